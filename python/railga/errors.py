@@ -1,0 +1,65 @@
+"""What railga says about bad input: every fault at once, each with its place and a remedy."""
+
+import reprlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MAX_FAULTS_SHOWN = 30
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = _BRIEF.maxother = 60
+
+
+def shown(value: object) -> str:
+    """A value as it is quoted in a message: short, on one line, and never failing."""
+    try:
+        return _BRIEF.repr(value)
+    except ValueError:  # Python refuses to print integers of thousands of digits.
+        return "a huge number"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fault:
+    """One thing wrong with the input.
+
+    `source` is the file or sheet, with the table where it holds several. `row` counts from 1: the line of a
+    CSV file, or the position in a list. `value` is the offending value as quoted, if there is one.
+    """
+
+    source: str = ""
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    message: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        place = [self.source] if self.source else []
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {shown(self.column)}")
+        text = self.message if self.value is None else f"{self.value} {self.message}"
+        if self.remedy:
+            text = f"{text}; {self.remedy}"
+        return f"{', '.join(place)}: {text}" if place else text
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Takes a message, a fault or many faults; `faults` holds them all."""
+
+    def __init__(self, faults: str | Fault | Iterable[Fault]) -> None:
+        if isinstance(faults, str):
+            faults = Fault(message=faults)
+        self.faults: tuple[Fault, ...] = (faults,) if isinstance(faults, Fault) else tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MAX_FAULTS_SHOWN]]
+        if len(self.faults) > MAX_FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - MAX_FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but with a guess or an omission that the user should know of."""

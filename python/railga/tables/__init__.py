@@ -1,0 +1,41 @@
+"""Reading and writing named tables; knows no problem.
+
+A form (`folder`, `json_form`, `sections`, `code`) yields a `RawInstance`; `validate` checks it against the row
+classes that a `BaseInstance` declares. This module exports what a problem needs to declare them.
+"""
+
+from railga.tables.audit import Audit
+from railga.tables.base import BaseInstance, BasePlan
+from railga.tables.cells import (
+    Amount,
+    Count,
+    CountList,
+    Flag,
+    Id,
+    IdList,
+    Integer,
+    Latitude,
+    Longitude,
+    Number,
+    Text,
+)
+from railga.tables.schema import Header, Row
+
+__all__ = [
+    "Amount",
+    "Audit",
+    "BaseInstance",
+    "BasePlan",
+    "Count",
+    "CountList",
+    "Flag",
+    "Header",
+    "Id",
+    "IdList",
+    "Integer",
+    "Latitude",
+    "Longitude",
+    "Number",
+    "Row",
+    "Text",
+]

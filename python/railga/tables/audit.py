@@ -1,0 +1,81 @@
+"""Checks across rows. They see every cell that could be read, so one bad cell hides no other fault."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from railga.errors import Fault, shown
+from railga.tables.cells import cell_text
+from railga.tables.names import key
+
+
+@dataclass
+class Draft:
+    """A table part-way to being valid: by row, its number and the fields that could be read."""
+
+    place: str
+    labels: dict[str, str]
+    rows: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
+
+
+class Audit:
+    """What a problem's `audit` hook works with. Tables and fields go by their Python names."""
+
+    def __init__(self, drafts: Mapping[str, Draft], parameters: Mapping[str, Any]) -> None:
+        self._drafts = drafts
+        self.parameters = parameters
+        self.faults: list[Fault] = []
+
+    def cells(self, table: str, *fields: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
+        """The position and values of each row in which all of `fields` could be read."""
+        if table in self._drafts:
+            for position, (_, values) in enumerate(self._drafts[table].rows):
+                if all(name in values for name in fields):
+                    yield position, tuple(values[name] for name in fields)
+
+    def complete(self, table: str, *fields: str) -> bool:
+        """Whether the table is there, with `fields` readable in every row."""
+        draft = self._drafts.get(table)
+        return draft is not None and all(name in values for _, values in draft.rows for name in fields)
+
+    def fault(self, table: str, position: int, name: str, message: str, remedy: str = "") -> None:
+        """Report a cell. `message` continues a sentence that starts with the cell's value."""
+        draft = self._drafts[table]
+        number, values = draft.rows[position]
+        value, column = shown(cell_text(values[name])), draft.labels[name]
+        self.faults.append(
+            Fault(source=draft.place, row=number, column=column, value=value, message=message, remedy=remedy)
+        )
+
+    def unique(self, table: str, *fields: str, either_way: bool = False) -> None:
+        """No two rows agree in `fields`; with `either_way`, not in another order either."""
+        first: dict[tuple[Any, ...], int] = {}
+        for position, values in self.cells(table, *fields):
+            earlier = first.setdefault(tuple(sorted(values)) if either_way else values, position)
+            if earlier != position:
+                others = "".join(f"to {shown(value)} " for value in values[1:])
+                message = f"{others}is already in row {self._drafts[table].rows[earlier][0]}"
+                remedy = "list it once: it holds both ways" if either_way else "rename or remove one of them"
+                self.fault(table, position, fields[0], message, remedy)
+
+    def known(self, table: str, *fields: str, among: str) -> None:
+        """Each of `fields`, or each item where it is a list, is an id of the table `among`."""
+        ids = {value for _, (value,) in self.cells(among, "id")}
+        if not ids and not self.complete(among, "id"):
+            return
+        alike = {key(value): value for value in sorted(ids)}
+        for name in fields:
+            for position, (value,) in self.cells(table, name):
+                listed = isinstance(value, tuple)
+                for item in value if listed else (value,):
+                    if item is not None and item not in ids:
+                        message = f"holds {shown(item)}, which is" if listed else "is"
+                        match = alike.get(key(item))
+                        remedy = f"did you mean {shown(match)}?" if match else "correct it, or add it there"
+                        self.fault(table, position, name, f"{message} not an id in {among}", remedy)
+
+    def different(self, table: str, start: str, end: str) -> None:
+        """The two ends of each row differ."""
+        for position, (a, b) in self.cells(table, start, end):
+            if a == b:
+                self.fault(table, position, end, "is at both ends", "correct one end, or remove the row")

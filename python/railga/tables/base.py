@@ -1,0 +1,68 @@
+"""What the instances and the plans of all problems have in common."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Self
+
+from railga.tables.audit import Audit
+from railga.tables.code import add_parameters, add_table
+from railga.tables.raw import RawInstance
+from railga.tables.schema import Row, tables_of
+from railga.tables.validate import validate
+
+
+class BaseInstance:
+    """An instance that is valid once it exists.
+
+    A problem subclasses this as `@dataclass(frozen=True, init=False, repr=False, kw_only=True)`, with a field
+    `tuple[SomeRow, ...]` for each table (`| None = None` if it is optional) and a dataclass `parameters`.
+    """
+
+    problem: ClassVar[str]
+    parameters: Any
+
+    def __init__(
+        self, *, parameters: object = None, **tables: Iterable[Row | Mapping[str, object]] | None
+    ) -> None:
+        self._fill(self._raw(parameters, tables), None)
+
+    @classmethod
+    def from_raw(cls, raw: RawInstance, overrides: Mapping[str, object] | None = None) -> Self:
+        """The instance that a form found, with `overrides` in place of its own parameters."""
+        instance = cls.__new__(cls)
+        instance._fill(raw, overrides)
+        return instance
+
+    @classmethod
+    def audit(cls, audit: Audit) -> None:
+        """The hook for checks across rows and tables."""
+
+    def tables(self) -> dict[str, tuple[Row, ...]]:
+        """The rows of each table that is present."""
+        found = {table.field: getattr(self, table.field) for table in tables_of(type(self))}
+        return {name: rows for name, rows in found.items() if rows is not None}
+
+    def with_parameters(self, /, **overrides: object) -> Self:
+        """A copy with some parameters changed. `None` lifts a limit."""
+        return self.from_raw(self._raw(self.parameters, self.tables()), overrides)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{len(rows)} {name}" for name, rows in self.tables().items())
+        return f"<{self.problem} instance: {sizes}>"
+
+    @classmethod
+    def _raw(cls, parameters: object, tables: Mapping[str, object]) -> RawInstance:
+        raw = RawInstance("", cls.problem)
+        add_parameters(raw, parameters)
+        for name, rows in tables.items():
+            if rows is not None:
+                add_table(raw, name, rows)
+        return raw
+
+    def _fill(self, raw: RawInstance, overrides: Mapping[str, object] | None) -> None:
+        vars(self).update(validate(type(self), raw, self.audit, overrides))
+
+
+class BasePlan:
+    """A plan: a frozen dataclass whose fields are its tables, as tuples of dataclasses that may nest."""
+
+    problem: ClassVar[str]

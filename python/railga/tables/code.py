@@ -1,0 +1,53 @@
+"""Raw tables from Python values: rows as dicts or typed objects. Parsed JSON takes the same way in."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import is_dataclass
+from itertools import islice
+from typing import Any
+
+from railga.errors import Fault, shown
+from railga.tables.limits import MAX_ROWS
+from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
+from railga.tables.schema import Row, columns_of
+
+
+def cells_of(row: Any) -> dict[str, object] | None:
+    """The cells of a dict or a typed object by header, or `None` if it is neither."""
+    if isinstance(row, Mapping):
+        return {name if isinstance(name, str) else shown(name): value for name, value in row.items()}
+    if not is_dataclass(row) or isinstance(row, type):
+        return None
+    declared: Any = type(row)
+    cells = {column.header: getattr(row, column.field) for column in columns_of(declared)}
+    return dict(row.extra) | cells if isinstance(row, Row) and row.extra else cells
+
+
+def add_table(raw: RawInstance, name: str, rows: object) -> None:
+    place = f"{raw.place}, {name}" if raw.place else name
+    found: list[RawRow] | None = None
+    if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
+        raw.faults.append(Fault(source=place, value=shown(rows), message="is not a list of rows"))
+    elif len(rows := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
+        raw.faults.append(Fault(source=place, message=f"has more than {MAX_ROWS:,} rows"))
+    else:
+        found = []
+        for number, row in enumerate(rows, 1):
+            if (cells := cells_of(row)) is not None:
+                found.append(RawRow(number, cells))
+            else:
+                remedy = "give its values by column name"
+                fault = Fault(
+                    source=place, row=number, value=shown(row), message="is not a row", remedy=remedy
+                )
+                raw.faults.append(fault)
+    raw.tables.append(RawTable(name, Source(place), place, found))
+
+
+def add_parameters(raw: RawInstance, parameters: object) -> None:
+    place = f"{raw.place}, parameters" if raw.place else "parameters"
+    cells = {} if parameters is None else cells_of(parameters)
+    if cells is None:
+        raw.faults.append(
+            Fault(source=place, value=shown(parameters), message="does not map names to values")
+        )
+    raw.parameters += (RawParameter(name, value, Source(place)) for name, value in (cells or {}).items())

@@ -1,0 +1,64 @@
+"""Which declared column each header of a raw table means, and which headers are the user's own."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from railga.errors import Fault, InputWarning, shown
+from railga.tables.cells import to_text
+from railga.tables.limits import MAX_COLUMNS
+from railga.tables.names import key, nearest
+from railga.tables.raw import RawTable
+from railga.tables.schema import Column, columns_by_key, columns_of
+
+_SOUNDS_BINDING = re.compile(r"^m(ax|in)|limit|capacity|cost|path")
+
+
+def match_headers(
+    table: RawTable, headers: Sequence[str], row: int | None, row_type: Any, faults: list[Fault]
+) -> tuple[dict[str, Column], list[str]]:
+    """The known headers with their columns, and the user's own headers. Anything else is a fault."""
+
+    def refuse(header: str | None, message: str, remedy: str = "") -> None:
+        faults.append(Fault(source=table.place, row=row, column=header, message=message, remedy=remedy))
+
+    if len(headers) > MAX_COLUMNS:
+        refuse(None, f"has more than {MAX_COLUMNS:,} columns")
+        return {}, []
+    known: dict[str, Column] = {}
+    others: list[str] = []
+    for header in headers:
+        column = columns_by_key(row_type).get(key(header))
+        if column is None:
+            others.append(header)
+        elif column in known.values():
+            refuse(header, f"gives {column.header!r} a second time", "keep one of the two")
+        else:
+            known[header] = column
+
+    lacking = {c.header for c in columns_of(row_type) if c.required and c not in known.values()}
+    # A required column that is present cannot vanish, so "origin_name" beside "origin" is the user's own.
+    at_risk = [c.header for c in columns_of(row_type) if not c.required or c.header in lacking]
+    own = []
+    for header in others:
+        if match := nearest(header, at_risk):
+            refuse(header, "is not a known column", f"did you mean {match!r}? If not, name it less alike")
+            lacking.discard(match)
+        elif not _is_name(header):
+            refuse(header, "is not a usable column name")
+        else:
+            own.append(header)
+            if _SOUNDS_BINDING.search(key(header)):
+                message = f"{table.place}: column {shown(header)} is not one of railga's and has no effect"
+                warnings.warn(message, InputWarning, stacklevel=2)
+    for header in sorted(lacking):
+        refuse(None, f"the column {header!r} is missing", f"found {shown(', '.join(headers))}")
+    return known, own
+
+
+def _is_name(header: str) -> bool:
+    try:
+        return bool(to_text(header))
+    except ValueError:
+        return False

@@ -1,0 +1,7 @@
+"""Bounds on what is read, far above real use, so that a wrong file fails at once and in words."""
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 1_000
+MAX_NESTING = 32
+MAX_NUMBER = 1e15

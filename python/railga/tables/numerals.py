@@ -1,0 +1,65 @@
+"""Numbers written as text, with either decimal mark and any usual thousands separator."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_TIDY = str.maketrans(
+    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"} | dict.fromkeys("$€£¥", "")
+)
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def _pattern(mark: str, separator: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{separator} '])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The value of `text` under each decimal mark that makes sense of it."""
+    text = text.translate(_TIDY).strip()
+    return {
+        mark: float((text.replace(match["gap"], "") if match["gap"] else text).replace(",", "."))
+        for mark, pattern in _PATTERNS.items()
+        if (match := pattern.fullmatch(text))
+    }
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How one source writes numbers.
+
+    `stated` is the decimal mark that the user named. `seen` holds the marks that its numbers prove.
+    `point_is_usual` holds for code, JSON and comma-separated files, where 1.250 needs no further proof.
+    """
+
+    stated: str | None = None
+    point_is_usual: bool = True
+    seen: frozenset[str] = frozenset()
+
+    def after_seeing(self, texts: Iterable[str]) -> "Notation":
+        readings = (_readings(text) for text in texts if "." in text or "," in text)
+        seen = frozenset(mark for reading in readings if len(reading) == 1 for mark in reading)
+        return Notation(self.stated, self.point_is_usual, seen)
+
+    def parse(self, text: str) -> float:
+        readings = _readings(text)
+        if not readings:
+            raise ValueError("is not a number")
+        if self.stated is not None:
+            if self.stated not in readings:
+                raise ValueError(f"is not a number with a decimal {_MARK_NAMES[self.stated]}")
+            return readings[self.stated]
+        if len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        marks = self.seen | {"."} if self.point_is_usual and "." in text else self.seen
+        if len(marks) == 1:
+            return readings[next(iter(marks))]
+        raise ValueError(
+            f"could be {readings['.']:g} or {readings[',']:g}",
+            "write it without a thousands separator, or name the decimal mark with the option "
+            "decimal (--decimal . or --decimal ,)",
+        )

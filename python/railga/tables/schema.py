@@ -1,0 +1,122 @@
+"""Columns and tables as declared by dataclasses; pydantic validates each cell by its field's type."""
+
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from functools import cache, cached_property
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from pydantic import TypeAdapter, ValidationError
+
+from railga.tables.cells import is_blank
+from railga.tables.names import key
+from railga.tables.numerals import Notation
+
+_BOUNDS = {
+    "greater_than_equal": "is less than {ge:g}",
+    "greater_than": "is not above {gt:g}",
+    "less_than_equal": "is more than {le:g}",
+    "literal_error": "is not {expected}",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of a table. `extra` keeps the user's own columns as (header, text); they never affect a plan."""
+
+    extra: tuple[tuple[str, str], ...] = field(default=(), kw_only=True, compare=False, repr=False)
+
+
+class Header:
+    """In `Annotated`, the header of a field's column where the two differ, then other accepted spellings."""
+
+    def __init__(self, *spellings: str) -> None:
+        self.spellings = spellings
+
+
+@dataclass(frozen=True)
+class Column:
+    field: str
+    spellings: tuple[str, ...]
+    hint: Any
+    default: Any
+
+    @property
+    def header(self) -> str:
+        return self.spellings[0]
+
+    @property
+    def required(self) -> bool:
+        return self.default is MISSING
+
+    @cached_property
+    def numeric(self) -> bool:
+        return get_origin(self.hint) is Annotated and get_args(self.hint)[0] in (int, float)
+
+    @cached_property
+    def row_type(self) -> Any:
+        """The class of the rows, if this field is itself a table."""
+        inner = get_args(self.hint)[0] if get_origin(self.hint) is tuple else None
+        return inner if is_dataclass(inner) else None
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.hint)
+
+    @cached_property
+    def _choices(self) -> dict[str, str]:
+        return {key(word): word for word in get_args(self.hint)} if get_origin(self.hint) is Literal else {}
+
+    def read(self, value: object, notation: Notation) -> Any:
+        """The typed value of a cell, or `ValueError(message, remedy)`."""
+        if is_blank(value):
+            if self.required:
+                raise ValueError("a value is needed", "")
+            return self.default
+        if self._choices and isinstance(value, str):
+            value = self._choices.get(key(value), value)
+        try:
+            return self._adapter.validate_python(value, context=notation)
+        except ValidationError as error:
+            raise ValueError(*self._explain(error)) from None
+
+    def _explain(self, error: ValidationError) -> tuple[str, str]:
+        detail = error.errors()[0]
+        context = detail.get("ctx", {})
+        remedy = "for no limit, leave it empty" if self.field.startswith("max_") else ""
+        if "error" in context:
+            message, remedy, *_ = *context["error"].args, remedy
+            return str(message), str(remedy)
+        if detail["type"] in _BOUNDS:
+            return _BOUNDS[detail["type"]].format(**context), remedy
+        return f"is not valid: {detail['msg'].lower()}", remedy
+
+
+@cache
+def columns_of(declared: Any) -> tuple[Column, ...]:
+    """The fields of a dataclass: a row's columns, the parameters, or the tables of an instance or a plan."""
+    hints = get_type_hints(declared, include_extras=True)
+    columns = []
+    for entry in fields(declared):
+        if entry.name == "extra":
+            continue
+        hint, spellings = hints[entry.name], (entry.name,)
+        if get_origin(hint) is Annotated and isinstance(hint.__metadata__[-1], Header):
+            inner, *marks, header = get_args(hint)
+            hint, spellings = Annotated[inner, *marks] if marks else inner, (*header.spellings, entry.name)
+        if get_origin(hint) in (Union, UnionType):
+            (hint,) = (option for option in get_args(hint) if option is not NoneType)
+        columns.append(Column(entry.name, spellings, hint, entry.default))
+    return tuple(columns)
+
+
+@cache
+def columns_by_key(declared: Any) -> dict[str, Column]:
+    return {key(spelling): column for column in columns_of(declared) for spelling in column.spellings}
+
+
+def tables_of(declared: Any) -> tuple[Column, ...]:
+    return tuple(column for column in columns_of(declared) if column.row_type)
+
+
+def parameters_type(instance_type: Any) -> Any:
+    return columns_by_key(instance_type)["parameters"].hint

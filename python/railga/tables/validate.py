@@ -1,0 +1,177 @@
+"""From raw tables to the typed fields of an instance, gathering every fault on the way."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from railga.errors import Fault, InputError, shown
+from railga.tables.audit import Audit, Draft
+from railga.tables.cells import is_blank, to_text
+from railga.tables.code import cells_of
+from railga.tables.headers import match_headers
+from railga.tables.names import key, nearest, suggestion
+from railga.tables.numerals import Notation
+from railga.tables.raw import RawInstance, RawParameter, RawTable, Source
+from railga.tables.schema import Column, columns_by_key, columns_of, parameters_type, tables_of
+
+
+def validate(
+    declared: Any, raw: RawInstance, audit_rows: Callable[[Audit], None], overrides: object = None
+) -> dict[str, Any]:
+    """The value of each field of the instance class `declared`, or an `InputError` with all the faults."""
+    faults = list(raw.faults)
+    tables = _match_tables(declared, raw, faults)
+    notations = _notations(declared, tables, raw.parameters)
+    drafts = {
+        table.field: _draft(found, table.row_type, notations[found.source], faults)
+        for table in tables_of(declared)
+        if (found := tables.get(table.field)) and found.rows is not None
+    }
+    parameters = _parameters(parameters_type(declared), raw, overrides, notations, faults)
+    audit = Audit(drafts, parameters)
+    audit_rows(audit)
+    if faults := faults + audit.faults:
+        raise InputError(sorted(faults, key=lambda fault: (fault.source, fault.row or 0)))
+    fields = {"parameters": parameters_type(declared)(**parameters)}
+    for table in tables_of(declared):
+        draft = drafts.get(table.field)
+        fields[table.field] = (
+            tuple(table.row_type(**row) for _, row in draft.rows) if draft else table.default
+        )
+    return fields
+
+
+def _match_tables(declared: Any, raw: RawInstance, faults: list[Fault]) -> dict[str, RawTable]:
+    names = {key(table.field): table.field for table in tables_of(declared)}
+    lacking = [table.field for table in tables_of(declared) if table.required]
+    found: dict[str, RawTable] = {}
+    for table in raw.tables:
+        name = names.get(key(table.name))
+        if name is None:
+            remedy = suggestion(table.name, [*names.values(), "parameters"])
+            faults.append(
+                Fault(source=table.place, message=f"is not a table of {raw.problem}", remedy=remedy)
+            )
+            name = nearest(table.name, lacking)
+        elif found.setdefault(name, table) is not table:
+            message = f"gives the same table as {found[name].place}"
+            faults.append(Fault(source=table.place, message=message, remedy="keep one of the two"))
+        if name in lacking:
+            lacking.remove(name)
+    faults += (Fault(source=raw.place, message=f"the table {name!r} is missing") for name in lacking)
+    return found
+
+
+def _notations(
+    declared: Any, tables: Mapping[str, RawTable], parameters: Sequence[RawParameter]
+) -> dict[Source, Notation]:
+    """Each source's way with numbers, as its numeric cells show it. Ids and notes prove nothing."""
+    values: defaultdict[Source, list[object]] = defaultdict(list)
+    for name, table in tables.items():
+        columns = columns_by_key(columns_by_key(declared)[key(name)].row_type)
+        numeric = {spelling for spelling, column in columns.items() if column.numeric}
+        values[table.source] += (
+            value for row in table.rows or () for header, value in row.cells.items() if key(header) in numeric
+        )
+    for parameter in parameters:
+        values[parameter.source].append(parameter.value)
+    return {
+        source: source.notation.after_seeing(value for value in found if isinstance(value, str))
+        for source, found in values.items()
+    }
+
+
+def _draft(table: RawTable, row_type: Any, notation: Notation, faults: list[Fault]) -> Draft:
+    draft = Draft(table.place, {column.field: column.header for column in columns_of(row_type)})
+    defaults = {column.field: column.default for column in columns_of(row_type) if not column.required}
+    layouts: dict[tuple[str, ...], tuple[dict[str, Column], list[str]]] = {}
+
+    def layout(headers: tuple[str, ...], number: int | None) -> tuple[dict[str, Column], list[str]]:
+        if headers not in layouts:
+            known, _ = layouts[headers] = match_headers(table, headers, number, row_type, faults)
+            draft.labels |= {column.field: table.labels.get(name, name) for name, column in known.items()}
+        return layouts[headers]
+
+    shared = None if table.headers is None else layout(tuple(table.headers), table.header_row)
+    for row in table.rows or ():
+        known, own = shared or layout(tuple(row.cells), row.number)
+        values = dict(defaults)
+        notes = []
+        for header in (*known, *own):
+            cell, column = row.cells.get(header), known.get(header)
+            try:
+                if column:
+                    values.pop(column.field, None)
+                    values[column.field] = column.read(cell, notation)
+                elif not is_blank(cell):
+                    notes.append((to_text(header), _note(cell)))
+            except ValueError as error:
+                faults.append(
+                    cell_fault(error, cell, table.place, row.number, table.labels.get(header, header))
+                )
+        draft.rows.append((row.number, values | {"extra": tuple(notes)} if notes else values))
+    return draft
+
+
+def _note(cell: object) -> str:
+    if isinstance(cell, str):
+        return to_text(cell)
+    if isinstance(cell, bool | list | dict):
+        return to_text(json.dumps(cell, default=str, skipkeys=True, ensure_ascii=False))
+    return to_text(str(cell))
+
+
+def cell_fault(error: ValueError, cell: object, place: str, row: int | None, column: str | None) -> Fault:
+    message, remedy, *_ = *error.args, ""
+    value = None if is_blank(cell) else shown(cell)
+    return Fault(source=place, row=row, column=column, value=value, message=message, remedy=remedy)
+
+
+def _parameters(
+    declared: Any,
+    raw: RawInstance,
+    overrides: object,
+    notations: Mapping[Source, Notation],
+    faults: list[Fault],
+) -> dict[str, Any]:
+    changes = {} if overrides is None else cells_of(overrides)
+    if changes is None:
+        raise InputError("parameters must map names to values")
+    changed = [RawParameter(name, value, Source("overrides")) for name, value in changes.items()]
+    chosen = _by_field(declared, raw.parameters, faults) | _by_field(declared, changed, faults)
+    values = {}
+    for column in columns_of(declared):
+        given = chosen.get(column.field)
+        if given is None and column.required:
+            remedy = f"add it to the parameters, or give it with --set {column.field}=VALUE"
+            faults.append(Fault(source=raw.place, message=f"{column.field} is missing", remedy=remedy))
+        elif given is None:
+            values[column.field] = column.default
+        else:
+            try:
+                values[column.field] = column.read(given.value, notations.get(given.source, Notation()))
+            except ValueError as error:
+                fault = cell_fault(error, given.value, given.source.name, given.row, None)
+                join = ":" if fault.value is None else ""
+                faults.append(replace(fault, message=f"for {column.field}{join} {fault.message}"))
+    return values
+
+
+def _by_field(declared: Any, given: Sequence[RawParameter], faults: list[Fault]) -> dict[str, RawParameter]:
+    chosen: dict[str, RawParameter] = {}
+    for entry in given:
+        column = columns_by_key(declared).get(key(entry.name))
+        if column is None:
+            message = "is not a known parameter"
+            remedy = suggestion(entry.name, (known.field for known in columns_of(declared)))
+        elif chosen.setdefault(column.field, entry) is not entry:
+            message, remedy = "is given a second time", "keep one of the two"
+        else:
+            continue
+        value = shown(entry.name)
+        faults.append(
+            Fault(source=entry.source.name, row=entry.row, value=value, message=message, remedy=remedy)
+        )
+    return chosen

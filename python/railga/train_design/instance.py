@@ -1,0 +1,158 @@
+"""A train-design instance: yards, links, crew segments, blocks and parameters, and what makes them valid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal
+
+from railga.errors import shown
+from railga.tables import (
+    Amount,
+    Audit,
+    BaseInstance,
+    Count,
+    Header,
+    Id,
+    IdList,
+    Latitude,
+    Longitude,
+    Row,
+    Text,
+)
+
+
+@dataclass(frozen=True)
+class Yard(Row):
+    id: Id
+    swap_cost: Amount = 0.0
+    name: Text | None = None
+    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
+    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+
+
+@dataclass(frozen=True)
+class Link(Row):
+    """Track between two yards, usable both ways. A limit of `None` is no limit."""
+
+    origin: Annotated[Id, Header("from")]
+    destination: Annotated[Id, Header("to")]
+    distance: Amount
+    max_length: Amount | None = None
+    max_weight: Amount | None = None
+    max_trains: Count | None = None
+
+
+@dataclass(frozen=True)
+class CrewSegment(Row):
+    """The stretch that one crew works. Without a `path`, any shortest path between its ends will do."""
+
+    id: Id
+    origin: Annotated[Id, Header("from")]
+    destination: Annotated[Id, Header("to")]
+    path: IdList | None = None
+
+
+@dataclass(frozen=True)
+class Block(Row):
+    """Cars that travel together. `length` and `weight` are those of the whole block."""
+
+    id: Id
+    origin: Id
+    destination: Id
+    cars: Amount
+    length: Amount
+    weight: Amount
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Unit costs and limits. A limit of `None` is no limit."""
+
+    train_start_cost: Amount
+    train_distance_cost: Amount
+    car_distance_cost: Amount
+    work_event_cost: Amount
+    missed_car_cost: Amount
+    crew_imbalance_cost: Amount = 0.0
+    train_imbalance_cost: Amount = 0.0
+    max_blocks_per_train: Count | None = None
+    max_swaps_per_block: Count | None = None
+    max_work_events_per_train: Count | None = None
+    block_limit_scope: Literal["link", "train"] = "link"
+
+
+@dataclass(frozen=True, init=False, repr=False, kw_only=True)
+class Instance(BaseInstance):
+    """A valid instance. Rows and parameters may be given as dicts or as typed objects.
+
+    Values are checked here and not by the row classes, so that one `InputError` lists every fault.
+    """
+
+    problem: ClassVar[str] = "train-design"
+
+    yards: tuple[Yard, ...]
+    links: tuple[Link, ...]
+    crew_segments: tuple[CrewSegment, ...] | None = None
+    blocks: tuple[Block, ...]
+    parameters: Parameters
+
+    @cached_property
+    def segments(self) -> tuple[CrewSegment, ...]:
+        """The crew segments in force: those given, or else one along each link, numbered from 1."""
+        if self.crew_segments is not None:
+            return self.crew_segments
+        return tuple(
+            CrewSegment(str(number), link.origin, link.destination, (link.origin, link.destination))
+            for number, link in enumerate(self.links, 1)
+        )
+
+    @classmethod
+    def audit(cls, audit: Audit) -> None:
+        for table in ("yards", "crew_segments", "blocks"):
+            audit.unique(table, "id")
+        for table in ("links", "crew_segments", "blocks"):
+            audit.known(table, "origin", "destination", among="yards")
+            audit.different(table, "origin", "destination")
+        audit.known("crew_segments", "path", among="yards")
+        audit.unique("links", "origin", "destination", either_way=True)
+        _audit_segment_ends(audit)
+        # A link with an unreadable end would make sound segments look cut off.
+        if audit.complete("links", "origin", "destination"):
+            _audit_segment_track(audit)
+
+
+def _audit_segment_ends(audit: Audit) -> None:
+    for row, (origin, destination, path) in audit.cells("crew_segments", "origin", "destination", "path"):
+        if path is not None and (path[0], path[-1]) != (origin, destination):
+            message = f"does not run from {shown(origin)} to {shown(destination)}"
+            audit.fault("crew_segments", row, "path", message, "list every yard in order, both ends included")
+
+
+def _audit_segment_track(audit: Audit) -> None:
+    neighbours: dict[str, set[str]] = {yard: set() for _, (yard,) in audit.cells("yards", "id")}
+    for _, (a, b) in audit.cells("links", "origin", "destination"):
+        if a in neighbours and b in neighbours:
+            neighbours[a].add(b)
+            neighbours[b].add(a)
+    part = _connected_parts(neighbours)
+    for row, (origin, destination, path) in audit.cells("crew_segments", "origin", "destination", "path"):
+        for a, b in pairwise(path or ()):
+            if a in neighbours and b in neighbours and b not in neighbours[a]:
+                message = f"goes from {shown(a)} to {shown(b)}, which no link joins"
+                audit.fault("crew_segments", row, "path", message, "add the yards between them, or the link")
+        if path is None and origin in part and destination in part and part[origin] != part[destination]:
+            message = f"cannot be reached from {shown(origin)} over the links"
+            audit.fault("crew_segments", row, "destination", message, "add the missing link")
+
+
+def _connected_parts(neighbours: dict[str, set[str]]) -> dict[str, str]:
+    """For each yard, one yard that stands for all that are connected to it."""
+    part: dict[str, str] = {}
+    for root in neighbours:
+        waiting = [root]
+        while waiting:
+            yard = waiting.pop()
+            if yard not in part:
+                part[yard] = root
+                waiting.extend(neighbours[yard])
+    return part

@@ -1,0 +1,46 @@
+"""A checker's answer, in the same shape for every problem."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+
+class Terms(Protocol):
+    """An objective, term by term."""
+
+    @property
+    def total(self) -> float: ...
+
+    def as_dict(self) -> dict[str, float]: ...
+
+
+ObjectiveT = TypeVar("ObjectiveT", bound=Terms, covariant=True)
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One breach. `rule` is a stable name for programs; `message` says where and by how much."""
+
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Verdict(Generic[ObjectiveT]):
+    """What a plan costs, and every rule that it breaks."""
+
+    objective: ObjectiveT
+    violations: tuple[Violation, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "feasible": self.feasible,
+            "objective": self.objective.as_dict(),
+            "violations": [asdict(violation) for violation in self.violations],
+        }
