@@ -1,7 +1,7 @@
 """Reading and writing named tables; knows no problem.
 
-A form (`folder`, `json_form`, `sections`, `code`) yields a `RawInstance`; `validate` checks it against the row
-classes that a `BaseInstance` declares. This module exports what a problem needs to declare them.
+A form (`folder`, `json_form`, `sections`, `code`) yields a `RawInstance`, which `validate` checks against the
+row classes of a `BaseInstance`. This module exports what a problem needs to declare them.
 """
 
 from railga.tables.audit import Audit

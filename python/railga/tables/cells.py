@@ -37,7 +37,7 @@ def to_text(value: object) -> str:
     if isinstance(value, str):
         if _UNPRINTABLE.search(value):
             raise ValueError("holds an unprintable character", "remove it, or check the file's encoding")
-        return unicodedata.normalize("NFC", trim(str(value)))
+        return unicodedata.normalize("NFC", trim(str(value))).replace("\r\n", "\n").replace("\r", "\n")
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise ValueError("is not text")
     if isinstance(value, Integral) and -(10**40) < int(value) < 10**40:
@@ -49,7 +49,7 @@ def _to_id(value: object) -> str:
     text = to_text(value)
     if not text:
         raise ValueError("has an empty id")
-    if "\n" in text or "\r" in text:
+    if "\n" in text:
         raise ValueError("runs over several lines", "an id is one line: look for a stray quotation mark")
     whole = _SPREADSHEET_WHOLE.fullmatch(text)
     return whole[1] if whole else text

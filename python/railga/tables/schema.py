@@ -52,6 +52,10 @@ class Column:
     def numeric(self) -> bool:
         return get_origin(self.hint) is Annotated and get_args(self.hint)[0] in (int, float)
 
+    @property
+    def is_list(self) -> bool:
+        return get_origin(self.hint) is Annotated and get_origin(get_args(self.hint)[0]) is tuple
+
     @cached_property
     def row_type(self) -> Any:
         """The class of the rows, if this field is itself a table."""
@@ -84,8 +88,8 @@ class Column:
         context = detail.get("ctx", {})
         remedy = "for no limit, leave it empty" if self.field.startswith("max_") else ""
         if "error" in context:
-            message, remedy, *_ = *context["error"].args, remedy
-            return str(message), str(remedy)
+            words = [*context["error"].args, remedy]
+            return str(words[0]), str(words[1])
         if detail["type"] in _BOUNDS:
             return _BOUNDS[detail["type"]].format(**context), remedy
         return f"is not valid: {detail['msg'].lower()}", remedy
@@ -99,7 +103,8 @@ def columns_of(declared: Any) -> tuple[Column, ...]:
     for entry in fields(declared):
         if entry.name == "extra":
             continue
-        hint, spellings = hints[entry.name], (entry.name,)
+        hint = hints[entry.name]
+        spellings: tuple[str, ...] = (entry.name,)
         if get_origin(hint) is Annotated and isinstance(hint.__metadata__[-1], Header):
             inner, *marks, header = get_args(hint)
             hint, spellings = Annotated[inner, *marks] if marks else inner, (*header.spellings, entry.name)

@@ -1,0 +1,52 @@
+"""The problems that railga knows. Each is imported only when asked for, so that start-up stays quick."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from railga.errors import Fault, InputError, shown
+
+if TYPE_CHECKING:
+    from railga.tables import BaseInstance, BasePlan
+    from railga.tables.sections import SectionedForm
+    from railga.verdict import Verdict
+
+_MODULES = {
+    "train-design": "railga.train_design.problem",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """All that the shared layers need of a problem. Its module holds one, named `PROBLEM`.
+
+    `importer` describes a foreign file that the problem reads as it is.
+    """
+
+    name: str
+    instance_type: type[BaseInstance]
+    plan_type: type[BasePlan]
+    check: Callable[[Any, Any], Verdict[Any]]
+    generate: Callable[..., BaseInstance]
+    importer: SectionedForm | None = None
+    methods: Mapping[str, str] = field(default_factory=dict)
+
+
+def names() -> tuple[str, ...]:
+    return tuple(_MODULES)
+
+
+def find(name: object, *, source: str = "") -> Problem:
+    """The problem of that name, in any case or spacing. `source` locates the name in an error."""
+    from railga.tables.names import key, suggestion
+
+    for known, module in _MODULES.items():
+        if isinstance(name, str) and key(name) == key(known):
+            problem: Problem = import_module(module).PROBLEM
+            return problem
+    message = "is not a problem that this version of railga solves"
+    remedy = suggestion(name if isinstance(name, str) else "", _MODULES)
+    raise InputError(Fault(source=source, value=shown(name), message=message, remedy=remedy))

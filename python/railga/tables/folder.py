@@ -1,0 +1,113 @@
+"""The folder form: one CSV file per table, and `parameters.csv`, which names the problem."""
+
+import warnings
+from collections.abc import Collection
+from pathlib import Path
+
+from railga.errors import Fault, InputError, InputWarning
+from railga.tables.base import BaseInstance
+from railga.tables.cells import cell_text
+from railga.tables.code import cells_of
+from railga.tables.delimited import read_grid, to_csv
+from railga.tables.grids import PARAMETER_WORDS, header_words, to_parameters, to_table
+from railga.tables.names import key, nearest
+from railga.tables.raw import RawInstance, RawTable, Source
+from railga.tables.schema import columns_of, tables_of
+from railga.tables.text import ReadOptions, decode, read_bytes, read_text
+
+_ENDINGS = (".csv", ".tsv", ".txt")
+
+
+def read_parameters(folder: Path, options: ReadOptions) -> RawInstance:
+    """The parameters and the problem's name, which decides what other tables to expect."""
+    paths = _named(folder, ["parameters"])
+    if len(paths) != 1:
+        message = f"holds both {paths[0].name} and {paths[1].name}" if paths else "has no parameters.csv"
+        remedy = "an instance has one, with columns name,value and a row such as problem,train-design"
+        raise InputError(Fault(source=str(folder), message=message, remedy=remedy))
+    place = str(paths[0])
+    raw = RawInstance(str(folder), "")
+    grid = read_grid(read_text(paths[0], options), place, (*PARAMETER_WORDS, "problem"), options.decimal)
+    entries = to_parameters(grid, place, raw.faults)
+    named = {cell_text(entry.value) for entry in entries if key(entry.name) == "problem"}
+    if len(named) != 1:
+        fault = Fault(
+            source=place, message="must name one problem", remedy="give one row such as problem,train-design"
+        )
+        raise InputError([*raw.faults, fault])
+    raw.problem = named.pop()
+    raw.parameters = [entry for entry in entries if key(entry.name) != "problem"]
+    return raw
+
+
+def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], options: ReadOptions) -> None:
+    tables = {key(table.field): table for table in tables_of(declared)}
+
+    def give_up(path: Path, error: InputError) -> None:
+        raw.faults += error.faults
+        raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
+
+    contents = {}
+    for path in _named(folder, tables):
+        try:
+            contents[path] = read_bytes(path)
+        except InputError as error:
+            give_up(path, error)
+    for path, data in contents.items():
+        place, words = str(path), header_words(tables[key(_stem(path))].row_type)
+        try:
+            text = decode(data, place, options.encoding, list(contents.values()))
+            grid = read_grid(text, place, words, options.decimal)
+            raw.tables.append(to_table(_stem(path), grid, place, words, raw.faults))
+        except InputError as error:
+            give_up(path, error)
+
+    present = {key(table.name) for table in raw.tables}
+    absent = {name: table.field for name, table in tables.items() if name not in present}
+    for path in _files(folder):
+        if key(_stem(path)) in absent:
+            give_up(path, InputError(Fault(source=str(path), message="is not read", remedy="save it as CSV")))
+        elif path.suffix.lower() not in _ENDINGS or key(_stem(path)) in (*present, "parameters"):
+            continue
+        elif nearest(_stem(path), absent.values()):
+            raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
+        elif path.suffix.lower() != ".txt":
+            warnings.warn(
+                f"{path}: is not a table of {declared.problem}, and was not read", InputWarning, stacklevel=2
+            )
+
+
+def table_files(folder: Path, declared: type[BaseInstance]) -> list[str]:
+    """The files in a folder that would be read as part of an instance of this kind."""
+    names = ["parameters", *(key(table.field) for table in tables_of(declared))]
+    return [path.name for path in _named(folder, names)]
+
+
+def to_files(instance: BaseInstance) -> dict[str, bytes]:
+    """The content of each file. Unused columns and parameters are there too, empty, to be filled in."""
+    parameters = (cells_of(instance.parameters) or {}).items()
+    files = {"parameters.csv": to_csv([("name", "value"), ("problem", instance.problem), *parameters])}
+    for table in tables_of(type(instance)):
+        if (rows := getattr(instance, table.field)) is not None:
+            records = [cells_of(row) or {} for row in rows]
+            headers = [column.header for column in columns_of(table.row_type)]
+            headers += dict.fromkeys(header for row in rows for header, _ in row.extra)
+            body = ([record.get(header) for header in headers] for record in records)
+            files[f"{table.field}.csv"] = to_csv([headers, *body])
+    return files
+
+
+def _files(folder: Path) -> list[Path]:
+    """Without the hidden and lock files that file managers and spreadsheets leave."""
+    return sorted(
+        path for path in folder.iterdir() if not path.name.startswith((".", "~$")) and not path.is_dir()
+    )
+
+
+def _named(folder: Path, keys: Collection[str]) -> list[Path]:
+    return [path for path in _files(folder) if path.suffix.lower() in _ENDINGS and key(_stem(path)) in keys]
+
+
+def _stem(path: Path) -> str:
+    """Windows hides endings, so people end up with yards.csv.csv."""
+    return path.stem[:-4] if path.stem.lower().endswith(".csv") else path.stem

@@ -1,0 +1,83 @@
+"""Between a plan's nested dataclasses and JSON values. Its rules are left to the checker."""
+
+from collections.abc import Mapping
+from dataclasses import is_dataclass
+from typing import Any, TypeVar
+
+from railga.errors import Fault, InputError, shown
+from railga.tables.base import BasePlan
+from railga.tables.names import key, nearest
+from railga.tables.numerals import Notation
+from railga.tables.schema import Column, columns_by_key, columns_of
+from railga.tables.validate import cell_fault
+
+PlanT = TypeVar("PlanT", bound=BasePlan)
+
+
+def to_document(value: Any) -> Any:
+    if is_dataclass(value):
+        declared: Any = type(value)
+        return {column.header: to_document(getattr(value, column.field)) for column in columns_of(declared)}
+    return [to_document(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+def from_document(plan_type: type[PlanT], document: Mapping[str, Any], place: str) -> PlanT:
+    declared: Any = plan_type
+    keys = {key(name) for name in document}
+    main = columns_of(declared)[0].header
+    # An instance may share a table's name with its plans, and would pass for a plan that serves nothing.
+    if keys.isdisjoint(columns_by_key(declared)) or ("parameters" in keys and key(main) not in keys):
+        raise InputError(Fault(source=place, message=f"is not a plan: it has no {main!r}"))
+    faults: list[Fault] = []
+    plan: PlanT = _read_row(declared, document, place, None, faults)
+    if faults:
+        raise InputError(faults)
+    return plan
+
+
+def _read_row(declared: Any, cells: object, place: str, row: int | None, faults: list[Fault]) -> Any:
+    if not isinstance(cells, Mapping):
+        faults.append(Fault(source=place, row=row, value=shown(cells), message="is not an object"))
+        return None
+    given = _by_field(declared, cells, place, row, faults)
+    values = {}
+    for column in columns_of(declared):
+        cell = given.get(column.field)
+        try:
+            if column.row_type and cell is not None:
+                inner = f"{place}, {column.header}" if row is None else f"{place}, row {row}, {column.header}"
+                values[column.field] = _read_rows(column, cell, inner, faults)
+            elif cell == [] and column.required and column.is_list:
+                values[column.field] = ()
+            else:
+                values[column.field] = column.read(cell, Notation())
+        except ValueError as error:
+            faults.append(cell_fault(error, cell, place, row, column.header))
+    return None if faults else declared(**values)
+
+
+def _read_rows(column: Column, rows: object, place: str, faults: list[Fault]) -> tuple[Any, ...]:
+    if not isinstance(rows, list):
+        raise ValueError("is not a list")
+    return tuple(_read_row(column.row_type, row, place, number, faults) for number, row in enumerate(rows, 1))
+
+
+def _by_field(
+    declared: Any, cells: Mapping[str, Any], place: str, row: int | None, faults: list[Fault]
+) -> dict[str, Any]:
+    """Other programs may add keys to a plan, but a misspelt `legs` must not turn into a missed block."""
+    known = columns_by_key(declared)
+    given: dict[str, Any] = {}
+    for name, cell in cells.items():
+        if column := known.get(key(name)):
+            if column.field in given:
+                faults.append(Fault(source=place, row=row, column=name, message="is given twice"))
+            given[column.field] = cell
+    absent = [column.header for column in columns_of(declared) if column.field not in given]
+    for name in cells:
+        if absent and key(name) not in known and (match := nearest(name, absent)):
+            remedy = f"did you mean {match!r}?"
+            faults.append(
+                Fault(source=place, row=row, column=name, message="is not a known key", remedy=remedy)
+            )
+    return given

@@ -1,0 +1,121 @@
+"""Foreign files that stack their tables in one grid, each under a title, with names of their own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from railga.errors import Fault, shown
+from railga.tables.cells import cell_text, is_blank
+from railga.tables.grids import PARAMETER_WORDS, to_parameters, to_table
+from railga.tables.names import key, nearest
+from railga.tables.raw import Grid, RawInstance, RawRow, RawTable
+
+
+@dataclass(frozen=True)
+class Section:
+    """The section `title` holds our table `table`.
+
+    `names` gives our name for each of its headers (or parameters), or `None` to drop that column. Our own
+    names are understood too. With `numbered`, a row's id is its number from 1.
+    """
+
+    title: str
+    table: str
+    names: Mapping[str, str | None]
+    numbered: bool = False
+
+    @property
+    def words(self) -> set[str]:
+        if self.table == "parameters":
+            return set(PARAMETER_WORDS)
+        return {key(name) for pair in self.names.items() for name in pair if name}
+
+    def translate(self, name: str, place: str, row: int | None, faults: list[Fault]) -> str | None:
+        for theirs, ours in self.names.items():
+            if key(name) in (key(theirs), key(ours or theirs)):
+                return ours
+        match = nearest(name, self.names)
+        if match is None or self.names[match] is None:
+            return name
+        remedy = f"did you mean {match!r}?"
+        faults.append(
+            Fault(source=place, row=row, value=shown(name), message="is not a known name", remedy=remedy)
+        )
+        return self.names[match]
+
+
+@dataclass(frozen=True)
+class SectionedForm:
+    problem: str
+    sections: tuple[Section, ...]
+
+    @property
+    def words(self) -> set[str]:
+        """The keys of all its headers."""
+        return {word for section in self.sections for word in section.words}
+
+    def to_raw(self, grid: Grid) -> RawInstance | None:
+        """The tables under our names, or `None` if the grid is not in this form."""
+        raw = RawInstance(grid.source.name, self.problem)
+        parts = self._split(grid, raw.faults)
+        for section, part in parts:
+            place = f"{raw.place}, {section.title}"
+            if section.table != "parameters":
+                table = to_table(section.table, part, place, section.words, raw.faults)
+                raw.tables.append(_translated(table, section, raw.faults))
+                continue
+            for entry in to_parameters(part, place, raw.faults):
+                if (name := section.translate(entry.name, place, entry.row, raw.faults)) is not None:
+                    raw.parameters.append(replace(entry, name=name))
+        return raw if parts else None
+
+    def _split(self, grid: Grid, faults: list[Fault]) -> list[tuple[Section, Grid]]:
+        titles = {section.title: section for section in self.sections}
+        by_key = {key(title): section for title, section in titles.items()}
+        words = self.words
+        parts: list[tuple[Section, Grid]] = []
+        rows: list[tuple[int, Sequence[object]]] = []
+        for number, cells in grid.rows:
+            texts = [cell_text(cell) for cell in cells if not is_blank(cell)]
+            section = by_key.get(key(texts[0])) if len(texts) == 1 else None
+            if section is None and len(texts) == 1 and parts and (match := nearest(texts[0], titles)):
+                section = titles[match]
+                value, remedy = shown(texts[0]), f"did you mean {match!r}?"
+                faults.append(
+                    Fault(
+                        source=grid.source.name,
+                        row=number,
+                        value=value,
+                        message="is not a section",
+                        remedy=remedy,
+                    )
+                )
+            if section is not None:
+                rows = []
+                parts.append((section, Grid(grid.source, rows)))
+            elif parts:
+                rows.append((number, cells))
+            elif sum(key(text) in words for text in texts) > 1:
+                message, remedy = "is a header under no known title", f"use one of {', '.join(titles)}"
+                faults.append(Fault(source=grid.source.name, row=number, message=message, remedy=remedy))
+        return parts
+
+
+def _translated(table: RawTable, section: Section, faults: list[Fault]) -> RawTable:
+    if table.rows is None:
+        return table
+    names = {
+        theirs: ours
+        for theirs in table.headers or ()
+        if (ours := section.translate(theirs, table.place, table.header_row, faults)) is not None
+    }
+    counter = ["id"] if section.numbered and "id" not in map(key, names.values()) else []
+    rows = [
+        RawRow(
+            row.number,
+            dict.fromkeys(counter, position)
+            | {ours: row.cells.get(theirs) for theirs, ours in names.items()},
+        )
+        for position, row in enumerate(table.rows, 1)
+    ]
+    labels = {ours: theirs for theirs, ours in names.items()}
+    return replace(table, rows=rows, headers=[*counter, *names.values()], labels=labels)

@@ -1,0 +1,101 @@
+"""From a file's bytes to text, whatever saved it."""
+
+import codecs
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from railga.errors import Fault, InputError, InputWarning, shown
+from railga.files import explained
+from railga.tables.limits import MAX_FILE_BYTES
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
+_NAME_IT = "name its encoding with the option encoding (--encoding), or save it as UTF-8"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says about files that do not say it themselves."""
+
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the option decimal is '.' or ',', not {shown(self.decimal)}")
+        try:
+            "a".encode("utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"{shown(self.encoding)} is not a known encoding, such as cp1252") from None
+
+
+def read_text(path: Path, options: ReadOptions) -> str:
+    return decode(read_bytes(path), str(path), options.encoding)
+
+
+def read_bytes(path: Path) -> bytes:
+    data = bytearray()
+    with explained(path, "read"), path.open("rb") as file:
+        while chunk := file.read(2**20):
+            data += chunk
+            if len(data) > MAX_FILE_BYTES:
+                raise InputError(Fault(source=str(path), message=f"is over {MAX_FILE_BYTES / 2**20:g} MiB"))
+    return bytes(data)
+
+
+def decode(data: bytes, place: str, encoding: str | None, companions: Sequence[bytes] = ()) -> str:
+    """Unicode is recognised; `encoding` is for anything else, and is guessed with a warning if not given.
+
+    `companions` are all the files saved together with this one. They get one guess, so that their ids agree.
+    """
+    if data.startswith(_WORKBOOK_MARKS):
+        message = "is a workbook or an archive, which this version does not read"
+        raise InputError(Fault(source=place, message=message, remedy="save its tables as CSV"))
+    encoding = _unicode_form(data) or encoding
+    if encoding is None:
+        encoding = _guess(b"\n".join(other for other in companions or [data] if not _unicode_form(other)))
+        message = f"{place}: is not UTF-8, and was read as {encoding}; if names look wrong, {_NAME_IT}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    try:
+        # Some Windows programs still end a text file with Ctrl-Z.
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeError:
+        raise InputError(Fault(source=place, message=f"is not {encoding} text", remedy=_NAME_IT)) from None
+    if "\0" in text:
+        raise InputError(Fault(source=place, message="is damaged, or is not a text file"))
+    return text
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for marks, encoding in _MARKS:
+        if data.startswith(marks):
+            return encoding
+    head = data[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(head) / 4:
+            return encoding
+    try:
+        data.decode()
+    except UnicodeError:
+        return None
+    return "utf-8"
+
+
+def _guess(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:100_000]
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    # A few accented letters fit many code pages equally, and the western one is by far the commonest.
+    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
+        return "cp1252"
+    return best.encoding

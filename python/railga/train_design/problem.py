@@ -1,0 +1,17 @@
+"""Train design as the registry sees it."""
+
+from railga.registry import Problem
+from railga.train_design.check import check
+from railga.train_design.generate import generate
+from railga.train_design.instance import Instance
+from railga.train_design.plan import Plan
+from railga.train_design.ras import RAS_2011
+
+PROBLEM = Problem(
+    name=Instance.problem,
+    instance_type=Instance,
+    plan_type=Plan,
+    check=check,
+    generate=generate,
+    importer=RAS_2011,
+)
