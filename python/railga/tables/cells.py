@@ -37,7 +37,8 @@ def to_text(value: object) -> str:
     if isinstance(value, str):
         if _UNPRINTABLE.search(value):
             raise ValueError("holds an unprintable character", "remove it, or check the file's encoding")
-        return unicodedata.normalize("NFC", trim(str(value))).replace("\r\n", "\n").replace("\r", "\n")
+        text = unicodedata.normalize("NFC", trim(str(value)))
+        return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise ValueError("is not text")
     if isinstance(value, Integral) and -(10**40) < int(value) < 10**40:

@@ -39,6 +39,7 @@ def to_table(name: str, grid: Grid, place: str, words: Collection[str], faults: 
     names = list(headers.values())
     for header in dict.fromkeys(header for header in names if names.count(header) > 1):
         faults.append(Fault(source=place, row=header_row, column=header, message="is in the header twice"))
+    known = {index for index, header in headers.items() if key(header) in words}
     rows = []
     for number, filled in body:
         if stray := [cell for index, cell in filled.items() if index not in headers]:
@@ -47,6 +48,8 @@ def to_table(name: str, grid: Grid, place: str, words: Collection[str], faults: 
             faults.append(
                 Fault(source=place, row=number, value=shown(stray[0]), message=message, remedy=remedy)
             )
+        if known and known.isdisjoint(filled):
+            continue  # Nothing but a note.
         rows.append(
             RawRow(number, {headers[index]: cell for index, cell in filled.items() if index in headers})
         )
@@ -63,7 +66,6 @@ def to_parameters(grid: Grid, place: str, faults: list[Fault]) -> list[RawParame
     return [
         RawParameter(cell_text(row.cells.get(name)), row.cells.get(value), grid.source, row.number)
         for row in table.rows or ()
-        if name in row.cells or value in row.cells
     ]
 
 
@@ -82,7 +84,9 @@ def _is_parameter_header(cells: Sequence[object]) -> bool:
 def _looks_like_data(cells: Mapping[int, object], headers: Mapping[int, str], words: Collection[str]) -> bool:
     """Sorting a sheet together with its header leaves rows above it, and they must not pass for a title."""
     known = [index for index, header in headers.items() if key(header) in words]
-    return sum(index in cells for index in known) >= max(2, min(3, len(known)))
+    texts = [cell_text(cells[index]) for index in known if index in cells]
+    prose = bool(texts) and " " in texts[0] and not any(text[0].isdigit() for text in texts)
+    return len(texts) >= max(2, min(3, len(known))) and not prose
 
 
 def _is_row_counter(cells: Sequence[object]) -> bool:

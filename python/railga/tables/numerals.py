@@ -7,6 +7,7 @@ from dataclasses import dataclass
 _TIDY = str.maketrans(
     {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"} | dict.fromkeys("$€£¥", "")
 )
+_FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789+-.,"}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -20,7 +21,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def _readings(text: str) -> dict[str, float]:
     """The value of `text` under each decimal mark that makes sense of it."""
-    text = text.translate(_TIDY).strip()
+    text = text.translate(_TIDY).translate(_FULL_WIDTH).strip()
     return {
         mark: float((text.replace(match["gap"], "") if match["gap"] else text).replace(",", "."))
         for mark, pattern in _PATTERNS.items()

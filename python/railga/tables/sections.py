@@ -76,8 +76,9 @@ class SectionedForm:
         rows: list[tuple[int, Sequence[object]]] = []
         for number, cells in grid.rows:
             texts = [cell_text(cell) for cell in cells if not is_blank(cell)]
-            section = by_key.get(key(texts[0])) if len(texts) == 1 else None
-            if section is None and len(texts) == 1 and parts and (match := nearest(texts[0], titles)):
+            alone = _starts_alone(cells)
+            section = by_key.get(key(texts[0])) if alone else None
+            if section is None and alone and parts and (match := nearest(texts[0], titles)):
                 section = titles[match]
                 value, remedy = shown(texts[0]), f"did you mean {match!r}?"
                 faults.append(
@@ -98,6 +99,12 @@ class SectionedForm:
                 message, remedy = "is a header under no known title", f"use one of {', '.join(titles)}"
                 faults.append(Fault(source=grid.source.name, row=number, message=message, remedy=remedy))
         return parts
+
+
+def _starts_alone(cells: Sequence[object]) -> bool:
+    """A title has no cell right beside it, as headers and data have, though a note may follow further on."""
+    first = next((index for index, cell in enumerate(cells) if not is_blank(cell)), None)
+    return first is not None and all(map(is_blank, cells[first + 1 : first + 2]))
 
 
 def _translated(table: RawTable, section: Section, faults: list[Fault]) -> RawTable:

@@ -61,6 +61,7 @@ def decode(data: bytes, place: str, encoding: str | None, companions: Sequence[b
         raise InputError(Fault(source=place, message=message, remedy="save its tables as CSV"))
     encoding = _unicode_form(data) or encoding
     if encoding is None:
+        _refuse_damaged_utf8(data, place)
         encoding = _guess(b"\n".join(other for other in companions or [data] if not _unicode_form(other)))
         message = f"{place}: is not UTF-8, and was read as {encoding}; if names look wrong, {_NAME_IT}"
         warnings.warn(message, InputWarning, stacklevel=2)
@@ -87,6 +88,18 @@ def _unicode_form(data: bytes) -> str | None:
     except UnicodeError:
         return None
     return "utf-8"
+
+
+def _refuse_damaged_utf8(data: bytes, place: str) -> None:
+    """A code page would read a UTF-8 file with a stray byte without complaint, and garble all its accents."""
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    # Text in an East Asian code page is valid UTF-8 here and there by chance, but never mostly.
+    if broken and sound > 2 * broken:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        remedy = f"retype that line; if the file is not UTF-8, {_NAME_IT}"
+        raise InputError(Fault(source=place, row=line, message="has a byte that is not UTF-8", remedy=remedy))
 
 
 def _guess(data: bytes) -> str:

@@ -103,7 +103,7 @@ def _journeys(land: Landscape, count: int, rng: random.Random) -> list[tuple[int
     def pull(origin: int) -> tuple[list[int], list[float]]:
         region = list(land.around(origin, _REGION_CELLS))
         return region, list(
-            accumulate(size[yard] * math.exp(-land.apart(origin, yard) / 3) for yard in region)
+            accumulate(size[yard] * math.exp(-land.apart(origin, yard) / 2) for yard in region)
         )
 
     journeys = []

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -118,17 +118,27 @@ class Landscape:
         return segments
 
     def _add_overlapping(self, segments: list[Path]) -> list[Path]:
-        """More segments over the same track, between yards where crews already change."""
-        joined = {frozenset((path[0], path[-1])) for path in segments}
-        bases = {yard for ends in joined for yard in ends}
-        starts = sorted(bases)
-        for _ in range(20 * len(self.points)):
-            if len(segments) >= SEGMENTS_PER_YARD * len(self.points):
-                break
-            path: Path = (self.rng.choice(starts),)
-            for _ in range(self.rng.randint(1, MAX_SEGMENT_LINKS)):
-                path += (self.rng.choice(onward),) if (onward := self._onward(path)) else ()
-            if path[-1] in bases and (ends := frozenset((path[0], path[-1]))) not in joined:
-                joined.add(ends)
-                segments.append(path)
+        """More segments over the same track, first between crew bases that lie close but many runs apart."""
+        joined: defaultdict[int, set[int]] = defaultdict(set)
+        for path in segments:
+            joined[path[0]].add(path[-1])
+            joined[path[-1]].add(path[0])
+        candidates = []
+        paths: list[Path] = [(base,) for base in joined]
+        for _ in range(MAX_SEGMENT_LINKS):
+            paths = [(*path, yard) for path in paths for yard in self._onward(path)]
+            found = [path for path in paths if path[-1] in joined]
+            candidates += self.rng.sample(found, len(found))
+            paths = [path for path in paths if path[-1] not in joined or len(path) == 2]
+        for runs in (6, 4, 2, 1):
+            for path in candidates:
+                if len(segments) >= SEGMENTS_PER_YARD * len(self.points):
+                    return segments
+                near = {path[0]}
+                for _ in range(runs):
+                    near = near.union(*(joined[base] for base in near))
+                if path[-1] not in near:
+                    joined[path[0]].add(path[-1])
+                    joined[path[-1]].add(path[0])
+                    segments.append(path)
         return segments
