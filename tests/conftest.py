@@ -1,0 +1,28 @@
+"""Fixtures and settings for the whole suite."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("railga", derandomize=True, deadline=None, database=None)
+settings.load_profile("railga")
+
+
+@pytest.fixture(scope="session")
+def shared_data() -> Path:
+    """The folder of benchmark data, which may not be redistributed and so lies outside the repository."""
+    path = Path(os.environ.get("RAILGA_DATA") or ROOT.parent / "shared" / "data")
+    if not (path / "train-design").is_dir():
+        pytest.skip("the benchmark data is absent: set RAILGA_DATA to its folder")
+    return path
+
+
+@pytest.fixture
+def example_folder(tmp_path: Path) -> Path:
+    """A copy of the bundled train-design example, free to be changed."""
+    return shutil.copytree(ROOT / "python" / "railga" / "examples" / "train-design", tmp_path / "example")
