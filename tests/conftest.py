@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +13,15 @@ ROOT = Path(__file__).parent.parent
 
 settings.register_profile("railga", derandomize=True, deadline=None, database=None)
 settings.load_profile("railga")
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "railga", *map(str, arguments)]
+
+
+def run(*arguments):
+    """Runs the railga command to its end."""
+    return subprocess.run(command(*arguments), capture_output=True, text=True, timeout=120)
 
 
 @pytest.fixture(scope="session")

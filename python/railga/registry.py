@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +23,8 @@ _MODULES = {
 class Problem:
     """All that the shared layers need of a problem. Its module holds one, named `PROBLEM`.
 
-    `importer` describes a foreign file that the problem reads as it is.
+    `importer` describes a foreign file that the problem reads as it is. `methods` gives each method's
+    place as "module:name", so that only the one in use is imported.
     """
 
     name: str
@@ -31,8 +32,9 @@ class Problem:
     plan_type: type[BasePlan]
     check: Callable[[Any, Any], Verdict[Any]]
     generate: Callable[..., BaseInstance]
+    summarise: Callable[[Any, Any], list[str]]
+    methods: Mapping[str, str]
     importer: SectionedForm | None = None
-    methods: Mapping[str, str] = field(default_factory=dict)
 
 
 def names() -> tuple[str, ...]:

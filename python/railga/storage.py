@@ -8,7 +8,8 @@ from typing import Any
 
 from railga import registry
 from railga.errors import Fault, InputError, shown
-from railga.files import StrPath, explained, write_folder, write_whole
+from railga.files import StrPath, ensure_writable, explained, write_folder, write_whole
+from railga.result import Result
 from railga.tables import BaseInstance, BasePlan, folder, json_form, plans
 from railga.tables.delimited import read_grid
 from railga.tables.raw import RawInstance
@@ -48,15 +49,14 @@ def plan_document(plan: BasePlan) -> dict[str, Any]:
     return {"format": json_form.FORMAT, "problem": plan.problem, **plans.to_document(plan)}
 
 
-def write(item: BaseInstance | BasePlan, path: StrPath) -> None:
-    """Write an instance or a plan to a `.json` file, or an instance to a folder (a path with no ending)."""
-    if not isinstance(item, BaseInstance | BasePlan):
+def write(item: BaseInstance | BasePlan | Result[Any, Any], path: StrPath) -> None:
+    """Write an instance, plan or result to a `.json` file, or an instance to a folder (a path with no ending)."""
+    if not isinstance(item, BaseInstance | BasePlan | Result):
         raise InputError(f"{shown(item)} is neither an instance nor a plan")
     target = Path(path)
     with explained(path, "written"):
         if target.suffix.lower() == ".json":
-            document = plan_document(item) if isinstance(item, BasePlan) else json_form.to_document(item)
-            write_whole(path, json_form.dumps(document))
+            write_whole(path, json_form.dumps(_document(item)))
         elif isinstance(item, BaseInstance) and (not target.suffix or target.is_dir()):
             write_folder(path, folder.to_files(item), remove=_old_tables(target, item))
         else:
@@ -64,6 +64,32 @@ def write(item: BaseInstance | BasePlan, path: StrPath) -> None:
             if isinstance(item, BaseInstance):
                 remedy += ", or give no ending for a folder of CSV files"
             raise InputError(Fault(source=str(target), message="is not a form to write", remedy=remedy))
+
+
+def ensure_plan_writable(path: Path, instance_path: Path) -> None:
+    """Raise, before a long solve, the `InputError` that writing its plan would raise after it."""
+    if path.suffix.lower() != ".json":
+        raise InputError(
+            Fault(source=str(path), message="is not a form to write", remedy="end its name in .json")
+        )
+    if path.exists() and path.samefile(instance_path):
+        raise InputError(
+            Fault(source=str(path), message="is the instance", remedy="give the plan another name")
+        )
+    ensure_writable(path)
+
+
+def _document(item: BaseInstance | BasePlan | Result[Any, Any]) -> dict[str, Any]:
+    if isinstance(item, BaseInstance):
+        return json_form.to_document(item)
+    if isinstance(item, BasePlan):
+        return plan_document(item)
+    heading = {
+        "format": json_form.FORMAT,
+        "problem": item.plan.problem,
+        "objective": item.objective.as_dict(),
+    }
+    return {**heading, **plan_document(item.plan), "run": item.run()}
 
 
 def _read_folder(path: Path, options: ReadOptions) -> RawInstance:

@@ -6,6 +6,7 @@ from railga.train_design.generate import generate
 from railga.train_design.instance import Instance
 from railga.train_design.plan import Plan
 from railga.train_design.ras import RAS_2011
+from railga.train_design.summary import summarise
 
 PROBLEM = Problem(
     name=Instance.problem,
@@ -13,5 +14,7 @@ PROBLEM = Problem(
     plan_type=Plan,
     check=check,
     generate=generate,
+    summarise=summarise,
+    methods={"auto": "railga.train_design.solve:GA", "ga": "railga.train_design.solve:GA"},
     importer=RAS_2011,
 )

@@ -1,0 +1,43 @@
+# One target per chore. Each sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+DEVELOP := VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet --extras dev
+
+.PHONY: demo test lint format build build-checked microbench
+
+demo: build
+	mkdir -p out
+	$(BIN)/railga solve python/railga/examples/train-design -o out/plan.json
+
+# The tests run on a core with its debug assertions on.
+test: build-checked
+	cargo test --locked --profile checked -p railga-core
+	$(BIN)/python -m pytest
+
+lint: build-checked
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest railga._core
+	cargo fmt --all --check
+	PYO3_PYTHON="$(CURDIR)/$(BIN)/python" cargo clippy --locked --workspace --all-targets -- -D warnings
+
+format:
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+	cargo fmt --all
+
+microbench: build
+	cargo bench --locked -p railga-benches
+	$(BIN)/python -m pytest benches --benchmark-columns=min,median,rounds
+
+build: .venv/ready
+	$(DEVELOP) --release
+
+build-checked: .venv/ready
+	$(DEVELOP) --profile checked
+
+.venv/ready:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --upgrade pip "maturin>=1.9,<2"
+	touch $@

@@ -1,0 +1,31 @@
+"""The `railga` command. Heavy modules are imported inside the commands, so that `--help` is instant."""
+
+import io
+import os
+import sys
+import warnings
+
+from railga.cli.commands import app
+from railga.cli.display import say
+from railga.errors import InputError
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A yard's name must not crash a console whose code page lacks its letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+    try:
+        app(prog_name="railga")
+    except InputError as error:
+        say("\n".join(f"error: {line}" for line in str(error).splitlines()))
+        sys.exit(2)
+    except RuntimeError as error:
+        say(f"error: {error}")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,82 @@
+"""What the commands print: results on standard output, progress and warnings on standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from railga.result import Progress, Result
+
+#: Seconds between progress lines where standard error is a log and not a terminal.
+LOG_INTERVAL = 5.0
+
+_STOPS = {
+    "time_limit": "the time limit was reached",
+    "iterations": "the iteration limit was reached",
+    "converged": "the search converged",
+    "interrupted": "interrupted",
+}
+
+
+def _printable(text: str) -> str:
+    """Users' ids may hold control characters, which a terminal would obey."""
+    return "".join(
+        letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in text
+    )
+
+
+def say(text: str) -> None:
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def show(lines: Iterable[str]) -> None:
+    print(_printable("\n".join(lines)))
+
+
+def cost_table(terms: Mapping[str, float]) -> list[str]:
+    """The terms, then the total."""
+    total = terms["total"]
+    width = max(len(f"{value:,.2f}") for value in terms.values())
+    lines = [
+        f"  {name.replace('_', ' '):<18}{value:>{width},.2f}" + (f"  {value / total:6.1%}" if total else "")
+        for name, value in terms.items()
+        if name != "total"
+    ]
+    return [*lines, f"  {'total':<18}{total:>{width},.2f}"]
+
+
+def run_line(result: Result[Any, Any]) -> str:
+    why = _STOPS.get(result.stop_reason, result.stop_reason)
+    return f"Method {result.method}, seed {result.seed}: {result.iterations:,} iterations in {result.seconds:.1f} s; {why}."
+
+
+def _progress_line(progress: Progress) -> str:
+    best = "no plan yet" if progress.total is None else f"best {progress.total:,.2f}"
+    return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations, {best}"
+
+
+@contextmanager
+def live_progress(quiet: bool, time_limit: float | None) -> Iterator[Callable[[Progress], None] | None]:
+    """A progress callback: a moving bar on a terminal, and a line now and then in a log."""
+    if quiet:
+        yield None
+    elif sys.stderr.isatty():
+        from rich import console, progress
+
+        columns = progress.SpinnerColumn(), progress.BarColumn(20), progress.TextColumn("{task.description}")
+        with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("starting", total=time_limit)
+            yield lambda now: bar.update(task, completed=now.seconds, description=_progress_line(now))
+    else:
+        due = 1.0
+
+        def log(now: Progress) -> None:
+            nonlocal due
+            if now.seconds >= due:
+                due = now.seconds + LOG_INTERVAL
+                say(_progress_line(now))
+
+        yield log

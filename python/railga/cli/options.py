@@ -1,0 +1,43 @@
+"""The arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from railga.errors import Fault, InputError, shown
+
+if TYPE_CHECKING:
+    from railga.tables import BaseInstance
+
+InstancePath = Annotated[
+    Path, Argument(metavar="INSTANCE", help="A folder of CSV files, a JSON file or a RAS 2011 file.")
+]
+PlanPath = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
+Overrides = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a parameter. May be repeated.")
+]
+Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where a file leaves it open.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to spend, set-up included.")]
+Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. Default: every core.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+
+
+def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
+    texts = texts or []
+    if wrong := [text for text in texts if "=" not in text]:
+        raise InputError(Fault(source=flag, value=shown(text), message="is not NAME=VALUE") for text in wrong)
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+
+
+def read_instance(
+    path: Path, overrides: list[str] | None, decimal: str | None, encoding: str | None
+) -> BaseInstance:
+    from railga.storage import read
+
+    return read(path, parameters=assignments(overrides, "--set"), decimal=decimal, encoding=encoding)

@@ -1,0 +1,104 @@
+"""One solve as a method sees it: its limits, its clock, its progress, and Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from railga.result import Progress
+from railga.settings import Settings
+from railga.tables import BasePlan
+
+Record = tuple[float, int, float]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What a search in Rust may spend, and whom it reports to."""
+
+    seconds: float | None
+    iterations: int | None
+    seed: int
+    threads: int
+    poll: Callable[[int, list[Record]], bool]
+
+
+@dataclass(frozen=True)
+class Found:
+    """A method's answer. `total` is its own count, which the checker must confirm."""
+
+    plan: BasePlan
+    total: float
+    stop_reason: str
+
+
+@dataclass(frozen=True)
+class Method:
+    settings: type[Settings]
+    run: Callable[[Any, "Job", Any], Found]
+
+
+@dataclass(kw_only=True)
+class Job:
+    time_limit: float | None
+    iteration_limit: int | None
+    seed: int
+    threads: int
+    callback: Callable[[Progress], object] | None = None
+    started: float = field(default_factory=time.monotonic)
+    iterations: int = 0
+    history: list[Progress] = field(default_factory=list)
+    #: "interrupted" after Ctrl-C, "stopped" once the callback has asked for it.
+    halted: str | None = None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
+
+    def budget(self, reserve: float = 0.0) -> Budget:
+        """All that is left, but for `reserve` seconds."""
+        offset, left = self.seconds, self.seconds_left
+
+        def poll(iterations: int, records: list[Record]) -> bool:
+            self.iterations = iterations
+            return self.report((offset + seconds, iteration, total) for seconds, iteration, total in records)
+
+        seconds = None if left is None else max(left - reserve, left / 2)
+        return Budget(seconds, self.iteration_limit, self.seed, self.threads, poll)
+
+    def report(self, records: Iterable[Record] = ()) -> bool:
+        """Notes new best totals and tells the callback. True if the search must stop."""
+        self.history.extend(Progress(*record) for record in records)
+        if self.callback is not None and not self.halted:
+            best = self.history[-1].total if self.history else None
+            if self.callback(Progress(self.seconds, self.iterations, best)) is True:
+                self.halted = self.halted or "stopped"
+        return self.halted is not None
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Turns the first Ctrl-C into a request to stop, so that it cannot land where the plan would be lost."""
+        usual = signal.default_int_handler
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) != usual
+        ):
+            yield
+            return
+
+        def halt(*_: object) -> None:
+            self.halted = "interrupted"
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, halt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)

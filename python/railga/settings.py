@@ -1,0 +1,97 @@
+"""Search settings: their common base, those of the shared genetic algorithm, and the `--config` file."""
+
+import difflib
+import tomllib
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from railga.errors import Fault, InputError, shown
+
+Share = Annotated[float, Field(ge=0, le=1, strict=True)]
+Whole = Annotated[int, Field(ge=0, le=10**9, strict=True)]
+Positive = Annotated[int, Field(ge=1, le=10**9, strict=True)]
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown name."""
+    choices = list(known)
+    close = difflib.get_close_matches(name, choices, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices) or 'none'}"
+
+
+class Settings(BaseModel):
+    """The settings of one method. Wrong ones raise an `InputError` that lists them all."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            faults: dict[str, Fault] = {}
+            for detail in error.errors():
+                name = str(detail["loc"][0]) if detail["loc"] else ""
+                text = detail["msg"].removeprefix("Value error, ").replace("Input ", "")
+                if detail["type"] == "extra_forbidden":
+                    remedy = suggest(name, type(self).model_fields)
+                    fault = Fault(value=shown(name), message="is not a setting", remedy=remedy)
+                else:
+                    fault = Fault(message=f"{name} = {shown(values[name])} {text}" if name else text)
+                faults.setdefault(name, fault)
+            raise InputError(faults.values()) from None
+
+
+class GeneticSettings(Settings):
+    """A rate is a number, or a pair between which it climbs while the best cost stands still."""
+
+    population: Annotated[int, Field(ge=2, le=100_000, strict=True)] = 30
+    tournament: Annotated[int, Field(ge=1, le=1000, strict=True)] = 2
+    elites: Whole = 1
+    crossover_rate: Share | tuple[Share, Share] = (0.6, 0.9)
+    mutation_rate: Share | tuple[Share, Share] = (0.05, 0.1)
+    patience: Positive = 200
+    restart: bool = True
+
+    @property
+    def crossover_range(self) -> tuple[float, float]:
+        return _ends(self.crossover_rate)
+
+    @property
+    def mutation_range(self) -> tuple[float, float]:
+        return _ends(self.mutation_rate)
+
+    @model_validator(mode="after")
+    def _leaves_room_for_children(self) -> Self:
+        if self.elites >= self.population:
+            raise ValueError(f"elites = {self.elites} should be less than population = {self.population}")
+        return self
+
+
+def _ends(rate: float | tuple[float, float]) -> tuple[float, float]:
+    return rate if isinstance(rate, tuple) else (rate, rate)
+
+
+def read_config(path: Path, method: str, methods: Collection[str]) -> Mapping[str, object]:
+    """A TOML file's settings for `method`: its top-level keys, then those of the table named after it."""
+    try:
+        data = path.read_bytes()
+        document = tomllib.loads(
+            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        )
+    except OSError as error:
+        raise InputError(Fault(source=str(path), message=f"cannot be read: {error.strerror}")) from None
+    except (ValueError, RecursionError) as error:
+        remedy = "write lines such as `population = 40`, and save as UTF-8"
+        raise InputError(Fault(source=str(path), message=f"is not TOML: {error}", remedy=remedy)) from None
+    tables = {name: value for name, value in document.items() if isinstance(value, dict)}
+    if unknown := [name for name in tables if name not in methods]:
+        raise InputError(
+            Fault(
+                source=str(path), value=f"[{name}]", message="is not a method", remedy=suggest(name, methods)
+            )
+            for name in unknown
+        )
+    return {name: value for name, value in document.items() if name not in tables} | tables.get(method, {})

@@ -1,0 +1,159 @@
+"""`solve`, `check` and `generate` for any problem: what every method promises is kept here."""
+
+import inspect
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from importlib import import_module
+from numbers import Integral, Real
+from typing import Any
+
+from railga import registry
+from railga._core import VERSION
+from railga.errors import Fault, InputError, shown
+from railga.job import Job, Method
+from railga.result import Interrupted, Progress, Result
+from railga.settings import Settings, suggest
+from railga.tables import BaseInstance, BasePlan
+from railga.verdict import Verdict
+
+MOST_THREADS = 1024
+
+
+def solve(
+    instance: BaseInstance,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    settings: Settings | Mapping[str, object] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result[Any, Any]:
+    """Find a plan. With neither `time_limit` (seconds) nor `iterations`, the method stops by itself.
+
+    The same `seed` and `iterations` give the same plan on any number of `threads` (default: every core).
+    `progress` is called about 20 times a second, and stops the search by returning `True`. Ctrl-C raises
+    `Interrupted`, which carries the best result so far.
+    """
+    job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
+    chosen = find_method(problem_of(instance), method)
+    with job.catching_ctrl_c():
+        found = chosen.run(instance, job, settings_for(chosen, settings))
+        result = Result(
+            plan=found.plan,
+            objective=confirm(instance, found.plan, found.total).objective,
+            method=method,
+            seed=job.seed,
+            iterations=job.iterations,
+            seconds=job.seconds,
+            stop_reason=job.halted or found.stop_reason,
+            version=VERSION,
+            history=tuple(job.history),
+        )
+    if "interrupted" in (job.halted, result.stop_reason):
+        raise Interrupted(replace(result, stop_reason="interrupted"))
+    return result
+
+
+def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:
+    """Score any plan, term by term, and list every rule that it breaks."""
+    problem = problem_of(instance)
+    if not isinstance(plan, problem.plan_type):
+        remedy = "pass result.plan, or what railga.read_plan returns"
+        raise InputError(Fault(value=shown(plan), message=f"is not a {problem.name} plan", remedy=remedy))
+    return problem.check(instance, plan)
+
+
+def generate(problem: str, *, seed: int = 0, **sizes: float) -> BaseInstance:
+    """A seeded, realistic instance. Each problem's page lists its `sizes`."""
+    found = registry.find(problem)
+    known = [name for name in inspect.signature(found.generate).parameters if name != "seed"]
+    if unknown := [name for name in sizes if name not in known]:
+        message = f"is not a size of {found.name}"
+        raise InputError(
+            Fault(value=shown(name), message=message, remedy=suggest(name, known)) for name in unknown
+        )
+    return found.generate(seed=seed, **sizes)
+
+
+def confirm(instance: BaseInstance, plan: BasePlan, total: float) -> Verdict[Any]:
+    """The checker's verdict on a plan of our own, which must be feasible at the total that we claim."""
+    verdict = check(instance, plan)
+    wrong = [str(violation) for violation in verdict.violations]
+    if not math.isclose(verdict.objective.total, total, rel_tol=1e-7, abs_tol=1e-6):
+        wrong.append(f"it costs {verdict.objective.total}, not {total}")
+    if wrong:
+        raise RuntimeError(
+            f"a fault in railga itself, please report it: its plan fails the checker: {wrong[:3]}"
+        )
+    return verdict
+
+
+def problem_of(instance: BaseInstance) -> registry.Problem:
+    if not isinstance(instance, BaseInstance):
+        raise InputError(Fault(value=shown(instance), message="is not an instance", remedy="use railga.read"))
+    return registry.find(instance.problem)
+
+
+def find_method(problem: registry.Problem, name: str) -> Method:
+    if name not in problem.methods:
+        message = f"is not a method for {problem.name}"
+        raise InputError(
+            Fault(value=shown(name), message=message, remedy=suggest(str(name), problem.methods))
+        )
+    module, attribute = problem.methods[name].split(":")
+    method: Method = getattr(import_module(module), attribute)
+    return method
+
+
+def settings_for(method: Method, given: Settings | Mapping[str, object] | None) -> Settings:
+    if isinstance(given, method.settings):
+        return given
+    if given is None or isinstance(given, Mapping):
+        return method.settings(**(given or {}))
+    remedy = f"pass a dict or {method.settings.__name__}, or choose the method that they belong to"
+    raise InputError(
+        Fault(value=type(given).__name__, message="are not this method's settings", remedy=remedy)
+    )
+
+
+def new_job(
+    *,
+    time_limit: float | None,
+    threads: int | None,
+    iterations: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], object] | None = None,
+) -> Job:
+    """Starts the clock. Raises `InputError` for limits that make no sense."""
+    faults = [
+        Fault(message=f"{name} = {shown(value)} should be {what} from {low} to {high:,}")
+        for name, value, kind, what, low, high in (
+            ("time_limit", time_limit, Real, "a number of seconds", 0, 10**9),
+            ("iterations", iterations, Integral, "a whole number", 0, 2**63 - 1),
+            ("seed", seed, Integral, "a whole number", 0, 2**64 - 1),
+            ("threads", threads, Integral, "a whole number", 1, MOST_THREADS),
+        )
+        if (value is not None or name == "seed") and not _is_between(value, kind, low, high)
+    ]
+    if faults:
+        raise InputError(faults)
+    return Job(
+        time_limit=None if time_limit is None else float(time_limit),
+        iteration_limit=None if iterations is None else int(iterations),
+        seed=int(seed),
+        threads=_cores() if threads is None else int(threads),
+        callback=progress,
+    )
+
+
+def _is_between(value: Any, kind: Any, low: int, high: int) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool) and bool(low <= value <= high)
+
+
+def _cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1

@@ -1,0 +1,109 @@
+"""An instance as the Rust core holds it, and plans on their way to and from the core."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railga._core import TrainDesign
+from railga.train_design.instance import Block, CrewSegment, Instance, Link
+from railga.train_design.plan import Leg, Plan, Run, Train, Trip
+
+Numbers = NDArray[np.uint32]
+#: Runs as (train, route), and legs as (block, train, board, alight).
+PlanArrays = tuple[Numbers, Numbers]
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """Ids are row numbers here, and no limit is infinity."""
+
+    yards: NDArray[np.float64]  # swap cost
+    link_ends: Numbers
+    links: NDArray[np.float64]  # distance, max length, max weight, max trains
+    segment_ends: Numbers
+    segment_paths: list[list[int]]
+    block_ends: Numbers
+    blocks: NDArray[np.float64]  # cars, length, weight
+    prices: Sequence[float]
+    rules: Sequence[float]  # most blocks aboard, riders, swaps, work events
+
+
+def _limits(*values: float | None) -> list[float]:
+    return [math.inf if value is None else value for value in values]
+
+
+def _floats(rows: Sequence[Sequence[float]], columns: int) -> NDArray[np.float64]:
+    return np.array(rows, dtype=np.float64).reshape(-1, columns)
+
+
+def _numbers(rows: Sequence[Sequence[int]], columns: int) -> Numbers:
+    return np.array(rows, dtype=np.uint32).reshape(-1, columns)
+
+
+class Network:
+    def __init__(self, instance: Instance, threads: int = 1) -> None:
+        self.instance = instance
+        self.yard_numbers = {yard.id: number for number, yard in enumerate(instance.yards)}
+        self.block_numbers = {block.id: number for number, block in enumerate(instance.blocks)}
+        self.arrays = self._arrays()
+        self.core = TrainDesign(self.arrays, [], threads)
+
+    @cached_property
+    def routes(self) -> list[Run]:
+        """Every run that the search may open, by the core's route number."""
+        yards, segments = self.instance.yards, self.instance.segments
+        return [
+            Run(segments[segment].id, tuple(yards[yard].id for yard in path))
+            for segment, path in self.core.routes()
+        ]
+
+    def plan(self, arrays: PlanArrays) -> Plan:
+        """The plan in the instance's own ids, without reasons for missed blocks."""
+        runs: dict[int, list[Run]] = {}
+        for train, route in arrays[0].tolist():
+            runs.setdefault(train, []).append(self.routes[route])
+        legs: dict[int, list[Leg]] = {}
+        for block, train, board, alight in arrays[1].tolist():
+            legs.setdefault(block, []).append(Leg(f"T{train + 1}", board, alight))
+        return Plan(
+            tuple(Train(f"T{train + 1}", tuple(its)) for train, its in runs.items()),
+            tuple(Trip(self.instance.blocks[block].id, tuple(its)) for block, its in legs.items()),
+        )
+
+    def _ends(self, rows: Iterable[Link | CrewSegment | Block]) -> Numbers:
+        return _numbers(
+            [[self.yard_numbers[row.origin], self.yard_numbers[row.destination]] for row in rows], 2
+        )
+
+    def _arrays(self) -> Arrays:
+        instance, given = self.instance, self.instance.parameters
+        riders = given.max_blocks_per_train if given.block_limit_scope == "train" else None
+        return Arrays(
+            yards=_floats([[yard.swap_cost] for yard in instance.yards], 1),
+            link_ends=self._ends(instance.links),
+            links=_floats(
+                [_limits(k.distance, k.max_length, k.max_weight, k.max_trains) for k in instance.links], 4
+            ),
+            segment_ends=self._ends(instance.segments),
+            segment_paths=[
+                [self.yard_numbers[y] for y in segment.path or ()] for segment in instance.segments
+            ],
+            block_ends=self._ends(instance.blocks),
+            blocks=_floats([[block.cars, block.length, block.weight] for block in instance.blocks], 3),
+            prices=[
+                given.train_start_cost,
+                given.train_distance_cost,
+                given.car_distance_cost,
+                given.work_event_cost,
+                given.missed_car_cost,
+                given.crew_imbalance_cost,
+                given.train_imbalance_cost,
+            ],
+            rules=_limits(
+                given.max_blocks_per_train, riders, given.max_swaps_per_block, given.max_work_events_per_train
+            ),
+        )

@@ -1,0 +1,148 @@
+"""Why each missed block is missed, in words that name what a planner could change."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+from railga.train_design.instance import Block, Link
+from railga.train_design.network import Network, PlanArrays
+from railga.train_design.plan import Missed, Plan
+
+#: Pricing a path for every missed block must not break the time limit.
+QUOTE_SECONDS = 0.2
+#: So many yards may be searched, over all blocks, to name the links at fault.
+MOST_VISITS = 40_000
+MOST_NAMED = 3
+
+
+def explained_plan(network: Network, arrays: PlanArrays) -> Plan:
+    """The core's plan with a reason for each block that it leaves behind."""
+    plan = network.plan(arrays)
+    carried = {trip.id for trip in plan.blocks}
+    missed = [block for block in network.instance.blocks if block.id not in carried]
+    if not missed:
+        return plan
+    quotes = network.core.quotes(arrays, [network.block_numbers[block.id] for block in missed], QUOTE_SECONDS)
+    reasons = _Reasons(network, plan)
+    padded = [*quotes, *[None] * (len(missed) - len(quotes))]
+    return replace(
+        plan, missed=tuple(Missed(b.id, reasons.of(b, q)) for b, q in zip(missed, padded, strict=True))
+    )
+
+
+def _name(link: Link) -> str:
+    return f"{link.origin} - {link.destination}"
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def _excess(block: Block, link: Link) -> str | None:
+    """How the block alone breaks a limit of the link, if it does."""
+    for measure, size, limit in (
+        ("length", block.length, link.max_length),
+        ("weight", block.weight, link.max_weight),
+    ):
+        if limit is not None and size > limit + 1e-6:
+            return (
+                f"its {measure} is {_amount(size)} and link {_name(link)} has max_{measure} {_amount(limit)}"
+            )
+    return None
+
+
+class _Reasons:
+    def __init__(self, network: Network, plan: Plan) -> None:
+        self.parameters = network.instance.parameters
+        links = {frozenset((link.origin, link.destination)): link for link in network.instance.links}
+        self.passes = Counter(
+            links[frozenset(pair)] for train in plan.trains for pair in pairwise(train.stops)
+        )
+        self.crewed: dict[str, dict[str, Link]] = {}
+        for run in network.routes:
+            for a, b in pairwise(run.path):
+                self.crewed.setdefault(a, {})[b] = links[frozenset((a, b))]
+        self.closed = [link for link in links.values() if link.max_trains == 0]
+        self.visits = 0
+
+    def of(self, block: Block, quote: float | None) -> str:
+        """`quote` is the cost of adding the block to the plan: infinite without a path, `None` if unknown."""
+        penalty = block.cars * self.parameters.missed_car_cost
+        if quote is not None and penalty <= quote < math.inf:
+            return (
+                f"it costs more to carry from {block.origin} to {block.destination} ({_amount(quote)}) "
+                f"than to miss ({_amount(penalty)}); raise missed_car_cost to have it carried"
+            )
+        if quote is not None and quote < penalty:
+            return f"the search ended before placing it (carrying it costs {_amount(quote)}); allow more time"
+        for yard in (block.origin, block.destination):
+            if yard not in self.crewed:
+                return (
+                    f"no crew segment reaches yard {yard}{self._closures()}; add one that passes through it"
+                )
+        if self.parameters.max_blocks_per_train == 0:
+            return "max_blocks_per_train is 0, so no train may carry it"
+        if quote is None or self.visits > MOST_VISITS:
+            return (
+                "no path was found for it in time; allow more time, or solve with fewer blocks for the cause"
+            )
+        return self._obstacle(block)
+
+    def _obstacle(self, block: Block) -> str:
+        route = self._route(block, lambda link: (_excess(block, link) is not None, self._full(link)))
+        if route is None:
+            return (
+                f"no crew segment reaches yard {block.destination} from yard {block.origin}{self._closures()}; "
+                "add segments that join them"
+            )
+        if excesses := [excess for link in route if (excess := _excess(block, link))]:
+            return (
+                f"it is too long or heavy for every route: {excesses[0]}; split the block or raise the limit"
+            )
+        if full := self._full_links(route):
+            names = ", ".join(f"{_name(link)} (max_trains {link.max_trains})" for link in full[:MOST_NAMED])
+            return f"capacity is used up on link {names}; allow more trains, or longer or heavier ones"
+        return (
+            f"no trains can take it from {block.origin} to {block.destination} within max_swaps_per_block and "
+            "max_work_events_per_train; raise one of them, or add a crew segment between these yards"
+        )
+
+    def _full(self, link: Link) -> bool:
+        return link.max_trains is not None and self.passes[link] >= link.max_trains
+
+    def _full_links(self, route: list[Link]) -> list[Link]:
+        """Full links on the route, or else beside it, where they can block a whole crew segment."""
+        yards = dict.fromkeys(yard for link in route for yard in (link.origin, link.destination))
+        beside = dict.fromkeys(link for yard in yards for link in self.crewed[yard].values())
+        return list(filter(self._full, route)) or list(filter(self._full, beside))
+
+    def _closures(self) -> str:
+        names = ", ".join(_name(link) for link in self.closed[:MOST_NAMED])
+        return f" (no segment can run over a link with max_trains 0: {names})" if names else ""
+
+    def _route(self, block: Block, faults: Callable[[Link], tuple[bool, bool]]) -> list[Link] | None:
+        """The crewed route with the fewest links that are too small, then the fewest that are full."""
+        came_by: dict[str, tuple[str, Link] | None] = {}
+        queue: list[tuple[int, int, float, str, str]] = [(0, 0, 0.0, block.origin, "")]
+        while queue and block.destination not in came_by:
+            small, full, distance, yard, previous = heapq.heappop(queue)
+            if yard in came_by:
+                continue
+            self.visits += 1
+            came_by[yard] = (previous, self.crewed[previous][yard]) if previous else None
+            for to, link in self.crewed[yard].items():
+                if to not in came_by:
+                    is_small, is_full = faults(link)
+                    heapq.heappush(
+                        queue, (small + is_small, full + is_full, distance + link.distance, to, yard)
+                    )
+        if block.destination not in came_by:
+            return None
+        route, step = [], came_by[block.destination]
+        while step is not None:
+            route.append(step[1])
+            step = came_by[step[0]]
+        return route[::-1]

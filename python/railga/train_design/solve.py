@@ -1,0 +1,52 @@
+"""The search methods of train design, and the decoding of a caller's own block order."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from railga.errors import Fault, InputError, shown
+from railga.job import Found, Job, Method
+from railga.solving import confirm
+from railga.train_design.instance import Instance
+from railga.train_design.network import Network
+from railga.train_design.plan import Missed, Plan
+from railga.train_design.reasons import explained_plan
+from railga.train_design.settings import DecodeSettings, GaSettings
+
+#: Turning a block's legs into a plan and checking them takes about this long.
+SECONDS_PER_BLOCK = 1e-4
+
+
+def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
+    network = Network(instance, job.threads)
+    budget = job.budget(reserve=SECONDS_PER_BLOCK * len(instance.blocks))
+    arrays, total, stop_reason = network.core.evolve(budget, settings)
+    return Found(explained_plan(network, arrays), total, stop_reason)
+
+
+GA = Method(GaSettings, _run_ga)
+
+
+def decode(instance: Instance, order: Iterable[str], settings: DecodeSettings | None = None) -> Plan:
+    """The checked plan that sending the blocks in `order` gives. Blocks that it leaves out are missed."""
+    network = Network(instance)
+    times = Counter(str(block) for block in order)
+    faults = [
+        Fault(source="order", value=shown(block), message=message, remedy="list each block's id at most once")
+        for block, count in times.items()
+        for wrong, message in (
+            (block not in network.block_numbers, "is not a block"),
+            (count > 1, "is repeated"),
+        )
+        if wrong
+    ]
+    if faults:
+        raise InputError(faults)
+    arrays, total = network.core.decode(
+        [network.block_numbers[b] for b in times], settings or DecodeSettings()
+    )
+    plan = explained_plan(network, arrays)
+    missed = (m if m.id in times else Missed(m.id, "it is not in the order given") for m in plan.missed)
+    plan = replace(plan, missed=tuple(missed))
+    confirm(instance, plan, total)
+    return plan

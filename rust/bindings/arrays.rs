@@ -1,0 +1,30 @@
+//! Tables as two-dimensional numpy arrays.
+
+use numpy::ndarray::Array2;
+use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+pub type Table<'py, T> = PyReadonlyArray2<'py, T>;
+pub type NewTable<'py, T> = Bound<'py, PyArray2<T>>;
+
+pub fn rows<T: Element + Copy, const N: usize>(table: &Table<T>) -> PyResult<Vec<[T; N]>> {
+    let table = table.as_array();
+    if table.ncols() != N {
+        return Err(PyValueError::new_err(format!("expected {N} columns, not {}", table.ncols())));
+    }
+    Ok(table.outer_iter().map(|row| std::array::from_fn(|column| row[column])).collect())
+}
+
+pub fn table<T: Element + Copy, const N: usize>(
+    py: Python<'_>,
+    rows: impl Iterator<Item = [T; N]>,
+) -> NewTable<'_, T> {
+    let rows: Vec<_> = rows.collect();
+    Array2::from_shape_fn((rows.len(), N), |(row, column)| rows[row][column]).into_pyarray(py)
+}
+
+/// A limit on a count. The cast saturates, so infinity becomes the core's "no limit".
+pub fn limit(value: f64) -> u32 {
+    value as u32
+}

@@ -1,0 +1,16 @@
+//! `railga._core`: converts arrays to and from the core's types. Private to the Python package.
+
+mod arrays;
+mod running;
+mod train_design;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    // A panic becomes a Python exception with the same message; it must not be printed as well.
+    std::panic::set_hook(Box::new(|_| {}));
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("CHECKED", cfg!(debug_assertions))?;
+    module.add_class::<train_design::TrainDesign>()
+}

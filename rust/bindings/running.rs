@@ -1,0 +1,106 @@
+//! Runs core code with the GIL released, on a pool of its own, and turns panics into exceptions.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
+use pyo3::prelude::*;
+use railga_core::search::ga::{Rate, Settings};
+use railga_core::search::{Limits, Outcome, Watch};
+
+const POLL: Duration = Duration::from_millis(50);
+
+/// Runs `work` on the calling thread.
+pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    py.detach(|| catch_unwind(AssertUnwindSafe(work))).map_err(|panic| {
+        let text =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        PyRuntimeError::new_err(format!(
+            "a fault in railga itself, please report it: {}",
+            text.unwrap_or("unknown")
+        ))
+    })
+}
+
+pub fn pool(threads: usize) -> PyResult<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| PyRuntimeError::new_err(format!("could not start {threads} threads: {error}")))
+}
+
+/// The fields of `railga.job.Budget`.
+#[derive(FromPyObject)]
+pub struct Budget {
+    seconds: Option<f64>,
+    iterations: Option<u64>,
+    pub seed: u64,
+    threads: usize,
+    /// Takes the iterations so far and the new `(seconds, iteration, cost)` records. True stops the search.
+    poll: Py<PyAny>,
+}
+
+impl Budget {
+    /// Runs a search while the calling thread polls Python, which is also where signal handlers run.
+    /// Returns the solution, its cost and the reason for stopping.
+    pub fn search<S: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Watch) -> Outcome<S> + Send,
+    ) -> PyResult<(S, f64, &'static str)> {
+        let watch = Watch::new(Limits { seconds: self.seconds, iterations: self.iterations });
+        let pool = pool(self.threads)?;
+        let mut failure = None;
+        let mut reported = 0;
+        let mut poll = || {
+            let news: Vec<_> =
+                watch.history()[reported..].iter().map(|s| (s.seconds, s.iteration, s.cost)).collect();
+            reported += news.len();
+            let stop = Python::attach(|py| self.poll.call1(py, (watch.iterations(), news))?.is_truthy(py));
+            if stop.map_err(|error| failure = failure.take().or(Some(error))).unwrap_or(true) {
+                watch.interrupt();
+            }
+        };
+        let outcome = detached(py, || {
+            std::thread::scope(|scope| {
+                let (running, done) = channel::<()>();
+                let worker = scope.spawn(|| {
+                    let _dropped_at_the_end = running;
+                    pool.install(|| work(&watch))
+                });
+                while done.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                    poll();
+                }
+                poll();
+                worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        })?;
+        match failure {
+            Some(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) => {
+                Ok((outcome.solution, outcome.cost, "interrupted"))
+            }
+            Some(error) => Err(error),
+            None => Ok((outcome.solution, outcome.cost, outcome.stop_reason.name())),
+        }
+    }
+}
+
+/// The fields of `railga.settings.GeneticSettings`.
+#[derive(FromPyObject)]
+pub struct Genetic {
+    population: usize,
+    tournament: usize,
+    elites: usize,
+    crossover_range: (f64, f64),
+    mutation_range: (f64, f64),
+    patience: u64,
+    restart: bool,
+}
+
+impl From<Genetic> for Settings {
+    fn from(settings: Genetic) -> Self {
+        let Genetic { population, tournament, elites, patience, restart, .. } = settings;
+        let rate = |(low, high)| Rate { low, high };
+        let (crossover, mutation) = (rate(settings.crossover_range), rate(settings.mutation_range));
+        Self { population, tournament, elites, crossover, mutation, patience, restart }
+    }
+}

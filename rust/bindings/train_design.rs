@@ -1,0 +1,198 @@
+//! Train design: the model from arrays, and plans as arrays.
+
+use pyo3::prelude::*;
+use railga_core::network::YardId;
+use railga_core::search::{Limits, Watch, ga};
+use railga_core::train_design::{
+    Block, BlockId, BlockOrders, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices, RouteId,
+    Rules, Segment, SegmentId,
+};
+
+use crate::arrays::{NewTable, Table, limit, rows, table};
+use crate::running::{Budget, Genetic, detached, pool};
+
+/// The fields of `railga.train_design.network.Arrays`.
+#[derive(FromPyObject)]
+pub struct Arrays<'py> {
+    yards: Table<'py, f64>,
+    link_ends: Table<'py, u32>,
+    links: Table<'py, f64>,
+    segment_ends: Table<'py, u32>,
+    segment_paths: Vec<Vec<u32>>,
+    block_ends: Table<'py, u32>,
+    blocks: Table<'py, f64>,
+    prices: [f64; 7],
+    rules: [f64; 4],
+}
+
+fn yards(path: Vec<u32>) -> Vec<YardId> {
+    path.into_iter().map(YardId::from_raw).collect()
+}
+
+fn ends(table: &Table<u32>) -> PyResult<impl Iterator<Item = [YardId; 2]> + use<>> {
+    Ok(rows(table)?.into_iter().map(|ends| ends.map(YardId::from_raw)))
+}
+
+impl Arrays<'_> {
+    fn instance(self) -> PyResult<Instance> {
+        let link = |(ends, [distance, max_length, max_weight, max_trains]): (_, [f64; 4])| Link {
+            ends,
+            distance,
+            max_length,
+            max_weight,
+            max_trains: limit(max_trains),
+        };
+        let block = |([origin, destination], [cars, length, weight]): ([YardId; 2], [f64; 3])| Block {
+            origin,
+            destination,
+            cars,
+            length,
+            weight,
+        };
+        let segment = |(ends, path)| Segment { ends, path: yards(path) };
+        let [
+            train_start,
+            train_distance,
+            car_distance,
+            work_event,
+            missed_car,
+            crew_imbalance,
+            train_imbalance,
+        ] = self.prices;
+        let [max_aboard, max_riders, max_swaps, max_work_events] = self.rules.map(limit);
+        Ok(Instance {
+            swap_costs: rows(&self.yards)?.into_iter().map(|[swap_cost]| swap_cost).collect(),
+            links: ends(&self.link_ends)?.zip(rows(&self.links)?).map(link).collect(),
+            segments: ends(&self.segment_ends)?.zip(self.segment_paths).map(segment).collect(),
+            blocks: ends(&self.block_ends)?.zip(rows(&self.blocks)?).map(block).collect(),
+            prices: Prices {
+                train_start,
+                train_distance,
+                car_distance,
+                work_event,
+                missed_car,
+                crew_imbalance,
+                train_imbalance,
+            },
+            rules: Rules { max_aboard, max_riders, max_swaps, max_work_events },
+        })
+    }
+}
+
+/// The fields of `railga.train_design.settings.DecodeSettings`.
+#[derive(FromPyObject)]
+pub struct Decoding {
+    delta_recovery: bool,
+    path_correction: bool,
+    path_improvement: bool,
+    merges: bool,
+    proof_labels: Option<usize>,
+}
+
+impl Decoding {
+    fn moves(self, model: &Model) -> Moves {
+        let Self { delta_recovery, path_correction, path_improvement, merges, .. } = self;
+        let proof_labels = self.proof_labels.unwrap_or(Moves::for_model(model).proof_labels);
+        Moves { delta_recovery, path_correction, path_improvement, merges, proof_labels }
+    }
+}
+
+/// Runs as (train, route), and legs as (block, train, board, alight).
+type PlanIn<'py> = (Table<'py, u32>, Table<'py, u32>);
+type PlanOut<'py> = (NewTable<'py, u32>, NewTable<'py, u32>);
+type Found<'py> = (PlanOut<'py>, f64, &'static str);
+
+fn plan_in((runs, legs): &PlanIn) -> PyResult<Plan> {
+    let leg = |[block, train, board, alight]: [u32; 4]| PlanLeg {
+        block: BlockId::from_raw(block),
+        train,
+        board,
+        alight,
+    };
+    Ok(Plan {
+        runs: rows(runs)?.into_iter().map(|[train, route]| (train, RouteId::from_raw(route))).collect(),
+        legs: rows(legs)?.into_iter().map(leg).collect(),
+    })
+}
+
+fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> PlanOut<'py> {
+    (
+        table(py, plan.runs.iter().map(|&(train, route)| [train, route.raw()])),
+        table(py, plan.legs.iter().map(|leg| [leg.block.raw(), leg.train, leg.board, leg.alight])),
+    )
+}
+
+#[pyclass(frozen, module = "railga._core")]
+pub struct TrainDesign {
+    model: Model,
+}
+
+#[pymethods]
+impl TrainDesign {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        arrays: Arrays,
+        more_paths: Vec<(usize, Vec<u32>)>,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let instance = arrays.instance()?;
+        let more: Vec<_> =
+            more_paths.into_iter().map(|(segment, path)| (SegmentId::new(segment), yards(path))).collect();
+        let pool = pool(threads)?;
+        detached(py, || Self { model: pool.install(|| Model::new(instance, &more)) })
+    }
+
+    /// Each route's segment and yards.
+    fn routes(&self) -> Vec<(u32, Vec<u32>)> {
+        let routes = self.model.routes.iter();
+        routes
+            .map(|route| (route.segment.raw(), route.yards.iter().map(|yard| yard.raw()).collect()))
+            .collect()
+    }
+
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        order: Vec<u32>,
+        settings: Decoding,
+    ) -> PyResult<(PlanOut<'py>, f64)> {
+        let (plan, cost) = detached(py, || {
+            let mut dispatcher = Dispatcher::new(&self.model, settings.moves(&self.model));
+            let cost = dispatcher.decode(order.into_iter().map(BlockId::from_raw), || false);
+            (dispatcher.design.plan(), cost)
+        })?;
+        Ok((plan_out(py, &plan), cost))
+    }
+
+    /// What each missed block would cost to add to `plan`: infinity if it has no path. Ends after `seconds`.
+    fn quotes(&self, py: Python<'_>, plan: PlanIn, blocks: Vec<usize>, seconds: f64) -> PyResult<Vec<f64>> {
+        let plan = plan_in(&plan)?;
+        detached(py, || {
+            let watch = Watch::new(Limits { seconds: Some(seconds), iterations: None });
+            let mut dispatcher = Dispatcher::new(&self.model, Moves::for_model(&self.model));
+            dispatcher.design.load(&plan);
+            let quote =
+                |block: usize| dispatcher.quote(block.into(), self.model.instance.prices, f64::INFINITY);
+            let in_time = blocks.into_iter().take_while(|_| watch.halted().is_none());
+            in_time.map(quote).map(|cost| cost.unwrap_or(f64::INFINITY)).collect()
+        })
+    }
+
+    fn evolve<'py>(
+        &self,
+        py: Python<'py>,
+        budget: Budget,
+        settings: Bound<'py, PyAny>,
+    ) -> PyResult<Found<'py>> {
+        let orders = BlockOrders {
+            model: &self.model,
+            moves: settings.extract::<Decoding>()?.moves(&self.model),
+            sorted_founders: settings.getattr("sorted_founders")?.extract()?,
+        };
+        let genetic = settings.extract::<Genetic>()?.into();
+        let (plan, cost, reason) =
+            budget.search(py, |watch| ga::evolve(&orders, genetic, budget.seed, watch))?;
+        Ok((plan_out(py, &plan), cost, reason))
+    }
+}

@@ -1,0 +1,19 @@
+//! The algorithms of railga. Input is taken as valid: the Python layer checks it and words the errors.
+
+/// Declares a typed index, so that a yard's number cannot stand in for a link's.
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        index_vec::define_index_type! {
+            $(#[$doc])*
+            pub struct $name = u32;
+            DISABLE_MAX_INDEX_CHECK = true;
+        }
+    };
+}
+
+pub mod network;
+pub mod search;
+pub mod train_design;
+
+/// Limits hold to within 1e-6. The search uses a little less, so that rounding never crosses that line.
+pub const TOLERANCE: f64 = 0.99e-6;

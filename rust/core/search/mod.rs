@@ -1,0 +1,17 @@
+//! What every problem's search shares: the genetic algorithm, stopping and random streams.
+
+pub mod ga;
+pub mod permutation;
+mod random;
+mod watch;
+
+pub use random::{Random, stream};
+pub use watch::{Limits, Sample, StopReason, Watch};
+
+/// The best solution of a search, and why the search ended.
+#[derive(Clone, Debug)]
+pub struct Outcome<S> {
+    pub solution: S,
+    pub cost: f64,
+    pub stop_reason: StopReason,
+}

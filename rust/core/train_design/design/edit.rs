@@ -1,0 +1,296 @@
+//! The six edits of a design, in three pairs of opposites. Each is journalled, so any change can be undone.
+//!
+//! Edits keep the cost and all counts up to date. They enforce no limits: that is the caller's job.
+
+use super::{Design, Hop, Leg, Run, RunId, imbalance_growth};
+use crate::TOLERANCE;
+use crate::network::YardId;
+use crate::train_design::instance::BlockId;
+use crate::train_design::model::RouteId;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Edit {
+    Opened(RunId),
+    Closed(RouteId),
+    Joined(RunId),
+    Split(RunId, RunId),
+    Boarded(BlockId),
+    Unboarded(BlockId, Leg),
+}
+
+/// A state to go back to. It holds until the next commit.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    edits: usize,
+    cost: f64,
+}
+
+#[inline]
+fn take_out<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    let place = list.iter().position(|listed| *listed == item).expect("the item is listed");
+    list.swap_remove(place);
+}
+
+impl Design<'_> {
+    /// Adds an empty train of one run.
+    pub fn open(&mut self, route: RouteId) -> RunId {
+        let run = self.spare_runs[route].pop().unwrap_or_else(|| self.allocate(route));
+        self.runs[run].slot = Some(self.open_runs.len() as u32);
+        self.open_runs.push(run);
+        self.count_run(route, 1);
+        for hop in self.runs[run].hops() {
+            self.traffic[self.hops[hop].from].departures.push(hop);
+        }
+        let path = &self.model.routes[route];
+        self.traffic[path.origin].starts.push(run);
+        self.traffic[path.destination].ends.push(run);
+        self.journal.push(Edit::Opened(run));
+        run
+    }
+
+    /// Removes an empty train of one run.
+    pub fn close(&mut self, run: RunId) {
+        let Run { route, previous, next, riders, .. } = self.runs[run];
+        debug_assert!(previous.is_none() && next.is_none() && riders == 0);
+        let slot = self.runs[run].slot.take().expect("the run is open");
+        self.open_runs.swap_remove(slot as usize);
+        if let Some(&moved) = self.open_runs.get(slot as usize) {
+            self.runs[moved].slot = Some(slot);
+        }
+        self.count_run(route, -1);
+        for hop in self.runs[run].hops() {
+            take_out(&mut self.traffic[self.hops[hop].from].departures, hop);
+        }
+        let path = &self.model.routes[route];
+        take_out(&mut self.traffic[path.origin].starts, run);
+        take_out(&mut self.traffic[path.destination].ends, run);
+        // Last in, first out: undoing this edit opens the very same run again.
+        self.spare_runs[route].push(run);
+        self.journal.push(Edit::Closed(route));
+    }
+
+    /// Makes one train of the one that ends with `behind` and another that starts there with `ahead`.
+    pub fn join(&mut self, behind: RunId, ahead: RunId) {
+        let train = self.runs[behind].train;
+        let (last, first) = (self.runs[behind].last, self.runs[ahead].first);
+        debug_assert!(train != ahead && self.hops[last].to == self.hops[first].from);
+        let event = u32::from(self.junction_is_event(behind, ahead));
+        self.runs[train].work_events += self.runs[ahead].work_events + event;
+        self.runs[train].riders += self.runs[ahead].riders;
+        (self.runs[behind].next, self.runs[ahead].previous) = (Some(ahead), Some(behind));
+        (self.hops[last].next, self.hops[first].previous) = (Some(first), Some(last));
+        self.assign(ahead, train);
+        let traffic = &mut self.traffic[self.hops[last].to];
+        take_out(&mut traffic.ends, behind);
+        take_out(&mut traffic.starts, ahead);
+        let prices = &self.model.instance.prices;
+        self.cost += f64::from(event) * prices.work_event - prices.train_start;
+        self.journal.push(Edit::Joined(behind));
+    }
+
+    /// Ends a train with `behind`; the rest, if any, becomes a train. No block may ride across the cut.
+    pub fn split(&mut self, behind: RunId) {
+        let Some(ahead) = self.runs[behind].next.take() else { return };
+        let train = self.runs[behind].train;
+        let (last, first) = (self.runs[behind].last, self.runs[ahead].first);
+        debug_assert_eq!(self.hops[last].aboard, self.hops[last].alighting);
+        self.runs[ahead].previous = None;
+        (self.hops[last].next, self.hops[first].previous) = (None, None);
+        self.assign(ahead, ahead);
+        let (work_events, riders) = self.count_train(ahead);
+        let event = u32::from(self.junction_is_event(behind, ahead));
+        (self.runs[ahead].work_events, self.runs[ahead].riders) = (work_events, riders);
+        self.runs[train].work_events -= work_events + event;
+        self.runs[train].riders -= riders;
+        let traffic = &mut self.traffic[self.hops[last].to];
+        traffic.ends.push(behind);
+        traffic.starts.push(ahead);
+        let prices = &self.model.instance.prices;
+        self.cost += prices.train_start - f64::from(event) * prices.work_event;
+        self.journal.push(Edit::Split(behind, ahead));
+    }
+
+    /// Adds `leg` to the end of a block's trip.
+    pub fn board(&mut self, block: BlockId, leg: Leg) {
+        let events = self.events_added_by(leg);
+        self.hops[leg.first].boarding += 1;
+        self.hops[leg.last].alighting += 1;
+        let size = &self.model.instance.blocks[block];
+        let (mut id, mut distance) = (leg.first, 0.0);
+        loop {
+            let hop = &mut self.hops[id];
+            hop.aboard += 1;
+            hop.spare_length -= size.length;
+            hop.spare_weight -= size.weight;
+            distance += hop.distance;
+            self.loads[id].push(block);
+            match hop.next {
+                Some(next) if id != leg.last => id = next,
+                _ => break,
+            }
+        }
+        debug_assert_eq!(id, leg.last);
+        let train = self.train_of(leg.first);
+        self.runs[train].work_events += events;
+        self.runs[train].riders += 1;
+        self.cost += self.leg_cost(block, leg, distance, events);
+        self.trips[block].push(leg);
+        self.journal.push(Edit::Boarded(block));
+    }
+
+    /// Takes the last leg off a block's trip.
+    fn unboard(&mut self, block: BlockId) -> Option<Leg> {
+        let leg = self.trips[block].pop()?;
+        self.hops[leg.first].boarding -= 1;
+        self.hops[leg.last].alighting -= 1;
+        let events = self.events_added_by(leg);
+        let instance = &self.model.instance;
+        let (mut id, mut distance) = (leg.first, 0.0);
+        loop {
+            let hop = &mut self.hops[id];
+            hop.aboard -= 1;
+            distance += hop.distance;
+            take_out(&mut self.loads[id], block);
+            // Summed afresh: adding the block's size back would let rounding build up.
+            hop.spare_length = instance.links[hop.link].max_length + TOLERANCE;
+            hop.spare_weight = instance.links[hop.link].max_weight + TOLERANCE;
+            for &other in &self.loads[id] {
+                hop.spare_length -= instance.blocks[other].length;
+                hop.spare_weight -= instance.blocks[other].weight;
+            }
+            match hop.next {
+                Some(next) if id != leg.last => id = next,
+                _ => break,
+            }
+        }
+        let train = self.train_of(leg.first);
+        self.runs[train].work_events -= events;
+        self.runs[train].riders -= 1;
+        self.cost -= self.leg_cost(block, leg, distance, events);
+        self.journal.push(Edit::Unboarded(block, leg));
+        Some(leg)
+    }
+
+    /// Makes a block missed. Its trains stay.
+    pub fn remove(&mut self, block: BlockId) {
+        while self.unboard(block).is_some() {}
+    }
+
+    /// Cuts an empty run out of its train and closes it.
+    pub fn cancel(&mut self, run: RunId) {
+        if let Some(previous) = self.runs[run].previous {
+            self.split(previous);
+        }
+        self.split(run);
+        self.close(run);
+    }
+
+    /// Back to no trains, keeping all memory.
+    pub fn clear(&mut self) {
+        for run in self.open_runs.drain(..) {
+            let Run { route, first, last, .. } = self.runs[run];
+            self.runs[run] = Run::spare(run, route, first, last);
+            self.spare_runs[route].push(run);
+            for hop in self.runs[run].hops() {
+                self.loads[hop].clear();
+                self.hops[hop] = Hop::empty(self.model, run, &self.runs[run], hop);
+            }
+        }
+        for traffic in &mut self.traffic {
+            traffic.departures.clear();
+            traffic.starts.clear();
+            traffic.ends.clear();
+        }
+        self.trips.iter_mut().for_each(Vec::clear);
+        self.crew_balance.raw.fill(0);
+        for (spare, link) in self.spare_passes.iter_mut().zip(&self.model.instance.links) {
+            *spare = link.max_trains;
+        }
+        self.settle();
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { edits: self.journal.len(), cost: self.cost }
+    }
+
+    pub fn commit(&mut self) {
+        self.journal.clear();
+    }
+
+    /// Commits, and sums the cost afresh.
+    pub fn settle(&mut self) {
+        self.cost = self.recount();
+        self.commit();
+    }
+
+    pub fn undo(&mut self, mark: Mark) {
+        for place in (mark.edits..self.journal.len()).rev() {
+            match self.journal[place] {
+                Edit::Opened(run) => self.close(run),
+                Edit::Closed(route) => _ = self.open(route),
+                Edit::Joined(behind) => self.split(behind),
+                Edit::Split(behind, ahead) => self.join(behind, ahead),
+                Edit::Boarded(block) => _ = self.unboard(block),
+                Edit::Unboarded(block, leg) => self.board(block, leg),
+            }
+        }
+        self.journal.truncate(mark.edits);
+        self.cost = mark.cost;
+    }
+
+    fn events_added_by(&self, leg: Leg) -> u32 {
+        u32::from(self.boarding_adds_event(&self.hops[leg.first]))
+            + u32::from(self.alighting_adds_event(&self.hops[leg.last]))
+    }
+
+    /// What `leg` adds to the trip as it stands without it.
+    fn leg_cost(&self, block: BlockId, leg: Leg, distance: f64, events: u32) -> f64 {
+        let instance = &self.model.instance;
+        let joining = match self.trips[block].is_empty() {
+            true => -self.model.missed_cost(block),
+            false => instance.swap_costs[self.hops[leg.first].from],
+        };
+        let prices = &instance.prices;
+        prices.car_distance * instance.blocks[block].cars * distance
+            + prices.work_event * f64::from(events)
+            + joining
+    }
+
+    /// Counts a one-run train in (`change` = 1) or out (-1), before the yards' lists change.
+    fn count_run(&mut self, route: RouteId, change: i32) {
+        let path = &self.model.routes[route];
+        let prices = &self.model.instance.prices;
+        for &link in &path.links {
+            self.spare_passes[link] = self.spare_passes[link].wrapping_add_signed(-change);
+        }
+        let crews = &mut self.crew_balance[path.segment];
+        let growth = |yard: YardId, change| imbalance_growth(self.traffic[yard].balance(), change);
+        self.cost += f64::from(change) * (prices.train_start + prices.train_distance * path.distance)
+            + prices.crew_imbalance * imbalance_growth(*crews, change * route.direction())
+            + prices.train_imbalance * (growth(path.origin, change) + growth(path.destination, -change));
+        *crews += change * route.direction();
+    }
+
+    fn assign(&mut self, from: RunId, train: RunId) {
+        let mut next = Some(from);
+        while let Some(run) = next {
+            self.runs[run].train = train;
+            next = self.runs[run].next;
+        }
+    }
+
+    fn allocate(&mut self, route: RouteId) -> RunId {
+        let first = self.hops.next_idx();
+        let run = Run::spare(
+            self.runs.next_idx(),
+            route,
+            first,
+            first + (self.model.routes[route].links.len() - 1),
+        );
+        for hop in run.hops() {
+            self.hops.push(Hop::empty(self.model, run.train, &run, hop));
+            self.loads.push(Vec::new());
+        }
+        self.runs.push(run)
+    }
+}

@@ -1,0 +1,85 @@
+//! The paper's lower level (Algorithm 5): send blocks one at a time, each by its cheapest path.
+
+use super::design::{Design, Leg};
+use super::instance::{BlockId, Prices};
+use super::labelling::{Labelling, Moves, Step};
+use super::model::Model;
+
+/// A design, with the working memory to add blocks to it.
+#[derive(Clone, Debug)]
+pub struct Dispatcher<'m> {
+    pub design: Design<'m>,
+    labelling: Labelling,
+}
+
+impl<'m> Dispatcher<'m> {
+    pub fn new(model: &'m Model, moves: Moves) -> Self {
+        Self { design: Design::new(model), labelling: Labelling::new(model, moves) }
+    }
+
+    /// Builds a new design from `order`, until that ends or `halted` says so. Returns the cost.
+    pub fn decode(&mut self, order: impl IntoIterator<Item = BlockId>, halted: impl Fn() -> bool) -> f64 {
+        self.design.clear();
+        for (count, block) in order.into_iter().enumerate() {
+            if count % 16 == 15 && halted() {
+                break;
+            }
+            self.insert(block);
+        }
+        self.design.settle();
+        if cfg!(debug_assertions) {
+            self.design.audit();
+        }
+        self.design.cost()
+    }
+
+    /// Carries a missed block, unless that costs more than missing it. Returns the cost of its path.
+    pub fn insert(&mut self, block: BlockId) -> Option<f64> {
+        let model = self.design.model;
+        let before = self.design.cost() - model.missed_cost(block);
+        let cost = self.quote(block, model.instance.prices, model.missed_cost(block))?;
+        self.expand(block);
+        debug_assert!(
+            self.design.same_cost(before + cost, self.design.cost()),
+            "the path {:?} costs {cost}, but the plan grew by {}",
+            self.labelling.path(),
+            self.design.cost() - before,
+        );
+        Some(cost)
+    }
+
+    /// What carrying a missed block would cost at `prices`, if that is less than `ceiling`.
+    pub fn quote(&mut self, block: BlockId, prices: Prices, ceiling: f64) -> Option<f64> {
+        debug_assert!(self.design.trip(block).is_empty());
+        self.labelling.search(&self.design, block, prices, ceiling)
+    }
+
+    /// Creates, extends and merges trains for the path last quoted, and puts the block on them.
+    pub fn expand(&mut self, block: BlockId) {
+        let design = &mut self.design;
+        let mut leg: Option<Leg> = None;
+        for &(step, alights) in self.labelling.path() {
+            let (first, last) = match step {
+                Step::Ride { first, last } => (first, last),
+                Step::Open { route, board, alight, behind, ahead } => {
+                    let run = design.open(route);
+                    if let Some(behind) = behind {
+                        design.join(behind, run);
+                    }
+                    if let Some(ahead) = ahead {
+                        design.join(run, ahead);
+                    }
+                    let start = design.run(run).first;
+                    (start + board as usize, start + (alight as usize - 1))
+                }
+            };
+            if let Some(leg) = leg {
+                design.join(design.hop(leg.last).run, design.hop(first).run);
+            }
+            leg = Some(Leg { first: leg.map_or(first, |leg| leg.first), last });
+            if let Some(leg) = leg.take_if(|_| alights) {
+                design.board(block, leg);
+            }
+        }
+    }
+}

@@ -1,0 +1,322 @@
+//! The arcs out of a label, with their costs and resources (the paper's Table 2, derived afresh).
+
+use super::labels::{Label, LabelId, Obstacle, Place};
+use super::{Search, Step};
+use crate::network::YardId;
+use crate::train_design::design::{HopId, RunId, imbalance_growth};
+use crate::train_design::model::{Route, RouteId};
+
+/// A path in the middle of a step.
+#[derive(Clone, Copy)]
+struct Progress {
+    parent: LabelId,
+    cost: f64,
+    /// The part of `cost` that is due only to the path's own earlier balance changes.
+    surcharge: f64,
+    swaps: u32,
+    work_events: u32,
+    riders: u32,
+    balance_changes: u32,
+    /// Whether the block was aboard before this step, so that another past might have left more room.
+    was_aboard: bool,
+    /// Whether the train has an existing train in it.
+    existing: bool,
+    barred: bool,
+}
+
+impl Search<'_> {
+    /// From the ground: onto any train that calls here, or onto any new run.
+    pub(super) fn board(&mut self, id: LabelId, label: &Label) {
+        let (design, model) = (self.design, self.design.model);
+        let start = Progress { work_events: 0, riders: 1, ..self.resume(id, label) };
+        for &hop in &design.traffic(label.yard).departures {
+            if design.has_room(design.hop(hop), self.block) {
+                let mut progress = start;
+                self.take_train(&mut progress, design.train_of(hop));
+                self.work_if(&mut progress, design.boarding_adds_event(design.hop(hop)));
+                self.ride(progress, hop);
+            }
+        }
+        for &(route, position) in &model.boardings[label.yard] {
+            let path = &model.routes[route];
+            let mut progress = start;
+            self.change_balance(&mut progress, path.origin, 1);
+            if !self.take_route(&mut progress, route, position) {
+                continue;
+            }
+            for &behind in &design.traffic(path.origin).ends {
+                if position == 0 || self.may_attach(behind, label.yard) {
+                    let mut extended = progress;
+                    self.take_train(&mut extended, design.run(behind).train);
+                    self.work_if(&mut extended, true);
+                    self.work_if(
+                        &mut extended,
+                        position > 0 && design.hop(design.run(behind).last).alighting > 0,
+                    );
+                    self.run(extended, route, position, Some(behind));
+                }
+            }
+            progress.cost += self.prices.train_start;
+            self.work_if(&mut progress, position > 0);
+            self.run(progress, route, position, None);
+        }
+    }
+
+    /// From the end of a train: on into a train that starts here, or onto a new run.
+    pub(super) fn stay_aboard(&mut self, id: LabelId, label: &Label) {
+        let (design, model) = (self.design, self.design.model);
+        let start = self.resume(id, label);
+        for &ahead in &design.traffic(label.yard).starts {
+            let first = design.run(ahead).first;
+            if design.has_room(design.hop(first), self.block) {
+                let mut progress = start;
+                if label.place == Place::NewRun {
+                    self.change_balance(&mut progress, label.yard, -1);
+                }
+                self.run_into(&mut progress, ahead);
+                self.work_if(
+                    &mut progress,
+                    label.place != Place::WorkedTrainEnd && design.hop(first).boarding > 0,
+                );
+                self.ride(progress, first);
+            }
+        }
+        for &(route, _) in model.boardings[label.yard].iter().filter(|boarding| boarding.1 == 0) {
+            let mut progress = start;
+            if label.place != Place::NewRun {
+                self.change_balance(&mut progress, label.yard, 1);
+            }
+            if self.take_route(&mut progress, route, 0) {
+                self.run(progress, route, 0, None);
+            }
+        }
+    }
+
+    /// Along an existing train from hop `first`, to each stop that the block has room to reach.
+    #[inline]
+    fn ride(&mut self, mut progress: Progress, first: HopId) {
+        let design = self.design;
+        if !progress.was_aboard && !self.fits(&progress) {
+            return;
+        }
+        let mut last = first;
+        loop {
+            let hop = design.hop(last);
+            progress.cost += self.rate * hop.distance;
+            if self.hopeless(&progress, hop.to, self.prices.train_start + self.prices.train_imbalance) {
+                return;
+            }
+            let step = Step::Ride { first, last };
+            let mut alighting = progress;
+            self.work_if(&mut alighting, design.alighting_adds_event(hop));
+            self.alight(alighting, step, hop.to);
+            match hop.next {
+                Some(next) if design.has_room(design.hop(next), self.block) => last = next,
+                Some(_) => return,
+                None => {
+                    self.work_if(&mut progress, hop.alighting > 0);
+                    let place = if hop.alighting > 0 { Place::WorkedTrainEnd } else { Place::TrainEnd };
+                    return self.offer(progress, step, hop.to, place);
+                }
+            }
+        }
+    }
+
+    /// Along a new run from position `board`, to each stop that the links admit.
+    #[inline]
+    fn run(&mut self, mut progress: Progress, route: RouteId, board: u32, behind: Option<RunId>) {
+        let (design, model) = (self.design, self.design.model);
+        if !progress.was_aboard && !self.fits(&progress) {
+            return;
+        }
+        let path = &model.routes[route];
+        for (alight, &link) in (board + 1..).zip(&path.links[board as usize..]) {
+            let (link, yard) = (&model.instance.links[link], path.yards[alight as usize]);
+            progress.cost += self.rate * link.distance;
+            if !link.admits(self.block) || self.hopeless(&progress, yard, self.rebate_at_end(path)) {
+                return;
+            }
+            let step = |ahead| Step::Open { route, board, alight, behind, ahead };
+            let midway = (alight as usize) < path.links.len();
+            let mut ending = progress;
+            self.change_balance(&mut ending, path.destination, -1);
+            for &ahead in &design.traffic(path.destination).starts {
+                let own = behind.is_some_and(|behind| design.run(behind).train == ahead);
+                if !own && (!midway || self.may_attach(ahead, yard)) {
+                    let mut extended = ending;
+                    self.run_into(&mut extended, ahead);
+                    self.work_if(&mut extended, true);
+                    self.work_if(&mut extended, midway && design.hop(design.run(ahead).first).boarding > 0);
+                    self.alight(extended, step(Some(ahead)), yard);
+                }
+            }
+            self.work_if(&mut ending, midway);
+            self.alight(ending, step(None), yard);
+            if !midway {
+                self.offer(progress, step(None), yard, Place::NewRun);
+            }
+        }
+    }
+
+    #[inline]
+    fn resume(&self, parent: LabelId, label: &Label) -> Progress {
+        Progress {
+            parent,
+            cost: label.cost,
+            surcharge: 0.0,
+            swaps: label.swaps,
+            work_events: label.work_events,
+            riders: label.riders,
+            balance_changes: label.balance_changes,
+            was_aboard: label.place != Place::Ground,
+            existing: self.footprint.on_existing_train,
+            barred: false,
+        }
+    }
+
+    /// Whether a new run that the block boards or leaves mid-segment, at `yard`, may be linked to `run`.
+    #[inline]
+    fn may_attach(&self, run: RunId, yard: YardId) -> bool {
+        let Self { moves, design, .. } = self;
+        if moves.path_correction == moves.path_improvement {
+            return moves.path_correction;
+        }
+        design.model.routes[design.run(run).route].yards.contains(&yard) == moves.path_correction
+    }
+
+    #[inline]
+    fn work_if(&self, progress: &mut Progress, event: bool) {
+        progress.work_events += u32::from(event);
+        progress.cost += f64::from(u8::from(event)) * self.prices.work_event;
+    }
+
+    #[inline]
+    fn take_train(&self, progress: &mut Progress, train: RunId) {
+        progress.barred |= self.footprint.has_train(train) || (progress.existing && !self.moves.merges);
+        progress.existing = true;
+        progress.work_events += self.design.work_events(train);
+        progress.riders += self.design.riders(train);
+    }
+
+    /// Joining a train saves one start: the one just charged for a new train, or the merged train's.
+    #[inline]
+    fn run_into(&self, progress: &mut Progress, train: RunId) {
+        self.take_train(progress, train);
+        progress.cost -= self.prices.train_start;
+    }
+
+    /// Charges a new run, to be boarded at `position`. False if it cannot be opened, or cannot pay.
+    #[inline]
+    fn take_route(&self, progress: &mut Progress, route: RouteId, position: u32) -> bool {
+        let path = &self.design.model.routes[route];
+        progress.cost += self.prices.train_distance * path.distance
+            + self.prices.crew_imbalance
+                * imbalance_growth(self.design.crew_balance(path.segment), route.direction());
+        if self.hopeless(progress, path.yards[position as usize], self.rebate_at_end(path)) {
+            return false;
+        }
+        progress.barred |= self.footprint.bars(self.design, path);
+        self.design.can_open(route)
+    }
+
+    #[inline]
+    fn change_balance(&self, progress: &mut Progress, yard: YardId, change: i32) {
+        let balance = self.design.traffic(yard).balance();
+        let growth = imbalance_growth(balance + self.footprint.balance(yard), change);
+        progress.cost += self.prices.train_imbalance * growth;
+        progress.surcharge += self.prices.train_imbalance * (growth - imbalance_growth(balance, change));
+        progress.balance_changes += 1;
+    }
+
+    /// The most that linking at `yard` could take off, for a step that changes its balance by `change`.
+    #[inline]
+    fn rebate_at(&self, yard: YardId, change: i32) -> f64 {
+        let traffic = self.design.traffic(yard);
+        f64::from(u8::from(!traffic.starts.is_empty())) * self.prices.train_start
+            + f64::from(u8::from(traffic.balance() * change < 0)) * self.prices.train_imbalance
+    }
+
+    #[inline]
+    fn rebate_at_end(&self, path: &Route) -> f64 {
+        self.rebate_at(path.destination, -1)
+    }
+
+    #[inline]
+    fn remaining(&self, yard: YardId) -> f64 {
+        self.rate * f64::from(self.distances[yard])
+    }
+
+    #[inline]
+    fn hopeless(&self, progress: &Progress, yard: YardId, rebate: f64) -> bool {
+        let lowest = progress.cost - progress.surcharge.max(0.0) - rebate;
+        self.labels.hopeless(lowest + self.remaining(yard), progress.balance_changes)
+    }
+
+    #[inline]
+    fn fits(&self, progress: &Progress) -> bool {
+        let rules = &self.design.model.instance.rules;
+        progress.work_events <= rules.max_work_events && progress.riders <= rules.max_riders
+    }
+
+    #[inline]
+    fn alight(&mut self, mut progress: Progress, step: Step, yard: YardId) {
+        let instance = &self.design.model.instance;
+        if yard != self.block.destination {
+            if progress.swaps >= instance.rules.max_swaps {
+                return;
+            }
+            progress.swaps += u32::from(instance.rules.max_swaps < u32::MAX);
+            progress.cost += instance.swap_costs[yard];
+        }
+        self.offer(progress, step, yard, Place::Ground);
+    }
+
+    #[inline]
+    fn offer(&mut self, progress: Progress, step: Step, yard: YardId, place: Place) {
+        let Progress { parent, cost, surcharge, swaps, work_events, riders, balance_changes, .. } = progress;
+        let obstacle = match (self.fits(&progress), progress.barred) {
+            (false, _) if !progress.was_aboard => return,
+            (_, true) => Obstacle::Path,
+            (false, _) => Obstacle::Train,
+            _ => Obstacle::None,
+        };
+        let rebate = match place {
+            Place::Ground => 0.0,
+            Place::NewRun => self.rebate_at(yard, -1),
+            _ => self.rebate_at(yard, 1),
+        };
+        let estimate = cost + self.remaining(yard) - rebate;
+        let label = Label {
+            cost,
+            estimate,
+            parent,
+            step,
+            yard,
+            place,
+            obstacle,
+            swaps,
+            work_events,
+            riders,
+            balance_changes,
+        };
+        self.submit(label);
+        if surcharge > 0.0 {
+            // A shadowed label with another past would pay less for this step.
+            self.submit(Label {
+                cost: cost - surcharge,
+                estimate: estimate - surcharge,
+                obstacle: Obstacle::Path,
+                ..label
+            });
+        }
+    }
+
+    #[inline]
+    fn submit(&mut self, label: Label) {
+        if label.place == Place::Ground && label.yard == self.block.destination {
+            self.labels.arrive(label);
+        } else {
+            self.labels.offer(label);
+        }
+    }
+}

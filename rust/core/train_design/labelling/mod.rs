@@ -1,0 +1,140 @@
+//! The cheapest way to add one block to a design: resource-constrained labelling (sections 3.4 and 3.5).
+//!
+//! A path is a chain of [`Step`]s. It touches each existing train, and opens each crew segment, at most
+//! once. Every arc costs what the design's cost would grow by, so a path's cost is its real growth.
+//!
+//! Labels are taken in A* order, with car distance as the estimate. That is exact but for *rebates*: a
+//! run that mends an imbalance, or a merge that saves a train start, can cost less than nothing. Ruling
+//! out every distant rebate is exponential, so the search does it only within [`Moves::proof_labels`].
+
+mod arcs;
+mod footprint;
+mod labels;
+
+use index_vec::IndexSlice;
+
+use super::design::{Design, HopId, RunId};
+use super::instance::{Block, BlockId, Prices};
+use super::model::{Model, RouteId};
+use crate::network::YardId;
+use footprint::Footprint;
+use labels::{Label, Labels, Place};
+
+/// Which parts of the paper's lower level are in use.
+#[derive(Clone, Copy, Debug)]
+pub struct Moves {
+    /// Bring a dominated label back when the label that shadowed it runs into a limit.
+    pub delta_recovery: bool,
+    /// Extend a train to fetch or deliver a block mid-segment, where the block could have ridden out to
+    /// the train's end and back (the paper's `Correct_Path`).
+    pub path_correction: bool,
+    /// Give a run that a block boards or leaves mid-segment to any other train that ends or starts at
+    /// its end, in place of a new train (the paper's `Improve_Path`).
+    pub path_improvement: bool,
+    /// Let one path join two existing trains.
+    pub merges: bool,
+    /// Up to this many labels a search goes on until its path is proved the cheapest. Past it, the search
+    /// counts only the rebates next to a label.
+    pub proof_labels: usize,
+}
+
+impl Moves {
+    /// Every move, with proofs where the instance is small enough for them to be cheap.
+    pub fn for_model(model: &Model) -> Self {
+        let proof_labels = 50_000 / (model.instance.blocks.len() * model.routes.len()).max(1);
+        Self {
+            delta_recovery: true,
+            path_correction: true,
+            path_improvement: true,
+            merges: true,
+            proof_labels,
+        }
+    }
+}
+
+/// A block's ride on one existing train, or on one new run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    Ride {
+        first: HopId,
+        last: HopId,
+    },
+    /// `board` and `alight` are positions on the route. The run extends the train that ends with `behind`
+    /// forwards, and the one that starts with `ahead` backwards.
+    Open {
+        route: RouteId,
+        board: u32,
+        alight: u32,
+        behind: Option<RunId>,
+        ahead: Option<RunId>,
+    },
+}
+
+/// Working memory for the search, reused from block to block.
+#[derive(Clone, Debug)]
+pub struct Labelling {
+    pub moves: Moves,
+    labels: Labels,
+    footprint: Footprint,
+    path: Vec<(Step, bool)>,
+}
+
+/// One block's search.
+struct Search<'a> {
+    design: &'a Design<'a>,
+    moves: Moves,
+    prices: Prices,
+    block: &'a Block,
+    /// The cost of moving this block one unit of distance.
+    rate: f64,
+    distances: &'a IndexSlice<YardId, [f32]>,
+    labels: &'a mut Labels,
+    footprint: &'a mut Footprint,
+}
+
+impl Labelling {
+    pub fn new(model: &Model, moves: Moves) -> Self {
+        Self { moves, labels: Labels::new(model.yards()), footprint: Footprint::new(model), path: Vec::new() }
+    }
+
+    /// The cost at `prices` of the cheapest path for a missed block, if one costs less than `ceiling`.
+    pub fn search(&mut self, design: &Design, block: BlockId, prices: Prices, ceiling: f64) -> Option<f64> {
+        let model = design.model;
+        if !model.servable[block] {
+            return None;
+        }
+        let rebates = (self.moves.proof_labels > 1)
+            .then(|| design.imbalance_cost() + prices.train_start * design.trains().count() as f64);
+        self.labels.reset(ceiling, rebates, 2.0 * prices.train_imbalance, self.moves);
+        self.footprint.fit(design);
+        let size = &model.instance.blocks[block];
+        let mut search = Search {
+            design,
+            moves: self.moves,
+            prices,
+            block: size,
+            rate: prices.car_distance * size.cars,
+            distances: model.distances_for(block),
+            labels: &mut self.labels,
+            footprint: &mut self.footprint,
+        };
+        search.labels.start(Label::origin(size.origin));
+        while let Some((id, label)) = search.labels.pop() {
+            search.footprint.trace(design, search.labels, id);
+            match label.place {
+                Place::Ground => search.board(id, &label),
+                _ => search.stay_aboard(id, &label),
+            }
+        }
+        let (last, cost) = self.labels.best()?;
+        self.path.clear();
+        self.path.extend(self.labels.path(last).map(|label| (label.step, label.place == Place::Ground)));
+        self.path.reverse();
+        Some(cost)
+    }
+
+    /// The steps of the path last found, each with whether the block alights after it.
+    pub fn path(&self) -> &[(Step, bool)] {
+        &self.path
+    }
+}

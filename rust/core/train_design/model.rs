@@ -1,0 +1,147 @@
+//! An instance prepared for search: the backbone of potential trains (section 3.2) and distance tables.
+
+use index_vec::{IndexSlice, IndexVec, index_vec};
+use rayon::prelude::*;
+
+use super::instance::{BlockId, Instance, Link, SegmentId};
+use crate::network::{Graph, LinkId, Ties, YardId};
+
+index_type!(
+    /// Routes come in pairs: an even one runs its segment forwards, and the next runs the same path back.
+    RouteId
+);
+
+impl RouteId {
+    #[inline]
+    pub fn reversed(self) -> Self {
+        Self::from_raw(self.raw() ^ 1)
+    }
+
+    /// What a run adds to its segment's crew balance.
+    #[inline]
+    pub fn direction(self) -> i32 {
+        1 - 2 * (self.raw() & 1) as i32
+    }
+}
+
+/// One way to run a crew segment: a direction and a path.
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub segment: SegmentId,
+    pub origin: YardId,
+    pub destination: YardId,
+    pub distance: f64,
+    pub yards: Vec<YardId>,
+    pub links: Vec<LinkId>,
+    /// Each link once, with the times that the route passes it.
+    pub passes: Vec<(LinkId, u32)>,
+}
+
+#[derive(Debug)]
+pub struct Model {
+    pub instance: Instance,
+    pub routes: IndexVec<RouteId, Route>,
+    pub ties: IndexVec<SegmentId, Ties>,
+    /// Where a block at a yard could board a new run: the route, and the yard's position on it.
+    pub boardings: IndexVec<YardId, Vec<(RouteId, u32)>>,
+    /// False for a block that no chain of routes could carry, even alone.
+    pub servable: IndexVec<BlockId, bool>,
+    /// For each block's destination, every yard's distance to it over the routes; else empty.
+    distances: IndexVec<YardId, IndexVec<YardId, f32>>,
+}
+
+impl Model {
+    /// `more_paths` are valid paths of segments that must have a route even where ties are too many to list.
+    pub fn new(instance: Instance, more_paths: &[(SegmentId, Vec<YardId>)]) -> Self {
+        let yards = instance.swap_costs.len();
+        let edge = |(id, link): (LinkId, &Link)| (id, link.ends, link.distance);
+        let network = Graph::new(yards, instance.links.iter_enumerated().map(edge));
+        let ties = instance.segments.raw.par_iter().map(|segment| match &segment.path[..] {
+            [] => Ties::between(&network, segment.ends),
+            path => Ties { paths: vec![path.to_vec()], arcs: Vec::new(), complete: true },
+        });
+        let mut ties: IndexVec<SegmentId, Ties> = ties.collect::<Vec<_>>().into();
+        for (segment, path) in more_paths {
+            if !ties[*segment].paths.contains(path) {
+                ties[*segment].paths.push(path.clone());
+            }
+        }
+        let routes = lay_routes(&instance, &network, &ties);
+
+        let mut boardings = index_vec![Vec::new(); yards];
+        let mut crewed = index_vec![false; instance.links.len()];
+        for (id, route) in routes.iter_enumerated() {
+            for (position, &link) in route.links.iter().enumerate() {
+                boardings[route.yards[position]].push((id, position as u32));
+                crewed[link] = true;
+            }
+        }
+        let served =
+            Graph::new(yards, instance.links.iter_enumerated().filter(|&(id, _)| crewed[id]).map(edge));
+        let mut wanted = vec![false; yards];
+        for block in &instance.blocks {
+            wanted[block.destination.index()] = true;
+        }
+        let distances = wanted.par_iter().enumerate().map(|(yard, &wanted)| match wanted {
+            // Rounded down, so that they stay lower bounds.
+            true => served.distances(yard.into()).iter().map(|&far| (far * (1.0 - 1e-7)) as f32).collect(),
+            false => IndexVec::new(),
+        });
+        let distances: IndexVec<YardId, IndexVec<YardId, f32>> = distances.collect::<Vec<_>>().into();
+        let servable = instance.blocks.raw.par_iter().map(|block| {
+            let usable = |link: LinkId| instance.links[link].admits(block);
+            instance.rules.max_aboard.min(instance.rules.max_riders) > 0
+                && served.connects([block.origin, block.destination], usable, |yard| {
+                    distances[block.destination][yard]
+                })
+        });
+        let servable = servable.collect::<Vec<_>>().into();
+        Self { instance, routes, ties, boardings, servable, distances }
+    }
+
+    pub fn yards(&self) -> usize {
+        self.boardings.len()
+    }
+
+    /// A lower bound on the distance from each yard to `block`'s destination.
+    #[inline]
+    pub fn distances_for(&self, block: BlockId) -> &IndexSlice<YardId, [f32]> {
+        &self.distances[self.instance.blocks[block].destination]
+    }
+
+    /// A lower bound on the distance that `block` must ride.
+    pub fn direct_distance(&self, block: BlockId) -> f64 {
+        self.distances_for(block)[self.instance.blocks[block].origin].into()
+    }
+
+    pub fn missed_cost(&self, block: BlockId) -> f64 {
+        self.instance.prices.missed_car * self.instance.blocks[block].cars
+    }
+}
+
+/// Both directions of every path on which a train is allowed at all.
+fn lay_routes(
+    instance: &Instance,
+    network: &Graph,
+    ties: &IndexVec<SegmentId, Ties>,
+) -> IndexVec<RouteId, Route> {
+    let mut routes = IndexVec::new();
+    for (segment, ties) in ties.iter_enumerated() {
+        for path in &ties.paths {
+            for yards in [path.clone(), path.iter().rev().copied().collect()] {
+                let links: Vec<_> =
+                    yards.windows(2).filter_map(|pair| network.link_between(pair[0], pair[1])).collect();
+                let mut sorted = links.clone();
+                sorted.sort();
+                let passes: Vec<_> =
+                    sorted.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as u32)).collect();
+                if passes.iter().all(|&(link, times)| times <= instance.links[link].max_trains) {
+                    let distance = links.iter().map(|&link| instance.links[link].distance).sum();
+                    let (origin, destination) = (yards[0], yards[links.len()]);
+                    routes.push(Route { segment, origin, destination, distance, yards, links, passes });
+                }
+            }
+        }
+    }
+    routes
+}

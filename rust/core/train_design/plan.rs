@@ -1,0 +1,75 @@
+//! A plan at rest, in the terms of the plan file, and its way into and out of a [`Design`].
+
+use index_vec::index_vec;
+
+use super::design::{Design, Leg};
+use super::instance::BlockId;
+use super::model::RouteId;
+
+/// `board` and `alight` number the train's stops from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlanLeg {
+    pub block: BlockId,
+    pub train: u32,
+    pub board: u32,
+    pub alight: u32,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Plan {
+    /// Train number and route: train by train, each in running order.
+    pub runs: Vec<(u32, RouteId)>,
+    /// Block by block, each in riding order.
+    pub legs: Vec<PlanLeg>,
+}
+
+impl Design<'_> {
+    /// Trains are sorted by their routes, so that their numbers do not depend on where runs were stored.
+    pub fn plan(&self) -> Plan {
+        let mut trains: Vec<_> = self.trains().collect();
+        trains.sort_by_cached_key(|&train| {
+            self.runs_from(train).map(|run| self.run(run).route).collect::<Vec<_>>()
+        });
+        let mut plan = Plan::default();
+        let mut places = index_vec![(0, 0); self.hop_slots()];
+        for (number, train) in (0..).zip(trains) {
+            plan.runs.extend(self.runs_from(train).map(|run| (number, self.run(run).route)));
+            for (stop, hop) in (0..).zip(self.hops_from(self.run(train).first)) {
+                places[hop] = (number, stop);
+            }
+        }
+        for block in self.model.instance.blocks.indices() {
+            plan.legs.extend(self.trip(block).iter().map(|leg| {
+                let (train, board) = places[leg.first];
+                PlanLeg { block, train, board, alight: places[leg.last].1 + 1 }
+            }));
+        }
+        plan
+    }
+
+    /// Replaces the design by `plan`, which must keep every rule.
+    pub fn load(&mut self, plan: &Plan) {
+        self.clear();
+        let mut hops = Vec::new();
+        let mut offsets = Vec::new();
+        for train in plan.runs.chunk_by(|a, b| a.0 == b.0) {
+            offsets.push(hops.len());
+            let mut behind = None;
+            for &(_, route) in train {
+                let run = self.open(route);
+                hops.extend(self.run(run).hops());
+                if let Some(behind) = behind.replace(run) {
+                    self.join(behind, run);
+                }
+            }
+        }
+        for leg in &plan.legs {
+            let hops = &hops[offsets[leg.train as usize]..];
+            self.board(
+                leg.block,
+                Leg { first: hops[leg.board as usize], last: hops[leg.alight as usize - 1] },
+            );
+        }
+        self.commit();
+    }
+}

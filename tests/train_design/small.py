@@ -1,0 +1,68 @@
+"""Small train-design instances: written out briefly, or drawn by Hypothesis with tight limits."""
+
+from itertools import combinations
+
+from hypothesis import strategies as st
+
+from railga.train_design import Block, CrewSegment, Instance, Link, Yard
+
+PRICES = {
+    "train_start_cost": 400,
+    "train_distance_cost": 10,
+    "car_distance_cost": 1,
+    "work_event_cost": 50,
+    "missed_car_cost": 5000,
+}
+
+
+def railway(links, blocks, segments=None, **parameters):
+    """Yards are letters. `links` maps "AB" to a distance, or to a tuple with limits after it.
+
+    `blocks` lists "AB" or ("AB", cars), each car 1 long and 1 heavy. `segments` lists paths such as "ABC".
+    """
+    loads = [(block, 10) if isinstance(block, str) else block for block in blocks]
+    return Instance(
+        yards=[
+            Yard(yard, swap_cost=30) for yard in sorted(set("".join([*links, *(ends for ends, _ in loads)])))
+        ],
+        links=[Link(*ends, *(spec if isinstance(spec, tuple) else [spec])) for ends, spec in links.items()],
+        crew_segments=segments and [CrewSegment(path, path[0], path[-1], tuple(path)) for path in segments],
+        blocks=[Block(f"b{n}", *ends, cars, cars, cars) for n, (ends, cars) in enumerate(loads)],
+        parameters=PRICES | parameters,
+    )
+
+
+@st.composite
+def instances(draw, yards=5, segments=4, blocks=5, max_trains=(1, 2, 3, None)):
+    def pick(*options):
+        return draw(st.sampled_from(options))
+
+    ids = "ABCDEFGH"[: draw(st.integers(3, yards))]
+    pairs = {(pick(*ids[:n]), ids[n]) for n in range(1, len(ids))}
+    pairs |= draw(st.sets(st.sampled_from(list(combinations(ids, 2))), max_size=2))
+    ends = st.permutations(ids).map(lambda order: order[:2])
+    return Instance(
+        yards=[Yard(yard, pick(30, 0, 500)) for yard in ids],
+        links=[
+            Link(a, b, pick(20, 10, 30, 70.5), pick(None, 6, 10), pick(None, 9), pick(*max_trains))
+            for a, b in sorted(pairs)
+        ],
+        crew_segments=[CrewSegment(f"s{n}", *draw(ends)) for n in range(pick(*range(segments, 0, -1)))],
+        blocks=[
+            Block(f"b{n}", *draw(ends), pick(5, 1, 20.5), pick(3, 1, 5, 7), pick(4, 1, 5))
+            for n in range(pick(*range(blocks, 0, -1)))
+        ],
+        parameters={
+            "train_start_cost": pick(400, 0, 50),
+            "train_distance_cost": pick(10, 1),
+            "car_distance_cost": pick(0.75, 0, 5),
+            "work_event_cost": pick(350, 0, 20),
+            "missed_car_cost": pick(5000, 5000, 300),
+            "crew_imbalance_cost": pick(600, 0),
+            "train_imbalance_cost": pick(1000, 0),
+            "max_blocks_per_train": pick(2, 1, 3, None),
+            "max_swaps_per_block": pick(1, 0, 2, None),
+            "max_work_events_per_train": pick(1, 0, 2, None),
+            "block_limit_scope": pick("link", "train"),
+        },
+    )
