@@ -47,12 +47,12 @@ class Settings(BaseModel):
 class GeneticSettings(Settings):
     """A rate is a number, or a pair between which it climbs while the best cost stands still."""
 
-    population: Annotated[int, Field(ge=2, le=100_000, strict=True)] = 30
+    population: Annotated[int, Field(ge=2, le=100_000, strict=True)] = 40
     tournament: Annotated[int, Field(ge=1, le=1000, strict=True)] = 2
     elites: Whole = 1
     crossover_rate: Share | tuple[Share, Share] = (0.6, 0.9)
     mutation_rate: Share | tuple[Share, Share] = (0.05, 0.1)
-    patience: Positive = 200
+    patience: Positive = 50
     restart: bool = True
 
     @property

@@ -93,7 +93,7 @@ impl Search<'_> {
     }
 
     /// Along an existing train from hop `first`, to each stop that the block has room to reach.
-    #[inline]
+    #[inline(always)]
     fn ride(&mut self, mut progress: Progress, first: HopId) {
         let design = self.design;
         if !progress.was_aboard && !self.fits(&progress) {
@@ -123,7 +123,7 @@ impl Search<'_> {
     }
 
     /// Along a new run from position `board`, to each stop that the links admit.
-    #[inline]
+    #[inline(always)]
     fn run(&mut self, mut progress: Progress, route: RouteId, board: u32, behind: Option<RunId>) {
         let (design, model) = (self.design, self.design.model);
         if !progress.was_aboard && !self.fits(&progress) {
@@ -158,7 +158,7 @@ impl Search<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn resume(&self, parent: LabelId, label: &Label) -> Progress {
         Progress {
             parent,
@@ -175,7 +175,7 @@ impl Search<'_> {
     }
 
     /// Whether a new run that the block boards or leaves mid-segment, at `yard`, may be linked to `run`.
-    #[inline]
+    #[inline(always)]
     fn may_attach(&self, run: RunId, yard: YardId) -> bool {
         let Self { moves, design, .. } = self;
         if moves.path_correction == moves.path_improvement {
@@ -184,13 +184,13 @@ impl Search<'_> {
         design.model.routes[design.run(run).route].yards.contains(&yard) == moves.path_correction
     }
 
-    #[inline]
+    #[inline(always)]
     fn work_if(&self, progress: &mut Progress, event: bool) {
         progress.work_events += u32::from(event);
         progress.cost += f64::from(u8::from(event)) * self.prices.work_event;
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_train(&self, progress: &mut Progress, train: RunId) {
         progress.barred |= self.footprint.has_train(train) || (progress.existing && !self.moves.merges);
         progress.existing = true;
@@ -199,14 +199,14 @@ impl Search<'_> {
     }
 
     /// Joining a train saves one start: the one just charged for a new train, or the merged train's.
-    #[inline]
+    #[inline(always)]
     fn run_into(&self, progress: &mut Progress, train: RunId) {
         self.take_train(progress, train);
         progress.cost -= self.prices.train_start;
     }
 
     /// Charges a new run, to be boarded at `position`. False if it cannot be opened, or cannot pay.
-    #[inline]
+    #[inline(always)]
     fn take_route(&self, progress: &mut Progress, route: RouteId, position: u32) -> bool {
         let path = &self.design.model.routes[route];
         progress.cost += self.prices.train_distance * path.distance
@@ -219,7 +219,7 @@ impl Search<'_> {
         self.design.can_open(route)
     }
 
-    #[inline]
+    #[inline(always)]
     fn change_balance(&self, progress: &mut Progress, yard: YardId, change: i32) {
         let balance = self.design.traffic(yard).balance();
         let growth = imbalance_growth(balance + self.footprint.balance(yard), change);
@@ -229,36 +229,36 @@ impl Search<'_> {
     }
 
     /// The most that linking at `yard` could take off, for a step that changes its balance by `change`.
-    #[inline]
+    #[inline(always)]
     fn rebate_at(&self, yard: YardId, change: i32) -> f64 {
         let traffic = self.design.traffic(yard);
         f64::from(u8::from(!traffic.starts.is_empty())) * self.prices.train_start
             + f64::from(u8::from(traffic.balance() * change < 0)) * self.prices.train_imbalance
     }
 
-    #[inline]
+    #[inline(always)]
     fn rebate_at_end(&self, path: &Route) -> f64 {
         self.rebate_at(path.destination, -1)
     }
 
-    #[inline]
+    #[inline(always)]
     fn remaining(&self, yard: YardId) -> f64 {
         self.rate * f64::from(self.distances[yard])
     }
 
-    #[inline]
+    #[inline(always)]
     fn hopeless(&self, progress: &Progress, yard: YardId, rebate: f64) -> bool {
         let lowest = progress.cost - progress.surcharge.max(0.0) - rebate;
         self.labels.hopeless(lowest + self.remaining(yard), progress.balance_changes)
     }
 
-    #[inline]
+    #[inline(always)]
     fn fits(&self, progress: &Progress) -> bool {
         let rules = &self.design.model.instance.rules;
         progress.work_events <= rules.max_work_events && progress.riders <= rules.max_riders
     }
 
-    #[inline]
+    #[inline(always)]
     fn alight(&mut self, mut progress: Progress, step: Step, yard: YardId) {
         let instance = &self.design.model.instance;
         if yard != self.block.destination {
@@ -268,10 +268,12 @@ impl Search<'_> {
             progress.swaps += u32::from(instance.rules.max_swaps < u32::MAX);
             progress.cost += instance.swap_costs[yard];
         }
-        self.offer(progress, step, yard, Place::Ground);
+        if !self.hopeless(&progress, yard, 0.0) {
+            self.offer(progress, step, yard, Place::Ground);
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, progress: Progress, step: Step, yard: YardId, place: Place) {
         let Progress { parent, cost, surcharge, swaps, work_events, riders, balance_changes, .. } = progress;
         let obstacle = match (self.fits(&progress), progress.barred) {
@@ -311,7 +313,7 @@ impl Search<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn submit(&mut self, label: Label) {
         if label.place == Place::Ground && label.yard == self.block.destination {
             self.labels.arrive(label);

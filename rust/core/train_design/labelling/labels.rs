@@ -158,8 +158,9 @@ impl Labels {
             && !self.hopeless(label.estimate, label.balance_changes)
             && self.entries.len() < MOST_LABELS
         {
+            let dominator = self.dominator(&label);
             let id = self.store(label);
-            self.place(id);
+            self.place_under(id, dominator);
         }
     }
 
@@ -237,8 +238,8 @@ impl Labels {
     }
 
     #[inline]
-    fn dominates(&self, strong: LabelId, weak: LabelId) -> bool {
-        let (Entry { label: a, doubt, .. }, b) = (&self.entries[strong as usize], self.get(weak));
+    fn dominates(&self, strong: LabelId, b: &Label) -> bool {
+        let Entry { label: a, doubt, .. } = &self.entries[strong as usize];
         a.cost + self.refund * f64::from(b.balance_changes) <= b.cost
             && a.swaps <= b.swaps
             && match doubt {
@@ -254,21 +255,31 @@ impl Labels {
         self.entries[weak as usize].waiting = false;
     }
 
-    /// Puts a label into a dominator's shadow, or else on its node and into the queue.
-    fn place(&mut self, id: LabelId) {
-        let node = self.get(id).node();
-        let mut rival = self.nodes[node];
-        while rival != NONE {
-            if self.dominates(rival, id) {
-                return self.shade(rival, id);
-            }
+    #[inline]
+    fn dominator(&self, label: &Label) -> LabelId {
+        let mut rival = self.nodes[label.node()];
+        while rival != NONE && !self.dominates(rival, label) {
             rival = self.entries[rival as usize].next;
         }
+        rival
+    }
+
+    fn place(&mut self, id: LabelId) {
+        self.place_under(id, self.dominator(self.get(id)));
+    }
+
+    /// Puts a label into its dominator's shadow, or else on its node and into the queue.
+    #[inline]
+    fn place_under(&mut self, id: LabelId, dominator: LabelId) {
+        if dominator != NONE {
+            return self.shade(dominator, id);
+        }
+        let node = self.get(id).node();
         if self.get(id).obstacle == Obstacle::None {
             let (mut kept, mut rival) = (id, std::mem::replace(&mut self.nodes[node], id));
             while rival != NONE {
                 let Entry { next, waiting, .. } = self.entries[rival as usize];
-                if waiting && self.dominates(id, rival) {
+                if waiting && self.dominates(id, self.get(rival)) {
                     self.shade(id, rival);
                 } else {
                     self.entries[kept as usize].next = rival;
