@@ -49,8 +49,8 @@ def threads() -> Iterator[list[object]]:
     for number in (1, 2):
         instance = railga.read(ras(number))
         pairs = [
-            [railga.solve(instance, method="ga", iterations=80, seed=seed, threads=n).seconds for n in (1, 2)]
-            for seed in SEEDS
+            [railga.solve(instance, method="ga", iterations=30, seed=seed, threads=n).seconds for n in (1, 2)]
+            for seed in range(11)
         ]
         one, two = (median(column) for column in zip(*pairs, strict=True))
         yield [f"RAS {number}", f"{one:.2f}", f"{two:.2f}", f"{median(a / b for a, b in pairs):.2f}"]

@@ -7,6 +7,8 @@ use super::model::Model;
 
 /// A design, with the working memory to add blocks to it.
 #[derive(Clone, Debug)]
+// Threads keep theirs side by side in one list, and must not share a cache line.
+#[repr(align(128))]
 pub struct Dispatcher<'m> {
     pub design: Design<'m>,
     labelling: Labelling,
