@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 DEVELOP := VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet --extras dev
 
-.PHONY: demo test lint format build build-checked microbench
+.PHONY: demo test lint format build build-checked bench microbench
 
 demo: build
 	mkdir -p out
@@ -26,6 +26,10 @@ format:
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 	cargo fmt --all
+
+# SUITES picks some of the benchmarks; `python -m benches --help` lists them.
+bench: build
+	$(BIN)/python -m benches $(SUITES)
 
 microbench: build
 	cargo bench --locked -p railga-benches

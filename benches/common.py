@@ -13,6 +13,7 @@ from typing import Any
 
 from railga import _core
 
+SEEDS = range(1, 6)
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("RAILGA_DATA") or ROOT.parent / "shared" / "data")
 

@@ -1,4 +1,4 @@
-"""The paper's algorithm: plan quality, convergence at the paper's sizes, threads, and the Python reference."""
+"""The paper's algorithm: convergence at the paper's sizes, threads, and the Python reference."""
 
 import random
 import tempfile
@@ -8,28 +8,10 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import print_table, ras, require_release_build, solve
+from benches.common import SEEDS, print_table, ras, solve
 from railga.train_design import DecodeSettings
 from railga.train_design.network import Network
 from railga.train_design.reference import Reference
-
-SEEDS = range(1, 6)
-
-
-def quality() -> Iterator[list[object]]:
-    for number in (1, 2):
-        runs = [
-            solve(ras(number), "--method", "ga", "--time-limit", 25, "--threads", 2, "--seed", s)
-            for s in SEEDS
-        ]
-        yield [
-            f"RAS {number}",
-            f"{median(run.total for run in runs):,.0f}",
-            f"{max(run.total for run in runs):,.0f}",
-            max(len(run.document["missed"]) for run in runs),
-            f"{max(run.seconds for run in runs):.1f}",
-            f"{max(run.megabytes for run in runs):.0f}",
-        ]
 
 
 def convergence() -> Iterator[list[object]]:
@@ -79,13 +61,9 @@ def against_reference() -> Iterator[list[object]]:
     ]
 
 
-if __name__ == "__main__":
-    require_release_build()
+def run() -> None:
     print_table("Threads", ["Instance", "1 thread, s", "2 threads, s", "Speed-up"], threads())
     print_table("One decode", ["Instance", "Rust, ms", "Python reference, ms", "Ratio"], against_reference())
     print_table(
         "The paper's sizes", ["Yards", "Blocks", "Generations", "Median s", "Slowest s"], convergence()
-    )
-    print_table(
-        "25 seconds", ["Instance", "Median", "Worst", "Most missed", "Slowest s", "Peak MB"], quality()
     )

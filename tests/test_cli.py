@@ -30,6 +30,15 @@ def test_solve_writes_a_plan_that_check_confirms(example_folder, tmp_path):
     assert "Broken rules" in broken.stdout
 
 
+def test_the_bound_is_printed_and_stored(example_folder, tmp_path):
+    proved = json.loads(run("bound", example_folder, "--json").stdout)["bound"]
+    solved = run("solve", example_folder, "--bound", "--iterations", 2000, "-o", tmp_path / "plan.json")
+    document = json.loads((tmp_path / "plan.json").read_text())
+    assert 0.8 * document["objective"]["total"] < proved <= document["objective"]["total"]
+    assert f"No plan beats {document['run']['bound']:,.2f}" in solved.stdout
+    assert "% of optimal" in solved.stdout
+
+
 def test_generate_writes_what_python_generates(tmp_path):
     assert run("generate", "train-design", "--yards", 6, "--seed", 2, "-o", tmp_path / "new").returncode == 0
     assert railga.read(tmp_path / "new") == railga.generate("train-design", yards=6, seed=2)

@@ -14,7 +14,7 @@ from railga.train_design import DecodeSettings
 from railga.train_design.network import Network
 
 INSTANCE = railga.generate("train-design", yards=30, blocks=60, seed=3, tightness=2)
-searches = pytest.mark.parametrize(("method", "iterations"), [("ga", 12)])
+searches = pytest.mark.parametrize(("method", "iterations"), [("ga", 12), ("auto", 60_000)])
 ENDLESS = 10**12
 
 

@@ -4,7 +4,7 @@
 mod sample;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use railga_core::train_design::{BlockId, Dispatcher, Moves};
+use railga_core::train_design::{BlockId, Dispatcher, Moves, Terms};
 
 fn lower_level(criterion: &mut Criterion) {
     let model = sample::grid(10, 240, false, 1);
@@ -20,7 +20,7 @@ fn lower_level(criterion: &mut Criterion) {
     criterion.bench_function("labelling", |bench| {
         bench.iter(|| {
             next.next()
-                .and_then(|block| dispatcher.quote(block, model.instance.prices, model.missed_cost(block)))
+                .and_then(|block| dispatcher.quote(block, Terms::exact(&model), model.missed_cost(block)))
         })
     });
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from railga import train_design
     from railga.errors import Fault, InputError, InputWarning
-    from railga.result import Interrupted, Progress, Result
-    from railga.solving import check, generate, solve
+    from railga.result import Bound, Interrupted, Progress, Result
+    from railga.solving import bound, check, generate, solve
     from railga.storage import read, read_plan, write
     from railga.verdict import Verdict, Violation
 
@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "errors": ("Fault", "InputError", "InputWarning"),
-    "result": ("Interrupted", "Progress", "Result"),
-    "solving": ("check", "generate", "solve"),
+    "result": ("Bound", "Interrupted", "Progress", "Result"),
+    "solving": ("bound", "check", "generate", "solve"),
     "storage": ("read", "read_plan", "write"),
     "verdict": ("Verdict", "Violation"),
 }
 
 __all__ = [
+    "Bound",
     "Fault",
     "InputError",
     "InputWarning",
@@ -35,6 +36,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "__version__",
+    "bound",
     "check",
     "generate",
     "read",

@@ -33,6 +33,7 @@ class Found:
     plan: BasePlan
     total: float
     stop_reason: str
+    bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,10 @@ class Job:
     def seconds_left(self) -> float | None:
         return None if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
 
+    @property
+    def best(self) -> float | None:
+        return self.history[-1].total if self.history else None
+
     def budget(self, reserve: float = 0.0) -> Budget:
         """All that is left, but for `reserve` seconds."""
         offset, left = self.seconds, self.seconds_left
@@ -77,8 +82,7 @@ class Job:
         """Notes new best totals and tells the callback. True if the search must stop."""
         self.history.extend(Progress(*record) for record in records)
         if self.callback is not None and not self.halted:
-            best = self.history[-1].total if self.history else None
-            if self.callback(Progress(self.seconds, self.iterations, best)) is True:
+            if self.callback(Progress(self.seconds, self.iterations, self.best)) is True:
                 self.halted = self.halted or "stopped"
         return self.halted is not None
 

@@ -23,8 +23,8 @@ _MODULES = {
 class Problem:
     """All that the shared layers need of a problem. Its module holds one, named `PROBLEM`.
 
-    `importer` describes a foreign file that the problem reads as it is. `methods` gives each method's
-    place as "module:name", so that only the one in use is imported.
+    `importer` describes a foreign file that the problem reads as it is. `methods` and `bound` give
+    places as "module:name", for `load`, so that only the code in use is imported.
     """
 
     name: str
@@ -34,7 +34,13 @@ class Problem:
     generate: Callable[..., BaseInstance]
     summarise: Callable[[Any, Any], list[str]]
     methods: Mapping[str, str]
+    bound: str
     importer: SectionedForm | None = None
+
+
+def load(place: str) -> Any:
+    module, name = place.split(":")
+    return getattr(import_module(module), name)
 
 
 def names() -> tuple[str, ...]:

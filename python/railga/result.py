@@ -30,7 +30,14 @@ class Result(Generic[PlanT, ObjectiveT]):
     seconds: float
     stop_reason: str
     version: str
+    bound: float | None = None
     history: tuple[Progress, ...] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """How far from optimal the plan can be, as a share of its total; `None` without a bound."""
+        total = self.objective.total
+        return None if self.bound is None else abs(total - self.bound) / abs(total) if total else 0.0
 
     def run(self) -> dict[str, Any]:
         """The `run` entry of a plan file."""
@@ -41,14 +48,27 @@ class Result(Generic[PlanT, ObjectiveT]):
             "seconds": round(self.seconds, 3),
             "stop_reason": self.stop_reason,
             "version": self.version,
+            **({} if self.bound is None else {"bound": self.bound}),
             "history": [[round(at.seconds, 3), at.iterations, at.total] for at in self.history],
         }
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a solve. `result` holds the best plan so far."""
+@dataclass(frozen=True)
+class Bound:
+    """No plan is better than `value`, whatever the `stop_reason`."""
 
-    def __init__(self, result: Result[Any, Any]) -> None:
+    value: float
+    seconds: float
+    stop_reason: str
+
+    def __float__(self) -> float:
+        return self.value
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `result` is what the call would have returned by then: a `Result`, or a `Bound`."""
+
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 
@@ -57,4 +77,4 @@ class Interrupted(KeyboardInterrupt):
         return self.result.plan
 
     def __str__(self) -> str:
-        return "interrupted; the best plan so far is in .result"
+        return "interrupted; the best so far is in .result"

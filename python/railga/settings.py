@@ -1,4 +1,4 @@
-"""Search settings: their common base, those of the shared genetic algorithm, and the `--config` file."""
+"""Search settings: their common base, those of the shared searches, and the `--config` file."""
 
 import difflib
 import tomllib
@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from railga.errors import Fault, InputError, shown
 
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
+Temperature = Annotated[float, Field(ge=1e-9, le=1e9, strict=True)]
 Whole = Annotated[int, Field(ge=0, le=10**9, strict=True)]
 Positive = Annotated[int, Field(ge=1, le=10**9, strict=True)]
 
@@ -68,6 +69,16 @@ class GeneticSettings(Settings):
         if self.elites >= self.population:
             raise ValueError(f"elites = {self.elites} should be less than population = {self.population}")
         return self
+
+
+class AutoSettings(Settings):
+    """The settings of `method="auto"`. Temperatures are multiples of the instance's typical cost."""
+
+    population: Annotated[int, Field(ge=1, le=1000, strict=True)] | None = None
+    founding_share: Annotated[float, Field(gt=0, le=0.9, strict=True)] = 0.4
+    start_temperature: Temperature = 0.5
+    graft_temperature: Temperature = 0.12
+    end_temperature: Temperature = 0.007
 
 
 def _ends(rate: float | tuple[float, float]) -> tuple[float, float]:

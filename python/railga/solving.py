@@ -5,7 +5,6 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,12 +12,14 @@ from railga import registry
 from railga._core import VERSION
 from railga.errors import Fault, InputError, shown
 from railga.job import Job, Method
-from railga.result import Interrupted, Progress, Result
+from railga.result import Bound, Interrupted, Progress, Result
 from railga.settings import Settings, suggest
 from railga.tables import BaseInstance, BasePlan
 from railga.verdict import Verdict
 
 MOST_THREADS = 1024
+#: What a bound may take: of a solve's time limit, and in seconds without a limit, in a solve and alone.
+BOUND_SHARE, BOUND_SECONDS_IN_SOLVE, BOUND_SECONDS = 1 / 3, 10.0, 60.0
 
 
 def solve(
@@ -31,20 +32,27 @@ def solve(
     threads: int | None = None,
     settings: Settings | Mapping[str, object] | None = None,
     progress: Callable[[Progress], object] | None = None,
+    bound: bool = False,
 ) -> Result[Any, Any]:
     """Find a plan. With neither `time_limit` (seconds) nor `iterations`, the method stops by itself.
 
     The same `seed` and `iterations` give the same plan on any number of `threads` (default: every core).
     `progress` is called about 20 times a second, and stops the search by returning `True`. Ctrl-C raises
-    `Interrupted`, which carries the best result so far.
+    `Interrupted`, which carries the best result so far. With `bound`, up to a third of the time goes
+    to proving how far from optimal the plan can be.
     """
     job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
     chosen = find_method(problem_of(instance), method)
+    checked = settings_for(chosen, settings)
     with job.catching_ctrl_c():
-        found = chosen.run(instance, job, settings_for(chosen, settings))
+        bounds = [_bound_within(instance, job)] if bound else []
+        found = chosen.run(instance, job, checked)
+        objective = confirm(instance, found.plan, found.total).objective
+        bounds += [] if found.bound is None else [found.bound]
         result = Result(
             plan=found.plan,
-            objective=confirm(instance, found.plan, found.total).objective,
+            objective=objective,
+            bound=max(bounds, default=None),
             method=method,
             seed=job.seed,
             iterations=job.iterations,
@@ -56,6 +64,34 @@ def solve(
     if "interrupted" in (job.halted, result.stop_reason):
         raise Interrupted(replace(result, stop_reason="interrupted"))
     return result
+
+
+def bound(
+    instance: BaseInstance,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Bound:
+    """Prove a bound on the best plan. It ends when the bound stops rising, or after `time_limit` (default 60 s)."""
+    job = new_job(
+        time_limit=BOUND_SECONDS if time_limit is None else time_limit, threads=threads, progress=progress
+    )
+    with job.catching_ctrl_c():
+        value, converged = registry.load(problem_of(instance).bound)(instance, job)
+    proved = Bound(value, job.seconds, job.halted or ("converged" if converged else "time_limit"))
+    if job.halted == "interrupted":
+        raise Interrupted(proved)
+    return proved
+
+
+def _bound_within(instance: BaseInstance, job: Job) -> float:
+    """Spends a part of a solve's time on the bound."""
+    limit = job.time_limit
+    job.time_limit = BOUND_SECONDS_IN_SOLVE if limit is None else limit * BOUND_SHARE
+    value: float = registry.load(problem_of(instance).bound)(instance, job)[0]
+    job.time_limit, job.iterations = limit, 0
+    return value
 
 
 def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:
@@ -104,8 +140,7 @@ def find_method(problem: registry.Problem, name: str) -> Method:
         raise InputError(
             Fault(value=shown(name), message=message, remedy=suggest(str(name), problem.methods))
         )
-    module, attribute = problem.methods[name].split(":")
-    method: Method = getattr(import_module(module), attribute)
+    method: Method = registry.load(problem.methods[name])
     return method
 
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 use railga_core::search::ga::{Rate, Settings};
-use railga_core::search::{Limits, Outcome, Watch};
+use railga_core::search::{Limits, Outcome, Watch, hybrid};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -94,6 +94,24 @@ pub struct Genetic {
     mutation_range: (f64, f64),
     patience: u64,
     restart: bool,
+}
+
+/// The fields of `railga.settings.AutoSettings`.
+#[derive(FromPyObject)]
+pub struct Hybrid {
+    population: Option<usize>,
+    founding_share: f64,
+    start_temperature: f64,
+    graft_temperature: f64,
+    end_temperature: f64,
+}
+
+impl From<Hybrid> for hybrid::Settings {
+    fn from(settings: Hybrid) -> Self {
+        let Hybrid { population, founding_share, start_temperature, graft_temperature, end_temperature } =
+            settings;
+        Self { population, founding_share, start_temperature, graft_temperature, end_temperature }
+    }
 }
 
 impl From<Genetic> for Settings {

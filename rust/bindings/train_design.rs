@@ -2,14 +2,14 @@
 
 use pyo3::prelude::*;
 use railga_core::network::YardId;
-use railga_core::search::{Limits, Watch, ga};
+use railga_core::search::{Limits, Watch, ga, hybrid};
 use railga_core::train_design::{
-    Block, BlockId, BlockOrders, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices, RouteId,
-    Rules, Segment, SegmentId,
+    Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices,
+    RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, cheapest_paths,
 };
 
 use crate::arrays::{NewTable, Table, limit, rows, table};
-use crate::running::{Budget, Genetic, detached, pool};
+use crate::running::{Budget, Genetic, Hybrid, detached, pool};
 
 /// The fields of `railga.train_design.network.Arrays`.
 #[derive(FromPyObject)]
@@ -125,6 +125,7 @@ fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> PlanOut<'py> {
 #[pyclass(frozen, module = "railga._core")]
 pub struct TrainDesign {
     model: Model,
+    pool: rayon::ThreadPool,
 }
 
 #[pymethods]
@@ -140,7 +141,7 @@ impl TrainDesign {
         let more: Vec<_> =
             more_paths.into_iter().map(|(segment, path)| (SegmentId::new(segment), yards(path))).collect();
         let pool = pool(threads)?;
-        detached(py, || Self { model: pool.install(|| Model::new(instance, &more)) })
+        detached(py, || Self { model: pool.install(|| Model::new(instance, &more)), pool })
     }
 
     /// Each route's segment and yards.
@@ -149,6 +150,47 @@ impl TrainDesign {
         routes
             .map(|route| (route.segment.raw(), route.yards.iter().map(|yard| yard.raw()).collect()))
             .collect()
+    }
+
+    /// The segments whose tied paths are too many for `routes`, each with its tied links as yard pairs.
+    fn unlisted_ties(&self) -> Vec<(u32, Vec<[u32; 2]>)> {
+        let unlisted = self.model.ties.iter_enumerated().filter(|(_, ties)| !ties.complete);
+        let pairs = |arcs: &[[YardId; 2]]| arcs.iter().map(|arc| arc.map(YardId::raw)).collect();
+        unlisted.map(|(segment, ties)| (segment.raw(), pairs(&ties.arcs))).collect()
+    }
+
+    fn cost_unit(&self) -> f64 {
+        self.model.cost_unit()
+    }
+
+    fn least_car_cost(&self) -> f64 {
+        self.model.instance.blocks.indices().map(|block| self.model.least_cost(block)).sum()
+    }
+
+    fn cost(&self, py: Python<'_>, plan: PlanIn) -> PyResult<f64> {
+        let plan = plan_in(&plan)?;
+        detached(py, || {
+            let mut design = Design::new(&self.model);
+            design.load(&plan);
+            design.recount()
+        })
+    }
+
+    /// `general` has a row of three tolls for each arc; `special` has rows of block, key and toll.
+    fn cheapest_paths(
+        &self,
+        py: Python<'_>,
+        general: Table<f64>,
+        special: Table<f64>,
+    ) -> PyResult<(Vec<f64>, Vec<Vec<u32>>)> {
+        let (general, special) = (rows(&general)?, rows(&special)?);
+        detached(py, || {
+            let special = special
+                .into_iter()
+                .map(|[block, key, toll]| (BlockId::new(block as usize), key as u32, toll));
+            let tolls = Tolls::new(&self.model, general, special);
+            self.pool.install(|| cheapest_paths(&self.model, &tolls)).into_iter().unzip()
+        })
     }
 
     fn decode<'py>(
@@ -173,10 +215,17 @@ impl TrainDesign {
             let mut dispatcher = Dispatcher::new(&self.model, Moves::for_model(&self.model));
             dispatcher.design.load(&plan);
             let quote =
-                |block: usize| dispatcher.quote(block.into(), self.model.instance.prices, f64::INFINITY);
+                |block: usize| dispatcher.quote(block.into(), Terms::exact(&self.model), f64::INFINITY);
             let in_time = blocks.into_iter().take_while(|_| watch.halted().is_none());
             in_time.map(quote).map(|cost| cost.unwrap_or(f64::INFINITY)).collect()
         })
+    }
+
+    fn search<'py>(&self, py: Python<'py>, budget: Budget, settings: Hybrid) -> PyResult<Found<'py>> {
+        let search =
+            |watch: &Watch| hybrid::search(Walker::new(&self.model), settings.into(), budget.seed, watch);
+        let (plan, cost, reason) = budget.search(py, search)?;
+        Ok((plan_out(py, &plan), cost, reason))
     }
 
     fn evolve<'py>(

@@ -1,6 +1,6 @@
 """Small train-design instances: written out briefly, or drawn by Hypothesis with tight limits."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 from hypothesis import strategies as st
 
@@ -33,23 +33,27 @@ def railway(links, blocks, segments=None, **parameters):
 
 
 @st.composite
-def instances(draw, yards=5, segments=4, blocks=5, max_trains=(1, 2, 3, None)):
-    def pick(*options):
-        return draw(st.sampled_from(options))
+def instances(draw, **sizes):
+    return small_instance(lambda options: draw(st.sampled_from(options)), **sizes)
 
-    ids = "ABCDEFGH"[: draw(st.integers(3, yards))]
+
+def small_instance(choose, yards=5, segments=4, blocks=5, max_trains=(1, 2, 3, None)):
+    def pick(*options):
+        return choose(options)
+
+    ids = "ABCDEFGH"[: pick(*range(3, yards + 1))]
     pairs = {(pick(*ids[:n]), ids[n]) for n in range(1, len(ids))}
-    pairs |= draw(st.sets(st.sampled_from(list(combinations(ids, 2))), max_size=2))
-    ends = st.permutations(ids).map(lambda order: order[:2])
+    pairs |= {pick(*combinations(ids, 2)) for _ in range(pick(0, 1, 2))}
+    ends = list(permutations(ids, 2))
     return Instance(
         yards=[Yard(yard, pick(30, 0, 500)) for yard in ids],
         links=[
             Link(a, b, pick(20, 10, 30, 70.5), pick(None, 6, 10), pick(None, 9), pick(*max_trains))
             for a, b in sorted(pairs)
         ],
-        crew_segments=[CrewSegment(f"s{n}", *draw(ends)) for n in range(pick(*range(segments, 0, -1)))],
+        crew_segments=[CrewSegment(f"s{n}", *pick(*ends)) for n in range(pick(*range(segments, 0, -1)))],
         blocks=[
-            Block(f"b{n}", *draw(ends), pick(5, 1, 20.5), pick(3, 1, 5, 7), pick(4, 1, 5))
+            Block(f"b{n}", *pick(*ends), pick(5, 1, 20.5), pick(3, 1, 5, 7), pick(4, 1, 5))
             for n in range(pick(*range(blocks, 0, -1)))
         ],
         parameters={

@@ -50,19 +50,29 @@ def _railga(
     """An open planner for freight railways."""
 
 
+def _left_of(time_limit: float | None, started: float) -> float | None:
+    """The limit counts the reading of the instance too."""
+    if time_limit is None or not time_limit > 0:
+        return time_limit
+    return max(time_limit - (time.monotonic() - started), time_limit / 10)
+
+
 @app.command()
 def solve(
     instance_path: InstancePath,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="PLAN", help="Where to write the plan.")
     ] = None,
-    method: Annotated[str, Option(metavar="NAME", help="auto, or the paper's method: ga.")] = "auto",
+    method: Annotated[str, Option(metavar="NAME", help="auto, mip, or the paper's method: ga.")] = "auto",
     time_limit: TimeLimit = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Steps, or generations, to run.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
     overrides: Overrides = None,
     config: Annotated[Path | None, Option(metavar="TOML", help="A file of search settings.")] = None,
+    bound: Annotated[
+        bool, Option("--bound", help="Also prove how far from optimal the plan can be.")
+    ] = False,
     decimal: Decimal = None,
     encoding: Encoding = None,
     quiet: Quiet = False,
@@ -83,8 +93,7 @@ def solve(
         raise InputError(replace(fault, source=str(config)) for fault in error.faults) from None
     if output:
         ensure_plan_writable(output, instance_path)
-    if time_limit is not None and time_limit > 0:
-        time_limit = max(time_limit - (time.monotonic() - started), time_limit / 4)
+    time_limit = _left_of(time_limit, started)
     try:
         with display.live_progress(quiet, time_limit) as progress:
             result = railga.solve(
@@ -96,13 +105,23 @@ def solve(
                 threads=threads,
                 settings=settings,
                 progress=progress,
+                bound=bound,
             )
     except railga.Interrupted as interruption:
         result = interruption.result
     if output:
         railga.write(result, output)
     costs = display.cost_table(result.objective.as_dict())
-    display.show([*problem.summarise(instance, result.plan), "", *costs, "", display.run_line(result)])
+    display.show(
+        [
+            *problem.summarise(instance, result.plan),
+            "",
+            *costs,
+            "",
+            *display.bound_lines(result),
+            display.run_line(result),
+        ]
+    )
     raise Exit(130 if result.stop_reason == "interrupted" else 0)
 
 
@@ -129,6 +148,42 @@ def check(
         breaches = [f"  {violation}" for violation in verdict.violations]
         display.show([*summary, "", *display.cost_table(verdict.objective.as_dict()), "", outcome, *breaches])
     raise Exit(0 if verdict.feasible else 1)
+
+
+@app.command()
+def bound(
+    instance_path: InstancePath,
+    time_limit: TimeLimit = None,
+    as_json: Json = False,
+    threads: Threads = None,
+    overrides: Overrides = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    quiet: Quiet = False,
+) -> None:
+    """Prove a bound on the best plan, within 60 seconds by default."""
+    started = time.monotonic()
+    instance = read_instance(instance_path, overrides, decimal, encoding)
+    time_limit = _left_of(time_limit, started)
+    try:
+        with display.live_progress(quiet, time_limit) as progress:
+            proved = railga.bound(instance, time_limit=time_limit, threads=threads, progress=progress)
+    except railga.Interrupted as interruption:
+        proved = interruption.result
+    if as_json:
+        print(
+            json.dumps(
+                {
+                    "bound": proved.value,
+                    "seconds": round(proved.seconds, 3),
+                    "stop_reason": proved.stop_reason,
+                }
+            )
+        )
+    else:
+        why = display.stop_text(proved.stop_reason)
+        display.show([f"No plan beats {proved.value:,.2f}.", f"Proved in {proved.seconds:.1f} s; {why}."])
+    raise Exit(130 if proved.stop_reason == "interrupted" else 0)
 
 
 @app.command()

@@ -17,7 +17,9 @@ _STOPS = {
     "time_limit": "the time limit was reached",
     "iterations": "the iteration limit was reached",
     "converged": "the search converged",
-    "interrupted": "interrupted",
+    "completed": "the usual effort is spent, and --time-limit allows more",
+    "optimal": "the plan is optimal",
+    "restricted_optimal": "the plan is the best within the model's limits, which are not proved harmless",
 }
 
 
@@ -48,14 +50,24 @@ def cost_table(terms: Mapping[str, float]) -> list[str]:
     return [*lines, f"  {'total':<18}{total:>{width},.2f}"]
 
 
+def bound_lines(result: Result[Any, Any]) -> list[str]:
+    if result.bound is None:
+        return []
+    return [f"No plan beats {result.bound:,.2f}: this one is within {result.gap:.2%} of optimal."]
+
+
+def stop_text(stop_reason: str) -> str:
+    return _STOPS.get(stop_reason, stop_reason)
+
+
 def run_line(result: Result[Any, Any]) -> str:
-    why = _STOPS.get(result.stop_reason, result.stop_reason)
+    why = stop_text(result.stop_reason)
     return f"Method {result.method}, seed {result.seed}: {result.iterations:,} iterations in {result.seconds:.1f} s; {why}."
 
 
 def _progress_line(progress: Progress) -> str:
-    best = "no plan yet" if progress.total is None else f"best {progress.total:,.2f}"
-    return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations, {best}"
+    best = "" if progress.total is None else f", best {progress.total:,.2f}"
+    return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations{best}"
 
 
 @contextmanager

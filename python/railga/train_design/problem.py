@@ -15,6 +15,11 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     summarise=summarise,
-    methods={"auto": "railga.train_design.solve:GA", "ga": "railga.train_design.solve:GA"},
+    methods={
+        "auto": "railga.train_design.solve:AUTO",
+        "ga": "railga.train_design.solve:GA",
+        "mip": "railga.train_design.mip:MIP",
+    },
+    bound="railga.train_design.bound:prove",
     importer=RAS_2011,
 )

@@ -1,6 +1,6 @@
 """The search settings of train design. docs/train-design.md explains each."""
 
-from railga.settings import GeneticSettings, Settings, Whole
+from railga.settings import GeneticSettings, Positive, Settings, Whole
 
 
 class DecodeSettings(Settings):
@@ -17,3 +17,10 @@ class GaSettings(GeneticSettings, DecodeSettings):
     """The settings of `method="ga"`."""
 
     sorted_founders: Whole = 15
+
+
+class MipSettings(Settings):
+    """The settings of `method="mip"`."""
+
+    runs_per_route: Positive | None = None
+    max_variables: Positive = 300_000

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from railga.errors import Fault, InputError, shown
 from railga.job import Found, Job, Method
+from railga.settings import AutoSettings
 from railga.solving import confirm
 from railga.train_design.instance import Instance
 from railga.train_design.network import Network
@@ -17,14 +18,18 @@ from railga.train_design.settings import DecodeSettings, GaSettings
 SECONDS_PER_BLOCK = 1e-4
 
 
-def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
+def _search(instance: Instance, job: Job, settings: AutoSettings | GaSettings) -> Found:
     network = Network(instance, job.threads)
     budget = job.budget(reserve=SECONDS_PER_BLOCK * len(instance.blocks))
-    arrays, total, stop_reason = network.core.evolve(budget, settings)
+    if isinstance(settings, GaSettings):
+        arrays, total, stop_reason = network.core.evolve(budget, settings)
+    else:
+        arrays, total, stop_reason = network.core.search(budget, settings)
     return Found(explained_plan(network, arrays), total, stop_reason)
 
 
-GA = Method(GaSettings, _run_ga)
+AUTO = Method(AutoSettings, _search)
+GA = Method(GaSettings, _search)
 
 
 def decode(instance: Instance, order: Iterable[str], settings: DecodeSettings | None = None) -> Plan:

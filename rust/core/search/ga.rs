@@ -3,12 +3,9 @@
 //! All random draws happen on one stream, between the parallel evaluations, so the thread count
 //! cannot change the result.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use rand::RngExt;
-use rayon::prelude::*;
 
-use super::{Outcome, Random, StopReason, Watch, stream};
+use super::{Outcome, Random, StopReason, Watch, share_out, stream};
 
 /// What a problem gives the engine. Lower costs are better.
 pub trait Encoding: Sync {
@@ -160,27 +157,14 @@ impl<E: Encoding> Engine<'_, E> {
     fn evaluate(&mut self) {
         let (encoding, watch, population) = (self.encoding, self.watch, &self.population);
         let record = self.best.as_ref().map(|best| best.0);
-        let ticket = AtomicUsize::new(0);
-        let work = |workspace: &mut E::Workspace| {
-            let mut done = Vec::new();
-            let mut lowest = record;
-            loop {
-                let index = ticket.fetch_add(1, Relaxed);
-                let owed = index == 0 && record.is_none();
-                if index >= population.len() || (!owed && watch.halted().is_some()) {
-                    return done;
-                }
-                if population[index].cost.is_none() {
-                    let cost = encoding.evaluate(&population[index].genome, workspace, watch);
-                    let improves = lowest.is_none_or(|lowest| cost < lowest);
-                    lowest = if improves { Some(cost) } else { lowest };
-                    done.push((index, cost, improves.then(|| encoding.solution(workspace))));
-                }
-            }
-        };
-        let mut done: Vec<_> = self.workspaces.par_iter_mut().flat_map_iter(work).collect();
-        done.sort_by_key(|entry| entry.0);
-        for (index, cost, solution) in done {
+        let evaluated = share_out(&mut self.workspaces, population.len(), |workspace, index| {
+            let owed = index == 0 && record.is_none();
+            (population[index].cost.is_none() && (owed || watch.halted().is_none())).then(|| {
+                let cost = encoding.evaluate(&population[index].genome, workspace, watch);
+                (index, cost, record.is_none_or(|record| cost < record).then(|| encoding.solution(workspace)))
+            })
+        });
+        for (index, cost, solution) in evaluated.into_iter().flatten() {
             self.population[index].cost = Some(cost);
             if let Some(solution) = solution.filter(|_| self.best.as_ref().is_none_or(|best| cost < best.0)) {
                 self.best = Some((cost, solution));

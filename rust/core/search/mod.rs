@@ -1,10 +1,13 @@
-//! What every problem's search shares: the genetic algorithm, stopping and random streams.
+//! What every problem's search shares: the genetic algorithm, the hybrid search, stopping and random streams.
 
 pub mod ga;
+pub mod hybrid;
+mod parallel;
 pub mod permutation;
 mod random;
 mod watch;
 
+pub use parallel::share_out;
 pub use random::{Random, stream};
 pub use watch::{Limits, Sample, StopReason, Watch};
 

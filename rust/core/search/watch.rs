@@ -15,6 +15,8 @@ pub enum StopReason {
     TimeLimit,
     Iterations,
     Converged,
+    /// The effort that the method chose for itself is spent.
+    Completed,
     Interrupted,
 }
 
@@ -24,6 +26,7 @@ impl StopReason {
             Self::TimeLimit => "time_limit",
             Self::Iterations => "iterations",
             Self::Converged => "converged",
+            Self::Completed => "completed",
             Self::Interrupted => "interrupted",
         }
     }
@@ -94,7 +97,7 @@ impl Watch {
     /// Notes `cost` if it is the lowest yet.
     pub fn record(&self, cost: f64) {
         let mut history = self.history();
-        if history.last().is_none_or(|last| cost < last.cost) {
+        if history.last().is_none_or(|last| cost < last.cost - 1e-12 * last.cost.abs()) {
             history.push(Sample { seconds: self.seconds(), iteration: self.iterations(), cost });
         }
     }

@@ -1,8 +1,8 @@
 //! The paper's lower level (Algorithm 5): send blocks one at a time, each by its cheapest path.
 
 use super::design::{Design, Leg};
-use super::instance::{BlockId, Prices};
-use super::labelling::{Labelling, Moves, Step};
+use super::instance::BlockId;
+use super::labelling::{Labelling, Moves, Step, Terms};
 use super::model::Model;
 
 /// A design, with the working memory to add blocks to it.
@@ -39,7 +39,7 @@ impl<'m> Dispatcher<'m> {
     pub fn insert(&mut self, block: BlockId) -> Option<f64> {
         let model = self.design.model;
         let before = self.design.cost() - model.missed_cost(block);
-        let cost = self.quote(block, model.instance.prices, model.missed_cost(block))?;
+        let cost = self.quote(block, Terms::exact(model), model.missed_cost(block))?;
         self.expand(block);
         debug_assert!(
             self.design.same_cost(before + cost, self.design.cost()),
@@ -50,10 +50,10 @@ impl<'m> Dispatcher<'m> {
         Some(cost)
     }
 
-    /// What carrying a missed block would cost at `prices`, if that is less than `ceiling`.
-    pub fn quote(&mut self, block: BlockId, prices: Prices, ceiling: f64) -> Option<f64> {
+    /// What carrying a missed block would cost on `terms`, if that is less than `ceiling`.
+    pub fn quote(&mut self, block: BlockId, terms: Terms, ceiling: f64) -> Option<f64> {
         debug_assert!(self.design.trip(block).is_empty());
-        self.labelling.search(&self.design, block, prices, ceiling)
+        self.labelling.search(&self.design, block, terms, ceiling)
     }
 
     /// Creates, extends and merges trains for the path last quoted, and puts the block on them.

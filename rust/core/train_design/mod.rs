@@ -3,15 +3,19 @@
 mod design;
 mod dispatch;
 mod genetic;
+mod improve;
 mod instance;
 mod labelling;
 mod model;
 mod plan;
+mod pricing;
 
 pub use design::Design;
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;
+pub use improve::Walker;
 pub use instance::{Block, BlockId, Instance, Link, Prices, Rules, Segment, SegmentId};
-pub use labelling::Moves;
+pub use labelling::{Moves, Terms};
 pub use model::{Model, Route, RouteId};
 pub use plan::{Plan, PlanLeg};
+pub use pricing::{Tolls, cheapest_paths};

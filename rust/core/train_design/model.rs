@@ -42,8 +42,12 @@ pub struct Model {
     pub instance: Instance,
     pub routes: IndexVec<RouteId, Route>,
     pub ties: IndexVec<SegmentId, Ties>,
+    /// False if some segment has too many tied paths to list.
+    pub has_every_route: bool,
     /// Where a block at a yard could board a new run: the route, and the yard's position on it.
     pub boardings: IndexVec<YardId, Vec<(RouteId, u32)>>,
+    /// The routes that begin at a yard.
+    pub departures: IndexVec<YardId, Vec<RouteId>>,
     /// False for a block that no chain of routes could carry, even alone.
     pub servable: IndexVec<BlockId, bool>,
     /// For each block's destination, every yard's distance to it over the routes; else empty.
@@ -69,8 +73,10 @@ impl Model {
         let routes = lay_routes(&instance, &network, &ties);
 
         let mut boardings = index_vec![Vec::new(); yards];
+        let mut departures = index_vec![Vec::new(); yards];
         let mut crewed = index_vec![false; instance.links.len()];
         for (id, route) in routes.iter_enumerated() {
+            departures[route.origin].push(id);
             for (position, &link) in route.links.iter().enumerate() {
                 boardings[route.yards[position]].push((id, position as u32));
                 crewed[link] = true;
@@ -96,7 +102,8 @@ impl Model {
                 })
         });
         let servable = servable.collect::<Vec<_>>().into();
-        Self { instance, routes, ties, boardings, servable, distances }
+        let has_every_route = ties.iter().all(|ties| ties.complete);
+        Self { instance, routes, ties, has_every_route, boardings, departures, servable, distances }
     }
 
     pub fn yards(&self) -> usize {
@@ -112,6 +119,32 @@ impl Model {
     /// A lower bound on the distance that `block` must ride.
     pub fn direct_distance(&self, block: BlockId) -> f64 {
         self.distances_for(block)[self.instance.blocks[block].origin].into()
+    }
+
+    /// The least that a block can add to any plan: its direct ride, or its penalty if that is lower.
+    pub fn least_cost(&self, block: BlockId) -> f64 {
+        if !self.servable[block] {
+            return self.missed_cost(block);
+        }
+        let rate = self.instance.prices.car_distance * self.instance.blocks[block].cars;
+        self.missed_cost(block).min(rate * self.direct_distance(block))
+    }
+
+    pub fn mean_route_distance(&self) -> f64 {
+        self.routes.iter().map(|route| route.distance).sum::<f64>() / self.routes.len().max(1) as f64
+    }
+
+    /// What a typical run costs, with a start and a work event: the scale of every decision about trains.
+    pub fn cost_unit(&self) -> f64 {
+        let Instance { prices, blocks, .. } = &self.instance;
+        let distance = self.mean_route_distance();
+        let cars = blocks.iter().map(|block| block.cars).sum::<f64>() / blocks.len().max(1) as f64;
+        let run = prices.train_distance * distance + prices.train_start + prices.work_event;
+        // Where trains cost next to nothing, other costs decide.
+        let unit = run.max(
+            0.1 * (prices.car_distance * cars * distance + prices.crew_imbalance + prices.train_imbalance),
+        );
+        [unit, 0.01 * prices.missed_car * cars].into_iter().find(|&unit| unit > 0.0).unwrap_or(1.0)
     }
 
     pub fn missed_cost(&self, block: BlockId) -> f64 {

@@ -176,6 +176,16 @@ impl Design<'_> {
         while self.unboard(block).is_some() {}
     }
 
+    /// Gives a block another trip.
+    pub fn reroute(&mut self, block: BlockId, legs: &[Leg]) {
+        if self.trips[block] != legs {
+            self.remove(block);
+            for &leg in legs {
+                self.board(block, leg);
+            }
+        }
+    }
+
     /// Cuts an empty run out of its train and closes it.
     pub fn cancel(&mut self, run: RunId) {
         if let Some(previous) = self.runs[run].previous {
@@ -220,6 +230,7 @@ impl Design<'_> {
     /// Commits, and sums the cost afresh.
     pub fn settle(&mut self) {
         self.cost = self.recount();
+        self.train_distance = self.open_runs.iter().map(|&run| self.route_of(run).distance).sum();
         self.commit();
     }
 
@@ -268,6 +279,7 @@ impl Design<'_> {
         self.cost += f64::from(change) * (prices.train_start + prices.train_distance * path.distance)
             + prices.crew_imbalance * imbalance_growth(*crews, change * route.direction())
             + prices.train_imbalance * (growth(path.origin, change) + growth(path.destination, -change));
+        self.train_distance += f64::from(change) * path.distance;
         *crews += change * route.direction();
     }
 

@@ -10,7 +10,7 @@ mod edit;
 use index_vec::{IndexVec, index_vec};
 
 use super::instance::{Block, BlockId, SegmentId};
-use super::model::{Model, RouteId};
+use super::model::{Model, Route, RouteId};
 use crate::TOLERANCE;
 use crate::network::{LinkId, YardId};
 
@@ -137,6 +137,7 @@ pub struct Design<'m> {
     crew_balance: IndexVec<SegmentId, i32>,
     /// Follows every edit. Rounding adds up in it: [`Design::settle`] resets it.
     cost: f64,
+    train_distance: f64,
     /// The edits since the last commit.
     journal: Vec<edit::Edit>,
 }
@@ -158,6 +159,7 @@ impl<'m> Design<'m> {
             spare_passes: instance.links.iter().map(|link| link.max_trains).collect(),
             crew_balance: index_vec![0; instance.segments.len()],
             cost,
+            train_distance: 0.0,
             journal: Vec::new(),
         }
     }
@@ -168,6 +170,11 @@ impl<'m> Design<'m> {
     }
 
     #[inline]
+    pub fn train_distance(&self) -> f64 {
+        self.train_distance
+    }
+
+    #[inline]
     pub fn hop(&self, hop: HopId) -> &Hop {
         &self.hops[hop]
     }
@@ -175,6 +182,24 @@ impl<'m> Design<'m> {
     #[inline]
     pub fn run(&self, run: RunId) -> &Run {
         &self.runs[run]
+    }
+
+    #[inline]
+    pub fn route_of(&self, run: RunId) -> &'m Route {
+        &self.model.routes[self.runs[run].route]
+    }
+
+    pub fn is_open(&self, run: RunId) -> bool {
+        self.runs[run].slot.is_some()
+    }
+
+    pub fn is_empty(&self, run: RunId) -> bool {
+        self.runs[run].hops().all(|hop| self.hops[hop].aboard == 0)
+    }
+
+    pub fn keeps_train_limits(&self, train: RunId) -> bool {
+        let rules = &self.model.instance.rules;
+        self.work_events(train) <= rules.max_work_events && self.riders(train) <= rules.max_riders
     }
 
     pub fn hop_slots(&self) -> usize {

@@ -30,10 +30,12 @@ impl Search<'_> {
         let (design, model) = (self.design, self.design.model);
         let start = Progress { work_events: 0, riders: 1, ..self.resume(id, label) };
         for &hop in &design.traffic(label.yard).departures {
-            if design.has_room(design.hop(hop), self.block) {
+            let first = design.hop(hop);
+            let astray = self.hopeless(&start, first.to, -self.rate * first.distance);
+            if !astray && design.has_room(first, self.block) {
                 let mut progress = start;
                 self.take_train(&mut progress, design.train_of(hop));
-                self.work_if(&mut progress, design.boarding_adds_event(design.hop(hop)));
+                self.work_if(&mut progress, design.boarding_adds_event(first));
                 self.ride(progress, hop);
             }
         }
@@ -81,7 +83,7 @@ impl Search<'_> {
                 self.ride(progress, first);
             }
         }
-        for &(route, _) in model.boardings[label.yard].iter().filter(|boarding| boarding.1 == 0) {
+        for &route in &model.departures[label.yard] {
             let mut progress = start;
             if label.place != Place::NewRun {
                 self.change_balance(&mut progress, label.yard, 1);
@@ -96,14 +98,17 @@ impl Search<'_> {
     #[inline(always)]
     fn ride(&mut self, mut progress: Progress, first: HopId) {
         let design = self.design;
-        if !progress.was_aboard && !self.fits(&progress) {
+        if self.dead_end(&progress) {
             return;
         }
         let mut last = first;
         loop {
+            if !self.moves.delta_recovery && !self.trodden.tread(last, progress.cost, progress.swaps) {
+                return;
+            }
             let hop = design.hop(last);
             progress.cost += self.rate * hop.distance;
-            if self.hopeless(&progress, hop.to, self.prices.train_start + self.prices.train_imbalance) {
+            if self.hopeless(&progress, hop.to, 0.0) {
                 return;
             }
             let step = Step::Ride { first, last };
@@ -126,7 +131,7 @@ impl Search<'_> {
     #[inline(always)]
     fn run(&mut self, mut progress: Progress, route: RouteId, board: u32, behind: Option<RunId>) {
         let (design, model) = (self.design, self.design.model);
-        if !progress.was_aboard && !self.fits(&progress) {
+        if self.dead_end(&progress) {
             return;
         }
         let path = &model.routes[route];
@@ -254,13 +259,22 @@ impl Search<'_> {
 
     #[inline(always)]
     fn fits(&self, progress: &Progress) -> bool {
-        let rules = &self.design.model.instance.rules;
-        progress.work_events <= rules.max_work_events && progress.riders <= rules.max_riders
+        progress.work_events <= self.max_work_events && progress.riders <= self.max_riders
+    }
+
+    /// A step that breaks a limit is followed only to learn whether a shadowed label should come back.
+    #[inline(always)]
+    fn dead_end(&self, progress: &Progress) -> bool {
+        let fits = self.fits(progress);
+        (!fits && !progress.was_aboard) || (!self.moves.delta_recovery && (progress.barred || !fits))
     }
 
     #[inline(always)]
     fn alight(&mut self, mut progress: Progress, step: Step, yard: YardId) {
         let instance = &self.design.model.instance;
+        let overruns = progress.work_events > instance.rules.max_work_events
+            || progress.riders > instance.rules.max_riders;
+        progress.cost += f64::from(u8::from(overruns)) * self.overrun_cost;
         if yard != self.block.destination {
             if progress.swaps >= instance.rules.max_swaps {
                 return;
@@ -268,7 +282,7 @@ impl Search<'_> {
             progress.swaps += u32::from(instance.rules.max_swaps < u32::MAX);
             progress.cost += instance.swap_costs[yard];
         }
-        if !self.hopeless(&progress, yard, 0.0) {
+        if !self.dead_end(&progress) && !self.hopeless(&progress, yard, 0.0) {
             self.offer(progress, step, yard, Place::Ground);
         }
     }
@@ -288,9 +302,11 @@ impl Search<'_> {
             _ => self.rebate_at(yard, 1),
         };
         let estimate = cost + self.remaining(yard) - rebate;
+        let haste = self.haste * (f64::from(self.distances[yard]) - self.near).max(0.0);
         let label = Label {
             cost,
             estimate,
+            haste,
             parent,
             step,
             yard,

@@ -50,6 +50,8 @@ pub struct Label {
     pub cost: f64,
     /// `cost` plus what is thought to remain.
     pub estimate: f64,
+    /// Added to the estimate in the queue alone, so that labels nearer the destination go first.
+    pub haste: f64,
     pub parent: LabelId,
     pub step: Step,
     pub yard: YardId,
@@ -69,6 +71,7 @@ impl Label {
         Self {
             cost: 0.0,
             estimate: 0.0,
+            haste: 0.0,
             parent: NONE,
             step: Step::Ride { first: unused, last: unused },
             yard,
@@ -159,8 +162,10 @@ impl Labels {
             && self.entries.len() < MOST_LABELS
         {
             let dominator = self.dominator(&label);
-            let id = self.store(label);
-            self.place_under(id, dominator);
+            if dominator == NONE || self.recoveries > 0 {
+                let id = self.store(label);
+                self.place_under(id, dominator);
+            }
         }
     }
 
@@ -188,11 +193,11 @@ impl Labels {
                 continue;
             }
             let label = self.entries[id as usize].label;
-            if self.hopeless(label.estimate, label.balance_changes) {
-                if proving {
-                    continue;
-                }
+            if !proving && self.best != NONE && label.estimate + label.haste >= self.ceiling {
                 return None;
+            }
+            if self.hopeless(label.estimate, label.balance_changes) {
+                continue;
             }
             if label.obstacle == Obstacle::None {
                 return Some((id, label));
@@ -232,7 +237,7 @@ impl Labels {
     fn enqueue(&mut self, id: LabelId) {
         let entry = &mut self.entries[id as usize];
         entry.waiting = true;
-        let bits = entry.label.estimate.to_bits();
+        let bits = (entry.label.estimate + entry.label.haste).to_bits();
         let rank = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
         self.queue.push(Reverse(rank >> ID_BITS << ID_BITS | u64::from(id)));
     }

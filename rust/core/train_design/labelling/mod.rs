@@ -10,6 +10,7 @@
 mod arcs;
 mod footprint;
 mod labels;
+mod trodden;
 
 use index_vec::IndexSlice;
 
@@ -19,6 +20,7 @@ use super::model::{Model, RouteId};
 use crate::network::YardId;
 use footprint::Footprint;
 use labels::{Label, Labels, Place};
+use trodden::Trodden;
 
 /// Which parts of the paper's lower level are in use.
 #[derive(Clone, Copy, Debug)]
@@ -70,12 +72,33 @@ pub enum Step {
     },
 }
 
+/// What a search takes things to cost and to allow. It need not be the truth.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    pub prices: Prices,
+    /// By how many work events, or riders, a train may go over its limit; whoever allows that must cut it in two.
+    pub overrun: u32,
+    /// The charge for a leg on such a train.
+    pub overrun_cost: f64,
+    /// The cost expected of each unit of distance still to go beyond `near`. Above 0, long searches are much
+    /// shorter, and may miss the cheapest path.
+    pub haste: f64,
+    pub near: f64,
+}
+
+impl Terms {
+    pub fn exact(model: &Model) -> Self {
+        Self { prices: model.instance.prices, overrun: 0, overrun_cost: 0.0, haste: 0.0, near: 0.0 }
+    }
+}
+
 /// Working memory for the search, reused from block to block.
 #[derive(Clone, Debug)]
 pub struct Labelling {
     pub moves: Moves,
     labels: Labels,
     footprint: Footprint,
+    trodden: Trodden,
     path: Vec<(Step, bool)>,
 }
 
@@ -84,22 +107,34 @@ struct Search<'a> {
     design: &'a Design<'a>,
     moves: Moves,
     prices: Prices,
+    overrun_cost: f64,
+    haste: f64,
+    near: f64,
+    max_work_events: u32,
+    max_riders: u32,
     block: &'a Block,
     /// The cost of moving this block one unit of distance.
     rate: f64,
     distances: &'a IndexSlice<YardId, [f32]>,
     labels: &'a mut Labels,
     footprint: &'a mut Footprint,
+    trodden: &'a mut Trodden,
 }
 
 impl Labelling {
     pub fn new(model: &Model, moves: Moves) -> Self {
-        Self { moves, labels: Labels::new(model.yards()), footprint: Footprint::new(model), path: Vec::new() }
+        Self {
+            moves,
+            labels: Labels::new(model.yards()),
+            footprint: Footprint::new(model),
+            trodden: Trodden::default(),
+            path: Vec::new(),
+        }
     }
 
-    /// The cost at `prices` of the cheapest path for a missed block, if one costs less than `ceiling`.
-    pub fn search(&mut self, design: &Design, block: BlockId, prices: Prices, ceiling: f64) -> Option<f64> {
-        let model = design.model;
+    /// The cost on `terms` of the cheapest path for a missed block, if one costs less than `ceiling`.
+    pub fn search(&mut self, design: &Design, block: BlockId, terms: Terms, ceiling: f64) -> Option<f64> {
+        let (model, prices) = (design.model, terms.prices);
         if !model.servable[block] {
             return None;
         }
@@ -107,16 +142,23 @@ impl Labelling {
             .then(|| design.imbalance_cost() + prices.train_start * design.trains().count() as f64);
         self.labels.reset(ceiling, rebates, 2.0 * prices.train_imbalance, self.moves);
         self.footprint.fit(design);
+        self.trodden.reset(design.hop_slots());
         let size = &model.instance.blocks[block];
         let mut search = Search {
             design,
             moves: self.moves,
             prices,
+            overrun_cost: terms.overrun_cost,
+            haste: terms.haste,
+            near: terms.near,
+            max_work_events: model.instance.rules.max_work_events.saturating_add(terms.overrun),
+            max_riders: model.instance.rules.max_riders.saturating_add(terms.overrun),
             block: size,
             rate: prices.car_distance * size.cars,
             distances: model.distances_for(block),
             labels: &mut self.labels,
             footprint: &mut self.footprint,
+            trodden: &mut self.trodden,
         };
         search.labels.start(Label::origin(size.origin));
         while let Some((id, label)) = search.labels.pop() {

@@ -1,0 +1,27 @@
+"""Prints the tables of docs/benchmarks.md. Run it with nothing else on the machine."""
+
+import argparse
+
+from benches import ga, train_design
+from benches.common import require_release_build
+
+SUITES = {
+    "methods": train_design.methods,
+    "generated": train_design.generated,
+    "bound": train_design.bound,
+    "large": train_design.large,
+    "ga": ga.run,
+    "mip": train_design.mip,
+}
+ON_REQUEST = {"long": train_design.long}
+
+parser = argparse.ArgumentParser(prog="python -m benches", description=__doc__)
+parser.add_argument(
+    "suites", nargs="*", help=f"default: {' '.join(SUITES)}; on request: {' '.join(ON_REQUEST)}"
+)
+chosen = parser.parse_args().suites or list(SUITES)
+if unknown := set(chosen) - {*SUITES, *ON_REQUEST}:
+    parser.error(f"unknown suites: {' '.join(sorted(unknown))}")
+require_release_build()
+for name in chosen:
+    (SUITES | ON_REQUEST)[name]()

@@ -1,0 +1,117 @@
+"""A linear or integer program that grows by columns and rows, and is handed to HiGHS in batches."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+Terms = Iterable[tuple[int, float]]
+
+#: HiGHS is asked for so many seconds at a time, which is how soon a linear program can be stopped.
+SLICE = 0.4
+
+
+class _Batch:
+    """Rows or columns that HiGHS does not have yet."""
+
+    def __init__(self) -> None:
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.starts: list[int] = []
+        self.indices: list[int] = []
+        self.values: list[float] = []
+
+    def add(self, terms: Terms, lower: float, upper: float) -> None:
+        merged: dict[int, float] = {}
+        for index, value in terms:
+            merged[index] = merged.get(index, 0.0) + value
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.starts.append(len(self.indices))
+        self.indices.extend(merged)
+        self.values.extend(merged.values())
+
+    def arguments(self) -> tuple[Any, ...]:
+        lower, upper, values = (
+            np.array(part, dtype=np.float64) for part in (self.lower, self.upper, self.values)
+        )
+        starts, indices = np.array(self.starts, dtype=np.int32), np.array(self.indices, dtype=np.int32)
+        return lower, upper, len(values), starts, indices, values
+
+
+class Program:
+    """Minimises over non-negative variables. Costs are divided by `scale` on their way in, and back on their way out."""
+
+    def __init__(self, scale: float = 1.0) -> None:
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.highs.setOptionValue("output_flag", False)
+        self.scale = scale
+        self.columns = self.rows = 0
+        self._costs: list[float] = []
+        self._integers: list[int] = []
+        self._new_columns, self._new_rows = _Batch(), _Batch()
+
+    def variable(
+        self, cost: float = 0.0, upper: float = math.inf, *, integer: bool = False, rows: Terms = ()
+    ) -> int:
+        """A new column, with its coefficients in existing `rows`."""
+        if rows and self._new_rows.lower:
+            self.flush()
+        self._costs.append(cost / self.scale)
+        self._new_columns.add(rows, 0.0, upper)
+        if integer:
+            self._integers.append(self.columns)
+        self.columns += 1
+        return self.columns - 1
+
+    def binary(self, cost: float = 0.0) -> int:
+        return self.variable(cost, 1, integer=True)
+
+    def row(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> int:
+        self._new_rows.add(terms, lower, upper)
+        self.rows += 1
+        return self.rows - 1
+
+    def absolute(self, terms: Terms, cost: float) -> None:
+        """Charges `cost` times the absolute value of a sum."""
+        if cost:
+            self.row([*terms, (self.variable(cost), 1), (self.variable(cost), -1)], 0, 0)
+
+    def flush(self) -> None:
+        done = []
+        if self._costs:
+            done.append(
+                self.highs.addCols(len(self._costs), np.array(self._costs), *self._new_columns.arguments())
+            )
+        if self._new_rows.lower:
+            done.append(self.highs.addRows(len(self._new_rows.lower), *self._new_rows.arguments()))
+        if self._integers:
+            count = len(self._integers)
+            integers = np.array(self._integers, dtype=np.int32)
+            done.append(self.highs.changeColsIntegrality(count, integers, np.ones(count, dtype=np.uint8)))
+        if highspy.HighsStatus.kError in done:
+            raise RuntimeError(
+                "HiGHS refused the model; numbers that differ by many orders of magnitude can cause that"
+            )
+        self._costs, self._integers = [], []
+        self._new_columns, self._new_rows = _Batch(), _Batch()
+
+    def solve_linear(self, stop: Callable[[], bool]) -> bool:
+        """Goes on from the last basis. False unless the optimum is reached before `stop` says so."""
+        self.flush()
+        while not stop():
+            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + SLICE)
+            self.highs.run()
+            status = self.highs.getModelStatus()
+            if status != highspy.HighsModelStatus.kTimeLimit:
+                return bool(status == highspy.HighsModelStatus.kOptimal)
+        return False
+
+    def solution(self) -> tuple[float, NDArray[np.float64], NDArray[np.float64]]:
+        """The objective, the columns' values and the rows' duals."""
+        found = self.highs.getSolution()
+        objective = self.highs.getInfo().objective_function_value * self.scale
+        return objective, np.array(found.col_value), np.array(found.row_dual) * self.scale

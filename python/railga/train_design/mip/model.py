@@ -1,0 +1,253 @@
+"""The integer program: which copies of each route run, how they link into trains, and what rides each hop."""
+
+from collections import Counter, defaultdict, deque
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railga.highs.program import Program
+from railga.train_design.network import Network, PlanArrays
+
+Sum = list[tuple[int, float]]
+
+
+@dataclass(eq=False)
+class Copy:
+    """One possible run. The numbers are columns of the program; lists have one for each hop."""
+
+    route: int
+    segment: int
+    yards: list[int]
+    links: list[int]
+    runs: int
+    #: Whether any block boards onto each hop, and whether any alights from it.
+    boarded: list[int]
+    left: list[int]
+    #: The runs that could follow this one, or go before it, each with the column that says it does.
+    ahead: dict["Copy", int] = field(default_factory=dict)
+    behind: dict["Copy", int] = field(default_factory=dict)
+    #: For each block, whether it rides each hop.
+    rides: list[list[int]] = field(default_factory=list)
+
+
+def count_variables(network: Network, copies: list[int]) -> int:
+    hops = 0
+    leaving: Counter[str] = Counter()
+    reaching: Counter[str] = Counter()
+    for run, count in zip(network.routes, copies, strict=True):
+        hops += count * (len(run.path) - 1)
+        leaving[run.path[0]] += count
+        reaching[run.path[-1]] += count
+    return (len(network.instance.blocks) + 1) * (
+        3 * hops + sum(n * reaching[yard] for yard, n in leaving.items())
+    )
+
+
+def _each(columns: list[int] | dict[Copy, int], weight: float) -> Sum:
+    return [(column, weight) for column in (columns.values() if isinstance(columns, dict) else columns)]
+
+
+class RunModel:
+    def __init__(self, network: Network, copies: list[int]) -> None:
+        self.network, self.given = network, network.instance.parameters
+        self.program = Program(network.core.cost_unit() / 100)
+        self.copies: list[Copy] = []
+        # Fractions of runs can link up in rings, which start no train. Counting the trains rules most out.
+        self.trains = self.program.variable(integer=True)
+        self._add_runs(copies)
+        self._add_linking()
+        for block in range(len(network.instance.blocks)):
+            self._add_block(block)
+        self._add_capacities()
+        self._add_work_events()
+        if self.given.block_limit_scope == "train" and self.given.max_blocks_per_train is not None:
+            self._add_rider_limit(self.given.max_blocks_per_train)
+
+    def _add_runs(self, copies: list[int]) -> None:
+        program, arrays = self.program, self.network.arrays
+        link_of = {frozenset(ends): link for link, ends in enumerate(arrays.link_ends.tolist())}
+        passes: dict[int, Sum] = defaultdict(list)
+        crews: dict[int, Sum] = defaultdict(list)
+        balances: dict[int, Sum] = defaultdict(list)
+        for route, (segment, yards) in enumerate(self.network.core.routes()):
+            links = [link_of[frozenset(pair)] for pair in pairwise(yards)]
+            cost = self.given.train_start_cost + self.given.train_distance_cost * arrays.links[links, 0].sum()
+            for number in range(copies[route]):
+                runs = program.binary(cost)
+                if number:
+                    program.row([(runs, 1), (self.copies[-1].runs, -1)], upper=0)
+                boarded, left = ([program.variable(upper=1) for _ in links] for _ in range(2))
+                self.copies.append(Copy(route, segment, yards, links, runs, boarded, left))
+                for link in links:
+                    passes[link].append((runs, 1))
+                crews[segment].append((runs, 1 if yards[0] == arrays.segment_ends[segment, 0] else -1))
+                balances[yards[0]].append((runs, 1))
+                balances[yards[-1]].append((runs, -1))
+        for link, terms in passes.items():
+            program.row(terms, upper=arrays.links[link, 3])
+        for terms in crews.values():
+            program.absolute(terms, self.given.crew_imbalance_cost)
+        for terms in balances.values():
+            program.absolute(terms, self.given.train_imbalance_cost)
+
+    def _add_linking(self) -> None:
+        """Each link between two runs saves a train start. Positions rise along a train, so none is a ring."""
+        program, count = self.program, len(self.copies)
+        starting = defaultdict(list)
+        for copy in self.copies:
+            starting[copy.yards[0]].append(copy)
+        position = {copy: program.variable(upper=count) for copy in self.copies}
+        for first in self.copies:
+            for second in starting[first.yards[-1]]:
+                first.ahead[second] = second.behind[first] = linked = program.binary(
+                    -self.given.train_start_cost
+                )
+                program.row([(position[first], 1), (position[second], -1), (linked, count + 1)], upper=count)
+        for copy in self.copies:
+            program.row([*_each(copy.ahead, 1), (copy.runs, -1)], upper=0)
+            program.row([*_each(copy.behind, 1), (copy.runs, -1)], upper=0)
+        starts = [term for copy in self.copies for term in ((copy.runs, 1.0), *_each(copy.behind, -1))]
+        program.row([*starts, (self.trains, -1)], 0, 0)
+
+    def _add_block(self, number: int) -> None:
+        program, arrays = self.program, self.network.arrays
+        origin, destination = arrays.block_ends[number].tolist()
+        cars, length, weight = arrays.blocks[number].tolist()
+        swap_costs = arrays.yards[:, 0].tolist()
+        # Every boarding pays for a swap; being carried takes the first one back.
+        carried, missed = (
+            program.binary(-swap_costs[origin]),
+            program.variable(self.given.missed_car_cost * cars),
+        )
+        program.row([(carried, 1), (missed, 1)], 1, 1)
+        at_yard: dict[int, Sum] = defaultdict(list, {origin: [(carried, -1)], destination: [(carried, 1)]})
+        arriving: dict[Copy, Sum] = defaultdict(list)
+        leaving: dict[Copy, Sum] = defaultdict(list)
+        for copy in self.copies:
+            for second, linked in copy.ahead.items():
+                through = program.variable(upper=1)
+                program.row([(through, 1), (linked, -1)], upper=0)
+                leaving[copy].append((through, -1))
+                arriving[second].append((through, 1))
+        boardings = []
+        for copy in self.copies:
+            copy.rides.append([])
+            aboard = arriving[copy]
+            for hop, link in enumerate(copy.links):
+                distance, max_length, max_weight, _ = arrays.links[link].tolist()
+                fits = length <= max_length + 1e-6 and weight <= max_weight + 1e-6
+                rides = program.variable(
+                    self.given.car_distance_cost * cars * distance, int(fits), integer=True
+                )
+                boards, alights = program.variable(swap_costs[copy.yards[hop]], 1), program.variable(upper=1)
+                program.row([*aboard, (boards, 1), (rides, -1)], 0, 0)
+                for part, whole in (
+                    (alights, rides),
+                    (rides, copy.runs),
+                    (boards, copy.boarded[hop]),
+                    (alights, copy.left[hop]),
+                ):
+                    program.row([(part, 1), (whole, -1)], upper=0)
+                at_yard[copy.yards[hop]].append((boards, 1))
+                at_yard[copy.yards[hop + 1]].append((alights, -1))
+                aboard = [(rides, 1), (alights, -1)]
+                copy.rides[-1].append(rides)
+                boardings.append(boards)
+            program.row([*aboard, *leaving[copy]], 0, 0)
+        for terms in at_yard.values():
+            program.row(terms, 0, 0)
+        program.row(_each(boardings, 1), upper=arrays.rules[2] + 1)
+        program.row([(carried, 1), (self.trains, -1)], upper=0)
+
+    def _add_capacities(self) -> None:
+        arrays = self.network.arrays
+        sizes = [arrays.blocks[:, 1].tolist(), arrays.blocks[:, 2].tolist(), [1.0] * len(arrays.blocks)]
+        for copy in self.copies:
+            for hop, link in enumerate(copy.links):
+                for size, limit in zip(sizes, [*arrays.links[link, 1:3], arrays.rules[0]], strict=True):
+                    if sum(size) > limit:
+                        load = [(rides[hop], amount) for rides, amount in zip(copy.rides, size, strict=True)]
+                        self.program.row([*load, (copy.runs, -limit)], upper=5e-7)
+
+    def _add_work_events(self) -> None:
+        """A run's events are at its inner stops, and at its first if another run goes before it."""
+        program = self.program
+        most = min(self.network.arrays.rules[3], sum(len(copy.links) for copy in self.copies))
+        so_far = {copy: program.variable(upper=most) for copy in self.copies}
+        set_offs: dict[Copy, Sum] = defaultdict(list)
+        first_events: dict[Copy, int] = {}
+        every_event: Sum = []
+        for copy in self.copies:
+            events = [program.binary(self.given.work_event_cost) for _ in copy.links]
+            for hop in range(1, len(events)):
+                program.row([(copy.boarded[hop], 1), (events[hop], -1)], upper=0)
+                program.row([(copy.left[hop - 1], 1), (events[hop], -1)], upper=0)
+            program.row(
+                [(copy.boarded[0], 1), *_each(copy.behind, 1), (events[0], -1), (copy.runs, -1)], upper=0
+            )
+            worked = {after: program.variable() for after in copy.ahead}
+            program.row(
+                [(copy.left[-1], 1), *_each(copy.ahead, 1), *_each(worked, -1), (copy.runs, -1)], upper=0
+            )
+            for after, column in worked.items():
+                program.row([(column, 1), (copy.ahead[after], -1)], upper=0)
+                set_offs[after].append((column, 1))
+            first_events[copy] = events[0]
+            every_event += _each(events, 1)
+            counted = [*_each(events, 1), (so_far[copy], -1)]
+            program.row(counted, upper=0)
+            for before, linked in copy.behind.items():
+                if self.given.max_work_events_per_train is not None:
+                    program.row([*counted, (so_far[before], 1), (linked, most)], upper=most)
+        for copy, terms in set_offs.items():
+            program.row([*terms, (first_events[copy], -1)], upper=0)
+        program.row([*every_event, (self.trains, -most)], upper=0)
+
+    def _add_rider_limit(self, most: int) -> None:
+        program = self.program
+        ridden = {copy: [program.variable(upper=1) for _ in copy.rides] for copy in self.copies}
+        for copy, columns in ridden.items():
+            program.row(_each(columns, 1), upper=most)
+            for block, has_ridden in enumerate(columns):
+                for rides in copy.rides[block]:
+                    program.row([(rides, 1), (has_ridden, -1)], upper=0)
+                for before, linked in copy.behind.items():
+                    program.row([(ridden[before][block], 1), (linked, 1), (has_ridden, -1)], upper=1)
+
+    def plan(self, values: NDArray[np.float64]) -> PlanArrays:
+        chosen = (values > 0.5).tolist()
+        trains: list[list[Copy]] = []
+        for copy in self.copies:
+            if chosen[copy.runs] and not any(chosen[linked] for linked in copy.behind.values()):
+                trains.append([copy])
+                while following := [run for run, linked in trains[-1][-1].ahead.items() if chosen[linked]]:
+                    trains[-1] += following
+        legs = []
+        for block, (origin, destination) in enumerate(self.network.arrays.block_ends.tolist()):
+            legs += [(block, *leg) for leg in _trip(trains, block, chosen, origin, destination)]
+        runs = [(number, copy.route) for number, train in enumerate(trains) for copy in train]
+        return np.array(runs, dtype=np.uint32).reshape(-1, 2), np.array(legs, dtype=np.uint32).reshape(-1, 4)
+
+
+def _trip(
+    trains: list[list[Copy]], block: int, chosen: list[bool], origin: int, destination: int
+) -> list[tuple[int, int, int]]:
+    """The fewest of a block's unbroken rides that lead to its destination. Any others go round in a circle."""
+    rides = defaultdict(list)
+    for number, train in enumerate(trains):
+        stops = [train[0].yards[0], *(yard for copy in train for yard in copy.yards[1:])]
+        aboard = [False, *(chosen[column] for copy in train for column in copy.rides[block]), False]
+        changes = [stop for stop, (before, after) in enumerate(pairwise(aboard)) if before != after]
+        for board, alight in zip(changes[::2], changes[1::2], strict=True):
+            rides[stops[board]].append(((number, board, alight), stops[alight]))
+    trips: dict[int, list[tuple[int, int, int]]] = {origin: []}
+    waiting = deque([origin])
+    while waiting:
+        yard = waiting.popleft()
+        for leg, reached in rides[yard]:
+            if reached not in trips:
+                trips[reached] = [*trips[yard], leg]
+                waiting.append(reached)
+    return trips.get(destination, [])

@@ -1,0 +1,289 @@
+//! A hybrid genetic search for any problem that can take annealing steps.
+//!
+//! Founders are annealed from scratch. Then, generation by generation, each member takes a region from
+//! another, is annealed there at a low heat, and is replaced if that made it better.
+//!
+//! Each of these tasks has its own random stream and starts from a stored solution. So under an iteration
+//! limit, where an iteration is a step, the thread count cannot change the result.
+
+use rand::RngExt;
+
+use super::{Outcome, Random, StopReason, Watch, stream};
+
+/// What a problem gives the search: one solution that can be changed in place. Lower costs are better.
+pub trait Walk: Clone + Send {
+    type Solution: Clone + Send + Sync;
+
+    /// How many things there are to place. Effort is measured against this.
+    fn size(&self) -> usize;
+    fn reseed(&mut self, random: Random);
+    /// Starts from a new greedy solution, which is valid even if `watch` halts it.
+    fn construct(&mut self, watch: &Watch);
+    fn restore(&mut self, solution: &Self::Solution);
+    /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size.
+    fn graft(&mut self, donor: &Self::Solution) -> usize;
+    /// Tries one change, and keeps it if it costs no more than the leeway that `heat` draws.
+    fn step(&mut self, heat: Heat);
+    fn cost(&self) -> f64;
+    /// The solution, with its cost summed afresh.
+    fn snapshot(&mut self) -> (f64, Self::Solution);
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Heat {
+    /// In units of the problem's typical cost.
+    pub temperature: f64,
+    /// Falls from 1 to 0 over the first part of a founder's annealing, and is 0 at all other times.
+    pub early: f64,
+}
+
+impl Heat {
+    /// By how many cost units a step may make things worse.
+    pub fn leeway(self, random: &mut Random) -> f64 {
+        -self.temperature * (1.0 - random.random::<f64>()).ln()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// None: as many as the budget can anneal well.
+    pub population: Option<usize>,
+    /// The share of the budget that goes to the founders.
+    pub founding_share: f64,
+    pub start_temperature: f64,
+    pub graft_temperature: f64,
+    pub end_temperature: f64,
+}
+
+/// Steps for each thing placed: the least that a founder should get, and what mends a graft.
+const FOUNDER_STEPS: f64 = 300.0;
+const GRAFT_STEPS: u64 = 60;
+const MOST_MEMBERS: usize = 64;
+/// The share of a founder's annealing in which [`Heat::early`] is above 0.
+const EARLY: f64 = 0.55;
+/// After so many generations without a change, the worse members make way for new founders.
+const PATIENCE: u32 = 8;
+
+/// The steps taken when the caller sets no limit: a blink for a few things, some seconds for hundreds.
+fn usual_steps(size: u64) -> u64 {
+    (30 * size * size).clamp(30_000, 1_200_000.max(1000 * size))
+}
+
+#[derive(Clone, Copy)]
+enum Span {
+    Steps(u64),
+    Seconds(f64),
+}
+
+#[derive(Clone)]
+struct Member<S> {
+    cost: f64,
+    solution: S,
+}
+
+struct Hybrid<'a, W: Walk> {
+    settings: Settings,
+    seed: u64,
+    watch: &'a Watch,
+    walks: Vec<W>,
+    size: usize,
+    budget: Span,
+    /// Tasks so far, which number the random streams.
+    tasks: u64,
+    /// Cheapest first.
+    members: Vec<Member<W::Solution>>,
+}
+
+/// Runs on the current rayon pool.
+pub fn search<W: Walk>(walk: W, settings: Settings, seed: u64, watch: &Watch) -> Outcome<W::Solution> {
+    let size = walk.size();
+    let budget = match (watch.limits.iterations, watch.limits.seconds) {
+        (Some(steps), _) => Span::Steps(steps),
+        (None, Some(seconds)) => Span::Seconds(seconds),
+        (None, None) => Span::Steps(usual_steps(size as u64)),
+    };
+    let walks = vec![walk; rayon::current_num_threads().min(MOST_MEMBERS)];
+    let mut hybrid = Hybrid { settings, seed, watch, walks, size, budget, tasks: 0, members: Vec::new() };
+    hybrid.run();
+    let Member { cost, solution } = hybrid.members.swap_remove(0);
+    Outcome { solution, cost, stop_reason: watch.finished().unwrap_or(StopReason::Completed) }
+}
+
+impl<W: Walk> Hybrid<'_, W> {
+    fn run(&mut self) {
+        // A quick founder gives a good answer early, and shows how fast steps are.
+        let quick = match self.budget {
+            Span::Steps(steps) => Span::Steps((10 * self.size as u64).min(steps / 20)),
+            Span::Seconds(seconds) => Span::Seconds((2e-4 * self.size as f64).min(seconds / 20.0)),
+        };
+        self.found(1, quick);
+        if self.size == 0 {
+            return;
+        }
+        let (population, each) = self.founding();
+        self.found(population, each);
+        self.members.truncate(population);
+        let mut stalled = 0;
+        while self.watch.halted().is_none() && self.spent() < 1.0 {
+            stalled = if self.breed() { 0 } else { stalled + 1 };
+            if stalled >= PATIENCE && self.spent() < 1.0 - self.settings.founding_share {
+                self.members.truncate(population.div_ceil(4));
+                self.found(population - self.members.len(), each);
+                stalled = 0;
+            }
+        }
+    }
+
+    /// The share of the budget that is gone.
+    fn spent(&self) -> f64 {
+        match self.budget {
+            Span::Steps(steps) if self.watch.iterations() >= steps => 1.0,
+            Span::Steps(steps) => self.watch.iterations() as f64 / steps as f64,
+            Span::Seconds(seconds) => self.watch.seconds() / seconds,
+        }
+    }
+
+    /// How many founders to anneal, and for how long each.
+    fn founding(&self) -> (usize, Span) {
+        let Settings { population, founding_share, .. } = self.settings;
+        let threads = self.walks.len();
+        let wanted = FOUNDER_STEPS * self.size as f64;
+        // With steps for only a few founders, there is little to gain from grafts and much from annealing.
+        let share = |steps: f64, least: usize| {
+            (least as f64 * wanted / steps).clamp(founding_share, founding_share.max(0.8))
+        };
+        // A larger budget goes partly to more founders, and partly to longer ones.
+        let affordable = |steps: f64| ((steps / wanted).powf(0.85) as usize).min(MOST_MEMBERS);
+        match self.budget {
+            Span::Steps(steps) => {
+                let steps = steps as f64 * share(steps as f64, 2);
+                let population = population.unwrap_or(affordable(steps).max(2) & !1);
+                (population, Span::Steps((steps / population as f64).min(1e7 * self.size as f64) as u64))
+            }
+            Span::Seconds(seconds) => {
+                let left = (seconds - self.watch.seconds()).max(0.0);
+                let steps =
+                    left * threads as f64 * self.watch.iterations().max(1) as f64 / self.watch.seconds();
+                let share = share(steps, threads.max(2));
+                let population =
+                    population.unwrap_or((affordable(steps * share) / threads * threads).max(threads).max(2));
+                (population, Span::Seconds(left * share / population.div_ceil(threads) as f64))
+            }
+        }
+    }
+
+    fn found(&mut self, count: usize, each: Span) {
+        let (watch, settings, first) = (self.watch, self.settings, self.members.is_empty());
+        let founders = run_tasks(&mut self.walks, count, self.seed, &mut self.tasks, |walk, _| {
+            (first || watch.halted().is_none()).then(|| {
+                walk.construct(watch);
+                anneal(walk, each, [settings.start_temperature, settings.end_temperature], EARLY, watch)
+            })
+        });
+        self.members.extend(founders.into_iter().flatten());
+        self.members.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    }
+
+    /// One generation. True if any member changed.
+    fn breed(&mut self) -> bool {
+        let (watch, settings, members) = (self.watch, self.settings, &self.members);
+        let count = members.len();
+        // Towards the end, only the better members can still become the best.
+        let left = (1.0 - self.spent()) / (1.0 - settings.founding_share);
+        let hosts = ((count as f64 * left).ceil() as usize).clamp(count.min(2), count);
+        let tasks = hosts.max(if matches!(self.budget, Span::Seconds(_)) { 4 * self.walks.len() } else { 8 });
+        let mut random = stream(self.seed, u64::MAX - self.tasks);
+        let donors: Vec<_> =
+            (0..tasks).map(|task| (task % hosts + random.random_range(1..count.max(2))) % count).collect();
+        let steps_left = match self.budget {
+            Span::Steps(steps) => steps - watch.iterations(),
+            Span::Seconds(_) => u64::MAX,
+        };
+        let children = run_tasks(&mut self.walks, tasks, self.seed, &mut self.tasks, |walk, task| {
+            let most = steps_left / tasks as u64 + u64::from((task as u64) < steps_left % tasks as u64);
+            (most > 0 && watch.halted().is_none()).then(|| {
+                walk.restore(&members[task % hosts].solution);
+                let steps =
+                    (GRAFT_STEPS * walk.graft(&members[donors[task]].solution).max(4) as u64).min(most);
+                anneal(
+                    walk,
+                    Span::Steps(steps),
+                    [settings.graft_temperature, settings.end_temperature],
+                    0.0,
+                    watch,
+                )
+            })
+        });
+        let mut changed = false;
+        for (task, child) in children.into_iter().enumerate() {
+            let is_new = |child: &Member<_>| {
+                self.members.iter().all(|m| (m.cost - child.cost).abs() > 1e-12 * m.cost.abs())
+            };
+            if let Some(child) =
+                child.filter(|child| child.cost < self.members[task % hosts].cost && is_new(child))
+            {
+                self.members[task % hosts] = child;
+                changed = true;
+            }
+        }
+        self.members.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        changed
+    }
+}
+
+/// Runs `count` tasks, each on whichever walk is free and with the next random stream. Results are in order.
+fn run_tasks<W: Walk, T: Send>(
+    walks: &mut [W],
+    count: usize,
+    seed: u64,
+    streams: &mut u64,
+    task: impl Fn(&mut W, usize) -> T + Sync,
+) -> Vec<T> {
+    let first = std::mem::replace(streams, *streams + count as u64);
+    super::share_out(walks, count, |walk, index| {
+        walk.reseed(stream(seed, first + index as u64));
+        task(walk, index)
+    })
+}
+
+/// Cools `walk` from `hot` to `cold`, and returns the best that it saw.
+fn anneal<W: Walk>(
+    walk: &mut W,
+    span: Span,
+    [hot, cold]: [f64; 2],
+    early: f64,
+    watch: &Watch,
+) -> Member<W::Solution> {
+    let keep = |walk: &mut W| {
+        let (cost, solution) = walk.snapshot();
+        watch.record(cost);
+        Member { cost, solution }
+    };
+    let mut best = keep(walk);
+    // A snapshot takes time in proportion to the size, so the best is looked for only between batches.
+    let batch = (walk.size() as u64 / 4).max(2);
+    let (started, mut done) = (watch.seconds(), 0);
+    loop {
+        let (progress, steps) = match span {
+            Span::Steps(steps) => (done as f64 / steps as f64, batch.min(steps - done)),
+            Span::Seconds(seconds) => ((watch.seconds() - started) / seconds, batch),
+        };
+        if progress >= 1.0 || progress.is_nan() {
+            return best;
+        }
+        let early = if progress < early { 1.0 - (progress / early).powi(3) } else { 0.0 };
+        let heat = Heat { temperature: hot * (cold / hot).powf(progress), early };
+        let taken = (0..steps)
+            .take_while(|step| step % 8 > 0 || watch.halted().is_none())
+            .map(|_| walk.step(heat))
+            .count();
+        watch.count(taken as u64);
+        done += steps;
+        if walk.cost() < best.cost - 1e-12 * best.cost.abs() {
+            best = keep(walk);
+        }
+        if taken < steps as usize {
+            return best;
+        }
+    }
+}

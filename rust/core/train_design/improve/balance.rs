@@ -1,0 +1,106 @@
+//! Empty runs: dropping those that no longer pay, and adding those that mend an imbalance.
+
+use super::Walker;
+use crate::network::YardId;
+use crate::train_design::design::{Design, imbalance_growth};
+use crate::train_design::model::RouteId;
+
+/// The longest chain of empty runs that is tried.
+const MOST_RUNS: usize = 3;
+
+#[derive(Clone, Copy, Default)]
+struct Chain {
+    routes: [Option<RouteId>; MOST_RUNS],
+    /// Without the train start, which linking the chain to other trains may save.
+    cost: f64,
+}
+
+impl Walker<'_> {
+    pub(super) fn drop_empty_runs(&mut self) {
+        for place in 0..self.runs.len() {
+            let run = self.runs[place];
+            if self.design().is_open(run) && self.design().is_empty(run) {
+                self.dispatcher.design.cancel(run);
+            }
+        }
+    }
+
+    /// Runs empty trains into or out of `yard` while that pays.
+    pub(super) fn balance_at(&mut self, yard: YardId) {
+        loop {
+            let design = self.design();
+            let surplus = design.traffic(yard).balance();
+            if surplus == 0 {
+                return;
+            }
+            let prices = &design.model.instance.prices;
+            let mut best = Chain { cost: prices.train_start, ..Chain::default() };
+            let start = Chain { cost: -prices.train_imbalance, ..Chain::default() };
+            extend(design, yard, surplus > 0, start, 0, &mut best);
+            if best.routes[0].is_none() || !self.try_chain(best, surplus > 0) {
+                return;
+            }
+        }
+    }
+
+    fn try_chain(&mut self, chain: Chain, inbound: bool) -> bool {
+        let design = &mut self.dispatcher.design;
+        let (mark, cost) = (design.mark(), design.cost());
+        let mut ends = None;
+        for route in chain.routes.into_iter().flatten() {
+            if !design.can_open(route) {
+                design.undo(mark);
+                return false;
+            }
+            let run = design.open(route);
+            ends = Some(match ends {
+                None => (run, run),
+                Some((first, last)) if inbound => {
+                    design.join(run, first);
+                    (run, last)
+                }
+                Some((first, last)) => {
+                    design.join(last, run);
+                    (first, run)
+                }
+            });
+        }
+        let Some((first, last)) = ends else { return false };
+        for yard in [design.route_of(first).origin, design.route_of(last).destination] {
+            self.link_at(yard);
+        }
+        let pays = self.design().cost() < cost - 1e-9 * cost.abs();
+        if !pays {
+            self.dispatcher.design.undo(mark);
+        }
+        pays
+    }
+}
+
+/// Grows `chain`, which has `length` runs, from `yard`: backwards in running order if `inbound`.
+fn extend(design: &Design, yard: YardId, inbound: bool, chain: Chain, length: usize, best: &mut Chain) {
+    let model = design.model;
+    let prices = &model.instance.prices;
+    for &outbound in &model.departures[yard] {
+        let path = &model.routes[outbound];
+        let route = if inbound { outbound.reversed() } else { outbound };
+        let mut longer = chain;
+        longer.routes[length] = Some(route);
+        longer.cost += prices.train_distance * path.distance
+            + prices.crew_imbalance * imbalance_growth(design.crew_balance(path.segment), route.direction());
+        let turns_back =
+            length > 0 && chain.routes[length - 1].is_some_and(|r| model.routes[r].segment == path.segment);
+        if longer.cost - prices.train_imbalance >= best.cost || turns_back || !design.can_open(route) {
+            continue;
+        }
+        let far_end =
+            imbalance_growth(design.traffic(path.destination).balance(), if inbound { 1 } else { -1 });
+        let cost = longer.cost + prices.train_imbalance * far_end;
+        if cost < best.cost {
+            *best = Chain { cost, ..longer };
+        }
+        if length + 1 < MOST_RUNS {
+            extend(design, path.destination, inbound, longer, length + 1, best);
+        }
+    }
+}

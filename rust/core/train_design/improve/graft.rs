@@ -1,0 +1,118 @@
+//! Recombination: one region of a design is replaced by the same region of another.
+
+use index_vec::{IndexVec, index_vec};
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::Walker;
+use crate::network::YardId;
+use crate::train_design::design::{Design, HopId, Leg, RunId};
+use crate::train_design::plan::Plan;
+
+/// A region holds between these shares of the runs, counting at most `MOST_RUNS` runs.
+const SHARES: std::ops::Range<f64> = 0.1..0.6;
+const MOST_RUNS: usize = 400;
+
+impl Walker<'_> {
+    /// Takes the donor's runs within a random region, with the blocks that ride nothing else, and inserts
+    /// the blocks left over. Further steps stay in that region. Returns how many runs it had.
+    pub(super) fn take_region_of(&mut self, donor: &Plan) -> usize {
+        self.begin_step();
+        self.donor.load(donor);
+        let runs = self.design().open_runs().len().min(MOST_RUNS) as f64 * self.random.random_range(SHARES);
+        let region = self.focus_on(runs.ceil() as usize);
+        let within = |design: &Design| -> Vec<RunId> {
+            let inside = |&run: &RunId| {
+                region[design.route_of(run).origin] && region[design.route_of(run).destination]
+            };
+            design.open_runs().iter().copied().filter(inside).collect()
+        };
+        for run in within(self.design()) {
+            self.close(run);
+        }
+        let copies = self.copy_runs(&within(&self.donor));
+        self.copy_trips(&copies);
+        self.recreate(None, 0.0);
+        let kept_limits = self.tidy();
+        debug_assert!(kept_limits);
+        self.adopt();
+        runs.ceil() as usize
+    }
+
+    /// Grows the focus outwards from a random run until about `runs` runs start in it.
+    fn focus_on(&mut self, runs: usize) -> IndexVec<YardId, bool> {
+        let design = &self.dispatcher.design;
+        let model = design.model;
+        let mut region = index_vec![false; model.yards()];
+        let centre =
+            design.open_runs().choose(&mut self.random).map(|&run| (0.0, design.route_of(run).origin));
+        let mut edge: Vec<(f64, YardId)> = centre.into_iter().collect();
+        let mut found = 0;
+        self.focus.clear();
+        while let Some(nearest) = (0..edge.len()).min_by(|&a, &b| edge[a].0.total_cmp(&edge[b].0)) {
+            let (distance, yard) = edge.swap_remove(nearest);
+            if std::mem::replace(&mut region[yard], true) {
+                continue;
+            }
+            self.focus.push(yard);
+            found += design
+                .traffic(yard)
+                .departures
+                .iter()
+                .filter(|&&hop| design.run(design.hop(hop).run).first == hop)
+                .count();
+            if found >= runs && self.focus.len() > 1 {
+                break;
+            }
+            for route in model.departures[yard].iter().map(|&route| &model.routes[route]) {
+                edge.push((
+                    distance + route.distance * self.random.random_range(0.5..1.5),
+                    route.destination,
+                ));
+            }
+        }
+        region
+    }
+
+    /// Opens the donor's `runs`, linked as they are there. Returns each one's copy.
+    fn copy_runs(&mut self, runs: &[RunId]) -> IndexVec<RunId, Option<RunId>> {
+        let mut copies = index_vec![None; self.donor.run_slots()];
+        for &run in runs {
+            let route = self.donor.run(run).route;
+            copies[run] = self.design().can_open(route).then(|| self.dispatcher.design.open(route));
+            copies[run].inspect(|&copy| self.touch(copy));
+        }
+        for &run in runs {
+            if let Some((behind, ahead)) =
+                copies[run].zip(self.donor.run(run).next.and_then(|next| copies[next]))
+            {
+                self.dispatcher.design.join(behind, ahead);
+            }
+        }
+        copies
+    }
+
+    fn copy_trips(&mut self, copies: &IndexVec<RunId, Option<RunId>>) {
+        for block in self.donor.model.instance.blocks.indices() {
+            let (donor, design) = (&self.donor, &self.dispatcher.design);
+            let copy = |hop: HopId| {
+                let run = donor.hop(hop).run;
+                Some(design.run(copies[run]?).first + (hop.index() - donor.run(run).first.index()))
+            };
+            let trip = donor.trip(block);
+            if !trip.is_empty()
+                && trip.iter().flat_map(|&leg| donor.hops_of(leg)).all(|hop| copy(hop).is_some())
+            {
+                self.legs.clear();
+                self.legs.extend(
+                    trip.iter()
+                        .filter_map(|leg| Some(Leg { first: copy(leg.first)?, last: copy(leg.last)? })),
+                );
+                self.touch_trip(block);
+                self.dispatcher.design.reroute(block, &self.legs);
+            }
+        }
+        let design = &self.dispatcher.design;
+        self.waiting.retain(|&block| design.trip(block).is_empty());
+    }
+}

@@ -1,0 +1,221 @@
+//! `auto` for train design: ruin and recreate on the paper's labelling step, as a [`Walk`] for the hybrid
+//! search in [`crate::search::hybrid`].
+//!
+//! A step takes part of the design apart ([`ruin`]), inserts the waiting blocks at noisy prices
+//! ([`recreate`]), and tidies the trains that it touched ([`relink`], [`balance`]). Every cost in here is a
+//! multiple of [`Model::cost_unit`], so the search is the same at any scale of prices.
+
+mod balance;
+mod graft;
+mod recreate;
+mod relink;
+mod ruin;
+
+use index_vec::IndexVec;
+use rand::RngExt;
+
+use super::design::{Design, Leg, RunId};
+use super::dispatch::Dispatcher;
+use super::instance::BlockId;
+use super::labelling::Moves;
+use super::model::Model;
+use super::plan::Plan;
+use crate::network::YardId;
+use crate::search::hybrid::{Heat, Walk};
+use crate::search::{Random, Watch, stream};
+
+/// A hot search drifts towards more runs than good plans have, as there are more such plans. At full heat it
+/// is charged this much more for train distance.
+const THRIFT: f64 = 0.3;
+
+#[derive(Clone)]
+pub struct Walker<'m> {
+    dispatcher: Dispatcher<'m>,
+    donor: Design<'m>,
+    random: Random,
+    unit: f64,
+    /// The length of a typical run; above 0.
+    run_distance: f64,
+    /// The blocks that are missed, though some plan might carry them.
+    missed: Vec<BlockId>,
+    /// The yards around which steps are taken; anywhere if empty.
+    focus: Vec<YardId>,
+
+    // What the current step has done: the blocks it must insert, and the runs it touched with their ends.
+    waiting: Vec<BlockId>,
+    /// So many waiting blocks, from the start of the list, go in before the others.
+    favoured: usize,
+    runs: Vec<RunId>,
+    yards: Vec<YardId>,
+    /// A run has been touched if it bears the current stamp.
+    run_stamps: IndexVec<RunId, u64>,
+    stamp: u64,
+
+    // Lists kept only for their memory.
+    crossing: Vec<BlockId>,
+    legs: Vec<Leg>,
+    order: Vec<(f64, BlockId)>,
+}
+
+impl<'m> Walker<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        // Exact paths are wasted on noisy prices.
+        let moves = Moves { delta_recovery: false, proof_labels: 0, ..Moves::for_model(model) };
+        Self {
+            dispatcher: Dispatcher::new(model, moves),
+            donor: Design::new(model),
+            random: stream(0, 0),
+            unit: model.cost_unit(),
+            run_distance: Some(model.mean_route_distance()).filter(|&mean| mean > 0.0).unwrap_or(1.0),
+            missed: Vec::new(),
+            focus: Vec::new(),
+            waiting: Vec::new(),
+            favoured: 0,
+            runs: Vec::new(),
+            yards: Vec::new(),
+            run_stamps: IndexVec::new(),
+            stamp: 0,
+            crossing: Vec::new(),
+            legs: Vec::new(),
+            order: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn design(&self) -> &Design<'m> {
+        &self.dispatcher.design
+    }
+
+    /// Takes the design as it stands for a new start.
+    fn adopt(&mut self) {
+        let design = &mut self.dispatcher.design;
+        design.settle();
+        let blocks = design.model.instance.blocks.indices();
+        self.missed.clear();
+        self.missed
+            .extend(blocks.filter(|&block| design.model.servable[block] && design.trip(block).is_empty()));
+    }
+
+    fn begin_step(&mut self) {
+        self.stamp += 1;
+        self.waiting.clear();
+        self.favoured = 0;
+        self.runs.clear();
+        self.yards.clear();
+    }
+
+    fn touch(&mut self, run: RunId) {
+        if self.run_stamps.len() <= run.index() {
+            self.run_stamps.resize(run.index() + 1, 0);
+        }
+        if std::mem::replace(&mut self.run_stamps[run], self.stamp) != self.stamp {
+            self.runs.push(run);
+            let route = self.design().route_of(run);
+            for yard in [route.origin, route.destination] {
+                if !self.yards.contains(&yard) {
+                    self.yards.push(yard);
+                }
+            }
+        }
+    }
+
+    fn touch_trip(&mut self, block: BlockId) {
+        for place in 0..self.design().trip(block).len() {
+            let leg = self.design().trip(block)[place];
+            let (mut run, last) = (self.design().hop(leg.first).run, self.design().hop(leg.last).run);
+            self.touch(run);
+            while let Some(next) = self.design().run(run).next.filter(|_| run != last) {
+                run = next;
+                self.touch(run);
+            }
+        }
+    }
+
+    /// Brings the touched trains back within their limits, and links and balances them. False if it cannot.
+    fn tidy(&mut self) -> bool {
+        self.drop_empty_runs();
+        let mut place = 0;
+        while let Some(&run) = self.runs.get(place) {
+            place += 1;
+            if self.design().is_open(run) && !self.cut_to_size(self.design().run(run).train) {
+                return false;
+            }
+        }
+        for place in 0..self.yards.len() {
+            self.link_at(self.yards[place]);
+        }
+        for place in 0..self.yards.len() {
+            self.balance_at(self.yards[place]);
+        }
+        true
+    }
+
+    /// The cost as the search sees it, with `surcharge` on each unit of train distance.
+    fn felt_cost(&self, surcharge: f64) -> f64 {
+        self.design().cost() + surcharge * self.design().train_distance()
+    }
+}
+
+impl Walk for Walker<'_> {
+    type Solution = Plan;
+
+    fn size(&self) -> usize {
+        self.design().model.servable.iter().filter(|&&servable| servable).count()
+    }
+
+    fn reseed(&mut self, random: Random) {
+        self.random = random;
+    }
+
+    fn construct(&mut self, watch: &Watch) {
+        let blocks = &self.dispatcher.design.model.instance.blocks;
+        self.order.clear();
+        self.order
+            .extend(blocks.indices().map(|id| (blocks[id].cars * self.random.random_range(0.7..1.0), id)));
+        self.order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.dispatcher.decode(self.order.iter().map(|entry| entry.1), || watch.halted().is_some());
+        self.focus.clear();
+        self.adopt();
+    }
+
+    fn restore(&mut self, plan: &Plan) {
+        self.dispatcher.design.load(plan);
+        self.focus.clear();
+        self.adopt();
+    }
+
+    fn graft(&mut self, donor: &Plan) -> usize {
+        self.take_region_of(donor)
+    }
+
+    fn step(&mut self, heat: Heat) {
+        self.begin_step();
+        let surcharge = THRIFT * heat.early * self.design().model.instance.prices.train_distance;
+        let mark = self.design().mark();
+        let threshold = self.felt_cost(surcharge) + self.unit * heat.leeway(&mut self.random);
+        if self.ruin().is_some()
+            && self.recreate(Some(threshold), surcharge)
+            && self.tidy()
+            && self.felt_cost(surcharge) <= threshold
+        {
+            let design = &mut self.dispatcher.design;
+            design.commit();
+            self.missed.retain(|block| !self.waiting.contains(block));
+            self.missed.extend(self.waiting.iter().filter(|&&block| design.trip(block).is_empty()));
+        } else {
+            self.dispatcher.design.undo(mark);
+        }
+    }
+
+    fn cost(&self) -> f64 {
+        self.design().cost()
+    }
+
+    fn snapshot(&mut self) -> (f64, Plan) {
+        if cfg!(debug_assertions) {
+            self.design().audit();
+        }
+        self.dispatcher.design.settle();
+        (self.design().cost(), self.design().plan())
+    }
+}

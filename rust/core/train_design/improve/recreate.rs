@@ -1,0 +1,96 @@
+//! Inserting the waiting blocks: in a random order, at noisy prices, and only while the step can still succeed.
+
+use rand::RngExt;
+
+use super::Walker;
+use crate::train_design::labelling::Terms;
+
+/// By how many work events, or riders, an insertion may overrun a train. Cutting the train afterwards is
+/// usually cheap, and reaches plans that the hard limit walls off.
+const OVERRUN: u32 = 3;
+/// How much tidying is expected to win back, on average, in cost units.
+const TIDY_GAIN: f64 = 0.4;
+
+impl Walker<'_> {
+    /// False once the felt cost is unlikely to end below `threshold`. Without one, every limit is kept.
+    pub(super) fn recreate(&mut self, threshold: Option<f64>, surcharge: f64) -> bool {
+        let model = self.design().model;
+        if self.random.random() {
+            self.loosen();
+        }
+        self.sort_waiting();
+        let mut terms = self.noisy_terms(surcharge);
+        terms.overrun *= u32::from(threshold.is_some());
+        // Room on a train is worth something. The toll also keeps small blocks from searching far afield.
+        let toll = self.random.random_range(-0.3..1.0_f64).max(0.0) * model.instance.prices.train_distance;
+        let hope = -TIDY_GAIN * self.unit * (1.0 - self.random.random::<f64>()).ln();
+        let highest = threshold.map_or(f64::INFINITY, |threshold| threshold + hope);
+        let best_saving = |block| model.missed_cost(block) - model.least_cost(block);
+        let mut to_save: f64 = self.waiting.iter().copied().map(best_saving).sum();
+        for place in 0..self.order.len() {
+            let block = self.order[place].1;
+            to_save -= best_saving(block);
+            let must_save = self.felt_cost(surcharge) - to_save - highest;
+            let cars = model.instance.blocks[block].cars;
+            let toll = if cars > 0.0 { toll } else { 0.0 };
+            terms.prices.car_distance =
+                model.instance.prices.car_distance + toll / cars.max(f64::MIN_POSITIVE);
+            let ceiling = model.missed_cost(block) - must_save.max(0.0) + toll * model.direct_distance(block);
+            if self.dispatcher.quote(block, terms, ceiling).is_some() {
+                self.dispatcher.expand(block);
+                self.touch_trip(block);
+            } else if must_save > 0.0 {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Splits touched trains where no block rides on. Insertions and tidying join them up again.
+    fn loosen(&mut self) {
+        let design = &mut self.dispatcher.design;
+        for &run in &self.runs {
+            let last = design.hop(design.run(run).last);
+            if design.is_open(run) && last.aboard == last.alighting && self.random.random() {
+                design.split(run);
+            }
+        }
+    }
+
+    fn sort_waiting(&mut self) {
+        let model = self.design().model;
+        let criterion = self.random.random_range(0..4);
+        self.order.clear();
+        for &block in &self.waiting {
+            let cars = model.instance.blocks[block].cars;
+            let size = [1.0, cars * model.direct_distance(block), cars, cars][criterion];
+            self.order.push((size * self.random.random_range(0.5..1.0), block));
+        }
+        self.order[self.favoured..].sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    }
+
+    /// A discount lets one block open a run, or make a stop, that only several would pay for.
+    fn noisy_terms(&mut self, surcharge: f64) -> Terms {
+        let mut prices = self.design().model.instance.prices;
+        // Missed blocks are often those that cannot pay for a train alone.
+        let boost = if self.favoured > 0 { 3.0 } else { 1.0 };
+        let mut discount = |chance: f64| {
+            if self.random.random_bool(chance * boost) { self.random.random::<f64>() } else { 1.0 }
+        };
+        let (imbalances, distance, stops) = (discount(0.1), discount(0.2), discount(0.15));
+        prices.train_imbalance *= imbalances;
+        prices.crew_imbalance *= imbalances;
+        prices.train_distance = (prices.train_distance + surcharge) * distance;
+        prices.work_event *= stops;
+        prices.train_start *= stops;
+        let overrun = if self.random.random_bool(0.85) { OVERRUN } else { 0 };
+        let haste = 1.5 * self.random.random::<f64>() * self.unit / self.run_distance;
+        Terms {
+            haste,
+            near: self.run_distance,
+            prices,
+            overrun,
+            overrun_cost: 0.25 * prices.train_start * self.random.random::<f64>(),
+        }
+    }
+}

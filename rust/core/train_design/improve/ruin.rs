@@ -1,0 +1,258 @@
+//! The ways to take part of a design apart. Each leaves blocks waiting, and notes the runs that it touched.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::Walker;
+use crate::train_design::design::{HopId, RunId};
+use crate::train_design::instance::BlockId;
+use crate::train_design::model::RouteId;
+
+/// A new chain of runs may be this many times as long as the one that it replaces.
+const LONGEST_DETOUR: f64 = 1.6;
+/// The share of steps that go to missed blocks, while there are any.
+const MISSED_SHARE: f64 = 0.04;
+
+impl Walker<'_> {
+    /// Applies one ruin at random. None if it found nothing to work on.
+    pub(super) fn ruin(&mut self) -> Option<()> {
+        let seed =
+            self.seed_run().filter(|_| self.missed.is_empty() || !self.random.random_bool(MISSED_SHARE));
+        let Some(seed) = seed else { return self.make_way_for_missed() };
+        match self.random.random_range(0..100) {
+            0..5 => self.empty_nearby_runs(seed),
+            5..20 => self.lift_nearby_blocks(seed),
+            20..31 => self.empty_part_of_train(seed),
+            31..35 => return self.open_nearby(seed),
+            35..42 => return self.close_pair(seed),
+            42..63 => return self.reroute(seed),
+            63..72 => return self.cut_around(seed),
+            _ => return self.exchange_tails(seed),
+        }
+        if self.random.random_bool(0.7) {
+            self.drop_empty_runs();
+        }
+        Some(())
+    }
+
+    fn seed_run(&mut self) -> Option<RunId> {
+        let design = &self.dispatcher.design;
+        // Quiet yards are passed over more often, so that all runs have about the same chance.
+        let near_focus = (0..20).map_while(|_| {
+            let departures = &design.traffic(*self.focus.choose(&mut self.random)?).departures;
+            Some(departures.get(self.random.random_range(0..departures.len().max(4))))
+        });
+        let hop = near_focus.flatten().next();
+        hop.map(|&hop| design.hop(hop).run).or_else(|| design.open_runs().choose(&mut self.random).copied())
+    }
+
+    /// A hop that leaves from either end of `hop`; `hop` itself if there is none.
+    pub(super) fn hop_near(&mut self, hop: HopId) -> HopId {
+        let design = &self.dispatcher.design;
+        let yard = if self.random.random() { design.hop(hop).from } else { design.hop(hop).to };
+        design.traffic(yard).departures.choose(&mut self.random).copied().unwrap_or(hop)
+    }
+
+    /// An open run over the same segment the other way.
+    fn twin_of(&mut self, run: RunId) -> Option<RunId> {
+        let design = &self.dispatcher.design;
+        let route = design.route_of(run);
+        let leaving = || design.traffic(route.destination).departures.iter().map(|&hop| design.hop(hop).run);
+        let twins = || leaving().filter(|&other| design.route_of(other).segment == route.segment);
+        twins().nth(self.random.random_range(0..twins().count().max(1)))
+    }
+
+    fn lift(&mut self, block: BlockId) {
+        self.touch_trip(block);
+        self.dispatcher.design.remove(block);
+        self.waiting.push(block);
+    }
+
+    pub(super) fn lift_one_from(&mut self, hop: HopId) {
+        if let Some(&block) = self.dispatcher.design.load_of(hop).choose(&mut self.random) {
+            self.lift(block);
+        }
+    }
+
+    fn empty_run(&mut self, run: RunId) {
+        self.touch(run);
+        for hop in self.design().run(run).hops() {
+            while let Some(&block) = self.design().load_of(hop).last() {
+                self.lift(block);
+            }
+        }
+    }
+
+    pub(super) fn close(&mut self, run: RunId) {
+        if self.design().is_open(run) {
+            self.empty_run(run);
+            self.dispatcher.design.cancel(run);
+        }
+    }
+
+    fn open(&mut self, route: RouteId) -> Option<()> {
+        let run = self.design().can_open(route).then(|| self.dispatcher.design.open(route))?;
+        self.touch(run);
+        Some(())
+    }
+
+    fn empty_nearby_runs(&mut self, seed: RunId) {
+        let mut hop = self.design().run(seed).first;
+        for _ in 0..self.random.random_range(1..=4) {
+            self.empty_run(self.design().hop(hop).run);
+            hop = self.hop_near(hop);
+        }
+    }
+
+    fn lift_nearby_blocks(&mut self, seed: RunId) {
+        let mut hop = self.design().run(seed).first;
+        for _ in 0..self.random.random_range(2..=8) {
+            self.lift_one_from(hop);
+            hop = self.hop_near(hop);
+        }
+    }
+
+    fn empty_part_of_train(&mut self, seed: RunId) {
+        let mut next = Some(seed);
+        for _ in 0..self.random.random_range(1..=4) {
+            let Some(run) = next else { break };
+            next = self.design().run(run).next;
+            self.empty_run(run);
+        }
+    }
+
+    /// Opens a run beside `seed`, mostly with its way back, which keeps both balances.
+    fn open_nearby(&mut self, seed: RunId) -> Option<()> {
+        let hop = self.hop_near(self.design().run(seed).last);
+        let boardings = &self.design().model.boardings[self.design().hop(hop).to];
+        let route = boardings.choose(&mut self.random)?.0;
+        self.open(route)?;
+        self.attract(route);
+        if self.random.random_bool(0.7) && self.open(route.reversed()).is_some() {
+            self.attract(route.reversed());
+        }
+        Some(())
+    }
+
+    /// Lifts some of the blocks that pass the yards of `route`, and for which it leads the right way.
+    fn attract(&mut self, route: RouteId) {
+        let design = &self.dispatcher.design;
+        let path = &design.model.routes[route];
+        self.crossing.clear();
+        for &yard in &path.yards[..path.links.len()] {
+            for &block in design.traffic(yard).departures.iter().flat_map(|&hop| design.load_of(hop)) {
+                let distances = design.model.distances_for(block);
+                if distances[path.destination] < distances[path.origin] && !self.crossing.contains(&block) {
+                    self.crossing.push(block);
+                }
+            }
+        }
+        let share = self.random.random_range(0.3..1.0);
+        for place in 0..self.crossing.len() {
+            if self.random.random_bool(share) {
+                self.lift(self.crossing[place]);
+            }
+        }
+    }
+
+    fn close_with_twin(&mut self, run: RunId, twin_too: bool) {
+        self.close(run);
+        if let Some(twin) = self.twin_of(run).filter(|_| twin_too) {
+            self.close(twin);
+        }
+    }
+
+    fn close_pair(&mut self, seed: RunId) -> Option<()> {
+        self.close_with_twin(seed, true);
+        if self.random.random() {
+            let hop = self.hop_near(self.design().run(seed).first);
+            self.empty_run(self.design().hop(hop).run);
+        }
+        Some(())
+    }
+
+    /// Replaces one or two runs of a train by another chain of runs between the same yards.
+    fn reroute(&mut self, seed: RunId) -> Option<()> {
+        let second = self.design().run(seed).next.filter(|_| self.random.random());
+        let chain = self.other_chain(seed, second)?;
+        let both_ways = self.random.random();
+        for run in [Some(seed), second].into_iter().flatten() {
+            self.close_with_twin(run, both_ways);
+        }
+        for route in chain.into_iter().flatten() {
+            for route in [Some(route), both_ways.then(|| route.reversed())].into_iter().flatten() {
+                if self.open(route).is_some() && self.random.random_bool(0.2) {
+                    self.attract(route);
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// One of the chains of up to three routes that could stand in for `first` and `second`, all equally likely.
+    fn other_chain(&mut self, first: RunId, second: Option<RunId>) -> Option<[Option<RouteId>; 3]> {
+        let design = &self.dispatcher.design;
+        let model = design.model;
+        let (from, to) =
+            (design.route_of(first).origin, design.route_of(second.unwrap_or(first)).destination);
+        let length =
+            design.route_of(first).distance + second.map_or(0.0, |run| design.route_of(run).distance);
+        let (mut chosen, mut seen) = (None, 0_u32);
+        let mut consider = |chain: [Option<RouteId>; 3]| {
+            let distance: f64 = chain.iter().flatten().map(|&route| model.routes[route].distance).sum();
+            if distance <= LONGEST_DETOUR * length {
+                seen += 1;
+                if self.random.random_range(0..seen) == 0 {
+                    chosen = Some(chain);
+                }
+            }
+        };
+        let end = |route: RouteId| model.routes[route].destination;
+        for &a in model.departures[from].iter().filter(|&&a| a != design.run(first).route) {
+            if end(a) == to {
+                consider([Some(a), None, None]);
+                continue;
+            }
+            for &b in model.departures[end(a)].iter().filter(|&&b| end(b) != from || from == to) {
+                if end(b) == to {
+                    consider([Some(a), Some(b), None]);
+                    continue;
+                }
+                for &c in model.departures[end(b)].iter().filter(|&&c| end(c) == to) {
+                    consider([Some(a), Some(b), Some(c)]);
+                }
+            }
+        }
+        chosen
+    }
+
+    /// Lets a few missed blocks go first, after clearing room along the way of one of them.
+    fn make_way_for_missed(&mut self) -> Option<()> {
+        let model = self.design().model;
+        let block = *self.missed.choose(&mut self.random)?;
+        self.waiting.push(block);
+        while self.random.random_bool(0.4) {
+            let other = *self.missed.choose(&mut self.random)?;
+            if !self.waiting.contains(&other) {
+                self.waiting.push(other);
+            }
+        }
+        self.favoured = self.waiting.len();
+        let distances = model.distances_for(block);
+        let share = self.random.random();
+        let mut next = Some(model.instance.blocks[block].origin);
+        while let Some(yard) = next {
+            let departures = &self.dispatcher.design.traffic(yard).departures;
+            if let Some(&hop) = departures.choose(&mut self.random).filter(|_| self.random.random_bool(share))
+            {
+                let twin_too = self.random.random_bool(0.3);
+                self.close_with_twin(self.design().hop(hop).run, twin_too);
+            }
+            let onward =
+                model.boardings[yard].iter().map(|&(route, at)| model.routes[route].yards[at as usize + 1]);
+            next = onward.min_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+            next = next.filter(|&next| distances[next] < distances[yard]);
+        }
+        Some(())
+    }
+}
