@@ -81,9 +81,9 @@ class Job:
     def report(self, records: Iterable[Record] = ()) -> bool:
         """Notes new best totals and tells the callback. True if the search must stop."""
         self.history.extend(Progress(*record) for record in records)
-        if self.callback is not None and not self.halted:
-            if self.callback(Progress(self.seconds, self.iterations, self.best)) is True:
-                self.halted = self.halted or "stopped"
+        now = Progress(self.seconds, self.iterations, self.best)
+        if self.callback is not None and not self.halted and self.callback(now) is True:
+            self.halted = self.halted or "stopped"
         return self.halted is not None
 
     @contextmanager

@@ -51,7 +51,7 @@ RAS = """\
 "Maximum intermediate work events per train";5;;;;;
 "Train start Cost";330;;;;;
 "Missed cost per railcar";4100;;;;;
-"""  # noqa: E501
+"""
 
 
 def save(folder: Path, encoding: str = "utf-8", **changed: str | None) -> Path:

@@ -62,7 +62,8 @@ def stop_text(stop_reason: str) -> str:
 
 def run_line(result: Result[Any, Any]) -> str:
     why = stop_text(result.stop_reason)
-    return f"Method {result.method}, seed {result.seed}: {result.iterations:,} iterations in {result.seconds:.1f} s; {why}."
+    effort = f"{result.iterations:,} iterations in {result.seconds:.1f} s"
+    return f"Method {result.method}, seed {result.seed}: {effort}; {why}."
 
 
 def _progress_line(progress: Progress) -> str:

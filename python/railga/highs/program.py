@@ -43,7 +43,7 @@ class _Batch:
 
 
 class Program:
-    """Minimises over non-negative variables. Costs are divided by `scale` on their way in, and back on their way out."""
+    """Minimises over non-negative variables. HiGHS sees costs divided by `scale`."""
 
     def __init__(self, scale: float = 1.0) -> None:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
