@@ -7,7 +7,8 @@ DEVELOP := VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet --extras
 
 demo: build
 	mkdir -p out
-	$(BIN)/railga solve python/railga/examples/train-design -o out/plan.json
+	$(BIN)/railga solve python/railga/examples/train-design --bound -o out/plan.xlsx --report out/report.html
+	@echo "Wrote out/plan.xlsx and out/report.html"
 
 # The tests run on a core with its debug assertions on.
 test: build-checked

@@ -1,32 +1,41 @@
 """railga: an open planner for freight railways.
 
-The public interface is `__all__` here and in each problem's package, such as `railga.train_design`. Every other
-module is private and may change. Names load on first use, so that the command starts at once.
+The public interface is `__all__` here, in `railga.plot` and in each problem's package, such as
+`railga.train_design`. Every other module is private and may change.
+Names load on first use, so that the command starts at once.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from railga import train_design
+    from railga import plot, train_design
+    from railga.comparison import Change, Comparison
     from railga.errors import Fault, InputError, InputWarning
+    from railga.reading import read, read_plan
+    from railga.report.page import write_report
     from railga.result import Bound, Interrupted, Progress, Result
-    from railga.solving import bound, check, generate, solve
-    from railga.storage import read, read_plan, write
+    from railga.solving import bound, check, compare, generate, solve
     from railga.verdict import Verdict, Violation
+    from railga.writing import write
 
     __version__: str
 
 _HOMES = {
     "errors": ("Fault", "InputError", "InputWarning"),
     "result": ("Bound", "Interrupted", "Progress", "Result"),
-    "solving": ("bound", "check", "generate", "solve"),
-    "storage": ("read", "read_plan", "write"),
+    "solving": ("bound", "check", "compare", "generate", "solve"),
+    "comparison": ("Change", "Comparison"),
+    "reading": ("read", "read_plan"),
+    "report.page": ("write_report",),
+    "writing": ("write",),
     "verdict": ("Verdict", "Violation"),
 }
 
 __all__ = [
     "Bound",
+    "Change",
+    "Comparison",
     "Fault",
     "InputError",
     "InputWarning",
@@ -38,12 +47,15 @@ __all__ = [
     "__version__",
     "bound",
     "check",
+    "compare",
     "generate",
+    "plot",
     "read",
     "read_plan",
     "solve",
     "train_design",
     "write",
+    "write_report",
 ]
 
 if not TYPE_CHECKING:

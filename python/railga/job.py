@@ -34,12 +34,14 @@ class Found:
     total: float
     stop_reason: str
     bound: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Method:
     settings: type[Settings]
     run: Callable[[Any, "Job", Any], Found]
+    prices_changes: bool = False
 
 
 @dataclass(kw_only=True)
@@ -49,6 +51,10 @@ class Job:
     seed: int
     threads: int
     callback: Callable[[Progress], object] | None = None
+    start: BasePlan | None = None
+    #: Keeps every rule by itself.
+    lock: BasePlan | None = None
+    change_cost: float = 0.0
     started: float = field(default_factory=time.monotonic)
     iterations: int = 0
     history: list[Progress] = field(default_factory=list)
@@ -80,7 +86,9 @@ class Job:
 
     def report(self, records: Iterable[Record] = ()) -> bool:
         """Notes new best totals and tells the callback. True if the search must stop."""
-        self.history.extend(Progress(*record) for record in records)
+        for record in records:
+            if self.best is None or record[2] < self.best:
+                self.history.append(Progress(*record))
         now = Progress(self.seconds, self.iterations, self.best)
         if self.callback is not None and not self.halted and self.callback(now) is True:
             self.halted = self.halted or "stopped"

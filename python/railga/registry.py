@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -10,8 +10,12 @@ from typing import TYPE_CHECKING, Any
 from railga.errors import Fault, InputError, shown
 
 if TYPE_CHECKING:
+    from railga.comparison import Change
+    from railga.report.picture import Picture
     from railga.tables import BaseInstance, BasePlan
+    from railga.tables.plan_sheets import PlanSheets
     from railga.tables.sections import SectionedForm
+    from railga.tables.sheets import Sheet
     from railga.verdict import Verdict
 
 _MODULES = {
@@ -33,6 +37,10 @@ class Problem:
     check: Callable[[Any, Any], Verdict[Any]]
     generate: Callable[..., BaseInstance]
     summarise: Callable[[Any, Any], list[str]]
+    changes: Callable[[Any, Any, Any], Iterable[Change]]
+    tabulate: Callable[[Any, Any], Mapping[str, Sheet]]
+    plan_sheets: PlanSheets
+    depict: Callable[[Any, Any], Picture]
     methods: Mapping[str, str]
     bound: str
     importer: SectionedForm | None = None
@@ -45,6 +53,10 @@ def load(place: str) -> Any:
 
 def names() -> tuple[str, ...]:
     return tuple(_MODULES)
+
+
+def importers() -> Iterator[SectionedForm]:
+    return (importer for name in _MODULES if (importer := find(name).importer))
 
 
 def find(name: object, *, source: str = "") -> Problem:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from railga.tables import BasePlan
+from railga.tables import BaseInstance, BasePlan
 from railga.verdict import ObjectiveT
 
 PlanT = TypeVar("PlanT", bound=BasePlan, covariant=True)
@@ -20,8 +20,11 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Generic[PlanT, ObjectiveT]):
-    """A checked plan, its cost and how it was found. `history` has an entry for each new best."""
+    """A checked plan, its cost and how it was found. `history` has an entry for each new best, and `notes`
+    say what could not be kept of a starting plan.
+    """
 
+    instance: BaseInstance = field(repr=False)
     plan: PlanT = field(repr=False)
     objective: ObjectiveT
     method: str
@@ -32,6 +35,23 @@ class Result(Generic[PlanT, ObjectiveT]):
     version: str
     bound: float | None = None
     history: tuple[Progress, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    def tables(self) -> dict[str, dict[str, list[Any]]]:
+        """The sheets of `-o plan.xlsx`, each as columns by name, ready for `pandas.DataFrame` or `polars.DataFrame`."""
+        from railga.writing import plan_sheets
+
+        tables = {
+            name: sheet.columns() for name, sheet in plan_sheets(self.instance, self.plan, self.run()).items()
+        }
+        # A data frame's column has one type, so the summary is turned on its side.
+        summary = zip(tables["summary"]["name"], tables["summary"]["value"], strict=True)
+        return tables | {"summary": {name: [value] for name, value in summary if name != "note"}}
+
+    def _repr_html_(self) -> str:
+        from railga.report.notebook import result_html
+
+        return result_html(self)
 
     @property
     def gap(self) -> float | None:
@@ -49,6 +69,7 @@ class Result(Generic[PlanT, ObjectiveT]):
             "stop_reason": self.stop_reason,
             "version": self.version,
             **({} if self.bound is None else {"bound": self.bound}),
+            **({"notes": list(self.notes)} if self.notes else {}),
             "history": [[round(at.seconds, 3), at.iterations, at.total] for at in self.history],
         }
 

@@ -1,4 +1,4 @@
-"""`solve`, `check` and `generate` for any problem: what every method promises is kept here."""
+"""`solve`, `bound`, `check`, `compare` and `generate` for any problem: what every method promises is kept here."""
 
 import inspect
 import math
@@ -10,6 +10,7 @@ from typing import Any
 
 from railga import registry
 from railga._core import VERSION
+from railga.comparison import Comparison
 from railga.errors import Fault, InputError, shown
 from railga.job import Job, Method
 from railga.result import Bound, Interrupted, Progress, Result
@@ -33,6 +34,9 @@ def solve(
     settings: Settings | Mapping[str, object] | None = None,
     progress: Callable[[Progress], object] | None = None,
     bound: bool = False,
+    start: BasePlan | None = None,
+    lock: BasePlan | None = None,
+    change_cost: float = 0.0,
 ) -> Result[Any, Any]:
     """Find a plan. With neither `time_limit` (seconds) nor `iterations`, the method stops by itself.
 
@@ -40,17 +44,24 @@ def solve(
     `progress` is called about 20 times a second, and stops the search by returning `True`. Ctrl-C raises
     `Interrupted`, which carries the best result so far. With `bound`, up to a third of the time goes
     to proving how far from optimal the plan can be.
+
+    The search begins with what still holds of `start`, and ends no worse; it weighs each change to that plan
+    at `change_cost`. All that `lock` holds is kept as it is.
     """
     job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
     chosen = find_method(problem_of(instance), method)
     checked = settings_for(chosen, settings)
+    _check_replanning(instance, chosen, start, lock, change_cost)
+    job.start, job.lock, job.change_cost = start, lock, float(change_cost)
     with job.catching_ctrl_c():
         bounds = [_bound_within(instance, job)] if bound else []
         found = chosen.run(instance, job, checked)
         objective = confirm(instance, found.plan, found.total).objective
         bounds += [] if found.bound is None else [found.bound]
         result = Result(
+            instance=instance,
             plan=found.plan,
+            notes=found.notes,
             objective=objective,
             bound=max(bounds, default=None),
             method=method,
@@ -85,6 +96,23 @@ def bound(
     return proved
 
 
+def _check_replanning(
+    instance: BaseInstance, method: Method, start: BasePlan | None, lock: BasePlan | None, change_cost: float
+) -> None:
+    if start is not None:
+        _check_plan_type(problem_of(instance), start)
+    faults = [
+        Fault(source="lock", message=violation.message, remedy="unlock it, or change the instance")
+        for violation in (() if lock is None else check(instance, lock).violations)
+    ]
+    if not _is_between(change_cost, Real, 0, 10**15):
+        faults.append(Fault(message=f"change_cost = {shown(change_cost)} should be a number, 0 or more"))
+    elif change_cost and (start is None or not method.prices_changes):
+        faults.append(Fault(message="change_cost needs a plan to start from, and the method auto"))
+    if faults:
+        raise InputError(faults)
+
+
 def _bound_within(instance: BaseInstance, job: Job) -> float:
     """Spends a part of a solve's time on the bound."""
     limit = job.time_limit
@@ -97,10 +125,20 @@ def _bound_within(instance: BaseInstance, job: Job) -> float:
 def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:
     """Score any plan, term by term, and list every rule that it breaks."""
     problem = problem_of(instance)
+    _check_plan_type(problem, plan)
+    return problem.check(instance, plan)
+
+
+def compare(instance: BaseInstance, before: BasePlan, after: BasePlan) -> Comparison:
+    """What changed from one plan to the other, and what each costs on `instance`."""
+    verdicts = check(instance, before), check(instance, after)
+    return Comparison(*verdicts, tuple(problem_of(instance).changes(instance, before, after)))
+
+
+def _check_plan_type(problem: registry.Problem, plan: object) -> None:
     if not isinstance(plan, problem.plan_type):
         remedy = "pass result.plan, or what railga.read_plan returns"
         raise InputError(Fault(value=shown(plan), message=f"is not a {problem.name} plan", remedy=remedy))
-    return problem.check(instance, plan)
 
 
 def generate(problem: str, *, seed: int = 0, **sizes: float) -> BaseInstance:

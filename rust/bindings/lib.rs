@@ -1,6 +1,7 @@
 //! `railga._core`: converts arrays to and from the core's types. Private to the Python package.
 
 mod arrays;
+mod network;
 mod running;
 mod train_design;
 
@@ -12,5 +13,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     std::panic::set_hook(Box::new(|_| {}));
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("CHECKED", cfg!(debug_assertions))?;
+    module.add_function(wrap_pyfunction!(network::layout, module)?)?;
     module.add_class::<train_design::TrainDesign>()
 }

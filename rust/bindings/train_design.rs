@@ -4,8 +4,8 @@ use pyo3::prelude::*;
 use railga_core::network::YardId;
 use railga_core::search::{Limits, Watch, ga, hybrid};
 use railga_core::train_design::{
-    Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices,
-    RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, cheapest_paths,
+    Baseline, Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg,
+    Prices, RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, cheapest_paths,
 };
 
 use crate::arrays::{NewTable, Table, limit, rows, table};
@@ -122,7 +122,7 @@ fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> PlanOut<'py> {
     )
 }
 
-#[pyclass(frozen, module = "railga._core")]
+#[pyclass(module = "railga._core")]
 pub struct TrainDesign {
     model: Model,
     pool: rayon::ThreadPool,
@@ -142,6 +142,30 @@ impl TrainDesign {
             more_paths.into_iter().map(|(segment, path)| (SegmentId::new(segment), yards(path))).collect();
         let pool = pool(threads)?;
         detached(py, || Self { model: pool.install(|| Model::new(instance, &more)), pool })
+    }
+
+    fn lock(&mut self, plan: PlanIn) -> PyResult<()> {
+        self.model.lock(plan_in(&plan)?);
+        Ok(())
+    }
+
+    /// Adds to `plan` the blocks that it lacks, in `order`, for at most `seconds`.
+    fn complete<'py>(
+        &self,
+        py: Python<'py>,
+        plan: PlanIn,
+        order: Vec<u32>,
+        seconds: f64,
+    ) -> PyResult<PlanOut<'py>> {
+        let plan = plan_in(&plan)?;
+        let plan = detached(py, || {
+            let watch = Watch::new(Limits { seconds: Some(seconds), iterations: None });
+            let mut dispatcher = Dispatcher::new(&self.model, Moves::for_model(&self.model));
+            dispatcher.design.load(&plan);
+            dispatcher.complete(order.into_iter().map(BlockId::from_raw), || watch.halted().is_some());
+            dispatcher.design.plan()
+        })?;
+        Ok(plan_out(py, &plan))
     }
 
     /// Each route's segment and yards.
@@ -221,9 +245,19 @@ impl TrainDesign {
         })
     }
 
-    fn search<'py>(&self, py: Python<'py>, budget: Budget, settings: Hybrid) -> PyResult<Found<'py>> {
-        let search =
-            |watch: &Watch| hybrid::search(Walker::new(&self.model), settings.into(), budget.seed, watch);
+    fn search<'py>(
+        &self,
+        py: Python<'py>,
+        budget: Budget,
+        settings: Hybrid,
+        start: Option<PlanIn>,
+        change_cost: f64,
+    ) -> PyResult<Found<'py>> {
+        let start = start.as_ref().map(plan_in).transpose()?;
+        let search = |watch: &Watch| {
+            let baseline = start.map(|plan| Baseline::new(&self.model, plan, change_cost));
+            hybrid::search(Walker::new(&self.model, baseline.as_ref()), settings.into(), budget.seed, watch)
+        };
         let (plan, cost, reason) = budget.search(py, search)?;
         Ok((plan_out(py, &plan), cost, reason))
     }

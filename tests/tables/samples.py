@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from railga.errors import Fault, InputError
-from railga.storage import read
+from railga.reading import read
 
 FILES = {
     "parameters.csv": (

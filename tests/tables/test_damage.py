@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from railga.errors import InputError
-from railga.storage import plan_document, read, read_plan, write
+from railga.reading import read, read_plan
 from railga.tables.json_form import to_document
 from railga.train_design.check import check
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
+from railga.writing import plan_document, write
 from tests.tables.samples import FILES, RAS, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::railga.errors.InputWarning")

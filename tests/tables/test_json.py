@@ -6,8 +6,9 @@ import pickle
 import pytest
 
 from railga.errors import InputError, InputWarning
-from railga.storage import plan_document, read, read_plan, write
+from railga.reading import read, read_plan
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
+from railga.writing import plan_document, write
 from tests.tables.samples import faults_of, save
 
 PLAN = Plan(

@@ -7,6 +7,7 @@ import pytest
 
 from railga.errors import InputError
 from railga.tables import BaseInstance, CountList, Flag, Id, Row, folder
+from railga.tables.sheets import instance_sheets, to_files
 from railga.tables.text import ReadOptions
 
 
@@ -38,7 +39,7 @@ def test_lists_and_flags_round_trip(tmp_path):
     instance = Timetable(services=rows, parameters={"serve_all": "YES"})
     assert instance.services == (Service("1", (2, 3)), Service("2", (4,)))
     assert instance.parameters.serve_all is True
-    for name, data in folder.to_files(instance).items():
+    for name, data in to_files(instance_sheets(instance)).items():
         (tmp_path / name).write_bytes(data)
     raw = folder.read_parameters(tmp_path, ReadOptions())
     folder.add_tables(raw, tmp_path, Timetable, ReadOptions())

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 from railga.errors import InputError
 from railga.files import ensure_writable, write_whole
-from railga.storage import read, write
+from railga.reading import read
 from railga.train_design.instance import CrewSegment, Instance, Link, Parameters, Yard
+from railga.writing import write
 from tests.tables.samples import save
 
 AWKWARD = st.text("aé7.0,;\t>\\'\"=+-@ ", min_size=1, max_size=6).filter(str.strip)

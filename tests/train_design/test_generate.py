@@ -7,7 +7,7 @@ import pytest
 
 from railga import registry
 from railga.errors import InputError
-from railga.storage import read
+from railga.reading import read
 from railga.train_design.check import check
 from railga.train_design.dedicated import dedicated_routes
 from railga.train_design.generate import generate

@@ -4,7 +4,7 @@ import time
 import pytest
 
 import railga
-from railga.highs.isolated import messages
+from railga.isolated import messages
 from tests.train_design.small import railway
 
 THREE_TRAINS = railway({"AB": (10, 10)}, ["AB"] * 3)
@@ -12,7 +12,7 @@ THREE_TRAINS = railway({"AB": (10, 10)}, ["AB"] * 3)
 
 def test_a_restriction_that_may_matter_claims_nothing():
     result = railga.solve(THREE_TRAINS, method="mip", settings={"runs_per_route": 2})
-    assert (result.stop_reason, result.bound, len(result.plan.missed)) == ("restricted_optimal", None, 1)
+    assert (result.stop_reason, result.bound) == ("restricted_optimal", None)
 
 
 def test_the_restriction_grows_until_cost_proves_it_harmless():

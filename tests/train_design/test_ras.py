@@ -2,8 +2,9 @@
 
 import pytest
 
-from railga.storage import read, write
+from railga.reading import read
 from railga.train_design.instance import Block, CrewSegment, Instance, Link, Parameters, Yard
+from railga.writing import write
 from tests.tables.samples import RAS, faults_of
 
 EXPECTED = Instance(

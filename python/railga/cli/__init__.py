@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 
-from railga.cli.commands import app
+from railga.cli.app import app
 from railga.cli.display import say
 from railga.errors import InputError
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from railga.comparison import Comparison
     from railga.result import Progress, Result
 
 #: Seconds between progress lines where standard error is a log and not a terminal.
 LOG_INTERVAL = 5.0
+MOST_NOTES_SHOWN = 12
 
 _STOPS = {
     "time_limit": "the time limit was reached",
@@ -48,6 +50,22 @@ def cost_table(terms: Mapping[str, float]) -> list[str]:
         if name != "total"
     ]
     return [*lines, f"  {'total':<18}{total:>{width},.2f}"]
+
+
+def difference_table(comparison: Comparison) -> list[str]:
+    before, after = comparison.before.objective.as_dict(), comparison.after.objective.as_dict()
+    rows = [
+        f"  {term.replace('_', ' '):<18}{before[term]:>18,.2f}{after[term]:>18,.2f}{change:>+18,.2f}"
+        for term, change in comparison.difference.items()
+    ]
+    return [f"  {'':<18}{'before':>18}{'after':>18}{'change':>18}", *rows[1:], rows[0]]
+
+
+def note_lines(notes: Sequence[str]) -> list[str]:
+    more = [f"... and {len(notes) - MOST_NOTES_SHOWN:,} more, listed in the plan"] * (
+        len(notes) > MOST_NOTES_SHOWN
+    )
+    return [f"Start: {note}" for note in (*notes[:MOST_NOTES_SHOWN], *more)]
 
 
 def bound_lines(result: Result[Any, Any]) -> list[str]:

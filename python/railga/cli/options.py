@@ -7,15 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from railga import registry
 from railga.errors import Fault, InputError, shown
 
 if TYPE_CHECKING:
     from railga.tables import BaseInstance
 
 InstancePath = Annotated[
-    Path, Argument(metavar="INSTANCE", help="A folder of CSV files, a JSON file or a RAS 2011 file.")
+    Path,
+    Argument(metavar="INSTANCE", help="A folder of CSV files, a workbook, a JSON file or a RAS 2011 file."),
 ]
-PlanPath = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
+PlanPath = Annotated[Path, Argument(metavar="PLAN", help="A plan: JSON, a workbook or a folder.")]
+ProblemName = Annotated[str, Argument(metavar="PROBLEM", help=f"One of: {', '.join(registry.names())}.")]
+Target = Annotated[
+    Path, Option("--output", "-o", metavar="TARGET", help="A .json, .xlsx, .xls or .ods file, or a folder.")
+]
 Overrides = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a parameter. May be repeated.")
 ]
@@ -38,6 +44,6 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
 def read_instance(
     path: Path, overrides: list[str] | None, decimal: str | None, encoding: str | None
 ) -> BaseInstance:
-    from railga.storage import read
+    from railga.reading import read
 
     return read(path, parameters=assignments(overrides, "--set"), decimal=decimal, encoding=encoding)

@@ -1,1 +1,1 @@
-"""Linear and integer programs on HiGHS, kept within a time limit. Knows no problem."""
+"""Linear and integer programs on HiGHS. Knows no problem."""

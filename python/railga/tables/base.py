@@ -1,6 +1,6 @@
 """What the instances and the plans of all problems have in common."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 from railga.tables.audit import Audit
@@ -20,9 +20,8 @@ class BaseInstance:
     problem: ClassVar[str]
     parameters: Any
 
-    def __init__(
-        self, *, parameters: object = None, **tables: Iterable[Row | Mapping[str, object]] | None
-    ) -> None:
+    def __init__(self, *, parameters: object = None, **tables: object) -> None:
+        """Each table is a data frame, or rows as dicts or typed objects; `parameters` may be a frame too."""
         self._fill(self._raw(parameters, tables), None)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Raw tables from Python values: rows as dicts or typed objects. Parsed JSON takes the same way in."""
+"""Raw tables from Python values: rows as dicts, typed objects or data frames. Parsed JSON takes the same way in."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import is_dataclass
@@ -6,8 +6,12 @@ from itertools import islice
 from typing import Any
 
 from railga.errors import Fault, shown
+from railga.tables.cells import is_blank
+from railga.tables.frames import frame_cells
+from railga.tables.grids import to_parameters
 from railga.tables.limits import MAX_ROWS
-from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
+from railga.tables.names import key
+from railga.tables.raw import Grid, RawInstance, RawParameter, RawRow, RawTable, Source
 from railga.tables.schema import Row, columns_of
 
 
@@ -25,6 +29,15 @@ def cells_of(row: Any) -> dict[str, object] | None:
 def add_table(raw: RawInstance, name: str, rows: object) -> None:
     place = f"{raw.place}, {name}" if raw.place else name
     found: list[RawRow] | None = None
+    if (frame := frame_cells(rows)) is not None and len(frame[1]) <= MAX_ROWS:
+        headers, body = frame
+        for header in dict.fromkeys(header for header in headers if headers.count(header) > 1):
+            raw.faults.append(Fault(source=place, column=header, message="is in the header twice"))
+        filled = ((number, row) for number, row in enumerate(body, 1) if not all(map(is_blank, row)))
+        found = [RawRow(number, dict(zip(headers, row, strict=True))) for number, row in filled]
+        raw.tables.append(RawTable(name, Source(place), place, found, list(dict.fromkeys(headers))))
+        return
+    rows = rows if frame is None else frame[1]
     if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
         raw.faults.append(Fault(source=place, value=shown(rows), message="is not a list of rows"))
     elif len(rows := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
@@ -45,6 +58,13 @@ def add_table(raw: RawInstance, name: str, rows: object) -> None:
 
 def add_parameters(raw: RawInstance, parameters: object) -> None:
     place = f"{raw.place}, parameters" if raw.place else "parameters"
+    if (frame := frame_cells(parameters)) is not None:
+        grid = Grid(Source(place), list(enumerate([frame[0], *frame[1]])))
+        entries = to_parameters(grid, place, raw.faults)
+        raw.parameters += (
+            e for e in entries if (key(e.name), key(str(e.value))) != ("problem", key(raw.problem))
+        )
+        return
     cells = {} if parameters is None else cells_of(parameters)
     if cells is None:
         raw.faults.append(

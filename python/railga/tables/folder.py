@@ -1,18 +1,17 @@
 """The folder form: one CSV file per table, and `parameters.csv`, which names the problem."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 
 from railga.errors import Fault, InputError, InputWarning
 from railga.tables.base import BaseInstance
-from railga.tables.cells import cell_text
-from railga.tables.code import cells_of
-from railga.tables.delimited import read_grid, to_csv
-from railga.tables.grids import PARAMETER_WORDS, header_words, to_parameters, to_table
+from railga.tables.delimited import read_grid
+from railga.tables.grids import PARAMETER_WORDS, header_words, to_table, with_problem
 from railga.tables.names import key, nearest
-from railga.tables.raw import RawInstance, RawTable, Source
-from railga.tables.schema import columns_of, tables_of
+from railga.tables.raw import Grid, RawInstance, RawTable, Source
+from railga.tables.schema import tables_of
 from railga.tables.text import ReadOptions, decode, read_bytes, read_text
 
 _ENDINGS = (".csv", ".tsv", ".txt")
@@ -26,18 +25,23 @@ def read_parameters(folder: Path, options: ReadOptions) -> RawInstance:
         remedy = "an instance has one, with columns name,value and a row such as problem,train-design"
         raise InputError(Fault(source=str(folder), message=message, remedy=remedy))
     place = str(paths[0])
-    raw = RawInstance(str(folder), "")
     grid = read_grid(read_text(paths[0], options), place, (*PARAMETER_WORDS, "problem"), options.decimal)
-    entries = to_parameters(grid, place, raw.faults)
-    named = {cell_text(entry.value) for entry in entries if key(entry.name) == "problem"}
-    if len(named) != 1:
-        fault = Fault(
-            source=place, message="must name one problem", remedy="give one row such as problem,train-design"
+    return replace(with_problem(grid), place=str(folder))
+
+
+def finder(folder: Path, options: ReadOptions) -> Callable[[str, set[str]], Grid | None]:
+    """Finds a table's grid by its name and the keys of its headers."""
+
+    def find(name: str, words: set[str]) -> Grid | None:
+        paths = _named(folder, [key(name)])
+        if len(paths) > 1:
+            message = f"holds both {paths[0].name} and {paths[1].name}"
+            raise InputError(Fault(source=str(folder), message=message, remedy="keep one of the two"))
+        return (
+            read_grid(read_text(paths[0], options), str(paths[0]), words, options.decimal) if paths else None
         )
-        raise InputError([*raw.faults, fault])
-    raw.problem = named.pop()
-    raw.parameters = [entry for entry in entries if key(entry.name) != "problem"]
-    return raw
+
+    return find
 
 
 def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], options: ReadOptions) -> None:
@@ -81,20 +85,6 @@ def table_files(folder: Path, declared: type[BaseInstance]) -> list[str]:
     """The files in a folder that would be read as part of an instance of this kind."""
     names = ["parameters", *(key(table.field) for table in tables_of(declared))]
     return [path.name for path in _named(folder, names)]
-
-
-def to_files(instance: BaseInstance) -> dict[str, bytes]:
-    """The content of each file. Unused columns and parameters are there too, empty, to be filled in."""
-    parameters = (cells_of(instance.parameters) or {}).items()
-    files = {"parameters.csv": to_csv([("name", "value"), ("problem", instance.problem), *parameters])}
-    for table in tables_of(type(instance)):
-        if (rows := getattr(instance, table.field)) is not None:
-            records = [cells_of(row) or {} for row in rows]
-            headers = [column.header for column in columns_of(table.row_type)]
-            headers += dict.fromkeys(header for row in rows for header, _ in row.extra)
-            body = ([record.get(header) for header in headers] for record in records)
-            files[f"{table.field}.csv"] = to_csv([headers, *body])
-    return files
 
 
 def _files(folder: Path) -> list[Path]:

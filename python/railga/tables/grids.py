@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from railga.errors import Fault, shown
+from railga.errors import Fault, InputError, shown
 from railga.tables.cells import cell_text, is_blank
 from railga.tables.names import key
-from railga.tables.raw import Grid, RawParameter, RawRow, RawTable
+from railga.tables.raw import Grid, RawInstance, RawParameter, RawRow, RawTable
 from railga.tables.schema import columns_by_key
 
 _NAME_WORDS = ("name", "parameter", "parameters")
@@ -67,6 +67,21 @@ def to_parameters(grid: Grid, place: str, faults: list[Fault]) -> list[RawParame
         RawParameter(cell_text(row.cells.get(name)), row.cells.get(value), grid.source, row.number)
         for row in table.rows or ()
     ]
+
+
+def with_problem(grid: Grid) -> RawInstance:
+    """An instance begun from its parameters, one of which names the problem and so the other tables."""
+    raw = RawInstance(grid.source.name, "")
+    entries = to_parameters(grid, raw.place, raw.faults)
+    named = {cell_text(entry.value) for entry in entries if key(entry.name) == "problem"}
+    if len(named) != 1:
+        remedy = "give one row such as problem,train-design"
+        raise InputError(
+            [*raw.faults, Fault(source=raw.place, message="must name one problem", remedy=remedy)]
+        )
+    raw.problem = named.pop()
+    raw.parameters = [entry for entry in entries if key(entry.name) != "problem"]
+    return raw
 
 
 def _filled(cells: Sequence[object]) -> dict[int, object]:

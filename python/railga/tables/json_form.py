@@ -45,14 +45,17 @@ def parse(text: str, place: str) -> dict[str, Any]:
         raise InputError(Fault(source=place, message="holds a number with thousands of digits")) from None
     if not isinstance(document, dict):
         raise InputError(Fault(source=place, message="is not a JSON object", remedy="it should start with {"))
-    version = _entry(document, "format")
+    check_format(_entry(document, "format"), place)
+    if faults := list(_flaws(document, place, ())):
+        raise InputError(faults)
+    return document
+
+
+def check_format(version: object, place: str) -> None:
     if version is not None and not (isinstance(version, str) and version.strip().lower() == FORMAT):
         message = f"is not a format that this version reads, which is {FORMAT}"
         remedy = "if a newer railga wrote it, upgrade"
         raise InputError(Fault(source=place, value=shown(version), message=message, remedy=remedy))
-    if faults := list(_flaws(document, place, ())):
-        raise InputError(faults)
-    return document
 
 
 def _flaws(value: object, place: str, trail: tuple[str | int, ...]) -> Iterator[Fault]:
@@ -90,7 +93,7 @@ def to_raw(document: Mapping[str, Any], place: str, declared: Any, decimal: str 
     raw = RawInstance(place, declared.problem)
     known = [column.field for column in columns_of(declared)]
     for name, value in document.items():
-        if key(name) in ("format", "problem") or value is None:
+        if key(name) in ("format", "problem", "schema") or value is None:
             continue
         if key(name) == "parameters":
             add_parameters(raw, value)

@@ -1,6 +1,10 @@
 """Bounds on what is read, far above real use, so that a wrong file fails at once and in words."""
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_WORKBOOK_MEMORY = 4 * 2**30
+MAX_WORKBOOK_SECONDS = 120
+MAX_SHEET_CELLS = 30_000_000
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 MAX_NESTING = 32

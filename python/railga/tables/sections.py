@@ -47,6 +47,8 @@ class Section:
 class SectionedForm:
     problem: str
     sections: tuple[Section, ...]
+    #: In a workbook, this and a section's title name its sheet.
+    sheet_prefix: str = ""
 
     @property
     def words(self) -> set[str]:
@@ -56,9 +58,30 @@ class SectionedForm:
     def to_raw(self, grid: Grid) -> RawInstance | None:
         """The tables under our names, or `None` if the grid is not in this form."""
         raw = RawInstance(grid.source.name, self.problem)
-        parts = self._split(grid, raw.faults)
+        return self._fill(raw, self._split(grid, raw.faults))
+
+    def from_sheets(self, grids: Mapping[str, Grid], place: str) -> RawInstance | None:
+        """The same from a workbook, which may give each section a sheet, or all one sheet, or do both."""
+        by_key = {key(self.sheet_prefix + section.title): section for section in self.sections}
+        parts = [(by_key[key(name)], grid) for name, grid in grids.items() if key(name) in by_key]
+        apart = self._fill(RawInstance(place, self.problem), parts)
+        others = (grid for name, grid in grids.items() if key(name) not in by_key)
+        stacked = next((raw for grid in others if (raw := self.to_raw(grid)) and len(raw.tables) > 1), None)
+        if apart and stacked:
+            ours, theirs = _contents(apart), _contents(stacked)
+            for section in (
+                section for section, _ in parts if ours[section.table] != theirs.get(section.table)
+            ):
+                message = (
+                    f"the section {section.title} differs from the sheet {self.sheet_prefix}{section.title}"
+                )
+                remedy = "make the two agree, or delete the one that is out of date"
+                stacked.faults.append(Fault(source=stacked.place, message=message, remedy=remedy))
+        return stacked or apart
+
+    def _fill(self, raw: RawInstance, parts: list[tuple[Section, Grid]]) -> RawInstance | None:
         for section, part in parts:
-            place = f"{raw.place}, {section.title}"
+            place = f"{part.source.name}, {section.title}"
             if section.table != "parameters":
                 table = to_table(section.table, part, place, section.words, raw.faults)
                 raw.tables.append(_translated(table, section, raw.faults))
@@ -99,6 +122,11 @@ class SectionedForm:
                 message, remedy = "is a header under no known title", f"use one of {', '.join(titles)}"
                 faults.append(Fault(source=grid.source.name, row=number, message=message, remedy=remedy))
         return parts
+
+
+def _contents(raw: RawInstance) -> dict[str, object]:
+    tables: dict[str, object] = {table.name: [row.cells for row in table.rows or ()] for table in raw.tables}
+    return tables | {"parameters": {entry.name: entry.value for entry in raw.parameters}}
 
 
 def _starts_alone(cells: Sequence[object]) -> bool:

@@ -37,6 +37,10 @@ class ReadOptions:
             raise InputError(f"{shown(self.encoding)} is not a known encoding, such as cp1252") from None
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_WORKBOOK_MARKS)
+
+
 def read_text(path: Path, options: ReadOptions) -> str:
     return decode(read_bytes(path), str(path), options.encoding)
 
@@ -56,9 +60,9 @@ def decode(data: bytes, place: str, encoding: str | None, companions: Sequence[b
 
     `companions` are all the files saved together with this one. They get one guess, so that their ids agree.
     """
-    if data.startswith(_WORKBOOK_MARKS):
-        message = "is a workbook or an archive, which this version does not read"
-        raise InputError(Fault(source=place, message=message, remedy="save its tables as CSV"))
+    if is_workbook(data):
+        message = "is a workbook or an archive, where text is expected"
+        raise InputError(Fault(source=place, message=message, remedy="save it as CSV"))
     encoding = _unicode_form(data) or encoding
     if encoding is None:
         _refuse_damaged_utf8(data, place)

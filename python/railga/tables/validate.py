@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -41,6 +41,12 @@ def validate(
             tuple(table.row_type(**row) for _, row in draft.rows) if draft else table.default
         )
     return fields
+
+
+def read_rows(table: RawTable, row_type: Any, ignored: Collection[str], faults: list[Fault]) -> Draft:
+    """One table by itself, without the columns whose keys are `ignored`."""
+    table = replace(table, headers=[header for header in table.headers or () if key(header) not in ignored])
+    return _draft(table, row_type, table.source.notation, faults)
 
 
 def _match_tables(declared: Any, raw: RawInstance, faults: list[Fault]) -> dict[str, RawTable]:

@@ -41,6 +41,10 @@ class Link(Row):
     max_weight: Amount | None = None
     max_trains: Count | None = None
 
+    @property
+    def label(self) -> str:
+        return f"{self.origin} - {self.destination}"
+
 
 @dataclass(frozen=True)
 class CrewSegment(Row):
@@ -105,6 +109,19 @@ class Instance(BaseInstance):
             CrewSegment(str(number), link.origin, link.destination, (link.origin, link.destination))
             for number, link in enumerate(self.links, 1)
         )
+
+    @cached_property
+    def track(self) -> dict[tuple[str, str], Link]:
+        """The link from one yard to another, either way round."""
+        forward = {(link.origin, link.destination): link for link in self.links}
+        return forward | {(b, a): link for (a, b), link in forward.items()}
+
+    @cached_property
+    def segments_between(self) -> dict[frozenset[str], list[CrewSegment]]:
+        found: dict[frozenset[str], list[CrewSegment]] = {}
+        for segment in self.segments:
+            found.setdefault(frozenset((segment.origin, segment.destination)), []).append(segment)
+        return found
 
     @classmethod
     def audit(cls, audit: Audit) -> None:

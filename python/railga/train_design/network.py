@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,12 +46,46 @@ def _numbers(rows: Sequence[Sequence[int]], columns: int) -> Numbers:
 
 
 class Network:
-    def __init__(self, instance: Instance, threads: int = 1) -> None:
+    def __init__(
+        self, instance: Instance, threads: int = 1, more_paths: Sequence[tuple[int, list[int]]] = ()
+    ) -> None:
         self.instance = instance
         self.yard_numbers = {yard.id: number for number, yard in enumerate(instance.yards)}
         self.block_numbers = {block.id: number for number, block in enumerate(instance.blocks)}
         self.arrays = self._arrays()
-        self.core = TrainDesign(self.arrays, [], threads)
+        self.core = TrainDesign(self.arrays, list(more_paths), threads)
+        self.more_paths = more_paths
+        self.locked = self.arrays_of(Plan())
+
+    @classmethod
+    def for_plans(cls, instance: Instance, threads: int, *plans: Plan) -> "Network":
+        """With a route for each run of `plans` on a tied path that the core would not list by itself."""
+        network = cls(instance, threads)
+        tied = {
+            instance.segments[n].id: (n, set(map(tuple, arcs))) for n, arcs in network.core.unlisted_ties()
+        }
+        more = []
+        for run in dict.fromkeys(run for plan in plans for train in plan.trains for run in train.runs):
+            if run.segment in tied and len(set(run.path)) == len(run.path) > 1:
+                segment, arcs = tied[run.segment]
+                yards = [network.yard_numbers.get(yard, -1) for yard in run.path]
+                ends = network.arrays.segment_ends[segment].tolist()
+                more += [
+                    (segment, p)
+                    for p in (yards, yards[::-1])
+                    if [p[0], p[-1]] == ends and arcs >= set(pairwise(p))
+                ]
+        return cls(instance, threads, more) if more else network
+
+    def lock(self, arrays: PlanArrays) -> None:
+        self.locked = arrays
+        self.core.lock(arrays)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Network, (self.instance, 1, self.more_paths), self.locked
+
+    def __setstate__(self, locked: PlanArrays) -> None:
+        self.lock(locked)
 
     @cached_property
     def routes(self) -> list[Run]:
@@ -60,6 +95,29 @@ class Network:
             Run(segments[segment].id, tuple(yards[yard].id for yard in path))
             for segment, path in self.core.routes()
         ]
+
+    @cached_property
+    def _route_numbers(self) -> dict[Run, int]:
+        return {run: number for number, run in enumerate(self.routes)}
+
+    @cached_property
+    def _runs_by_path(self) -> dict[tuple[str, ...], Run]:
+        return {run.path: run for run in self.routes}
+
+    def current(self, run: Run) -> Run | None:
+        """The run itself if it can be made, or else the same path on a segment with another id."""
+        return run if run in self._route_numbers else self._runs_by_path.get(run.path)
+
+    def arrays_of(self, plan: Plan) -> PlanArrays:
+        """`plan` must keep every rule."""
+        numbers = {train.id: number for number, train in enumerate(plan.trains)}
+        runs = [(numbers[train.id], self._route_numbers[run]) for train in plan.trains for run in train.runs]
+        legs = [
+            (self.block_numbers[t.id], numbers[g.train], g.board, g.alight)
+            for t in plan.blocks
+            for g in t.legs
+        ]
+        return _numbers(runs, 2), _numbers(legs, 4)
 
     def plan(self, arrays: PlanArrays) -> Plan:
         """The plan in the instance's own ids, without reasons for missed blocks."""

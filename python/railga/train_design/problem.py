@@ -2,10 +2,14 @@
 
 from railga.registry import Problem
 from railga.train_design.check import check
+from railga.train_design.compare import changes
+from railga.train_design.edited import PLAN_SHEETS
 from railga.train_design.generate import generate
 from railga.train_design.instance import Instance
+from railga.train_design.picture import depict
 from railga.train_design.plan import Plan
 from railga.train_design.ras import RAS_2011
+from railga.train_design.sheets import tabulate
 from railga.train_design.summary import summarise
 
 PROBLEM = Problem(
@@ -15,6 +19,10 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     summarise=summarise,
+    changes=changes,
+    tabulate=tabulate,
+    plan_sheets=PLAN_SHEETS,
+    depict=depict,
     methods={
         "auto": "railga.train_design.solve:AUTO",
         "ga": "railga.train_design.solve:GA",

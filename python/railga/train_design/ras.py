@@ -50,4 +50,5 @@ RAS_2011 = SectionedForm(
             },
         ),
     ),
+    sheet_prefix="Input-",
 )

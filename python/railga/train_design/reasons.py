@@ -33,10 +33,6 @@ def explained_plan(network: Network, arrays: PlanArrays) -> Plan:
     )
 
 
-def _name(link: Link) -> str:
-    return f"{link.origin} - {link.destination}"
-
-
 def _amount(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".")
 
@@ -49,7 +45,7 @@ def _excess(block: Block, link: Link) -> str | None:
     ):
         if limit is not None and size > limit + 1e-6:
             return (
-                f"its {measure} is {_amount(size)} and link {_name(link)} has max_{measure} {_amount(limit)}"
+                f"its {measure} is {_amount(size)} and link {link.label} has max_{measure} {_amount(limit)}"
             )
     return None
 
@@ -57,15 +53,13 @@ def _excess(block: Block, link: Link) -> str | None:
 class _Reasons:
     def __init__(self, network: Network, plan: Plan) -> None:
         self.parameters = network.instance.parameters
-        links = {frozenset((link.origin, link.destination)): link for link in network.instance.links}
-        self.passes = Counter(
-            links[frozenset(pair)] for train in plan.trains for pair in pairwise(train.stops)
-        )
+        links = network.instance.track
+        self.passes = Counter(links[pair] for train in plan.trains for pair in pairwise(train.stops))
         self.crewed: dict[str, dict[str, Link]] = {}
         for run in network.routes:
             for a, b in pairwise(run.path):
-                self.crewed.setdefault(a, {})[b] = links[frozenset((a, b))]
-        self.closed = [link for link in links.values() if link.max_trains == 0]
+                self.crewed.setdefault(a, {})[b] = links[a, b]
+        self.closed = [link for link in network.instance.links if link.max_trains == 0]
         self.visits = 0
 
     def of(self, block: Block, quote: float | None) -> str:
@@ -103,7 +97,7 @@ class _Reasons:
                 f"it is too long or heavy for every route: {excesses[0]}; split the block or raise the limit"
             )
         if full := self._full_links(route):
-            names = ", ".join(f"{_name(link)} (max_trains {link.max_trains})" for link in full[:MOST_NAMED])
+            names = ", ".join(f"{link.label} (max_trains {link.max_trains})" for link in full[:MOST_NAMED])
             return f"capacity is used up on link {names}; allow more trains, or longer or heavier ones"
         return (
             f"no trains can take it from {block.origin} to {block.destination} within max_swaps_per_block and "
@@ -120,7 +114,7 @@ class _Reasons:
         return list(filter(self._full, route)) or list(filter(self._full, beside))
 
     def _closures(self) -> str:
-        names = ", ".join(_name(link) for link in self.closed[:MOST_NAMED])
+        names = ", ".join(link.label for link in self.closed[:MOST_NAMED])
         return f" (no segment can run over a link with max_trains 0: {names})" if names else ""
 
     def _route(self, block: Block, faults: Callable[[Link], tuple[bool, bool]]) -> list[Link] | None:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from railga.errors import Fault, InputError, shown
-from railga.job import Found, Job, Method
+from railga.job import Budget, Found, Job, Method
 from railga.settings import AutoSettings
 from railga.solving import confirm
 from railga.train_design.instance import Instance
 from railga.train_design.network import Network
+from railga.train_design.outset import Outset
 from railga.train_design.plan import Missed, Plan
 from railga.train_design.reasons import explained_plan
 from railga.train_design.settings import DecodeSettings, GaSettings
@@ -18,18 +19,30 @@ from railga.train_design.settings import DecodeSettings, GaSettings
 SECONDS_PER_BLOCK = 1e-4
 
 
-def _search(instance: Instance, job: Job, settings: AutoSettings | GaSettings) -> Found:
-    network = Network(instance, job.threads)
-    budget = job.budget(reserve=SECONDS_PER_BLOCK * len(instance.blocks))
-    if isinstance(settings, GaSettings):
-        arrays, total, stop_reason = network.core.evolve(budget, settings)
-    else:
-        arrays, total, stop_reason = network.core.search(budget, settings)
-    return Found(explained_plan(network, arrays), total, stop_reason)
+def _budget(instance: Instance, job: Job) -> Budget:
+    return job.budget(reserve=SECONDS_PER_BLOCK * len(instance.blocks))
 
 
-AUTO = Method(AutoSettings, _search)
-GA = Method(GaSettings, _search)
+def _run_auto(instance: Instance, job: Job, settings: AutoSettings) -> Found:
+    outset = Outset(instance, job)
+    arrays, _, stop_reason = outset.network.core.search(
+        _budget(instance, job), settings, outset.start, job.change_cost
+    )
+    return outset.found(arrays, stop_reason)
+
+
+def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
+    """A block order cannot stand for a given plan, so a start only competes with the best order."""
+    outset = Outset(instance, job)
+    core, start = outset.network.core, None if outset.start is None else outset.completed()
+    if start is not None:
+        job.report([(job.seconds, 0, core.cost(start))])
+    arrays, total, stop_reason = core.evolve(_budget(instance, job), settings)
+    return outset.found(arrays if start is None or total < core.cost(start) else start, stop_reason)
+
+
+AUTO = Method(AutoSettings, _run_auto, prices_changes=True)
+GA = Method(GaSettings, _run_ga)
 
 
 def decode(instance: Instance, order: Iterable[str], settings: DecodeSettings | None = None) -> Plan:

@@ -1,7 +1,9 @@
 //! Yards joined by two-way links, and shortest paths between them.
 
 mod graph;
+mod layout;
 mod ties;
 
 pub use graph::{Graph, LinkId, YardId};
+pub use layout::layout;
 pub use ties::Ties;

@@ -22,11 +22,18 @@ impl<'m> Dispatcher<'m> {
     /// Builds a new design from `order`, until that ends or `halted` says so. Returns the cost.
     pub fn decode(&mut self, order: impl IntoIterator<Item = BlockId>, halted: impl Fn() -> bool) -> f64 {
         self.design.clear();
+        self.complete(order, halted)
+    }
+
+    /// Like [`Self::decode`], but adds to the design those blocks of `order` that it lacks.
+    pub fn complete(&mut self, order: impl IntoIterator<Item = BlockId>, halted: impl Fn() -> bool) -> f64 {
         for (count, block) in order.into_iter().enumerate() {
             if count % 16 == 15 && halted() {
                 break;
             }
-            self.insert(block);
+            if self.design.trip(block).is_empty() {
+                self.insert(block);
+            }
         }
         self.design.settle();
         if cfg!(debug_assertions) {

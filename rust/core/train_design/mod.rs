@@ -1,5 +1,6 @@
 //! Train design: which trains run, and which blocks ride each (Moniz, Silva and Telhada, 2014).
 
+mod changes;
 mod design;
 mod dispatch;
 mod genetic;
@@ -10,6 +11,7 @@ mod model;
 mod plan;
 mod pricing;
 
+pub use changes::Baseline;
 pub use design::Design;
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;

@@ -4,6 +4,7 @@ use index_vec::{IndexSlice, IndexVec, index_vec};
 use rayon::prelude::*;
 
 use super::instance::{BlockId, Instance, Link, SegmentId};
+use super::plan::Plan;
 use crate::network::{Graph, LinkId, Ties, YardId};
 
 index_type!(
@@ -48,7 +49,9 @@ pub struct Model {
     pub boardings: IndexVec<YardId, Vec<(RouteId, u32)>>,
     /// The routes that begin at a yard.
     pub departures: IndexVec<YardId, Vec<RouteId>>,
-    /// False for a block that no chain of routes could carry, even alone.
+    /// Trains and trips that every design has, exactly so.
+    pub locked: Plan,
+    /// False for a block that is locked, or that no chain of routes could carry even alone.
     pub servable: IndexVec<BlockId, bool>,
     /// For each block's destination, every yard's distance to it over the routes; else empty.
     distances: IndexVec<YardId, IndexVec<YardId, f32>>,
@@ -103,7 +106,25 @@ impl Model {
         });
         let servable = servable.collect::<Vec<_>>().into();
         let has_every_route = ties.iter().all(|ties| ties.complete);
-        Self { instance, routes, ties, has_every_route, boardings, departures, servable, distances }
+        Self {
+            instance,
+            routes,
+            ties,
+            has_every_route,
+            boardings,
+            departures,
+            locked: Plan::default(),
+            servable,
+            distances,
+        }
+    }
+
+    /// `plan` must keep every rule.
+    pub fn lock(&mut self, plan: Plan) {
+        for leg in &plan.legs {
+            self.servable[leg.block] = false;
+        }
+        self.locked = plan;
     }
 
     pub fn yards(&self) -> usize {
@@ -123,7 +144,7 @@ impl Model {
 
     /// The least that a block can add to any plan: its direct ride, or its penalty if that is lower.
     pub fn least_cost(&self, block: BlockId) -> f64 {
-        if !self.servable[block] {
+        if !self.servable[block] && !self.locked.legs.iter().any(|leg| leg.block == block) {
             return self.missed_cost(block);
         }
         let rate = self.instance.prices.car_distance * self.instance.blocks[block].cars;

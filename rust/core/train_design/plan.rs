@@ -25,11 +25,11 @@ pub struct Plan {
 
 impl Design<'_> {
     /// Trains are sorted by their routes, so that their numbers do not depend on where runs were stored.
+    /// Locked trains come first, in their own order.
     pub fn plan(&self) -> Plan {
         let mut trains: Vec<_> = self.trains().collect();
-        trains.sort_by_cached_key(|&train| {
-            self.runs_from(train).map(|run| self.run(run).route).collect::<Vec<_>>()
-        });
+        let locked = trains.iter().take_while(|&&train| self.run(train).locked).count();
+        trains[locked..].sort_by_cached_key(|&train| self.routes_of(train).collect::<Vec<_>>());
         let mut plan = Plan::default();
         let mut places = index_vec![(0, 0); self.hop_slots()];
         for (number, train) in (0..).zip(trains) {
@@ -47,29 +47,37 @@ impl Design<'_> {
         plan
     }
 
-    /// Replaces the design by `plan`, which must keep every rule.
+    /// Replaces the design by `plan`, which must keep every rule and begin with the locked trains.
     pub fn load(&mut self, plan: &Plan) {
         self.clear();
+        self.lay(plan, self.model.locked.runs.len());
+        self.commit();
+    }
+
+    /// Adds `plan`, whose first runs, `present` of them, are there already with their blocks.
+    pub(super) fn lay(&mut self, plan: &Plan, present: usize) {
+        let mut present = self.open_runs()[..present].to_vec().into_iter();
         let mut hops = Vec::new();
         let mut offsets = Vec::new();
         for train in plan.runs.chunk_by(|a, b| a.0 == b.0) {
             offsets.push(hops.len());
             let mut behind = None;
             for &(_, route) in train {
-                let run = self.open(route);
+                let run = present.next().unwrap_or_else(|| self.open(route));
                 hops.extend(self.run(run).hops());
-                if let Some(behind) = behind.replace(run) {
+                if let Some(behind) = behind.replace(run).filter(|_| !self.run(run).locked) {
                     self.join(behind, run);
                 }
             }
         }
-        for leg in &plan.legs {
-            let hops = &hops[offsets[leg.train as usize]..];
-            self.board(
-                leg.block,
-                Leg { first: hops[leg.board as usize], last: hops[leg.alight as usize - 1] },
-            );
+        for trip in plan.legs.chunk_by(|a, b| a.block == b.block) {
+            for leg in trip.iter().take(if self.trip(trip[0].block).is_empty() { trip.len() } else { 0 }) {
+                let hops = &hops[offsets[leg.train as usize]..];
+                self.board(
+                    leg.block,
+                    Leg { first: hops[leg.board as usize], last: hops[leg.alight as usize - 1] },
+                );
+            }
         }
-        self.commit();
     }
 }

@@ -14,13 +14,13 @@ import highspy
 import numpy as np
 
 from railga.errors import Fault, InputError
-from railga.highs.isolated import Send, messages
+from railga.isolated import Send, messages
 from railga.job import Found, Job, Method
 from railga.train_design.bound import bound_with_runs
 from railga.train_design.instance import Instance
 from railga.train_design.mip.model import RunModel, count_variables
 from railga.train_design.network import Network, PlanArrays
-from railga.train_design.reasons import explained_plan
+from railga.train_design.outset import Outset
 from railga.train_design.settings import DecodeSettings, MipSettings
 
 DEFAULT_SECONDS = 60.0
@@ -40,7 +40,8 @@ class News:
 
 
 def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
-    network = Network(instance, job.threads)
+    outset = Outset(instance, job)
+    network = outset.network
     copies = _first_copies(network, settings)
     if (size := count_variables(network, copies)) > settings.max_variables:
         message = (
@@ -50,19 +51,16 @@ def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
         raise InputError(Fault(message=message, remedy=remedy))
     if job.time_limit is None and job.iteration_limit is None:
         job.time_limit = job.seconds + DEFAULT_SECONDS
-    news = News(*network.core.decode([], DecodeSettings()))
+    # HiGHS can search for minutes without finding a plan, so a greedy one stands by.
+    first = outset.completed()
+    news = News(first, network.core.cost(first))
     job.report([(job.seconds, 0, news.total)])
-    arguments = (instance, settings, copies, news, job.seed, job.iteration_limit)
+    arguments = (network, settings, copies, news, job.seed, job.iteration_limit)
     for news in messages(optimise, arguments, lambda: job.report() or job.seconds_left == 0):
         job.iterations = news.nodes
-        job.report([(job.seconds, news.nodes, news.total)] if news.total < (job.best or 0) else [])
+        job.report([(job.seconds, news.nodes, news.total)])
     cut_short = job.seconds_left == 0 and news.stop_reason != "optimal"
-    return Found(
-        explained_plan(network, news.plan),
-        news.total,
-        "time_limit" if cut_short else news.stop_reason,
-        news.bound,
-    )
+    return outset.found(news.plan, "time_limit" if cut_short else news.stop_reason, news.bound)
 
 
 MIP = Method(MipSettings, _run)
@@ -70,12 +68,11 @@ MIP = Method(MipSettings, _run)
 
 def _most_runs(network: Network, total: float) -> list[float]:
     """For each route, how many runs a plan that costs less than `total` could have on it."""
-    instance, given = network.instance, network.instance.parameters
-    links = {frozenset((link.origin, link.destination)): link for link in instance.links}
+    links, given = network.instance.track, network.instance.parameters
     spare = total - network.core.least_car_cost() - given.train_start_cost
     most = []
     for run in network.routes:
-        passes = Counter(links[frozenset(pair)] for pair in pairwise(run.path))
+        passes = Counter(links[pair] for pair in pairwise(run.path))
         cost = given.train_distance_cost * sum(link.distance * times for link, times in passes.items())
         allowed = [link.max_trains // times for link, times in passes.items() if link.max_trains is not None]
         affordable = [max(0, math.floor(spare / cost + 1e-9))] if cost and spare < math.inf else []
@@ -96,7 +93,7 @@ def _first_copies(network: Network, settings: MipSettings) -> list[int]:
 
 def optimise(
     send: Send,
-    instance: Instance,
+    network: Network,
     settings: MipSettings,
     copies: list[int],
     news: News,
@@ -104,7 +101,6 @@ def optimise(
     nodes: int | None,
 ) -> None:
     """The child's work. `news` is the best so far."""
-    network = Network(instance)
     while True:
         news = _solve_once(send, network, copies, news, seed, nodes)
         send(news)
@@ -153,7 +149,7 @@ def _solve_once(
     def logged(event: Any) -> None:
         send(news(event.data_out.mip_dual_bound, event.data_out.mip_node_count))
 
-    if not model.copies:
+    if not any(copies) and not len(network.locked[0]):
         return News(best.plan, best.total, counted, None, "restricted_optimal")
     model.program.flush()
     options = {"mip_rel_gap": GAP, "mip_abs_gap": 0.0, "random_seed": seed % 2**31, "output_flag": True}

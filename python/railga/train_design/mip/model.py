@@ -25,6 +25,8 @@ class Copy:
     #: Whether any block boards onto each hop, and whether any alights from it.
     boarded: list[int]
     left: list[int]
+    #: The number of the locked train that it belongs to, if any. Locked runs come first, in their order.
+    locked: int | None
     #: The runs that could follow this one, or go before it, each with the column that says it does.
     ahead: dict["Copy", int] = field(default_factory=dict)
     behind: dict["Copy", int] = field(default_factory=dict)
@@ -71,15 +73,20 @@ class RunModel:
         passes: dict[int, Sum] = defaultdict(list)
         crews: dict[int, Sum] = defaultdict(list)
         balances: dict[int, Sum] = defaultdict(list)
-        for route, (segment, yards) in enumerate(self.network.core.routes()):
+        routes = self.network.core.routes()
+        locked = [(route, 1, train) for train, route in self.network.locked[0].tolist()]
+        for route, count, train in [*locked, *((route, count, None) for route, count in enumerate(copies))]:
+            segment, yards = routes[route]
             links = [link_of[frozenset(pair)] for pair in pairwise(yards)]
             cost = self.given.train_start_cost + self.given.train_distance_cost * arrays.links[links, 0].sum()
-            for number in range(copies[route]):
+            for number in range(count):
                 runs = program.binary(cost)
                 if number:
                     program.row([(runs, 1), (self.copies[-1].runs, -1)], upper=0)
                 boarded, left = ([program.variable(upper=1) for _ in links] for _ in range(2))
-                self.copies.append(Copy(route, segment, yards, links, runs, boarded, left))
+                self.copies.append(Copy(route, segment, yards, links, runs, boarded, left, train))
+                if train is not None:
+                    program.row([(runs, 1)], lower=1)
                 for link in links:
                     passes[link].append((runs, 1))
                 crews[segment].append((runs, 1 if yards[0] == arrays.segment_ends[segment, 0] else -1))
@@ -99,12 +106,17 @@ class RunModel:
         for copy in self.copies:
             starting[copy.yards[0]].append(copy)
         position = {copy: program.variable(upper=count) for copy in self.copies}
-        for first in self.copies:
-            for second in starting[first.yards[-1]]:
+        for place, first in enumerate(self.copies):
+            followers = (
+                starting[first.yards[-1]] if first.locked is None else self.copies[place + 1 : place + 2]
+            )
+            for second in (second for second in followers if second.locked == first.locked):
                 first.ahead[second] = second.behind[first] = linked = program.binary(
                     -self.given.train_start_cost
                 )
                 program.row([(position[first], 1), (position[second], -1), (linked, count + 1)], upper=count)
+                if first.locked is not None:
+                    program.row([(linked, 1)], lower=1)
         for copy in self.copies:
             program.row([*_each(copy.ahead, 1), (copy.runs, -1)], upper=0)
             program.row([*_each(copy.behind, 1), (copy.runs, -1)], upper=0)
@@ -132,6 +144,8 @@ class RunModel:
                 leaving[copy].append((through, -1))
                 arriving[second].append((through, 1))
         boardings = []
+        locked_legs = [leg[1:] for leg in self.network.locked[1].tolist() if leg[0] == number]
+        stops: Counter[int | None] = Counter()
         for copy in self.copies:
             copy.rides.append([])
             aboard = arriving[copy]
@@ -155,6 +169,16 @@ class RunModel:
                 aboard = [(rides, 1), (alights, -1)]
                 copy.rides[-1].append(rides)
                 boardings.append(boards)
+                for train, board, alight in locked_legs:
+                    stop = stops[copy.locked]
+                    for column, holds in (
+                        (rides, board <= stop < alight),
+                        (boards, stop == board),
+                        (alights, stop == alight - 1),
+                    ):
+                        if holds and train == copy.locked:
+                            program.row([(column, 1)], lower=1)
+                stops[copy.locked] += 1
             program.row([*aboard, *leaving[copy]], 0, 0)
         for terms in at_yard.values():
             program.row(terms, 0, 0)
@@ -224,9 +248,11 @@ class RunModel:
                 trains.append([copy])
                 while following := [run for run, linked in trains[-1][-1].ahead.items() if chosen[linked]]:
                     trains[-1] += following
-        legs = []
+        legs = self.network.locked[1].tolist()
+        fixed = {leg[0] for leg in legs}
         for block, (origin, destination) in enumerate(self.network.arrays.block_ends.tolist()):
-            legs += [(block, *leg) for leg in _trip(trains, block, chosen, origin, destination)]
+            if block not in fixed:
+                legs += [(block, *leg) for leg in _trip(trains, block, chosen, origin, destination)]
         runs = [(number, copy.route) for number, train in enumerate(trains) for copy in train]
         return np.array(runs, dtype=np.uint32).reshape(-1, 2), np.array(legs, dtype=np.uint32).reshape(-1, 4)
 

@@ -51,7 +51,7 @@ impl Design<'_> {
     /// Removes an empty train of one run.
     pub fn close(&mut self, run: RunId) {
         let Run { route, previous, next, riders, .. } = self.runs[run];
-        debug_assert!(previous.is_none() && next.is_none() && riders == 0);
+        debug_assert!(!self.runs[run].locked && previous.is_none() && next.is_none() && riders == 0);
         let slot = self.runs[run].slot.take().expect("the run is open");
         self.open_runs.swap_remove(slot as usize);
         if let Some(&moved) = self.open_runs.get(slot as usize) {
@@ -195,7 +195,7 @@ impl Design<'_> {
         self.close(run);
     }
 
-    /// Back to no trains, keeping all memory.
+    /// Back to no trains but the locked ones, keeping all memory.
     pub fn clear(&mut self) {
         for run in self.open_runs.drain(..) {
             let Run { route, first, last, .. } = self.runs[run];
@@ -210,11 +210,21 @@ impl Design<'_> {
             traffic.departures.clear();
             traffic.starts.clear();
             traffic.ends.clear();
+            traffic.locked_balance = 0;
         }
         self.trips.iter_mut().for_each(Vec::clear);
         self.crew_balance.raw.fill(0);
         for (spare, link) in self.spare_passes.iter_mut().zip(&self.model.instance.links) {
             *spare = link.max_trains;
+        }
+        self.lay(&self.model.locked, 0);
+        for &run in &self.open_runs {
+            self.runs[run].locked = true;
+        }
+        for traffic in self.traffic.iter_mut().filter(|_| !self.open_runs.is_empty()) {
+            traffic.locked_balance = traffic.balance();
+            traffic.starts.clear();
+            traffic.ends.clear();
         }
         self.settle();
     }

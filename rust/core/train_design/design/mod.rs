@@ -72,6 +72,8 @@ pub struct Run {
     pub previous: Option<RunId>,
     pub next: Option<RunId>,
     pub train: RunId,
+    /// A locked run is never closed, linked or unlinked.
+    pub locked: bool,
     /// Totals for the whole train, kept on its first run only.
     work_events: u32,
     riders: u32,
@@ -88,6 +90,7 @@ impl Run {
             previous: None,
             next: None,
             train: id,
+            locked: false,
             work_events: 0,
             riders: 0,
             slot: None,
@@ -113,12 +116,14 @@ pub struct Traffic {
     /// The first runs of trains that start here, and the last runs of trains that end here.
     pub starts: Vec<RunId>,
     pub ends: Vec<RunId>,
+    /// Locked trains are in neither list, so that nothing links to them. This is their starts less their ends.
+    locked_balance: i32,
 }
 
 impl Traffic {
     #[inline]
     pub fn balance(&self) -> i32 {
-        self.starts.len() as i32 - self.ends.len() as i32
+        self.starts.len() as i32 - self.ends.len() as i32 + self.locked_balance
     }
 }
 
@@ -127,6 +132,7 @@ pub struct Design<'m> {
     pub model: &'m Model,
     hops: IndexVec<HopId, Hop>,
     runs: IndexVec<RunId, Run>,
+    /// The locked runs stay at the front, in their plan's order.
     open_runs: Vec<RunId>,
     /// Closed runs wait here with their hops, so that opening a run seldom allocates.
     spare_runs: IndexVec<RouteId, Vec<RunId>>,
@@ -143,11 +149,11 @@ pub struct Design<'m> {
 }
 
 impl<'m> Design<'m> {
-    /// No trains, and every block missed.
+    /// No trains but the locked ones, and every other block missed.
     pub fn new(model: &'m Model) -> Self {
         let instance = &model.instance;
         let cost = instance.blocks.indices().map(|block| model.missed_cost(block)).sum();
-        Self {
+        let mut design = Self {
             model,
             hops: IndexVec::new(),
             runs: IndexVec::new(),
@@ -161,7 +167,9 @@ impl<'m> Design<'m> {
             cost,
             train_distance: 0.0,
             journal: Vec::new(),
-        }
+        };
+        design.clear();
+        design
     }
 
     #[inline]
@@ -193,6 +201,11 @@ impl<'m> Design<'m> {
         self.runs[run].slot.is_some()
     }
 
+    /// Open, and not locked.
+    pub fn is_free(&self, run: RunId) -> bool {
+        self.is_open(run) && !self.runs[run].locked
+    }
+
     pub fn is_empty(&self, run: RunId) -> bool {
         self.runs[run].hops().all(|hop| self.hops[hop].aboard == 0)
     }
@@ -220,6 +233,10 @@ impl<'m> Design<'m> {
 
     pub fn runs_from(&self, run: RunId) -> impl Iterator<Item = RunId> {
         std::iter::successors(Some(run), |&run| self.runs[run].next)
+    }
+
+    pub fn routes_of(&self, train: RunId) -> impl Iterator<Item = RouteId> {
+        self.runs_from(train).map(|run| self.runs[run].route)
     }
 
     pub fn hops_from(&self, hop: HopId) -> impl Iterator<Item = HopId> {

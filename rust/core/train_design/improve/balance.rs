@@ -19,7 +19,7 @@ impl Walker<'_> {
     pub(super) fn drop_empty_runs(&mut self) {
         for place in 0..self.runs.len() {
             let run = self.runs[place];
-            if self.design().is_open(run) && self.design().is_empty(run) {
+            if self.design().is_free(run) && self.design().is_empty(run) {
                 self.dispatcher.design.cancel(run);
             }
         }

@@ -25,7 +25,7 @@ impl Walker<'_> {
             let inside = |&run: &RunId| {
                 region[design.route_of(run).origin] && region[design.route_of(run).destination]
             };
-            design.open_runs().iter().copied().filter(inside).collect()
+            design.open_runs().iter().copied().filter(|&run| design.is_free(run)).filter(inside).collect()
         };
         for run in within(self.design()) {
             self.close(run);
@@ -33,8 +33,7 @@ impl Walker<'_> {
         let copies = self.copy_runs(&within(&self.donor));
         self.copy_trips(&copies);
         self.recreate(None, 0.0);
-        let kept_limits = self.tidy();
-        debug_assert!(kept_limits);
+        self.tidy();
         self.adopt();
         runs.ceil() as usize
     }

@@ -14,6 +14,7 @@ mod ruin;
 use index_vec::IndexVec;
 use rand::RngExt;
 
+use super::changes::Baseline;
 use super::design::{Design, Leg, RunId};
 use super::dispatch::Dispatcher;
 use super::instance::BlockId;
@@ -28,10 +29,15 @@ use crate::search::{Random, Watch, stream};
 /// is charged this much more for train distance.
 const THRIFT: f64 = 0.3;
 
+const HEAT_PER_CHANGE: f64 = 0.15;
+
 #[derive(Clone)]
 pub struct Walker<'m> {
     dispatcher: Dispatcher<'m>,
     donor: Design<'m>,
+    baseline: Option<&'m Baseline>,
+    /// What the design's changes to the baseline cost.
+    charge: f64,
     random: Random,
     unit: f64,
     /// The length of a typical run; above 0.
@@ -58,12 +64,14 @@ pub struct Walker<'m> {
 }
 
 impl<'m> Walker<'m> {
-    pub fn new(model: &'m Model) -> Self {
+    pub fn new(model: &'m Model, baseline: Option<&'m Baseline>) -> Self {
         // Exact paths are wasted on noisy prices.
         let moves = Moves { delta_recovery: false, proof_labels: 0, ..Moves::for_model(model) };
         Self {
             dispatcher: Dispatcher::new(model, moves),
             donor: Design::new(model),
+            baseline,
+            charge: 0.0,
             random: stream(0, 0),
             unit: model.cost_unit(),
             run_distance: Some(model.mean_route_distance()).filter(|&mean| mean > 0.0).unwrap_or(1.0),
@@ -88,12 +96,17 @@ impl<'m> Walker<'m> {
 
     /// Takes the design as it stands for a new start.
     fn adopt(&mut self) {
+        self.charge = self.count_charge();
         let design = &mut self.dispatcher.design;
         design.settle();
         let blocks = design.model.instance.blocks.indices();
         self.missed.clear();
         self.missed
             .extend(blocks.filter(|&block| design.model.servable[block] && design.trip(block).is_empty()));
+    }
+
+    fn count_charge(&self) -> f64 {
+        self.baseline.map_or(0.0, |baseline| baseline.charge(self.design()))
     }
 
     fn begin_step(&mut self) {
@@ -137,7 +150,7 @@ impl<'m> Walker<'m> {
         let mut place = 0;
         while let Some(&run) = self.runs.get(place) {
             place += 1;
-            if self.design().is_open(run) && !self.cut_to_size(self.design().run(run).train) {
+            if self.design().is_free(run) && !self.cut_to_size(self.design().run(run).train) {
                 return false;
             }
         }
@@ -173,7 +186,11 @@ impl Walk for Walker<'_> {
         self.order
             .extend(blocks.indices().map(|id| (blocks[id].cars * self.random.random_range(0.7..1.0), id)));
         self.order.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.dispatcher.decode(self.order.iter().map(|entry| entry.1), || watch.halted().is_some());
+        match self.baseline {
+            Some(baseline) => self.dispatcher.design.load(&baseline.plan),
+            None => self.dispatcher.design.clear(),
+        }
+        self.dispatcher.complete(self.order.iter().map(|entry| entry.1), || watch.halted().is_some());
         self.focus.clear();
         self.adopt();
     }
@@ -190,14 +207,24 @@ impl Walk for Walker<'_> {
 
     fn step(&mut self, heat: Heat) {
         self.begin_step();
+        let price = self.baseline.map_or(0.0, |baseline| baseline.price);
+        // Heat beyond the price of a change would melt the baseline, and nothing leads back to it.
+        let hottest = if price > 0.0 { HEAT_PER_CHANGE * price / self.unit } else { f64::INFINITY };
+        let heat = Heat {
+            temperature: heat.temperature.min(hottest),
+            early: if price > 0.0 { 0.0 } else { heat.early },
+        };
         let surcharge = THRIFT * heat.early * self.design().model.instance.prices.train_distance;
         let mark = self.design().mark();
-        let threshold = self.felt_cost(surcharge) + self.unit * heat.leeway(&mut self.random);
+        let threshold = self.felt_cost(surcharge) + self.charge + self.unit * heat.leeway(&mut self.random);
         if self.ruin().is_some()
-            && self.recreate(Some(threshold), surcharge)
+            && self.recreate(Some(threshold - self.charge + price.min(self.charge)), surcharge)
             && self.tidy()
             && self.felt_cost(surcharge) <= threshold
+            && let charge = self.count_charge()
+            && self.felt_cost(surcharge) + charge <= threshold
         {
+            self.charge = charge;
             let design = &mut self.dispatcher.design;
             design.commit();
             self.missed.retain(|block| !self.waiting.contains(block));
@@ -208,7 +235,7 @@ impl Walk for Walker<'_> {
     }
 
     fn cost(&self) -> f64 {
-        self.design().cost()
+        self.design().cost() + self.charge
     }
 
     fn snapshot(&mut self) -> (f64, Plan) {
@@ -216,6 +243,6 @@ impl Walk for Walker<'_> {
             self.design().audit();
         }
         self.dispatcher.design.settle();
-        (self.design().cost(), self.design().plan())
+        (self.cost(), self.design().plan())
     }
 }

@@ -51,7 +51,7 @@ impl Walker<'_> {
         let design = &mut self.dispatcher.design;
         for &run in &self.runs {
             let last = design.hop(design.run(run).last);
-            if design.is_open(run) && last.aboard == last.alighting && self.random.random() {
+            if design.is_free(run) && last.aboard == last.alighting && self.random.random() {
                 design.split(run);
             }
         }

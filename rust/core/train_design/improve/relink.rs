@@ -22,7 +22,7 @@ impl Walker<'_> {
             None => traffic.ends[pick - traffic.departures.len()],
         };
         let (other_behind, other_ahead) = (design.run(seed).previous, design.run(behind).next);
-        if other_behind == Some(behind) {
+        if other_behind == Some(behind) || design.run(seed).locked || design.run(behind).locked {
             return None;
         }
         self.uncouple(behind);
@@ -61,7 +61,7 @@ impl Walker<'_> {
         let design = &self.dispatcher.design;
         let behind = design.traffic(design.route_of(seed).origin).ends.choose(&mut self.random).copied();
         behind
-            .filter(|&behind| design.run(behind).train != seed)
+            .filter(|&behind| design.run(behind).train != seed && design.is_free(seed))
             .inspect(|&behind| _ = self.couple(behind, seed));
         Some(())
     }
@@ -91,7 +91,7 @@ impl Walker<'_> {
     /// Ends a train with `behind`. Blocks that rode on now swap, or are removed if they have no swap left.
     pub(super) fn uncouple(&mut self, behind: RunId) {
         let design = &mut self.dispatcher.design;
-        let Some(ahead) = design.run(behind).next else { return };
+        let Some(ahead) = design.run(behind).next.filter(|_| design.is_free(behind)) else { return };
         let (last, first) = (design.run(behind).last, design.run(ahead).first);
         self.crossing.clear();
         self.crossing.extend_from_slice(design.load_of(last));

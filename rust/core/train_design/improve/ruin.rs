@@ -63,9 +63,11 @@ impl Walker<'_> {
     }
 
     fn lift(&mut self, block: BlockId) {
-        self.touch_trip(block);
-        self.dispatcher.design.remove(block);
-        self.waiting.push(block);
+        if self.design().model.servable[block] {
+            self.touch_trip(block);
+            self.dispatcher.design.remove(block);
+            self.waiting.push(block);
+        }
     }
 
     pub(super) fn lift_one_from(&mut self, hop: HopId) {
@@ -77,7 +79,8 @@ impl Walker<'_> {
     fn empty_run(&mut self, run: RunId) {
         self.touch(run);
         for hop in self.design().run(run).hops() {
-            while let Some(&block) = self.design().load_of(hop).last() {
+            let servable = &self.design().model.servable;
+            while let Some(&block) = self.design().load_of(hop).iter().rfind(|&&block| servable[block]) {
                 self.lift(block);
             }
         }
@@ -86,6 +89,8 @@ impl Walker<'_> {
     pub(super) fn close(&mut self, run: RunId) {
         if self.design().is_open(run) {
             self.empty_run(run);
+        }
+        if self.design().is_free(run) {
             self.dispatcher.design.cancel(run);
         }
     }

@@ -118,6 +118,7 @@ impl Search<'_> {
             match hop.next {
                 Some(next) if design.has_room(design.hop(next), self.block) => last = next,
                 Some(_) => return,
+                None if design.run(hop.run).locked => return,
                 None => {
                     self.work_if(&mut progress, hop.alighting > 0);
                     let place = if hop.alighting > 0 { Place::WorkedTrainEnd } else { Place::TrainEnd };
@@ -199,8 +200,10 @@ impl Search<'_> {
     fn take_train(&self, progress: &mut Progress, train: RunId) {
         progress.barred |= self.footprint.has_train(train) || (progress.existing && !self.moves.merges);
         progress.existing = true;
-        progress.work_events += self.design.work_events(train);
-        progress.riders += self.design.riders(train);
+        // A locked train cannot be cut, so it has no overrun to use.
+        let overrun = if self.design.run(train).locked { self.overrun } else { 0 };
+        progress.work_events += self.design.work_events(train) + overrun;
+        progress.riders += self.design.riders(train) + overrun;
     }
 
     /// Joining a train saves one start: the one just charged for a new train, or the merged train's.

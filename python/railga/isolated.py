@@ -1,4 +1,4 @@
-"""Runs work in a child process that can be killed: HiGHS overruns its own time limit on integer programs."""
+"""Runs work in a child process, for libraries that can overrun a time limit or abort: HiGHS and calamine."""
 
 import os
 import pickle
@@ -16,8 +16,12 @@ POLL = 0.05
 # The child needs the parent's import path before it can import anything of ours.
 _CHILD = (
     "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "sys.path[:] = pickle.load(sys.stdin.buffer); from railga.highs.isolated import serve; serve()"
+    "sys.path[:] = pickle.load(sys.stdin.buffer); from railga.isolated import serve; serve()"
 )
+
+
+class ChildDied(RuntimeError):
+    """The child ended without an answer."""
 
 
 def messages(
@@ -27,7 +31,10 @@ def messages(
     inbox: queue.Queue[tuple[str, Any]] = queue.Queue()
     request = pickle.dumps(sys.path) + pickle.dumps((work, arguments))
     child = subprocess.Popen(
-        [sys.executable, "-P", "-c", _CHILD], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        [sys.executable, "-P", "-c", _CHILD],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
     )
     assert child.stdin is not None and child.stdout is not None
     courier = threading.Thread(
@@ -60,9 +67,7 @@ def _exchange(
         to_child.flush()
         while True:
             inbox.put(pickle.load(from_child))
-    inbox.put(
-        ("failed", RuntimeError("the HiGHS process ended without an answer; it may have run out of memory"))
-    )
+    inbox.put(("failed", ChildDied("a child process ended without an answer; it may have run out of memory")))
 
 
 def serve() -> None:

@@ -1,4 +1,4 @@
-"""The commands: each reads its arguments, calls the Python interface and prints."""
+"""The commands that search: `solve` and `bound`."""
 
 import json
 import time
@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Exit, Option
 
 import railga
 from railga import registry
@@ -17,7 +17,6 @@ from railga.cli.options import (
     InstancePath,
     Json,
     Overrides,
-    PlanPath,
     Quiet,
     Seed,
     Threads,
@@ -26,48 +25,25 @@ from railga.cli.options import (
 )
 from railga.errors import InputError
 
-app = Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
 
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"railga {railga.__version__}")
-        raise Exit
-
-
-@app.callback()
-def _railga(
-    version: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """An open planner for freight railways."""
-
-
-def _left_of(time_limit: float | None, started: float) -> float | None:
-    """The limit counts the reading of the instance too."""
-    if time_limit is None or not time_limit > 0:
-        return time_limit
-    return max(time_limit - (time.monotonic() - started), time_limit / 10)
-
-
-@app.command()
 def solve(
     instance_path: InstancePath,
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="PLAN", help="Where to write the plan.")
+        Path | None, Option("--output", "-o", metavar="PLAN", help="A .json or .xlsx file, or a folder.")
     ] = None,
+    report: Annotated[Path | None, Option(metavar="HTML", help="Also write the report.")] = None,
     method: Annotated[str, Option(metavar="NAME", help="auto, mip, or the paper's method: ga.")] = "auto",
     time_limit: TimeLimit = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Steps, or generations, to run.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
+    start: Annotated[
+        Path | None, Option(metavar="PLAN", help="Begin with what still holds of this plan.")
+    ] = None,
+    change_cost: Annotated[float, Option(metavar="COST", help="The price of each change to --start.")] = 0.0,
+    lock: Annotated[
+        Path | None, Option(metavar="PLAN", help="Keep this plan's trains and trips as they are.")
+    ] = None,
     overrides: Overrides = None,
     config: Annotated[Path | None, Option(metavar="TOML", help="A file of search settings.")] = None,
     bound: Annotated[
@@ -81,7 +57,7 @@ def solve(
     started = time.monotonic()
     from railga.settings import read_config
     from railga.solving import find_method, settings_for
-    from railga.storage import ensure_plan_writable
+    from railga.writing import ensure_target
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     problem = registry.find(instance.problem)
@@ -91,8 +67,14 @@ def solve(
         settings = settings_for(chosen, given)
     except InputError as error:
         raise InputError(replace(fault, source=str(config)) for fault in error.faults) from None
+    start_plan, lock_plan = (
+        railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding) if path else None
+        for path in (start, lock)
+    )
     if output:
-        ensure_plan_writable(output, instance_path)
+        ensure_target(output, [instance_path])
+    if report:
+        ensure_target(report, filter(None, (instance_path, start, lock, output)), page=True)
     time_limit = _left_of(time_limit, started)
     try:
         with display.live_progress(quiet, time_limit) as progress:
@@ -106,14 +88,20 @@ def solve(
                 settings=settings,
                 progress=progress,
                 bound=bound,
+                start=start_plan,
+                lock=lock_plan,
+                change_cost=change_cost,
             )
     except railga.Interrupted as interruption:
         result = interruption.result
     if output:
         railga.write(result, output)
+    if report:
+        railga.write_report(result, report, title=instance_path.resolve().name)
     costs = display.cost_table(result.objective.as_dict())
     display.show(
         [
+            *display.note_lines(result.notes),
             *problem.summarise(instance, result.plan),
             "",
             *costs,
@@ -125,32 +113,6 @@ def solve(
     raise Exit(130 if result.stop_reason == "interrupted" else 0)
 
 
-@app.command()
-def check(
-    instance_path: InstancePath,
-    plan_path: PlanPath,
-    as_json: Json = False,
-    overrides: Overrides = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-) -> None:
-    """Score any plan, term by term, and list every broken rule."""
-    instance = read_instance(instance_path, overrides, decimal, encoding)
-    plan = railga.read_plan(plan_path, problem=instance.problem)
-    verdict = railga.check(instance, plan)
-    if as_json:
-        print(json.dumps(verdict.as_dict(), indent=2))
-    else:
-        summary = registry.find(instance.problem).summarise(instance, plan)
-        outcome = (
-            "The plan keeps every rule." if verdict.feasible else f"Broken rules: {len(verdict.violations):,}"
-        )
-        breaches = [f"  {violation}" for violation in verdict.violations]
-        display.show([*summary, "", *display.cost_table(verdict.objective.as_dict()), "", outcome, *breaches])
-    raise Exit(0 if verdict.feasible else 1)
-
-
-@app.command()
 def bound(
     instance_path: InstancePath,
     time_limit: TimeLimit = None,
@@ -186,20 +148,8 @@ def bound(
     raise Exit(130 if proved.stop_reason == "interrupted" else 0)
 
 
-@app.command()
-def generate(
-    problem: Annotated[str, Argument(metavar="PROBLEM", help=f"One of: {', '.join(registry.names())}.")],
-    output: Annotated[Path, Option("--output", "-o", metavar="TARGET", help="A .json file, or a folder.")],
-    yards: Annotated[int | None, Option(metavar="N", help="How many yards.")] = None,
-    blocks: Annotated[int | None, Option(metavar="N", help="How many blocks.")] = None,
-    tightness: Annotated[float | None, Option(metavar="X", help="Above 1, capacity is scarce.")] = None,
-    seed: Seed = 0,
-) -> None:
-    """Write a seeded, realistic instance; also the template to fill in."""
-    sizes = {"yards": yards, "blocks": blocks, "tightness": tightness}
-    instance = railga.generate(
-        problem, seed=seed, **{name: size for name, size in sizes.items() if size is not None}
-    )
-    railga.write(instance, output)
-    counts = ", ".join(f"{len(rows):,} {name.replace('_', ' ')}" for name, rows in instance.tables().items())
-    display.show([f"Wrote {output}: {counts}."])
+def _left_of(time_limit: float | None, started: float) -> float | None:
+    """The limit counts the reading of the instance too."""
+    if time_limit is None or not time_limit > 0:
+        return time_limit
+    return max(time_limit - (time.monotonic() - started), time_limit / 10)

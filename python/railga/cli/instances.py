@@ -1,0 +1,69 @@
+"""The commands that make instance files: `convert`, `generate` and `schema`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import railga
+from railga import registry
+from railga.cli import display
+from railga.cli.options import (
+    Decimal,
+    Encoding,
+    InstancePath,
+    Overrides,
+    ProblemName,
+    Seed,
+    Target,
+    read_instance,
+)
+
+
+def convert(
+    instance_path: InstancePath,
+    output: Target,
+    overrides: Overrides = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write an instance in another form."""
+    from railga.writing import ensure_target
+
+    instance = read_instance(instance_path, overrides, decimal, encoding)
+    ensure_target(output, [instance_path])
+    _write(instance, output)
+
+
+def generate(
+    problem: ProblemName,
+    output: Target,
+    yards: Annotated[int | None, Option(metavar="N", help="How many yards.")] = None,
+    blocks: Annotated[int | None, Option(metavar="N", help="How many blocks.")] = None,
+    tightness: Annotated[float | None, Option(metavar="X", help="Above 1, capacity is scarce.")] = None,
+    seed: Seed = 0,
+) -> None:
+    """Write a seeded, realistic instance; also the template to fill in."""
+    sizes = {"yards": yards, "blocks": blocks, "tightness": tightness}
+    _write(
+        railga.generate(problem, seed=seed, **{name: n for name, n in sizes.items() if n is not None}), output
+    )
+
+
+def schema(
+    problem: ProblemName,
+    plan: Annotated[bool, Option("--plan", help="That of the plan, not the instance.")] = False,
+) -> None:
+    """Print the JSON Schema of a problem's files."""
+    from railga.tables.json_schema import json_schema
+
+    found = registry.find(problem)
+    declared, what = (found.plan_type, "plan") if plan else (found.instance_type, "instance")
+    print(json.dumps(json_schema(declared, f"railga {found.name} {what}"), indent=2))
+
+
+def _write(instance: Any, output: Path) -> None:
+    railga.write(instance, output)
+    counts = ", ".join(f"{len(rows):,} {name.replace('_', ' ')}" for name, rows in instance.tables().items())
+    display.show([f"Wrote {output}: {counts}."])

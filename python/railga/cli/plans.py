@@ -1,0 +1,113 @@
+"""The commands that look at plans: `check`, `report` and `compare`."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import railga
+from railga import registry
+from railga.cli import display
+from railga.cli.options import (
+    Decimal,
+    Encoding,
+    InstancePath,
+    Json,
+    Overrides,
+    PlanPath,
+    read_instance,
+)
+
+MOST_CHANGES_SHOWN = 40
+
+
+def check(
+    instance_path: InstancePath,
+    plan_path: PlanPath,
+    as_json: Json = False,
+    overrides: Overrides = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Score any plan, term by term, and list every broken rule."""
+    instance = read_instance(instance_path, overrides, decimal, encoding)
+    plan = railga.read_plan(plan_path, instance=instance, decimal=decimal, encoding=encoding)
+    verdict = railga.check(instance, plan)
+    if as_json:
+        print(json.dumps(verdict.as_dict(), indent=2))
+    else:
+        summary = registry.find(instance.problem).summarise(instance, plan)
+        outcome = (
+            "The plan keeps every rule." if verdict.feasible else f"Broken rules: {len(verdict.violations):,}"
+        )
+        breaches = [f"  {violation}" for violation in verdict.violations]
+        display.show([*summary, "", *display.cost_table(verdict.objective.as_dict()), "", outcome, *breaches])
+    raise Exit(0 if verdict.feasible else 1)
+
+
+def report(
+    instance_path: InstancePath,
+    plan_path: PlanPath,
+    output: Annotated[Path, Option("--output", "-o", metavar="HTML", help="The page to write.")],
+    overrides: Overrides = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write one self-contained page with the map, charts and tables."""
+    from railga.files import write_whole
+    from railga.reading import read_run
+    from railga.report.page import page
+    from railga.writing import ensure_target
+
+    instance = read_instance(instance_path, overrides, decimal, encoding)
+    plan = railga.read_plan(plan_path, instance=instance, decimal=decimal, encoding=encoding)
+    ensure_target(output, [instance_path, plan_path], page=True)
+    verdict = railga.check(instance, plan)
+    run = read_run(plan_path, verdict.objective.total) if verdict.feasible else {}
+    if overrides:
+        # It was proved for other rules or prices.
+        run.pop("bound", None)
+    write_whole(output, page(instance, plan, run, instance_path.resolve().name))
+    display.show(
+        [f"Wrote {output}." + ("" if verdict.feasible else " The plan breaks rules, which the page lists.")]
+    )
+    raise Exit(0 if verdict.feasible else 1)
+
+
+def compare(
+    instance_path: InstancePath,
+    before_path: Annotated[Path, Argument(metavar="PLAN", help="The plan before.")],
+    after_path: Annotated[Path, Argument(metavar="PLAN", help="The plan after.")],
+    as_json: Json = False,
+    overrides: Overrides = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Say what changed between two plans, and what it costs."""
+    instance = read_instance(instance_path, overrides, decimal, encoding)
+    before, after = (
+        railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding)
+        for path in (before_path, after_path)
+    )
+    comparison = railga.compare(instance, before, after)
+    if as_json:
+        print(json.dumps(comparison.as_dict(), indent=2))
+        return
+    counts = Counter(f"{change.kind}s {change.how}" for change in comparison.changes)
+    lines = [f"{what.capitalize()}: {count:,}" for what, count in counts.items()] or ["No changes."]
+    for change in comparison.changes[:MOST_CHANGES_SHOWN]:
+        lines += ["", f"{change.kind} {change.id} {change.how}"]
+        lines += [
+            f"  {when} {text}" for when, text in (("was", change.before), ("now", change.after)) if text
+        ]
+    if len(comparison.changes) > MOST_CHANGES_SHOWN:
+        lines += ["", f"... and {len(comparison.changes) - MOST_CHANGES_SHOWN:,} more; --json lists all"]
+    lines += ["", *display.difference_table(comparison)]
+    for path, verdict in ((before_path, comparison.before), (after_path, comparison.after)):
+        if not verdict.feasible:
+            lines.append(
+                f"{path} breaks rules of this instance: {len(verdict.violations):,}; `railga check` lists them."
+            )
+    display.show(lines)

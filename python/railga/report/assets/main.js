@@ -1,0 +1,58 @@
+// Puts the page together, and keeps the map, the panel and the tables on the same picked item.
+
+const { picture, positions, tables, objective, violations, run } = JSON.parse(byId("data").textContent);
+const items = new Map();
+for (const item of picture.items) items.set(item.kind, (items.get(item.kind) ?? new Map()).set(item.id, item));
+
+function pick(kind, id) {
+  const item = items.get(kind)?.get(id) ?? null;
+  for (const picker of byId("pickers").children) picker.value = item && picker.name === kind ? id : "";
+  map.light(item);
+  tableView.choose(item);
+  byId("detail").replaceChildren(item ? detail(item) : overview());
+}
+
+function chips(pairs) {
+  return html("div", { class: "chips" }, pairs.map(([kind, id]) => html("button", { onclick: () => pick(kind, id) }, id)));
+}
+
+function detail(item) {
+  return html("div", {},
+    html("h2", {}, `${words(item.kind)} ${item.id}`),
+    item.facts.map((fact) => html("p", {}, fact)),
+    chips(item.related),
+    item.profiles.filter((profile) => profile.amounts.length).map((profile, n, all) => profileChart(profile, item.labels, n === all.length - 1)));
+}
+
+function overview() {
+  const [kind, first] = [...items][0] ?? ["item", new Map()];
+  const full = picture.tracks.filter((track) => track.bottleneck);
+  return html("div", {},
+    html("p", { class: "quiet" }, `Pick a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(items.keys())} here, on the map or in a table. Drag to pan, scroll to zoom.`),
+    first.size <= 120 ? chips([...first.keys()].map((id) => [kind, id])) : [],
+    full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((track) => html("p", {}, `${track.ends.join(" - ")}: ${track.text}`))] : []);
+}
+
+function notice(style, heading, lines) {
+  if (!lines.length) return;
+  const box = html("details", { class: style }, html("summary", {}, `${heading}: ${amount(lines.length)}`), lines.map((line) => html("p", {}, line)));
+  box.open = style === "broken";
+  byId("notices").append(box);
+}
+
+const gap = run.bound === undefined ? [] : [["From optimal, at most", `${(100 * Math.abs(1 - run.bound / objective.total) || 0).toFixed(2)}%`]];
+fill(byId("figures"), {}, [["Total cost", amount(objective.total)], ...gap, ...picture.figures].map(([name, value]) =>
+  html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+notice("broken", "Broken rules", violations);
+notice("", "Dropped from the starting plan", run.notes ?? []);
+fill(byId("legend"), {}, picture.legend.map((text) => html("li", {}, html("i"), text)));
+fill(byId("pickers"), {}, [...items].map(([kind, ofKind]) =>
+  html("select", { name: kind, "aria-label": words(kind), onchange: (event) => pick(kind, event.target.value) },
+    html("option", { value: "" }, `${words(kind)}…`),
+    [...ofKind.keys()].map((id) => html("option", { value: id }, id)))));
+drawCosts(objective);
+drawConvergence(run);
+const map = new NetworkMap(picture, positions, (id) => pick("yard", id));
+const tableView = new Tables(tables, picture.picks, pick);
+addEventListener("keydown", (event) => event.key === "Escape" && pick());
+pick();

@@ -1,0 +1,67 @@
+"""What a problem gives the report and the plots: a map, and things on it that can be picked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Place:
+    """A yard. Busier ones, by `weight`, are drawn larger and labelled first."""
+
+    id: str
+    name: str | None
+    lon: float | None
+    lat: float | None
+    weight: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Track:
+    """A link. `load` sets its width and `use`, from 0 to 1, its shade."""
+
+    ends: tuple[str, str]
+    distance: float
+    load: float
+    use: float
+    bottleneck: bool
+    text: str
+
+
+@dataclass(frozen=True)
+class Profile:
+    """An amount and its limit for each of a row of labels, such as a train's length on each link."""
+
+    name: str
+    amounts: Sequence[float]
+    limits: Sequence[float | None]
+
+
+@dataclass(frozen=True)
+class Item:
+    """Something to pick. `lines` are lit on the map, each in its own colour, and `marks` are ringed.
+
+    With one more label than amounts, profiles run between the labels; otherwise each label has its amount.
+    """
+
+    kind: str
+    id: str
+    lines: Sequence[Sequence[str]]
+    marks: Sequence[str]
+    facts: Sequence[str]
+    related: Sequence[tuple[str, str]] = ()
+    labels: Sequence[str] = ()
+    profiles: Sequence[Profile] = ()
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`figures` head the page. `picks` gives, for a table, the kind of item that a row picks and its id's column."""
+
+    figures: Sequence[tuple[str, str]]
+    places: Sequence[Place]
+    tracks: Sequence[Track]
+    items: Sequence[Item]
+    #: What width, shade and the bottleneck mark mean.
+    legend: tuple[str, str, str]
+    picks: Mapping[str, tuple[str, str]] = field(default_factory=dict)

@@ -1,0 +1,48 @@
+"""Reading a plan back from the sheets that a planner has edited, in a workbook or a folder."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from railga.errors import Fault, InputError
+from railga.tables.audit import Draft
+from railga.tables.base import BasePlan
+from railga.tables.grids import header_words, to_table
+from railga.tables.names import key
+from railga.tables.raw import Grid
+from railga.tables.validate import read_rows
+
+
+@dataclass(frozen=True)
+class EditedSheet:
+    """A sheet that is read: its row class, and the columns that are worked out again and so ignored."""
+
+    row_type: Any
+    derived: Sequence[str]
+
+
+@dataclass(frozen=True)
+class PlanSheets:
+    """`assemble` makes the plan from the rows of `sheets`, with the instance if there is one."""
+
+    sheets: Mapping[str, EditedSheet]
+    assemble: Callable[[Mapping[str, Draft], Any, list[Fault]], BasePlan]
+
+    def read(self, find: Callable[[str, set[str]], Grid | None], place: str, instance: Any) -> BasePlan:
+        """`find` takes a sheet's name and the keys of its headers."""
+        faults: list[Fault] = []
+        drafts = {}
+        for name, sheet in self.sheets.items():
+            words = set(header_words(sheet.row_type))
+            if (grid := find(name, words)) is None:
+                remedy = "start from a plan that `railga solve -o` wrote"
+                faults.append(
+                    Fault(source=place, message=f"is not a plan: it has no {name!r}", remedy=remedy)
+                )
+                continue
+            table = to_table(name, grid, grid.source.name, words, faults)
+            drafts[name] = read_rows(table, sheet.row_type, {key(header) for header in sheet.derived}, faults)
+        plan = None if faults else self.assemble(drafts, instance, faults)
+        if plan is None or faults:
+            raise InputError(faults)
+        return plan

@@ -1,0 +1,43 @@
+"""Named tables on their way out: to a folder of CSV files, a workbook or data frames."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from railga.tables.base import BaseInstance
+from railga.tables.code import cells_of
+from railga.tables.delimited import to_csv
+from railga.tables.schema import columns_of, tables_of
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A cell is text, a number, a flag, a tuple (which is a list) or `None`."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    @classmethod
+    def of(cls, headers: str | Sequence[str], records: Iterable[Mapping[str, object]]) -> "Sheet":
+        """`headers` may be one text of names. A record's absent cells are empty."""
+        names = headers.split() if isinstance(headers, str) else headers
+        return cls(names, [[record.get(name) for name in names] for record in records])
+
+    def columns(self) -> dict[str, list[Any]]:
+        return {name: [row[place] for row in self.rows] for place, name in enumerate(self.headers)}
+
+
+def instance_sheets(instance: BaseInstance) -> dict[str, Sheet]:
+    """Unused columns and parameters are there too, empty, to be filled in."""
+    parameters = (cells_of(instance.parameters) or {}).items()
+    sheets = {"parameters": Sheet(("name", "value"), [("problem", instance.problem), *parameters])}
+    for table in tables_of(type(instance)):
+        if (rows := getattr(instance, table.field)) is not None:
+            headers = [column.header for column in columns_of(table.row_type)]
+            headers += dict.fromkeys(header for row in rows for header, _ in row.extra)
+            sheets[table.field] = Sheet.of(headers, (cells_of(row) or {} for row in rows))
+    return sheets
+
+
+def to_files(sheets: Mapping[str, Sheet]) -> dict[str, bytes]:
+    return {f"{name}.csv": to_csv([sheet.headers, *sheet.rows]) for name, sheet in sheets.items()}

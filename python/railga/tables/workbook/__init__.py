@@ -1,0 +1,56 @@
+"""The workbook form: one sheet per table, `parameters` among them, in an xlsx, xls or ods file."""
+
+import time
+import warnings
+from collections.abc import Mapping
+
+from railga.errors import Fault, InputError, InputWarning
+from railga.isolated import ChildDied, messages
+from railga.tables import limits
+from railga.tables.base import BaseInstance
+from railga.tables.grids import header_words, to_table
+from railga.tables.names import key, nearest
+from railga.tables.numerals import Notation
+from railga.tables.raw import Grid, RawInstance, RawTable, Source
+from railga.tables.schema import tables_of
+from railga.tables.workbook.cells import send_sheets
+
+ENDINGS = (".xlsx", ".xls", ".ods")
+
+
+def read_grids(data: bytes, place: str, decimal: str | None) -> dict[str, Grid]:
+    """Each sheet that holds anything.
+
+    A damaged workbook, or one stray cell in a far corner, can make calamine abort or take all memory, so it
+    runs in a process of its own.
+    """
+    deadline = time.monotonic() + limits.MAX_WORKBOOK_SECONDS
+    try:
+        answers = list(messages(send_sheets, (data, place), lambda: time.monotonic() > deadline))
+    except (ChildDied, MemoryError):
+        answers = []
+    if not answers:
+        remedy = "look for a stray cell far from the tables, or save the tables as CSV"
+        raise InputError(Fault(source=place, message="is damaged, or too large to open", remedy=remedy))
+    # Numbers that a spreadsheet holds as text follow no known convention.
+    notation = Notation(decimal, point_is_usual=False)
+    return {
+        name: Grid(Source(f"{place}, sheet {name}", notation), rows)
+        for name, rows in answers[0].items()
+        if rows
+    }
+
+
+def add_tables(raw: RawInstance, grids: Mapping[str, Grid], declared: type[BaseInstance]) -> None:
+    tables = {key(table.field): table for table in tables_of(declared)}
+    absent = [table.field for name, table in tables.items() if name not in map(key, grids)]
+    for name, grid in grids.items():
+        place = grid.source.name
+        if table := tables.get(key(name)):
+            raw.tables.append(to_table(name, grid, place, header_words(table.row_type), raw.faults))
+        elif nearest(name, absent):
+            raw.tables.append(RawTable(name, grid.source, place, None))
+        elif key(name) != "parameters":
+            warnings.warn(
+                f"{place}: is not a table of {declared.problem}, and was not read", InputWarning, stacklevel=2
+            )

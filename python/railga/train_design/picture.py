@@ -1,0 +1,103 @@
+"""A train-design plan as the report and the plots show it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from railga.report.picture import Item, Picture, Place, Profile, Track
+from railga.train_design.instance import Instance, Link
+from railga.train_design.plan import Plan
+from railga.train_design.sheets import Movements, Stop
+
+
+def depict(instance: Instance, plan: Plan) -> Picture:
+    moves = Movements(instance, plan)
+    calls: dict[str, dict[str, list[Stop]]] = defaultdict(lambda: defaultdict(list))
+    for train, stops in moves.trains.items():
+        for stop in stops:
+            calls[stop.yard][train].append(stop)
+    places, yards = [], []
+    for yard in instance.yards:
+        here = [stop for stops in calls[yard.id].values() for stop in stops]
+        ups, offs = sum(len(stop.pick_ups) for stop in here), sum(len(stop.set_offs) for stop in here)
+        text = f"{len(here)} train calls, {ups} blocks picked up, {offs} set off"
+        places.append(Place(yard.id, yard.name, yard.lon, yard.lat, ups + offs, text))
+        trains = [("train", train) for train in calls[yard.id]]
+        yards.append(Item("yard", yard.id, [], [yard.id], [*filter(None, [yard.name]), text], trains))
+    carried = sum(bool(moves.legs.get(block.id)) for block in instance.blocks)
+    tracks = [_track(moves, link) for link in instance.links]
+    return Picture(
+        figures=[
+            ("Trains", f"{len(plan.trains):,}"),
+            ("Blocks carried", f"{carried:,} of {len(instance.blocks):,}"),
+            ("Full links", f"{sum(track.bottleneck for track in tracks):,} of {len(tracks):,}"),
+        ],
+        places=places,
+        tracks=tracks,
+        items=[*_trains(moves), *_blocks(moves), *yards],
+        legend=("Width: cars carried", "Shade: trains against the limit", "No more trains allowed"),
+        picks={
+            "train_stops": ("train", "train"),
+            "block_trips": ("block", "block"),
+            "yard_work": ("yard", "yard"),
+        },
+    )
+
+
+def _track(moves: Movements, link: Link) -> Track:
+    stops = moves.passes[link]
+    cars = sum(stop.total("cars") for stop in stops)
+    use = len(stops) / (link.max_trains or 2 * max(len(stops), 1))
+    limit = "" if link.max_trains is None else f" of {link.max_trains}"
+    text = f"{len(stops)}{limit} trains, {cars:,.0f} cars, distance {link.distance:,g}"
+    return Track((link.origin, link.destination), link.distance, cars, use, moves.is_bottleneck(link), text)
+
+
+def _trains(moves: Movements) -> Iterator[Item]:
+    limits = moves.instance.parameters
+    for train, stops in moves.trains.items():
+        hops = stops[:-1]
+        riders = dict.fromkeys(block.id for stop in stops for block in stop.pick_ups)
+        events = sum(stop.work_event for stop in stops)
+        of = "" if limits.max_work_events_per_train is None else f" of {limits.max_work_events_per_train}"
+        route = [f"{stops[0].yard} to {stops[-1].yard}, distance {stops[-1].distance:,g}"] if stops else []
+        yield Item(
+            "train",
+            train,
+            lines=[[stop.yard for stop in stops]],
+            marks=[stop.yard for stop in stops if not stop.is_inner or stop.work_event],
+            facts=[*route, f"{len(riders)} blocks, {events}{of} work events"],
+            related=[("block", block) for block in riders],
+            labels=[stop.yard for stop in stops],
+            profiles=[
+                Profile(
+                    "Length",
+                    [s.total("length") for s in hops],
+                    [s.link.max_length if s.link else None for s in hops],
+                ),
+                Profile(
+                    "Weight",
+                    [s.total("weight") for s in hops],
+                    [s.link.max_weight if s.link else None for s in hops],
+                ),
+                Profile("Blocks", [len(s.load) for s in hops], [limits.max_blocks_per_train] * len(hops)),
+            ],
+        )
+
+
+def _blocks(moves: Movements) -> Iterator[Item]:
+    reasons = {entry.id: entry.reason for entry in moves.plan.missed}
+    for block in moves.instance.blocks:
+        legs = moves.legs.get(block.id, ())
+        lines = [[stop.yard for stop in moves.ridden(leg)] for leg in legs]
+        rides = [f"{leg.train}: {' > '.join(line)}" for leg, line in zip(legs, lines, strict=True)]
+        yield Item(
+            "block",
+            block.id,
+            lines=lines,
+            marks=[block.origin, *(line[0] for line in lines[1:] if line), block.destination],
+            facts=[
+                f"{block.cars:,g} cars from {block.origin} to {block.destination}",
+                *(rides or [f"Missed: {reasons.get(block.id) or 'no reason given'}"]),
+            ],
+            related=[("train", train) for train in dict.fromkeys(leg.train for leg in legs)],
+        )

@@ -1,0 +1,182 @@
+"""The report in headless Chromium."""
+
+import os
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import railga
+from railga.train_design import Block, Instance, Link, Plan, Train, Yard
+from tests.conftest import ROOT, run
+from tests.train_design.small import PRICES
+
+NASTY = "</script><img src=x onerror=\"document.title='hit'\">{{data}}"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "Chromium is not installed; .ci/run installs it"
+        )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a report. Afterwards the page must have raised no error and asked for nothing but itself."""
+    page = browser.new_page(viewport={"width": 1400, "height": 900}, offline=True)
+    trouble = []
+    page.on("pageerror", trouble.append)
+    page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
+    page.on(
+        "request",
+        lambda request: None if request.url.endswith("report.html") else trouble.append(request.url),
+    )
+
+    def open_report(item=None, **options):
+        if item is not None:
+            railga.write_report(item, tmp_path / "report.html", **options)
+        page.goto((tmp_path / "report.html").as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert trouble == []
+
+
+@pytest.fixture(scope="module")
+def result():
+    instance = railga.read(ROOT / "python/railga/examples/train-design")
+    return railga.solve(instance, iterations=3000, bound=True)
+
+
+def yard_positions(page):
+    return page.eval_on_selector_all(
+        ".yard", "all => all.map(dot => [dot.cx.baseVal.value, dot.cy.baseVal.value])"
+    )
+
+
+def visible_labels(page):
+    boxes = page.eval_on_selector_all(
+        "#map text", "all => all.map(text => text.getBoundingClientRect().toJSON())"
+    )
+    return [box for box in boxes if box["width"]]
+
+
+def test_the_page_shows_the_costs_the_bound_and_the_network(show, result):
+    page = show(result)
+    assert f"{result.objective.total:,.0f}" in page.inner_text("#figures")
+    assert f"{result.gap:.2%}" in page.inner_text("#figures")
+    assert f"No plan beats {result.bound:,.0f}" in page.text_content("#convergence")
+    assert f"{result.objective.work_events:,.0f}" in page.inner_text("#costs")
+    assert page.locator(".track").count() == len(result.instance.links)
+    assert page.locator(".bottleneck").count() == sum(result.tables()["link_use"]["full"])
+    xs, ys = zip(*yard_positions(page), strict=True)
+    yards = result.instance.yards
+    assert yards[xs.index(max(xs))].lon == max(yard.lon for yard in yards)
+    assert yards[ys.index(min(ys))].lat == max(yard.lat for yard in yards)
+
+
+def test_the_map_pans_zooms_and_fits_again(show, result):
+    page = show(result)
+    before = yard_positions(page)
+    page.mouse.move(300, 300)
+    page.mouse.down()
+    page.mouse.move(340, 320)
+    page.mouse.up()
+    assert yard_positions(page)[0] == pytest.approx([before[0][0] + 40, before[0][1] + 20], abs=0.01)
+    page.mouse.wheel(0, -400)
+    page.wait_for_function("() => map.scale > 2 * map.fitted")
+    page.click("#zoom-fit")
+    assert yard_positions(page) == before
+
+
+def test_picking_a_train_or_block_lights_it_up(show, result):
+    page, train, trip = show(result), result.plan.trains[0], result.plan.blocks[0]
+    page.select_option("select[name=train]", train.id)
+    assert page.locator(".lit line").count() == len(train.stops) - 1
+    assert (
+        page.locator(".profile rect").count()
+        == page.locator(".profile .limit").count()
+        == 3 * (len(train.stops) - 1)
+    )
+    page.click("#tabs [name=block_trips]")
+    page.click("tbody tr")
+    assert page.inner_text("#detail h2") == f"Block {trip.id}"
+    assert page.locator(".lit line").count() == sum(leg.alight - leg.board for leg in trip.legs)
+    page.keyboard.press("Escape")
+    assert page.locator(".lit line").count() == 0
+
+
+def test_tables_are_searched_and_sorted(show, result):
+    page = show(result)
+    page.click("#tabs [name=yard_work]")
+    page.click("th:text-is('Yard')")
+    assert page.locator("tbody td:first-child").all_inner_texts() == sorted(
+        yard.id for yard in result.instance.yards
+    )
+    page.fill("#search", "HALVERN")
+    assert page.locator("tbody td:first-child").all_inner_texts() == ["PTH"]
+
+
+def test_names_stay_text(show):
+    instance = Instance(
+        yards=[Yard(NASTY, name=NASTY), Yard("__proto__")],
+        links=[Link(NASTY, "__proto__", 5)],
+        blocks=[Block(NASTY, NASTY, "__proto__", 1, 1, 1)],
+        parameters=PRICES,
+    )
+    page = show(railga.solve(instance), title=NASTY)
+    page.select_option("select[name=block]", NASTY)
+    assert page.inner_text("#detail h2") == f"Block {NASTY}"
+    assert page.inner_text("h1") == NASTY
+    assert page.locator("img").count() == 0
+
+
+def test_a_network_without_coordinates_stays_legible(show):
+    placed = railga.generate("train-design", yards=221, blocks=369)
+    yards = [replace(yard, lon=None, lat=None, name=None) for yard in placed.yards]
+    page = show(
+        railga.solve(
+            Instance(**placed.tables() | {"yards": yards}, parameters=placed.parameters), iterations=0
+        )
+    )
+    boxes = visible_labels(page)
+    assert len(boxes) > 60
+    for n, a in enumerate(boxes):
+        assert not any(
+            a["left"] < b["right"]
+            and b["left"] < a["right"]
+            and a["top"] < b["bottom"]
+            and b["top"] < a["bottom"]
+            for b in boxes[:n]
+        )
+
+
+def test_broken_and_empty_plans_are_shown(show, result):
+    broken = replace(result.plan, trains=(Train("hollow", ()), *result.plan.trains[1:]))
+    page = show(broken, instance=result.instance)
+    assert "train hollow has no runs" in page.inner_text("#notices")
+    page.select_option("select[name=train]", "hollow")
+    page = show(Plan(), instance=Instance(yards=[], links=[], blocks=[], parameters=PRICES))
+    assert "0 of 0" in page.inner_text("#figures")
+
+
+def test_the_commands_write_the_page(show, example_folder, tmp_path):
+    plan, report = tmp_path / "plan.json", tmp_path / "report.html"
+    assert (
+        run(
+            "solve", example_folder, "--iterations", 500, "--bound", "-o", plan, "--report", report
+        ).returncode
+        == 0
+    )
+    figures = show().inner_text("#figures")
+    assert run("report", example_folder, plan, "-o", report).returncode == 0
+    assert show().inner_text("#figures") == figures
+    assert run("report", example_folder, plan, "-o", report, "--set", "train_start_cost=1").returncode == 0
+    assert "optimal" not in show().inner_text("#figures")
