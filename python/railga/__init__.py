@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from railga import plot, train_design
+    from railga import blocking, operating_plan, plot, train_design
     from railga.comparison import Change, Comparison
-    from railga.errors import Fault, InputError, InputWarning
+    from railga.errors import Fault, InputError, InputWarning, NoPlanError
     from railga.reading import read, read_plan
     from railga.report.page import write_report
     from railga.result import Bound, Interrupted, Progress, Result
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     __version__: str
 
 _HOMES = {
-    "errors": ("Fault", "InputError", "InputWarning"),
+    "errors": ("Fault", "InputError", "InputWarning", "NoPlanError"),
     "result": ("Bound", "Interrupted", "Progress", "Result"),
     "solving": ("bound", "check", "compare", "generate", "solve"),
     "comparison": ("Change", "Comparison"),
@@ -40,15 +40,18 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Interrupted",
+    "NoPlanError",
     "Progress",
     "Result",
     "Verdict",
     "Violation",
     "__version__",
+    "blocking",
     "bound",
     "check",
     "compare",
     "generate",
+    "operating_plan",
     "plot",
     "read",
     "read_plan",

@@ -63,3 +63,20 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was read, but with a guess or an omission that the user should know of."""
+
+
+class NoPlanError(RuntimeError):
+    """No feasible plan. If `proved`, there is none; otherwise none was found in time. `reasons` say where to look."""
+
+    def __init__(self, proved: bool, reasons: Iterable[str]) -> None:
+        self.proved, self.reasons = proved, tuple(reasons)
+        super().__init__(self.proved, self.reasons)
+
+    def __str__(self) -> str:
+        verdict = (
+            "proved infeasible" if self.proved else "no feasible plan was found in time, though one may exist"
+        )
+        more = [f"... and {len(self.reasons) - MAX_FAULTS_SHOWN} more"] * (
+            len(self.reasons) > MAX_FAULTS_SHOWN
+        )
+        return "\n  ".join([verdict, *self.reasons[:MAX_FAULTS_SHOWN], *more])

@@ -73,6 +73,40 @@ class Job:
     def best(self) -> float | None:
         return self.history[-1].total if self.history else None
 
+    def limit_by_default(self, seconds: float) -> None:
+        if self.time_limit is None and self.iteration_limit is None:
+            self.time_limit = self.seconds + seconds
+
+    def reached(self, total: float | None) -> None:
+        """Notes a plan's total, if there is a plan."""
+        self.report([] if total is None else [(self.seconds, self.iterations, total)])
+
+    def is_over(self) -> bool:
+        """Tells the callback, and whether to stop now."""
+        return self.report() or self.seconds_left == 0
+
+    @contextmanager
+    def part(self, share: float) -> Iterator["Job"]:
+        """A job with a share of what is left of this one. Its totals are its own; its iterations count here."""
+        done, left = self.iterations, self.seconds_left
+
+        def relay(now: Progress) -> bool:
+            self.iterations = done + now.iterations
+            return self.report()
+
+        part = Job(
+            time_limit=0.0 if self.halted else None if left is None else share * left,
+            iteration_limit=None
+            if self.iteration_limit is None
+            else max(round(share * (self.iteration_limit - done)), 0),
+            seed=self.seed,
+            threads=self.threads,
+            callback=relay,
+            change_cost=self.change_cost,
+        )
+        yield part
+        self.iterations = done + part.iterations
+
     def budget(self, reserve: float = 0.0) -> Budget:
         """All that is left, but for `reserve` seconds."""
         offset, left = self.seconds, self.seconds_left

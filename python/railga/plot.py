@@ -42,7 +42,7 @@ def network(
         [x for x, _ in at.values()],
         [y for _, y in at.values()],
         s=14,
-        c="white",
+        c=[_RED if place.bottleneck else "white" for place in picture.places],
         edgecolors="black",
         zorder=3,
     )

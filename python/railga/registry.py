@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "train-design": "railga.train_design.problem",
+    "blocking": "railga.blocking.problem",
+    "operating-plan": "railga.operating_plan.problem",
 }
 
 
@@ -44,6 +46,8 @@ class Problem:
     methods: Mapping[str, str]
     bound: str
     importer: SectionedForm | None = None
+    #: The rules that a part of a plan, such as a lock, need not keep by itself.
+    rules_of_the_whole: frozenset[str] = frozenset()
 
 
 def load(place: str) -> Any:

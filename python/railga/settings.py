@@ -4,7 +4,7 @@ import difflib
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -12,6 +12,7 @@ from railga.errors import Fault, InputError, shown
 
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 Temperature = Annotated[float, Field(ge=1e-9, le=1e9, strict=True)]
+Rate = Share | tuple[Share, Share]
 Whole = Annotated[int, Field(ge=0, le=10**9, strict=True)]
 Positive = Annotated[int, Field(ge=1, le=10**9, strict=True)]
 
@@ -49,12 +50,14 @@ class GeneticSettings(Settings):
     """A rate is a number, or a pair between which it climbs while the best cost stands still."""
 
     population: Annotated[int, Field(ge=2, le=100_000, strict=True)] = 40
+    selection: Literal["tournament", "roulette"] = "tournament"
     tournament: Annotated[int, Field(ge=1, le=1000, strict=True)] = 2
     elites: Whole = 1
-    crossover_rate: Share | tuple[Share, Share] = (0.6, 0.9)
-    mutation_rate: Share | tuple[Share, Share] = (0.05, 0.1)
+    crossover_rate: Rate = (0.6, 0.9)
+    mutation_rate: Rate = (0.05, 0.1)
     patience: Positive = 50
     restart: bool = True
+    max_generations: Positive = 10**9
 
     @property
     def crossover_range(self) -> tuple[float, float]:
@@ -66,7 +69,7 @@ class GeneticSettings(Settings):
 
     @model_validator(mode="after")
     def _leaves_room_for_children(self) -> Self:
-        if self.elites >= self.population:
+        if self.population and self.elites >= self.population:
             raise ValueError(f"elites = {self.elites} should be less than population = {self.population}")
         return self
 

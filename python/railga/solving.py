@@ -11,7 +11,7 @@ from typing import Any
 from railga import registry
 from railga._core import VERSION
 from railga.comparison import Comparison
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, NoPlanError, shown
 from railga.job import Job, Method
 from railga.result import Bound, Interrupted, Progress, Result
 from railga.settings import Settings, suggest
@@ -55,7 +55,12 @@ def solve(
     job.start, job.lock, job.change_cost = start, lock, float(change_cost)
     with job.catching_ctrl_c():
         bounds = [_bound_within(instance, job)] if bound else []
-        found = chosen.run(instance, job, checked)
+        try:
+            found = chosen.run(instance, job, checked)
+        except NoPlanError:
+            if job.halted == "interrupted":
+                raise KeyboardInterrupt from None
+            raise
         objective = confirm(instance, found.plan, found.total).objective
         bounds += [] if found.bound is None else [found.bound]
         result = Result(
@@ -104,6 +109,7 @@ def _check_replanning(
     faults = [
         Fault(source="lock", message=violation.message, remedy="unlock it, or change the instance")
         for violation in (() if lock is None else check(instance, lock).violations)
+        if violation.rule not in problem_of(instance).rules_of_the_whole
     ]
     if not _is_between(change_cost, Real, 0, 10**15):
         faults.append(Fault(message=f"change_cost = {shown(change_cost)} should be a number, 0 or more"))
@@ -115,10 +121,11 @@ def _check_replanning(
 
 def _bound_within(instance: BaseInstance, job: Job) -> float:
     """Spends a part of a solve's time on the bound."""
-    limit = job.time_limit
-    job.time_limit = BOUND_SECONDS_IN_SOLVE if limit is None else limit * BOUND_SHARE
-    value: float = registry.load(problem_of(instance).bound)(instance, job)[0]
-    job.time_limit, job.iterations = limit, 0
+    with job.part(BOUND_SHARE) as part:
+        part.iteration_limit = None
+        part.limit_by_default(BOUND_SECONDS_IN_SOLVE)
+        value: float = registry.load(problem_of(instance).bound)(instance, part)[0]
+    job.iterations = 0
     return value
 
 

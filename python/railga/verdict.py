@@ -1,7 +1,15 @@
 """A checker's answer, in the same shape for every problem."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, astuple, dataclass
 from typing import Any, Generic, Protocol, TypeVar
+
+TOLERANCE = 1e-6
+
+
+def exceeds(value: float, limit: float | None) -> bool:
+    # Above a billion, the rounding of a sum can by itself be larger than the tolerance.
+    return limit is not None and value - limit > max(TOLERANCE, 1e-14 * limit)
 
 
 class Terms(Protocol):
@@ -11,6 +19,19 @@ class Terms(Protocol):
     def total(self) -> float: ...
 
     def as_dict(self) -> dict[str, float]: ...
+
+
+@dataclass(frozen=True)
+class Costs:
+    """An objective whose fields are terms that add up."""
+
+    @property
+    def total(self) -> float:
+        return math.fsum(astuple(self))
+
+    def as_dict(self) -> dict[str, float]:
+        """`total`, then the terms."""
+        return {"total": self.total, **asdict(self)}
 
 
 ObjectiveT = TypeVar("ObjectiveT", bound=Terms, covariant=True)

@@ -4,6 +4,7 @@ use numpy::ndarray::Array2;
 use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use railga_core::network::YardId;
 
 pub type Table<'py, T> = PyReadonlyArray2<'py, T>;
 pub type NewTable<'py, T> = Bound<'py, PyArray2<T>>;
@@ -27,4 +28,8 @@ pub fn table<T: Element + Copy, const N: usize>(
 /// A limit on a count. The cast saturates, so infinity becomes the core's "no limit".
 pub fn limit(value: f64) -> u32 {
     value as u32
+}
+
+pub fn ends(table: &Table<u32>) -> PyResult<impl Iterator<Item = [YardId; 2]> + use<>> {
+    Ok(rows(table)?.into_iter().map(|ends| ends.map(YardId::from_raw)))
 }

@@ -1,6 +1,7 @@
 //! `railga._core`: converts arrays to and from the core's types. Private to the Python package.
 
 mod arrays;
+mod blocking;
 mod network;
 mod running;
 mod train_design;
@@ -14,5 +15,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("CHECKED", cfg!(debug_assertions))?;
     module.add_function(wrap_pyfunction!(network::layout, module)?)?;
+    module.add_class::<blocking::Blocking>()?;
     module.add_class::<train_design::TrainDesign>()
 }

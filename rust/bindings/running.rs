@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
-use railga_core::search::ga::{Rate, Settings};
+use railga_core::search::ga::{Rate, Selection, Settings};
 use railga_core::search::{Limits, Outcome, Watch, hybrid};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -88,7 +88,9 @@ impl Budget {
 #[derive(FromPyObject)]
 pub struct Genetic {
     population: usize,
+    selection: String,
     tournament: usize,
+    max_generations: u64,
     elites: usize,
     crossover_range: (f64, f64),
     mutation_range: (f64, f64),
@@ -116,9 +118,14 @@ impl From<Hybrid> for hybrid::Settings {
 
 impl From<Genetic> for Settings {
     fn from(settings: Genetic) -> Self {
-        let Genetic { population, tournament, elites, patience, restart, .. } = settings;
+        let Genetic { population, tournament, elites, patience, restart, max_generations, .. } = settings;
         let rate = |(low, high)| Rate { low, high };
         let (crossover, mutation) = (rate(settings.crossover_range), rate(settings.mutation_range));
-        Self { population, tournament, elites, crossover, mutation, patience, restart }
+        let selection = if settings.selection == "roulette" {
+            Selection::Roulette
+        } else {
+            Selection::Tournament(tournament)
+        };
+        Self { population, selection, max_generations, elites, crossover, mutation, patience, restart }
     }
 }

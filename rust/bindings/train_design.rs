@@ -8,7 +8,7 @@ use railga_core::train_design::{
     Prices, RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, cheapest_paths,
 };
 
-use crate::arrays::{NewTable, Table, limit, rows, table};
+use crate::arrays::{NewTable, Table, ends, limit, rows, table};
 use crate::running::{Budget, Genetic, Hybrid, detached, pool};
 
 /// The fields of `railga.train_design.network.Arrays`.
@@ -27,10 +27,6 @@ pub struct Arrays<'py> {
 
 fn yards(path: Vec<u32>) -> Vec<YardId> {
     path.into_iter().map(YardId::from_raw).collect()
-}
-
-fn ends(table: &Table<u32>) -> PyResult<impl Iterator<Item = [YardId; 2]> + use<>> {
-    Ok(rows(table)?.into_iter().map(|ends| ends.map(YardId::from_raw)))
 }
 
 impl Arrays<'_> {

@@ -11,9 +11,17 @@ macro_rules! index_type {
     };
 }
 
+pub mod blocking;
 pub mod network;
 pub mod search;
 pub mod train_design;
 
 /// Limits hold to within 1e-6. The search uses a little less, so that rounding never crosses that line.
 pub const TOLERANCE: f64 = 0.99e-6;
+
+/// Removes an item that is known to be in a list whose order does not matter.
+#[inline]
+fn take_out<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    let place = list.iter().position(|listed| *listed == item).expect("the item is listed");
+    list.swap_remove(place);
+}

@@ -167,6 +167,24 @@ def test_broken_and_empty_plans_are_shown(show, result):
     assert "0 of 0" in page.inner_text("#figures")
 
 
+@pytest.mark.parametrize("problem", ["blocking", "operating-plan"])
+def test_a_yard_shows_its_blocks_and_load_and_a_shipment_its_trip(show, problem):
+    instance = railga.read(ROOT / "python/railga/examples" / problem)
+    result = railga.solve(instance, iterations=3000)
+    page, yards = show(result), result.tables()["yard_load"]
+    page.select_option("select[name=yard]", yards["yard"][0])
+    assert (
+        page.locator(".yard.marked").count()
+        == page.locator(".profile rect").count()
+        == yards["blocks"][0] + 1
+    )
+    assert f"of {yards['max_cars'][0]:g} cars" in page.inner_text("#detail")
+    routing = max(result.plan.shipments, key=lambda routing: len(routing.via))
+    page.select_option("select[name=shipment]", routing.id)
+    assert page.locator(".yard.marked").count() == len(routing.via) > 2
+    assert page.locator(".lit line").count() >= len(routing.via) - 1
+
+
 def test_the_commands_write_the_page(show, example_folder, tmp_path):
     plan, report = tmp_path / "plan.json", tmp_path / "report.html"
     assert (

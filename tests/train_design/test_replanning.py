@@ -1,5 +1,6 @@
 """Starting from a plan, locking part of one, pricing changes, and comparing."""
 
+import itertools
 import json
 from dataclasses import replace
 
@@ -19,7 +20,7 @@ LINE = railway({"AB": 10, "BC": 10, "CD": 10}, ["AB", "CD", "AD"])
 def train(name, stops):
     return Train(
         name,
-        tuple(Run(str("ABCD".index(min(a, b)) + 1), (a, b)) for a, b in zip(stops, stops[1:], strict=False)),
+        tuple(Run(str("ABCD".index(min(a, b)) + 1), (a, b)) for a, b in itertools.pairwise(stops)),
     )
 
 
@@ -196,7 +197,7 @@ def test_a_tied_path_that_the_search_does_not_list_can_be_locked():
         yards=yards, links=links, crew_segments=segments, blocks=[], parameters=LINE.parameters
     )
     lock = Plan(
-        (Train("T", (Run("s", tuple(["55", "45", "44", "34", "33", "23", "22", "12", "02", "01", "00"])),)),)
+        (Train("T", (Run("s", ("55", "45", "44", "34", "33", "23", "22", "12", "02", "01", "00")),)),)
     )
     assert railga.solve(instance, lock=lock).plan == lock
 

@@ -41,11 +41,12 @@ def generate(
     output: Target,
     yards: Annotated[int | None, Option(metavar="N", help="How many yards.")] = None,
     blocks: Annotated[int | None, Option(metavar="N", help="How many blocks.")] = None,
+    shipments: Annotated[int | None, Option(metavar="N", help="How many shipments.")] = None,
     tightness: Annotated[float | None, Option(metavar="X", help="Above 1, capacity is scarce.")] = None,
     seed: Seed = 0,
 ) -> None:
     """Write a seeded, realistic instance; also the template to fill in."""
-    sizes = {"yards": yards, "blocks": blocks, "tightness": tightness}
+    sizes = {"yards": yards, "blocks": blocks, "shipments": shipments, "tightness": tightness}
     _write(
         railga.generate(problem, seed=seed, **{name: n for name, n in sizes.items() if n is not None}), output
     )

@@ -14,6 +14,7 @@ class Place:
     lat: float | None
     weight: float
     text: str
+    bottleneck: bool = False
 
 
 @dataclass(frozen=True)

@@ -79,3 +79,14 @@ class Audit:
         for position, (a, b) in self.cells(table, start, end):
             if a == b:
                 self.fault(table, position, end, "is at both ends", "correct one end, or remove the row")
+
+    def journeys(self, table: str) -> None:
+        """Each row goes from one known yard to another."""
+        self.known(table, "origin", "destination", among="yards")
+        self.different(table, "origin", "destination")
+
+    def network(self) -> None:
+        """The checks of `yards` and `links`."""
+        self.unique("yards", "id")
+        self.journeys("links")
+        self.unique("links", "origin", "destination", either_way=True)

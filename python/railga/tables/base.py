@@ -1,13 +1,15 @@
 """What the instances and the plans of all problems have in common."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from railga.tables.audit import Audit
 from railga.tables.code import add_parameters, add_table
 from railga.tables.raw import RawInstance
 from railga.tables.schema import Row, tables_of
 from railga.tables.validate import validate
+
+InstanceT = TypeVar("InstanceT", bound="BaseInstance")
 
 
 class BaseInstance:
@@ -65,3 +67,10 @@ class BasePlan:
     """A plan: a frozen dataclass whose fields are its tables, as tuples of dataclasses that may nest."""
 
     problem: ClassVar[str]
+
+
+def trusted(declared: type[InstanceT], **fields: object) -> InstanceT:
+    """An instance made of rows that are known to be valid, without checking them again."""
+    instance = declared.__new__(declared)
+    vars(instance).update(fields)
+    return instance

@@ -17,7 +17,8 @@ PlanT = TypeVar("PlanT", bound=BasePlan)
 def to_document(value: Any) -> Any:
     if is_dataclass(value):
         declared: Any = type(value)
-        return {column.header: to_document(getattr(value, column.field)) for column in columns_of(declared)}
+        cells = ((column.header, getattr(value, column.field)) for column in columns_of(declared))
+        return {header: to_document(cell) for header, cell in cells if cell is not None}
     return [to_document(item) for item in value] if isinstance(value, tuple | list) else value
 
 

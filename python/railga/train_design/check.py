@@ -15,9 +15,7 @@ from typing import TypeVar
 
 from railga.train_design.instance import Block, CrewSegment, Instance, Link
 from railga.train_design.plan import Leg, Missed, Objective, Plan, Run, Train, Trip
-from railga.verdict import Verdict, Violation
-
-TOLERANCE = 1e-6
+from railga.verdict import Verdict, Violation, exceeds
 
 Entry = TypeVar("Entry", Train, Trip, Missed)
 
@@ -25,11 +23,6 @@ Entry = TypeVar("Entry", Train, Trip, Missed)
 def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
     """The plan's cost, term by term, and its breaches."""
     return _Checker(instance).verdict(plan)
-
-
-def _exceeds(value: float, limit: float | None) -> bool:
-    # Above a billion, the rounding of a sum can by itself be larger than the tolerance.
-    return limit is not None and value - limit > max(TOLERANCE, 1e-14 * limit)
 
 
 @dataclass
@@ -133,7 +126,7 @@ class _Checker:
                 self.breach("segment_path", f"{where} leaves its segment's path, {' > '.join(segment.path)}")
         elif all(links):
             distance, least = math.fsum(link.distance for link in links if link), self.least_distance(segment)
-            if _exceeds(distance, least):
+            if exceeds(distance, least):
                 self.breach(
                     "segment_path", f"{where} covers {distance:.12g}; a shortest path is {least:.12g}"
                 )
@@ -174,7 +167,7 @@ class _Checker:
                 self.swaps.append(self.swap_cost.get(here, 0.0))
         if here is not None and here != block.destination:
             self.breach("legs_join", f"block {block.id} ends at {here}, not at {block.destination}")
-        if _exceeds(len(legs) - 1, limit := self.parameters.max_swaps_per_block):
+        if exceeds(len(legs) - 1, limit := self.parameters.max_swaps_per_block):
             self.breach(
                 "max_swaps_per_block", f"block {block.id} has {len(legs) - 1} swaps; the limit is {limit}"
             )
@@ -195,12 +188,12 @@ class _Checker:
         return None
 
     def check_train_limits(self, name: str, journey: _Journey) -> None:
-        if _exceeds(journey.work_events, limit := self.parameters.max_work_events_per_train):
+        if exceeds(journey.work_events, limit := self.parameters.max_work_events_per_train):
             message = f"train {name} has {journey.work_events} work events; the limit is {limit}"
             self.breach("max_work_events_per_train", message)
         most = self.parameters.max_blocks_per_train
         per_link = self.parameters.block_limit_scope == "link"
-        if not per_link and _exceeds(riders := len({b.id for load in journey.loads for b in load}), most):
+        if not per_link and exceeds(riders := len({b.id for load in journey.loads for b in load}), most):
             self.breach(
                 "max_blocks_per_train", f"train {name} carries {riders} blocks in all; the limit is {most}"
             )
@@ -212,7 +205,7 @@ class _Checker:
                 ("max_weight", "weight", math.fsum([block.weight for block in load]), link.max_weight),
                 ("max_blocks_per_train", "block count", len(load), most if per_link else None),
             ):
-                if _exceeds(value, bound):
+                if exceeds(value, bound):
                     where = f"from {journey.stops[hop]} (stop {hop}) to {journey.stops[hop + 1]}"
                     self.breach(
                         rule, f"train {name} has a {what} of {value:.12g} {where}; the limit is {bound:.12g}"
@@ -223,7 +216,7 @@ class _Checker:
             (link.origin, link.destination) for journey in journeys for link in journey.links if link
         )
         for (a, b), count in uses.items():
-            if _exceeds(count, limit := self.track[a][b].max_trains):
+            if exceeds(count, limit := self.track[a][b].max_trains):
                 self.breach("max_trains", f"link {a} - {b} is traversed {count} times; the limit is {limit}")
 
     def objective(self, journeys: list[_Journey], missed: list[Block]) -> Objective:

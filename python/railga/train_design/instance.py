@@ -125,17 +125,20 @@ class Instance(BaseInstance):
 
     @classmethod
     def audit(cls, audit: Audit) -> None:
-        for table in ("yards", "crew_segments", "blocks"):
-            audit.unique(table, "id")
-        for table in ("links", "crew_segments", "blocks"):
-            audit.known(table, "origin", "destination", among="yards")
-            audit.different(table, "origin", "destination")
-        audit.known("crew_segments", "path", among="yards")
-        audit.unique("links", "origin", "destination", either_way=True)
-        _audit_segment_ends(audit)
-        # A link with an unreadable end would make sound segments look cut off.
-        if audit.complete("links", "origin", "destination"):
-            _audit_segment_track(audit)
+        audit.network()
+        audit.unique("blocks", "id")
+        audit.journeys("blocks")
+        audit_segments(audit)
+
+
+def audit_segments(audit: Audit) -> None:
+    audit.unique("crew_segments", "id")
+    audit.journeys("crew_segments")
+    audit.known("crew_segments", "path", among="yards")
+    _audit_segment_ends(audit)
+    # A link with an unreadable end would make sound segments look cut off.
+    if audit.complete("links", "origin", "destination"):
+        _audit_segment_track(audit)
 
 
 def _audit_segment_ends(audit: Audit) -> None:

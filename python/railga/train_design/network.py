@@ -1,19 +1,15 @@
 """An instance as the Rust core holds it, and plans on their way to and from the core."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-import numpy as np
-from numpy.typing import NDArray
-
 from railga._core import TrainDesign
-from railga.train_design.instance import Block, CrewSegment, Instance, Link
+from railga.arrays import Floats, Numbers, ends, floats, limits, numbers
+from railga.train_design.instance import Instance
 from railga.train_design.plan import Leg, Plan, Run, Train, Trip
 
-Numbers = NDArray[np.uint32]
 #: Runs as (train, route), and legs as (block, train, board, alight).
 PlanArrays = tuple[Numbers, Numbers]
 
@@ -22,27 +18,15 @@ PlanArrays = tuple[Numbers, Numbers]
 class Arrays:
     """Ids are row numbers here, and no limit is infinity."""
 
-    yards: NDArray[np.float64]  # swap cost
+    yards: Floats  # swap cost
     link_ends: Numbers
-    links: NDArray[np.float64]  # distance, max length, max weight, max trains
+    links: Floats  # distance, max length, max weight, max trains
     segment_ends: Numbers
     segment_paths: list[list[int]]
     block_ends: Numbers
-    blocks: NDArray[np.float64]  # cars, length, weight
+    blocks: Floats  # cars, length, weight
     prices: Sequence[float]
     rules: Sequence[float]  # most blocks aboard, riders, swaps, work events
-
-
-def _limits(*values: float | None) -> list[float]:
-    return [math.inf if value is None else value for value in values]
-
-
-def _floats(rows: Sequence[Sequence[float]], columns: int) -> NDArray[np.float64]:
-    return np.array(rows, dtype=np.float64).reshape(-1, columns)
-
-
-def _numbers(rows: Sequence[Sequence[int]], columns: int) -> Numbers:
-    return np.array(rows, dtype=np.uint32).reshape(-1, columns)
 
 
 class Network:
@@ -69,11 +53,11 @@ class Network:
             if run.segment in tied and len(set(run.path)) == len(run.path) > 1:
                 segment, arcs = tied[run.segment]
                 yards = [network.yard_numbers.get(yard, -1) for yard in run.path]
-                ends = network.arrays.segment_ends[segment].tolist()
+                its_ends = network.arrays.segment_ends[segment].tolist()
                 more += [
                     (segment, p)
                     for p in (yards, yards[::-1])
-                    if [p[0], p[-1]] == ends and arcs >= set(pairwise(p))
+                    if [p[0], p[-1]] == its_ends and arcs >= set(pairwise(p))
                 ]
         return cls(instance, threads, more) if more else network
 
@@ -110,14 +94,14 @@ class Network:
 
     def arrays_of(self, plan: Plan) -> PlanArrays:
         """`plan` must keep every rule."""
-        numbers = {train.id: number for number, train in enumerate(plan.trains)}
-        runs = [(numbers[train.id], self._route_numbers[run]) for train in plan.trains for run in train.runs]
+        trains = {train.id: number for number, train in enumerate(plan.trains)}
+        runs = [(trains[train.id], self._route_numbers[run]) for train in plan.trains for run in train.runs]
         legs = [
-            (self.block_numbers[t.id], numbers[g.train], g.board, g.alight)
+            (self.block_numbers[t.id], trains[g.train], g.board, g.alight)
             for t in plan.blocks
             for g in t.legs
         ]
-        return _numbers(runs, 2), _numbers(legs, 4)
+        return numbers(runs, 2), numbers(legs, 4)
 
     def plan(self, arrays: PlanArrays) -> Plan:
         """The plan in the instance's own ids, without reasons for missed blocks."""
@@ -132,26 +116,21 @@ class Network:
             tuple(Trip(self.instance.blocks[block].id, tuple(its)) for block, its in legs.items()),
         )
 
-    def _ends(self, rows: Iterable[Link | CrewSegment | Block]) -> Numbers:
-        return _numbers(
-            [[self.yard_numbers[row.origin], self.yard_numbers[row.destination]] for row in rows], 2
-        )
-
     def _arrays(self) -> Arrays:
         instance, given = self.instance, self.instance.parameters
         riders = given.max_blocks_per_train if given.block_limit_scope == "train" else None
         return Arrays(
-            yards=_floats([[yard.swap_cost] for yard in instance.yards], 1),
-            link_ends=self._ends(instance.links),
-            links=_floats(
-                [_limits(k.distance, k.max_length, k.max_weight, k.max_trains) for k in instance.links], 4
+            yards=floats([[yard.swap_cost] for yard in instance.yards], 1),
+            link_ends=ends(instance.links, self.yard_numbers),
+            links=floats(
+                [limits(k.distance, k.max_length, k.max_weight, k.max_trains) for k in instance.links], 4
             ),
-            segment_ends=self._ends(instance.segments),
+            segment_ends=ends(instance.segments, self.yard_numbers),
             segment_paths=[
                 [self.yard_numbers[y] for y in segment.path or ()] for segment in instance.segments
             ],
-            block_ends=self._ends(instance.blocks),
-            blocks=_floats([[block.cars, block.length, block.weight] for block in instance.blocks], 3),
+            block_ends=ends(instance.blocks, self.yard_numbers),
+            blocks=floats([[block.cars, block.length, block.weight] for block in instance.blocks], 3),
             prices=[
                 given.train_start_cost,
                 given.train_distance_cost,
@@ -161,7 +140,7 @@ class Network:
                 given.crew_imbalance_cost,
                 given.train_imbalance_cost,
             ],
-            rules=_limits(
+            rules=limits(
                 given.max_blocks_per_train, riders, given.max_swaps_per_block, given.max_work_events_per_train
             ),
         )

@@ -1,10 +1,10 @@
 """A train-design plan: the trains that run, the trip of each block, and the terms of its cost."""
 
-import math
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import dataclass
 from typing import ClassVar
 
 from railga.tables import BasePlan, Id, IdList, Integer, Text
+from railga.verdict import Costs
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Plan(BasePlan):
 
 
 @dataclass(frozen=True)
-class Objective:
+class Objective(Costs):
     """A plan's cost, term by term."""
 
     train_start: float = 0.0
@@ -75,11 +75,3 @@ class Objective:
     missed: float = 0.0
     crew_imbalance: float = 0.0
     train_imbalance: float = 0.0
-
-    @property
-    def total(self) -> float:
-        return math.fsum(astuple(self))
-
-    def as_dict(self) -> dict[str, float]:
-        """`total`, then the eight terms."""
-        return {"total": self.total, **asdict(self)}

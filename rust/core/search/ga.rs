@@ -20,8 +20,32 @@ pub trait Encoding: Sync {
     fn crossover(&self, parents: [&Self::Genome; 2], random: &mut Random) -> [Self::Genome; 2];
     fn mutate(&self, genome: &mut Self::Genome, random: &mut Random);
     /// Decodes `genome` into `workspace`. If `watch` halts it, the workspace still holds a valid solution.
-    fn evaluate(&self, genome: &Self::Genome, workspace: &mut Self::Workspace, watch: &Watch) -> f64;
+    fn evaluate(&self, genome: &Self::Genome, workspace: &mut Self::Workspace, watch: &Watch) -> Score;
     fn solution(&self, workspace: &Self::Workspace) -> Self::Solution;
+}
+
+/// A genome's cost, with any penalties for the rules that it breaks.
+#[derive(Clone, Copy, Debug)]
+pub struct Score {
+    pub cost: f64,
+    pub feasible: bool,
+}
+
+impl Score {
+    const UNKNOWN: Self = Self { cost: f64::INFINITY, feasible: false };
+
+    /// Any feasible score beats any other.
+    fn beats(self, other: Self) -> bool {
+        (!self.feasible, self.cost) < (!other.feasible, other.cost)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Selection {
+    /// The cheapest of so many members.
+    Tournament(usize),
+    /// A member's chance is in proportion to 1 less its share of the population's cost (Yaghini et al.).
+    Roulette,
 }
 
 /// A rate that climbs from `low` to `high` while the best cost stands still. Equal ends fix it.
@@ -40,8 +64,8 @@ impl Rate {
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub population: usize,
-    pub tournament: usize,
-    /// How many of the best are copied unchanged. Less than `population`.
+    pub selection: Selection,
+    /// How many of the best feasible members are copied unchanged. Less than `population`.
     pub elites: usize,
     pub crossover: Rate,
     pub mutation: Rate,
@@ -49,17 +73,19 @@ pub struct Settings {
     pub patience: u64,
     /// Whether a converged population gives way to a new one while a limit is left to use.
     pub restart: bool,
+    /// Without a limit of the caller's, the search ends after this many generations.
+    pub max_generations: u64,
 }
 
 #[derive(Clone)]
 struct Member<G> {
     genome: G,
-    cost: Option<f64>,
+    score: Option<Score>,
 }
 
 impl<G> Member<G> {
-    fn fitness(&self) -> f64 {
-        self.cost.unwrap_or(f64::INFINITY)
+    fn fitness(&self) -> Score {
+        self.score.unwrap_or(Score::UNKNOWN)
     }
 }
 
@@ -71,10 +97,12 @@ struct Engine<'a, E: Encoding> {
     workspaces: Vec<E::Workspace>,
     /// Cheapest first, once evaluated.
     population: Vec<Member<E::Genome>>,
-    best: Option<(f64, E::Solution)>,
+    best: Option<(Score, E::Solution)>,
+    /// For the roulette: the running sum of the members' chances.
+    wheel: Vec<f64>,
 }
 
-/// Runs on the current rayon pool.
+/// Runs on the current rayon pool. The cost is infinite if no member was ever feasible.
 pub fn evolve<E: Encoding>(
     encoding: &E,
     settings: Settings,
@@ -90,6 +118,7 @@ pub fn evolve<E: Encoding>(
         workspaces: (0..threads).map(|_| encoding.workspace()).collect(),
         population: Vec::new(),
         best: None,
+        wheel: Vec::new(),
     };
     engine.found();
     let mut stalled = 0;
@@ -100,37 +129,64 @@ pub fn evolve<E: Encoding>(
         if stalled >= settings.patience && !(settings.restart && watch.is_limited()) {
             break StopReason::Converged;
         }
+        if !watch.is_limited() && watch.iterations() >= settings.max_generations {
+            break StopReason::Completed;
+        }
         watch.count(1);
         if stalled >= settings.patience {
             engine.found();
             stalled = 0;
         } else {
-            let before = engine.population[0].fitness();
+            let before = engine.leader();
             engine.breed(stalled as f64 / settings.patience as f64);
-            stalled = if engine.population[0].fitness() < before { 0 } else { stalled + 1 };
+            stalled = if engine.leader().beats(before) { 0 } else { stalled + 1 };
         }
     };
-    let (cost, solution) = engine.best.expect("the first member is always evaluated");
-    Outcome { solution, cost, stop_reason }
+    let (score, solution) = engine.best.expect("the first member is always evaluated");
+    Outcome { solution, cost: if score.feasible { score.cost } else { f64::INFINITY }, stop_reason }
 }
 
 impl<E: Encoding> Engine<'_, E> {
     fn found(&mut self) {
-        let founder = |index| Member { genome: self.encoding.founder(index, &mut self.random), cost: None };
-        self.population = (0..self.settings.population).map(founder).collect();
+        let in_time =
+            (0..self.settings.population).take_while(|&index| index == 0 || self.watch.halted().is_none());
+        let founder = |index| Member { genome: self.encoding.founder(index, &mut self.random), score: None };
+        self.population = in_time.map(founder).collect();
         self.evaluate();
     }
 
-    /// The population is sorted, so the lowest index drawn wins the tournament.
+    fn leader(&self) -> Score {
+        let best_feasible = self.population.iter().map(Member::fitness).find(|score| score.feasible);
+        best_feasible.unwrap_or(self.population[0].fitness())
+    }
+
     fn select(&mut self) -> usize {
         let size = self.population.len();
-        (0..self.settings.tournament).map(|_| self.random.random_range(0..size)).min().unwrap_or(0)
+        match self.settings.selection {
+            // The population is sorted, so the lowest index drawn wins.
+            Selection::Tournament(rivals) => {
+                (0..rivals).map(|_| self.random.random_range(0..size)).min().unwrap_or(0)
+            }
+            Selection::Roulette => {
+                let spin = self.random.random::<f64>() * self.wheel[size - 1];
+                self.wheel.partition_point(|&sum| sum <= spin).min(size - 1)
+            }
+        }
     }
 
     fn breed(&mut self, stalled: f64) {
         let Settings { population: size, elites, crossover, mutation, .. } = self.settings;
         let copies = (size as f64 * (1.0 - crossover.at(stalled))).round() as usize;
-        let mut next = self.population[..elites].to_vec();
+        let total =
+            self.population.iter().map(|member| member.fitness().cost).sum::<f64>().max(f64::MIN_POSITIVE);
+        self.wheel.clear();
+        self.wheel.extend(self.population.iter().scan(0.0, |sum, member| {
+            *sum += 1.0 - member.fitness().cost / total;
+            Some(*sum)
+        }));
+        let feasible = self.population.iter().filter(|member| member.fitness().feasible);
+        let mut next: Vec<_> = feasible.take(elites).cloned().collect();
+        let elites = next.len();
         while next.len() < copies {
             let chosen = self.select();
             next.push(self.population[chosen].clone());
@@ -138,16 +194,16 @@ impl<E: Encoding> Engine<'_, E> {
         while next.len() < size {
             let parents = [self.select(), self.select()].map(|index| &self.population[index]);
             for genome in self.encoding.crossover(parents.map(|parent| &parent.genome), &mut self.random) {
-                let cost =
-                    parents.iter().find(|parent| parent.genome == genome).and_then(|parent| parent.cost);
-                next.push(Member { genome, cost });
+                let score =
+                    parents.iter().find(|parent| parent.genome == genome).and_then(|parent| parent.score);
+                next.push(Member { genome, score });
             }
         }
         next.truncate(size);
         for member in &mut next[elites..] {
             if self.random.random::<f64>() < mutation.at(stalled) {
                 self.encoding.mutate(&mut member.genome, &mut self.random);
-                member.cost = None;
+                member.score = None;
             }
         }
         self.population = next;
@@ -159,19 +215,27 @@ impl<E: Encoding> Engine<'_, E> {
         let record = self.best.as_ref().map(|best| best.0);
         let evaluated = share_out(&mut self.workspaces, population.len(), |workspace, index| {
             let owed = index == 0 && record.is_none();
-            (population[index].cost.is_none() && (owed || watch.halted().is_none())).then(|| {
-                let cost = encoding.evaluate(&population[index].genome, workspace, watch);
-                (index, cost, record.is_none_or(|record| cost < record).then(|| encoding.solution(workspace)))
+            (population[index].score.is_none() && (owed || watch.halted().is_none())).then(|| {
+                let score = encoding.evaluate(&population[index].genome, workspace, watch);
+                (
+                    index,
+                    score,
+                    record.is_none_or(|record| score.beats(record)).then(|| encoding.solution(workspace)),
+                )
             })
         });
-        for (index, cost, solution) in evaluated.into_iter().flatten() {
-            self.population[index].cost = Some(cost);
-            if let Some(solution) = solution.filter(|_| self.best.as_ref().is_none_or(|best| cost < best.0)) {
-                self.best = Some((cost, solution));
-                watch.record(cost);
+        for (index, score, solution) in evaluated.into_iter().flatten() {
+            self.population[index].score = Some(score);
+            if let Some(solution) =
+                solution.filter(|_| self.best.as_ref().is_none_or(|best| score.beats(best.0)))
+            {
+                self.best = Some((score, solution));
+                if score.feasible {
+                    watch.record(score.cost);
+                }
             }
         }
-        self.population.sort_by(|a, b| a.fitness().total_cmp(&b.fitness()));
+        self.population.sort_by(|a, b| a.fitness().cost.total_cmp(&b.fitness().cost));
     }
 }
 
@@ -201,9 +265,9 @@ mod tests {
         fn mutate(&self, genome: &mut u64, random: &mut Random) {
             *genome ^= 1 << random.random_range(0..40);
         }
-        fn evaluate(&self, genome: &u64, workspace: &mut u64, _: &Watch) -> f64 {
+        fn evaluate(&self, genome: &u64, workspace: &mut u64, _: &Watch) -> Score {
             *workspace = *genome;
-            genome.count_ones().into()
+            Score { cost: genome.count_ones().into(), feasible: true }
         }
         fn solution(&self, workspace: &u64) -> u64 {
             *workspace
@@ -214,7 +278,8 @@ mod tests {
         let (crossover, mutation) = (Rate { low: 0.6, high: 0.9 }, Rate { low: 0.2, high: 0.5 });
         let settings = Settings {
             population: 20,
-            tournament: 2,
+            selection: Selection::Tournament(2),
+            max_generations: u64::MAX,
             elites: 1,
             crossover,
             mutation,

@@ -24,7 +24,11 @@ pub trait Walk: Clone + Send {
     fn graft(&mut self, donor: &Self::Solution) -> usize;
     /// Tries one change, and keeps it if it costs no more than the leeway that `heat` draws.
     fn step(&mut self, heat: Heat);
+    /// With a penalty that puts an infeasible solution above every feasible one.
     fn cost(&self) -> f64;
+    fn is_feasible(&self) -> bool {
+        true
+    }
     /// The solution, with its cost summed afresh.
     fn snapshot(&mut self) -> (f64, Self::Solution);
 }
@@ -35,6 +39,8 @@ pub struct Heat {
     pub temperature: f64,
     /// Falls from 1 to 0 over the first part of a founder's annealing, and is 0 at all other times.
     pub early: f64,
+    /// The share of this annealing that is done.
+    pub progress: f64,
 }
 
 impl Heat {
@@ -256,7 +262,9 @@ fn anneal<W: Walk>(
 ) -> Member<W::Solution> {
     let keep = |walk: &mut W| {
         let (cost, solution) = walk.snapshot();
-        watch.record(cost);
+        if walk.is_feasible() {
+            watch.record(cost);
+        }
         Member { cost, solution }
     };
     let mut best = keep(walk);
@@ -272,7 +280,7 @@ fn anneal<W: Walk>(
             return best;
         }
         let early = if progress < early { 1.0 - (progress / early).powi(3) } else { 0.0 };
-        let heat = Heat { temperature: hot * (cold / hot).powf(progress), early };
+        let heat = Heat { temperature: hot * (cold / hot).powf(progress), early, progress };
         let taken = (0..steps)
             .take_while(|step| step % 8 > 0 || watch.halted().is_none())
             .map(|_| walk.step(heat))

@@ -8,7 +8,7 @@ use super::instance::BlockId;
 use super::labelling::Moves;
 use super::model::Model;
 use super::plan::Plan;
-use crate::search::ga::Encoding;
+use crate::search::ga::{Encoding, Score};
 use crate::search::permutation::{order_crossover, swap_mutation};
 use crate::search::{Random, Watch};
 
@@ -62,8 +62,10 @@ impl<'m> Encoding for BlockOrders<'m> {
         swap_mutation(order, random);
     }
 
-    fn evaluate(&self, order: &Vec<u32>, dispatcher: &mut Dispatcher<'m>, watch: &Watch) -> f64 {
-        dispatcher.decode(order.iter().copied().map(BlockId::from_raw), || watch.halted().is_some())
+    fn evaluate(&self, order: &Vec<u32>, dispatcher: &mut Dispatcher<'m>, watch: &Watch) -> Score {
+        let cost =
+            dispatcher.decode(order.iter().copied().map(BlockId::from_raw), || watch.halted().is_some());
+        Score { cost, feasible: true }
     }
 
     fn solution(&self, dispatcher: &Dispatcher<'m>) -> Plan {

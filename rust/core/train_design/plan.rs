@@ -56,14 +56,15 @@ impl Design<'_> {
 
     /// Adds `plan`, whose first runs, `present` of them, are there already with their blocks.
     pub(super) fn lay(&mut self, plan: &Plan, present: usize) {
-        let mut present = self.open_runs()[..present].to_vec().into_iter();
+        let mut present = 0..present;
         let mut hops = Vec::new();
         let mut offsets = Vec::new();
         for train in plan.runs.chunk_by(|a, b| a.0 == b.0) {
             offsets.push(hops.len());
             let mut behind = None;
             for &(_, route) in train {
-                let run = present.next().unwrap_or_else(|| self.open(route));
+                let run =
+                    present.next().map(|place| self.open_runs()[place]).unwrap_or_else(|| self.open(route));
                 hops.extend(self.run(run).hops());
                 if let Some(behind) = behind.replace(run).filter(|_| !self.run(run).locked) {
                     self.join(behind, run);

@@ -26,11 +26,11 @@ function detail(item) {
 
 function overview() {
   const [kind, first] = [...items][0] ?? ["item", new Map()];
-  const full = picture.tracks.filter((track) => track.bottleneck);
+  const full = [...picture.tracks, ...picture.places].filter((part) => part.bottleneck);
   return html("div", {},
     html("p", { class: "quiet" }, `Pick a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(items.keys())} here, on the map or in a table. Drag to pan, scroll to zoom.`),
     first.size <= 120 ? chips([...first.keys()].map((id) => [kind, id])) : [],
-    full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((track) => html("p", {}, `${track.ends.join(" - ")}: ${track.text}`))] : []);
+    full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((part) => html("p", {}, `${part.ends?.join(" - ") ?? part.id}: ${part.text}`))] : []);
 }
 
 function notice(style, heading, lines) {

@@ -10,7 +10,7 @@ class NetworkMap {
     const size = picture.places.length > 600 ? 0.5 : picture.places.length > 80 ? 0.75 : 1.2;
     this.yards = new Map(picture.places.map((place, n) => {
       const radius = size * (2.6 + 4.5 * Math.sqrt(place.weight / busiest));
-      const dot = svg("circle", { class: `yard${place.weight ? "" : " idle"}`, r: radius, onclick: () => this.dragged || pickYard(place.id) },
+      const dot = svg("circle", { class: `yard${place.weight ? "" : " idle"}${place.bottleneck ? " full" : ""}`, r: radius, onclick: () => this.dragged || pickYard(place.id) },
         svg("title", {}, `${place.name ? `${place.name} (${place.id})` : place.id}: ${place.text}`));
       const label = svg("text", {}, shortened(place.name ?? place.id, 28));
       return [place.id, { ...place, at: [positions[n][0], -positions[n][1]], radius, dot, label }];

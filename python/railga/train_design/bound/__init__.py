@@ -28,7 +28,7 @@ def _tighten(master: Master, job: Job) -> tuple[float, bool]:
     best = master.opening_bound()
     separator = None
     settled: list[float] = []
-    while master.program.solve_linear(lambda: job.report() or job.seconds_left == 0):
+    while master.program.solve_linear(job.is_over):
         objective, values, duals = master.program.solution()
         # Valid at every round, not only the last: each block could at best take its cheapest path.
         shortfall, added = master.price(duals)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from railga.arrays import Floats
 from railga.job import Job
-from railga.train_design.bound.master import Floats, Flows, Master
+from railga.train_design.bound.master import Flows, Master
 
 #: A cut is worth its row when it is broken by this many trains.
 LINK_BREACH, ROUNDING_BREACH = 1e-5, 0.02

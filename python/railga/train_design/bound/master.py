@@ -10,12 +10,11 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railga.arrays import Floats
 from railga.highs.program import Program, Terms
 from railga.train_design.network import Network
 
-Floats = NDArray[np.float64]
 #: For each key, how much of each block has it. With n arcs, key `a` is using arc `a`, `n + a` is starting with
 #: it, and `2 * n + a` is ending with it.
 Flows = dict[int, dict[int, float]]

@@ -8,12 +8,10 @@ import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
 
-import highspy
 import numpy as np
 
-from railga.errors import Fault, InputError
+from railga.highs.integer import DEFAULT_SECONDS, State, refuse_if_large, solve_integer
 from railga.isolated import Send, messages
 from railga.job import Found, Job, Method
 from railga.train_design.bound import bound_with_runs
@@ -22,10 +20,6 @@ from railga.train_design.mip.model import RunModel, count_variables
 from railga.train_design.network import Network, PlanArrays
 from railga.train_design.outset import Outset
 from railga.train_design.settings import DecodeSettings, MipSettings
-
-DEFAULT_SECONDS = 60.0
-#: HiGHS stops when its bound is within this share of its plan.
-GAP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -43,22 +37,16 @@ def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
     outset = Outset(instance, job)
     network = outset.network
     copies = _first_copies(network, settings)
-    if (size := count_variables(network, copies)) > settings.max_variables:
-        message = (
-            f"this instance needs about {size:,} variables, and method mip takes {settings.max_variables:,}"
-        )
-        remedy = "use --method auto, with --bound to see how close it is, or raise max_variables in --config"
-        raise InputError(Fault(message=message, remedy=remedy))
-    if job.time_limit is None and job.iteration_limit is None:
-        job.time_limit = job.seconds + DEFAULT_SECONDS
+    refuse_if_large(count_variables(network, copies), settings.max_variables)
+    job.limit_by_default(DEFAULT_SECONDS)
     # HiGHS can search for minutes without finding a plan, so a greedy one stands by.
     first = outset.completed()
     news = News(first, network.core.cost(first))
-    job.report([(job.seconds, 0, news.total)])
+    job.reached(news.total)
     arguments = (network, settings, copies, news, job.seed, job.iteration_limit)
-    for news in messages(optimise, arguments, lambda: job.report() or job.seconds_left == 0):
+    for news in messages(optimise, arguments, job.is_over):
         job.iterations = news.nodes
-        job.report([(job.seconds, news.nodes, news.total)])
+        job.reached(news.total)
     cut_short = job.seconds_left == 0 and news.stop_reason != "optimal"
     return outset.found(news.plan, "time_limit" if cut_short else news.stop_reason, news.bound)
 
@@ -124,49 +112,27 @@ def optimise(
 def _solve_once(
     send: Send, network: Network, copies: list[int], best: News, seed: int, nodes: int | None
 ) -> News:
-    model = RunModel(network, copies)
-    highs, scale, counted = model.program.highs, model.program.scale, best.nodes
-    every_route = not network.core.unlisted_ties()
-    harmless = False
-
-    def take(values: Any) -> None:
-        nonlocal best, harmless
-        plan = model.plan(np.asarray(values))
-        if (total := network.core.cost(plan)) < best.total:
-            best = News(plan, total, best.nodes)
-        harmless = every_route and all(
-            n >= most for n, most in zip(copies, _most_runs(network, best.total), strict=True)
-        )
-
-    def news(lower: float, explored: int, stop_reason: str = "time_limit") -> News:
-        bound = min(lower * scale * (1 - GAP), best.total) if harmless and math.isfinite(lower) else None
-        return News(best.plan, best.total, counted + max(explored, 0), bound, stop_reason)
-
-    def improved(event: Any) -> None:
-        take(event.data_out.mip_solution)
-        send(news(event.data_out.mip_dual_bound, event.data_out.mip_node_count))
-
-    def logged(event: Any) -> None:
-        send(news(event.data_out.mip_dual_bound, event.data_out.mip_node_count))
-
     if not any(copies) and not len(network.locked[0]):
-        return News(best.plan, best.total, counted, None, "restricted_optimal")
-    model.program.flush()
-    options = {"mip_rel_gap": GAP, "mip_abs_gap": 0.0, "random_seed": seed % 2**31, "output_flag": True}
-    if nodes is not None:
-        options["mip_max_nodes"] = min(max(nodes - counted, 0), 2**31 - 1)
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    highs.cbMipImprovingSolution.subscribe(improved)
-    highs.cbMipLogging.subscribe(logged)
-    highs.run()
-    info, status = highs.getInfo(), highs.getModelStatus()
-    if highs.getSolution().value_valid:
-        take(highs.getSolution().col_value)
-    if status == highspy.HighsModelStatus.kSolutionLimit:
-        return news(info.mip_dual_bound, info.mip_node_count, "iterations")
-    if status != highspy.HighsModelStatus.kOptimal:
-        raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}; use --method auto")
-    if harmless:
-        return News(best.plan, best.total, counted + max(info.mip_node_count, 0), best.total, "optimal")
-    return news(info.mip_dual_bound, info.mip_node_count, "restricted_optimal")
+        return replace(best, bound=None, stop_reason="restricted_optimal")
+    model, counted = RunModel(network, copies), best.nodes
+
+    def tell(state: State) -> None:
+        nonlocal best
+        if (
+            state.values is not None
+            and (total := network.core.cost(plan := model.plan(state.values))) < best.total
+        ):
+            best = News(plan, total)
+        limits = zip(copies, _most_runs(network, best.total), strict=True)
+        harmless = not network.core.unlisted_ties() and all(n >= most for n, most in limits)
+        bound = best.total if state.ending == "optimal" else state.bound and min(state.bound, best.total)
+        ending = "restricted_optimal" if state.ending == "optimal" and not harmless else state.ending
+        best = News(
+            best.plan, best.total, counted + state.nodes, bound if harmless else None, ending or "time_limit"
+        )
+        send(best)
+
+    solve_integer(model.program, seed, None if nodes is None else max(nodes - counted, 0), tell)
+    if best.stop_reason == "infeasible":
+        raise RuntimeError("HiGHS cannot model these locks; use --method auto")
+    return best

@@ -3,10 +3,10 @@
 //! Edits keep the cost and all counts up to date. They enforce no limits: that is the caller's job.
 
 use super::{Design, Hop, Leg, Run, RunId, imbalance_growth};
-use crate::TOLERANCE;
 use crate::network::YardId;
 use crate::train_design::instance::BlockId;
 use crate::train_design::model::RouteId;
+use crate::{TOLERANCE, take_out};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Edit {
@@ -23,12 +23,6 @@ pub(super) enum Edit {
 pub struct Mark {
     edits: usize,
     cost: f64,
-}
-
-#[inline]
-fn take_out<T: PartialEq>(list: &mut Vec<T>, item: T) {
-    let place = list.iter().position(|listed| *listed == item).expect("the item is listed");
-    list.swap_remove(place);
 }
 
 impl Design<'_> {

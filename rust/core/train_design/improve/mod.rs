@@ -213,6 +213,7 @@ impl Walk for Walker<'_> {
         let heat = Heat {
             temperature: heat.temperature.min(hottest),
             early: if price > 0.0 { 0.0 } else { heat.early },
+            ..heat
         };
         let surcharge = THRIFT * heat.early * self.design().model.instance.prices.train_distance;
         let mark = self.design().mark();

@@ -1,17 +1,45 @@
-"""An invented railway for the generator: its yards, the track between them, and the crew segments."""
+"""An invented railway for the generators: its yards, track, crew segments and journeys."""
 
 import math
 import random
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate, pairwise
+from numbers import Integral, Real
+
+from railga.errors import Fault, InputError, shown
 
 MEAN_LINK_MILES = 100
 LINKS_PER_YARD = 1.4
 SEGMENTS_PER_YARD = 1.3
 MAX_SEGMENT_LINKS = 4
+MAX_YARDS = 100_000
+MAX_TRAFFIC = 1_000_000
+_STEMS = (
+    "Alder Ash Birch Brook Cedar Clay Cold Elk Fair Fern Flint Glen Hazel Iron Lark Maple Mill Oak Red Stone"
+)
+_ENDINGS = "bank bridge bury dale field ford gate haven hill mont port ridge ton vale wood"
+_REGION_CELLS = 6
 
 Path = tuple[int, ...]
+
+
+def check_sizes(seed: object, tightness: object, yards: object, **traffic: object) -> None:
+    faults = []
+    for name, value, kind, low, high in (
+        ("yards", yards, Integral, 2, MAX_YARDS),
+        *((name, count, Integral, 0, MAX_TRAFFIC) for name, count in traffic.items()),
+        ("seed", seed, Integral, 0, 2**64 - 1),
+        ("tightness", tightness, Real, 0.001, 1000),
+    ):
+        if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
+            number = "a whole number" if kind is Integral else "a number"
+            faults.append(
+                Fault(source=name, value=shown(value), message=f"is not {number} from {low} to {high:,}")
+            )
+    if faults:
+        raise InputError(faults)
 
 
 class Landscape:
@@ -53,6 +81,34 @@ class Landscape:
         x, y = self.points[yard]
         x, y = x - self.width / 2, y - len(self.points) / self.width / 2
         return round(-98 + 1.3 * degrees * x, 4), round(40 + degrees * y, 4)
+
+    def names(self) -> list[str]:
+        names = [stem + ending for stem in _STEMS.split() for ending in _ENDINGS.split()]
+        self.rng.shuffle(names)
+        laps = (divmod(index, len(names)) for index in range(len(self.points)))
+        return [f"{names[index]} {lap + 1}" if lap else names[index] for lap, index in laps]
+
+    def journeys(self, count: int) -> list[tuple[int, int]]:
+        """A gravity model: large yards and junctions draw traffic, from within their own region."""
+        size = [len(neighbours) * min(self.rng.paretovariate(1.3), 15) for neighbours in self.track]
+
+        @cache
+        def pull(origin: int) -> tuple[list[int], list[float]]:
+            region = list(self.around(origin, _REGION_CELLS))
+            return region, list(
+                accumulate(size[yard] * math.exp(-self.apart(origin, yard) / 2) for yard in region)
+            )
+
+        journeys = []
+        seen = set()
+        for origin in self.rng.choices(range(len(size)), size, k=count):
+            region, weights = pull(origin)
+            # Two blocks between the same yards are rare, until a small railway has no other pairs left.
+            draws = self.rng.choices(region, cum_weights=weights, k=8)
+            journey = origin, next((yard for yard in draws if (origin, yard) not in seen), draws[0])
+            seen.add(journey)
+            journeys.append(journey)
+        return journeys
 
     def _choose_links(self) -> list[tuple[int, int]]:
         """A spanning tree and then loops, preferring short links of the Gabriel graph, which never cross."""

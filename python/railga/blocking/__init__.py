@@ -1,0 +1,22 @@
+"""Blocking: which blocks each yard builds, and which cars go in them."""
+
+from railga.blocking.instance import CandidateBlock, Instance, Link, Parameters, Shipment, Yard
+from railga.blocking.plan import Block, Objective, Plan, Routing
+from railga.blocking.settings import GaSettings, MipSettings
+from railga.settings import AutoSettings
+
+__all__ = [
+    "AutoSettings",
+    "Block",
+    "CandidateBlock",
+    "GaSettings",
+    "Instance",
+    "Link",
+    "MipSettings",
+    "Objective",
+    "Parameters",
+    "Plan",
+    "Routing",
+    "Shipment",
+    "Yard",
+]

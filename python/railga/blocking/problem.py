@@ -1,0 +1,29 @@
+"""Blocking as the registry sees it."""
+
+from railga.blocking.check import RULES_OF_THE_WHOLE, check
+from railga.blocking.generate import generate
+from railga.blocking.instance import Instance
+from railga.blocking.picture import depict
+from railga.blocking.plan import Plan
+from railga.blocking.sheets import PLAN_SHEETS, changes, summarise, tabulate
+from railga.registry import Problem
+
+PROBLEM = Problem(
+    name=Instance.problem,
+    instance_type=Instance,
+    plan_type=Plan,
+    check=check,
+    generate=generate,
+    summarise=summarise,
+    changes=changes,
+    tabulate=tabulate,
+    plan_sheets=PLAN_SHEETS,
+    depict=depict,
+    methods={
+        "auto": "railga.blocking.solve:AUTO",
+        "ga": "railga.blocking.solve:GA",
+        "mip": "railga.blocking.mip:MIP",
+    },
+    bound="railga.blocking.solve:prove",
+    rules_of_the_whole=RULES_OF_THE_WHOLE,
+)

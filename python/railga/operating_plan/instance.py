@@ -1,0 +1,80 @@
+"""An operating-plan instance: the tables and parameters of blocking and train design, with car sizes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from railga import blocking, train_design
+from railga.blocking.instance import audit_traffic
+from railga.tables import Amount, Audit, BaseInstance
+from railga.tables.base import trusted
+from railga.train_design.instance import audit_segments
+
+
+@dataclass(frozen=True)
+class Yard(train_design.Yard, blocking.Yard):
+    pass
+
+
+@dataclass(frozen=True)
+class Shipment(blocking.Shipment):
+    """Its own car sizes, where given, stand in for the parameters'."""
+
+    car_length: Amount | None = None
+    car_weight: Amount | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(blocking.Parameters, train_design.Parameters):
+    car_length: Amount
+    car_weight: Amount
+
+
+@dataclass(frozen=True, init=False, repr=False, kw_only=True)
+class Instance(BaseInstance):
+    """A valid instance. Links and crew segments are train design's rows, and candidate blocks are blocking's."""
+
+    problem: ClassVar[str] = "operating-plan"
+
+    yards: tuple[Yard, ...]
+    links: tuple[train_design.Link, ...]
+    crew_segments: tuple[train_design.CrewSegment, ...] | None = None
+    shipments: tuple[Shipment, ...]
+    candidate_blocks: tuple[blocking.CandidateBlock, ...] | None = None
+    parameters: Parameters
+
+    @classmethod
+    def audit(cls, audit: Audit) -> None:
+        audit.network()
+        audit_traffic(audit)
+        audit_segments(audit)
+
+
+def _common(instance: Instance) -> dict[str, Any]:
+    """These rows are those of both problems at once."""
+    return {"yards": instance.yards, "links": instance.links, "parameters": instance.parameters}
+
+
+def blocking_of(instance: Instance) -> blocking.Instance:
+    tables = {"shipments": instance.shipments, "candidate_blocks": instance.candidate_blocks}
+    return trusted(blocking.Instance, **_common(instance), **tables)
+
+
+def train_design_of(instance: Instance, pieces: Iterable[Any]) -> train_design.Instance:
+    """With the pieces for its blocks."""
+    blocks = tuple(
+        train_design.Block(p.id, p.origin, p.destination, p.cars, p.length, p.weight) for p in pieces
+    )
+    return trusted(
+        train_design.Instance, **_common(instance), crew_segments=instance.crew_segments, blocks=blocks
+    )
+
+
+def size_of(instance: Instance, shipments: Iterable[Any]) -> tuple[float, float, float]:
+    """The cars, length and weight of some shipments together."""
+    given, cars, length, weight = instance.parameters, 0.0, 0.0, 0.0
+    for shipment in shipments:
+        cars += shipment.cars
+        length += shipment.cars * (given.car_length if shipment.car_length is None else shipment.car_length)
+        weight += shipment.cars * (given.car_weight if shipment.car_weight is None else shipment.car_weight)
+    return cars, length, weight

@@ -1,0 +1,69 @@
+"""Cutting blocks into pieces that a train can take."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from railga import blocking
+from railga.blocking.distances import Distances
+from railga.blocking.plan import Pair, contents, paths_of
+from railga.matching import fresh_ids
+from railga.operating_plan.instance import Instance, blocking_of, size_of, train_design_of
+from railga.operating_plan.plan import Piece
+
+#: A link that would need more trains than this for one block is no way for it.
+MOST_PIECES = 200
+
+
+class Cutter:
+    """`locked` pieces are always kept. Old ones are kept where their block is still the same size."""
+
+    def __init__(self, instance: Instance, locked: Iterable[Piece], old: Iterable[Piece]) -> None:
+        self.instance, self.distances = instance, Distances(blocking_of(instance))
+        self.track = train_design_of(instance, ()).track
+        self.locked: dict[Pair, list[Piece]] = defaultdict(list)
+        self.old: dict[Pair, list[Piece]] = defaultdict(list)
+        self.used: set[str] = set()
+        for pieces, by_pair in ((locked, self.locked), (old, self.old)):
+            for piece in (piece for piece in pieces if piece.id not in self.used):
+                by_pair[piece.origin, piece.destination].append(piece)
+                self.used.add(piece.id)
+
+    def cut(self, plan: blocking.Plan) -> tuple[Piece, ...]:
+        fresh = fresh_ids("P", self.used)
+        pieces = []
+        for pair, shipments in contents(self.instance.shipments, paths_of(plan.shipments)).items():
+            size = _less(size_of(self.instance, shipments), self.locked[pair])
+            old = self.old[pair]
+            pieces += self.locked[pair]
+            if all(abs(left) < 1e-7 for left in _less(size, old)):
+                pieces += old
+                continue
+            ids = (piece.id for piece in old)
+            for share in self._shares(pair, size):
+                pieces.append(
+                    Piece(next(ids, None) or next(fresh), *pair, *(max(share * whole, 0.0) for whole in size))
+                )
+        return tuple(pieces)
+
+    def _shares(self, pair: Pair, size: tuple[float, ...]) -> Iterator[float]:
+        """Full trainloads for the shortest way, and then the rest, which can share a train."""
+        links = [self.track[hop] for hop in pairwise(self.distances.way(*pair))]
+        needs = [
+            whole / limit
+            for k in links
+            for whole, limit in zip(size[1:], (k.max_length, k.max_weight), strict=True)
+            if limit
+        ]
+        trains = max([need for need in needs if need <= MOST_PIECES], default=0)
+        full = max(math.ceil(trains - 1e-12) - 1, 0)
+        yield from [1 / trains] * full if full else ()
+        yield 1 - full / trains if full else 1.0
+
+
+def _less(size: tuple[float, ...], pieces: list[Piece]) -> tuple[float, ...]:
+    measures = zip(size, ("cars", "length", "weight"), strict=True)
+    return tuple(
+        whole - math.fsum(getattr(piece, measure) for piece in pieces) for whole, measure in measures
+    )

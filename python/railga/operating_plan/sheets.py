@@ -1,0 +1,114 @@
+"""An operating plan for people: the tables, lines, picture and changes of its two halves, put together."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import fsum
+from typing import Any
+
+from railga.blocking import sheets as blocking_sheets
+from railga.blocking.picture import depict as depict_blocking
+from railga.blocking.plan import Pair, paths_of
+from railga.comparison import Change
+from railga.errors import Fault
+from railga.operating_plan.instance import Instance, blocking_of, train_design_of
+from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
+from railga.report.picture import Picture
+from railga.tables import Row
+from railga.tables.audit import Draft
+from railga.tables.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.sheets import Sheet
+from railga.train_design import compare, edited, summary
+from railga.train_design import sheets as train_sheets
+from railga.train_design.picture import depict as depict_trains
+
+PIECE_COLUMNS = ("id", "origin", "destination", "cars", "length", "weight")
+
+
+def delivered_share(instance: Instance, plan: Plan) -> float:
+    """Of all cars. A block with missed pieces fails each of its shipments in proportion."""
+    riding = {trip.id for trip in plan.blocks if trip.legs}
+    cut: dict[Pair, float] = defaultdict(float)
+    hauled: dict[Pair, float] = defaultdict(float)
+    for piece in plan.pieces:
+        cut[piece.origin, piece.destination] += piece.cars
+        hauled[piece.origin, piece.destination] += piece.cars * (piece.id in riding)
+    paths = paths_of(plan.shipments)
+    delivered = []
+    for shipment in (shipment for shipment in instance.shipments if shipment.id in paths):
+        lost = fsum(1 - hauled[pair] / cut[pair] if cut[pair] else 1 for pair in pairwise(paths[shipment.id]))
+        delivered.append(shipment.cars * max(1 - lost, 0))
+    total = fsum(shipment.cars for shipment in instance.shipments)
+    return fsum(delivered) / total if total else 1.0
+
+
+def summarise(instance: Instance, plan: Plan) -> list[str]:
+    trains = summary.summarise(train_design_of(instance, plan.pieces), train_part(plan))
+    return [
+        f"Cars delivered: {delivered_share(instance, plan):.2%}.",
+        *blocking_sheets.summarise(blocking_of(instance), blocking_part(plan)),
+        trains[0].replace("Blocks carried", "Pieces of blocks carried"),
+        *trains[1:],
+    ]
+
+
+def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
+    return {
+        **blocking_sheets.tabulate(blocking_of(instance), blocking_part(plan)),
+        "pieces": Sheet.of(PIECE_COLUMNS, map(vars, plan.pieces)),
+        **train_sheets.tabulate(train_design_of(instance, plan.pieces), train_part(plan)),
+    }
+
+
+def depict(instance: Instance, plan: Plan) -> Picture:
+    blocked = depict_blocking(blocking_of(instance), blocking_part(plan))
+    hauled = depict_trains(train_design_of(instance, plan.pieces), train_part(plan))
+    return replace(
+        hauled,
+        figures=[
+            ("Cars delivered", f"{delivered_share(instance, plan):.2%}"),
+            *blocked.figures[:2],
+            hauled.figures[0],
+        ],
+        places=blocked.places,
+        items=[*(item for item in hauled.items if item.kind != "yard"), *blocked.items],
+        legend=(*hauled.legend[:2], "Link or yard at its limit"),
+        picks={**blocked.picks, **hauled.picks, "pieces": ("block", "id")},
+    )
+
+
+def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
+    yield from blocking_sheets.changes(blocking_of(instance), blocking_part(before), blocking_part(after))
+    for change in compare.changes(train_design_of(instance, ()), *map(_by_ends, (before, after))):
+        yield replace(change, kind="piece") if change.kind == "block" else change
+
+
+def _by_ends(plan: Plan) -> Any:
+    """The trains, with each piece named after its block: ids differ from plan to plan."""
+    seen: dict[Pair, int] = defaultdict(int)
+    names = {}
+    for piece in plan.pieces:
+        seen[piece.origin, piece.destination] += 1
+        names[piece.id] = f"{piece.origin} > {piece.destination} #{seen[piece.origin, piece.destination]}"
+    return replace(
+        train_part(plan), blocks=tuple(replace(trip, id=names.get(trip.id, trip.id)) for trip in plan.blocks)
+    )
+
+
+@dataclass(frozen=True)
+class PieceRow(Piece, Row):
+    pass
+
+
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+    blocked: Any = blocking_sheets.PLAN_SHEETS.assemble(drafts, None, faults)
+    hauled: Any = edited.PLAN_SHEETS.assemble(drafts, instance and train_design_of(instance, ()), faults)
+    pieces = tuple(Piece(*(row[name] for name in PIECE_COLUMNS)) for _, row in drafts["pieces"].rows)
+    return Plan(blocked.shipments, pieces, hauled.trains, hauled.blocks, hauled.missed)
+
+
+PLAN_SHEETS = PlanSheets(
+    {**blocking_sheets.PLAN_SHEETS.sheets, "pieces": EditedSheet(PieceRow, ()), **edited.PLAN_SHEETS.sheets},
+    _assemble,
+)

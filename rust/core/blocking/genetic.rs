@@ -1,0 +1,232 @@
+//! The paper's genetic algorithm: one gene for each shipment, which picks one of its legal paths.
+
+use std::collections::HashMap;
+
+use index_vec::IndexVec;
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use super::design::{Design, Plan};
+use super::model::{Model, ShipmentId};
+use super::paths::legal_paths;
+use crate::TOLERANCE;
+use crate::network::YardId;
+use crate::search::ga::{Encoding, Score};
+use crate::search::{Random, Watch};
+
+/// The feasible-start heuristic gives up after this many cancellations for each shipment.
+const CANCELLATIONS: usize = 2;
+
+pub struct PathChoices<'m> {
+    model: &'m Model,
+    /// Each shipment's paths with their costs, at least one. The empty path leaves it unserved.
+    choices: IndexVec<ShipmentId, Vec<(Vec<YardId>, f64)>>,
+    /// A plan in force is the first founder.
+    start: Option<Vec<u16>>,
+    by_ends: HashMap<[YardId; 2], Vec<ShipmentId>>,
+    watch: &'m Watch,
+    /// The chance that a mutation changes each gene.
+    pub gene_mutation_rate: f64,
+    /// How many founders come from the heuristic. The rest are random.
+    pub feasible_founders: usize,
+    /// The charge for each broken limit, and for each typical shipment by which it is broken.
+    pub penalty: f64,
+}
+
+/// The loads of one genome.
+pub struct Loads {
+    genome: Vec<u16>,
+    /// Cars by pair of yards; below 0 where no block is built.
+    blocks: Vec<f64>,
+    built: Vec<[YardId; 2]>,
+    next_blocks: HashMap<[YardId; 2], YardId>,
+}
+
+impl<'m> PathChoices<'m> {
+    /// With the paper's mutation rate. If `watch` halts the listing of paths, the shipments left get one each.
+    pub fn new(model: &'m Model, most_paths: usize, start: Option<&Plan>, watch: &'m Watch) -> Self {
+        let choices = (0..model.movable.len()).into_par_iter().map(ShipmentId::new).map(|id| {
+            let most = if watch.halted().is_some() { 1 } else { most_paths.min(usize::from(u16::MAX) - 2) };
+            let mut paths = if model.movable[id] {
+                legal_paths(model, id, most).paths
+            } else {
+                vec![model.locked[id].clone()]
+            };
+            paths.extend((model.movable[id] && !model.must_serve_all()).then(Vec::new));
+            paths.extend(start.map(|plan| plan[id].clone()).filter(|path| !paths.contains(path)));
+            paths
+                .into_iter()
+                .map(|path| (model.path_cost(id, &path), path))
+                .map(|(cost, path)| (path, cost))
+                .collect::<Vec<_>>()
+        });
+        let mut by_ends: HashMap<_, Vec<_>> = HashMap::new();
+        for (id, shipment) in model.instance.shipments.iter_enumerated().filter(|&(id, _)| model.movable[id])
+        {
+            by_ends.entry([shipment.origin, shipment.destination]).or_default().push(id);
+        }
+        let mut encoding = Self {
+            model,
+            choices: choices.collect::<Vec<_>>().into(),
+            start: None,
+            by_ends,
+            watch,
+            gene_mutation_rate: 1.0 / model.movable.len().max(1) as f64,
+            feasible_founders: 1,
+            penalty: model.cost_unit(),
+        };
+        encoding.start = start.map(|plan| encoding.genome_of(plan));
+        encoding
+    }
+
+    fn gene_of(&self, id: ShipmentId, path: &[YardId]) -> Option<u16> {
+        self.choices[id].iter().position(|choice| choice.0 == path).map(|gene| gene as u16)
+    }
+
+    fn genome_of(&self, plan: &Plan) -> Vec<u16> {
+        plan.iter_enumerated().map(|(id, path)| self.gene_of(id, path).unwrap_or(0)).collect()
+    }
+
+    /// The paper's Figure 3: random shipments take random paths that fit, each bringing along the shipments
+    /// that can ride part of it. One with no such path cancels those that share an end with it.
+    fn feasible_founder(&self, random: &mut Random) -> Vec<u16> {
+        let model = self.model;
+        let mut design = Design::new(model);
+        let mut waiting: Vec<_> = model.movable.indices().filter(|&id| model.movable[id]).collect();
+        let mut cancellations = CANCELLATIONS * waiting.len();
+        while !waiting.is_empty() && self.watch.halted().is_none() {
+            let id = waiting.swap_remove(random.random_range(0..waiting.len()));
+            if !design.path(id).is_empty() {
+                continue;
+            }
+            let mut paths: Vec<_> =
+                self.choices[id].iter().map(|choice| &choice.0).filter(|path| !path.is_empty()).collect();
+            paths.shuffle(random);
+            if let Some(path) = paths.into_iter().find(|path| design.fits(id, path)) {
+                design.send(id, path);
+                for part in (2..=path.len()).flat_map(|length| path.windows(length)) {
+                    for &other in self.by_ends.get(&[part[0], part[part.len() - 1]]).into_iter().flatten() {
+                        if design.path(other).is_empty()
+                            && self.gene_of(other, part).is_some()
+                            && design.fits(other, part)
+                        {
+                            design.send(other, part);
+                        }
+                    }
+                }
+            } else if cancellations > 0 {
+                let ends = [model.instance.shipments[id].origin, model.instance.shipments[id].destination];
+                let blocks =
+                    ends.iter().flat_map(|&from| design.work(from).targets.iter().map(move |&to| (from, to)));
+                let sharing: Vec<_> =
+                    blocks.flat_map(|(from, to)| design.shipments_in(from, to)).copied().collect();
+                cancellations = cancellations.saturating_sub(1 + sharing.len() / 8);
+                for other in sharing.into_iter().filter(|&other| model.movable[other]) {
+                    design.send(other, &[]);
+                    waiting.push(other);
+                }
+                waiting.push(id);
+            }
+            design.commit();
+        }
+        self.genome_of(design.plan())
+    }
+
+    /// The cost of the blocks, and by how much their limits and the yards' are broken.
+    fn count_blocks(&self, loads: &mut Loads) -> (f64, f64) {
+        let (model, rules) = (self.model, &self.model.instance.rules);
+        let typical =
+            model.instance.shipments.iter().map(|s| s.cars).sum::<f64>() / self.choices.len().max(1) as f64;
+        let breach = |excess: f64| if excess > 0.0 { 1.0 + excess / typical.max(TOLERANCE) } else { 0.0 };
+        let (mut cost, mut breaches) = (0.0, 0.0);
+        let mut work = vec![(0_u32, 0.0); model.instance.yards.len()];
+        for [from, to] in loads.built.drain(..) {
+            let cars = std::mem::replace(&mut loads.blocks[model.pair(from, to)], -1.0);
+            cost += model.block_cost(from, to);
+            breaches +=
+                breach(cars - model.capacity(from, to)) + breach(rules.min_block_cars - TOLERANCE - cars);
+            work[from.index()] = (work[from.index()].0 + 1, work[from.index()].1 + cars);
+        }
+        for ((blocks, cars), yard) in work.into_iter().zip(&model.instance.yards) {
+            breaches +=
+                f64::from(blocks.saturating_sub(yard.max_blocks)) + breach(cars - yard.max_cars - TOLERANCE);
+        }
+        (cost, breaches)
+    }
+}
+
+impl Encoding for PathChoices<'_> {
+    type Genome = Vec<u16>;
+    type Workspace = Loads;
+    type Solution = Plan;
+
+    fn workspace(&self) -> Loads {
+        let blocks = vec![-1.0; self.model.distances().len()];
+        Loads { genome: Vec::new(), blocks, built: Vec::new(), next_blocks: HashMap::new() }
+    }
+
+    fn founder(&self, index: usize, random: &mut Random) -> Vec<u16> {
+        match &self.start {
+            Some(start) if index == 0 => start.clone(),
+            start if index < self.feasible_founders + usize::from(start.is_some()) => {
+                self.feasible_founder(random)
+            }
+            _ => self.choices.iter().map(|paths| random.random_range(0..paths.len()) as u16).collect(),
+        }
+    }
+
+    fn crossover(&self, [a, b]: [&Vec<u16>; 2], random: &mut Random) -> [Vec<u16>; 2] {
+        let cut = random.random_range(1..a.len().max(2)).min(a.len());
+        [[&a[..cut], &b[cut..]].concat(), [&b[..cut], &a[cut..]].concat()]
+    }
+
+    fn mutate(&self, genome: &mut Vec<u16>, random: &mut Random) {
+        // The gaps between mutated genes are geometric, so most genes need no draw.
+        let gap = |random: &mut Random| {
+            ((1.0 - random.random::<f64>()).ln() / (1.0 - self.gene_mutation_rate).ln()) as usize
+        };
+        let mut at = if self.gene_mutation_rate > 0.0 { gap(random) } else { usize::MAX };
+        while at < genome.len() {
+            genome[at] = random.random_range(0..self.choices[at].len()) as u16;
+            at = at.saturating_add(1).saturating_add(gap(random));
+        }
+    }
+
+    fn evaluate(&self, genome: &Vec<u16>, loads: &mut Loads, _: &Watch) -> Score {
+        let model = self.model;
+        loads.genome.clone_from(genome);
+        loads.next_blocks.clear();
+        let (mut cost, mut breaches) = (0.0, 0.0);
+        for ((choices, &gene), shipment) in self.choices.iter().zip(genome).zip(&model.instance.shipments) {
+            let (path, path_cost) = &choices[usize::from(gene)];
+            if path.is_empty() && model.must_serve_all() {
+                breaches += 1.0;
+                continue;
+            }
+            cost += path_cost;
+            for (from, to) in path.windows(2).map(|pair| (pair[0], pair[1])) {
+                let cars = &mut loads.blocks[model.pair(from, to)];
+                loads.built.extend((*cars < 0.0).then_some([from, to]));
+                *cars = cars.max(0.0) + shipment.cars;
+                if model.instance.rules.same_next_block {
+                    breaches +=
+                        f64::from(*loads.next_blocks.entry([from, shipment.destination]).or_insert(to) != to);
+                }
+            }
+        }
+        let (building, broken) = self.count_blocks(loads);
+        Score {
+            cost: cost + building + self.penalty * (breaches + broken),
+            feasible: breaches + broken == 0.0,
+        }
+    }
+
+    fn solution(&self, loads: &Loads) -> Plan {
+        self.choices
+            .iter()
+            .zip(&loads.genome)
+            .map(|(choices, &gene)| choices[usize::from(gene)].0.clone())
+            .collect()
+    }
+}

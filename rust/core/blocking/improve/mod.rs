@@ -1,0 +1,319 @@
+//! `auto` for blocking: a large-neighbourhood search, as a [`Walk`] for [`crate::search::hybrid`].
+//!
+//! A step opens or closes a block, or forces one shipment onto a better path ([`ruin`]), and then reroutes the
+//! shipments that this lifted. Yards' limits are soft at first ([`fines`]), and hold from then on. A shipment with no room stays unserved,
+//! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
+
+mod fines;
+mod ruin;
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::design::{Design, Plan};
+use super::model::{Model, ShipmentId};
+use super::router::{Router, Terms};
+use crate::network::YardId;
+use crate::search::hybrid::{Heat, Walk};
+use crate::search::{Random, Watch, stream};
+
+/// A graft takes between these shares of the yards, counting at most `MOST_GRAFT_YARDS`.
+const GRAFT_SHARES: std::ops::Range<f64> = 0.05..0.4;
+const MOST_GRAFT_YARDS: usize = 60;
+/// Blocks that are too small are emptied in rounds. After this many, their shipments stay unserved.
+const REFILLS: usize = 3;
+/// Temperatures are multiples of this share of [`Model::cost_unit`].
+const UNIT_SHARE: f64 = 0.5;
+
+#[derive(Clone)]
+pub struct Walker<'m> {
+    design: Design<'m>,
+    router: Router,
+    random: Random,
+    unit: f64,
+    /// The plan to start from, and the price of each shipment that leaves its path there.
+    baseline: Option<(&'m Plan, f64)>,
+    changed: u32,
+    /// How often the fines have been reviewed in this annealing.
+    reviews: u32,
+    movable: Vec<ShipmentId>,
+    /// Movable shipments that were unserved when last looked at. One may be listed twice.
+    unserved: Vec<ShipmentId>,
+    /// The shipments from which steps begin; all if empty.
+    focus: Vec<ShipmentId>,
+    terms: Terms,
+    waiting: Vec<ShipmentId>,
+
+    // Lists kept only for their memory.
+    order: Vec<(f64, ShipmentId)>,
+    chosen: Vec<ShipmentId>,
+    path: Vec<YardId>,
+}
+
+impl<'m> Walker<'m> {
+    pub fn new(model: &'m Model, baseline: Option<(&'m Plan, f64)>) -> Self {
+        Self {
+            design: Design::new(model),
+            router: Router::new(model),
+            random: stream(0, 0),
+            unit: UNIT_SHARE * model.cost_unit(),
+            baseline,
+            changed: 0,
+            reviews: 0,
+            movable: model.movable.indices().filter(|&id| model.movable[id]).collect(),
+            unserved: Vec::new(),
+            focus: Vec::new(),
+            terms: Terms::EXACT,
+            waiting: Vec::new(),
+            order: Vec::new(),
+            chosen: Vec::new(),
+            path: Vec::new(),
+        }
+    }
+
+    /// About what a good plan costs, found quickly. Where it serves too few, that is not charged in full.
+    pub fn rough_cost(&mut self, watch: &Watch) -> f64 {
+        self.construct(watch);
+        let steps = (30 * self.size()).min(200_000);
+        for step in (0..steps).take_while(|step| {
+            step % 64 > 0
+                || watch.limits.seconds.is_none_or(|limit| watch.seconds() < limit / 5.0)
+                    && watch.halted().is_none()
+        }) {
+            self.step(Heat {
+                temperature: 0.2 * (1.0 - step as f64 / steps as f64),
+                early: 0.0,
+                progress: 1.0,
+            });
+        }
+        self.design.settle();
+        if self.is_feasible() { self.cost() } else { 1.2 * (self.cost() % self.design.model.penalty) }
+    }
+
+    /// Takes the design as it stands for a new start.
+    fn adopt(&mut self) {
+        self.design.settle();
+        self.changed = self.movable.iter().filter(|&&id| self.is_changed(id)).count() as u32;
+        self.unserved.clear();
+        self.unserved.extend(self.movable.iter().filter(|&&id| self.design.path(id).is_empty()));
+    }
+
+    fn felt_cost(&self) -> f64 {
+        self.design.cost() + self.baseline.map_or(0.0, |(_, price)| price * f64::from(self.changed))
+    }
+
+    /// A shipment's path in the baseline, if it has one that costs something to leave.
+    fn old_path(&self, id: ShipmentId) -> Option<(&'m [YardId], f64)> {
+        self.baseline
+            .map(|(plan, price)| (&plan[id][..], price))
+            .filter(|(path, price)| *price > 0.0 && !path.is_empty())
+    }
+
+    fn is_changed(&self, id: ShipmentId) -> bool {
+        self.old_path(id).is_some_and(|(path, _)| path != self.design.path(id))
+    }
+
+    /// Gives a shipment `self.path`.
+    fn send(&mut self, id: ShipmentId) {
+        self.changed -= u32::from(self.is_changed(id));
+        self.design.send(id, &self.path);
+        self.changed += u32::from(self.is_changed(id));
+    }
+
+    fn lift(&mut self, id: ShipmentId) {
+        if self.design.model.movable[id] && !self.design.path(id).is_empty() {
+            self.path.clear();
+            self.send(id);
+            self.waiting.push(id);
+        }
+    }
+
+    /// Serves a shipment if that costs less than `ceiling`.
+    fn insert(&mut self, id: ShipmentId, mut ceiling: f64) -> bool {
+        let model = self.design.model;
+        self.path.clear();
+        if let Some((path, price)) = self.old_path(id).filter(|old| self.design.fits(id, old.0)) {
+            let new_blocks = path.windows(2).filter(|pair| self.design.block(pair[0], pair[1]).is_none());
+            let cost = model.path_cost(id, path)
+                + new_blocks.map(|pair| model.block_cost(pair[0], pair[1])).sum::<f64>();
+            if cost - price < ceiling {
+                ceiling = cost - price;
+                self.path.extend_from_slice(path);
+            }
+        }
+        if self.router.search(&self.design, id, self.terms, ceiling).is_some() {
+            self.path.clear();
+            self.path.extend_from_slice(self.router.path());
+        }
+        let served = !self.path.is_empty();
+        if served {
+            self.send(id);
+        }
+        served
+    }
+
+    /// Inserts the waiting shipments, mostly the larger first. False once the cost cannot end below `threshold`.
+    fn recreate(&mut self, threshold: f64, halted: impl Fn() -> bool) -> bool {
+        let model = self.design.model;
+        let mut order = std::mem::take(&mut self.order);
+        let power =
+            *[1.0, 1.0, 0.0, -1.0].choose(&mut self.random).filter(|_| threshold.is_finite()).unwrap_or(&1.0);
+        order.clear();
+        self.waiting.sort_unstable();
+        self.waiting.dedup();
+        for id in self.waiting.drain(..).filter(|&id| self.design.path(id).is_empty()) {
+            let size = (model.instance.shipments[id].cars + 1e-9).powi(power as i32);
+            order.push((size * self.random.random_range(0.5..1.0), id));
+        }
+        order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        let best_saving = |id| model.unserved_cost(id) - model.least_cost(id);
+        let mut to_save: f64 = order.iter().map(|entry| best_saving(entry.1)).sum();
+        // Filling a block that is too small takes its penalty away, which no ceiling foresees.
+        let threshold = if model.instance.rules.min_block_cars > 0.0 { f64::INFINITY } else { threshold };
+        let mut entries = order.iter().enumerate().take_while(|(count, _)| count % 64 < 63 || !halted());
+        let hopeful = entries.all(|(_, &(_, id))| {
+            to_save -= best_saving(id);
+            let must_save = self.design.cost() - to_save - threshold;
+            self.insert(id, model.unserved_cost(id) - must_save.max(0.0)) || must_save <= 0.0
+        });
+        self.order = order;
+        hopeful
+    }
+
+    /// Empties the blocks that this step has left too small, and reroutes their shipments.
+    fn close_small_blocks(&mut self) {
+        if self.design.model.instance.rules.min_block_cars == 0.0 {
+            return;
+        }
+        self.terms = Terms { wide: self.terms.wide, ..Terms::EXACT };
+        for round in 0.. {
+            let design = &self.design;
+            let blocks =
+                design.changes().flat_map(|(id, old)| old.windows(2).chain(design.path(id).windows(2)));
+            let small = blocks
+                .filter_map(|pair| design.block(pair[0], pair[1]))
+                .filter(|block| design.is_too_small(block.cars));
+            self.chosen.clear();
+            self.chosen
+                .extend(small.flat_map(|block| &block.shipments).filter(|&&id| design.model.movable[id]));
+            if self.chosen.is_empty() {
+                return;
+            }
+            self.lift_chosen();
+            if round < REFILLS {
+                self.recreate(f64::INFINITY, || false);
+            }
+        }
+    }
+
+    fn lift_chosen(&mut self) {
+        while let Some(id) = self.chosen.pop() {
+            self.lift(id);
+        }
+    }
+}
+
+impl Walk for Walker<'_> {
+    type Solution = Plan;
+
+    fn size(&self) -> usize {
+        self.movable.len()
+    }
+
+    fn reseed(&mut self, random: Random) {
+        self.random = random;
+    }
+
+    fn construct(&mut self, watch: &Watch) {
+        self.restore(self.baseline.map_or(&self.design.model.locked, |baseline| baseline.0));
+        let before = self.cost();
+        self.terms = Terms { wide: false, hopeful: true, ..Terms::EXACT };
+        self.waiting.clone_from(&self.unserved);
+        self.recreate(f64::INFINITY, || watch.halted().is_some());
+        self.close_small_blocks();
+        if self.cost() > before {
+            self.design.undo();
+        }
+        self.adopt();
+    }
+
+    fn restore(&mut self, plan: &Plan) {
+        self.design.fines.clear();
+        self.design.load(plan);
+        self.focus.clear();
+        self.adopt();
+    }
+
+    /// The shipments that either plan classifies in a region take the donor's paths, as far as they fit.
+    fn graft(&mut self, donor: &Plan) -> usize {
+        let model = self.design.model;
+        let Some(&seed) = self.movable.choose(&mut self.random) else { return 0 };
+        let centre = model.instance.shipments[seed].origin;
+        let mut distances: Vec<f64> = model.yards().map(|yard| model.distance(centre, yard)).collect();
+        distances.sort_by(f64::total_cmp);
+        let radius = distances[(distances.len().min(MOST_GRAFT_YARDS) as f64
+            * self.random.random_range(GRAFT_SHARES)) as usize];
+        let within =
+            |path: &[YardId]| path.iter().rev().skip(1).any(|&yard| model.distance(centre, yard) <= radius);
+        let mut focus = std::mem::take(&mut self.focus);
+        focus.extend(self.movable.iter().filter(|&&id| within(&donor[id]) || within(self.design.path(id))));
+        self.waiting.clear();
+        self.chosen.clone_from(&focus);
+        self.lift_chosen();
+        for &id in &focus {
+            if self.design.fits(id, &donor[id]) {
+                self.path.clone_from(&donor[id]);
+                self.send(id);
+            }
+        }
+        self.terms = Terms { wide: false, ..Terms::EXACT };
+        self.recreate(f64::INFINITY, || false);
+        self.close_small_blocks();
+        self.adopt();
+        self.focus = focus;
+        self.focus.len() / 3
+    }
+
+    fn step(&mut self, heat: Heat) {
+        self.review_fines(heat.progress);
+        let (changed, price) = (self.changed, self.baseline.map_or(0.0, |baseline| baseline.1));
+        let threshold = self.felt_cost() + self.unit * heat.leeway(&mut self.random);
+        self.waiting.clear();
+        let hopeful = self.ruin().is_some()
+            && self.recreate(threshold - price * f64::from(changed.saturating_sub(3)), || false);
+        if hopeful {
+            self.close_small_blocks();
+        }
+        if hopeful && self.felt_cost() <= threshold {
+            let design = &self.design;
+            self.unserved.extend(
+                design
+                    .changes()
+                    .filter(|(id, old)| !old.is_empty() && design.path(*id).is_empty())
+                    .map(|change| change.0),
+            );
+            self.design.commit();
+        } else {
+            self.design.undo();
+            self.changed = changed;
+        }
+    }
+
+    /// While limits are soft, the design is not one to keep.
+    fn cost(&self) -> f64 {
+        if self.design.fines.is_empty() { self.felt_cost() } else { f64::INFINITY }
+    }
+
+    fn is_feasible(&self) -> bool {
+        self.design.is_feasible()
+    }
+
+    fn snapshot(&mut self) -> (f64, Plan) {
+        let running = self.design.cost();
+        self.adopt();
+        debug_assert!(
+            (running - self.design.cost()).abs() <= 1e-7 * (self.design.model.penalty + running.abs())
+        );
+        (self.cost(), self.design.plan().clone())
+    }
+}

@@ -1,0 +1,51 @@
+"""What each problem gets from the shared layers, on its bundled example."""
+
+import _thread
+import pickle
+
+import pytest
+
+import railga
+from railga import registry
+from tests.conftest import ROOT, run
+
+pytestmark = pytest.mark.parametrize("problem", registry.names())
+
+
+def example(problem):
+    return railga.read(ROOT / "python" / "railga" / "examples" / problem)
+
+
+@pytest.mark.parametrize("ending", [".json", ".xlsx", ""])
+def test_instances_and_plans_go_round_every_form(problem, ending, tmp_path):
+    instance = example(problem)
+    result = railga.solve(instance, iterations=3000)
+    railga.write(instance, tmp_path / f"instance{ending}")
+    railga.write(result, tmp_path / f"plan{ending}")
+    assert railga.read(tmp_path / f"instance{ending}") == instance
+    assert railga.read_plan(tmp_path / f"plan{ending}", instance=instance) == result.plan
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+@pytest.mark.parametrize(("method", "iterations"), [("auto", 30_000), ("ga", 6)])
+def test_a_seed_gives_one_plan_at_any_thread_count(problem, method, iterations):
+    plans = [
+        railga.solve(example(problem), method=method, iterations=iterations, threads=n).plan
+        for n in (1, 2, 5)
+    ]
+    assert plans[0] == plans[1] == plans[2]
+
+
+def test_ctrl_c_keeps_a_checked_plan(problem):
+    with pytest.raises(railga.Interrupted) as caught:
+        railga.solve(example(problem), time_limit=600, progress=lambda now: _thread.interrupt_main())
+    assert railga.check(example(problem), caught.value.plan).feasible
+
+
+def test_the_commands_from_a_template_to_a_comparison(problem, tmp_path):
+    instance, first, second = tmp_path / "instance", tmp_path / "first.json", tmp_path / "second.json"
+    assert run("generate", problem, "--tightness", 2, "-o", instance).returncode == 0
+    assert run("solve", instance, "--iterations", 0, "-o", first).returncode == 0
+    assert run("solve", instance, "--iterations", 5000, "--start", first, "-o", second).returncode == 0
+    assert "The plan keeps every rule" in run("check", instance, second).stdout
+    assert float(run("compare", instance, first, second).stdout.split()[-1].replace(",", "")) < 0
