@@ -2,7 +2,7 @@
 
 import argparse
 
-from benches import ga, train_design
+from benches import blocking, ga, train_design
 from benches.common import require_release_build
 
 SUITES = {
@@ -12,6 +12,9 @@ SUITES = {
     "large": train_design.large,
     "ga": ga.run,
     "mip": train_design.mip,
+    "blocking": blocking.methods,
+    "blocking-large": blocking.large,
+    "operating-plan": blocking.operating_plan,
 }
 ON_REQUEST = {"long": train_design.long}
 

@@ -149,7 +149,7 @@ def bound(
 
 
 def _left_of(time_limit: float | None, started: float) -> float | None:
-    """The limit counts the reading of the instance too."""
+    """The limit counts reading the instance too, and writing the plan, which takes about half as long."""
     if time_limit is None or not time_limit > 0:
         return time_limit
-    return max(time_limit - (time.monotonic() - started), time_limit / 10)
+    return max(time_limit - 1.5 * (time.monotonic() - started), time_limit / 10)
