@@ -101,3 +101,19 @@ def test_locked_shipments_pieces_and_trains_are_kept(result):
     }
     with pytest.raises(railga.InputError, match="lock: the pieces of block"):
         railga.solve(EXAMPLE, lock=Plan((), (piece,), trains, (trip,)))
+
+
+def test_a_start_s_pieces_are_cut_again_when_trains_must_be_shorter():
+    start = railga.solve(line([{"cars": 20}])).plan
+    plan = railga.solve(line([{"cars": 20}], max_length=50), start=start).plan
+    assert ([piece.length for piece in plan.pieces], plan.missed) == (pytest.approx([50, 30]), ())
+
+
+def test_blocking_gets_more_of_the_budget_when_its_round_finds_no_plan():
+    instance = railga.generate("operating-plan", yards=30, shipments=300, tightness=2).with_parameters(
+        unserved_car_cost=None
+    )
+    plan = railga.solve(
+        instance, iterations=60_000, settings={"rounds": 1000}, progress=lambda now: now.total is not None
+    ).plan
+    assert all(routing.via for routing in plan.shipments)

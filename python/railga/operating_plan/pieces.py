@@ -17,7 +17,7 @@ MOST_PIECES = 200
 
 
 class Cutter:
-    """`locked` pieces are always kept. Old ones are kept where their block is still the same size."""
+    """`locked` pieces are always kept. Old ones are kept where their block is the same size and they fit."""
 
     def __init__(self, instance: Instance, locked: Iterable[Piece], old: Iterable[Piece]) -> None:
         self.instance, self.distances = instance, Distances(blocking_of(instance))
@@ -37,11 +37,15 @@ class Cutter:
             size = _less(size_of(self.instance, shipments), self.locked[pair])
             old = self.old[pair]
             pieces += self.locked[pair]
-            if all(abs(left) < 1e-7 for left in _less(size, old)):
+            shares = list(self._shares(pair, size))
+            still_fit = all(
+                p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7 for p in old
+            )
+            if still_fit and all(abs(left) < 1e-7 for left in _less(size, old)):
                 pieces += old
                 continue
             ids = (piece.id for piece in old)
-            for share in self._shares(pair, size):
+            for share in shares:
                 pieces.append(
                     Piece(next(ids, None) or next(fresh), *pair, *(max(share * whole, 0.0) for whole in size))
                 )

@@ -9,6 +9,7 @@ from pydantic import Field
 from railga import registry, settings
 from railga.blocking import solve as blocking_solve
 from railga.blocking.network import Network
+from railga.errors import NoPlanError
 from railga.job import Found, Job, Method
 from railga.operating_plan import haulage
 from railga.operating_plan.instance import Instance, blocking_of, train_design_of
@@ -20,6 +21,8 @@ from railga.solving import check, compare, find_method
 ROUNDS_SHARE = 0.6
 #: The share of a round that goes to blocking.
 BLOCKING_SHARE = 0.4
+#: The share of what is left that blocking gets if it found no plan in its round.
+TIGHT_SHARE = 0.7
 #: Without a limit, the steps for each shipment, and the fewest and most in all.
 USUAL_STEPS = (3000, 60_000, 2_000_000)
 #: Average costs overstate what one more block adds, so they are first taken at this strength.
@@ -86,7 +89,7 @@ class _Planner:
         with self.job.part(share) as part:
             part.start, part.lock = (given and train_part(given) for given in (start, self.lock))
             found = self._run("train-design", train_design_of(self.instance, plan.pieces), part)
-        self.notes += found.notes if self.best is None or plan.pieces == (self.start or Plan()).pieces else ()
+        self.notes += found.notes if self.best is None else ()
         self.stop_reason = found.stop_reason
         trains: Any = found.plan
         return replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
@@ -110,7 +113,13 @@ def _run_auto(instance: Instance, job: Job, chosen: AutoSettings) -> Found:
         if number and job.is_over():
             break
         # Shares are of what is left, so that time lost in one step does not add up.
-        blocked = planner.block(BLOCKING_SHARE * each_round / left, strength if number else None)
+        try:
+            blocked = planner.block(BLOCKING_SHARE * each_round / left, strength if number else None)
+        except NoPlanError as error:
+            if error.proved:
+                raise
+            # Where yards are tight, finding any blocking plan matters more than further rounds.
+            blocked = planner.best[1] if planner.best else planner.block(TIGHT_SHARE)
         left -= BLOCKING_SHARE * each_round
         improved = planner.offer(
             planner.haul(blocked, (1 - BLOCKING_SHARE) * each_round / left, planner.start)
