@@ -2,7 +2,7 @@
 
 import argparse
 
-from benches import blocking, ga, train_design
+from benches import blocking, ga, small_problems, train_design
 from benches.common import require_release_build
 
 SUITES = {
@@ -15,6 +15,8 @@ SUITES = {
     "blocking": blocking.methods,
     "blocking-large": blocking.large,
     "operating-plan": blocking.operating_plan,
+    "formation": small_problems.formation,
+    "corridor": small_problems.corridor,
 }
 ON_REQUEST = {"long": train_design.long}
 

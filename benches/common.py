@@ -6,11 +6,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import railga
 from railga import _core
 
 SEEDS = range(1, 6)
@@ -41,6 +43,13 @@ class Measured:
     @property
     def total(self) -> float:
         return float(self.document["objective"]["total"])
+
+
+@contextmanager
+def stored(instance: Any) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        railga.write(instance, path := Path(folder) / "instance.json")
+        yield path
 
 
 def solve(instance: Path, *options: object) -> Measured:

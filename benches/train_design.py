@@ -2,16 +2,14 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import railga
-from benches.common import ROOT, SEEDS, Measured, launch, print_table, ras, solve
+from benches.common import ROOT, SEEDS, Measured, launch, print_table, ras, solve, stored
 from railga.train_design import CrewSegment, Instance, Link
 
 #: The best plans known before railga, from the notes that come with the data.
@@ -31,13 +29,6 @@ def _runs(
 
 def _median(runs: list[Measured]) -> float:
     return median(run.total for run in runs)
-
-
-@contextmanager
-def _stored(instance: Any) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        railga.write(instance, path := Path(folder) / "instance.json")
-        yield path
 
 
 RAS_HEADER = [
@@ -130,7 +121,7 @@ def generated() -> None:
 
     def rows() -> Rows:
         for name, instance in cases.items():
-            with _stored(instance) as path:
+            with stored(instance) as path:
                 auto, ga = (_median(_runs(path, method, 3)) for method in ("auto", "ga"))
             yield [name, f"{auto:,.0f}", f"{ga:,.0f}", f"{1 - auto / ga:.1%}"]
 
@@ -138,7 +129,7 @@ def generated() -> None:
 
 
 def mip() -> None:
-    with _stored(railga.generate("train-design", yards=50, blocks=60, seed=14)) as path:
+    with stored(railga.generate("train-design", yards=50, blocks=60, seed=14)) as path:
         auto, exact = _runs(path, "auto", 3), _runs(path, "mip", 300, seeds=SEEDS[:1])
     rows = [[f"{_median(auto):,.0f}", f"{_median(exact):,.0f}", f"{exact[0].seconds:.1f}"]]
     print_table("50 yards, 60 blocks", ["`auto`, 3 s", "`mip`, 300 s, 1 seed", "`mip` took, s"], rows)
@@ -193,7 +184,7 @@ def large() -> None:
 
     def rows() -> Rows:
         for name, instance in cases.items():
-            with _stored(instance) as path:
+            with stored(instance) as path:
                 runs = _runs(path, "auto", 12, seeds=SEEDS[:3])
             records = [run.document["run"] for run in runs]
             first = max(

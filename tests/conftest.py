@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import railga
+
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile("railga", derandomize=True, deadline=None, database=None)
@@ -22,6 +24,13 @@ def command(*arguments):
 def run(*arguments):
     """Runs the railga command to its end."""
     return subprocess.run(command(*arguments), capture_output=True, text=True, timeout=120)
+
+
+def total_or_none(instance, **options):
+    try:
+        return railga.solve(instance, **options).objective.total
+    except railga.NoPlanError:
+        return None
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,8 @@ from railga import registry
 from tests.conftest import ROOT, run
 
 pytestmark = pytest.mark.parametrize("problem", registry.names())
+#: What `change_cost` does not weigh.
+UNPRICED = {"scheduled": {"shipment"}}
 
 
 def example(problem):
@@ -27,8 +29,10 @@ def test_instances_and_plans_go_round_every_form(problem, ending, tmp_path):
     assert pickle.loads(pickle.dumps(result)) == result
 
 
-@pytest.mark.parametrize(("method", "iterations"), [("auto", 30_000), ("ga", 6)])
+@pytest.mark.parametrize(("method", "iterations"), [("auto", 20_000), ("ga", 6)])
 def test_a_seed_gives_one_plan_at_any_thread_count(problem, method, iterations):
+    if method not in registry.find(problem).methods:
+        method, iterations = "auto", 500
     plans = [
         railga.solve(example(problem), method=method, iterations=iterations, threads=n).plan
         for n in (1, 2, 5)
@@ -44,8 +48,29 @@ def test_ctrl_c_keeps_a_checked_plan(problem):
 
 def test_the_commands_from_a_template_to_a_comparison(problem, tmp_path):
     instance, first, second = tmp_path / "instance", tmp_path / "first.json", tmp_path / "second.json"
+    sign = registry.find(problem).sign
     assert run("generate", problem, "--tightness", 2, "-o", instance).returncode == 0
     assert run("solve", instance, "--iterations", 0, "-o", first).returncode == 0
     assert run("solve", instance, "--iterations", 5000, "--start", first, "-o", second).returncode == 0
     assert "The plan keeps every rule" in run("check", instance, second).stdout
-    assert float(run("compare", instance, first, second).stdout.split()[-1].replace(",", "")) < 0
+    assert float(run("compare", instance, first, second).stdout.split()[-1].replace(",", "")) * sign < 0
+    assert run("report", instance, second, "-o", tmp_path / "report.html").returncode == 0
+
+
+def test_a_start_is_never_made_worse_and_a_high_price_forbids_changes(problem):
+    instance, sign = example(problem), registry.find(problem).sign
+    start = railga.solve(instance, iterations=3000, seed=1)
+    again = railga.solve(instance, iterations=0, start=start.plan)
+    assert sign * again.objective.total <= sign * start.objective.total + 1e-6
+    rough = railga.solve(instance, iterations=0).plan
+    kept = railga.solve(instance, iterations=3000, start=rough, change_cost=1e9).plan
+    assert {change.kind for change in railga.compare(instance, rough, kept).changes} <= UNPRICED.get(
+        problem, set()
+    )
+
+
+def test_a_lock_on_the_whole_plan_returns_it(problem):
+    lock = railga.solve(example(problem), iterations=1000).plan
+    assert not railga.compare(
+        example(problem), lock, railga.solve(example(problem), iterations=1000, lock=lock, seed=1).plan
+    ).changes

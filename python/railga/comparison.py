@@ -1,5 +1,6 @@
 """What differs between two plans of one instance, in the same shape for every problem."""
 
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -15,6 +16,22 @@ class Change:
     id: str
     before: str = ""
     after: str = ""
+
+
+def added_and_dropped(kind: str, old: Collection[str], new: Collection[str]) -> Iterator[Change]:
+    yield from (Change(kind, "added", name) for name in sorted(set(new) - set(old)))
+    yield from (Change(kind, "dropped", name) for name in sorted(set(old) - set(new)))
+
+
+def rerouted(
+    kind: str, old: Mapping[str, Sequence[str]], new: Mapping[str, Sequence[str]], joint: str = " > "
+) -> Iterator[Change]:
+    """The items whose ways differ. One without a way is not served."""
+    for name in dict.fromkeys([*old, *new]):
+        was, now = tuple(old.get(name, ())), tuple(new.get(name, ()))
+        if was != now:
+            how = "rerouted" if was and now else "now served" if now else "no longer served"
+            yield Change(kind, how, name, joint.join(was), joint.join(now))
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,8 @@ class Budget:
     seed: int
     threads: int
     poll: Callable[[int, list[Record]], bool]
+    #: Takes each new best solution, if anyone wants them.
+    draft: Callable[[Any], None] | None
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,10 @@ class Job:
     #: Keeps every rule by itself.
     lock: BasePlan | None = None
     change_cost: float = 0.0
+    #: -1 where the total is a profit. The core and HiGHS always minimise: their cost is the total times this.
+    sign: int = 1
+    #: Takes a way to make each new best plan, and makes it only if it wants it.
+    keeper: Callable[[Callable[[], Found]], None] | None = None
     started: float = field(default_factory=time.monotonic)
     iterations: int = 0
     history: list[Progress] = field(default_factory=list)
@@ -81,6 +87,11 @@ class Job:
         """Notes a plan's total, if there is a plan."""
         self.report([] if total is None else [(self.seconds, self.iterations, total)])
 
+    def hold(self, make: Callable[[], Found]) -> None:
+        """Offers a new best plan to the keeper."""
+        if self.keeper is not None:
+            self.keeper(make)
+
     def is_over(self) -> bool:
         """Tells the callback, and whether to stop now."""
         return self.report() or self.seconds_left == 0
@@ -103,25 +114,34 @@ class Job:
             threads=self.threads,
             callback=relay,
             change_cost=self.change_cost,
+            sign=self.sign,
         )
         yield part
         self.iterations = done + part.iterations
 
-    def budget(self, reserve: float = 0.0) -> Budget:
-        """All that is left, but for `reserve` seconds."""
+    def budget(self, reserve: float = 0.0, found: Callable[[Any, str], Found] | None = None) -> Budget:
+        """All that is left, but for `reserve` seconds. `found` makes a plan of a solution and a stop reason."""
         offset, left = self.seconds, self.seconds_left
 
         def poll(iterations: int, records: list[Record]) -> bool:
             self.iterations = iterations
-            return self.report((offset + seconds, iteration, total) for seconds, iteration, total in records)
+            return self.report(
+                (offset + seconds, iteration, self.sign * cost) for seconds, iteration, cost in records
+            )
+
+        def draft(solution: Any) -> None:
+            if found is not None:
+                self.hold(lambda: found(solution, "checkpoint"))
 
         seconds = None if left is None else max(left - reserve, left / 2)
-        return Budget(seconds, self.iteration_limit, self.seed, self.threads, poll)
+        return Budget(
+            seconds, self.iteration_limit, self.seed, self.threads, poll, draft if self.keeper else None
+        )
 
     def report(self, records: Iterable[Record] = ()) -> bool:
         """Notes new best totals and tells the callback. True if the search must stop."""
         for record in records:
-            if self.best is None or record[2] < self.best:
+            if self.best is None or self.sign * record[2] < self.sign * self.best:
                 self.history.append(Progress(*record))
         now = Progress(self.seconds, self.iterations, self.best)
         if self.callback is not None and not self.halted and self.callback(now) is True:

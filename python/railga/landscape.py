@@ -21,15 +21,15 @@ _STEMS = (
 )
 _ENDINGS = "bank bridge bury dale field ford gate haven hill mont port ridge ton vale wood"
 _REGION_CELLS = 6
+_SIZES = {"yards": (2, MAX_YARDS), "loops": (1, 1000), "periods": (2, 1000)}
 
 Path = tuple[int, ...]
 
 
-def check_sizes(seed: object, tightness: object, yards: object, **traffic: object) -> None:
+def check_sizes(seed: object, tightness: object, **sizes: object) -> None:
     faults = []
     for name, value, kind, low, high in (
-        ("yards", yards, Integral, 2, MAX_YARDS),
-        *((name, count, Integral, 0, MAX_TRAFFIC) for name, count in traffic.items()),
+        *((name, count, Integral, *_SIZES.get(name, (0, MAX_TRAFFIC))) for name, count in sizes.items()),
         ("seed", seed, Integral, 0, 2**64 - 1),
         ("tightness", tightness, Real, 0.001, 1000),
     ):

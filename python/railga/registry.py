@@ -18,16 +18,19 @@ if TYPE_CHECKING:
     from railga.tables.sheets import Sheet
     from railga.verdict import Verdict
 
-_MODULES = {
-    "train-design": "railga.train_design.problem",
-    "blocking": "railga.blocking.problem",
-    "operating-plan": "railga.operating_plan.problem",
+#: Each problem, with the sizes that its generator takes. Its code is in the package of the same name.
+_PROBLEMS = {
+    "train-design": ("yards", "blocks"),
+    "blocking": ("yards", "shipments"),
+    "operating-plan": ("yards", "shipments"),
+    "formation": ("yards", "shipments"),
+    "corridor": ("loops", "flows"),
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """All that the shared layers need of a problem. Its module holds one, named `PROBLEM`.
+    """All that the shared layers need of a problem. Its module `problem` holds one, named `PROBLEM`.
 
     `importer` describes a foreign file that the problem reads as it is. `methods` and `bound` give
     places as "module:name", for `load`, so that only the code in use is imported.
@@ -48,6 +51,8 @@ class Problem:
     importer: SectionedForm | None = None
     #: The rules that a part of a plan, such as a lock, need not keep by itself.
     rules_of_the_whole: frozenset[str] = frozenset()
+    #: -1 if the total is to be as high as can be.
+    sign: int = 1
 
 
 def load(place: str) -> Any:
@@ -56,21 +61,30 @@ def load(place: str) -> Any:
 
 
 def names() -> tuple[str, ...]:
-    return tuple(_MODULES)
+    return tuple(_PROBLEMS)
+
+
+def sizes() -> dict[str, list[str]]:
+    """For each size of a generator, the problems that have it."""
+    return {
+        size: [name for name in _PROBLEMS if size in _PROBLEMS[name]]
+        for own in _PROBLEMS.values()
+        for size in own
+    }
 
 
 def importers() -> Iterator[SectionedForm]:
-    return (importer for name in _MODULES if (importer := find(name).importer))
+    return (importer for name in _PROBLEMS if (importer := find(name).importer))
 
 
 def find(name: object, *, source: str = "") -> Problem:
     """The problem of that name, in any case or spacing. `source` locates the name in an error."""
     from railga.tables.names import key, suggestion
 
-    for known, module in _MODULES.items():
+    for known in _PROBLEMS:
         if isinstance(name, str) and key(name) == key(known):
-            problem: Problem = import_module(module).PROBLEM
+            problem: Problem = import_module(f"railga.{known.replace('-', '_')}.problem").PROBLEM
             return problem
     message = "is not a problem that this version of railga solves"
-    remedy = suggestion(name if isinstance(name, str) else "", _MODULES)
+    remedy = suggestion(name if isinstance(name, str) else "", _PROBLEMS)
     raise InputError(Fault(source=source, value=shown(name), message=message, remedy=remedy))

@@ -50,6 +50,7 @@ def solve(
     """
     job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
     chosen = find_method(problem_of(instance), method)
+    job.sign = problem_of(instance).sign
     checked = settings_for(chosen, settings)
     _check_replanning(instance, chosen, start, lock, change_cost)
     job.start, job.lock, job.change_cost = start, lock, float(change_cost)
@@ -68,14 +69,14 @@ def solve(
             plan=found.plan,
             notes=found.notes,
             objective=objective,
-            bound=max(bounds, default=None),
+            bound=max(bounds, key=lambda value: job.sign * value, default=None),
             method=method,
             seed=job.seed,
             iterations=job.iterations,
             seconds=job.seconds,
             stop_reason=job.halted or found.stop_reason,
             version=VERSION,
-            history=tuple(job.history),
+            history=tuple(job.history) or (Progress(job.seconds, job.iterations, objective.total),),
         )
     if "interrupted" in (job.halted, result.stop_reason):
         raise Interrupted(replace(result, stop_reason="interrupted"))
@@ -89,10 +90,11 @@ def bound(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Bound:
-    """Prove a bound on the best plan. It ends when the bound stops rising, or after `time_limit` (default 60 s)."""
+    """Prove a bound on the best plan. It ends when the bound stops improving, or after `time_limit` (default 60 s)."""
     job = new_job(
         time_limit=BOUND_SECONDS if time_limit is None else time_limit, threads=threads, progress=progress
     )
+    job.sign = problem_of(instance).sign
     with job.catching_ctrl_c():
         value, converged = registry.load(problem_of(instance).bound)(instance, job)
     proved = Bound(value, job.seconds, job.halted or ("converged" if converged else "time_limit"))

@@ -1,10 +1,14 @@
 """A checker's answer, in the same shape for every problem."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, astuple, dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 TOLERANCE = 1e-6
+#: What the Rust core allows: a little less, so that rounding never crosses the line.
+CORE_TOLERANCE = 0.99e-6
 
 
 def exceeds(value: float, limit: float | None) -> bool:
@@ -46,6 +50,16 @@ class Violation:
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"
+
+
+def listing(kind: str, known: Iterable[Any], listed: Iterable[Any]) -> Iterator[Violation]:
+    """The rows of a plan whose `id` is not among the instance's, or is repeated."""
+    ids = {row.id for row in known}
+    for name, times in Counter(row.id for row in listed).items():
+        if name not in ids:
+            yield Violation(f"unknown_{kind}", f"{kind} {name} is not in the instance")
+        if times > 1:
+            yield Violation("repeated_id", f"{name} is in the plan's {kind}s more than once")
 
 
 @dataclass(frozen=True)

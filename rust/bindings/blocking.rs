@@ -1,16 +1,17 @@
 //! Blocking: the model from arrays, and plans as arrays.
 
 use numpy::{IntoPyArray, PyArray1};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::blocking::{
     Design, Instance, Model, PathChoices, Plan, Router, Rules, Shipment, ShipmentId, Terms, Walker, Yard,
     legal_paths, lower_bound,
 };
 use railga_core::network::YardId;
-use railga_core::search::{Limits, Outcome, StopReason, Watch, ga, hybrid};
+use railga_core::search::{Limits, Watch, ga, hybrid};
 
-use crate::arrays::{NewTable, Table, ends, limit, rows, table};
-use crate::running::{Budget, Genetic, Hybrid, detached, pool};
+use crate::arrays::{Table, ends, limit, rows, table};
+use crate::running::{Budget, Found, Genetic, Hybrid, detached, pool};
 
 /// The fields of `railga.blocking.network.Arrays`.
 #[derive(FromPyObject)]
@@ -75,13 +76,10 @@ struct Genes {
 }
 
 /// A plan has a row of (shipment, yard) for each yard of each path, in order.
-type Found<'py> = (NewTable<'py, u32>, f64, &'static str);
-
-fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> NewTable<'py, u32> {
-    table(
-        py,
-        plan.iter_enumerated().flat_map(|(id, path)| path.iter().map(move |yard| [id.raw(), yard.raw()])),
-    )
+fn plan_out(py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
+    let rows =
+        plan.iter_enumerated().flat_map(|(id, path)| path.iter().map(move |yard| [id.raw(), yard.raw()]));
+    table(py, rows).into_py_any(py)
 }
 
 fn numbers(path: &[YardId]) -> Vec<u32> {
@@ -185,45 +183,34 @@ impl Blocking {
         settings: Hybrid,
         start: Option<Table<u32>>,
         change_cost: f64,
-    ) -> PyResult<Found<'py>> {
+    ) -> PyResult<Found> {
         let start = start.map(|start| self.plan_in(&start)).transpose()?;
         let walker = || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost)));
-        let (plan, cost, reason) =
-            budget.search(py, |watch| hybrid::search(walker(), settings.into(), budget.seed, watch))?;
-        Ok((plan_out(py, &plan), cost, reason))
+        budget.search(py, plan_out, |watch| hybrid::search(walker(), settings.into(), budget.seed, watch))
     }
 
-    /// No plan is returned if no member was ever feasible.
+    /// The cost is infinite if no member was ever feasible.
     fn evolve<'py>(
         &self,
         py: Python<'py>,
         budget: Budget,
         settings: Bound<'py, PyAny>,
         start: Option<Table<u32>>,
-    ) -> PyResult<(Option<NewTable<'py, u32>>, &'static str)> {
+    ) -> PyResult<Found> {
         let start = start.map(|start| self.plan_in(&start)).transpose()?;
         let (genes, genetic) = (settings.extract::<Genes>()?, settings.extract::<Genetic>()?.into());
-        let (plan, cost, reason) = budget.search(py, |watch| {
+        budget.search(py, plan_out, |watch| {
             let mut choices = PathChoices::new(&self.model, genes.max_paths, start.as_ref(), watch);
             choices.feasible_founders = genes.feasible_founders;
             choices.gene_mutation_rate = genes.gene_mutation_rate.unwrap_or(choices.gene_mutation_rate);
             choices.penalty *= genes.penalty;
             ga::evolve(&choices, genetic, budget.seed, watch)
-        })?;
-        Ok((cost.is_finite().then(|| plan_out(py, &plan)), reason))
+        })
     }
 
-    /// The bound, and why its search ended.
-    fn bound(&self, py: Python<'_>, budget: Budget) -> PyResult<(f64, &'static str)> {
-        let ((), bound, reason) = budget.search(py, |watch| {
-            let mut walker = Walker::new(&self.model, None);
-            let (cost, converged) = lower_bound(&self.model, walker.rough_cost(watch), watch);
-            Outcome {
-                solution: (),
-                cost,
-                stop_reason: watch.halted().filter(|_| !converged).unwrap_or(StopReason::Converged),
-            }
-        })?;
-        Ok((bound, reason))
+    fn bound(&self, py: Python<'_>, budget: Budget) -> PyResult<(f64, bool)> {
+        budget.bound(py, |watch| {
+            lower_bound(&self.model, Walker::new(&self.model, None).rough_cost(watch), watch)
+        })
     }
 }

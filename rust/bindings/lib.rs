@@ -2,6 +2,8 @@
 
 mod arrays;
 mod blocking;
+mod corridor;
+mod formation;
 mod network;
 mod running;
 mod train_design;
@@ -15,6 +17,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("CHECKED", cfg!(debug_assertions))?;
     module.add_function(wrap_pyfunction!(network::layout, module)?)?;
+    module.add_function(wrap_pyfunction!(network::near_shortest, module)?)?;
     module.add_class::<blocking::Blocking>()?;
+    module.add_class::<corridor::Corridor>()?;
+    module.add_class::<formation::Formation>()?;
     module.add_class::<train_design::TrainDesign>()
 }

@@ -1,21 +1,40 @@
 //! What any network can use.
 
 use pyo3::prelude::*;
-use railga_core::network::{Graph, YardId};
+use railga_core::network::{self, Graph, YardId};
 
-use crate::arrays::{NewTable, Table, rows, table};
+use crate::arrays::{NewTable, Table, ends, rows, table};
 use crate::running::detached;
 
 /// `links` has rows of two yards and a distance; `given` has each yard's x and y, or NaN.
 #[pyfunction]
 pub fn layout<'py>(py: Python<'py>, links: Table<f64>, given: Table<f64>) -> PyResult<NewTable<'py, f64>> {
-    let links = rows(&links)?.into_iter().enumerate();
+    let links = rows(&links)?;
     let given: Vec<_> =
         rows(&given)?.into_iter().map(|[x, y]| (x + y).is_finite().then_some([x, y])).collect();
-    let places = detached(py, || {
-        let links = links
-            .map(|(link, [a, b, distance])| (link.into(), [a, b].map(|y| YardId::new(y as usize)), distance));
-        railga_core::network::layout(&Graph::new(given.len(), links), &given)
-    })?;
+    let places = detached(py, || network::layout(&graph(given.len(), links), &given))?;
     Ok(table(py, places.into_iter()))
+}
+
+/// For each of `pairs`, its `most` shortest routes that are within `detour` times the shortest.
+#[pyfunction]
+pub fn near_shortest(
+    py: Python<'_>,
+    yards: usize,
+    links: Table<f64>,
+    pairs: Table<u32>,
+    detour: f64,
+    most: usize,
+) -> PyResult<Vec<Vec<Vec<u32>>>> {
+    let (links, pairs) = (rows(&links)?, ends(&pairs)?.collect::<Vec<_>>());
+    let routes = detached(py, || network::near_shortest(&graph(yards, links), &pairs, detour, most))?;
+    let numbers = |route: Vec<YardId>| route.into_iter().map(YardId::raw).collect();
+    Ok(routes.into_iter().map(|routes| routes.into_iter().map(numbers).collect()).collect())
+}
+
+fn graph(yards: usize, links: Vec<[f64; 3]>) -> Graph {
+    let link = |(link, [a, b, length]): (usize, [f64; 3])| {
+        (link.into(), [a, b].map(|y| YardId::new(y as usize)), length)
+    };
+    Graph::new(yards, links.into_iter().enumerate().map(link))
 }

@@ -4,12 +4,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 use railga_core::search::ga::{Rate, Selection, Settings};
-use railga_core::search::{Limits, Outcome, Watch, hybrid};
+use railga_core::search::{Limits, Outcome, StopReason, Watch, hybrid};
 
 const POLL: Duration = Duration::from_millis(50);
+
+/// A solution, its cost and the reason for stopping.
+pub type Found = (Py<PyAny>, f64, &'static str);
 
 /// Runs `work` on the calling thread.
 pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
@@ -37,17 +41,21 @@ pub struct Budget {
     threads: usize,
     /// Takes the iterations so far and the new `(seconds, iteration, cost)` records. True stops the search.
     poll: Py<PyAny>,
+    /// Takes each new best solution.
+    draft: Option<Py<PyAny>>,
 }
 
 impl Budget {
     /// Runs a search while the calling thread polls Python, which is also where signal handlers run.
-    /// Returns the solution, its cost and the reason for stopping.
-    pub fn search<S: Send>(
+    /// Returns the solution as `out` converts it, its cost and the reason for stopping.
+    pub fn search<S: Send + 'static>(
         &self,
         py: Python<'_>,
+        out: impl Fn(Python, &S) -> PyResult<Py<PyAny>> + Sync,
         work: impl FnOnce(&Watch) -> Outcome<S> + Send,
-    ) -> PyResult<(S, f64, &'static str)> {
-        let watch = Watch::new(Limits { seconds: self.seconds, iterations: self.iterations });
+    ) -> PyResult<Found> {
+        let mut watch = Watch::new(Limits { seconds: self.seconds, iterations: self.iterations });
+        watch.wants_drafts = self.draft.is_some();
         let pool = pool(self.threads)?;
         let mut failure = None;
         let mut reported = 0;
@@ -55,7 +63,12 @@ impl Budget {
             let news: Vec<_> =
                 watch.history()[reported..].iter().map(|s| (s.seconds, s.iteration, s.cost)).collect();
             reported += news.len();
-            let stop = Python::attach(|py| self.poll.call1(py, (watch.iterations(), news))?.is_truthy(py));
+            let stop = Python::attach(|py| {
+                if let Some((take, draft)) = self.draft.as_ref().zip(watch.take_draft()) {
+                    take.call1(py, (out(py, &draft)?,))?;
+                }
+                self.poll.call1(py, (watch.iterations(), news))?.is_truthy(py)
+            });
             if stop.map_err(|error| failure = failure.take().or(Some(error))).unwrap_or(true) {
                 watch.interrupt();
             }
@@ -74,13 +87,26 @@ impl Budget {
                 worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })
         })?;
-        match failure {
-            Some(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) => {
-                Ok((outcome.solution, outcome.cost, "interrupted"))
-            }
-            Some(error) => Err(error),
-            None => Ok((outcome.solution, outcome.cost, outcome.stop_reason.name())),
-        }
+        let stop_reason = match failure {
+            Some(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) => StopReason::Interrupted,
+            Some(error) => return Err(error),
+            None => outcome.stop_reason,
+        };
+        Ok((out(py, &outcome.solution)?, outcome.cost, stop_reason.name()))
+    }
+
+    /// Runs work that gives a bound and whether it had stopped rising. Returns the same.
+    pub fn bound(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Watch) -> (f64, bool) + Send,
+    ) -> PyResult<(f64, bool)> {
+        let out = |py: Python, converged: &bool| converged.into_py_any(py);
+        let (converged, bound, _) = self.search(py, out, |watch| {
+            let (cost, solution) = work(watch);
+            Outcome { solution, cost, stop_reason: StopReason::Completed }
+        })?;
+        Ok((bound, converged.is_truthy(py)?))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Train design: the model from arrays, and plans as arrays.
 
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
 use railga_core::search::{Limits, Watch, ga, hybrid};
@@ -9,7 +10,7 @@ use railga_core::train_design::{
 };
 
 use crate::arrays::{NewTable, Table, ends, limit, rows, table};
-use crate::running::{Budget, Genetic, Hybrid, detached, pool};
+use crate::running::{Budget, Found, Genetic, Hybrid, detached, pool};
 
 /// The fields of `railga.train_design.network.Arrays`.
 #[derive(FromPyObject)]
@@ -96,7 +97,6 @@ impl Decoding {
 /// Runs as (train, route), and legs as (block, train, board, alight).
 type PlanIn<'py> = (Table<'py, u32>, Table<'py, u32>);
 type PlanOut<'py> = (NewTable<'py, u32>, NewTable<'py, u32>);
-type Found<'py> = (PlanOut<'py>, f64, &'static str);
 
 fn plan_in((runs, legs): &PlanIn) -> PyResult<Plan> {
     let leg = |[block, train, board, alight]: [u32; 4]| PlanLeg {
@@ -116,6 +116,10 @@ fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> PlanOut<'py> {
         table(py, plan.runs.iter().map(|&(train, route)| [train, route.raw()])),
         table(py, plan.legs.iter().map(|leg| [leg.block.raw(), leg.train, leg.board, leg.alight])),
     )
+}
+
+fn plan_object(py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
+    plan_out(py, plan).into_py_any(py)
 }
 
 #[pyclass(module = "railga._core")]
@@ -248,30 +252,22 @@ impl TrainDesign {
         settings: Hybrid,
         start: Option<PlanIn>,
         change_cost: f64,
-    ) -> PyResult<Found<'py>> {
+    ) -> PyResult<Found> {
         let start = start.as_ref().map(plan_in).transpose()?;
         let search = |watch: &Watch| {
             let baseline = start.map(|plan| Baseline::new(&self.model, plan, change_cost));
             hybrid::search(Walker::new(&self.model, baseline.as_ref()), settings.into(), budget.seed, watch)
         };
-        let (plan, cost, reason) = budget.search(py, search)?;
-        Ok((plan_out(py, &plan), cost, reason))
+        budget.search(py, plan_object, search)
     }
 
-    fn evolve<'py>(
-        &self,
-        py: Python<'py>,
-        budget: Budget,
-        settings: Bound<'py, PyAny>,
-    ) -> PyResult<Found<'py>> {
+    fn evolve<'py>(&self, py: Python<'py>, budget: Budget, settings: Bound<'py, PyAny>) -> PyResult<Found> {
         let orders = BlockOrders {
             model: &self.model,
             moves: settings.extract::<Decoding>()?.moves(&self.model),
             sorted_founders: settings.getattr("sorted_founders")?.extract()?,
         };
         let genetic = settings.extract::<Genetic>()?.into();
-        let (plan, cost, reason) =
-            budget.search(py, |watch| ga::evolve(&orders, genetic, budget.seed, watch))?;
-        Ok((plan_out(py, &plan), cost, reason))
+        budget.search(py, plan_object, |watch| ga::evolve(&orders, genetic, budget.seed, watch))
     }
 }

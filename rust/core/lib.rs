@@ -12,12 +12,32 @@ macro_rules! index_type {
 }
 
 pub mod blocking;
+pub mod corridor;
+pub mod formation;
 pub mod network;
 pub mod search;
 pub mod train_design;
 
 /// Limits hold to within 1e-6. The search uses a little less, so that rounding never crosses that line.
 pub const TOLERANCE: f64 = 0.99e-6;
+
+/// A float that sorts, for priority queues.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Sorted(f64);
+
+impl Eq for Sorted {}
+
+impl Ord for Sorted {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.0.total_cmp(&other.0)
+    }
+}
+
+impl PartialOrd for Sorted {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
 
 /// Removes an item that is known to be in a list whose order does not matter.
 #[inline]

@@ -11,14 +11,7 @@ import railga
 from railga.blocking import CandidateBlock, Link, Plan, Routing, Shipment, Yard, reference
 from railga.blocking.network import Network
 from tests.blocking.small import four_yards, instances, small_instance
-from tests.conftest import run
-
-
-def total_or_none(instance, **options):
-    try:
-        return railga.solve(instance, **options).objective.total
-    except railga.NoPlanError:
-        return None
+from tests.conftest import run, total_or_none
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import railga
+from railga import registry
 from railga.train_design import Block, Instance, Link, Plan, Train, Yard
 from tests.conftest import ROOT, run
 from tests.train_design.small import PRICES
@@ -53,6 +54,17 @@ def show(browser, tmp_path):
 def result():
     instance = railga.read(ROOT / "python/railga/examples/train-design")
     return railga.solve(instance, iterations=3000, bound=True)
+
+
+@pytest.mark.parametrize("problem", registry.names())
+def test_every_problem_s_page_draws_and_each_kind_of_item_can_be_picked(show, problem):
+    page = show(railga.solve(railga.read(ROOT / "python/railga/examples" / problem), iterations=2000))
+    assert page.locator(".track").count() > 5
+    for picker in page.locator("#pickers select").all():
+        (name,) = picker.select_option(index=1)
+        assert name in page.locator("#detail h2").inner_text()
+    page.locator("#map .yard").last.dispatch_event("click")
+    assert page.locator("#detail h2").inner_text().split()[0] in ("Yard", "Loop")
 
 
 def yard_positions(page):

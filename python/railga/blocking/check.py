@@ -4,14 +4,14 @@ A path that passes an unknown yard, or a gap in the track, is reported and then 
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from railga.blocking.distances import Distances
 from railga.blocking.instance import Instance, Shipment
 from railga.blocking.plan import Objective, Pair, Plan
-from railga.verdict import Verdict, Violation, exceeds
+from railga.distances import Distances
+from railga.verdict import Verdict, Violation, exceeds, listing
 
 #: A part of a plan, such as a lock, may break these and still belong to a whole plan that does not.
 RULES_OF_THE_WHOLE = frozenset({"must_be_served", "min_block_cars"})
@@ -19,10 +19,10 @@ RULES_OF_THE_WHOLE = frozenset({"must_be_served", "min_block_cars"})
 
 def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
     """The plan's cost, term by term, and its breaches."""
-    given, distances = instance.parameters, Distances(instance)
+    given, distances = instance.parameters, Distances.over(instance.links)
     yards = {yard.id: yard for yard in instance.yards}
     paths = {routing.id: tuple(routing.via) for routing in reversed(plan.shipments)}
-    violations = list(_listing(instance, plan))
+    violations = list(listing("shipment", instance.shipments, plan.shipments))
     loads: dict[Pair, list[Shipment]] = defaultdict(list)
     car_distance, unserved = [], []
     handling: list[float] = []
@@ -58,15 +58,6 @@ def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
         unserved=(given.unserved_car_cost or 0) * math.fsum(unserved),
     )
     return Verdict(objective, tuple(violations))
-
-
-def _listing(instance: Instance, plan: Plan) -> Iterator[Violation]:
-    known = {shipment.id for shipment in instance.shipments}
-    for name, times in Counter(routing.id for routing in plan.shipments).items():
-        if name not in known:
-            yield Violation("unknown_shipment", f"shipment {name} is not in the instance")
-        if times > 1:
-            yield Violation("repeated_id", f"{name} is in the plan's shipments more than once")
 
 
 def _path_breaches(

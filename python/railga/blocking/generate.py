@@ -14,7 +14,7 @@ _PARAMETERS = Parameters(
 
 def generate(*, yards: int = 20, shipments: int = 100, seed: int = 0, tightness: float = 1.0) -> Instance:
     """An invented railway whose junctions are its hump yards. `tightness` divides the room that yards have to spare."""
-    check_sizes(seed, tightness, yards, shipments=shipments)
+    check_sizes(seed, tightness, yards=yards, shipments=shipments)
     rng = random.Random(int(seed))
     land = Landscape(int(yards), rng)
     ids = [f"Y{number}" for number in range(1, yards + 1)]

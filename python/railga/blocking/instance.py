@@ -3,19 +3,17 @@
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from pydantic import Field
-
 from railga.tables import (
     Amount,
     Audit,
     BaseInstance,
     Count,
+    Detour,
     Flag,
     Header,
     Id,
     Latitude,
     Longitude,
-    Number,
     Row,
     Text,
 )
@@ -65,7 +63,7 @@ class Parameters:
 
     car_distance_cost: Amount
     max_reclassifications: Count | None = None
-    max_detour: Annotated[Number, Field(ge=1)] | None = None
+    max_detour: Detour | None = None
     min_block_cars: Amount = 0.0
     max_block_cars: Amount | None = None
     same_next_block: Flag = False

@@ -7,9 +7,7 @@ from itertools import pairwise
 
 from railga.blocking.instance import Shipment
 from railga.blocking.network import Network, Paths
-
-#: The core's own, which is a little inside the rule's.
-TOLERANCE = 0.99e-6
+from railga.verdict import CORE_TOLERANCE
 
 
 class Loading:
@@ -44,7 +42,7 @@ class Loading:
             return "no track joins its yards"
         if (
             given.max_detour
-            and distance > given.max_detour * self.network.distance(path[0], path[-1]) + TOLERANCE
+            and distance > given.max_detour * self.network.distance(path[0], path[-1]) + CORE_TOLERANCE
         ):
             return "its path is longer than max_detour allows"
         return None
@@ -56,9 +54,12 @@ class Loading:
             capacity = self.network.capacity(origin, destination)
             if capacity < 0:
                 yield f"{block} is not among the candidate blocks"
-            elif blocks.get(destination, 0) + shipment.cars > capacity + TOLERANCE:
+            elif blocks.get(destination, 0) + shipment.cars > capacity + CORE_TOLERANCE:
                 yield f"{block} is full ({capacity:g} cars)"
-            if yard.max_cars is not None and self.cars[origin] + shipment.cars > yard.max_cars + TOLERANCE:
+            if (
+                yard.max_cars is not None
+                and self.cars[origin] + shipment.cars > yard.max_cars + CORE_TOLERANCE
+            ):
                 yield f"yard {origin} is full (max_cars {yard.max_cars:g})"
             if destination not in blocks and yard.max_blocks is not None and len(blocks) >= yard.max_blocks:
                 yield f"yard {origin} can build no more blocks (max_blocks {yard.max_blocks})"

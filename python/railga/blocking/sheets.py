@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from railga.blocking.distances import Distances
 from railga.blocking.instance import Instance
 from railga.blocking.plan import Pair, Plan, Routing, cars_of, contents, paths_of, with_blocks
-from railga.comparison import Change
+from railga.comparison import Change, added_and_dropped, rerouted
+from railga.distances import Distances
 from railga.errors import Fault
+from railga.summary import unserved_lines
 from railga.tables import Id, IdList, Row, Text
 from railga.tables.audit import Draft
 from railga.tables.cells import cell_text
@@ -19,14 +20,13 @@ from railga.tables.sheets import Sheet
 
 Record = dict[str, object]
 TRIP_FIGURES = "origin destination cars reclassifications distance"
-MOST_UNSERVED_SHOWN = 8
 
 
 class Loads:
     """What each block and yard holds, from which every table and picture is made."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.distances = instance, Distances(instance)
+        self.instance, self.distances = instance, Distances.over(instance.links)
         self.paths = paths_of(plan.shipments)
         self.reasons = {routing.id: routing.reason or "no reason given" for routing in plan.shipments}
         self.blocks = contents(instance.shipments, self.paths)
@@ -92,19 +92,11 @@ def _yards(loads: Loads) -> Iterator[Record]:
 
 def summarise(instance: Instance, plan: Plan) -> list[str]:
     loads, count = Loads(instance, plan), len(instance.shipments)
-    lines = [
+    return [
         f"Blocks: {len(loads.blocks):,}. Classifications: {loads.classifications:,.10g}. "
         f"Shipments served: {count - len(loads.unserved):,} of {count:,}.",
-        *(
-            f"Unserved {s.id}: {loads.reasons.get(s.id, 'no reason given')}"
-            for s in loads.unserved[:MOST_UNSERVED_SHOWN]
-        ),
+        *unserved_lines("shipment", {s.id: loads.reasons.get(s.id) for s in loads.unserved}),
     ]
-    if len(loads.unserved) > MOST_UNSERVED_SHOWN:
-        lines.append(
-            f"... and {len(loads.unserved) - MOST_UNSERVED_SHOWN:,} more unserved shipments, listed in the plan"
-        )
-    return lines
 
 
 def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
@@ -113,13 +105,8 @@ def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
         {" > ".join(path[n : n + 2]) for path in paths.values() for n in range(len(path) - 1)}
         for paths in (old, new)
     ]
-    yield from (Change("block", "added", name) for name in sorted(blocks[1] - blocks[0]))
-    yield from (Change("block", "dropped", name) for name in sorted(blocks[0] - blocks[1]))
-    for name in dict.fromkeys([*old, *new]):
-        was, now = old.get(name, ()), new.get(name, ())
-        if was != now:
-            how = "rerouted" if was and now else "now served" if now else "no longer served"
-            yield Change("shipment", how, name, " > ".join(was), " > ".join(now))
+    yield from added_and_dropped("block", *blocks)
+    yield from rerouted("shipment", old, new)
 
 
 @dataclass(frozen=True)

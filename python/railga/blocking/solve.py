@@ -36,7 +36,7 @@ class Outset:
         self.start = None if job.start is None else self.network.arrays_of(kept)
 
     def budget(self) -> Budget:
-        return self.job.budget(reserve=SECONDS_PER_SHIPMENT * len(self.network.instance.shipments))
+        return self.job.budget(SECONDS_PER_SHIPMENT * len(self.network.instance.shipments), self.found)
 
     def fallback(self) -> Numbers | None:
         """The start, or else the locks alone, if that keeps every rule."""
@@ -81,10 +81,10 @@ def _run_auto(instance: Instance, job: Job, settings: AutoSettings) -> Found:
 def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
     outset, genes = Outset(instance, job), max(len(instance.shipments), 1)
     population = settings.population or max(min(6 * genes, MOST_GENES // genes), settings.elites + 2)
-    array, stop_reason = outset.network.core.evolve(
+    array, cost, stop_reason = outset.network.core.evolve(
         outset.budget(), settings.model_copy(update={"population": population}), outset.start
     )
-    return outset.found(outset.fallback() if array is None else array, stop_reason)
+    return outset.found(array if cost < math.inf else outset.fallback(), stop_reason)
 
 
 AUTO = Method(AutoSettings, _run_auto, prices_changes=True)
@@ -99,7 +99,7 @@ def prove(instance: Instance, job: Job) -> tuple[float, bool]:
 def bound_of(network: Network, job: Job) -> tuple[float, bool]:
     if proofs := list(proofs_of_infeasibility(network)):
         raise NoPlanError(True, proofs)
-    value, stop_reason = network.core.bound(job.budget())
+    value, converged = network.core.bound(job.budget())
     if value == math.inf:
         raise NoPlanError(True, ["some shipment has no legal path"])
-    return value * (1 - SAFETY), stop_reason == "converged"
+    return value * (1 - SAFETY), converged

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -41,11 +42,12 @@ def show(lines: Iterable[str]) -> None:
 
 
 def cost_table(terms: Mapping[str, float]) -> list[str]:
-    """The terms, then the total."""
+    """The terms, with their shares if they add up, and then the total."""
     total = terms["total"]
+    shares = total and math.isclose(sum(terms.values()), 2 * total)
     width = max(len(f"{value:,.2f}") for value in terms.values())
     lines = [
-        f"  {name.replace('_', ' '):<18}{value:>{width},.2f}" + (f"  {value / total:6.1%}" if total else "")
+        f"  {name.replace('_', ' '):<18}{value:>{width},.2f}" + (f"  {value / total:6.1%}" if shares else "")
         for name, value in terms.items()
         if name != "total"
     ]

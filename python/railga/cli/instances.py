@@ -1,5 +1,6 @@
 """The commands that make instance files: `convert`, `generate` and `schema`."""
 
+import inspect
 import json
 from pathlib import Path
 from typing import Annotated, Any
@@ -39,17 +40,26 @@ def convert(
 def generate(
     problem: ProblemName,
     output: Target,
-    yards: Annotated[int | None, Option(metavar="N", help="How many yards.")] = None,
-    blocks: Annotated[int | None, Option(metavar="N", help="How many blocks.")] = None,
-    shipments: Annotated[int | None, Option(metavar="N", help="How many shipments.")] = None,
     tightness: Annotated[float | None, Option(metavar="X", help="Above 1, capacity is scarce.")] = None,
     seed: Seed = 0,
+    **sizes: int | None,
 ) -> None:
     """Write a seeded, realistic instance; also the template to fill in."""
-    sizes = {"yards": yards, "blocks": blocks, "shipments": shipments, "tightness": tightness}
-    _write(
-        railga.generate(problem, seed=seed, **{name: n for name, n in sizes.items() if n is not None}), output
-    )
+    given = {name: n for name, n in {**sizes, "tightness": tightness}.items() if n is not None}
+    _write(railga.generate(problem, seed=seed, **given), output)
+
+
+def _offer_sizes(command: Any) -> None:
+    """Turns `**sizes` into an option for each size in the registry."""
+    *own, _ = inspect.signature(command).parameters.values()
+    for size, problems in registry.sizes().items():
+        hint = Annotated[int | None, Option(metavar="N", help=f"How many {size}, for {', '.join(problems)}.")]
+        own.append(inspect.Parameter(size, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hint))
+    command.__signature__ = inspect.Signature(own)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+
+
+_offer_sizes(generate)
 
 
 def schema(

@@ -42,11 +42,13 @@ def refuse_if_large(variables: int, most: int) -> None:
         raise InputError(Fault(message=message, remedy=remedy))
 
 
-def solve_integer(program: Program, seed: int, nodes: int | None, tell: Callable[[State], None]) -> None:
-    """Has no time limit: run it in a child process."""
+def solve_integer(program: Program, seed: int, nodes: int | None, tell: Callable[[State], None]) -> State:
+    """Has no time limit: run it in a child process. The last state is both told and returned."""
 
     def state(values: Any, lower: float, explored: int, ending: str | None = None) -> State:
-        bound = lower * program.scale * (1 - GAP) if math.isfinite(lower) else None
+        bound = (
+            (lower - GAP * abs(lower)) * program.scale + program.constant if math.isfinite(lower) else None
+        )
         return State(None if values is None else np.asarray(values), bound, max(explored, 0), ending)
 
     program.flush()
@@ -64,8 +66,11 @@ def solve_integer(program: Program, seed: int, nodes: int | None, tell: Callable
         lambda e: tell(state(None, e.data_out.mip_dual_bound, e.data_out.mip_node_count))
     )
     highs.run()
+    highs.cbMipImprovingSolution.clear()
+    highs.cbMipLogging.clear()
     info, status, solution = highs.getInfo(), highs.getModelStatus(), highs.getSolution()
     if status not in _ENDINGS:
         raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}; use --method auto")
     values = solution.col_value if solution.value_valid else None
-    tell(state(values, info.mip_dual_bound, info.mip_node_count, _ENDINGS[status]))
+    tell(last := state(values, info.mip_dual_bound, info.mip_node_count, _ENDINGS[status]))
+    return last

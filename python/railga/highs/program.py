@@ -49,6 +49,8 @@ class Program:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
         self.scale = scale
+        #: Belongs to every solution's cost, but HiGHS does not see it.
+        self.constant = 0.0
         self.columns = self.rows = 0
         self._costs: list[float] = []
         self._integers: list[int] = []
@@ -79,6 +81,11 @@ class Program:
         """Charges `cost` times the absolute value of a sum."""
         if cost:
             self.row([*terms, (self.variable(cost), 1), (self.variable(cost), -1)], 0, 0)
+
+    def exclude(self, binaries: Iterable[int], values: NDArray[np.float64]) -> None:
+        """Forbids this one setting of `binaries`."""
+        terms = [(column, 1 if values[column] > 0.5 else -1) for column in binaries]
+        self.row(terms, upper=sum(sign > 0 for _, sign in terms) - 1)
 
     def flush(self) -> None:
         done = []

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from railga import blocking
-from railga.blocking.distances import Distances
 from railga.blocking.plan import Pair, contents, paths_of
+from railga.distances import Distances
 from railga.matching import fresh_ids
-from railga.operating_plan.instance import Instance, blocking_of, size_of, train_design_of
+from railga.operating_plan.instance import Instance, size_of, train_design_of
 from railga.operating_plan.plan import Piece
 
 #: A link that would need more trains than this for one block is no way for it.
@@ -20,7 +20,7 @@ class Cutter:
     """`locked` pieces are always kept. Old ones are kept where their block is the same size and they fit."""
 
     def __init__(self, instance: Instance, locked: Iterable[Piece], old: Iterable[Piece]) -> None:
-        self.instance, self.distances = instance, Distances(blocking_of(instance))
+        self.instance, self.distances = instance, Distances.over(instance.links)
         self.track = train_design_of(instance, ()).track
         self.locked: dict[Pair, list[Piece]] = defaultdict(list)
         self.old: dict[Pair, list[Piece]] = defaultdict(list)

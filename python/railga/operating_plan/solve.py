@@ -60,6 +60,7 @@ class _Planner:
         better = self.best is None or total < self.best[0]
         if better:
             self.best = total, plan
+            self.job.hold(self.found)
             self.job.reached(total)
         return better
 

@@ -42,6 +42,7 @@ def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, Any], title: 
         "positions": list(map(positions(picture).get, (place.id for place in picture.places))),
         "tables": problem.tabulate(instance, plan),
         "objective": verdict.objective.as_dict(),
+        "sign": problem.sign,
         "violations": [violation.message for violation in verdict.violations],
         "run": run,
     }

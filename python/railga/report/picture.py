@@ -15,6 +15,10 @@ class Place:
     weight: float
     text: str
     bottleneck: bool = False
+    #: Its place in a diagram, which stands in for the map if every place has one.
+    at: tuple[float, float] | None = None
+    #: The item that a click picks, if that is not the yard of this id.
+    pick: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ SHORTEST = 0.4
 
 def positions(picture: Picture) -> dict[str, tuple[float, float]]:
     """x grows to the east and y to the north, at one scale."""
-    known = _projected(picture)
+    known = {place.id: place.at for place in picture.places if place.at} or _projected(picture)
     if len(known) == len(picture.places):
         return known
     number = {place.id: n for n, place in enumerate(picture.places)}

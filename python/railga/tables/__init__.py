@@ -8,8 +8,10 @@ from railga.tables.audit import Audit
 from railga.tables.base import BaseInstance, BasePlan
 from railga.tables.cells import (
     Amount,
+    Capacity,
     Count,
     CountList,
+    Detour,
     Flag,
     Id,
     IdList,
@@ -26,8 +28,10 @@ __all__ = [
     "Audit",
     "BaseInstance",
     "BasePlan",
+    "Capacity",
     "Count",
     "CountList",
+    "Detour",
     "Flag",
     "Header",
     "Id",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from railga.errors import Fault, shown
@@ -84,6 +85,26 @@ class Audit:
         """Each row goes from one known yard to another."""
         self.known(table, "origin", "destination", among="yards")
         self.different(table, "origin", "destination")
+
+    def paths(self, table: str) -> None:
+        """Each row's `path` runs over links from one yard to another, and passes no yard twice."""
+        self.known(table, "path", among="yards")
+        yards = {value for _, (value,) in self.cells("yards", "id")}
+        links = {frozenset(ends) for _, ends in self.cells("links", "origin", "destination")}
+        for position, (path,) in self.cells(table, "path"):
+            gaps = [hop for hop in pairwise(path) if frozenset(hop) not in links and yards.issuperset(hop)]
+            if len(path) < 2:
+                self.fault(table, position, "path", "has one yard", "list every yard passed, as in A > B > C")
+            elif len(set(path)) < len(path):
+                self.fault(table, position, "path", "passes a yard twice", "make it two rows")
+            elif gaps and self.complete("links", "origin", "destination"):
+                message = f"goes from {shown(gaps[0][0])} to {shown(gaps[0][1])}, which no link joins"
+                self.fault(table, position, "path", message, "list every yard passed, or add the link")
+
+    def filled(self, table: str) -> None:
+        """The table, if it is there, has a row."""
+        if (draft := self._drafts.get(table)) is not None and not draft.rows:
+            self.faults.append(Fault(source=draft.place, message="has no rows", remedy="add at least one"))
 
     def network(self) -> None:
         """The checks of `yards` and `links`."""

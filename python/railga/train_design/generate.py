@@ -29,7 +29,7 @@ def generate(*, yards: int = 20, blocks: int = 30, seed: int = 0, tightness: flo
     Up to a `tightness` of 1, some plan carries every block. Each link's `max_trains` is divided by it, and
     nothing else depends on it.
     """
-    check_sizes(seed, tightness, yards, blocks=blocks)
+    check_sizes(seed, tightness, yards=yards, blocks=blocks)
     rng = random.Random(int(seed))
     land = Landscape(int(yards), rng)
     ids = [f"Y{number}" for number in range(1, yards + 1)]

@@ -19,14 +19,14 @@ from railga.train_design.settings import DecodeSettings, GaSettings
 SECONDS_PER_BLOCK = 1e-4
 
 
-def _budget(instance: Instance, job: Job) -> Budget:
-    return job.budget(reserve=SECONDS_PER_BLOCK * len(instance.blocks))
+def _budget(outset: Outset) -> Budget:
+    return outset.job.budget(SECONDS_PER_BLOCK * len(outset.network.instance.blocks), outset.found)
 
 
 def _run_auto(instance: Instance, job: Job, settings: AutoSettings) -> Found:
     outset = Outset(instance, job)
     arrays, _, stop_reason = outset.network.core.search(
-        _budget(instance, job), settings, outset.start, job.change_cost
+        _budget(outset), settings, outset.start, job.change_cost
     )
     return outset.found(arrays, stop_reason)
 
@@ -37,7 +37,7 @@ def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
     core, start = outset.network.core, None if outset.start is None else outset.completed()
     if start is not None:
         job.report([(job.seconds, 0, core.cost(start))])
-    arrays, total, stop_reason = core.evolve(_budget(instance, job), settings)
+    arrays, total, stop_reason = core.evolve(_budget(outset), settings)
     return outset.found(arrays if start is None or total < core.cost(start) else start, stop_reason)
 
 

@@ -12,8 +12,8 @@ use super::model::{Model, ShipmentId};
 use super::paths::legal_paths;
 use crate::TOLERANCE;
 use crate::network::YardId;
-use crate::search::ga::{Encoding, Score};
-use crate::search::{Random, Watch};
+use crate::search::ga::{Costs, Encoding, Score};
+use crate::search::{Random, Watch, genes};
 
 /// The feasible-start heuristic gives up after this many cancellations for each shipment.
 const CANCELLATIONS: usize = 2;
@@ -176,21 +176,19 @@ impl Encoding for PathChoices<'_> {
         }
     }
 
-    fn crossover(&self, [a, b]: [&Vec<u16>; 2], random: &mut Random) -> [Vec<u16>; 2] {
-        let cut = random.random_range(1..a.len().max(2)).min(a.len());
-        [[&a[..cut], &b[cut..]].concat(), [&b[..cut], &a[cut..]].concat()]
+    fn crossover(&self, parents: [&Vec<u16>; 2], random: &mut Random) -> [Vec<u16>; 2] {
+        genes::one_point_crossover(parents, random)
     }
 
     fn mutate(&self, genome: &mut Vec<u16>, random: &mut Random) {
-        // The gaps between mutated genes are geometric, so most genes need no draw.
-        let gap = |random: &mut Random| {
-            ((1.0 - random.random::<f64>()).ln() / (1.0 - self.gene_mutation_rate).ln()) as usize
-        };
-        let mut at = if self.gene_mutation_rate > 0.0 { gap(random) } else { usize::MAX };
-        while at < genome.len() {
+        genes::some_of(genome.len(), self.gene_mutation_rate, random, |at, random| {
             genome[at] = random.random_range(0..self.choices[at].len()) as u16;
-            at = at.saturating_add(1).saturating_add(gap(random));
-        }
+        });
+    }
+
+    /// The paper's: 1 less the member's share of the population's cost.
+    fn chance(&self, cost: f64, population: Costs) -> f64 {
+        1.0 - cost / population.total.max(f64::MIN_POSITIVE)
     }
 
     fn evaluate(&self, genome: &Vec<u16>, loads: &mut Loads, _: &Watch) -> Score {

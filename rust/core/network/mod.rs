@@ -2,8 +2,10 @@
 
 mod graph;
 mod layout;
+mod routes;
 mod ties;
 
 pub use graph::{Graph, LinkId, YardId};
 pub use layout::layout;
+pub use routes::near_shortest;
 pub use ties::Ties;

@@ -12,9 +12,13 @@ pub trait Encoding: Sync {
     type Genome: Clone + PartialEq + Send + Sync;
     /// One thread's working memory. No result may depend on what it held before.
     type Workspace: Send;
-    type Solution: Send;
+    type Solution: Clone + Send + 'static;
 
     fn workspace(&self) -> Self::Workspace;
+    /// How many founders are made, of which the best `population` are kept.
+    fn founders(&self, population: usize) -> usize {
+        population
+    }
     /// Member `index` of a first population.
     fn founder(&self, index: usize, random: &mut Random) -> Self::Genome;
     fn crossover(&self, parents: [&Self::Genome; 2], random: &mut Random) -> [Self::Genome; 2];
@@ -22,6 +26,17 @@ pub trait Encoding: Sync {
     /// Decodes `genome` into `workspace`. If `watch` halts it, the workspace still holds a valid solution.
     fn evaluate(&self, genome: &Self::Genome, workspace: &mut Self::Workspace, watch: &Watch) -> Score;
     fn solution(&self, workspace: &Self::Workspace) -> Self::Solution;
+    /// A member's weight on the roulette wheel, 0 or more. By default, how far it is below the worst.
+    fn chance(&self, cost: f64, population: Costs) -> f64 {
+        population.worst - cost
+    }
+}
+
+/// The costs of a population.
+#[derive(Clone, Copy, Debug)]
+pub struct Costs {
+    pub total: f64,
+    pub worst: f64,
 }
 
 /// A genome's cost, with any penalties for the rules that it breaks.
@@ -44,7 +59,7 @@ impl Score {
 pub enum Selection {
     /// The cheapest of so many members.
     Tournament(usize),
-    /// A member's chance is in proportion to 1 less its share of the population's cost (Yaghini et al.).
+    /// In proportion to [`Encoding::chance`].
     Roulette,
 }
 
@@ -148,11 +163,12 @@ pub fn evolve<E: Encoding>(
 
 impl<E: Encoding> Engine<'_, E> {
     fn found(&mut self) {
-        let in_time =
-            (0..self.settings.population).take_while(|&index| index == 0 || self.watch.halted().is_none());
+        let founders = self.encoding.founders(self.settings.population);
+        let in_time = (0..founders).take_while(|&index| index == 0 || self.watch.halted().is_none());
         let founder = |index| Member { genome: self.encoding.founder(index, &mut self.random), score: None };
         self.population = in_time.map(founder).collect();
         self.evaluate();
+        self.population.truncate(self.settings.population);
     }
 
     fn leader(&self) -> Score {
@@ -177,11 +193,11 @@ impl<E: Encoding> Engine<'_, E> {
     fn breed(&mut self, stalled: f64) {
         let Settings { population: size, elites, crossover, mutation, .. } = self.settings;
         let copies = (size as f64 * (1.0 - crossover.at(stalled))).round() as usize;
-        let total =
-            self.population.iter().map(|member| member.fitness().cost).sum::<f64>().max(f64::MIN_POSITIVE);
+        let costs = self.population.iter().map(|member| member.fitness().cost);
+        let costs = Costs { total: costs.clone().sum(), worst: costs.fold(f64::NEG_INFINITY, f64::max) };
         self.wheel.clear();
         self.wheel.extend(self.population.iter().scan(0.0, |sum, member| {
-            *sum += 1.0 - member.fitness().cost / total;
+            *sum += self.encoding.chance(member.fitness().cost, costs).max(f64::MIN_POSITIVE);
             Some(*sum)
         }));
         let feasible = self.population.iter().filter(|member| member.fitness().feasible);
@@ -229,10 +245,10 @@ impl<E: Encoding> Engine<'_, E> {
             if let Some(solution) =
                 solution.filter(|_| self.best.as_ref().is_none_or(|best| score.beats(best.0)))
             {
-                self.best = Some((score, solution));
                 if score.feasible {
-                    watch.record(score.cost);
+                    watch.record(score.cost, &solution);
                 }
+                self.best = Some((score, solution));
             }
         }
         self.population.sort_by(|a, b| a.fitness().cost.total_cmp(&b.fitness().cost));

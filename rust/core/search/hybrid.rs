@@ -12,10 +12,19 @@ use super::{Outcome, Random, StopReason, Watch, stream};
 
 /// What a problem gives the search: one solution that can be changed in place. Lower costs are better.
 pub trait Walk: Clone + Send {
-    type Solution: Clone + Send + Sync;
+    type Solution: Clone + Send + Sync + 'static;
 
     /// How many things there are to place. Effort is measured against this.
     fn size(&self) -> usize;
+    /// The steps taken when the caller sets no limit: a blink for a few things, some seconds for hundreds.
+    fn usual_steps(&self) -> u64 {
+        let size = self.size() as u64;
+        (30 * size * size).clamp(30_000, 1_200_000.max(1000 * size))
+    }
+    /// A cost that is proved optimal.
+    fn goal(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
     fn reseed(&mut self, random: Random);
     /// Starts from a new greedy solution, which is valid even if `watch` halts it.
     fn construct(&mut self, watch: &Watch);
@@ -70,11 +79,6 @@ const EARLY: f64 = 0.55;
 /// After so many generations without a change, the worse members make way for new founders.
 const PATIENCE: u32 = 8;
 
-/// The steps taken when the caller sets no limit: a blink for a few things, some seconds for hundreds.
-fn usual_steps(size: u64) -> u64 {
-    (30 * size * size).clamp(30_000, 1_200_000.max(1000 * size))
-}
-
 #[derive(Clone, Copy)]
 enum Span {
     Steps(u64),
@@ -106,13 +110,14 @@ pub fn search<W: Walk>(walk: W, settings: Settings, seed: u64, watch: &Watch) ->
     let budget = match (watch.limits.iterations, watch.limits.seconds) {
         (Some(steps), _) => Span::Steps(steps),
         (None, Some(seconds)) => Span::Seconds(seconds),
-        (None, None) => Span::Steps(usual_steps(size as u64)),
+        (None, None) => Span::Steps(walk.usual_steps()),
     };
     let walks = vec![walk; rayon::current_num_threads().min(MOST_MEMBERS)];
     let mut hybrid = Hybrid { settings, seed, watch, walks, size, budget, tasks: 0, members: Vec::new() };
     hybrid.run();
+    let finished = if hybrid.is_optimal() { Some(StopReason::Optimal) } else { watch.finished() };
     let Member { cost, solution } = hybrid.members.swap_remove(0);
-    Outcome { solution, cost, stop_reason: watch.finished().unwrap_or(StopReason::Completed) }
+    Outcome { solution, cost, stop_reason: finished.unwrap_or(StopReason::Completed) }
 }
 
 impl<W: Walk> Hybrid<'_, W> {
@@ -123,14 +128,14 @@ impl<W: Walk> Hybrid<'_, W> {
             Span::Seconds(seconds) => Span::Seconds((2e-4 * self.size as f64).min(seconds / 20.0)),
         };
         self.found(1, quick);
-        if self.size == 0 {
+        if self.size == 0 || self.is_optimal() {
             return;
         }
         let (population, each) = self.founding();
         self.found(population, each);
         self.members.truncate(population);
         let mut stalled = 0;
-        while self.watch.halted().is_none() && self.spent() < 1.0 {
+        while self.watch.halted().is_none() && self.spent() < 1.0 && !self.is_optimal() {
             stalled = if self.breed() { 0 } else { stalled + 1 };
             if stalled >= PATIENCE && self.spent() < 1.0 - self.settings.founding_share {
                 self.members.truncate(population.div_ceil(4));
@@ -138,6 +143,10 @@ impl<W: Walk> Hybrid<'_, W> {
                 stalled = 0;
             }
         }
+    }
+
+    fn is_optimal(&self) -> bool {
+        self.members[0].cost <= self.walks[0].goal()
     }
 
     /// The share of the budget that is gone.
@@ -263,7 +272,7 @@ fn anneal<W: Walk>(
     let keep = |walk: &mut W| {
         let (cost, solution) = walk.snapshot();
         if walk.is_feasible() {
-            watch.record(cost);
+            watch.record(cost, &solution);
         }
         Member { cost, solution }
     };

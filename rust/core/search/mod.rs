@@ -1,6 +1,7 @@
 //! What every problem's search shares: the genetic algorithm, the hybrid search, stopping and random streams.
 
 pub mod ga;
+pub mod genes;
 pub mod hybrid;
 mod parallel;
 pub mod permutation;

@@ -1,5 +1,6 @@
 //! The link between a running search and its caller: limits, interruption and progress.
 
+use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -17,6 +18,8 @@ pub enum StopReason {
     Converged,
     /// The effort that the method chose for itself is spent.
     Completed,
+    /// The solution has reached a proved bound.
+    Optimal,
     Interrupted,
 }
 
@@ -27,6 +30,7 @@ impl StopReason {
             Self::Iterations => "iterations",
             Self::Converged => "converged",
             Self::Completed => "completed",
+            Self::Optimal => "optimal",
             Self::Interrupted => "interrupted",
         }
     }
@@ -47,6 +51,9 @@ pub struct Watch {
     interrupted: AtomicBool,
     iterations: AtomicU64,
     history: Mutex<Vec<Sample>>,
+    /// Whether the caller wants each new best solution, and the one that it has not yet taken.
+    pub wants_drafts: bool,
+    draft: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 impl Watch {
@@ -57,6 +64,8 @@ impl Watch {
             interrupted: AtomicBool::new(false),
             iterations: AtomicU64::new(0),
             history: Mutex::default(),
+            wants_drafts: false,
+            draft: Mutex::default(),
         }
     }
 
@@ -95,11 +104,20 @@ impl Watch {
     }
 
     /// Notes `cost` if it is the lowest yet.
-    pub fn record(&self, cost: f64) {
+    pub fn record<S: Clone + Send + 'static>(&self, cost: f64, solution: &S) {
         let mut history = self.history();
         if history.last().is_none_or(|last| cost < last.cost - 1e-12 * last.cost.abs()) {
             history.push(Sample { seconds: self.seconds(), iteration: self.iterations(), cost });
+            if self.wants_drafts {
+                *self.draft.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(solution.clone()));
+            }
         }
+    }
+
+    /// The best solution, if there is a new one since the last call.
+    pub fn take_draft<S: 'static>(&self) -> Option<S> {
+        let draft = self.draft.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+        draft.downcast().ok().map(|draft| *draft)
     }
 
     pub fn history(&self) -> MutexGuard<'_, Vec<Sample>> {

@@ -158,7 +158,11 @@ class BlockingModel:
         for onward in choices.values():
             program.row([(column, 1) for column in onward.values()], upper=1)
 
-    def plan(self, values: Floats) -> Numbers:
+    def tighten(self, values: Floats) -> bool:
+        self.program.exclude((column for columns in self.columns for column in columns), values)
+        return True
+
+    def read(self, values: Floats) -> tuple[Numbers, float | None]:
         rows = []
         for number, (options, columns) in enumerate(zip(self.options, self.columns, strict=True)):
             chosen = [
@@ -169,4 +173,5 @@ class BlockingModel:
             while path[-1] in following:
                 path.append(following[path[-1]])
             rows += [(number, yard) for yard in path if len(path) > 1]
-        return numbers(rows, 2)
+        plan = numbers(rows, 2)
+        return plan, self.network.core.cost(plan)

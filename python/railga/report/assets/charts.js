@@ -1,29 +1,31 @@
 // Cost by term, convergence, and an item's load against its limits.
 
-function drawCosts(objective) {
+function drawCosts(objective, sign) {
+  if (sign < 0) byId("terms").textContent = "Income and cost";
   const terms = Object.entries(objective).filter(([name]) => name !== "total");
   const widest = largest(terms.map(([, value]) => Math.abs(value))) || 1;
   fill(byId("costs"), {}, terms.map(([name, value]) => [
     html("span", {}, words(name)),
     html("span", {}, html("i", { style: `width:${(100 * Math.abs(value)) / widest}%` })),
     html("span", { class: "number" }, amount(value)),
-    html("span", { class: "number quiet" }, objective.total ? `${((100 * value) / objective.total).toFixed(1)}%` : ""),
+    html("span", { class: "number quiet" }, objective.total && sign > 0 ? `${((100 * value) / objective.total).toFixed(1)}%` : ""),
   ]));
 }
 
-function drawConvergence(run) {
+function drawConvergence(run, sign) {
   const history = run.history ?? [];
   if (!history.length) {
     return fill(byId("convergence"), {}, [html("p", { class: "quiet" }, "This plan has no record of its search.")]);
   }
   const [width, height, left, bottom] = [620, 190, 76, 168];
   const best = history.at(-1)[2];
-  const low = Math.min(best, run.bound ?? best);
   // The first plans can be far worse than all later ones, and would flatten the curve.
-  const high = Math.max(Math.min(history[0][2], best + 0.15 * Math.abs(best)), low + 1e-6 * Math.abs(low) + 1e-9);
+  const shown = [best, run.bound ?? best, sign * Math.min(sign * history[0][2], sign * best + 0.15 * Math.abs(best))];
+  const low = smallest(shown);
+  const high = Math.max(largest(shown), low + 1e-6 * Math.abs(low) + 1e-9);
   const end = Math.max(run.seconds ?? 0, history.at(-1)[0], 1e-3);
   const x = (seconds) => left + ((width - left - 20) * seconds) / end;
-  const y = (total) => 10 + ((bottom - 20) * (high - Math.min(total, high))) / (high - low);
+  const y = (total) => 10 + ((bottom - 20) * (high - Math.max(Math.min(total, high), low))) / (high - low);
   const steps = history.map(([seconds, , total], n) => (n ? `H${x(seconds)}V${y(total)}` : `M${x(seconds)} ${y(total)}`));
   const chart = svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` },
     [low, (low + high) / 2, high].map((total) => [
@@ -36,7 +38,7 @@ function drawConvergence(run) {
   if (run.bound !== undefined) {
     fill(chart, {}, [
       svg("line", { class: "limit", x1: left, x2: x(end), y1: y(run.bound), y2: y(run.bound) }),
-      svg("text", { x: left + 4, y: y(run.bound) - 5 }, `No plan beats ${amount(run.bound)}`),
+      svg("text", { x: left + 4, y: y(run.bound) + (sign < 0 ? 14 : -5) }, `No plan beats ${amount(run.bound)}`),
     ]);
   }
   const how = `Method ${run.method}, seed ${run.seed}; stop reason: ${run.stop_reason}.`.replaceAll("_", " ");

@@ -1,6 +1,6 @@
 // Puts the page together, and keeps the map, the panel and the tables on the same picked item.
 
-const { picture, positions, tables, objective, violations, run } = JSON.parse(byId("data").textContent);
+const { picture, positions, tables, objective, sign, violations, run } = JSON.parse(byId("data").textContent);
 const items = new Map();
 for (const item of picture.items) items.set(item.kind, (items.get(item.kind) ?? new Map()).set(item.id, item));
 
@@ -11,6 +11,8 @@ function pick(kind, id) {
   tableView.choose(item);
   byId("detail").replaceChildren(item ? detail(item) : overview());
 }
+
+const placeName = (id) => picture.places.find((place) => place.id === id && place.at)?.name ?? id;
 
 function chips(pairs) {
   return html("div", { class: "chips" }, pairs.map(([kind, id]) => html("button", { onclick: () => pick(kind, id) }, id)));
@@ -30,7 +32,7 @@ function overview() {
   return html("div", {},
     html("p", { class: "quiet" }, `Pick a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(items.keys())} here, on the map or in a table. Drag to pan, scroll to zoom.`),
     first.size <= 120 ? chips([...first.keys()].map((id) => [kind, id])) : [],
-    full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((part) => html("p", {}, `${part.ends?.join(" - ") ?? part.id}: ${part.text}`))] : []);
+    full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((part) => html("p", {}, `${part.ends?.map(placeName).join(" - ") ?? part.id}: ${part.text}`))] : []);
 }
 
 function notice(style, heading, lines) {
@@ -41,7 +43,7 @@ function notice(style, heading, lines) {
 }
 
 const gap = run.bound === undefined ? [] : [["From optimal, at most", `${(100 * Math.abs(1 - run.bound / objective.total) || 0).toFixed(2)}%`]];
-fill(byId("figures"), {}, [["Total cost", amount(objective.total)], ...gap, ...picture.figures].map(([name, value]) =>
+fill(byId("figures"), {}, [[sign < 0 ? "Profit" : "Total cost", amount(objective.total)], ...gap, ...picture.figures].map(([name, value]) =>
   html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 notice("broken", "Broken rules", violations);
 notice("", "Dropped from the starting plan", run.notes ?? []);
@@ -50,9 +52,9 @@ fill(byId("pickers"), {}, [...items].map(([kind, ofKind]) =>
   html("select", { name: kind, "aria-label": words(kind), onchange: (event) => pick(kind, event.target.value) },
     html("option", { value: "" }, `${words(kind)}…`),
     [...ofKind.keys()].map((id) => html("option", { value: id }, id)))));
-drawCosts(objective);
-drawConvergence(run);
-const map = new NetworkMap(picture, positions, (id) => pick("yard", id));
+drawCosts(objective, sign);
+drawConvergence(run, sign);
+const map = new NetworkMap(picture, positions, (place) => pick(...(place.pick ?? ["yard", place.id])));
 const tableView = new Tables(tables, picture.picks, pick);
 addEventListener("keydown", (event) => event.key === "Escape" && pick());
 pick();

@@ -7,6 +7,7 @@ still pay. Optimality, or a bound, is claimed only once there are none.
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -46,6 +47,7 @@ def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
     arguments = (network, settings, copies, news, job.seed, job.iteration_limit)
     for news in messages(optimise, arguments, job.is_over):
         job.iterations = news.nodes
+        job.hold(partial(outset.found, news.plan, "checkpoint"))
         job.reached(news.total)
     cut_short = job.seconds_left == 0 and news.stop_reason != "optimal"
     return outset.found(news.plan, "time_limit" if cut_short else news.stop_reason, news.bound)

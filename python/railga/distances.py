@@ -1,22 +1,26 @@
-"""Shortest paths in plain Python, for the checker and the tables."""
+"""Shortest paths in plain Python, for the checkers and the tables."""
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from heapq import heappop, heappush
 from itertools import pairwise
-
-from railga.blocking.instance import Instance
+from typing import Any, Self
 
 
 class Distances:
     """Shortest distances by Dijkstra's algorithm, which for each origin goes only as far as it is asked."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, links: Iterable[tuple[str, str, float]]) -> None:
         self._track: dict[str, list[tuple[str, float]]] = defaultdict(list)
-        for link in instance.links:
-            self._track[link.origin].append((link.destination, link.distance))
-            self._track[link.destination].append((link.origin, link.distance))
+        for a, b, length in links:
+            self._track[a].append((b, length))
+            self._track[b].append((a, length))
         self._searches: dict[str, tuple[dict[str, float], list[tuple[float, str, str]], dict[str, str]]] = {}
+
+    @classmethod
+    def over(cls, links: Iterable[Any], column: str = "distance") -> Self:
+        return cls((link.origin, link.destination, getattr(link, column)) for link in links)
 
     def between(self, origin: str, destination: str) -> float:
         if origin not in self._searches:

@@ -1,0 +1,57 @@
+"""A corridor instance: loops, flows and parameters, and what makes them valid."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from railga.tables import Amount, Audit, BaseInstance, Flag, Id, Row
+
+ARCS = ("upper", "lower")
+
+
+@dataclass(frozen=True)
+class Loop(Row):
+    id: Id
+    upper_length: Amount
+    lower_length: Amount
+    upper_capacity: Amount | None = None
+    lower_capacity: Amount | None = None
+
+    def length(self, arc: str) -> float:
+        return self.upper_length if arc == "upper" else self.lower_length
+
+    def capacity(self, arc: str) -> float | None:
+        return self.upper_capacity if arc == "upper" else self.lower_capacity
+
+
+@dataclass(frozen=True)
+class Flow(Row):
+    """It pays `base_rate` for each unit of volume, and `distance_rate` for each unit of volume and distance."""
+
+    id: Id
+    volume: Amount
+    base_rate: Amount
+    distance_rate: Amount
+
+
+@dataclass(frozen=True)
+class Parameters:
+    unit_cost: Amount
+    serve_all: Flag = False
+    tariff_distance: Literal["travelled", "shortest"] = "travelled"
+
+
+@dataclass(frozen=True, init=False, repr=False, kw_only=True)
+class Instance(BaseInstance):
+    """A valid instance. The loops are in order from the loading area."""
+
+    problem: ClassVar[str] = "corridor"
+
+    loops: tuple[Loop, ...]
+    flows: tuple[Flow, ...]
+    parameters: Parameters
+
+    @classmethod
+    def audit(cls, audit: Audit) -> None:
+        audit.filled("loops")
+        audit.unique("loops", "id")
+        audit.unique("flows", "id")

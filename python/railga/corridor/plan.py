@@ -1,0 +1,72 @@
+"""A corridor plan: each flow's arcs, and the loads that follow from them."""
+
+from dataclasses import dataclass
+from math import fsum
+from typing import ClassVar
+
+from railga.corridor.instance import ARCS, Flow, Instance
+from railga.tables import BasePlan, Id, IdList, Text
+from railga.verdict import Costs
+
+
+@dataclass(frozen=True)
+class Routing:
+    """`arcs` has "upper" or "lower" for each loop. Empty, the flow is unserved."""
+
+    id: Id
+    arcs: IdList = ()
+    reason: Text | None = None
+
+
+@dataclass(frozen=True)
+class Plan(BasePlan):
+    problem: ClassVar[str] = "corridor"
+
+    flows: tuple[Routing, ...] = ()
+
+
+@dataclass(frozen=True)
+class Objective(Costs):
+    """`total` is the profit."""
+
+    income: float = 0.0
+    cost: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.income - self.cost
+
+
+class Loads:
+    """The flows on each arc. Where a flow is repeated its first entry counts, and one with faulty arcs is unserved."""
+
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance = instance
+        self.listed = {routing.id: routing for routing in reversed(plan.flows)}
+        self.served: dict[Flow, tuple[str, ...]] = {}
+        for flow in (flow for flow in instance.flows if flow.id in self.listed):
+            arcs = tuple(arc.casefold() for arc in self.listed[flow.id].arcs)
+            if len(arcs) == len(instance.loops) and set(arcs) <= set(ARCS):
+                self.served[flow] = arcs
+        self.riders: list[dict[str, list[Flow]]] = [{arc: [] for arc in ARCS} for _ in instance.loops]
+        for flow, arcs in self.served.items():
+            for riders, arc in zip(self.riders, arcs, strict=True):
+                riders[arc].append(flow)
+        self.volumes = [
+            {arc: fsum(flow.volume for flow in riders[arc]) for arc in ARCS} for riders in self.riders
+        ]
+        self.shortest = fsum(min(map(loop.length, ARCS)) for loop in instance.loops)
+
+    def length(self, arcs: tuple[str, ...]) -> float:
+        return fsum(loop.length(arc) for loop, arc in zip(self.instance.loops, arcs, strict=True))
+
+    def earnings(self, flow: Flow, length: float) -> Objective:
+        given = self.instance.parameters
+        billed = self.shortest if given.tariff_distance == "shortest" else length
+        return Objective(
+            flow.volume * (flow.base_rate + flow.distance_rate * billed),
+            flow.volume * given.unit_cost * length,
+        )
+
+    def reason(self, flow: Flow) -> str | None:
+        return self.listed[flow.id].reason if flow.id in self.listed else None

@@ -1,0 +1,30 @@
+"""Corridor routing as the registry sees it."""
+
+from railga.corridor.check import RULES_OF_THE_WHOLE, check
+from railga.corridor.generate import generate
+from railga.corridor.instance import Instance
+from railga.corridor.picture import depict
+from railga.corridor.plan import Plan
+from railga.corridor.sheets import PLAN_SHEETS, changes, summarise, tabulate
+from railga.registry import Problem
+
+PROBLEM = Problem(
+    name=Instance.problem,
+    instance_type=Instance,
+    plan_type=Plan,
+    check=check,
+    generate=generate,
+    summarise=summarise,
+    changes=changes,
+    tabulate=tabulate,
+    plan_sheets=PLAN_SHEETS,
+    depict=depict,
+    methods={
+        "auto": "railga.corridor.solve:AUTO",
+        "ga": "railga.corridor.solve:GA",
+        "mip": "railga.corridor.mip:MIP",
+    },
+    bound="railga.corridor.solve:prove",
+    rules_of_the_whole=RULES_OF_THE_WHOLE,
+    sign=-1,
+)

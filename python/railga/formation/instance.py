@@ -1,0 +1,150 @@
+"""A formation instance: yards, links, trains, shipments and parameters, and what makes them valid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from railga.routes import names_of, routes_between, stretches
+from railga.tables import (
+    Amount,
+    Audit,
+    BaseInstance,
+    Capacity,
+    Detour,
+    Header,
+    Id,
+    IdList,
+    Integer,
+    Latitude,
+    Longitude,
+    Number,
+    Row,
+    Text,
+)
+
+#: How far through trains are made to stray from the quickest route, unless `max_detour` says.
+USUAL_DETOUR = 1.25
+
+
+@dataclass(frozen=True)
+class Yard(Row):
+    id: Id
+    name: Text | None = None
+    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
+    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+
+
+@dataclass(frozen=True)
+class Link(Row):
+    """`capacity` sets the congestion and `max_cars` is a limit; both hold for each direction."""
+
+    origin: Annotated[Id, Header("from")]
+    destination: Annotated[Id, Header("to")]
+    time: Amount
+    capacity: Capacity | None = None
+    max_cars: Amount | None = None
+
+
+@dataclass(frozen=True)
+class Train(Row):
+    id: Id
+    path: IdList
+    yard_time: Amount
+    capacity: Capacity | None = None
+    min_cars: Amount | None = None
+
+
+@dataclass(frozen=True)
+class Shipment(Row):
+    id: Id
+    origin: Id
+    destination: Id
+    cars: Amount
+
+
+@dataclass(frozen=True)
+class CurvePoint(Row):
+    """At this share of its capacity, a link or a train takes `factor` times its time."""
+
+    use: Amount
+    factor: Amount
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Without its cost, an overload or an underload is forbidden. The last four shape the trains made for
+    an instance that lists none.
+    """
+
+    congestion_factor: Amount = 0.0
+    congestion_power: Annotated[Number, Field(ge=0, le=10)] = 2.0
+    max_detour: Detour | None = None
+    overload_cost: Amount | None = None
+    underload_cost: Amount | None = None
+    yard_time: Amount = 0.0
+    train_capacity: Capacity | None = None
+    through_train_min_cars: Amount | None = None
+    routes_per_pair: Annotated[Integer, Field(ge=1, le=100)] = 4
+
+
+@dataclass(frozen=True, init=False, repr=False, kw_only=True)
+class Instance(BaseInstance):
+    """A valid instance. A `congestion_curve` stands in for `congestion_factor` and `congestion_power`."""
+
+    problem: ClassVar[str] = "formation"
+
+    yards: tuple[Yard, ...]
+    links: tuple[Link, ...]
+    trains: tuple[Train, ...] | None = None
+    shipments: tuple[Shipment, ...]
+    congestion_curve: tuple[CurvePoint, ...] | None = None
+    parameters: Parameters
+
+    @classmethod
+    def audit(cls, audit: Audit) -> None:
+        audit.network()
+        audit.unique("shipments", "id")
+        audit.journeys("shipments")
+        audit.unique("trains", "id")
+        audit.paths("trains")
+        audit.unique("congestion_curve", "use")
+        for position, _ in list(audit.cells("congestion_curve", "factor"))[:1]:
+            if audit.parameters.get("congestion_factor"):
+                message = "begins a curve, but congestion_factor gives another"
+                audit.fault("congestion_curve", position, "factor", message, "keep one of the two")
+
+    @cached_property
+    def all_trains(self) -> tuple[Train, ...]:
+        """`trains`; or without that table, a local each way on every link, and a through train on every stretch of
+        each shipment's quickest routes.
+        """
+        if self.trains is not None:
+            return self.trains
+        given = self.parameters
+        routes = routes_between(
+            [yard.id for yard in self.yards],
+            [(link.origin, link.destination, link.time) for link in self.links],
+            [(shipment.origin, shipment.destination) for shipment in self.shipments],
+            given.max_detour or USUAL_DETOUR,
+            given.routes_per_pair,
+        )
+        paths = {part for found in routes.values() for route in found for part in stretches(route)}
+        return tuple(
+            Train(
+                name,
+                path,
+                given.yard_time,
+                given.train_capacity,
+                given.through_train_min_cars if path[2:] else None,
+            )
+            for path, name in names_of("T", paths.union(self.directions)).items()
+        )
+
+    @cached_property
+    def directions(self) -> dict[tuple[str, str], Link]:
+        """Each link by its ends, forwards and then backwards."""
+        return {
+            ends: k for k in self.links for ends in ((k.origin, k.destination), (k.destination, k.origin))
+        }

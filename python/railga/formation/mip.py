@@ -1,0 +1,173 @@
+"""`method="mip"` and the bound: a binary for each itinerary, with tangents under the costs of congestion.
+
+Each solution that was charged too little brings the tangents at its loads, until the cheapest is charged in full.
+"""
+
+import math
+from collections import defaultdict
+from contextlib import suppress
+from itertools import compress, product
+
+from railga.arrays import Floats, Numbers, numbers
+from railga.errors import InputError, NoPlanError
+from railga.formation.instance import Instance
+from railga.formation.network import Network
+from railga.formation.reasons import require_itineraries
+from railga.formation.settings import MipSettings
+from railga.formation.solve import Outset
+from railga.highs.exact import solve_exactly
+from railga.highs.integer import refuse_if_large
+from railga.highs.program import Program
+from railga.job import Found, Job, Method
+from railga.verdict import CORE_TOLERANCE
+
+#: A link or a train that at most this many shipments can take has its cost tabulated, which is far tighter.
+MOST_FOR_SUBSETS = 5
+#: Tangents that each cost has from the start.
+FIRST_TANGENTS = 16
+#: The bound goes on with the exact model if there are at most this many itineraries.
+MOST_FOR_BOUND = 5000
+#: Covers the rounding in a bound's sums.
+SAFETY = 1e-9
+REMEDY = "set overload_cost and underload_cost to see which limits are in the way"
+
+#: Each shipment's cars, and the columns by which it takes a link or a train.
+Riders = list[tuple[float, list[int]]]
+Choices = list[list[list[int]]]
+
+
+def _choices(network: Network, most: int) -> Choices:
+    """Every itinerary of every shipment. Raises `InputError` as soon as there are over `most`."""
+    choices, size = [], 0
+    for number, shipment in enumerate(network.instance.shipments):
+        if locked := network.locked.get(shipment.id):
+            found, complete = [[network.train_numbers[train] for train in locked]], True
+        else:
+            found, complete = network.core.itineraries(number, max(most - size, 1))
+        size += len(found)
+        refuse_if_large(size if complete else max(size, most + 1), most)
+        choices.append(found)
+    return choices
+
+
+class FormationModel:
+    def __init__(self, network: Network, most: int) -> None:
+        self.network, self.choices = network, _choices(network, most)
+        instance = network.instance
+        self.program = program = Program(network.core.cost_unit() / 100)
+        self.columns = [[program.binary() for _ in found] for found in self.choices]
+        #: For each link direction and train, the columns by which each shipment with any cars takes it.
+        takers: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for number, (found, columns) in enumerate(zip(self.choices, self.columns, strict=True)):
+            program.row(((column, 1) for column in columns), 1, 1)
+            for trains, column in zip(found, columns, strict=True):
+                for resource in network.core.resources(trains) if instance.shipments[number].cars else ():
+                    takers[resource][number].append(column)
+        #: For each that has tangents, the columns of its load and of its time.
+        self.loads: dict[int, tuple[int, int]] = {}
+        self.touched: set[tuple[int, float]] = set()
+        limits = [
+            *((link.max_cars, None) for link in instance.directions.values()),
+            *((None, train.min_cars) for train in instance.all_trains),
+        ]
+        for resource, shipments in takers.items():
+            riders = [(instance.shipments[number].cars, columns) for number, columns in shipments.items()]
+            add = self._add_subsets if len(riders) <= MOST_FOR_SUBSETS else self._add_tangents
+            add(resource, riders, *limits[resource])
+
+    def _add_subsets(self, resource: int, riders: Riders, most: float | None, least: float | None) -> None:
+        """A column for each set of riders, at its exact cost."""
+        given, columns = self.network.instance.parameters, {}
+        for chosen in product((False, True), repeat=len(riders)):
+            load = math.fsum(cars for cars, _ in compress(riders, chosen))
+            over, short = (
+                0 if most is None else max(load - most, 0),
+                max((least or 0) - load, 0) if load else 0,
+            )
+            breaches = (over, given.overload_cost), (short, given.underload_cost)
+            if all(cost is not None or cars <= CORE_TOLERANCE for cars, cost in breaches):
+                fines = sum(cars * (cost or 0) for cars, cost in breaches)
+                columns[self.program.variable(self.network.core.tangent(resource, load)[2] + fines)] = chosen
+        self.program.row(((column, 1) for column in columns), 1, 1)
+        for place, (_, own) in enumerate(riders):
+            holding = ((column, -1) for column, chosen in columns.items() if chosen[place])
+            self.program.row([*holding, *((column, 1) for column in own)], 0, 0)
+
+    def _add_tangents(self, resource: int, riders: Riders, most: float | None, least: float | None) -> None:
+        program, given = self.program, self.network.instance.parameters
+        load, _ = self.loads[resource] = program.variable(), program.variable(program.scale)
+        program.row([(load, -1), *((column, cars) for cars, columns in riders for column in columns)], 0, 0)
+        for step in range(FIRST_TANGENTS + 1):
+            self._touch(resource, sum(cars for cars, _ in riders) * step / FIRST_TANGENTS)
+        if most is not None:
+            program.row([(load, 1), *self._breach(given.overload_cost, -1)], upper=most)
+        if least:
+            runs = program.binary()
+            program.row([(load, 1), (runs, -least), *self._breach(given.underload_cost, 1)], lower=0)
+            for _, columns in riders:
+                program.row([(runs, -1), *((column, 1) for column in columns)], upper=0)
+
+    def _breach(self, cost: float | None, sign: int) -> list[tuple[int, float]]:
+        return [] if cost is None else [(self.program.variable(cost), sign)]
+
+    def _touch(self, resource: int, cars: float) -> bool:
+        """Adds the tangent at this load. False if it is there already."""
+        (slope, clearance, _), (load, time) = self.network.core.tangent(resource, cars), self.loads[resource]
+        if is_new := (key := (resource, float(f"{slope:.9g}"))) not in self.touched:
+            self.touched.add(key)
+            self.program.row(
+                [(time, 1), (load, -slope / self.program.scale)], lower=-clearance / self.program.scale
+            )
+        return is_new
+
+    def read(self, values: Floats) -> tuple[Numbers, float | None]:
+        chosen = (
+            found[int(values[columns].argmax())]
+            for found, columns in zip(self.choices, self.columns, strict=True)
+        )
+        plan = numbers([(number, train) for number, trains in enumerate(chosen) for train in trains], 2)
+        return plan, self.network.core.cost(plan)
+
+    def tighten(self, values: Floats) -> bool:
+        # No tangent reaches into the hollows of a curve that is not convex. There, plans are ruled out one by one.
+        if not sum(self._touch(resource, max(values[load], 0)) for resource, (load, _) in self.loads.items()):
+            self.program.exclude((column for columns in self.columns for column in columns), values)
+        return True
+
+
+def _solve(outset: Outset, most: int) -> Found:
+    network, first = outset.network, outset.fallback()
+    refuse_if_large(len(network.instance.shipments), most)
+    return solve_exactly(
+        outset.job,
+        FormationModel,
+        (network, most),
+        (first, network.core.cost(first)),
+        outset.found,
+        remedy=REMEDY,
+    )
+
+
+def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
+    return _solve(Outset(instance, job), settings.max_variables)
+
+
+MIP = Method(MipSettings, _run)
+
+
+def prove(instance: Instance, job: Job) -> tuple[float, bool]:
+    """A lower bound, and whether it had stopped rising before the job's time ran out."""
+    network = Network(instance, job.threads)
+    require_itineraries(network)
+    value, converged = network.core.bound(job.budget())
+    value *= 1 - SAFETY
+    with suppress(InputError):
+        if not job.is_over() and _choices(network, MOST_FOR_BOUND):
+            try:
+                exact = _solve(Outset(instance, job), MOST_FOR_BOUND)
+            except NoPlanError as error:
+                if error.proved:
+                    raise
+                return value, False
+            return max(value, (exact.bound or 0.0) * (1 - SAFETY)), exact.stop_reason == "optimal"
+    return value, converged

@@ -1,0 +1,29 @@
+"""Train formation as the registry sees it."""
+
+from railga.formation.check import RULES_OF_THE_WHOLE, check
+from railga.formation.generate import generate
+from railga.formation.instance import Instance
+from railga.formation.picture import depict
+from railga.formation.plan import Plan
+from railga.formation.sheets import PLAN_SHEETS, changes, summarise, tabulate
+from railga.registry import Problem
+
+PROBLEM = Problem(
+    name=Instance.problem,
+    instance_type=Instance,
+    plan_type=Plan,
+    check=check,
+    generate=generate,
+    summarise=summarise,
+    changes=changes,
+    tabulate=tabulate,
+    plan_sheets=PLAN_SHEETS,
+    depict=depict,
+    methods={
+        "auto": "railga.formation.solve:AUTO",
+        "ga": "railga.formation.solve:GA",
+        "mip": "railga.formation.mip:MIP",
+    },
+    bound="railga.formation.mip:prove",
+    rules_of_the_whole=RULES_OF_THE_WHOLE,
+)

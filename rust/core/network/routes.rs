@@ -1,0 +1,67 @@
+//! The few shortest routes between two yards that pass no yard twice.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use index_vec::IndexVec;
+
+use super::{Graph, YardId};
+use crate::{Sorted, TOLERANCE};
+
+/// A pair's search ends after this many partial routes for each route wanted.
+const EFFORT: usize = 5000;
+
+/// For each pair, up to `most` routes within `detour` times its shortest distance, shortest first.
+pub fn near_shortest(
+    graph: &Graph,
+    pairs: &[[YardId; 2]],
+    detour: f64,
+    most: usize,
+) -> Vec<Vec<Vec<YardId>>> {
+    let mut order: Vec<_> = (0..pairs.len()).collect();
+    order.sort_by_key(|&pair| pairs[pair][1]);
+    let mut routes = vec![Vec::new(); pairs.len()];
+    for group in order.chunk_by(|&a, &b| pairs[a][1] == pairs[b][1]) {
+        let to_go = graph.distances(pairs[group[0]][1]);
+        for &pair in group.iter().filter(|&&pair| to_go[pairs[pair][0]].is_finite()) {
+            routes[pair] = between(graph, pairs[pair], &to_go, detour, most);
+        }
+    }
+    routes
+}
+
+fn between(
+    graph: &Graph,
+    [from, to]: [YardId; 2],
+    to_go: &IndexVec<YardId, f64>,
+    detour: f64,
+    most: usize,
+) -> Vec<Vec<YardId>> {
+    // Each step is a yard and the step before it. Routes are ranked by their excess over the shortest.
+    let mut steps = vec![(from, None)];
+    let yards = |steps: &[(YardId, Option<usize>)], last: usize| {
+        std::iter::successors(Some(last), |&step| steps[step].1).map(|step| steps[step].0).collect::<Vec<_>>()
+    };
+    let slack = (detour - 1.0) * to_go[from] + TOLERANCE;
+    // Among ties the newest step comes first, so that a route is finished before others are begun.
+    let mut queue = BinaryHeap::from([(Reverse(Sorted(0.0)), 0)]);
+    let mut routes = Vec::new();
+    while let Some((Reverse(Sorted(excess)), step)) = queue.pop() {
+        let passed = yards(&steps, step);
+        if passed[0] == to {
+            routes.push(passed.into_iter().rev().collect());
+        } else {
+            for edge in graph.edges(passed[0]).iter().filter(|edge| !passed.contains(&edge.to)) {
+                let excess = excess + (edge.distance + to_go[edge.to] - to_go[passed[0]]).max(0.0);
+                if excess <= slack {
+                    queue.push((Reverse(Sorted(excess)), steps.len()));
+                    steps.push((edge.to, Some(step)));
+                }
+            }
+        }
+        if routes.len() >= most || steps.len() > EFFORT * most + 8 * to_go.len() {
+            break;
+        }
+    }
+    routes
+}
