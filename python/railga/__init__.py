@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from railga import blocking, corridor, formation, operating_plan, plot, train_design
+    from railga import blocking, corridor, formation, operating_plan, plot, scheduled, train_design
     from railga.comparison import Change, Comparison
     from railga.errors import Fault, InputError, InputWarning, NoPlanError
     from railga.reading import read, read_plan
@@ -57,6 +57,7 @@ __all__ = [
     "plot",
     "read",
     "read_plan",
+    "scheduled",
     "solve",
     "train_design",
     "write",

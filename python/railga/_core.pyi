@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Self, TypeAlias, final
 
 import numpy as np
@@ -9,7 +10,11 @@ from railga.blocking.network import Arrays as BlockingArrays
 from railga.corridor import GaSettings as CorridorGaSettings
 from railga.formation import GaSettings as FormationGaSettings
 from railga.formation.network import Arrays as FormationArrays
+from railga.highs.matrix import Matrix
 from railga.job import Budget
+from railga.scheduled import ScalingSettings
+from railga.scheduled.network import Arrays as ScheduledArrays
+from railga.scheduled.network import Lists
 from railga.settings import AutoSettings
 from railga.train_design.network import Arrays
 from railga.train_design.settings import DecodeSettings, GaSettings
@@ -20,6 +25,8 @@ __all__ = [
     "Blocking",
     "Corridor",
     "Formation",
+    "Scheduled",
+    "ScheduledProgram",
     "TrainDesign",
     "layout",
     "near_shortest",
@@ -105,3 +112,28 @@ class Corridor:
         self, budget: Budget, settings: CorridorGaSettings, start: _Arcs | None
     ) -> tuple[_Arcs, float, str]: ...
     def bound(self, budget: Budget) -> tuple[float, bool, int | None]: ...
+
+@final
+class ScheduledProgram:
+    def matrix(self) -> Matrix: ...
+    def read(self, values: Floats) -> tuple[Lists, float | None]: ...
+
+@final
+class Scheduled:
+    def __new__(cls, arrays: ScheduledArrays, locks: Lists, threads: int) -> Self: ...
+    def cost_unit(self) -> float: ...
+    def complete(self, plan: Lists, seconds: float) -> tuple[Lists, float | None]: ...
+    def quotes(self, plan: Lists, shipments: list[int], seconds: float) -> list[float]: ...
+    def program(self, plan: Lists | None, most: int) -> ScheduledProgram | None: ...
+    def search(
+        self, budget: Budget, settings: AutoSettings, start: Lists | None, change_cost: float
+    ) -> tuple[Lists, float, str]: ...
+    def scale(
+        self,
+        budget: Budget,
+        settings: ScalingSettings,
+        dynamic: bool,
+        first: Lists,
+        solver: Callable[[Matrix, float], list[float] | None],
+    ) -> tuple[Lists, float, str]: ...
+    def bound(self, budget: Budget) -> tuple[float, bool]: ...

@@ -25,6 +25,7 @@ _PROBLEMS = {
     "operating-plan": ("yards", "shipments"),
     "formation": ("yards", "shipments"),
     "corridor": ("loops", "flows"),
+    "scheduled": ("yards", "shipments", "periods"),
 }
 
 

@@ -6,6 +6,7 @@ mod corridor;
 mod formation;
 mod network;
 mod running;
+mod scheduled;
 mod train_design;
 
 use pyo3::prelude::*;
@@ -21,5 +22,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<blocking::Blocking>()?;
     module.add_class::<corridor::Corridor>()?;
     module.add_class::<formation::Formation>()?;
+    module.add_class::<scheduled::Scheduled>()?;
+    module.add_class::<scheduled::ScheduledProgram>()?;
     module.add_class::<train_design::TrainDesign>()
 }

@@ -15,6 +15,7 @@ pub mod blocking;
 pub mod corridor;
 pub mod formation;
 pub mod network;
+pub mod scheduled;
 pub mod search;
 pub mod train_design;
 

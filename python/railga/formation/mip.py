@@ -5,17 +5,15 @@ Each solution that was charged too little brings the tangents at its loads, unti
 
 import math
 from collections import defaultdict
-from contextlib import suppress
 from itertools import compress, product
 
 from railga.arrays import Floats, Numbers, numbers
-from railga.errors import InputError, NoPlanError
 from railga.formation.instance import Instance
 from railga.formation.network import Network
 from railga.formation.reasons import require_itineraries
 from railga.formation.settings import MipSettings
 from railga.formation.solve import Outset
-from railga.highs.exact import solve_exactly
+from railga.highs.exact import solve_exactly, tightened_bound
 from railga.highs.integer import refuse_if_large
 from railga.highs.program import Program
 from railga.job import Found, Job, Method
@@ -27,8 +25,6 @@ MOST_FOR_SUBSETS = 5
 FIRST_TANGENTS = 16
 #: The bound goes on with the exact model if there are at most this many itineraries.
 MOST_FOR_BOUND = 5000
-#: Covers the rounding in a bound's sums.
-SAFETY = 1e-9
 REMEDY = "set overload_cost and underload_cost to see which limits are in the way"
 
 #: Each shipment's cars, and the columns by which it takes a link or a train.
@@ -160,14 +156,9 @@ def prove(instance: Instance, job: Job) -> tuple[float, bool]:
     network = Network(instance, job.threads)
     require_itineraries(network)
     value, converged = network.core.bound(job.budget())
-    value *= 1 - SAFETY
-    with suppress(InputError):
-        if not job.is_over() and _choices(network, MOST_FOR_BOUND):
-            try:
-                exact = _solve(Outset(instance, job), MOST_FOR_BOUND)
-            except NoPlanError as error:
-                if error.proved:
-                    raise
-                return value, False
-            return max(value, (exact.bound or 0.0) * (1 - SAFETY)), exact.stop_reason == "optimal"
-    return value, converged
+
+    def solve() -> Found:
+        _choices(network, MOST_FOR_BOUND)
+        return _solve(Outset(instance, job), MOST_FOR_BOUND)
+
+    return tightened_bound(job, value, converged, solve)

@@ -9,11 +9,14 @@ from typing import Any, Protocol
 import numpy as np
 
 from railga.arrays import Floats
-from railga.errors import NoPlanError
+from railga.errors import InputError, NoPlanError
 from railga.highs.integer import DEFAULT_SECONDS, GAP, State, solve_integer
 from railga.highs.program import Program
 from railga.isolated import Send, messages
 from railga.job import Found, Job
+
+#: Covers the rounding in a bound's sums.
+SAFETY = 1e-9
 
 
 class ExactModel(Protocol):
@@ -64,6 +67,23 @@ def solve_exactly(
     if news.stop_reason == "infeasible":
         raise NoPlanError(True, [f"the exact model has no solution; {remedy}"])
     return found(news.plan, news.stop_reason, None if news.bound is None else job.sign * news.bound)
+
+
+def tightened_bound(
+    job: Job, value: float, converged: bool, solve: Callable[[], Found]
+) -> tuple[float, bool]:
+    """A lower bound, raised by what `solve` proves with the exact model, unless it refuses that as too large."""
+    try:
+        if not job.is_over():
+            exact = solve()
+            value, converged = max(value, exact.bound or 0.0), exact.stop_reason == "optimal"
+    except InputError:
+        pass
+    except NoPlanError as error:
+        if error.proved:
+            raise
+        converged = False
+    return value * (1 - SAFETY), converged
 
 
 def _optimise(

@@ -87,6 +87,12 @@ class Program:
         terms = [(column, 1 if values[column] > 0.5 else -1) for column in binaries]
         self.row(terms, upper=sum(sign > 0 for _, sign in terms) - 1)
 
+    def require(self, *statuses: object) -> None:
+        if highspy.HighsStatus.kError in statuses:
+            raise RuntimeError(
+                "HiGHS refused the model; numbers that differ by many orders of magnitude can cause that"
+            )
+
     def flush(self) -> None:
         done = []
         if self._costs:
@@ -99,10 +105,7 @@ class Program:
             count = len(self._integers)
             integers = np.array(self._integers, dtype=np.int32)
             done.append(self.highs.changeColsIntegrality(count, integers, np.ones(count, dtype=np.uint8)))
-        if highspy.HighsStatus.kError in done:
-            raise RuntimeError(
-                "HiGHS refused the model; numbers that differ by many orders of magnitude can cause that"
-            )
+        self.require(*done)
         self._costs, self._integers = [], []
         self._new_columns, self._new_rows = _Batch(), _Batch()
 

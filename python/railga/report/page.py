@@ -18,7 +18,7 @@ from railga.result import Result
 from railga.solving import check
 from railga.tables import BaseInstance, BasePlan
 
-_SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "main.js")
+_SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "periods.js", "main.js")
 
 
 def write_report(

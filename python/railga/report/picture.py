@@ -60,8 +60,37 @@ class Item:
 
 
 @dataclass(frozen=True)
+class Stroke:
+    """A part of an item in a diagram, as points of (period, place). Periods may run on past the cycle."""
+
+    kind: str
+    id: str
+    points: Sequence[tuple[int, float]]
+    load: float
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A time-distance diagram of one line, whose `yards` have places from 0 up."""
+
+    yards: Sequence[tuple[str, float]]
+    periods: int
+    strokes: Sequence[Stroke]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """For each item of one kind, its id and the same load by period."""
+
+    kind: str
+    rows: Sequence[tuple[str, Profile]]
+
+
+@dataclass(frozen=True)
 class Picture:
-    """`figures` head the page. `picks` gives, for a table, the kind of item that a row picks and its id's column."""
+    """`figures` head the page. `picks` gives, for a table, the kind of item that a row picks, and the columns
+    that make its id when joined by @.
+    """
 
     figures: Sequence[tuple[str, str]]
     places: Sequence[Place]
@@ -69,4 +98,6 @@ class Picture:
     items: Sequence[Item]
     #: What width, shade and the bottleneck mark mean.
     legend: tuple[str, str, str]
-    picks: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    picks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    diagrams: Sequence[Diagram] = ()
+    calendars: Sequence[Calendar] = ()

@@ -14,6 +14,9 @@ use super::{Outcome, Random, StopReason, Watch, stream};
 pub trait Walk: Clone + Send {
     type Solution: Clone + Send + Sync + 'static;
 
+    /// The least that a founder should get, for each thing placed.
+    const FOUNDER_STEPS: f64 = 300.0;
+
     /// How many things there are to place. Effort is measured against this.
     fn size(&self) -> usize;
     /// The steps taken when the caller sets no limit: a blink for a few things, some seconds for hundreds.
@@ -70,8 +73,7 @@ pub struct Settings {
     pub end_temperature: f64,
 }
 
-/// Steps for each thing placed: the least that a founder should get, and what mends a graft.
-const FOUNDER_STEPS: f64 = 300.0;
+/// The steps that mend a graft, for each thing in it.
 const GRAFT_STEPS: u64 = 60;
 const MOST_MEMBERS: usize = 64;
 /// The share of a founder's annealing in which [`Heat::early`] is above 0.
@@ -162,7 +164,7 @@ impl<W: Walk> Hybrid<'_, W> {
     fn founding(&self) -> (usize, Span) {
         let Settings { population, founding_share, .. } = self.settings;
         let threads = self.walks.len();
-        let wanted = FOUNDER_STEPS * self.size as f64;
+        let wanted = W::FOUNDER_STEPS * self.size as f64;
         // With steps for only a few founders, there is little to gain from grafts and much from annealing.
         let share = |steps: f64, least: usize| {
             (least as f64 * wanted / steps).clamp(founding_share, founding_share.max(0.8))

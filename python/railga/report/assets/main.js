@@ -8,6 +8,7 @@ function pick(kind, id) {
   const item = items.get(kind)?.get(id) ?? null;
   for (const picker of byId("pickers").children) picker.value = item && picker.name === kind ? id : "";
   map.light(item);
+  diagram?.light(item);
   tableView.choose(item);
   byId("detail").replaceChildren(item ? detail(item) : overview());
 }
@@ -55,6 +56,8 @@ fill(byId("pickers"), {}, [...items].map(([kind, ofKind]) =>
 drawCosts(objective, sign);
 drawConvergence(run, sign);
 const map = new NetworkMap(picture, positions, (place) => pick(...(place.pick ?? ["yard", place.id])));
+const diagram = picture.calendars.length ? new TimeDiagram(picture.diagrams, pick) : null;
+if (diagram) drawCalendars(picture.calendars, pick);
 const tableView = new Tables(tables, picture.picks, pick);
 addEventListener("keydown", (event) => event.key === "Escape" && pick());
 pick();

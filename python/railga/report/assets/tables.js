@@ -43,9 +43,9 @@ class Tables {
       found.sort((a, b) => this.way * order(a[this.column], b[this.column]));
     }
     const shown = headers.map((_, n) => n).filter((n) => !rows.length || rows.some((row) => row[n] !== null));
-    const [kind, idHeader] = this.picks[this.name] ?? [];
+    const [kind, ...idHeaders] = this.picks[this.name] ?? [];
     const line = (row) => {
-      const id = row[headers.indexOf(idHeader)];
+      const id = idHeaders.map((header) => row[headers.indexOf(header)]).join("@");
       const chosen = this.chosen?.kind === kind && this.chosen?.id === id;
       return html("tr", kind ? { class: chosen ? "pickable chosen" : "pickable", onclick: () => this.pick(kind, id) } : {},
         shown.map((n) => html("td", numeric[n] ? { class: "number" } : {}, typeof row[n] === "number" ? formats[3].format(row[n]) : text(row[n]))));

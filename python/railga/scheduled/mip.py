@@ -1,0 +1,60 @@
+"""`method="mip"` and the bound. The core lists every useful block and builds the paper's model on them."""
+
+import math
+
+from railga.arrays import Floats
+from railga.errors import NoPlanError
+from railga.highs.exact import solve_exactly, tightened_bound
+from railga.highs.integer import refuse_if_large
+from railga.highs.matrix import program_of
+from railga.job import Found, Job, Method
+from railga.scheduled.instance import Instance
+from railga.scheduled.network import Lists, Network
+from railga.scheduled.outset import Outset
+from railga.scheduled.reasons import require_possible
+from railga.scheduled.settings import MipSettings
+
+#: The bound goes on with the exact model if that has at most this many columns.
+MOST_FOR_BOUND = 200_000
+REMEDY = "set unserved_car_cost to see which shipments do not fit"
+
+
+class ScheduledModel:
+    def __init__(self, network: Network, most: int) -> None:
+        whole = network.core.program(None, most)
+        assert whole is not None, "the caller has checked its size"
+        self.whole, self.program = whole, program_of(whole.matrix(), network.core.cost_unit())
+
+    def read(self, values: Floats) -> tuple[Lists, float | None]:
+        return self.whole.read(values)
+
+    def tighten(self, values: Floats) -> bool:
+        return False
+
+
+def _solve(instance: Instance, job: Job, most: int) -> Found:
+    outset = Outset(instance, job)
+    if outset.network.core.program(None, most) is None:
+        refuse_if_large(most + 1, most)
+    return solve_exactly(
+        job, ScheduledModel, (outset.network, most), outset.fallback(), outset.found, remedy=REMEDY
+    )
+
+
+def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
+    return _solve(instance, job, settings.max_variables)
+
+
+MIP = Method(MipSettings, _run)
+
+
+def prove(instance: Instance, job: Job) -> tuple[float, bool]:
+    """A lower bound, and whether it had stopped rising before the job's time ran out."""
+    network = Network(instance, job.threads)
+    require_possible(instance)
+    value, converged = network.core.bound(job.budget())
+    if math.isinf(value):
+        raise NoPlanError(
+            True, [f"a shipment has no trip in time through yards that can classify it; {REMEDY}"]
+        )
+    return tightened_bound(job, value, converged, lambda: _solve(instance, job, MOST_FOR_BOUND))

@@ -1,0 +1,43 @@
+"""`method="auto"`: ruin and recreate over services and blocks, and then a linear program for the flows."""
+
+from railga.highs.matrix import optimum
+from railga.job import Found, Job, Method
+from railga.scheduled.instance import Instance
+from railga.scheduled.network import Lists
+from railga.scheduled.outset import Outset
+from railga.scheduled.settings import AutoSettings
+
+#: The linear program's share of the time, and the most columns that it may have.
+FLOW_SHARE, MOST_FLOWS = 0.04, 500_000
+
+
+def _run(instance: Instance, job: Job, settings: AutoSettings) -> Found:
+    outset = Outset(instance, job)
+    reserve = outset.reserve + FLOW_SHARE * settings.optimal_flows * (job.seconds_left or 0)
+    lists, _, stop_reason = outset.network.core.search(
+        job.budget(reserve, outset.found), settings, outset.start, job.change_cost
+    )
+    if settings.optimal_flows and job.iteration_limit != 0:
+        lists = _with_optimal_flows(outset, lists)
+    return outset.found(lists, stop_reason)
+
+
+def _with_optimal_flows(outset: Outset, lists: Lists) -> Lists:
+    job, core = outset.job, outset.network.core
+
+    def is_over() -> bool:
+        return job.is_over() or (job.seconds_left is not None and job.seconds_left < outset.reserve)
+
+    program = None if is_over() else core.program(lists, MOST_FLOWS)
+    if program is None or (values := optimum(program.matrix(), core.cost_unit(), is_over)) is None:
+        return lists
+    (better, cost), before = program.read(values), core.complete(lists, 0)[1]
+    # A block that the flows leave empty is a change, which has its price.
+    is_change = job.change_cost and (better[0], sorted(better[1])) != (lists[0], sorted(lists[1]))
+    if cost is None or is_change or (before is not None and cost >= before * (1 - 1e-9)):
+        return lists
+    job.reached(None if job.change_cost else cost)
+    return better
+
+
+AUTO = Method(AutoSettings, _run, prices_changes=True)

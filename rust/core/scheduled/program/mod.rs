@@ -1,0 +1,315 @@
+//! The paper's model (section 4) over a given set of blocks, as a matrix for HiGHS, and its solutions as plans.
+//!
+//! It serves for the whole problem, for the flows on a fixed design, and for the sliding and elite problems.
+
+mod arcs;
+mod matrix;
+
+use std::collections::{BTreeMap, HashMap};
+
+use index_vec::{IndexVec, index_vec};
+
+use self::arcs::{Arc, DELIVERED, Kind, arcs};
+pub use self::matrix::Matrix;
+use super::blocks::{Scope, list_blocks};
+use super::design::{BlockId, Design, Leg, Plan, Step, Trip};
+use super::market::complete;
+use super::model::{CRUMB, HopId, Model, NodeId, RunId, ShipmentId, span};
+
+/// The highest price of a shipment's trips, from the price of its cheapest.
+pub type Limit<'a> = &'a dyn Fn(ShipmentId, f64) -> f64;
+
+#[derive(Debug)]
+pub struct Program {
+    pub matrix: Matrix,
+    /// The trips that are fixed, beyond the locked ones.
+    base: Plan,
+    runs: BTreeMap<RunId, u32>,
+    /// Each block's legs, and the columns of its copies and of its load.
+    blocks: BTreeMap<BlockId, (Vec<Leg>, u32, u32)>,
+    /// Each shipment's arcs, whose columns follow from the first.
+    flows: Vec<(ShipmentId, u32, Vec<Arc>)>,
+}
+
+/// The rows that are made when first needed.
+#[derive(Default)]
+struct Rows {
+    sorting: HashMap<NodeId, u32>,
+    tracks: HashMap<NodeId, u32>,
+    slots: HashMap<u32, u32>,
+    hops: HashMap<HopId, u32>,
+    loads: HashMap<BlockId, u32>,
+}
+
+struct Builder<'a> {
+    design: &'a Design<'a>,
+    /// If the design is given, that plan.
+    given: Option<&'a Design<'a>>,
+    program: Program,
+    rows: Rows,
+    all_cars: f64,
+}
+
+impl Program {
+    /// The whole problem, or `None` if it has over `most` columns.
+    pub fn whole(model: &Model, most: usize) -> Option<Self> {
+        let mut design = Design::new(model);
+        let blocks = list_blocks(&mut design, Scope::whole(model), most)?;
+        Self::new(&design, &blocks, &|_, _| f64::INFINITY, most)
+    }
+
+    /// The linear program for the flows on the blocks and runs of `plan`.
+    pub fn flows(model: &Model, plan: &Plan, most: usize) -> Option<Self> {
+        let given = Design::new(model).with(plan);
+        let (blocks, limit) = (Vec::from_iter(given.built()), near(&given, 1.5));
+        Self::build(&given.emptied(), Some(&given), &blocks, &limit, most)
+    }
+
+    /// Sends the cars waiting in `design` by its built blocks and by `blocks`. It has no trips but fixed ones.
+    pub fn new(design: &Design, blocks: &[BlockId], limit: Limit, most: usize) -> Option<Self> {
+        Self::build(design, None, blocks, limit, most)
+    }
+
+    fn build(
+        design: &Design,
+        given: Option<&Design>,
+        blocks: &[BlockId],
+        limit: Limit,
+        most: usize,
+    ) -> Option<Self> {
+        let model = design.model;
+        let mut offered: IndexVec<NodeId, Vec<BlockId>> = index_vec![Vec::new(); model.departing.len()];
+        let mut blocks: Vec<_> = blocks.iter().copied().chain(design.built()).collect();
+        blocks.sort_unstable();
+        blocks.dedup();
+        blocks.iter().for_each(|&id| offered[design.blocks[id].from].push(id));
+        let longest = blocks.iter().map(|&id| design.blocks[id].periods).max().unwrap_or(0);
+        let matrix = Matrix { constant: design.costs.cars, ..Matrix::default() };
+        let (runs, blocks, flows) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
+        let program = Self { matrix, base: design.plan(), runs, blocks, flows };
+        let all_cars = model.instance.shipments.iter().map(|shipment| shipment.cars).sum();
+        let mut builder = Builder { design, given, program, rows: Rows::default(), all_cars };
+        for run in builder.program.base.runs.clone() {
+            builder.run(run);
+        }
+        for block in design.built() {
+            builder.block(block);
+        }
+        for id in design.waiting.indices().filter(|&id| design.waiting[id] > CRUMB) {
+            builder.shipment(id, arcs(design, &offered, longest, id, |cheapest| limit(id, cheapest))?);
+            if builder.program.matrix.columns.len() > most {
+                return None;
+            }
+        }
+        Some(builder.program)
+    }
+
+    /// The integer columns, with their values in a design that numbers its blocks as this program's did.
+    fn values_in(&self, design: &Design) -> Vec<(u32, f64)> {
+        let runs = self.runs.iter().map(|(&run, &column)| (column, f64::from(u8::from(design.runs(run)))));
+        runs.chain(self.blocks.iter().map(|(&id, block)| (block.1, f64::from(design.blocks[id].copies))))
+            .collect()
+    }
+
+    pub fn start_from(&mut self, design: &Design) {
+        let mut start = self.values_in(design);
+        for (column, value) in &mut start {
+            let [least, most] = self.matrix.columns[*column as usize].bounds;
+            *value = value.max(least).min(most);
+        }
+        self.matrix.start = start;
+    }
+
+    /// The local branching cut: at most `distance` runs and blocks differ from `design`. Further copies are free.
+    pub fn keep_near(&mut self, design: &Design, distance: usize) {
+        let values = self.values_in(design);
+        let built: f64 = values.iter().map(|entry| entry.1).sum();
+        let row = self.matrix.at_most(distance as f64 - built);
+        for (column, value) in values {
+            self.matrix.add(row, column, if value > 0.0 { -1.0 } else { 1.0 });
+        }
+    }
+
+    /// Splits the flows into trips. What the solver's rounding leaves over is sent greedily.
+    pub fn read<'m>(&self, model: &'m Model, values: &[f64]) -> Design<'m> {
+        let mut plan = self.base.clone();
+        let mut places = HashMap::new();
+        for (&id, (legs, copies, _)) in self.blocks.iter().filter(|(_, block)| values[block.1 as usize] > 0.5)
+        {
+            places.insert(id, plan.blocks.push((legs.clone(), values[*copies as usize].round() as u32)));
+        }
+        for (id, first, arcs) in &self.flows {
+            let is_open =
+                |arc: &Arc| !matches!(arc.kind, Kind::Ride(block, _) if !places.contains_key(&block));
+            let flows = arcs.iter().zip(&values[*first as usize..]);
+            let mut left: Vec<_> =
+                flows.filter(|(arc, cars)| **cars > CRUMB && is_open(arc)).map(|(a, c)| (a, *c)).collect();
+            while let Some(path) = widest_path(&left) {
+                let cars = path.iter().map(|&arc| left[arc].1).fold(f64::INFINITY, f64::min);
+                path.iter().for_each(|&arc| left[arc].1 -= cars);
+                if left[*path.last().expect("a path has an arc")].0.to == DELIVERED {
+                    let steps = steps(path.iter().map(|&arc| left[arc].0.kind), &places, model.rules.periods);
+                    plan.trips.push((*id, Trip { cars: tidy(cars), steps }));
+                }
+            }
+        }
+        complete(model, &plan, || false)
+    }
+}
+
+/// Allows each shipment trips that cost a few detours more than its dearest one in `design`.
+pub fn near<'a>(design: &'a Design, detours: f64) -> impl Fn(ShipmentId, f64) -> f64 + 'a {
+    let margin = detours * design.model.detour_cost();
+    move |id, cheapest| {
+        let least = if design.waiting[id] > CRUMB { 2.0 * cheapest + margin } else { cheapest };
+        design.trips[id].iter().map(|trip| design.price(id, &trip.steps).0).fold(least, f64::max) + margin
+    }
+}
+
+/// Follows the largest flows from where the cars are ready, as far as they lead.
+fn widest_path(flows: &[(&Arc, f64)]) -> Option<Vec<usize>> {
+    let onward = |place: u32| {
+        let leaving = (0..flows.len()).filter(|&arc| flows[arc].0.from == place && flows[arc].1 > CRUMB);
+        leaving.max_by(|&a, &b| flows[a].1.total_cmp(&flows[b].1))
+    };
+    Some(std::iter::successors(Some(onward(0)?), |&arc| onward(flows[arc].0.to)).collect())
+}
+
+fn steps(kinds: impl Iterator<Item = Kind>, places: &HashMap<BlockId, BlockId>, cycle: u32) -> Vec<Step> {
+    let (mut steps, mut wait) = (Vec::new(), 0);
+    for kind in kinds {
+        match kind {
+            Kind::Wait => wait += 1,
+            // Cars take the first departure, so whole cycles of waiting fall away.
+            Kind::Ride(block, _) => {
+                steps.push(Step { wait: std::mem::take(&mut wait) % cycle, block: places[&block] })
+            }
+            Kind::Sort(_) | Kind::Hold => {}
+        }
+    }
+    steps
+}
+
+/// Removes the solver's noise from a number of cars.
+fn tidy(cars: f64) -> f64 {
+    let round = (cars * 1e3).round() / 1e3;
+    if (cars - round).abs() < 2e-6 { round } else { cars }
+}
+
+impl Builder<'_> {
+    fn run(&mut self, id: RunId) -> u32 {
+        if let Some(&column) = self.program.runs.get(&id) {
+            return column;
+        }
+        let (model, matrix) = (self.design.model, &mut self.program.matrix);
+        let (run, least) =
+            (&model.runs[id], f64::from(u8::from(self.given.is_some() || self.design.runs(id))));
+        let column = matrix.column(run.fixed_cost, [least, 1.0], self.given.is_none());
+        for &(slot, uses) in run.slots.iter().filter(|(slot, _)| model.slot_limits[*slot] < u32::MAX) {
+            let row = self
+                .rows
+                .slots
+                .entry(slot.raw())
+                .or_insert_with(|| matrix.at_most(model.slot_limits[slot].into()));
+            matrix.add(*row, column, uses.into());
+        }
+        for hop in span(run.hops) {
+            let row = matrix.at_most(0.0);
+            let room = run.capacity.min(self.all_cars * model.instance.yards.len() as f64);
+            matrix.add(row, column, -room.max(self.design.aboard[hop]));
+            self.rows.hops.insert(hop, row);
+        }
+        self.program.runs.insert(id, column);
+        column
+    }
+
+    /// The column of its copies.
+    fn block(&mut self, id: BlockId) -> u32 {
+        if let Some(block) = self.program.blocks.get(&id) {
+            return block.1;
+        }
+        let (model, block) = (self.design.model, &self.design.blocks[id]);
+        for leg in &block.legs {
+            self.run(model.hops[leg[0]].run);
+        }
+        let (matrix, tracks) = (&mut self.program.matrix, model.at(block.from).tracks);
+        let size = model.rules.block_capacity.min(self.all_cars.max(block.load)).max(CRUMB);
+        let fullest = block.hops().map(|hop| model.hops[hop].capacity).fold(self.all_cars, f64::min);
+        let bounds = match self.given {
+            Some(given) => [given.blocks[id].copies.into(); 2],
+            None => [block.copies.into(), (fullest / size).ceil().max(block.copies.into())],
+        };
+        let copies = matrix.column(block.fixed_cost, bounds, self.given.is_none());
+        for (node, uses) in model.building(block.from).filter(|_| tracks < u32::MAX) {
+            let row = *self.rows.tracks.entry(node).or_insert_with(|| matrix.at_most(tracks.into()));
+            matrix.add(row, copies, uses.into());
+        }
+        let load = matrix.column(0.0, [0.0, f64::INFINITY], false);
+        let (sum, room) = (matrix.row([block.load; 2]), matrix.at_most(0.0));
+        matrix.add(sum, load, 1.0);
+        matrix.add(room, load, 1.0);
+        matrix.add(room, copies, -size);
+        block.hops().for_each(|hop| matrix.add(self.rows.hops[&hop], load, 1.0));
+        self.rows.loads.insert(id, sum);
+        self.program.blocks.insert(id, (block.legs.clone(), copies, load));
+        copies
+    }
+
+    fn shipment(&mut self, id: ShipmentId, arcs: Vec<Arc>) {
+        let (design, model, cars) = (self.design, self.design.model, self.design.waiting[id]);
+        for arc in &arcs {
+            if let Kind::Ride(block, _) = arc.kind {
+                self.block(block);
+            }
+        }
+        let Program { matrix, runs, blocks, flows, .. } = &mut self.program;
+        let mut places = HashMap::from([(0, matrix.row([cars; 2]))]);
+        if !model.must_serve() {
+            let unserved = matrix.column(model.rules.unserved_car_cost, [0.0, f64::INFINITY], false);
+            matrix.add(places[&0], unserved, 1.0);
+        }
+        let first = matrix.columns.len() as u32;
+        let mut ties = HashMap::new();
+        for arc in &arcs {
+            let column = matrix.column(arc.cost, [0.0, f64::INFINITY], false);
+            for (place, sign) in
+                [(arc.from, 1.0), (arc.to, -1.0)].into_iter().filter(|end| end.0 != DELIVERED)
+            {
+                let row = *places.entry(place).or_insert_with(|| matrix.row([0.0; 2]));
+                matrix.add(row, column, sign);
+            }
+            if let Kind::Sort(node) = arc.kind
+                && design.sorting_room(node).is_finite()
+            {
+                let row = *self
+                    .rows
+                    .sorting
+                    .entry(node)
+                    .or_insert_with(|| matrix.at_most(design.sorting_room(node)));
+                matrix.add(row, column, 1.0);
+            }
+            let Kind::Ride(number, mut elapsed) = arc.kind else { continue };
+            matrix.add(self.rows.loads[&number], column, -1.0);
+            // A shipment alone cannot fill a block or a train, so tying its own cars to them tightens the model.
+            let mut tie = |opening: u32, key: (u32, u32), room: f64| {
+                if matrix.columns[opening as usize].bounds[0] == 0.0 && cars < room {
+                    let row = *ties.entry((opening, key)).or_insert_with(|| {
+                        let row = matrix.at_most(0.0);
+                        matrix.add(row, opening, -cars);
+                        row
+                    });
+                    matrix.add(row, column, 1.0);
+                }
+            };
+            tie(blocks[&number].1, (0, 0), model.rules.block_capacity);
+            let mut arrived = None;
+            for number in design.blocks[number].hops() {
+                let hop = &model.hops[number];
+                elapsed += arrived.map_or(0, |node| model.connection(node, hop.from));
+                tie(runs[&hop.run], (number.raw(), elapsed), hop.capacity);
+                (elapsed, arrived) = (elapsed + hop.periods, Some(hop.to));
+            }
+        }
+        flows.push((id, first, arcs));
+    }
+}

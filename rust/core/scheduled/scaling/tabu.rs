@@ -1,0 +1,166 @@
+//! The cycle-based tabu search over blocks, for the dynamic form's approximation problem (algorithm 2).
+
+use std::collections::HashMap;
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::Settings;
+use super::cycles::{Cycle, Residual};
+use super::slopes::{Blocks, Slopes};
+use crate::scheduled::design::{BlockId, Design};
+use crate::scheduled::model::ShipmentId;
+use crate::scheduled::router::Router;
+use crate::search::{Random, Watch};
+
+/// Each move looks at the cycles of so many blocks, drawn at random.
+const CANDIDATES: usize = 24;
+/// A solution within this share of the best is searched around.
+const CLOSE: f64 = 0.002;
+/// Moves without gain before a diversification.
+const PATIENCE: u32 = 8;
+
+/// What lasts from one approximation problem to the next.
+#[derive(Default)]
+pub struct Tabu {
+    moves: u32,
+    /// Blocks that may not change, and until which move.
+    tags: Vec<(BlockId, u32)>,
+    /// In how many solutions each block was built.
+    opened: HashMap<BlockId, u32>,
+}
+
+struct Search<'a, 'm> {
+    design: &'a mut Design<'m>,
+    router: &'a mut Router<'m>,
+    slopes: &'a Slopes,
+    transfers: bool,
+}
+
+impl Tabu {
+    /// Leaves `design` at the best solution found.
+    pub fn search<'m>(
+        &mut self,
+        design: &mut Design<'m>,
+        router: &mut Router<'m>,
+        slopes: &Slopes,
+        random: &mut Random,
+        settings: &Settings,
+        watch: &Watch,
+    ) {
+        let mut search = Search { design, router, slopes, transfers: settings.block_generation };
+        let (mut best, mut stalled) = (search.objective(), 0);
+        for _ in (0..settings.tabu_moves).take_while(|_| watch.halted().is_none()) {
+            self.moves += 1;
+            self.tags.retain(|tag| tag.1 >= self.moves);
+            let Some(cycle) = self.best_cycle(&search, random) else { break };
+            let (opened, moved) = search.deviate(&cycle);
+            let (shortest, longest) = settings.tabu_tenure;
+            for block in opened.into_iter().chain([cycle.relieved[0]]) {
+                self.tags.push((block, self.moves + random.random_range(shortest..=longest.max(shortest))));
+            }
+            search.design.built().for_each(|block| *self.opened.entry(block).or_default() += 1);
+            if settings.intensification && search.objective() <= best * (1.0 + CLOSE) {
+                search.intensify(&moved);
+            }
+            stalled += 1;
+            if search.objective() < best * (1.0 - 1e-9) {
+                (best, stalled) = (search.objective(), 0);
+                search.design.commit();
+            } else if stalled >= PATIENCE && settings.diversification > 0.0 {
+                stalled = 0;
+                let mut built: Vec<_> = search.design.built().collect();
+                built.sort_by_key(|block| std::cmp::Reverse(self.opened[block]));
+                built.truncate((settings.diversification * built.len() as f64).ceil() as usize);
+                search.diversify(&built);
+            }
+        }
+        if search.objective() >= best {
+            search.design.revert();
+        }
+        search.design.commit();
+    }
+
+    fn best_cycle(&self, search: &Search, random: &mut Random) -> Option<Cycle> {
+        let (design, tagged) = (&*search.design, Vec::from_iter(self.tags.iter().map(|tag| tag.0)));
+        let mut free: Vec<_> =
+            design.built().filter(|id| design.blocks[*id].held == 0 && !tagged.contains(id)).collect();
+        free.shuffle(random);
+        let transfers = if search.transfers { design.model.rules.max_transfers } else { 0 };
+        let residual = Residual::new(design, search.slopes, transfers, &tagged);
+        let cycles = free.into_iter().filter_map(|block| residual.cheapest_cycle(block));
+        cycles.take(CANDIDATES).min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+}
+
+impl Search<'_, '_> {
+    fn objective(&self) -> f64 {
+        self.slopes.objective(self.design, self.design.trips.indices())
+    }
+
+    fn lift(&mut self, blocks: &[BlockId]) -> Vec<ShipmentId> {
+        let mut lifted: Vec<_> =
+            blocks.iter().flat_map(|&block| self.design.blocks[block].riders.clone()).collect();
+        lifted.sort_by_key(|&id| (self.design.model.instance.shipments[id].max_periods, id));
+        lifted.dedup();
+        lifted.iter().for_each(|&id| self.design.lift(id));
+        lifted
+    }
+
+    fn serve(&mut self, shipments: &[ShipmentId], blocks: Blocks) {
+        shipments.iter().for_each(|&id| self.slopes.serve(self.router, self.design, id, blocks));
+    }
+
+    /// Changes the blocks as the cycle says, and distributes the cars again. Cars that then have no way get new
+    /// blocks, which restores feasibility. Returns the blocks opened and the shipments moved.
+    fn deviate(&mut self, cycle: &Cycle) -> (Vec<BlockId>, Vec<ShipmentId>) {
+        let lifted = self.lift(&cycle.relieved);
+        let mut wanted: Vec<_> = cycle.opened.iter().map(|legs| self.design.number(legs)).collect();
+        let opened = wanted.clone();
+        wanted.extend(&cycle.relieved[1..]);
+        let mut held = Vec::new();
+        for block in wanted {
+            if self.design.blocks[block].copies == 0 && self.design.can_build(self.design.blocks[block].from)
+            {
+                self.design.hold_block(block, 1);
+                held.push(block);
+            }
+        }
+        self.serve(&lifted, Blocks::Built);
+        held.into_iter().for_each(|block| self.design.hold_block(block, 0));
+        let barred = Some(self.design.blocks[cycle.relieved[0]].from);
+        for barred in [barred, None] {
+            self.serve(&lifted, Blocks::New { transfers: self.transfers, barred });
+        }
+        (opened, lifted)
+    }
+
+    /// Moves single shipments with all others fixed: those that share a block with the ones just moved.
+    fn intensify(&mut self, moved: &[ShipmentId]) {
+        let steps = moved.iter().flat_map(|&id| &self.design.trips[id]).flat_map(|trip| &trip.steps);
+        let mut near: Vec<_> = steps.flat_map(|step| self.design.blocks[step.block].riders.clone()).collect();
+        near.sort_unstable();
+        near.dedup();
+        for id in near {
+            let (before, mark) = (self.slopes.objective(self.design, [id].into_iter()), self.design.mark());
+            self.design.lift(id);
+            self.serve(&[id], Blocks::New { transfers: self.transfers, barred: None });
+            if self.slopes.objective(self.design, [id].into_iter()) >= before {
+                self.design.revert_to(mark);
+            }
+        }
+    }
+
+    fn diversify(&mut self, closed: &[BlockId]) {
+        let mut all = Vec::new();
+        for &block in closed {
+            let lifted = self.lift(&[block]);
+            self.serve(
+                &lifted,
+                Blocks::New { transfers: self.transfers, barred: Some(self.design.blocks[block].from) },
+            );
+            all.extend(lifted);
+        }
+        self.serve(&all, Blocks::New { transfers: self.transfers, barred: None });
+    }
+}
