@@ -48,6 +48,8 @@ def optimum(matrix: Matrix, scale: float, stop: Callable[[], bool]) -> Floats | 
             asked = time.monotonic()
             event.interrupt(stop())
 
+    # Presolve cannot be interrupted.
+    highs.setOptionValue("presolve", "off")
     highs.cbSimplexInterrupt.subscribe(poll)
     highs.run()
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

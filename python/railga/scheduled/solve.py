@@ -7,13 +7,17 @@ from railga.scheduled.network import Lists
 from railga.scheduled.outset import Outset
 from railga.scheduled.settings import AutoSettings
 
-#: The linear program's share of the time, and the most columns that it may have.
-FLOW_SHARE, MOST_FLOWS = 0.04, 500_000
+#: The linear program's share of the time, and the most seconds that it gets.
+FLOW_SHARE, FLOW_SECONDS = 0.03, 10.0
+#: It has at most this many columns times the root of its seconds, which HiGHS can about manage.
+COLUMNS = 25_000
 
 
 def _run(instance: Instance, job: Job, settings: AutoSettings) -> Found:
     outset = Outset(instance, job)
-    reserve = outset.reserve + FLOW_SHARE * settings.optimal_flows * (job.seconds_left or 0)
+    reserve = outset.reserve + settings.optimal_flows * min(
+        FLOW_SHARE * (job.seconds_left or 0), FLOW_SECONDS
+    )
     lists, _, stop_reason = outset.network.core.search(
         job.budget(reserve, outset.found), settings, outset.start, job.change_cost
     )
@@ -28,7 +32,8 @@ def _with_optimal_flows(outset: Outset, lists: Lists) -> Lists:
     def is_over() -> bool:
         return job.is_over() or (job.seconds_left is not None and job.seconds_left < outset.reserve)
 
-    program = None if is_over() else core.program(lists, MOST_FLOWS)
+    seconds = 2.0 if job.seconds_left is None else min(job.seconds_left - outset.reserve, FLOW_SECONDS)
+    program = None if is_over() else core.program(lists, int(COLUMNS * max(seconds, 0) ** 0.5))
     if program is None or (values := optimum(program.matrix(), core.cost_unit(), is_over)) is None:
         return lists
     (better, cost), before = program.read(values), core.complete(lists, 0)[1]

@@ -25,6 +25,7 @@ pub struct Walker<'m> {
     router: Router<'m>,
     random: Random,
     start: Option<&'m Plan>,
+    prices_changes: bool,
     /// The shipments with cars to place, and those of them that steps start from.
     movable: Vec<ShipmentId>,
     region: Vec<ShipmentId>,
@@ -47,6 +48,7 @@ impl<'m> Walker<'m> {
             router: Router::new(model),
             random: stream(0, 0),
             start,
+            prices_changes: change_cost > 0.0,
             region: movable.clone(),
             movable,
             unit: model.cost_unit(),
@@ -194,38 +196,38 @@ impl<'m> Walker<'m> {
             return self.make_room(id);
         };
         let (run, node) = (self.some_run_under(block), self.design.blocks[block].from);
-        let draws = self.random.random_range(0..=3);
+        let draws = self.random.random_range(0..=2);
         match self.random.random_range(0..100) {
-            0..22 => {
+            0..27 => {
                 self.lifted.push(id);
                 self.lift_around_run(run, draws + 1);
             }
-            22..40 => {
+            27..49 => {
                 self.lifted.push(id);
                 self.lift_around_node(node, draws + 1);
             }
-            40..52 => {
+            49..63 => {
                 self.lift_block(block);
                 self.bias.barred_node = Some(node).filter(|_| self.random.random());
                 self.lift_around_node(node, draws / 2);
                 self.lift_around_run(run, draws / 2);
             }
-            52..64 => {
+            63..72 => {
                 self.cancel(run);
                 self.lift_around_run(run, draws);
             }
-            64..72 => {
+            72..78 => {
                 self.cancel(run);
                 let periods = self.drift();
                 let moved = self.model.shifted(run, periods).filter(|&other| !self.design.runs(other));
                 moved.into_iter().for_each(|other| self.offer(other));
                 self.lift_around_run(run, draws);
             }
-            kind @ 72..95 => {
+            kind @ 78..96 => {
                 self.cancel(run);
-                let second = self.run_near(run, true).filter(|_| kind >= 87);
+                let second = self.run_near(run, true).filter(|_| kind >= 89);
                 second.into_iter().for_each(|other| self.cancel(other));
-                if let Some(other) = self.stand_in(run).filter(|_| kind < 92) {
+                if let Some(other) = self.stand_in(run).filter(|_| kind < 93) {
                     self.offer(other);
                     self.lift_around_run(other, draws);
                 }
@@ -240,7 +242,7 @@ impl<'m> Walker<'m> {
         }
     }
 
-    /// Routes all of `lifted` again. It gives up once the cost is sure to pass `ceiling`, and then returns false.
+    /// Routes all of `lifted` again. It gives up once the cost is likely to pass `ceiling`, and then returns false.
     fn recreate(&mut self, ceiling: f64) -> bool {
         let (model, shipments) = (self.model, &self.model.instance.shipments);
         self.lifted.sort_unstable();
@@ -251,27 +253,51 @@ impl<'m> Walker<'m> {
             1 => self.lifted.sort_by_key(|&id| shipments[id].max_periods),
             _ => {}
         }
-        self.lifted.iter().for_each(|&id| self.design.lift(id));
-        self.offered.iter().for_each(|&run| self.design.hold_run(run, true));
-        let wholeness = [0.0, 0.5, 1.0][self.random.random_range(0..3)];
-        // Until a shipment is routed, it counts for the least that it can cost instead of as unserved.
-        let relief = |design: &Design, id: ShipmentId| {
-            let shipment = &shipments[id];
+        // Until a shipment is routed, its cars count at a price between their least and their last.
+        let trust = self.random.random_range(0.6..1.0);
+        let hope = |&id: &ShipmentId| {
+            let (shipment, trips) = (&shipments[id], &self.design.trips[id]);
             let least = model.to_go[shipment.destination][shipment.origin].cost
                 + model.rules.car_period_cost
                 + model.instance.yards[shipment.origin].sorting_cost;
-            (design.shortfall(design.waiting[id]) - least * design.waiting[id]).max(0.0)
+            let dearer = trips.iter().map(|trip| trip.cars * (self.design.price(id, &trip.steps).0 - least));
+            least + trust * dearer.sum::<f64>() / shipment.cars
         };
-        let mut to_come: f64 = self.lifted.iter().map(|&id| relief(&self.design, id)).sum();
-        let is_hopeful = self.lifted.iter().all(|&id| {
-            to_come -= relief(&self.design, id);
-            self.router.place(&mut self.design, id, &self.bias, self.random.random_bool(wholeness));
-            let idle = self.offered.iter().filter(|&&run| self.design.hauled[run].is_empty());
-            let idle: f64 = idle.map(|&run| self.design.run_costs[run].max(0.0)).sum();
-            self.design.cost() - idle - to_come <= ceiling || self.start.is_some()
+        let haste = if self.random.random_ratio(1, 40) { 1.0 } else { self.random.random_range(1.0..1.8) };
+        self.router.haste = haste;
+        let hopes: Vec<_> = self.lifted.iter().map(hope).collect();
+        self.lifted.iter().for_each(|&id| self.design.lift(id));
+        self.offered.iter().for_each(|&run| self.design.hold_run(run, true));
+        let wholeness = if self.random.random_ratio(1, 3) { 0.5 } else { 1.0 };
+        let relief = |design: &Design, id: ShipmentId, hope: f64| {
+            (design.shortfall(design.waiting[id]) - hope * design.waiting[id]).max(0.0)
+        };
+        let mut to_come: f64 =
+            self.lifted.iter().zip(&hopes).map(|(&id, &hope)| relief(&self.design, id, hope)).sum();
+        let is_hopeful = self.lifted.iter().zip(&hopes).all(|(&id, &hope)| {
+            to_come -= relief(&self.design, id, hope);
+            // A start's runs and blocks can cost less than nothing, when changes have a price.
+            let slack = |design: &Design| {
+                let idle = self.offered.iter().filter(|&&run| design.hauled[run].is_empty());
+                let idle: f64 = idle.map(|&run| design.run_costs[run]).sum();
+                if self.prices_changes { f64::INFINITY } else { ceiling - design.cost() + idle + to_come }
+            };
+            let limit = |design: &Design| {
+                let spare = slack(design) + relief(design, id, hope);
+                haste * hope + 1.5 * spare / design.waiting[id]
+            };
+            self.router.place_below(
+                &mut self.design,
+                id,
+                &self.bias,
+                self.random.random_bool(wholeness),
+                limit,
+            );
+            slack(&self.design) >= 0.0
         });
         self.offered.drain(..).for_each(|run| self.design.hold_run(run, false));
         self.lifted.clear();
+        self.router.haste = 1.0;
         is_hopeful
     }
 
@@ -304,10 +330,10 @@ impl Walk for Walker<'_> {
         let (before, mut order) = (self.design.rank(), self.movable.clone());
         order.shuffle(&mut self.random);
         // The first cars on a run should not have to pay for all of it.
-        let bias = Bias { run_share: if self.start.is_some() { 1.0 } else { 0.5 }, ..Bias::NONE };
+        let bias = Bias { run_share: if self.start.is_some() { 1.0 } else { 0.12 }, ..Bias::NONE };
         // Even a search with no time gets some, for a plan that is not empty.
         for id in order.into_iter().take_while(|_| watch.halted().is_none() || watch.seconds() < 0.3) {
-            self.router.place(&mut self.design, id, &bias, false);
+            self.router.place(&mut self.design, id, &bias, true);
         }
         if self.design.rank() > before {
             self.design.revert();
@@ -341,7 +367,7 @@ impl Walk for Walker<'_> {
         }
         region.iter().for_each(|&id| self.design.lift(id));
         self.design.adopt(donor, |id| is_in[id]);
-        region.iter().for_each(|&id| self.router.place(&mut self.design, id, &Bias::NONE, false));
+        region.iter().for_each(|&id| self.router.place(&mut self.design, id, &Bias::NONE, true));
         self.design.commit();
         self.region = region;
         self.region.len()

@@ -74,11 +74,29 @@ impl Terms for Market<'_> {
 impl Router<'_> {
     /// Sends a shipment's waiting cars at market prices; with `whole`, by one trip if there is one.
     pub fn place(&mut self, design: &mut Design, id: ShipmentId, bias: &Bias, whole: bool) {
+        self.place_below(design, id, bias, whole, |_| f64::INFINITY);
+    }
+
+    /// The same, but only at prices below what `limit` makes of the design so far.
+    pub fn place_below(
+        &mut self,
+        design: &mut Design,
+        id: ShipmentId,
+        bias: &Bias,
+        whole: bool,
+        limit: impl Fn(&Design) -> f64,
+    ) {
         self.serve(design, id, |router, design, request| {
+            let request = Request { limit: request.limit.min(limit(design)), ..request };
             let market = Market { design, bias };
-            let unsplit = Request { fewest: request.cars - CRUMB, ..request };
-            let found = if whole { router.route(design, &market, unsplit) } else { None };
-            found.or_else(|| router.route(design, &market, request))
+            // Small pieces would fill every gap, and make each later step slow.
+            let most = request.cars.min(design.model.rules.block_capacity);
+            let some = most.min(design.model.instance.shipments[id].cars / 2.0);
+            let mut sizes = vec![if whole { most } else { some }, some, 0.0];
+            sizes.dedup();
+            sizes
+                .into_iter()
+                .find_map(|cars| router.route(design, &market, Request { fewest: cars - CRUMB, ..request }))
         });
     }
 
@@ -88,7 +106,7 @@ impl Router<'_> {
         let mut order: Vec<_> = shipments.indices().filter(|&id| design.waiting[id] > CRUMB).collect();
         order.sort_by_key(|&id| shipments[id].max_periods);
         for id in order.into_iter().take_while(|_| !halted()) {
-            self.place(design, id, &Bias::NONE, false);
+            self.place(design, id, &Bias::NONE, true);
         }
         design.commit();
     }

@@ -107,6 +107,8 @@ pub struct Hop {
     pub periods: u32,
     pub distance: f64,
     pub capacity: f64,
+    /// A car's part of the run's fixed cost, if the run is full from end to end.
+    pub seat_cost: f64,
     pub is_last: bool,
 }
 
@@ -178,6 +180,8 @@ impl Model {
     fn add_run(&mut self, number: usize, departure: u32, directions: &BTreeMap<[YardId; 2], usize>) {
         let (service, periods) = (&self.instance.services[number], self.rules.periods);
         let (run, first, capacity) = (self.runs.next_idx(), self.hops.next_idx(), service.capacity);
+        let halts = service.way.iter().filter(|link| link.2).count() as f64;
+        let seat_cost = self.when_full(service.fixed_cost, capacity) / halts;
         let mut slots = BTreeMap::new();
         let (mut yard, mut now, mut distance) = (service.origin, departure, 0.0);
         let mut left = (yard, now);
@@ -192,7 +196,16 @@ impl Model {
             if halts {
                 let (from, to) = (self.node(left.0, left.1), self.node(yard, now));
                 let is_last = place + 1 == service.way.len();
-                self.hops.push(Hop { run, from, to, periods: now - left.1, distance, capacity, is_last });
+                self.hops.push(Hop {
+                    run,
+                    from,
+                    to,
+                    periods: now - left.1,
+                    distance,
+                    capacity,
+                    seat_cost,
+                    is_last,
+                });
                 (now, distance) = (now + 1, 0.0);
                 left = (yard, now);
             }
@@ -308,6 +321,11 @@ impl Model {
         let run = &self.runs[id];
         let daily = self.instance.services[run.service].departures.len() == self.rules.periods as usize;
         daily.then(|| id - run.departure as usize + self.turn(run.departure, periods) as usize)
+    }
+
+    /// A fixed cost for each car of a full load.
+    pub fn when_full(&self, fixed_cost: f64, capacity: f64) -> f64 {
+        fixed_cost / capacity.min(self.mean_cars * self.instance.shipments.len() as f64).max(CRUMB)
     }
 
     /// About what one decision is worth.

@@ -138,6 +138,9 @@ pub struct Router<'m> {
     request: Request,
     to_go: &'m [ToGo],
     best: Option<u32>,
+    /// Above 1, the cost still to come is overrated, and no run is started that leads away from the destination.
+    /// That is many times quicker, and may miss the cheapest trip.
+    pub haste: f64,
 }
 
 impl<'m> Router<'m> {
@@ -155,10 +158,11 @@ impl<'m> Router<'m> {
             request: Request { shipment: ShipmentId::new(0), cars: 0.0, fewest: 0.0, limit: 0.0 },
             to_go: &[],
             best: None,
+            haste: 1.0,
         }
     }
 
-    /// Exact if no offer has a fixed part.
+    /// Exact if there is no haste, and no offer has a fixed part.
     pub fn route(&mut self, design: &Design, terms: &impl Terms, request: Request) -> Option<Route> {
         let (model, shipment) = (self.model, self.model.instance.shipments[request.shipment]);
         self.labels.clear();
@@ -209,7 +213,7 @@ impl<'m> Router<'m> {
                 for &id in terms.blocks(node) {
                     let block = &design.blocks[id];
                     let there = label.pass(block.periods, block.per_car, block.to);
-                    if there.per_car + self.to_go[model.yard(block.to).index()].cost < self.request.limit {
+                    if there.per_car + self.cost_to_go(block.to) < self.request.limit {
                         let there = there.take(terms.block(id));
                         self.push(Label { place: Place::Arrived, via: Via::Block(id), ..there });
                     }
@@ -221,8 +225,13 @@ impl<'m> Router<'m> {
                 self.depart(terms, label, key);
             }
             Place::Starting => {
-                for &hop in &model.departing[node] {
-                    self.ride(terms, label.take(terms.start(model.hops[hop].run)), hop);
+                let here = self.cost_to_go(node);
+                for &id in &model.departing[node] {
+                    let (hop, there) = (&model.hops[id], self.cost_to_go(model.hops[id].to));
+                    let least = hop.distance * model.rules.car_distance_cost + there - here;
+                    if (self.haste == 1.0 || there <= here) && key + least < self.request.limit {
+                        self.ride(terms, label.take(terms.start(hop.run)), id);
+                    }
                 }
             }
         }
@@ -236,7 +245,7 @@ impl<'m> Router<'m> {
             self.ride(terms, label, hop);
         }
         let Some(least) = terms.least_start(label.node) else { return };
-        let to_go = self.to_go[self.model.yard(label.node).index()].cost;
+        let to_go = self.cost_to_go(label.node);
         let key = key.max(label.per_car + (label.fixed + least) / label.cars + to_go);
         if key < self.request.limit {
             self.queue.push(Reverse((key.to_bits(), self.labels.len() as u32)));
@@ -257,7 +266,7 @@ impl<'m> Router<'m> {
             let cost = f64::from(periods) * rules.car_period_cost + hop.distance * rules.car_distance_cost;
             label = Label { via: Via::Leg([first, id]), ..label.pass(periods, cost, hop.to) };
             let to_go = self.to_go[model.yard(hop.to).index()];
-            if label.per_car + label.fixed / label.cars + to_go.cost >= self.request.limit {
+            if label.per_car + label.fixed / label.cars + self.haste * to_go.cost >= self.request.limit {
                 return;
             }
             label = label.take(terms.hop(id));
@@ -274,6 +283,11 @@ impl<'m> Router<'m> {
                 return;
             }
         }
+    }
+
+    #[inline]
+    fn cost_to_go(&self, node: NodeId) -> f64 {
+        self.haste * self.to_go[self.model.yard(node).index()].cost
     }
 
     #[inline]
@@ -294,6 +308,7 @@ impl<'m> Router<'m> {
         }
         let ToGo { mut cost, mut periods } = self.to_go[model.yard(label.node).index()];
         let is_there = periods == 0;
+        cost *= self.haste;
         if label.place == Place::Arrived && !is_there {
             cost += model.rules.car_period_cost + model.at(label.node).sorting_cost;
             periods += 1;

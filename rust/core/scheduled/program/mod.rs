@@ -61,8 +61,9 @@ impl Program {
     /// The linear program for the flows on the blocks and runs of `plan`.
     pub fn flows(model: &Model, plan: &Plan, most: usize) -> Option<Self> {
         let given = Design::new(model).with(plan);
-        let (blocks, limit) = (Vec::from_iter(given.built()), near(&given, 1.5));
-        Self::build(&given.emptied(), Some(&given), &blocks, &limit, most)
+        let (blocks, empty) = (Vec::from_iter(given.built()), given.emptied());
+        let within = |detours| Self::build(&empty, Some(&given), &blocks, &near(&given, detours), most);
+        [1.5, 0.5, 0.0].into_iter().find_map(within)
     }
 
     /// Sends the cars waiting in `design` by its built blocks and by `blocks`. It has no trips but fixed ones.

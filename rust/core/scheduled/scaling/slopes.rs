@@ -31,23 +31,13 @@ pub struct Slopes {
     is_basic: bool,
 }
 
-/// Each run and block pays for itself when it is full.
-fn when_full(model: &Model, fixed_cost: f64, capacity: f64) -> f64 {
-    fixed_cost / capacity.min(model.mean_cars * model.instance.shipments.len() as f64).max(CRUMB)
-}
-
-fn first_slope(model: &Model, run: RunId) -> f64 {
-    let run = &model.runs[run];
-    when_full(model, run.fixed_cost, run.capacity) / span(run.hops).count() as f64
-}
-
 impl Slopes {
     /// `listed` holds the candidate blocks of the basic form.
     pub fn new(design: &Design, listed: Option<&[BlockId]>) -> Self {
         let model = design.model;
-        let alpha = |block: &Block| [when_full(model, block.fixed_cost, model.rules.block_capacity); 2];
+        let alpha = |block: &Block| [model.when_full(block.fixed_cost, model.rules.block_capacity); 2];
         let mut slopes = Self {
-            hops: model.hops.iter().map(|hop| first_slope(model, hop.run)).collect(),
+            hops: model.hops.iter().map(|hop| hop.seat_cost).collect(),
             blocks: design.blocks.iter().filter(|_| listed.is_some()).map(alpha).collect(),
             listed: index_vec![Vec::new(); model.departing.len()],
             is_basic: listed.is_some(),
@@ -77,7 +67,7 @@ impl Slopes {
     }
 
     pub fn scale_run(&mut self, model: &Model, run: RunId, factor: f64) {
-        let first = first_slope(model, run);
+        let first = model.hops[model.runs[run].hops[0]].seat_cost;
         for hop in span(model.runs[run].hops) {
             self.hops[hop] = (self.hops[hop] * factor).clamp(FLOOR * first, 1e6 * first);
         }
