@@ -2,7 +2,7 @@
 
 import argparse
 
-from benches import blocking, ga, small_problems, train_design
+from benches import blocking, ga, scheduled, small_problems, train_design
 from benches.common import require_release_build
 
 SUITES = {
@@ -17,8 +17,10 @@ SUITES = {
     "operating-plan": blocking.operating_plan,
     "formation": small_problems.formation,
     "corridor": small_problems.corridor,
+    "scheduled": scheduled.methods,
+    "ellipsoidal": scheduled.ellipsoidal,
 }
-ON_REQUEST = {"long": train_design.long}
+ON_REQUEST = {"long": train_design.long, "scheduled-long": scheduled.long}
 
 parser = argparse.ArgumentParser(prog="python -m benches", description=__doc__)
 parser.add_argument(

@@ -92,9 +92,9 @@ class Job:
         if self.keeper is not None:
             self.keeper(make)
 
-    def is_over(self) -> bool:
-        """Tells the callback, and whether to stop now."""
-        return self.report() or self.seconds_left == 0
+    def is_over(self, reserve: float = 0.0) -> bool:
+        """Tells the callback, and whether to stop now to leave `reserve` seconds."""
+        return self.report() or (self.seconds_left is not None and self.seconds_left <= reserve)
 
     @contextmanager
     def part(self, share: float) -> Iterator["Job"]:

@@ -24,7 +24,9 @@ def _run(instance: Instance, job: Job, settings: ScalingSettings, *, dynamic: bo
         seconds = EXACT_SECONDS if job.time_limit is None else EXACT_SHARE * job.time_limit
         settings = settings.model_copy(update={"exact_seconds": seconds})
     limits, stop_reason = (job.budget(outset.reserve).seconds, job.iteration_limit, job.seed), "time_limit"
-    for kind, news in messages(_search, (outset.network, lists, settings, dynamic, *limits), job.is_over):
+    for kind, news in messages(
+        _search, (outset.network, lists, settings, dynamic, *limits), partial(job.is_over, outset.reserve)
+    ):
         if kind == "iterations":
             job.iterations = news
         elif kind == "stop_reason":

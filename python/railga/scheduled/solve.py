@@ -1,5 +1,7 @@
 """`method="auto"`: ruin and recreate over services and blocks, and then a linear program for the flows."""
 
+from functools import partial
+
 from railga.highs.matrix import optimum
 from railga.job import Found, Job, Method
 from railga.scheduled.instance import Instance
@@ -28,10 +30,7 @@ def _run(instance: Instance, job: Job, settings: AutoSettings) -> Found:
 
 def _with_optimal_flows(outset: Outset, lists: Lists) -> Lists:
     job, core = outset.job, outset.network.core
-
-    def is_over() -> bool:
-        return job.is_over() or (job.seconds_left is not None and job.seconds_left < outset.reserve)
-
+    is_over = partial(job.is_over, outset.reserve)
     seconds = 2.0 if job.seconds_left is None else min(job.seconds_left - outset.reserve, FLOW_SECONDS)
     program = None if is_over() else core.program(lists, int(COLUMNS * max(seconds, 0) ** 0.5))
     if program is None or (values := optimum(program.matrix(), core.cost_unit(), is_over)) is None:
