@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, product
 
-from railga.highs.integer import solve_integer
+from highspy import HighsModelStatus
+
 from railga.highs.program import Program
 from railga.scheduled.check import check
 from railga.scheduled.instance import Instance, Shipment
@@ -92,5 +93,7 @@ def optimum(instance: Instance) -> float | None:
     for (limit, *_), terms in rows.items():
         if isinstance(limit, int | float):
             program.row(terms, upper=limit)
-    solved = solve_integer(program, 0, None, lambda state: None)
-    return program.solution()[0] if solved.ending == "optimal" else None
+    program.highs.setOptionValue("mip_rel_gap", 0.0)
+    program.flush()
+    program.highs.run()
+    return program.solution()[0] if program.highs.getModelStatus() == HighsModelStatus.kOptimal else None

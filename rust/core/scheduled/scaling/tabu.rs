@@ -16,7 +16,7 @@ use crate::search::{Random, Watch};
 /// Each move looks at the cycles of so many blocks, drawn at random.
 const CANDIDATES: usize = 24;
 /// A solution within this share of the best is searched around.
-const CLOSE: f64 = 0.002;
+const CLOSE: f64 = 0.005;
 /// Moves without gain before a diversification.
 const PATIENCE: u32 = 8;
 
@@ -54,14 +54,14 @@ impl Tabu {
             self.moves += 1;
             self.tags.retain(|tag| tag.1 >= self.moves);
             let Some(cycle) = self.best_cycle(&search, random) else { break };
-            let (opened, moved) = search.deviate(&cycle);
+            let changed = search.deviate(&cycle);
             let (shortest, longest) = settings.tabu_tenure;
-            for block in opened.into_iter().chain([cycle.relieved[0]]) {
+            for &block in &changed {
                 self.tags.push((block, self.moves + random.random_range(shortest..=longest.max(shortest))));
             }
             search.design.built().for_each(|block| *self.opened.entry(block).or_default() += 1);
             if settings.intensification && search.objective() <= best * (1.0 + CLOSE) {
-                search.intensify(&moved);
+                search.intensify(&changed);
             }
             stalled += 1;
             if search.objective() < best * (1.0 - 1e-9) {
@@ -112,11 +112,11 @@ impl Search<'_, '_> {
     }
 
     /// Changes the blocks as the cycle says, and distributes the cars again. Cars that then have no way get new
-    /// blocks, which restores feasibility. Returns the blocks opened and the shipments moved.
-    fn deviate(&mut self, cycle: &Cycle) -> (Vec<BlockId>, Vec<ShipmentId>) {
+    /// blocks, which restores feasibility. Returns the blocks opened, and the one closed.
+    fn deviate(&mut self, cycle: &Cycle) -> Vec<BlockId> {
         let lifted = self.lift(&cycle.relieved);
         let mut wanted: Vec<_> = cycle.opened.iter().map(|legs| self.design.number(legs)).collect();
-        let opened = wanted.clone();
+        let changed = [&wanted[..], &cycle.relieved[..1]].concat();
         wanted.extend(&cycle.relieved[1..]);
         let mut held = Vec::new();
         for block in wanted {
@@ -132,13 +132,16 @@ impl Search<'_, '_> {
         for barred in [barred, None] {
             self.serve(&lifted, Blocks::New { transfers: self.transfers, barred });
         }
-        (opened, lifted)
+        changed
     }
 
-    /// Moves single shipments with all others fixed: those that share a block with the ones just moved.
-    fn intensify(&mut self, moved: &[ShipmentId]) {
-        let steps = moved.iter().flat_map(|&id| &self.design.trips[id]).flat_map(|trip| &trip.steps);
-        let mut near: Vec<_> = steps.flat_map(|step| self.design.blocks[step.block].riders.clone()).collect();
+    /// Moves single shipments with all others fixed: those classified where a block has just changed.
+    fn intensify(&mut self, changed: &[BlockId]) {
+        let (design, model) = (&*self.design, self.design.model);
+        let origin = |block: BlockId| model.yard(design.blocks[block].from);
+        let beside =
+            design.built().filter(|&block| changed.iter().any(|&other| origin(other) == origin(block)));
+        let mut near: Vec<_> = beside.flat_map(|block| design.blocks[block].riders.clone()).collect();
         near.sort_unstable();
         near.dedup();
         for id in near {
