@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 DEVELOP := VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet --extras dev
 
-.PHONY: demo test lint format build build-checked bench microbench
+.PHONY: demo test lint format build build-checked bench microbench installs
 
 demo: build
 	mkdir -p out
@@ -13,7 +13,7 @@ demo: build
 # The tests run on a core with its debug assertions on.
 test: build-checked
 	cargo test --locked --profile checked -p railga-core
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
 lint: build-checked
 	$(BIN)/ruff check
@@ -22,6 +22,11 @@ lint: build-checked
 	$(BIN)/python -m mypy.stubtest railga._core
 	cargo fmt --all --check
 	PYO3_PYTHON="$(CURDIR)/$(BIN)/python" cargo clippy --locked --workspace --all-targets -- -D warnings
+
+# Installs each of WAYS into a clean environment outside the checkout, and solves the bundled examples there.
+WAYS ?= wheel sdist git
+installs: .venv/ready
+	$(BIN)/python .ci/installs.py $(WAYS)
 
 format:
 	$(BIN)/ruff check --fix-only

@@ -2,7 +2,7 @@
 
 import argparse
 
-from benches import blocking, ga, scheduled, small_problems, train_design
+from benches import blocking, cluster, ga, scheduled, small_problems, train_design
 from benches.common import require_release_build
 
 SUITES = {
@@ -12,6 +12,7 @@ SUITES = {
     "large": train_design.large,
     "ga": ga.run,
     "mip": train_design.mip,
+    "cluster": cluster.run,
     "blocking": blocking.methods,
     "blocking-large": blocking.large,
     "operating-plan": blocking.operating_plan,
@@ -22,13 +23,19 @@ SUITES = {
 }
 ON_REQUEST = {"long": train_design.long, "scheduled-long": scheduled.long}
 
-parser = argparse.ArgumentParser(prog="python -m benches", description=__doc__)
-parser.add_argument(
-    "suites", nargs="*", help=f"default: {' '.join(SUITES)}; on request: {' '.join(ON_REQUEST)}"
-)
-chosen = parser.parse_args().suites or list(SUITES)
-if unknown := set(chosen) - {*SUITES, *ON_REQUEST}:
-    parser.error(f"unknown suites: {' '.join(sorted(unknown))}")
-require_release_build()
-for name in chosen:
-    (SUITES | ON_REQUEST)[name]()
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benches", description=__doc__)
+    parser.add_argument(
+        "suites", nargs="*", help=f"default: {' '.join(SUITES)}; on request: {' '.join(ON_REQUEST)}"
+    )
+    chosen = parser.parse_args().suites or list(SUITES)
+    if unknown := set(chosen) - {*SUITES, *ON_REQUEST}:
+        parser.error(f"unknown suites: {' '.join(sorted(unknown))}")
+    require_release_build()
+    for name in chosen:
+        (SUITES | ON_REQUEST)[name]()
+
+
+if __name__ == "__main__":
+    main()

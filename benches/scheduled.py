@@ -25,9 +25,9 @@ def _runs(name: str, method: str, seconds: float, seeds: int, *options: object) 
 
 def _rows(name: str, plan: list[tuple[str, float, int]]) -> Iterator[list[object]]:
     path = DATA / "scheduled" / name
-    bound = json.loads(launch("bound", path, "--time-limit", 30, "--json")[0])["bound"]
+    bound = json.loads(launch("bound", path, "--time-limit", 20, "--json")[0])["bound"]
     cars = sum(shipment.cars for shipment in railga.read(path).shipments)
-    yield [name, "Bound", 30, "", f"{bound:,.0f}", *[""] * 4]
+    yield [name, "Bound", 20, "", f"{bound:,.0f}", *[""] * 4]
     for method, seconds, seeds in plan:
         try:
             runs = _runs(name, method, seconds, seeds)

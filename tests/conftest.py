@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from hypothesis import settings
 import railga
 
 ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "python" / "railga" / "examples"
 
 settings.register_profile("railga", derandomize=True, deadline=None, database=None)
 settings.load_profile("railga")
@@ -24,6 +26,18 @@ def command(*arguments):
 def run(*arguments):
     """Runs the railga command to its end."""
     return subprocess.run(command(*arguments), capture_output=True, text=True, timeout=120)
+
+
+def example(problem):
+    return railga.read(EXAMPLES / problem)
+
+
+def wait_until(condition):
+    """Fails only after so long that something must hang."""
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def total_or_none(instance, **options):
@@ -45,4 +59,4 @@ def shared_data() -> Path:
 @pytest.fixture
 def example_folder(tmp_path: Path) -> Path:
     """A copy of the bundled train-design example, free to be changed."""
-    return shutil.copytree(ROOT / "python" / "railga" / "examples" / "train-design", tmp_path / "example")
+    return shutil.copytree(EXAMPLES / "train-design", tmp_path / "example")

@@ -7,15 +7,11 @@ import pytest
 
 import railga
 from railga import registry
-from tests.conftest import ROOT, run
+from tests.conftest import example, run
 
 pytestmark = pytest.mark.parametrize("problem", registry.names())
 #: What `change_cost` does not weigh.
 UNPRICED = {"scheduled": {"shipment"}}
-
-
-def example(problem):
-    return railga.read(ROOT / "python" / "railga" / "examples" / problem)
 
 
 @pytest.mark.parametrize("ending", [".json", ".xlsx", ""])

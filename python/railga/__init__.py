@@ -11,23 +11,27 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from railga import blocking, corridor, formation, operating_plan, plot, scheduled, train_design
     from railga.comparison import Change, Comparison
-    from railga.errors import Fault, InputError, InputWarning, NoPlanError
+    from railga.errors import ClusterError, Fault, InputError, InputWarning, NoPlanError
     from railga.reading import read, read_plan
     from railga.report.page import write_report
     from railga.result import Bound, Interrupted, Progress, Result
     from railga.solving import bound, check, compare, generate, solve
+    from railga.sweeps.running import sweep
+    from railga.sweeps.table import Sweep
     from railga.verdict import Verdict, Violation
     from railga.writing import write
 
     __version__: str
 
 _HOMES = {
-    "errors": ("Fault", "InputError", "InputWarning", "NoPlanError"),
+    "errors": ("ClusterError", "Fault", "InputError", "InputWarning", "NoPlanError"),
     "result": ("Bound", "Interrupted", "Progress", "Result"),
     "solving": ("bound", "check", "compare", "generate", "solve"),
     "comparison": ("Change", "Comparison"),
     "reading": ("read", "read_plan"),
     "report.page": ("write_report",),
+    "sweeps.running": ("sweep",),
+    "sweeps.table": ("Sweep",),
     "writing": ("write",),
     "verdict": ("Verdict", "Violation"),
 }
@@ -35,6 +39,7 @@ _HOMES = {
 __all__ = [
     "Bound",
     "Change",
+    "ClusterError",
     "Comparison",
     "Fault",
     "InputError",
@@ -43,6 +48,7 @@ __all__ = [
     "NoPlanError",
     "Progress",
     "Result",
+    "Sweep",
     "Verdict",
     "Violation",
     "__version__",
@@ -59,6 +65,7 @@ __all__ = [
     "read_plan",
     "scheduled",
     "solve",
+    "sweep",
     "train_design",
     "write",
     "write_report",

@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 MAX_FAULTS_SHOWN = 30
 
@@ -80,3 +81,14 @@ class NoPlanError(RuntimeError):
             len(self.reasons) > MAX_FAULTS_SHOWN
         )
         return "\n  ".join([verdict, *self.reasons[:MAX_FAULTS_SHOWN], *more])
+
+
+class ClusterError(RuntimeError):
+    """The cluster cannot be reached or used. `result` is what the call would have returned by then, or `None`."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message, result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return str(self.args[0])

@@ -54,6 +54,10 @@ class Problem:
     rules_of_the_whole: frozenset[str] = frozenset()
     #: -1 if the total is to be as high as can be.
     sign: int = 1
+    #: The table of traffic, and its columns that grow with demand.
+    traffic: tuple[str, ...] = ("shipments", "cars")
+    #: Where there is no table of links: the tables that change when a sweep closes something.
+    close: Callable[[Mapping[str, Any], tuple[str, ...]], dict[str, Any]] | None = None
 
 
 def load(place: str) -> Any:

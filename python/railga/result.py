@@ -87,7 +87,7 @@ class Bound:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C. `result` is what the call would have returned by then: a `Result`, or a `Bound`."""
+    """Ctrl-C. `result` is what the call would have returned by then: a `Result`, `Bound` or `Sweep`."""
 
     def __init__(self, result: Any) -> None:
         super().__init__(result)

@@ -5,14 +5,18 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from railga import registry
 from railga._core import VERSION
+from railga.checkpoint import Checkpoint, keep_best
 from railga.comparison import Comparison
-from railga.errors import Fault, InputError, NoPlanError, shown
-from railga.job import Job, Method
+from railga.errors import ClusterError, Fault, InputError, NoPlanError, shown
+from railga.files import StrPath
+from railga.job import Found, Job, Method
 from railga.result import Bound, Interrupted, Progress, Result
 from railga.settings import Settings, suggest
 from railga.tables import BaseInstance, BasePlan
@@ -21,6 +25,8 @@ from railga.verdict import Verdict
 MOST_THREADS = 1024
 #: What a bound may take: of a solve's time limit, and in seconds without a limit, in a solve and alone.
 BOUND_SHARE, BOUND_SECONDS_IN_SOLVE, BOUND_SECONDS = 1 / 3, 10.0, 60.0
+#: For the plan that stands in when a cluster gave none.
+QUICK_SECONDS = 0.4
 
 
 def solve(
@@ -37,6 +43,8 @@ def solve(
     start: BasePlan | None = None,
     lock: BasePlan | None = None,
     change_cost: float = 0.0,
+    checkpoint: StrPath | None = None,
+    client: Any = None,
 ) -> Result[Any, Any]:
     """Find a plan. With neither `time_limit` (seconds) nor `iterations`, the method stops by itself.
 
@@ -47,6 +55,9 @@ def solve(
 
     The search begins with what still holds of `start`, and ends no worse; it weighs each change to that plan
     at `change_cost`. All that `lock` holds is kept as it is.
+
+    The file `checkpoint` holds the best plan all along. With a `client` of Dask's, a scheduler's address or "local",
+    the search runs on that cluster; if the cluster fails, `ClusterError` carries the best result so far.
     """
     job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
     chosen = find_method(problem_of(instance), method)
@@ -54,33 +65,82 @@ def solve(
     checked = settings_for(chosen, settings)
     _check_replanning(instance, chosen, start, lock, change_cost)
     job.start, job.lock, job.change_cost = start, lock, float(change_cost)
+    if client is not None:
+        from railga.cluster.connection import require_cluster
+
+        require_cluster(client)
+    bounds: list[float] = []
+    finished = partial(_result, instance, job, method, bounds)
+    store = None if checkpoint is None else _checkpoint(instance, job, Path(checkpoint))
+    if store is not None:
+        keep_best(job, lambda found: store.write(finished(replace(found, stop_reason="checkpoint"))))
     with job.catching_ctrl_c():
-        bounds = [_bound_within(instance, job)] if bound else []
+        bounds += [_bound_within(instance, job)] if bound else []
         try:
-            found = chosen.run(instance, job, checked)
+            if client is None:
+                found, failure = chosen.run(instance, job, checked), None
+            else:
+                found, failure = _on_cluster(instance, job, method, checked, threads, client)
         except NoPlanError:
             if job.halted == "interrupted":
                 raise KeyboardInterrupt from None
             raise
-        objective = confirm(instance, found.plan, found.total).objective
-        bounds += [] if found.bound is None else [found.bound]
-        result = Result(
-            instance=instance,
-            plan=found.plan,
-            notes=found.notes,
-            objective=objective,
-            bound=max(bounds, key=lambda value: job.sign * value, default=None),
-            method=method,
-            seed=job.seed,
-            iterations=job.iterations,
-            seconds=job.seconds,
-            stop_reason=job.halted or found.stop_reason,
-            version=VERSION,
-            history=tuple(job.history) or (Progress(job.seconds, job.iterations, objective.total),),
-        )
+        result = finished(found)
+        if store is not None:
+            store.write(result)
     if "interrupted" in (job.halted, result.stop_reason):
         raise Interrupted(replace(result, stop_reason="interrupted"))
+    if failure is not None:
+        raise ClusterError(failure, result)
     return result
+
+
+def _result(instance: BaseInstance, job: Job, method: str, bounds: list[float], found: Found) -> Result[Any, Any]:
+    objective = confirm(instance, found.plan, found.total).objective
+    proved = bounds + ([] if found.bound is None else [found.bound])
+    return Result(
+        instance=instance,
+        plan=found.plan,
+        notes=found.notes,
+        objective=objective,
+        bound=max(proved, key=lambda value: job.sign * value, default=None),
+        method=method,
+        seed=job.seed,
+        iterations=job.iterations,
+        seconds=job.seconds,
+        stop_reason=job.halted or found.stop_reason,
+        version=VERSION,
+        history=tuple(job.history) or (Progress(job.seconds, job.iterations, objective.total),),
+    )
+
+
+def _checkpoint(instance: BaseInstance, job: Job, path: Path) -> Checkpoint:
+    """The file may be the start itself, which a worse plan must not replace. A lock can force a worse one."""
+    verdict = None if job.start is None or job.lock is not None else check(instance, job.start)
+    return Checkpoint(path, job.sign, verdict.objective.total if verdict and verdict.feasible else None)
+
+
+def _on_cluster(
+    instance: BaseInstance, job: Job, method: str, settings: Settings, threads: int | None, client: Any
+) -> tuple[Found, str | None]:
+    """The best plan, or else a quick one made here; and what went wrong with the cluster, if anything did."""
+    from railga.cluster.rounds import Rounds
+
+    rounds, failure = Rounds(instance, job, method, settings, threads), None
+    try:
+        rounds.run(client)
+    except ClusterError as error:
+        failure = str(error)
+    if (found := rounds.found()) is None:
+        auto = find_method(problem_of(instance), "auto")
+        quick = replace(job, time_limit=job.seconds + QUICK_SECONDS, iteration_limit=None, halted=None, callback=None, keeper=None)
+        try:
+            found = auto.run(instance, quick, auto.settings())
+        except NoPlanError:
+            if failure is not None:
+                raise ClusterError(failure) from None
+            raise
+    return (found if failure is None else replace(found, stop_reason="cluster_lost")), failure
 
 
 def bound(

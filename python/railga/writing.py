@@ -41,11 +41,16 @@ def write(
 def ensure_target(path: Path, inputs: Iterable[Path], *, page: bool = False) -> None:
     """Raise, before long work, the `InputError` that writing would raise after it. No input may be lost."""
     with explained(path, "written"):
+        ensure_not_input(path, inputs)
+        ensure_writable(path, folder=not page and not _form(path))
+
+
+def ensure_not_input(path: Path, inputs: Iterable[Path]) -> None:
+    with explained(path, "written"):
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise InputError(
                 Fault(source=str(path), message="is also an input", remedy="give the output another name")
             )
-        ensure_writable(path, folder=not page and not _form(path))
 
 
 def plan_document(plan: BasePlan) -> dict[str, Any]:

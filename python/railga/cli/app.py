@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import railga
-from railga.cli import instances, plans, searches
+from railga.cli import instances, plans, searches, sweeps
 
 app = Typer(
     add_completion=False,
@@ -34,6 +34,7 @@ def _railga(
 app.command()(searches.solve)
 app.command()(plans.check)
 app.command()(searches.bound)
+app.command()(sweeps.sweep)
 app.command()(plans.report)
 app.command()(plans.compare)
 app.command()(instances.convert)

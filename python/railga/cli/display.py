@@ -21,6 +21,7 @@ _STOPS = {
     "iterations": "the iteration limit was reached",
     "converged": "the search converged",
     "completed": "the usual effort is spent, and --time-limit allows more",
+    "cluster_lost": "the cluster failed",
     "optimal": "the plan is optimal",
     "restricted_optimal": "the plan is the best within the model's limits, which are not proved harmless",
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from railga import registry
 from railga.errors import Fault, InputError, shown
 
 if TYPE_CHECKING:
+    from railga.settings import Settings
     from railga.tables import BaseInstance
 
 InstancePath = Annotated[
@@ -30,6 +32,11 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding,
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to spend, set-up included.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. Default: every core.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
+MethodName = Annotated[str, Option(metavar="NAME", help="auto, mip, or the paper's: ga, basic-ss or dynamic-ss.")]
+Iterations = Annotated[int | None, Option(metavar="N", help="Steps, or generations, to run.")]
+Config = Annotated[Path | None, Option(metavar="TOML", help="A file of search settings.")]
+Bounded = Annotated[bool, Option("--bound", help="Also prove how far from optimal the plan can be.")]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as tcp://HOST:PORT; or local.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 
@@ -47,3 +54,16 @@ def read_instance(
     from railga.reading import read
 
     return read(path, parameters=assignments(overrides, "--set"), decimal=decimal, encoding=encoding)
+
+
+def read_settings(instance: BaseInstance, method: str, config: Path | None) -> Settings:
+    from railga.settings import read_config
+    from railga.solving import find_method, settings_for
+
+    problem = registry.find(instance.problem)
+    chosen = find_method(problem, method)
+    given = read_config(config, method, problem.methods) if config else None
+    try:
+        return settings_for(chosen, given)
+    except InputError as error:
+        raise InputError(replace(fault, source=str(config)) for fault in error.faults) from None

@@ -2,7 +2,6 @@
 
 import json
 import time
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +11,12 @@ import railga
 from railga import registry
 from railga.cli import display
 from railga.cli.options import (
+    Bounded,
+    Cluster,
+    Config,
+    Iterations,
+    MethodName,
+    read_settings,
     Decimal,
     Encoding,
     InstancePath,
@@ -23,7 +28,7 @@ from railga.cli.options import (
     TimeLimit,
     read_instance,
 )
-from railga.errors import InputError
+from railga.errors import ClusterError
 
 
 def solve(
@@ -32,9 +37,9 @@ def solve(
         Path | None, Option("--output", "-o", metavar="PLAN", help="A .json or .xlsx file, or a folder.")
     ] = None,
     report: Annotated[Path | None, Option(metavar="HTML", help="Also write the report.")] = None,
-    method: Annotated[str, Option(metavar="NAME", help="auto, mip, or the paper's method: ga.")] = "auto",
+    method: MethodName = "auto",
     time_limit: TimeLimit = None,
-    iterations: Annotated[int | None, Option(metavar="N", help="Steps, or generations, to run.")] = None,
+    iterations: Iterations = None,
     seed: Seed = 0,
     threads: Threads = None,
     start: Annotated[
@@ -45,37 +50,32 @@ def solve(
         Path | None, Option(metavar="PLAN", help="Keep this plan's trains and trips as they are.")
     ] = None,
     overrides: Overrides = None,
-    config: Annotated[Path | None, Option(metavar="TOML", help="A file of search settings.")] = None,
-    bound: Annotated[
-        bool, Option("--bound", help="Also prove how far from optimal the plan can be.")
-    ] = False,
+    config: Config = None,
+    bound: Bounded = False,
+    checkpoint: Annotated[Path | None, Option(metavar="FILE", help="Keep the best plan so far in this file.")] = None,
+    cluster: Cluster = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     quiet: Quiet = False,
 ) -> None:
     """Find a plan, and print its cost."""
     started = time.monotonic()
-    from railga.settings import read_config
-    from railga.solving import find_method, settings_for
     from railga.writing import ensure_target
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     problem = registry.find(instance.problem)
-    chosen = find_method(problem, method)
-    given = read_config(config, method, problem.methods) if config else None
-    try:
-        settings = settings_for(chosen, given)
-    except InputError as error:
-        raise InputError(replace(fault, source=str(config)) for fault in error.faults) from None
+    settings = read_settings(instance, method, config)
     start_plan, lock_plan = (
         railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding) if path else None
         for path in (start, lock)
     )
     if output:
         ensure_target(output, [instance_path])
+    if checkpoint:
+        ensure_target(checkpoint, filter(None, (instance_path, lock)))
     if report:
-        ensure_target(report, filter(None, (instance_path, start, lock, output)), page=True)
-    time_limit = _left_of(time_limit, started)
+        ensure_target(report, filter(None, (instance_path, start, lock, output, checkpoint)), page=True)
+    time_limit, failure = _left_of(time_limit, started), None
     try:
         with display.live_progress(quiet, time_limit) as progress:
             result = railga.solve(
@@ -91,9 +91,15 @@ def solve(
                 start=start_plan,
                 lock=lock_plan,
                 change_cost=change_cost,
+                checkpoint=checkpoint,
+                client=cluster,
             )
     except railga.Interrupted as interruption:
         result = interruption.result
+    except ClusterError as error:
+        if error.result is None:
+            raise
+        result, failure = error.result, error
     if output:
         railga.write(result, output)
     if report:
@@ -110,7 +116,7 @@ def solve(
             display.run_line(result),
         ]
     )
-    raise Exit(130 if result.stop_reason == "interrupted" else 0)
+    raise failure or Exit(130 if result.stop_reason == "interrupted" else 0)
 
 
 def bound(
@@ -149,7 +155,11 @@ def bound(
 
 
 def _left_of(time_limit: float | None, started: float) -> float | None:
-    """The limit counts reading the instance too, and writing the plan, which takes about half as long."""
+    """The limit counts reading the instance too, and writing the plan, which takes about half as long.
+
+    The first second of reading is mostly imports, which writing does not repeat.
+    """
     if time_limit is None or not time_limit > 0:
         return time_limit
-    return max(time_limit - 1.5 * (time.monotonic() - started), time_limit / 10)
+    reading = time.monotonic() - started
+    return max(time_limit - reading - max(reading - 1, 0) / 2, time_limit / 10)

@@ -1,8 +1,10 @@
 """A corridor instance: loops, flows and parameters, and what makes them valid."""
 
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
 
+from railga.errors import Fault, InputError, shown
 from railga.tables import Amount, Audit, BaseInstance, Flag, Id, Row
 
 ARCS = ("upper", "lower")
@@ -55,3 +57,12 @@ class Instance(BaseInstance):
         audit.filled("loops")
         audit.unique("loops", "id")
         audit.unique("flows", "id")
+
+
+def close_arc(tables: Mapping[str, Any], closed: tuple[str, ...]) -> dict[str, Any]:
+    """A corridor's links are its arcs, each named by its loop and its side."""
+    if closed not in {(loop.id, arc) for loop in tables["loops"] for arc in ARCS}:
+        remedy = "close a link, named as LOOP > upper or LOOP > lower"
+        raise InputError(Fault(value=shown(" > ".join(closed)), message="is not an arc", remedy=remedy))
+    name, arc = closed
+    return {"loops": [replace(k, **{f"{arc}_capacity": 0}) if k.id == name else k for k in tables["loops"]]}

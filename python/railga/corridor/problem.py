@@ -2,7 +2,7 @@
 
 from railga.corridor.check import RULES_OF_THE_WHOLE, check
 from railga.corridor.generate import generate
-from railga.corridor.instance import Instance
+from railga.corridor.instance import Instance, close_arc
 from railga.corridor.picture import depict
 from railga.corridor.plan import Plan
 from railga.corridor.sheets import PLAN_SHEETS, changes, summarise, tabulate
@@ -27,4 +27,6 @@ PROBLEM = Problem(
     bound="railga.corridor.solve:prove",
     rules_of_the_whole=RULES_OF_THE_WHOLE,
     sign=-1,
+    traffic=("flows", "volume"),
+    close=close_arc,
 )

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from railga import settings
-from railga.settings import Positive, Settings, Share, Temperature, Whole
+from railga.settings import Positive, Settings, Share, Whole
 
 Factor = Annotated[float, Field(ge=0, le=1e6, strict=True)]
 Switch = Annotated[bool, Field(strict=True)]
@@ -14,9 +14,6 @@ Switch = Annotated[bool, Field(strict=True)]
 class AutoSettings(settings.AutoSettings):
     """The settings of `method="auto"`."""
 
-    start_temperature: Temperature = 0.5
-    graft_temperature: Temperature = 0.12
-    end_temperature: Temperature = 0.007
     optimal_flows: Switch = True
 
 

@@ -90,7 +90,7 @@ def _to_flag(value: object) -> bool:
     return flag
 
 
-def _to_list(value: object) -> tuple[object, ...]:
+def to_list(value: object) -> tuple[object, ...]:
     if isinstance(value, Mapping | Set | bytes):
         raise ValueError("is not a list", "give an array, or text such as A > B > C")
     if not isinstance(value, str):
@@ -135,5 +135,5 @@ Detour = Annotated[Number, Field(ge=1)]
 Count = Annotated[Integer, Field(ge=0)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
-IdList = Annotated[tuple[Id, ...], BeforeValidator(_to_list)]
-CountList = Annotated[tuple[Count, ...], BeforeValidator(_to_list)]
+IdList = Annotated[tuple[Id, ...], BeforeValidator(to_list)]
+CountList = Annotated[tuple[Count, ...], BeforeValidator(to_list)]

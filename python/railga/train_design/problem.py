@@ -30,4 +30,5 @@ PROBLEM = Problem(
     },
     bound="railga.train_design.bound:prove",
     importer=RAS_2011,
+    traffic=("blocks", "cars", "length", "weight"),
 )

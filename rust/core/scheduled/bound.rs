@@ -1,39 +1,52 @@
 //! A Lagrangian bound. With tolls on every capacity, each shipment takes its cheapest trip by itself, a block's
 //! fixed cost is spread over a full load, and a run runs if its tolls pay for it. The volume algorithm sets the tolls.
+//!
+//! A shipment also has tolls of its own, for "no more of its cars ride a hop than it has, and only if the run runs".
+
+use index_vec::{IndexVec, index_vec};
 
 use super::design::{BlockId, Design};
-use super::model::{CRUMB, HopId, Model, NodeId, ShipmentId, span};
+use super::model::{CRUMB, HopId, Model, NodeId, RunId, ShipmentId, span};
 use super::router::{Offer, Request, Route, Router, Terms};
+use crate::TOLERANCE;
 use crate::search::{Watch, share_out};
 
 /// Shipments to a task.
 const BATCH: usize = 16;
 /// The step shrinks after so many rounds without gain, and the search ends when it is below the least.
-const PATIENCE: u32 = 12;
-const LEAST_STEP: f64 = 2e-4;
+const PATIENCE: u32 = 40;
+const LEAST_STEP: f64 = 2e-3;
+/// The newest round's weight in the direction.
+const NEWS: f64 = 0.03;
+/// Without any plan, the tolls would rise for ever.
+const MOST_ROUNDS: u64 = 30_000;
 
+/// The rows that have tolls: hops, classification, tracks, link slots, and shipments' own hops as they are met.
 /// Every row counts cars, so that one step size suits them all.
-struct Tolls<'a> {
-    model: &'a Model,
-    /// Hops, then classification, tracks and link slots.
-    values: &'a [f64],
-    rows: Rows,
-}
-
-/// Where each kind of row begins, and how many cars a block and a train stand for.
-#[derive(Clone, Copy)]
-struct Rows {
+struct Rows<'m> {
+    model: &'m Model,
+    /// Where each kind begins.
     sorting: usize,
     tracks: usize,
     slots: usize,
+    own: IndexVec<ShipmentId, Vec<(HopId, usize)>>,
+    /// How many cars a block and a train stand for, and the most that any hop can need to carry.
     block: f64,
     train: f64,
-    all_cars: f64,
+    most_cars: f64,
+}
+
+struct Tolls<'a> {
+    rows: &'a Rows<'a>,
+    values: &'a [f64],
+    /// Those of the shipment in hand.
+    own: &'a IndexVec<HopId, f64>,
+    extra_transfer: Option<f64>,
 }
 
 impl Terms for Tolls<'_> {
     fn sorting(&self, node: NodeId) -> Offer {
-        let is_shut = self.model.at(node).sorting_capacity <= 0.0;
+        let is_shut = self.rows.model.at(node).sorting_capacity <= 0.0;
         if is_shut { Offer::NONE } else { Offer::toll(self.values[self.rows.sorting + node.index()]) }
     }
 
@@ -46,120 +59,172 @@ impl Terms for Tolls<'_> {
     }
 
     fn new_block(&self, node: NodeId) -> Offer {
-        let toll =
-            |(node, uses): (NodeId, u32)| f64::from(uses) * self.values[self.rows.tracks + node.index()];
-        let tolls: f64 = self.model.building(node).map(toll).sum();
-        let is_shut = self.model.building(node).any(|(_, uses)| uses > self.model.at(node).tracks);
-        if is_shut { Offer::NONE } else { Offer::toll(self.model.rules.block_cost / self.rows.block + tolls) }
+        let (rows, model) = (self.rows, self.rows.model);
+        let toll = |(node, uses): (NodeId, u32)| f64::from(uses) * self.values[rows.tracks + node.index()];
+        let tolls: f64 = model.building(node).map(toll).sum();
+        let is_shut = model.building(node).any(|(_, uses)| uses > model.at(node).tracks);
+        if is_shut { Offer::NONE } else { Offer::toll(model.rules.block_cost / rows.block + tolls) }
     }
 
     fn transfer(&self) -> Offer {
-        Offer::toll(self.model.rules.block_transfer_cost / self.rows.block)
+        Offer::toll(self.rows.model.rules.block_transfer_cost / self.rows.block)
+    }
+
+    fn extra_transfer(&self) -> Option<f64> {
+        self.extra_transfer
     }
 
     fn hops(&self, node: NodeId) -> &[HopId] {
-        &self.model.departing[node]
+        &self.rows.model.departing[node]
     }
 
     fn hop(&self, hop: HopId) -> Offer {
-        Offer::toll(self.values[hop.index()])
+        Offer::toll(self.values[hop.index()] + self.own[hop])
     }
 }
 
-impl Tolls<'_> {
-    /// The bound at these tolls, and by how much each row is broken. `None` if halted.
-    fn assess(&self, routers: &mut [Router], blank: &Design, watch: &Watch) -> Option<(f64, Vec<f64>)> {
-        let (model, rows, shipments) = (self.model, self.rows, &self.model.instance.shipments);
-        let routes = share_out(routers, shipments.len().div_ceil(BATCH), |router, batch| {
-            let ids = (batch * BATCH..shipments.len().min((batch + 1) * BATCH)).map(ShipmentId::new);
-            let limit = model.rules.unserved_car_cost;
-            let route =
-                |shipment| router.route(blank, self, Request { shipment, cars: 1.0, fewest: 0.0, limit });
-            watch.halted().is_none().then(|| ids.map(route).collect::<Vec<Option<Route>>>())
+/// A router, and room for one shipment's tolls.
+type Workspace<'m> = (Router<'m>, IndexVec<HopId, f64>);
+
+impl<'m> Rows<'m> {
+    fn new(model: &'m Model) -> Self {
+        let (hops, nodes, shipments) = (model.hops.len(), model.departing.len(), &model.instance.shipments);
+        let cars = shipments.iter().map(|shipment| shipment.cars).sum::<f64>().max(CRUMB);
+        // A car needs no yard twice, but in different blocks it can pass the same hop again.
+        let most_cars = cars * model.instance.yards.len() as f64;
+        let room: f64 = model.runs.iter().map(|run| run.capacity.min(most_cars)).sum();
+        Self {
+            model,
+            sorting: hops,
+            tracks: hops + nodes,
+            slots: hops + 2 * nodes,
+            own: index_vec![Vec::new(); shipments.len()],
+            block: model.rules.block_capacity.min(cars),
+            train: (room / model.runs.len().max(1) as f64).max(CRUMB),
+            most_cars,
+        }
+    }
+
+    /// Each run pays for itself when it is full.
+    fn first_tolls(&self) -> Vec<f64> {
+        let mut values = vec![0.0; self.slots + self.model.slot_limits.len()];
+        for run in &self.model.runs {
+            let seats = run.capacity.min(self.most_cars).max(CRUMB) * span(run.hops).count() as f64;
+            span(run.hops).for_each(|hop| values[hop.index()] = run.fixed_cost / seats);
+        }
+        values
+    }
+
+    /// Every shipment's cheapest trip. `None` if halted.
+    fn routes(&self, values: &[f64], spaces: &mut [Workspace], blank: &Design, watch: &Watch) -> Option<Vec<Option<Route>>> {
+        let (model, rules, count) = (self.model, &self.model.rules, self.own.len());
+        // A trip that passes a hop twice owes its own toll there only once. Cutting out its loop saves a cycle and a
+        // classification, and may join two blocks into one with too many transfers. So those are allowed, for no more.
+        let sorting = model.instance.yards.iter().map(|yard| yard.sorting_cost).fold(f64::INFINITY, f64::min);
+        let saved = sorting + f64::from(rules.periods) * rules.car_period_cost;
+        let extra_transfer = (rules.max_transfers > 0).then(|| saved / f64::from(rules.max_transfers));
+        let batches = share_out(spaces, count.div_ceil(BATCH), |(router, own), batch| {
+            let route = |shipment: ShipmentId| {
+                self.own[shipment].iter().for_each(|&(hop, row)| own[hop] = values[row]);
+                let request = Request { shipment, cars: 1.0, fewest: 0.0, limit: rules.unserved_car_cost };
+                let route = router.route(blank, &Tolls { rows: self, values, own, extra_transfer }, request);
+                self.own[shipment].iter().for_each(|&(hop, _)| own[hop] = 0.0);
+                route
+            };
+            let ids = (batch * BATCH..count.min((batch + 1) * BATCH)).map(ShipmentId::new);
+            watch.halted().is_none().then(|| ids.map(route).collect::<Vec<_>>())
         });
-        let routes: Vec<_> = routes.into_iter().collect::<Option<_>>()?;
-        let (mut bound, mut broken) = (0.0, vec![0.0; self.values.len()]);
-        for (shipment, route) in shipments.iter().zip(routes.iter().flatten()).filter(|(s, _)| s.cars > 1e-6)
-        {
-            bound +=
-                shipment.cars * route.as_ref().map_or(model.rules.unserved_car_cost, |route| route.price);
+        Some(batches.into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    /// What the trips cost. Their loads go into `broken`, which gains a row for each new hop of a shipment's.
+    fn carry(&mut self, routes: &[Option<Route>], broken: &mut Vec<f64>) -> f64 {
+        let (model, mut cost) = (self.model, 0.0);
+        let trips = model.instance.shipments.iter_enumerated().zip(routes);
+        for ((id, shipment), route) in trips.filter(|((_, shipment), _)| shipment.cars > TOLERANCE) {
+            cost += shipment.cars * route.as_ref().map_or(model.rules.unserved_car_cost, |route| route.price);
             let mut node = model.node(shipment.origin, shipment.ready);
             for (wait, legs) in route.iter().flat_map(|route| &route.stages) {
-                broken[rows.sorting + model.later(node, (*wait).into()).index()] += shipment.cars;
+                broken[self.sorting + model.later(node, (*wait).into()).index()] += shipment.cars;
                 for (building, uses) in model.building(model.hops[legs[0][0]].from) {
-                    broken[rows.tracks + building.index()] += f64::from(uses) * shipment.cars;
+                    broken[self.tracks + building.index()] += f64::from(uses) * shipment.cars;
                 }
                 for hop in legs.iter().flat_map(|&leg| span(leg)) {
                     broken[hop.index()] += shipment.cars;
                     node = model.hops[hop].to;
+                    match self.own[id].iter().find(|entry| entry.0 == hop) {
+                        Some(&(_, row)) => broken[row] = shipment.cars,
+                        None => {
+                            self.own[id].push((hop, broken.len()));
+                            broken.push(shipment.cars);
+                        }
+                    }
                 }
             }
         }
-        for run in &model.runs {
-            let room = run.capacity.min(rows.all_cars);
-            let slots = || run.slots.iter().map(|&(slot, uses)| (rows.slots + slot.index(), f64::from(uses)));
-            let paid: f64 = slots().map(|(row, uses)| uses * rows.train * self.values[row]).sum();
-            let earned: f64 = span(run.hops).map(|hop| room * self.values[hop.index()]).sum();
-            if earned > run.fixed_cost + paid {
-                bound += run.fixed_cost + paid - earned;
+        cost
+    }
+
+    /// What the runs that pay and the limits add to the bound, and take from `broken`.
+    fn supply(&self, values: &[f64], broken: &mut [f64]) -> f64 {
+        let (model, mut cost) = (self.model, 0.0);
+        let own = || {
+            let shipments = self.own.iter().zip(&model.instance.shipments);
+            shipments.flat_map(|(rows, shipment)| rows.iter().map(|&(hop, row)| (model.hops[hop].run, row, shipment.cars)))
+        };
+        let mut loss: IndexVec<RunId, f64> = model.runs.iter().map(|run| run.fixed_cost).collect();
+        own().for_each(|(run, row, cars)| loss[run] -= cars * values.get(row).unwrap_or(&0.0));
+        for (run, loss) in model.runs.iter().zip(&mut loss) {
+            let room = run.capacity.min(self.most_cars);
+            let slots = || run.slots.iter().map(|&(slot, uses)| (self.slots + slot.index(), f64::from(uses) * self.train));
+            *loss += slots().map(|(row, cars)| cars * values[row]).sum::<f64>();
+            *loss -= span(run.hops).map(|hop| room * values[hop.index()]).sum::<f64>();
+            if *loss < 0.0 {
+                cost += *loss;
                 span(run.hops).for_each(|hop| broken[hop.index()] -= room);
-                slots().for_each(|(row, uses)| broken[row] += uses * rows.train);
+                slots().for_each(|(row, cars)| broken[row] += cars);
             }
         }
-        let count =
-            |limit: u32, each: f64| if limit == u32::MAX { f64::INFINITY } else { f64::from(limit) * each };
+        own().filter(|entry| loss[entry.0] < 0.0).for_each(|(_, row, cars)| broken[row] -= cars);
+        let count = |limit: u32, each: f64| if limit == u32::MAX { f64::INFINITY } else { f64::from(limit) * each };
         let nodes = || model.departing.indices().map(|node| model.at(node));
         let limits = nodes()
             .map(|yard| yard.sorting_capacity)
-            .chain(nodes().map(|yard| count(yard.tracks, rows.block)))
-            .chain(model.slot_limits.iter().map(|&limit| count(limit, rows.train)));
-        for (row, limit) in (rows.sorting..).zip(limits) {
+            .chain(nodes().map(|yard| count(yard.tracks, self.block)))
+            .chain(model.slot_limits.iter().map(|&limit| count(limit, self.train)));
+        for (row, limit) in (self.sorting..).zip(limits) {
             broken[row] = if limit.is_finite() { broken[row] - limit } else { 0.0 };
-            bound -= if limit.is_finite() { self.values[row] * limit } else { 0.0 };
+            cost -= if limit.is_finite() { values[row] * limit } else { 0.0 };
         }
-        Some((bound, broken))
+        cost
     }
 }
 
 /// A bound that ignores locks, and whether it had stopped rising. Infinite if a shipment that must be served
 /// has no trip. Runs on the current rayon pool.
 pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
-    let (nodes, blank) = (model.departing.len(), Design::new(model));
-    let cars = model.instance.shipments.iter().map(|shipment| shipment.cars).sum::<f64>().max(CRUMB);
-    // A car needs no yard twice, but in different blocks it can pass the same hop again.
-    let all_cars = cars * model.instance.yards.len() as f64;
-    let room = |capacity: f64| capacity.clamp(CRUMB, all_cars.max(CRUMB));
-    let rows = Rows {
-        sorting: model.hops.len(),
-        tracks: model.hops.len() + nodes,
-        slots: model.hops.len() + 2 * nodes,
-        block: model.rules.block_capacity.min(cars),
-        train: model.runs.iter().map(|run| room(run.capacity)).sum::<f64>() / model.runs.len().max(1) as f64,
-        all_cars,
+    let (mut rows, blank) = (Rows::new(model), Design::new(model));
+    let mut best = rows.first_tolls();
+    let mut spaces = vec![(Router::new(model), index_vec![0.0; model.hops.len()]); rayon::current_num_threads()];
+    let mut assess = |values: &[f64]| {
+        let (routes, mut broken) = (rows.routes(values, &mut spaces, &blank, watch)?, vec![0.0; values.len()]);
+        Some((rows.carry(&routes, &mut broken) + rows.supply(values, &mut broken), broken))
     };
-    let mut best = vec![0.0; rows.slots + model.slot_limits.len()];
-    for run in &model.runs {
-        let each = run.fixed_cost / room(run.capacity) / span(run.hops).count() as f64;
-        span(run.hops).for_each(|hop| best[hop.index()] = each);
-    }
-    let mut routers = vec![Router::new(model); rayon::current_num_threads()];
-    let mut assess = |values: &[f64]| Tolls { model, values, rows }.assess(&mut routers, &blank, watch);
     let Some((mut bound, mut direction)) = assess(&best) else { return (0.0, false) };
     let (mut step, mut stalled) = (0.3, 0);
-    while step > LEAST_STEP && bound.is_finite() {
-        let slopes = || {
-            best.iter().zip(&direction).map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) })
-        };
+    while step > LEAST_STEP && bound < 1e100 && watch.iterations() < MOST_ROUNDS {
+        best.resize(direction.len(), 0.0);
+        let slopes = || best.iter().zip(&direction).map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) });
         let norm: f64 = slopes().map(|slope| slope * slope).sum();
         if norm < 1e-12 {
             break;
         }
         let length = step * (0.05 * bound.abs()).max(model.cost_unit()) / norm;
-        let tried: Vec<_> =
-            best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
+        let tried: Vec<_> = best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
         let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
         watch.count(1);
-        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += 0.05 * (new - *old));
+        direction.resize(broken.len(), 0.0);
+        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += NEWS * (new - *old));
         stalled = if value > bound + 1e-6 * bound.abs() { 0 } else { stalled + 1 };
         if value > bound {
             (bound, best) = (value, tried);
@@ -167,10 +232,6 @@ pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
         }
         if stalled >= PATIENCE {
             (step, stalled) = (step * 0.66, 0);
-        }
-        // Without any plan, the tolls would rise for ever.
-        if watch.iterations() > 20_000 || bound > 1e100 {
-            break;
         }
     }
     (bound.max(0.0), true)

@@ -40,6 +40,10 @@ pub trait Terms {
     fn block(&self, id: BlockId) -> Offer;
     fn new_block(&self, node: NodeId) -> Offer;
     fn transfer(&self) -> Offer;
+    /// If a block may have more than `max_transfers`, what each car pays on top for each one more.
+    fn extra_transfer(&self) -> Option<f64> {
+        None
+    }
     fn hops(&self, node: NodeId) -> &[HopId];
     fn hop(&self, hop: HopId) -> Offer;
     /// If the runs that `hops` leaves out can be started, the least that this costs.
@@ -274,8 +278,9 @@ impl<'m> Router<'m> {
             if to_go.periods == 0 {
                 return;
             }
-            if label.transfers < rules.max_transfers {
-                let cost = rules.car_period_cost + rules.car_transfer_cost;
+            let extra = if label.transfers < rules.max_transfers { Some(0.0) } else { terms.extra_transfer() };
+            if let Some(extra) = extra {
+                let cost = rules.car_period_cost + rules.car_transfer_cost + extra;
                 let moved = label.pass(1, cost, model.next(hop.to)).take(terms.transfer());
                 self.push(Label { place: Place::Coupled, transfers: label.transfers + 1, ..moved });
             }

@@ -1,0 +1,119 @@
+"""The command `sweep`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+import railga
+from railga.cli import display
+from railga.cli.options import (
+    Bounded,
+    Cluster,
+    Config,
+    Decimal,
+    Encoding,
+    InstancePath,
+    Iterations,
+    MethodName,
+    Overrides,
+    Quiet,
+    Threads,
+    read_instance,
+    read_settings,
+)
+from railga.errors import ClusterError, Fault, InputError, shown
+
+MOST_SCENARIOS_SHOWN = 40
+
+
+def sweep(
+    instance_path: InstancePath,
+    output: Annotated[Path, Option("--output", "-o", metavar="TABLE", help="A .csv file or a workbook.")] = Path("sweep.csv"),
+    vary: Annotated[list[str] | None, Option(metavar="NAME=A,B,...", help="A parameter's values. May be repeated.")] = None,
+    demand: Annotated[str, Option(metavar="X,Y,...", help="Factors on all the traffic.")] = "1",
+    close_link: Annotated[list[str] | None, Option(metavar="'A>B'", help="Also try without this link. May be repeated.")] = None,
+    close_yard: Annotated[list[str] | None, Option(metavar="YARD", help="Also try without this yard. May be repeated.")] = None,
+    seeds: Annotated[str, Option(metavar="M,N,...", help="The seeds of each scenario.")] = "0",
+    chart: Annotated[Path | None, Option(metavar="SVG", help="Default: beside the table.")] = None,
+    method: MethodName = "auto",
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds for each scenario.")] = None,
+    iterations: Iterations = None,
+    threads: Threads = None,
+    bound: Bounded = False,
+    cluster: Cluster = None,
+    overrides: Overrides = None,
+    config: Config = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    quiet: Quiet = False,
+) -> None:
+    """Solve a grid of scenarios into one table and chart. Run it again to resume."""
+    from railga.sweeps.table import ensure_sweep_target
+    from railga.tables.cells import to_list
+    from railga.writing import ensure_not_input
+
+    instance, chart = read_instance(instance_path, overrides, decimal, encoding), chart or output.with_suffix(".svg")
+    for path, is_chart in ((output, False), (chart, True)):
+        ensure_not_input(path, [instance_path, *(p for p in instance_path.glob("*.csv") if p.stem in ("parameters", *instance.tables()))])
+        if (ensure_sweep_target(path) == ".svg") != is_chart:
+            raise InputError(Fault(source=str(path), message="has the wrong ending", remedy="the chart, and only it, ends in .svg"))
+    links: Any = [tuple(str(yard).strip() for yard in to_list(text)) for text in close_link or ()]
+    ending: BaseException = Exit(0)
+    try:
+        result = railga.sweep(
+            instance,
+            parameters=_varied(vary or []),
+            demand=_listed(demand, float, "--demand"),
+            closed_links=links,
+            closed_yards=close_yard or (),
+            seeds=_listed(seeds, int, "--seeds"),
+            method=method,
+            time_limit=time_limit,
+            iterations=iterations,
+            threads=threads,
+            settings=read_settings(instance, method, config),
+            bound=bound,
+            client=cluster,
+            journal=output.with_name(f"{output.name}.journal"),
+            progress=None if quiet else lambda done, count: display.say(f"{done:,} of {count:,} scenarios done"),
+        )
+    except (railga.Interrupted, ClusterError) as error:
+        result, ending = error.result, error if isinstance(error, ClusterError) else Exit(130)
+        display.say("The sweep is not finished; the same command resumes it.")
+    if result.rows:
+        result.write(output)
+        result.write(chart)
+        display.show([*_lines(result), "", f"Wrote {output} and {chart}."])
+    raise ending
+
+
+def _varied(texts: list[str]) -> dict[str, list[str]]:
+    if wrong := [text for text in texts if "=" not in text]:
+        raise InputError(Fault(source="--vary", value=shown(text), message="is not NAME=A,B,...") for text in wrong)
+    values: dict[str, list[str]] = {}
+    for name, _, listed in (text.partition("=") for text in texts):
+        values.setdefault(name.strip(), []).extend(listed.split(","))
+    return values
+
+
+def _listed(text: str, kind: Callable[[str], Any], flag: str) -> list[Any]:
+    try:
+        return [kind(part) for part in text.split(",")]
+    except ValueError:
+        remedy = f"write them as {'1,2,3' if kind is int else '0.9,1,1.1'}"
+        raise InputError(Fault(source=flag, value=shown(text), message="is not a list of numbers", remedy=remedy)) from None
+
+
+def _lines(result: Any) -> list[str]:
+    from railga.sweeps.chart import by_scenario, totals_of
+
+    groups = by_scenario(result.rows)
+    width, more = max(map(len, groups)), len(groups) - MOST_SCENARIOS_SHOWN
+    lines = [
+        f"  {label:<{width}}  {f'{median(totals):,.2f}' if (totals := totals_of(rows)) else rows[0]['status']:>16}"
+        for label, rows in list(groups.items())[:MOST_SCENARIOS_SHOWN]
+    ]
+    return lines + [f"  ... and {more:,} more"] * (more > 0)

@@ -1,0 +1,181 @@
+"""A solve on a cluster. Each worker is an island; after each round, the worse islands take over the best plan."""
+
+import math
+import secrets
+import time
+import warnings
+from collections import deque
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from railga.cluster import island
+from railga.cluster.connection import POLL, connected
+from railga.cluster.island import Outcome
+from railga.cluster.roster import Roster, Task
+from railga.errors import ClusterError, NoPlanError
+from railga.job import Found, Job
+from railga.settings import AutoSettings, Settings
+from railga.tables import BaseInstance, BasePlan
+
+#: Each round's share of what is left. Annealing gains most from a long first round.
+SHARES = (0.45, 0.4, 0.5, 1.0)
+#: A round is at least this long, or it takes all that is left.
+SHORTEST_ROUND = 1.5
+#: Seconds for which a round waits for a late island, and the first round for the workers to tell their versions.
+GRACE = 2.0
+#: Seconds that the last plans need to come home, and that a local cluster needs to close.
+HOMECOMING, CLOSING = 0.3, 0.5
+#: After so many rounds in a row in which every island was lost, the islands are taken to be what kills the workers.
+MOST_LOSSES = 3
+
+#: The news of each island that is running.
+_INBOXES: dict[str, deque[tuple[int, bytes]]] = {}
+
+
+def _deliver(event: tuple[float, Any]) -> None:
+    name, iterations, news = event[1]
+    if (inbox := _INBOXES.get(name)) is not None:
+        inbox.append((iterations, news))
+
+
+class Rounds:
+    """`threads` limits each island's, and is how many workers a local cluster has."""
+
+    def __init__(self, instance: BaseInstance, job: Job, method: str, settings: Settings, threads: int | None) -> None:
+        self.instance, self.job, self.method, self.settings, self.threads = instance, job, method, settings, threads
+        self.best: Outcome | None = None
+        self.bounds: list[float] = []
+        self.notes: tuple[str, ...] | None = None
+        self.failure: NoPlanError | None = None
+        self.stop_reason = "time_limit"
+        #: Each worker's latest plan, and how many islands there have been.
+        self.own: dict[str, Outcome] = {}
+        self.islands = 0
+        self.reserve = 0.0
+
+    def run(self, target: Any) -> None:
+        """Raises `ClusterError`, or what an island raises, but `found` still gives the best plan."""
+        self.reserve = CLOSING if target == "local" else 0.0
+        with connected(target, self.job.threads, self.job.is_over) as client:
+            if client is not None:
+                with Roster(client) as roster:
+                    roster.workers()
+                    client.subscribe_topic(island.TOPIC, _deliver)
+                    self._play(roster)
+        if self.best is None and self.failure is not None:
+            raise self.failure
+        if self.best is None and not self.job.halted:
+            warnings.warn("no worker gave a plan in time, so this is a quick one", RuntimeWarning, stacklevel=1)
+
+    def found(self) -> Found | None:
+        bound = max(self.bounds, key=lambda value: self.job.sign * value, default=None)
+        return self.best and replace(self.best.found, stop_reason=self.stop_reason, bound=bound, notes=self.notes or ())
+
+    def _is_over(self, reserve: float = 0.0) -> bool:
+        return self.job.is_over(self.reserve + reserve)
+
+    def _shares(self) -> list[float]:
+        # An exact model cannot resume, and changes are priced against the user's start, not against an island's.
+        if self.method == "mip" or self.job.change_cost:
+            return [1.0]
+        is_limited = self.job.time_limit is not None or self.job.iteration_limit is not None
+        return list(SHARES if is_limited else SHARES[-2:])
+
+    def _play(self, roster: Roster) -> None:
+        shares, losses = self._shares(), 0
+        while shares and self.stop_reason != "optimal" and (workers := self._staff(roster)):
+            left = self.job.seconds_left
+            shares = shares if left is None or shares[0] * left >= SHORTEST_ROUND else [1.0]
+            if self._round(roster, workers, shares[0]):
+                shares, losses = shares[1:], 0
+            elif not self._is_over() and (losses := losses + 1) >= MOST_LOSSES:
+                raise ClusterError("the workers keep dying; see their logs, and check that they have memory enough")
+
+    def _staff(self, roster: Roster) -> dict[str, int]:
+        """The workers for the next round; none if the time is up."""
+        patience = time.monotonic() + GRACE
+        while not self._is_over(HOMECOMING):
+            if (workers := roster.workers()) and (roster.is_settled() or time.monotonic() > patience):
+                return roster.workers() or workers
+            time.sleep(POLL)
+        return {}
+
+    def _start_for(self, worker: str, is_last: bool) -> BasePlan | None:
+        if self.best is None or self.job.change_cost:
+            return self.job.start
+        better = sorted(self.own, key=lambda other: self.own[other].rank)[: (len(self.own) + 1) // 2]
+        return (self.own[worker] if worker in better and not is_last else self.best).found.plan
+
+    def _launch(self, roster: Roster, workers: dict[str, int], share: float, seconds: float | None) -> dict[str, Task]:
+        job, settings, tasks = self.job, self.settings, {}
+        if self.best is not None and isinstance(settings, AutoSettings) and not job.change_cost:
+            # At the full heat, a good plan would melt.
+            settings = settings.model_copy(update={"start_temperature": settings.graft_temperature})
+        steps = None if job.iteration_limit is None else share * max(job.iteration_limit - job.iterations, 0)
+        for worker, threads in workers.items():
+            limits = {
+                "time_limit": seconds,
+                "iteration_limit": None if steps is None else math.ceil(steps / len(workers)),
+                "seed": (job.seed + self.islands * 0x9E3779B97F4A7C15) % 2**64,
+                "threads": min(threads, self.threads or threads),
+                "start": self._start_for(worker, share == 1),
+                "lock": job.lock,
+                "change_cost": job.change_cost,
+                "sign": job.sign,
+            }
+            self.islands += 1
+            _INBOXES[name := secrets.token_hex(8)] = deque()
+            tasks[name] = roster.start(worker, island.search, name, self.instance, self.method, settings, limits)
+        return tasks
+
+    def _round(self, roster: Roster, workers: dict[str, int], share: float) -> bool:
+        """False if no island came to its end."""
+        job, left, before = self.job, self.job.seconds_left, self.job.iterations
+        seconds = None if left is None else share * max(left - self.reserve - HOMECOMING - 0.005 * left, 0)
+        deadline = math.inf if seconds is None else time.monotonic() + 1.05 * seconds + GRACE
+        tasks = self._launch(roster, workers, share, seconds)
+        steps, ended = dict.fromkeys(tasks, 0), False
+        try:
+            while tasks and self.stop_reason != "optimal" and not self._is_over() and time.monotonic() < deadline:
+                time.sleep(POLL)
+                for name, task in list(tasks.items()):
+                    while _INBOXES[name]:
+                        steps[name], news = _INBOXES[name].popleft()
+                        if news:
+                            self._consider(task.worker, island.unpacked(news))
+                    if roster.has_ended(task):
+                        ended |= self._finish(roster, tasks.pop(name), partial(steps.__setitem__, name))
+                job.iterations = before + sum(steps.values())
+                roster.workers()
+            for name in list(tasks):
+                self._finish(roster, tasks.pop(name), partial(steps.__setitem__, name))
+        finally:
+            for name in steps:
+                del _INBOXES[name]
+        return ended or time.monotonic() >= deadline
+
+    def _finish(self, roster: Roster, task: Task, count: Any) -> bool:
+        try:
+            outcome: Outcome | None = roster.collect(task)
+        except NoPlanError as error:
+            if error.proved:
+                raise
+            self.failure = error
+            return True
+        if outcome is not None:
+            count(outcome.iterations)
+            self._consider(task.worker, outcome)
+            self.bounds += [] if outcome.found.bound is None else [outcome.found.bound]
+            self.stop_reason = "optimal" if self.stop_reason == "optimal" else outcome.found.stop_reason
+        return outcome is not None
+
+    def _consider(self, worker: str, outcome: Outcome) -> None:
+        # Only the first islands start from the user's plan, and can say what was dropped from it.
+        self.notes = outcome.found.notes if self.notes is None else self.notes
+        if worker not in self.own or outcome.rank <= self.own[worker].rank:
+            self.own[worker] = outcome
+        if self.best is None or outcome.rank < self.best.rank:
+            self.best = outcome
+            self.job.hold(lambda: replace(outcome.found, stop_reason="checkpoint"))
+            self.job.reached(self.job.sign * outcome.rank)

@@ -1,0 +1,1 @@
+"""A grid of scenarios, solved into one table and one chart. Knows no problem."""

@@ -1,0 +1,145 @@
+"""Solving the scenarios of a sweep, here or on a cluster."""
+
+import hashlib
+import json
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from railga._core import VERSION
+from railga.errors import ClusterError, Fault, InputError, NoPlanError, shown
+from railga.files import StrPath
+from railga.result import Interrupted
+from railga.settings import Settings
+from railga.solving import find_method, new_job, problem_of, settings_for, solve
+from railga.sweeps.journal import Journal
+from railga.sweeps.scenarios import Scenario, grid
+from railga.sweeps.table import Sweep
+from railga.tables import BaseInstance, json_form
+
+Outcome = dict[str, Any]
+#: A scenario that so many workers have died under is taken to be the cause.
+MOST_LOSSES = 3
+
+
+def sweep(
+    instance: BaseInstance,
+    *,
+    parameters: Mapping[str, Sequence[object]] | None = None,
+    demand: Sequence[float] = (1.0,),
+    closed_links: Sequence[tuple[str, str]] = (),
+    closed_yards: Sequence[str] = (),
+    seeds: Sequence[int] = (0,),
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    settings: Settings | Mapping[str, object] | None = None,
+    bound: bool = False,
+    client: Any = None,
+    journal: StrPath | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Sweep:
+    """Solve every combination of `parameters`, `demand` factors and `seeds`, as it is and with each closure in turn.
+
+    The limits hold for each scenario. What is in the `journal` file is not solved again. `progress` takes how many
+    scenarios are done and how many there are. `Interrupted` and `ClusterError` carry the sweep so far.
+    """
+    checked = settings_for(find_method(problem_of(instance), method), settings)
+    scenarios = grid(instance, parameters or {}, demand, _closures(closed_links, closed_yards), _seeds(seeds))
+    job = new_job(time_limit=time_limit, iterations=iterations, threads=threads)
+    options = {"method": method, "time_limit": job.time_limit, "iterations": job.iteration_limit, "bound": bound}
+    if client is not None:
+        from railga.cluster.connection import require_cluster
+
+        require_cluster(client)
+    common = _digest(VERSION, json_form.to_document(instance), options, checked.model_dump())
+    keys = [_digest(common, scenario.cells()) for scenario in scenarios]
+    book, by_key = Journal(None if journal is None else Path(journal)), dict(zip(keys, scenarios, strict=True))
+    waiting = {key: scenario for key, scenario in by_key.items() if key not in book.entries}
+    work = (instance, options | {"settings": checked, "threads": threads})
+
+    def so_far() -> Sweep:
+        return Sweep(tuple(s.cells() | book.entries[key] for key, s in by_key.items() if key in book.entries))
+
+    tell, done = progress or (lambda done, count: None), len(by_key) - len(waiting)
+    try:
+        tell(done, len(by_key))
+        here = ((key, _outcome(scenario, *work)) for key, scenario in waiting.items())
+        for key, outcome in here if client is None or not waiting else _on_cluster(client, job.threads, waiting, *work):
+            book.add(key, outcome)
+            tell(done := done + 1, len(by_key))
+    except KeyboardInterrupt:
+        raise Interrupted(so_far()) from None
+    except ClusterError as error:
+        raise ClusterError(str(error), so_far()) from None
+    return so_far()
+
+
+def _closures(links: Sequence[tuple[str, str]], yards: Sequence[str]) -> list[tuple[str, ...]]:
+    faults = [
+        Fault(source="closed_links", value=shown(link), message="is not a pair of yards")
+        for link in links
+        if not isinstance(link, tuple | list) or len(link) != 2
+    ]
+    if isinstance(yards, str):
+        faults.append(Fault(source="closed_yards", value=shown(yards), message="is not a list of yards"))
+    if faults:
+        raise InputError(faults)
+    return [*((str(a), str(b)) for a, b in links), *((str(yard),) for yard in yards)]
+
+
+def _seeds(seeds: Sequence[int]) -> Sequence[int]:
+    for seed in seeds if hasattr(seeds, "__iter__") else ():
+        new_job(time_limit=None, threads=None, seed=seed)
+    return seeds
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:32]
+
+
+def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any]) -> Outcome:
+    try:
+        result = solve(scenario.instance(base), seed=scenario.seed, **options)
+    except NoPlanError as error:
+        return {"status": "infeasible" if error.proved else "no plan found", "reason": "; ".join(error.reasons[:3])}
+    except InputError as error:
+        return {"status": "refused", "reason": "; ".join(map(str, error.faults[:3]))}
+    figures = {term: round(value, 6) for term, value in result.objective.as_dict().items()}
+    return {"status": "solved", **figures, "bound": result.bound, "seconds": round(result.seconds, 3), "stop_reason": result.stop_reason}
+
+
+def _outcome_on_worker(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any]) -> Outcome:
+    from railga.cluster.roster import is_cancelled
+
+    cancelled = is_cancelled()
+    return _outcome(scenario, base, {**options, "progress": lambda _: cancelled()})
+
+
+def _on_cluster(
+    target: Any, local_workers: int, scenarios: Mapping[str, Scenario], base: BaseInstance, options: Mapping[str, Any]
+) -> Iterator[tuple[str, Outcome]]:
+    """Each worker solves one scenario at a time. One whose worker is lost goes to the back of the queue."""
+    from railga.cluster.connection import POLL, connected
+    from railga.cluster.roster import Roster, Task
+
+    queue, losses, running = deque(scenarios), Counter[str](), dict[str, Task]()
+    with connected(target, local_workers, lambda: False) as client, Roster(client) as roster:
+        while queue or running:
+            for worker, threads in roster.workers().items():
+                if queue and all(task.worker != worker for task in running.values()):
+                    own = {**options, "threads": min(threads, options["threads"] or threads)}
+                    key = queue.popleft()
+                    running[key] = roster.start(worker, _outcome_on_worker, scenarios[key], base, own)
+            time.sleep(POLL)
+            for key in [key for key, task in running.items() if roster.has_ended(task)]:
+                if (outcome := roster.collect(running.pop(key))) is not None:
+                    yield key, outcome
+                    continue
+                queue.append(key)
+                losses[key] += 1
+                if losses[key] >= MOST_LOSSES:
+                    raise ClusterError(f"workers keep dying on the scenario {scenarios[key].cells()}; check their memory")
