@@ -11,12 +11,16 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-EXAMPLES = "from importlib.resources import files; print(*(files('railga') / 'examples').iterdir(), sep='\\n')"
+EXAMPLES = (
+    "from importlib.resources import files; print(*(files('railga') / 'examples').iterdir(), sep='\\n')"
+)
 
 
 def run(*command: object, cwd: Path) -> str:
     clean = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
-    return subprocess.run(list(map(str, command)), cwd=cwd, env=clean, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(
+        list(map(str, command)), cwd=cwd, env=clean, check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
 
 
 def package(way: str, folder: Path) -> str:

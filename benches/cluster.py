@@ -23,16 +23,26 @@ def run() -> None:
     instance, loopback = railga.read(ras(1)), {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
         pairs = [
-            [railga.solve(instance, time_limit=SECONDS, seed=seed, threads=2, client=on) for on in (None, client)]
+            [
+                railga.solve(instance, time_limit=SECONDS, seed=seed, threads=2, client=on)
+                for on in (None, client)
+            ]
             for seed in SEEDS[:3]
         ]
-        runs = railga.sweep(instance, seeds=range(RUNS), time_limit=RUN_SECONDS, client=client).table()["total"]
+        runs = railga.sweep(instance, seeds=range(RUNS), time_limit=RUN_SECONDS, client=client).table()[
+            "total"
+        ]
     medians = [median(pair[side].objective.total for pair in pairs) for side in (0, 1)]
     print_table(
         f"RAS 1, {SECONDS} s, 3 seeds",
         ["Run on", "Median", "Against threads", "Took, s"],
         (
-            [name, f"{medians[side]:,.0f}", f"{medians[side] / medians[0] - 1:+.3%}", f"{max(pair[side].seconds for pair in pairs):.1f}"]
+            [
+                name,
+                f"{medians[side]:,.0f}",
+                f"{medians[side] / medians[0] - 1:+.3%}",
+                f"{max(pair[side].seconds for pair in pairs):.1f}",
+            ]
             for side, name in enumerate(("2 threads", "2 one-thread workers"))
         ),
     )

@@ -11,7 +11,9 @@ from tests.conftest import EXAMPLES, command, example, run, wait_until
 
 def test_after_a_kill_the_file_is_whole_and_a_start(tmp_path):
     folder, kept = EXAMPLES / "train-design", tmp_path / "kept.json"
-    with subprocess.Popen(command("solve", folder, "--time-limit", 600, "--checkpoint", kept, "-q")) as process:
+    with subprocess.Popen(
+        command("solve", folder, "--time-limit", 600, "--checkpoint", kept, "-q")
+    ) as process:
         try:
             wait_until(kept.exists)
         finally:
@@ -19,7 +21,10 @@ def test_after_a_kill_the_file_is_whole_and_a_start(tmp_path):
     before = railga.check(example("train-design"), railga.read_plan(kept))
     assert before.feasible
     assert run("solve", folder, "--start", kept, "--checkpoint", kept, "--iterations", 2000).returncode == 0
-    assert railga.check(example("train-design"), railga.read_plan(kept)).objective.total <= before.objective.total
+    assert (
+        railga.check(example("train-design"), railga.read_plan(kept)).objective.total
+        <= before.objective.total
+    )
 
 
 @pytest.mark.parametrize("problem", registry.names())

@@ -49,7 +49,9 @@ class Cluster:
         return self
 
     def busy(self):
-        names = {at: worker["name"] for at, worker in self.client.scheduler_info(n_workers=-1)["workers"].items()}
+        names = {
+            at: worker["name"] for at, worker in self.client.scheduler_info(n_workers=-1)["workers"].items()
+        }
         running = self.client.processing().items()
         return {names.get(at) for at, keys in running if any("perform" in key for key in keys)}
 
@@ -84,7 +86,10 @@ def test_what_an_island_refuses_comes_home(steady):
 def test_ctrl_c_keeps_a_plan_and_stops_the_islands(steady):
     with pytest.raises(railga.Interrupted) as caught:
         railga.solve(
-            example("train-design"), time_limit=600, client=steady.client, progress=lambda now: now.total and _thread.interrupt_main()
+            example("train-design"),
+            time_limit=600,
+            client=steady.client,
+            progress=lambda now: now.total and _thread.interrupt_main(),
         )
     assert railga.check(example("train-design"), caught.value.plan).feasible
     wait_until(lambda: not any(steady.client.run(lambda dask_worker: len(dask_worker.active_keys)).values()))
@@ -92,7 +97,9 @@ def test_ctrl_c_keeps_a_plan_and_stops_the_islands(steady):
 
 def test_a_sweep_gives_the_same_table_as_at_home(steady):
     grid = {"demand": [1, 1.2], "seeds": [1, 2], "iterations": 500}
-    tables = [railga.sweep(example("formation"), **grid, client=client).table() for client in (None, steady.client)]
+    tables = [
+        railga.sweep(example("formation"), **grid, client=client).table() for client in (None, steady.client)
+    ]
     assert tables[0]["total"] == tables[1]["total"]
 
 
@@ -109,7 +116,9 @@ def test_one_worker_is_killed_mid_run_and_another_joins(fragile):
             wait_until(lambda: "late" in str(fragile.client.scheduler_info(n_workers=-1)["workers"]))
         return "late" in seen
 
-    result = railga.solve(example("train-design"), iterations=600_000, client=fragile.address, progress=meddle)
+    result = railga.solve(
+        example("train-design"), iterations=600_000, client=fragile.address, progress=meddle
+    )
     assert {"doomed", "survivor", "late"} <= seen
     assert railga.check(result.instance, result.plan).feasible
 
@@ -152,7 +161,9 @@ def test_an_unreachable_scheduler_still_leaves_a_plan(tmp_path):
 
 
 def test_a_local_cluster_from_the_command_line():
-    done = run("solve", EXAMPLES / "scheduled", "--cluster", "local", "--threads", 2, "--iterations", 2000, "-q")
+    done = run(
+        "solve", EXAMPLES / "scheduled", "--cluster", "local", "--threads", 2, "--iterations", 2000, "-q"
+    )
     assert (done.returncode, done.stderr) == (0, "")
     assert "the iteration limit was reached" in done.stdout
 

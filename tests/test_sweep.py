@@ -17,7 +17,12 @@ def test_demand_and_closures_change_every_problem(problem):
     instance = example(problem)
     closed = (instance.loops[0].id, "upper") if problem == "corridor" else ("KNG", "PTH")
     rows = railga.sweep(instance, demand=[1, 0.5], closed_links=[closed], iterations=500).rows
-    assert [(row["demand"], bool(row["closed"])) for row in rows] == [(1, False), (1, True), (0.5, False), (0.5, True)]
+    assert [(row["demand"], bool(row["closed"])) for row in rows] == [
+        (1, False),
+        (1, True),
+        (0.5, False),
+        (0.5, True),
+    ]
     assert rows[0]["total"] == pytest.approx(railga.solve(instance, iterations=500).objective.total)
     assert rows[2]["total"] < rows[0]["total"]
     assert rows[1].get("total") != rows[0]["total"]

@@ -45,7 +45,10 @@ class Checkpoint:
         from railga.writing import ensure_target
 
         if path.is_dir() or not path.suffix:
-            message, remedy = "is a folder, which cannot be replaced at a stroke", "end its name in .json or .xlsx"
+            message, remedy = (
+                "is a folder, which cannot be replaced at a stroke",
+                "end its name in .json or .xlsx",
+            )
             raise InputError(Fault(source=str(path), message=message, remedy=remedy))
         ensure_target(path, [])
         self.path, self.sign, self.bar = path, sign, bar
@@ -57,4 +60,6 @@ class Checkpoint:
             try:
                 write(result, self.path)
             except InputError as error:
-                warnings.warn(f"the search goes on without its checkpoint: {error}", RuntimeWarning, stacklevel=1)
+                warnings.warn(
+                    f"the search goes on without its checkpoint: {error}", RuntimeWarning, stacklevel=1
+                )

@@ -95,7 +95,9 @@ def solve(
     return result
 
 
-def _result(instance: BaseInstance, job: Job, method: str, bounds: list[float], found: Found) -> Result[Any, Any]:
+def _result(
+    instance: BaseInstance, job: Job, method: str, bounds: list[float], found: Found
+) -> Result[Any, Any]:
     objective = confirm(instance, found.plan, found.total).objective
     proved = bounds + ([] if found.bound is None else [found.bound])
     return Result(
@@ -133,7 +135,14 @@ def _on_cluster(
         failure = str(error)
     if (found := rounds.found()) is None:
         auto = find_method(problem_of(instance), "auto")
-        quick = replace(job, time_limit=job.seconds + QUICK_SECONDS, iteration_limit=None, halted=None, callback=None, keeper=None)
+        quick = replace(
+            job,
+            time_limit=job.seconds + QUICK_SECONDS,
+            iteration_limit=None,
+            halted=None,
+            callback=None,
+            keeper=None,
+        )
         try:
             found = auto.run(instance, quick, auto.settings())
         except NoPlanError:

@@ -45,10 +45,14 @@ def current():
             flags = [flag for flag in option.opts if flag.startswith("-")] or [f"argument {place + 1}"]
             lines.update(f"$ railga {name} {flag}" for flag in flags)
     for problem in registry.names():
-        lines.update(f"$ railga solve --method {method}, for {problem}" for method in registry.find(problem).methods)
+        lines.update(
+            f"$ railga solve --method {method}, for {problem}" for method in registry.find(problem).methods
+        )
     return lines
 
 
 if __name__ == "__main__":
     # Lines are only ever added.
-    PINNED.write_text("".join(f"{line}\n" for line in sorted(current().union(PINNED.read_text().splitlines()))))
+    PINNED.write_text(
+        "".join(f"{line}\n" for line in sorted(current().union(PINNED.read_text().splitlines())))
+    )

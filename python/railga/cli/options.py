@@ -32,11 +32,15 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding,
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to spend, set-up included.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. Default: every core.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
-MethodName = Annotated[str, Option(metavar="NAME", help="auto, mip, or the paper's: ga, basic-ss or dynamic-ss.")]
+MethodName = Annotated[
+    str, Option(metavar="NAME", help="auto, mip, or the paper's: ga, basic-ss or dynamic-ss.")
+]
 Iterations = Annotated[int | None, Option(metavar="N", help="Steps, or generations, to run.")]
 Config = Annotated[Path | None, Option(metavar="TOML", help="A file of search settings.")]
 Bounded = Annotated[bool, Option("--bound", help="Also prove how far from optimal the plan can be.")]
-Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as tcp://HOST:PORT; or local.")]
+Cluster = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as tcp://HOST:PORT; or local.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 

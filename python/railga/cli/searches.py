@@ -14,19 +14,19 @@ from railga.cli.options import (
     Bounded,
     Cluster,
     Config,
-    Iterations,
-    MethodName,
-    read_settings,
     Decimal,
     Encoding,
     InstancePath,
+    Iterations,
     Json,
+    MethodName,
     Overrides,
     Quiet,
     Seed,
     Threads,
     TimeLimit,
     read_instance,
+    read_settings,
 )
 from railga.errors import ClusterError
 
@@ -52,7 +52,9 @@ def solve(
     overrides: Overrides = None,
     config: Config = None,
     bound: Bounded = False,
-    checkpoint: Annotated[Path | None, Option(metavar="FILE", help="Keep the best plan so far in this file.")] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep the best plan so far in this file.")
+    ] = None,
     cluster: Cluster = None,
     decimal: Decimal = None,
     encoding: Encoding = None,

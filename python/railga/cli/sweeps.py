@@ -31,11 +31,19 @@ MOST_SCENARIOS_SHOWN = 40
 
 def sweep(
     instance_path: InstancePath,
-    output: Annotated[Path, Option("--output", "-o", metavar="TABLE", help="A .csv file or a workbook.")] = Path("sweep.csv"),
-    vary: Annotated[list[str] | None, Option(metavar="NAME=A,B,...", help="A parameter's values. May be repeated.")] = None,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="TABLE", help="A .csv file or a workbook.")
+    ] = Path("sweep.csv"),
+    vary: Annotated[
+        list[str] | None, Option(metavar="NAME=A,B,...", help="A parameter's values. May be repeated.")
+    ] = None,
     demand: Annotated[str, Option(metavar="X,Y,...", help="Factors on all the traffic.")] = "1",
-    close_link: Annotated[list[str] | None, Option(metavar="'A>B'", help="Also try without this link. May be repeated.")] = None,
-    close_yard: Annotated[list[str] | None, Option(metavar="YARD", help="Also try without this yard. May be repeated.")] = None,
+    close_link: Annotated[
+        list[str] | None, Option(metavar="'A>B'", help="Also try without this link. May be repeated.")
+    ] = None,
+    close_yard: Annotated[
+        list[str] | None, Option(metavar="YARD", help="Also try without this yard. May be repeated.")
+    ] = None,
     seeds: Annotated[str, Option(metavar="M,N,...", help="The seeds of each scenario.")] = "0",
     chart: Annotated[Path | None, Option(metavar="SVG", help="Default: beside the table.")] = None,
     method: MethodName = "auto",
@@ -55,11 +63,26 @@ def sweep(
     from railga.tables.cells import to_list
     from railga.writing import ensure_not_input
 
-    instance, chart = read_instance(instance_path, overrides, decimal, encoding), chart or output.with_suffix(".svg")
+    instance, chart = (
+        read_instance(instance_path, overrides, decimal, encoding),
+        chart or output.with_suffix(".svg"),
+    )
     for path, is_chart in ((output, False), (chart, True)):
-        ensure_not_input(path, [instance_path, *(p for p in instance_path.glob("*.csv") if p.stem in ("parameters", *instance.tables()))])
+        ensure_not_input(
+            path,
+            [
+                instance_path,
+                *(p for p in instance_path.glob("*.csv") if p.stem in ("parameters", *instance.tables())),
+            ],
+        )
         if (ensure_sweep_target(path) == ".svg") != is_chart:
-            raise InputError(Fault(source=str(path), message="has the wrong ending", remedy="the chart, and only it, ends in .svg"))
+            raise InputError(
+                Fault(
+                    source=str(path),
+                    message="has the wrong ending",
+                    remedy="the chart, and only it, ends in .svg",
+                )
+            )
     links: Any = [tuple(str(yard).strip() for yard in to_list(text)) for text in close_link or ()]
     ending: BaseException = Exit(0)
     try:
@@ -78,7 +101,9 @@ def sweep(
             bound=bound,
             client=cluster,
             journal=output.with_name(f"{output.name}.journal"),
-            progress=None if quiet else lambda done, count: display.say(f"{done:,} of {count:,} scenarios done"),
+            progress=None
+            if quiet
+            else lambda done, count: display.say(f"{done:,} of {count:,} scenarios done"),
         )
     except (railga.Interrupted, ClusterError) as error:
         result, ending = error.result, error if isinstance(error, ClusterError) else Exit(130)
@@ -92,7 +117,9 @@ def sweep(
 
 def _varied(texts: list[str]) -> dict[str, list[str]]:
     if wrong := [text for text in texts if "=" not in text]:
-        raise InputError(Fault(source="--vary", value=shown(text), message="is not NAME=A,B,...") for text in wrong)
+        raise InputError(
+            Fault(source="--vary", value=shown(text), message="is not NAME=A,B,...") for text in wrong
+        )
     values: dict[str, list[str]] = {}
     for name, _, listed in (text.partition("=") for text in texts):
         values.setdefault(name.strip(), []).extend(listed.split(","))
@@ -104,7 +131,9 @@ def _listed(text: str, kind: Callable[[str], Any], flag: str) -> list[Any]:
         return [kind(part) for part in text.split(",")]
     except ValueError:
         remedy = f"write them as {'1,2,3' if kind is int else '0.9,1,1.1'}"
-        raise InputError(Fault(source=flag, value=shown(text), message="is not a list of numbers", remedy=remedy)) from None
+        raise InputError(
+            Fault(source=flag, value=shown(text), message="is not a list of numbers", remedy=remedy)
+        ) from None
 
 
 def _lines(result: Any) -> list[str]:

@@ -35,9 +35,11 @@ def require_cluster(target: object) -> None:
     """Raises `InputError` unless `target` is a Dask client, an address or "local"."""
     try:
         from distributed import Client
-        from distributed.comm import parse_address
+        from distributed.comm.addressing import parse_address
     except ImportError:
-        raise InputError(Fault(message="a cluster needs Dask", remedy="install railga's extra `cluster`")) from None
+        raise InputError(
+            Fault(message="a cluster needs Dask", remedy="install railga's extra `cluster`")
+        ) from None
     if isinstance(target, Client):
         is_valid = not target.asynchronous
     else:
@@ -54,7 +56,9 @@ def connected(target: Any, workers: int, stop: Callable[[], bool]) -> Iterator[A
     if not isinstance(target, str):
         yield target
         return
-    opening = in_background(partial(_start_local, workers) if target == "local" else partial(_connect, target))
+    opening = in_background(
+        partial(_start_local, workers) if target == "local" else partial(_connect, target)
+    )
     try:
         while not wait([opening], POLL).done and not stop():
             pass

@@ -28,7 +28,9 @@ class Outcome:
     iterations: int
 
 
-def search(name: str, instance: BaseInstance, method: str, settings: Settings, limits: dict[str, Any]) -> Outcome:
+def search(
+    name: str, instance: BaseInstance, method: str, settings: Settings, limits: dict[str, Any]
+) -> Outcome:
     """`limits` are the fields of its job. Its news are (`name`, iterations, a packed outcome or nothing)."""
     from distributed import get_worker
 
@@ -46,8 +48,15 @@ def search(name: str, instance: BaseInstance, method: str, settings: Settings, l
         return cancelled()
 
     job.callback = poll
-    keep_best(job, lambda found: worker.log_event(TOPIC, (name, job.iterations, zlib.compress(pickle.dumps(outcome(found))))))
-    return outcome(registry.load(registry.find(instance.problem).methods[method]).run(instance, job, settings))
+    keep_best(
+        job,
+        lambda found: worker.log_event(
+            TOPIC, (name, job.iterations, zlib.compress(pickle.dumps(outcome(found))))
+        ),
+    )
+    return outcome(
+        registry.load(registry.find(instance.problem).methods[method]).run(instance, job, settings)
+    )
 
 
 def unpacked(news: bytes) -> Outcome:

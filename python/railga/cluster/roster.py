@@ -72,7 +72,9 @@ class Roster:
         while not self._closed.is_set():
             with suppress(Exception):
                 workers = self.client.scheduler_info(n_workers=-1)["workers"]
-                self._present = {at: (str(worker["name"]), worker["nthreads"]) for at, worker in workers.items()}
+                self._present = {
+                    at: (str(worker["name"]), worker["nthreads"]) for at, worker in workers.items()
+                }
                 self._heard = time.monotonic()
             self._closed.wait(ROLL_CALL)
 
@@ -86,7 +88,9 @@ class Roster:
 
     def _require_scheduler(self) -> None:
         if self.client.status != "running" or time.monotonic() > self._heard + SILENCE:
-            raise ClusterError(f"the scheduler at {self.address} was lost; check it, and go on from what was found")
+            raise ClusterError(
+                f"the scheduler at {self.address} was lost; check it, and go on from what was found"
+            )
 
     def workers(self) -> dict[str, int]:
         """The threads of each worker with this version of railga. Raises `ClusterError` if there is no hope of any."""
@@ -95,18 +99,26 @@ class Roster:
         for address, (name, threads) in sorted(present.items()):
             if address not in self._versions:
                 # This needs nothing of railga's that another version might lack.
-                self._versions[address] = in_background(self._submit(address, pkgutil.resolve_name, "railga:__version__").result)
+                self._versions[address] = in_background(
+                    self._submit(address, pkgutil.resolve_name, "railga:__version__").result
+                )
             if (version := self._versions[address]).done() and address not in self._refused:
                 if not version.exception() and version.result() == VERSION:
                     fit[address] = threads
                 elif not version.exception() or isinstance(version.exception(), ImportError | AttributeError):
-                    self._refuse(address, name, "no railga" if version.exception() else f"railga {version.result()}")
+                    self._refuse(
+                        address, name, "no railga" if version.exception() else f"railga {version.result()}"
+                    )
         if present and all(address in self._refused for address in present):
-            raise ClusterError("no worker can be used: " + "; ".join(self._refused[address] for address in present))
+            raise ClusterError(
+                "no worker can be used: " + "; ".join(self._refused[address] for address in present)
+            )
         if present.keys() - self._refused.keys():
             self._staffed = time.monotonic()
         elif time.monotonic() > self._staffed + NO_WORKERS:
-            raise ClusterError(f"the scheduler at {self.address} has no workers; start one with `dask worker {self.address}`")
+            raise ClusterError(
+                f"the scheduler at {self.address} has no workers; start one with `dask worker {self.address}`"
+            )
         return fit
 
     def is_settled(self) -> bool:
@@ -129,7 +141,9 @@ class Roster:
         """What the task returned, or `None` if it was lost or is not done. Raises what it raised."""
         self._futures.remove(task.future)
         task.future.release()
-        value, error = task.answer.result() if task.answer.done() and not task.answer.exception() else (None, None)
+        value, error = (
+            task.answer.result() if task.answer.done() and not task.answer.exception() else (None, None)
+        )
         if error is not None:
             raise error
         return value

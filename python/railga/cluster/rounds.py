@@ -42,8 +42,16 @@ def _deliver(event: tuple[float, Any]) -> None:
 class Rounds:
     """`threads` limits each island's, and is how many workers a local cluster has."""
 
-    def __init__(self, instance: BaseInstance, job: Job, method: str, settings: Settings, threads: int | None) -> None:
-        self.instance, self.job, self.method, self.settings, self.threads = instance, job, method, settings, threads
+    def __init__(
+        self, instance: BaseInstance, job: Job, method: str, settings: Settings, threads: int | None
+    ) -> None:
+        self.instance, self.job, self.method, self.settings, self.threads = (
+            instance,
+            job,
+            method,
+            settings,
+            threads,
+        )
         self.best: Outcome | None = None
         self.bounds: list[float] = []
         self.notes: tuple[str, ...] | None = None
@@ -66,11 +74,15 @@ class Rounds:
         if self.best is None and self.failure is not None:
             raise self.failure
         if self.best is None and not self.job.halted:
-            warnings.warn("no worker gave a plan in time, so this is a quick one", RuntimeWarning, stacklevel=1)
+            warnings.warn(
+                "no worker gave a plan in time, so this is a quick one", RuntimeWarning, stacklevel=1
+            )
 
     def found(self) -> Found | None:
         bound = max(self.bounds, key=lambda value: self.job.sign * value, default=None)
-        return self.best and replace(self.best.found, stop_reason=self.stop_reason, bound=bound, notes=self.notes or ())
+        if self.best is None:
+            return None
+        return replace(self.best.found, stop_reason=self.stop_reason, bound=bound, notes=self.notes or ())
 
     def _is_over(self, reserve: float = 0.0) -> bool:
         return self.job.is_over(self.reserve + reserve)
@@ -90,7 +102,9 @@ class Rounds:
             if self._round(roster, workers, shares[0]):
                 shares, losses = shares[1:], 0
             elif not self._is_over() and (losses := losses + 1) >= MOST_LOSSES:
-                raise ClusterError("the workers keep dying; see their logs, and check that they have memory enough")
+                raise ClusterError(
+                    "the workers keep dying; see their logs, and check that they have memory enough"
+                )
 
     def _staff(self, roster: Roster) -> dict[str, int]:
         """The workers for the next round; none if the time is up."""
@@ -107,7 +121,9 @@ class Rounds:
         better = sorted(self.own, key=lambda other: self.own[other].rank)[: (len(self.own) + 1) // 2]
         return (self.own[worker] if worker in better and not is_last else self.best).found.plan
 
-    def _launch(self, roster: Roster, workers: dict[str, int], share: float, seconds: float | None) -> dict[str, Task]:
+    def _launch(
+        self, roster: Roster, workers: dict[str, int], share: float, seconds: float | None
+    ) -> dict[str, Task]:
         job, settings, tasks = self.job, self.settings, {}
         if self.best is not None and isinstance(settings, AutoSettings) and not job.change_cost:
             # At the full heat, a good plan would melt.
@@ -126,7 +142,9 @@ class Rounds:
             }
             self.islands += 1
             _INBOXES[name := secrets.token_hex(8)] = deque()
-            tasks[name] = roster.start(worker, island.search, name, self.instance, self.method, settings, limits)
+            tasks[name] = roster.start(
+                worker, island.search, name, self.instance, self.method, settings, limits
+            )
         return tasks
 
     def _round(self, roster: Roster, workers: dict[str, int], share: float) -> bool:
@@ -137,7 +155,12 @@ class Rounds:
         tasks = self._launch(roster, workers, share, seconds)
         steps, ended = dict.fromkeys(tasks, 0), False
         try:
-            while tasks and self.stop_reason != "optimal" and not self._is_over() and time.monotonic() < deadline:
+            while (
+                tasks
+                and self.stop_reason != "optimal"
+                and not self._is_over()
+                and time.monotonic() < deadline
+            ):
                 time.sleep(POLL)
                 for name, task in list(tasks.items()):
                     while _INBOXES[name]:

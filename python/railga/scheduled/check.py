@@ -54,8 +54,8 @@ def _limits(table: Timetable) -> Iterator[Violation]:
             yield Violation("classification_capacity", message)
     for (run, link), cars in table.aboard.items():
         if exceeds(cars, (service := table.services[run.id]).capacity):
-            message = f"service {run} leaves {service.path[link]} with {cars:.12g} cars; the limit is {service.capacity:.12g}"
-            yield Violation("service_capacity", message)
+            load = f"service {run} leaves {service.path[link]} with {cars:.12g} cars"
+            yield Violation("service_capacity", f"{load}; the limit is {service.capacity:.12g}")
 
 
 def _blocks(table: Timetable) -> Iterator[Violation]:

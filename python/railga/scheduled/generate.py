@@ -28,7 +28,7 @@ _PARAMETERS = Parameters(
 def generate(
     *, yards: int = 8, shipments: int = 80, periods: int = 7, seed: int = 0, tightness: float = 1.0
 ) -> Instance:
-    """An invented railway, with its candidate services listed. `tightness` divides the capacities of yards and links."""
+    """An invented railway, with its candidate services listed. `tightness` divides yards' and links' limits."""
     check_sizes(seed, tightness, yards=yards, shipments=shipments, periods=periods)
     rng = random.Random(int(seed))
     land, ids = Landscape(int(yards), rng), [f"Y{number}" for number in range(1, yards + 1)]

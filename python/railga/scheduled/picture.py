@@ -101,7 +101,8 @@ def _service(table: Timetable, run: Run) -> Item:
         lines=[service.path],
         marks=service.halts,
         facts=[
-            f"Leaves {service.path[0]} in period {run.departure}, and reaches {service.path[-1]} in period {arrives % table.cycle}"
+            f"Leaves {service.path[0]} in period {run.departure}",
+            f"Reaches {service.path[-1]} in period {arrives % table.cycle}",
         ],
         related=[("block", name) for name in dict(table.hauled[run])],
         labels=service.path,
@@ -145,7 +146,7 @@ def _shipment(table: Timetable, shipment: Shipment, left: float | None, reason: 
         facts=[
             f"{shipment.cars:,.6g} cars from {shipment.origin} to {shipment.destination}, ready in period {shipment.ready}",
             *(
-                f"{t.cars:,.6g} arrive after {t.periods} periods, by {', '.join(s.block for s in t.itinerary.steps)}"
+                f"{t.cars:,.6g} take {t.periods} periods, by {', '.join(s.block for s in t.itinerary.steps)}"
                 for t in trips
             ),
             *([] if left is None else [f"{left:,.6g} are unserved: {reason or NO_REASON}"]),

@@ -60,7 +60,7 @@ class Obstacles:
     def of(self, shipment: Shipment) -> str | None:
         origin, given = self.yards[shipment.origin], self.instance.parameters
         if (earliest := self.earliest(shipment)) is None:
-            return f"no chain of services leads from {shipment.origin} to {shipment.destination}; add a service or a stop"
+            return f"no chain of services leads from {origin.id} to {shipment.destination}; add a service or a stop"
         if exceeds(earliest, shipment.max_periods):
             return (
                 f"its earliest possible arrival is in period {(shipment.ready + earliest) % given.periods}, "

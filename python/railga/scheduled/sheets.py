@@ -145,6 +145,7 @@ def summarise(instance: Instance, plan: Plan) -> list[str]:
     table, reasons = Timetable(instance, plan), {entry.shipment: entry.reason for entry in plan.unserved}
     delivered, cars = fsum(table.delivered.values()), fsum(shipment.cars for shipment in instance.shipments)
     return [
-        f"Services run: {len(table.runs):,}. Blocks: {len(table.hauls):,}. Cars delivered: {delivered:,.8g} of {cars:,.8g}.",
+        f"Services run: {len(table.runs):,}. Blocks: {len(table.hauls):,}. "
+        f"Cars delivered: {delivered:,.8g} of {cars:,.8g}.",
         *unserved_lines("shipment", {name: reasons.get(name) for name in table.left_behind()}),
     ]

@@ -20,7 +20,9 @@ def by_scenario(rows: Sequence[Row]) -> dict[str, list[Row]]:
     varied = [name for name in names if any(row[name] != rows[0][name] for row in rows)]
     groups = defaultdict(list)
     for row in rows:
-        parts = (f"{name} {cell_text(row[name]) or ('nothing' if name == 'closed' else 'none')}" for name in varied)
+        parts = (
+            f"{name} {cell_text(row[name]) or ('nothing' if name == 'closed' else 'none')}" for name in varied
+        )
         groups[", ".join(parts) or "as given"].append(row)
     return groups
 
@@ -42,7 +44,9 @@ def chart(rows: Sequence[Row]) -> str:
     def text(at: float, y: float, words: str, anchor: str = "start") -> str:
         return f'<text x="{at}" y="{y}" text-anchor="{anchor}">{escape(words)}</text>'
 
-    parts = [text(12, 22, "Total by scenario: a dot for each seed, and the median against the first scenario")]
+    parts = [
+        text(12, 22, "Total by scenario: a dot for each seed, and the median against the first scenario")
+    ]
     for tick in (low + (high - low) * share for share in (0.05, 0.35, 0.65, 0.95)):
         parts.append(f'<path d="M{x(tick)} {TOP - 8}V{bottom}" stroke="#dde3ea"/>')
         parts.append(text(x(tick), bottom + 16, f"{tick:,.{0 if high - low > 20 else 2}f}", "middle"))
@@ -52,7 +56,9 @@ def chart(rows: Sequence[Row]) -> str:
         parts += [
             f'<path d="M{left} {y}h{PLOT}" stroke="#eef2f6"/>',
             text(left - 10, y + 4, label, "end"),
-            text(left + PLOT + 10, y + 4, f"{median(found):,.0f}{change}" if found else str(own[0]["status"])),
+            text(
+                left + PLOT + 10, y + 4, f"{median(found):,.0f}{change}" if found else str(own[0]["status"])
+            ),
             *(f'<circle cx="{x(total)}" cy="{y}" r="4.5" fill="#2b6cb0" opacity=".65"/>' for total in found),
         ]
     size = f'width="{left + PLOT + FIGURES}" height="{bottom + 30}"'

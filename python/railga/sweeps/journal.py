@@ -23,7 +23,13 @@ class Journal:
         with explained(path, "read"):
             data = path.read_bytes() if path.exists() else b""
         if data and not data.startswith(HEADING.strip()):
-            raise InputError(Fault(source=str(path), message="is not a sweep's journal", remedy="move it, or choose another name"))
+            raise InputError(
+                Fault(
+                    source=str(path),
+                    message="is not a sweep's journal",
+                    remedy="move it, or choose another name",
+                )
+            )
         for line in data.splitlines()[1:]:
             with suppress(ValueError, LookupError, TypeError, RecursionError):
                 entry = json.loads(line)

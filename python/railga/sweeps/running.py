@@ -50,14 +50,22 @@ def sweep(
     checked = settings_for(find_method(problem_of(instance), method), settings)
     scenarios = grid(instance, parameters or {}, demand, _closures(closed_links, closed_yards), _seeds(seeds))
     job = new_job(time_limit=time_limit, iterations=iterations, threads=threads)
-    options = {"method": method, "time_limit": job.time_limit, "iterations": job.iteration_limit, "bound": bound}
+    options = {
+        "method": method,
+        "time_limit": job.time_limit,
+        "iterations": job.iteration_limit,
+        "bound": bound,
+    }
     if client is not None:
         from railga.cluster.connection import require_cluster
 
         require_cluster(client)
     common = _digest(VERSION, json_form.to_document(instance), options, checked.model_dump())
     keys = [_digest(common, scenario.cells()) for scenario in scenarios]
-    book, by_key = Journal(None if journal is None else Path(journal)), dict(zip(keys, scenarios, strict=True))
+    book, by_key = (
+        Journal(None if journal is None else Path(journal)),
+        dict(zip(keys, scenarios, strict=True)),
+    )
     waiting = {key: scenario for key, scenario in by_key.items() if key not in book.entries}
     work = (instance, options | {"settings": checked, "threads": threads})
 
@@ -68,7 +76,9 @@ def sweep(
     try:
         tell(done, len(by_key))
         here = ((key, _outcome(scenario, *work)) for key, scenario in waiting.items())
-        for key, outcome in here if client is None or not waiting else _on_cluster(client, job.threads, waiting, *work):
+        for key, outcome in (
+            here if client is None or not waiting else _on_cluster(client, job.threads, waiting, *work)
+        ):
             book.add(key, outcome)
             tell(done := done + 1, len(by_key))
     except KeyboardInterrupt:
@@ -105,11 +115,20 @@ def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any])
     try:
         result = solve(scenario.instance(base), seed=scenario.seed, **options)
     except NoPlanError as error:
-        return {"status": "infeasible" if error.proved else "no plan found", "reason": "; ".join(error.reasons[:3])}
+        return {
+            "status": "infeasible" if error.proved else "no plan found",
+            "reason": "; ".join(error.reasons[:3]),
+        }
     except InputError as error:
         return {"status": "refused", "reason": "; ".join(map(str, error.faults[:3]))}
     figures = {term: round(value, 6) for term, value in result.objective.as_dict().items()}
-    return {"status": "solved", **figures, "bound": result.bound, "seconds": round(result.seconds, 3), "stop_reason": result.stop_reason}
+    return {
+        "status": "solved",
+        **figures,
+        "bound": result.bound,
+        "seconds": round(result.seconds, 3),
+        "stop_reason": result.stop_reason,
+    }
 
 
 def _outcome_on_worker(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any]) -> Outcome:
@@ -120,7 +139,11 @@ def _outcome_on_worker(scenario: Scenario, base: BaseInstance, options: Mapping[
 
 
 def _on_cluster(
-    target: Any, local_workers: int, scenarios: Mapping[str, Scenario], base: BaseInstance, options: Mapping[str, Any]
+    target: Any,
+    local_workers: int,
+    scenarios: Mapping[str, Scenario],
+    base: BaseInstance,
+    options: Mapping[str, Any],
 ) -> Iterator[tuple[str, Outcome]]:
     """Each worker solves one scenario at a time. One whose worker is lost goes to the back of the queue."""
     from railga.cluster.connection import POLL, connected
@@ -142,4 +165,6 @@ def _on_cluster(
                 queue.append(key)
                 losses[key] += 1
                 if losses[key] >= MOST_LOSSES:
-                    raise ClusterError(f"workers keep dying on the scenario {scenarios[key].cells()}; check their memory")
+                    raise ClusterError(
+                        f"workers keep dying on the scenario {scenarios[key].cells()}; check their memory"
+                    )

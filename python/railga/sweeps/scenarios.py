@@ -33,7 +33,8 @@ class Scenario:
         table, *amounts = problem.traffic
         if self.demand != 1:
             tables[table] = [
-                replace(row, **{name: round(getattr(row, name) * self.demand, 9) for name in amounts}) for row in tables[table]
+                replace(row, **{name: round(getattr(row, name) * self.demand, 9) for name in amounts})
+                for row in tables[table]
             ]
         if self.closed:
             tables |= (problem.close or _close)(tables, self.closed)
@@ -42,10 +43,20 @@ class Scenario:
 
 def _close(tables: Mapping[str, Any], closed: tuple[str, ...]) -> dict[str, Any]:
     """Closes a link, or all the links of a yard. One that can limit its trains stays on the map, with none allowed."""
-    shut = {ends for link in tables["links"] if set(closed) <= (ends := frozenset((link.origin, link.destination)))}
+    shut = {
+        ends
+        for link in tables["links"]
+        if set(closed) <= (ends := frozenset((link.origin, link.destination)))
+    }
     if not shut or len(set(closed)) < len(closed):
         what = "a link" if closed[1:] else "a yard with links"
-        raise InputError(Fault(value=shown(cell_text(closed)), message=f"is not {what}", remedy="use the ids of the links table"))
+        raise InputError(
+            Fault(
+                value=shown(cell_text(closed)),
+                message=f"is not {what}",
+                remedy="use the ids of the links table",
+            )
+        )
     links = [(link, frozenset((link.origin, link.destination)) in shut) for link in tables["links"]]
     if hasattr(tables["links"][0], "max_trains"):
         return {"links": [replace(link, max_trains=0) if is_shut else link for link, is_shut in links]}
@@ -73,7 +84,9 @@ def grid(
         raise InputError(faults)
     plain, closed = Scenario({}, 1.0, (), 0), list(dict.fromkeys([(), *closures]))
     if (size := len(closed) * math.prod(map(len, axes.values()))) > MOST_SCENARIOS:
-        raise InputError(Fault(message=f"the grid has {size:,} scenarios", remedy=f"keep it to {MOST_SCENARIOS:,}"))
+        raise InputError(
+            Fault(message=f"the grid has {size:,} scenarios", remedy=f"keep it to {MOST_SCENARIOS:,}")
+        )
     faults = [
         Fault(source="demand", value=shown(factor), message="is not a number from 0 to 1,000")
         for factor in demand
@@ -95,7 +108,8 @@ def grid(
     }
     if faults:
         raise InputError(faults)
+    combinations: Iterable[Any] = product(*read.values(), demand, closed, seeds)
     return [
         Scenario(dict(zip(read, values, strict=True)), float(factor), closure, int(seed))
-        for *values, factor, closure, seed in product(*read.values(), demand, closed, seeds)
+        for *values, factor, closure, seed in combinations
     ]

@@ -116,7 +116,13 @@ impl<'m> Rows<'m> {
     }
 
     /// Every shipment's cheapest trip. `None` if halted.
-    fn routes(&self, values: &[f64], spaces: &mut [Workspace], blank: &Design, watch: &Watch) -> Option<Vec<Option<Route>>> {
+    fn routes(
+        &self,
+        values: &[f64],
+        spaces: &mut [Workspace],
+        blank: &Design,
+        watch: &Watch,
+    ) -> Option<Vec<Option<Route>>> {
         let (model, rules, count) = (self.model, &self.model.rules, self.own.len());
         // A trip that passes a hop twice owes its own toll there only once. Cutting out its loop saves a cycle and a
         // classification, and may join two blocks into one with too many transfers. So those are allowed, for no more.
@@ -170,13 +176,19 @@ impl<'m> Rows<'m> {
         let (model, mut cost) = (self.model, 0.0);
         let own = || {
             let shipments = self.own.iter().zip(&model.instance.shipments);
-            shipments.flat_map(|(rows, shipment)| rows.iter().map(|&(hop, row)| (model.hops[hop].run, row, shipment.cars)))
+            shipments.flat_map(|(rows, shipment)| {
+                rows.iter().map(|&(hop, row)| (model.hops[hop].run, row, shipment.cars))
+            })
         };
         let mut loss: IndexVec<RunId, f64> = model.runs.iter().map(|run| run.fixed_cost).collect();
         own().for_each(|(run, row, cars)| loss[run] -= cars * values.get(row).unwrap_or(&0.0));
         for (run, loss) in model.runs.iter().zip(&mut loss) {
             let room = run.capacity.min(self.most_cars);
-            let slots = || run.slots.iter().map(|&(slot, uses)| (self.slots + slot.index(), f64::from(uses) * self.train));
+            let slots = || {
+                run.slots
+                    .iter()
+                    .map(|&(slot, uses)| (self.slots + slot.index(), f64::from(uses) * self.train))
+            };
             *loss += slots().map(|(row, cars)| cars * values[row]).sum::<f64>();
             *loss -= span(run.hops).map(|hop| room * values[hop.index()]).sum::<f64>();
             if *loss < 0.0 {
@@ -186,7 +198,8 @@ impl<'m> Rows<'m> {
             }
         }
         own().filter(|entry| loss[entry.0] < 0.0).for_each(|(_, row, cars)| broken[row] -= cars);
-        let count = |limit: u32, each: f64| if limit == u32::MAX { f64::INFINITY } else { f64::from(limit) * each };
+        let count =
+            |limit: u32, each: f64| if limit == u32::MAX { f64::INFINITY } else { f64::from(limit) * each };
         let nodes = || model.departing.indices().map(|node| model.at(node));
         let limits = nodes()
             .map(|yard| yard.sorting_capacity)
@@ -205,22 +218,27 @@ impl<'m> Rows<'m> {
 pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
     let (mut rows, blank) = (Rows::new(model), Design::new(model));
     let mut best = rows.first_tolls();
-    let mut spaces = vec![(Router::new(model), index_vec![0.0; model.hops.len()]); rayon::current_num_threads()];
+    let mut spaces =
+        vec![(Router::new(model), index_vec![0.0; model.hops.len()]); rayon::current_num_threads()];
     let mut assess = |values: &[f64]| {
-        let (routes, mut broken) = (rows.routes(values, &mut spaces, &blank, watch)?, vec![0.0; values.len()]);
+        let (routes, mut broken) =
+            (rows.routes(values, &mut spaces, &blank, watch)?, vec![0.0; values.len()]);
         Some((rows.carry(&routes, &mut broken) + rows.supply(values, &mut broken), broken))
     };
     let Some((mut bound, mut direction)) = assess(&best) else { return (0.0, false) };
     let (mut step, mut stalled) = (0.3, 0);
     while step > LEAST_STEP && bound < 1e100 && watch.iterations() < MOST_ROUNDS {
         best.resize(direction.len(), 0.0);
-        let slopes = || best.iter().zip(&direction).map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) });
+        let slopes = || {
+            best.iter().zip(&direction).map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) })
+        };
         let norm: f64 = slopes().map(|slope| slope * slope).sum();
         if norm < 1e-12 {
             break;
         }
         let length = step * (0.05 * bound.abs()).max(model.cost_unit()) / norm;
-        let tried: Vec<_> = best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
+        let tried: Vec<_> =
+            best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
         let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
         watch.count(1);
         direction.resize(broken.len(), 0.0);

@@ -278,7 +278,8 @@ impl<'m> Router<'m> {
             if to_go.periods == 0 {
                 return;
             }
-            let extra = if label.transfers < rules.max_transfers { Some(0.0) } else { terms.extra_transfer() };
+            let extra =
+                if label.transfers < rules.max_transfers { Some(0.0) } else { terms.extra_transfer() };
             if let Some(extra) = extra {
                 let cost = rules.car_period_cost + rules.car_transfer_cost + extra;
                 let moved = label.pass(1, cost, model.next(hop.to)).take(terms.transfer());

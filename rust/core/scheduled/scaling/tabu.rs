@@ -70,7 +70,7 @@ impl Tabu {
             } else if stalled >= PATIENCE && settings.diversification > 0.0 {
                 stalled = 0;
                 let mut built: Vec<_> = search.design.built().collect();
-                built.sort_by_key(|block| std::cmp::Reverse(self.opened[block]));
+                built.sort_by_key(|block| std::cmp::Reverse(self.opened.get(block).copied()));
                 built.truncate((settings.diversification * built.len() as f64).ceil() as usize);
                 search.diversify(&built);
             }
