@@ -144,7 +144,8 @@ def _shipment(table: Timetable, shipment: Shipment, left: float | None, reason: 
         lines=[ride.yards for ride in rides],
         marks=[shipment.origin, *(haul.destination for haul in hauls.values()), shipment.destination],
         facts=[
-            f"{shipment.cars:,.6g} cars from {shipment.origin} to {shipment.destination}, ready in period {shipment.ready}",
+            f"{shipment.cars:,.6g} cars from {shipment.origin} to {shipment.destination}",
+            f"Ready in period {shipment.ready}",
             *(
                 f"{t.cars:,.6g} take {t.periods} periods, by {', '.join(s.block for s in t.itinerary.steps)}"
                 for t in trips

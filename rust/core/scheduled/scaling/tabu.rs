@@ -69,9 +69,7 @@ impl Tabu {
                 search.design.commit();
             } else if stalled >= PATIENCE && settings.diversification > 0.0 {
                 stalled = 0;
-                let mut built: Vec<_> = search.design.built().collect();
-                built.sort_by_key(|block| std::cmp::Reverse(self.opened.get(block).copied()));
-                built.truncate((settings.diversification * built.len() as f64).ceil() as usize);
+                let built = self.most_often_open(search.design.built().collect(), settings.diversification);
                 search.diversify(&built);
             }
         }
@@ -79,6 +77,13 @@ impl Tabu {
             search.design.revert();
         }
         search.design.commit();
+    }
+
+    /// An intensification may have built blocks that no move has counted yet.
+    fn most_often_open(&self, mut blocks: Vec<BlockId>, share: f64) -> Vec<BlockId> {
+        blocks.sort_by_key(|block| std::cmp::Reverse(self.opened.get(block)));
+        blocks.truncate((share * blocks.len() as f64).ceil() as usize);
+        blocks
     }
 
     fn best_cycle(&self, search: &Search, random: &mut Random) -> Option<Cycle> {
@@ -165,5 +170,17 @@ impl Search<'_, '_> {
             all.extend(lifted);
         }
         self.serve(&all, Blocks::New { transfers: self.transfers, barred: None });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{BlockId, Tabu};
+
+    #[test]
+    fn a_block_that_was_never_counted_is_the_last_to_be_shut() {
+        let [new, rare, usual] = [0, 1, 2].map(BlockId::new);
+        let tabu = Tabu { opened: [(rare, 1), (usual, 5)].into(), ..Tabu::default() };
+        assert_eq!(tabu.most_often_open(vec![new, rare, usual], 0.5), [usual, rare]);
     }
 }
