@@ -68,7 +68,18 @@ class Network:
             ],
             shipment_ends=ends(instance.shipments, yards),
             shipments=floats([limits(s.cars, s.ready, s.max_periods) for s in instance.shipments], 3),
-            rules=limits(*list(vars(given).values())[:10]),
+            rules=limits(
+                given.periods,
+                given.car_period_cost,
+                given.car_distance_cost,
+                given.car_transfer_cost,
+                given.block_cost,
+                given.block_transfer_cost,
+                given.block_capacity,
+                given.block_build_periods,
+                given.max_transfers,
+                given.unserved_car_cost,
+            ),
         )
         self.core = Scheduled(arrays, self.lists(self.lock), threads)
 

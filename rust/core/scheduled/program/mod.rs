@@ -3,6 +3,7 @@
 //! It serves for the whole problem, for the flows on a fixed design, and for the sliding and elite problems.
 
 mod arcs;
+mod builder;
 mod matrix;
 
 use std::collections::{BTreeMap, HashMap};
@@ -10,11 +11,12 @@ use std::collections::{BTreeMap, HashMap};
 use index_vec::{IndexVec, index_vec};
 
 use self::arcs::{Arc, DELIVERED, Kind, arcs};
+use self::builder::{Builder, Rows};
 pub use self::matrix::Matrix;
 use super::blocks::{Scope, list_blocks};
 use super::design::{BlockId, Design, Leg, Plan, Step, Trip};
 use super::market::complete;
-use super::model::{CRUMB, HopId, Model, NodeId, RunId, ShipmentId, span};
+use super::model::{CRUMB, Model, NodeId, RunId, ShipmentId};
 
 /// The highest price of a shipment's trips, from the price of its cheapest.
 pub type Limit<'a> = &'a dyn Fn(ShipmentId, f64) -> f64;
@@ -29,25 +31,6 @@ pub struct Program {
     blocks: BTreeMap<BlockId, (Vec<Leg>, u32, u32)>,
     /// Each shipment's arcs, whose columns follow from the first.
     flows: Vec<(ShipmentId, u32, Vec<Arc>)>,
-}
-
-/// The rows that are made when first needed.
-#[derive(Default)]
-struct Rows {
-    sorting: HashMap<NodeId, u32>,
-    tracks: HashMap<NodeId, u32>,
-    slots: HashMap<u32, u32>,
-    hops: HashMap<HopId, u32>,
-    loads: HashMap<BlockId, u32>,
-}
-
-struct Builder<'a> {
-    design: &'a Design<'a>,
-    /// If the design is given, that plan.
-    given: Option<&'a Design<'a>>,
-    program: Program,
-    rows: Rows,
-    all_cars: f64,
 }
 
 impl Program {
@@ -195,122 +178,4 @@ fn steps(kinds: impl Iterator<Item = Kind>, places: &HashMap<BlockId, BlockId>, 
 fn tidy(cars: f64) -> f64 {
     let round = (cars * 1e3).round() / 1e3;
     if (cars - round).abs() < 2e-6 { round } else { cars }
-}
-
-impl Builder<'_> {
-    fn run(&mut self, id: RunId) -> u32 {
-        if let Some(&column) = self.program.runs.get(&id) {
-            return column;
-        }
-        let (model, matrix) = (self.design.model, &mut self.program.matrix);
-        let (run, least) =
-            (&model.runs[id], f64::from(u8::from(self.given.is_some() || self.design.runs(id))));
-        let column = matrix.column(run.fixed_cost, [least, 1.0], self.given.is_none());
-        for &(slot, uses) in run.slots.iter().filter(|(slot, _)| model.slot_limits[*slot] < u32::MAX) {
-            let row = self
-                .rows
-                .slots
-                .entry(slot.raw())
-                .or_insert_with(|| matrix.at_most(model.slot_limits[slot].into()));
-            matrix.add(*row, column, uses.into());
-        }
-        for hop in span(run.hops) {
-            let row = matrix.at_most(0.0);
-            let room = run.capacity.min(self.all_cars * model.instance.yards.len() as f64);
-            matrix.add(row, column, -room.max(self.design.aboard[hop]));
-            self.rows.hops.insert(hop, row);
-        }
-        self.program.runs.insert(id, column);
-        column
-    }
-
-    /// The column of its copies.
-    fn block(&mut self, id: BlockId) -> u32 {
-        if let Some(block) = self.program.blocks.get(&id) {
-            return block.1;
-        }
-        let (model, block) = (self.design.model, &self.design.blocks[id]);
-        for leg in &block.legs {
-            self.run(model.hops[leg[0]].run);
-        }
-        let (matrix, tracks) = (&mut self.program.matrix, model.at(block.from).tracks);
-        let size = model.rules.block_capacity.min(self.all_cars.max(block.load)).max(CRUMB);
-        let fullest = block.hops().map(|hop| model.hops[hop].capacity).fold(self.all_cars, f64::min);
-        let bounds = match self.given {
-            Some(given) => [given.blocks[id].copies.into(); 2],
-            None => [block.copies.into(), (fullest / size).ceil().max(block.copies.into())],
-        };
-        let copies = matrix.column(block.fixed_cost, bounds, self.given.is_none());
-        for (node, uses) in model.building(block.from).filter(|_| tracks < u32::MAX) {
-            let row = *self.rows.tracks.entry(node).or_insert_with(|| matrix.at_most(tracks.into()));
-            matrix.add(row, copies, uses.into());
-        }
-        let load = matrix.column(0.0, [0.0, f64::INFINITY], false);
-        let (sum, room) = (matrix.row([block.load; 2]), matrix.at_most(0.0));
-        matrix.add(sum, load, 1.0);
-        matrix.add(room, load, 1.0);
-        matrix.add(room, copies, -size);
-        block.hops().for_each(|hop| matrix.add(self.rows.hops[&hop], load, 1.0));
-        self.rows.loads.insert(id, sum);
-        self.program.blocks.insert(id, (block.legs.clone(), copies, load));
-        copies
-    }
-
-    fn shipment(&mut self, id: ShipmentId, arcs: Vec<Arc>) {
-        let (design, model, cars) = (self.design, self.design.model, self.design.waiting[id]);
-        for arc in &arcs {
-            if let Kind::Ride(block, _) = arc.kind {
-                self.block(block);
-            }
-        }
-        let Program { matrix, runs, blocks, flows, .. } = &mut self.program;
-        let mut places = HashMap::from([(0, matrix.row([cars; 2]))]);
-        if !model.must_serve() {
-            let unserved = matrix.column(model.rules.unserved_car_cost, [0.0, f64::INFINITY], false);
-            matrix.add(places[&0], unserved, 1.0);
-        }
-        let first = matrix.columns.len() as u32;
-        let mut ties = HashMap::new();
-        for arc in &arcs {
-            let column = matrix.column(arc.cost, [0.0, f64::INFINITY], false);
-            for (place, sign) in
-                [(arc.from, 1.0), (arc.to, -1.0)].into_iter().filter(|end| end.0 != DELIVERED)
-            {
-                let row = *places.entry(place).or_insert_with(|| matrix.row([0.0; 2]));
-                matrix.add(row, column, sign);
-            }
-            if let Kind::Sort(node) = arc.kind
-                && design.sorting_room(node).is_finite()
-            {
-                let row = *self
-                    .rows
-                    .sorting
-                    .entry(node)
-                    .or_insert_with(|| matrix.at_most(design.sorting_room(node)));
-                matrix.add(row, column, 1.0);
-            }
-            let Kind::Ride(number, mut elapsed) = arc.kind else { continue };
-            matrix.add(self.rows.loads[&number], column, -1.0);
-            // A shipment alone cannot fill a block or a train, so tying its own cars to them tightens the model.
-            let mut tie = |opening: u32, key: (u32, u32), room: f64| {
-                if matrix.columns[opening as usize].bounds[0] == 0.0 && cars < room {
-                    let row = *ties.entry((opening, key)).or_insert_with(|| {
-                        let row = matrix.at_most(0.0);
-                        matrix.add(row, opening, -cars);
-                        row
-                    });
-                    matrix.add(row, column, 1.0);
-                }
-            };
-            tie(blocks[&number].1, (0, 0), model.rules.block_capacity);
-            let mut arrived = None;
-            for number in design.blocks[number].hops() {
-                let hop = &model.hops[number];
-                elapsed += arrived.map_or(0, |node| model.connection(node, hop.from));
-                tie(runs[&hop.run], (number.raw(), elapsed), hop.capacity);
-                (elapsed, arrived) = (elapsed + hop.periods, Some(hop.to));
-            }
-        }
-        flows.push((id, first, arcs));
-    }
 }

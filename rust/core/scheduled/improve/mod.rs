@@ -1,12 +1,14 @@
 //! The steps of `auto`: cancel, start or replace a few runs and blocks, and route the shipments that this touches.
 
+mod ruin;
+
 use index_vec::{IndexVec, index_vec};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::design::{BlockId, Design, Plan};
+use super::design::{Design, Plan};
 use super::market::Bias;
-use super::model::{CRUMB, HopId, Model, NodeId, RunId, ShipmentId, SlotId, span};
+use super::model::{CRUMB, Model, RunId, ShipmentId};
 use super::router::Router;
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
@@ -60,186 +62,6 @@ impl<'m> Walker<'m> {
 
     fn load(&mut self, plan: &Plan) {
         self.design = self.blank.clone().with(plan);
-    }
-
-    fn some_block_of(&mut self, id: ShipmentId) -> Option<BlockId> {
-        let trip = self.design.trips[id].choose(&mut self.random)?;
-        Some(trip.steps.choose(&mut self.random)?.block)
-    }
-
-    fn some_run_under(&mut self, block: BlockId) -> RunId {
-        let leg = self.design.blocks[block].legs.choose(&mut self.random).expect("a block has a leg");
-        self.model.hops[leg[0]].run
-    }
-
-    /// A few periods either way, and more often few.
-    fn drift(&mut self) -> i64 {
-        let reach = if self.random.random_ratio(1, 6) { (self.model.rules.periods / 2).max(1) } else { 1 };
-        self.random.random_range(-i64::from(reach)..=i64::from(reach))
-    }
-
-    /// A run that is running, or is not, and shares a link with this one at about the same time.
-    fn run_near(&mut self, run: RunId, running: bool) -> Option<RunId> {
-        (0..6).find_map(|_| {
-            let (slot, _) = *self.model.runs[run].slots.choose(&mut self.random)?;
-            let slot = SlotId::from_raw(self.model.turn(slot.raw(), self.drift()));
-            let suits = |other: &&RunId| **other != run && self.design.runs(**other) == running;
-            let others = || self.model.slot_runs[slot].iter().filter(suits);
-            others().nth(self.random.random_range(0..others().count().max(1))).copied()
-        })
-    }
-
-    /// Of a few runs that are not running, the one with the most halts in common with those that are cancelled.
-    fn stand_in(&mut self, run: RunId) -> Option<RunId> {
-        let model = self.model;
-        let halts = |run: RunId| {
-            let hops = model.runs[run].hops;
-            span(hops)
-                .map(|hop| model.hops[hop].to)
-                .chain([model.hops[hops[0]].from])
-                .map(|at| model.yard(at))
-        };
-        let draws = self.random.random_range(1..=6);
-        let drawn: Vec<_> = (0..draws).filter_map(|_| self.run_near(run, false)).collect();
-        let is_wanted = |yard| self.bias.barred_runs.iter().any(|&run| halts(run).any(|halt| halt == yard));
-        let merit = |&run: &RunId| halts(run).map(|yard| if is_wanted(yard) { 2 } else { -1 }).sum::<i32>();
-        drawn.into_iter().max_by_key(merit)
-    }
-
-    fn lift_block(&mut self, block: BlockId) {
-        self.lifted.extend(&self.design.blocks[block].riders);
-    }
-
-    fn cancel(&mut self, run: RunId) {
-        self.bias.barred_runs.push(run);
-        for &block in &self.design.hauled[run] {
-            self.lifted.extend(&self.design.blocks[block].riders);
-        }
-    }
-
-    /// Offers a run for nothing, and cancels others where a link has no room for it.
-    fn offer(&mut self, run: RunId) {
-        for &(slot, uses) in &self.model.runs[run].slots {
-            let there = || self.model.slot_runs[slot].iter().filter(|&&other| self.design.runs(other));
-            let is_full = self.design.trains[slot] + uses > self.model.slot_limits[slot];
-            if is_full && !there().any(|other| self.bias.barred_runs.contains(other)) {
-                let chosen = self.random.random_range(0..there().count().max(1));
-                if let Some(&other) = there().nth(chosen) {
-                    self.cancel(other);
-                }
-            }
-        }
-        self.offered.push(run);
-    }
-
-    /// Lifts one shipment of a block or, now and then, all of them.
-    fn lift_from(&mut self, blocks: impl for<'d> Fn(&'d Design) -> &'d [BlockId]) {
-        let Some(&block) = blocks(&self.design).choose(&mut self.random) else { return };
-        if self.random.random_ratio(1, 3) {
-            self.lift_block(block);
-        } else {
-            self.lifted.extend(self.design.blocks[block].riders.choose(&mut self.random));
-        }
-    }
-
-    /// Lifts shipments from this run and from those beside it.
-    fn lift_around_run(&mut self, run: RunId, draws: usize) {
-        for _ in 0..draws {
-            let stays = self.design.runs(run) && self.random.random_ratio(1, 3);
-            if let Some(other) = if stays { Some(run) } else { self.run_near(run, true) } {
-                self.lift_from(|design| &design.hauled[other]);
-            }
-        }
-    }
-
-    /// Lifts shipments that leave this yard at about this time.
-    fn lift_around_node(&mut self, node: NodeId, draws: usize) {
-        for _ in 0..draws {
-            let node = self.model.later(node, self.drift());
-            self.lift_from(|design| &design.leaving[node]);
-        }
-    }
-
-    /// For a shipment with cars left behind: makes room where it starts or where it ends.
-    fn make_room(&mut self, id: ShipmentId) {
-        let (model, shipment) = (self.model, self.model.instance.shipments[id]);
-        let yard = if self.random.random_ratio(2, 3) { shipment.origin } else { shipment.destination };
-        let within = shipment.max_periods.clamp(1, model.rules.periods);
-        let node = model.node(yard, shipment.ready + self.random.random_range(1..=within));
-        if yard == shipment.origin {
-            let draws = self.random.random_range(0..=4);
-            self.lift_around_node(node, draws);
-        }
-        let toward = |hop: &&HopId| model.yard(model.hops[**hop].to) == yard;
-        let hop = if yard == shipment.origin {
-            model.departing[node].choose(&mut self.random)
-        } else {
-            (0..20).find_map(|_| model.departing.raw.choose(&mut self.random)?.iter().find(toward))
-        };
-        if let Some(run) = hop.map(|&hop| model.hops[hop].run).filter(|_| self.random.random()) {
-            if !self.design.runs(run) {
-                self.offer(run);
-            }
-            self.lift_around_run(run, 2);
-        }
-        // Others that are left behind may share the cost of a new run.
-        for _ in 0..8 {
-            let other = *self.movable.choose(&mut self.random).expect("this shipment is movable");
-            self.lifted.extend(Some(other).filter(|&other| self.design.waiting[other] > CRUMB));
-        }
-    }
-
-    fn ruin(&mut self, id: ShipmentId) {
-        let is_short = self.design.waiting[id] > CRUMB && self.random.random();
-        let Some(block) = self.some_block_of(id).filter(|_| !is_short) else {
-            self.lifted.push(id);
-            return self.make_room(id);
-        };
-        let (run, node) = (self.some_run_under(block), self.design.blocks[block].from);
-        let draws = self.random.random_range(0..=2);
-        match self.random.random_range(0..100) {
-            0..27 => {
-                self.lifted.push(id);
-                self.lift_around_run(run, draws + 1);
-            }
-            27..49 => {
-                self.lifted.push(id);
-                self.lift_around_node(node, draws + 1);
-            }
-            49..63 => {
-                self.lift_block(block);
-                self.bias.barred_node = Some(node).filter(|_| self.random.random());
-                self.lift_around_node(node, draws / 2);
-                self.lift_around_run(run, draws / 2);
-            }
-            63..72 => {
-                self.cancel(run);
-                self.lift_around_run(run, draws);
-            }
-            72..78 => {
-                self.cancel(run);
-                let periods = self.drift();
-                let moved = self.model.shifted(run, periods).filter(|&other| !self.design.runs(other));
-                moved.into_iter().for_each(|other| self.offer(other));
-                self.lift_around_run(run, draws);
-            }
-            kind @ 78..96 => {
-                self.cancel(run);
-                let second = self.run_near(run, true).filter(|_| kind >= 89);
-                second.into_iter().for_each(|other| self.cancel(other));
-                if let Some(other) = self.stand_in(run).filter(|_| kind < 93) {
-                    self.offer(other);
-                    self.lift_around_run(other, draws);
-                }
-            }
-            _ => {
-                self.lifted.push(id);
-                if let Some(other) = self.run_near(run, false) {
-                    self.offer(other);
-                    self.lift_around_run(other, draws + 3);
-                }
-            }
-        }
     }
 
     /// Routes all of `lifted` again. It gives up once the cost is likely to pass `ceiling`, and then returns false.
