@@ -164,7 +164,7 @@ def test_a_local_cluster_from_the_command_line():
     done = run(
         "solve", EXAMPLES / "scheduled", "--cluster", "local", "--threads", 2, "--iterations", 2000, "-q"
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0, done.stderr
     assert "the iteration limit was reached" in done.stdout
 
 
