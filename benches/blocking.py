@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import DATA, SEEDS, Measured, launch, print_table, solve
+from benches.common import DATA, SEEDS, Measured, failure, launch, print_table, solve
 from railga.operating_plan.sheets import delivered_share
 
 #: Seconds, and the best plan known before railga, from the notes that come with the data.
@@ -31,7 +31,7 @@ def _other(path: Path, method: str, seconds: float, known: float) -> str:
     try:
         return f"{_solve(path, seconds, 1, '--method', method).total / known - 1:+.2%}"
     except subprocess.CalledProcessError as error:
-        return "refused" if error.returncode == 2 else "no plan"
+        return failure(error)
 
 
 def methods() -> None:

@@ -59,6 +59,16 @@ def solve(instance: Path, *options: object) -> Measured:
         return Measured(json.loads(plan.read_text()), seconds, megabytes)
 
 
+def solve_seeds(instance: Path, method: str, seconds: float, seeds: int, *options: object) -> list[Measured]:
+    """On 2 threads, with each of the first so many seeds."""
+    limits = "--time-limit", seconds, "--threads", 2
+    return [solve(instance, "--method", method, *limits, "--seed", seed, *options) for seed in SEEDS[:seeds]]
+
+
+def failure(error: subprocess.CalledProcessError) -> str:
+    return "refused" if error.returncode == 2 else "no plan"
+
+
 def launch(*arguments: object) -> tuple[bytes, float, float]:
     """Runs `railga` in a process of its own. Memory is read from the kernel, so this needs Linux."""
     started = time.monotonic()

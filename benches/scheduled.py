@@ -8,19 +8,11 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import DATA, SEEDS, Measured, launch, print_table, solve
+from benches.common import DATA, failure, launch, print_table, solve_seeds
 
 #: Seconds for each instance.
 LIMITS = {"4y-7p-14s": 5, "5y-7p-50s": 35, "10y-10p-300s": 120, "30y-7p-1000s": 45}
 HEADER = ["Instance", "Method", "Limit, s", "Seeds", "Total", "From the bound", "Delivered", "Took, s", "MB"]
-
-
-def _runs(name: str, method: str, seconds: float, seeds: int, *options: object) -> list[Measured]:
-    limits = "--time-limit", seconds, "--threads", 2
-    return [
-        solve(DATA / "scheduled" / name, "--method", method, *limits, "--seed", seed, *options)
-        for seed in SEEDS[:seeds]
-    ]
 
 
 def _rows(name: str, plan: list[tuple[str, float, int]]) -> Iterator[list[object]]:
@@ -30,14 +22,14 @@ def _rows(name: str, plan: list[tuple[str, float, int]]) -> Iterator[list[object
     yield [name, "Bound", 20, "", f"{bound:,.0f}", *[""] * 4]
     for method, seconds, seeds in plan:
         try:
-            runs = _runs(name, method, seconds, seeds)
+            runs = solve_seeds(path, method, seconds, seeds)
         except subprocess.CalledProcessError as error:
             yield [
                 name,
                 f"`{method}`",
                 seconds,
                 seeds,
-                "refused" if error.returncode == 2 else "no plan",
+                failure(error),
                 *[""] * 4,
             ]
             continue
@@ -81,7 +73,10 @@ def ellipsoidal() -> None:
     def rows(config: Path) -> Iterator[list[object]]:
         for method in ("basic-ss", "dynamic-ss"):
             without, with_it = (
-                median(run.total for run in _runs("5y-7p-50s", method, 20, 3, *options))
+                median(
+                    run.total
+                    for run in solve_seeds(DATA / "scheduled" / "5y-7p-50s", method, 20, 3, *options)
+                )
                 for options in (("--config", config), ())
             )
             yield [f"`{method}`", f"{without:,.0f}", f"{with_it:,.0f}", f"{1 - with_it / without:.2%}"]

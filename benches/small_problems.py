@@ -3,23 +3,15 @@
 import json
 import subprocess
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import DATA, SEEDS, Measured, launch, print_table, solve, stored
+from benches.common import DATA, SEEDS, failure, launch, print_table, solve_seeds, stored
 
 #: The optima, from the notes that come with the data.
 SIX_YARDS = {"case1": 76_773, "case2": 98_959.97, "case3": 132_966.52}
 CORRIDORS = {"30x8-open": 153_745.87, "30x8-bottleneck": 154_267.53, "70x16-bottleneck": 676_698.38}
 Rows = Iterator[list[object]]
-
-
-def _runs(path: Path, method: str, seconds: float, seeds: range = SEEDS) -> list[Measured]:
-    return [
-        solve(path, "--method", method, "--time-limit", seconds, "--threads", 2, "--seed", seed)
-        for seed in seeds
-    ]
 
 
 def _known(folder: str, name: str, best: float, limits: dict[str, float]) -> Rows:
@@ -60,13 +52,13 @@ def _large(name: str, instance: object, methods: dict[str, int]) -> Rows:
         bound = json.loads(launch("bound", path, "--time-limit", 10, "--json")[0])["bound"]
         for method, seeds in methods.items():
             try:
-                runs = _runs(path, method, 30, SEEDS[:seeds])
+                runs = solve_seeds(path, method, 30, seeds)
             except subprocess.CalledProcessError as error:
                 yield [
                     name,
                     f"`{method}`",
                     seeds,
-                    "refused" if error.returncode == 2 else "no plan",
+                    failure(error),
                     "",
                     "",
                     "",

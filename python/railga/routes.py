@@ -1,11 +1,18 @@
 """Near-shortest routes between yards, from which trains and services are made where the user lists none."""
 
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from railga._core import near_shortest
-from railga.arrays import floats, numbers
+from railga.arrays import Directed, floats, numbers
 
 Route = tuple[str, ...]
+LinkT = TypeVar("LinkT", bound=Directed)
+
+
+def both_ways(links: Iterable[LinkT]) -> dict[tuple[str, str], LinkT]:
+    """Each link by its ends, forwards and then backwards."""
+    return {ends: k for k in links for ends in ((k.origin, k.destination), (k.destination, k.origin))}
 
 
 def routes_between(

@@ -6,7 +6,6 @@ import time
 import warnings
 from collections import deque
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from railga.cluster import island
@@ -168,17 +167,17 @@ class Rounds:
                         if news:
                             self._consider(task.worker, island.unpacked(news))
                     if roster.has_ended(task):
-                        ended |= self._finish(roster, tasks.pop(name), partial(steps.__setitem__, name))
+                        ended |= self._finish(roster, tasks.pop(name), name, steps)
                 job.iterations = before + sum(steps.values())
                 roster.workers()
             for name in list(tasks):
-                self._finish(roster, tasks.pop(name), partial(steps.__setitem__, name))
+                self._finish(roster, tasks.pop(name), name, steps)
         finally:
             for name in steps:
                 del _INBOXES[name]
         return ended or time.monotonic() >= deadline
 
-    def _finish(self, roster: Roster, task: Task, count: Any) -> bool:
+    def _finish(self, roster: Roster, task: Task, name: str, steps: dict[str, int]) -> bool:
         try:
             outcome: Outcome | None = roster.collect(task)
         except NoPlanError as error:
@@ -187,7 +186,7 @@ class Rounds:
             self.failure = error
             return True
         if outcome is not None:
-            count(outcome.iterations)
+            steps[name] = outcome.iterations
             self._consider(task.worker, outcome)
             self.bounds += [] if outcome.found.bound is None else [outcome.found.bound]
             self.stop_reason = "optimal" if self.stop_reason == "optimal" else outcome.found.stop_reason

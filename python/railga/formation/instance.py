@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from railga.routes import names_of, routes_between, stretches
+from railga.routes import both_ways, names_of, routes_between, stretches
 from railga.tables import (
     Amount,
     Audit,
@@ -145,6 +145,4 @@ class Instance(BaseInstance):
     @cached_property
     def directions(self) -> dict[tuple[str, str], Link]:
         """Each link by its ends, forwards and then backwards."""
-        return {
-            ends: k for k in self.links for ends in ((k.origin, k.destination), (k.destination, k.origin))
-        }
+        return both_ways(self.links)

@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from railga.errors import shown
+from railga.routes import both_ways
 from railga.tables import (
     Amount,
     Audit,
@@ -156,9 +157,7 @@ class Instance(BaseInstance):
     @cached_property
     def directions(self) -> dict[tuple[str, str], Link]:
         """Each link by its ends, forwards and then backwards."""
-        return {
-            ends: k for k in self.links for ends in ((k.origin, k.destination), (k.destination, k.origin))
-        }
+        return both_ways(self.links)
 
     def departures(self, service: Service) -> range:
         """The periods in which a service may leave its origin."""
