@@ -67,6 +67,15 @@ def test_every_problem_s_page_draws_and_each_kind_of_item_can_be_picked(show, pr
     assert page.locator("#detail h2").inner_text().split()[0] in ("Yard", "Loop")
 
 
+def test_a_scheduled_page_has_a_diagram_that_lights_a_service_and_yard_load_by_period(show):
+    instance = railga.read(ROOT / "python/railga/examples/scheduled")
+    page = show(railga.solve(instance, iterations=2000))
+    assert page.locator("#calendar td").count() == len(instance.yards) * (instance.parameters.periods + 2)
+    assert page.locator("#diagram polyline").count() > page.locator("#diagram .lit").count() == 0
+    page.locator("#pickers select").first.select_option(index=1)
+    assert page.locator("#diagram .lit").count() > 0
+
+
 def yard_positions(page):
     return page.eval_on_selector_all(
         ".yard", "all => all.map(dot => [dot.cx.baseVal.value, dot.cy.baseVal.value])"
