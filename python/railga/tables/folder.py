@@ -1,7 +1,8 @@
 """The folder form: one CSV file per table, and `parameters.csv`, which names the problem."""
 
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,9 +38,10 @@ def finder(folder: Path, options: ReadOptions) -> Callable[[str, set[str]], Grid
         if len(paths) > 1:
             message = f"holds both {paths[0].name} and {paths[1].name}"
             raise InputError(Fault(source=str(folder), message=message, remedy="keep one of the two"))
-        return (
-            read_grid(read_text(paths[0], options), str(paths[0]), words, options.decimal) if paths else None
-        )
+        if not paths:
+            return None
+        text = decode(read_bytes(paths[0]), str(paths[0]), options.encoding, _contents(folder))
+        return read_grid(text, str(paths[0]), words, options.decimal)
 
     return find
 
@@ -85,6 +87,14 @@ def table_files(folder: Path, declared: type[BaseInstance]) -> list[str]:
     """The files in a folder that would be read as part of an instance of this kind."""
     names = ["parameters", *(key(table.field) for table in tables_of(declared))]
     return [path.name for path in _named(folder, names)]
+
+
+def _contents(folder: Path) -> Iterator[bytes]:
+    """The text files that can be read."""
+    for path in _files(folder):
+        with suppress(InputError):
+            if path.suffix.lower() in _ENDINGS:
+                yield read_bytes(path)
 
 
 def _files(folder: Path) -> list[Path]:

@@ -2,12 +2,13 @@
 
 import codecs
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.files import explained
+from railga.tables.code_pages import guess_code_page
 from railga.tables.limits import MAX_FILE_BYTES
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
@@ -17,7 +18,6 @@ _MARKS = (
     ((codecs.BOM_UTF8,), "utf-8"),
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
 _NAME_IT = "name its encoding with the option encoding (--encoding), or save it as UTF-8"
 
 
@@ -55,7 +55,7 @@ def read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
-def decode(data: bytes, place: str, encoding: str | None, companions: Sequence[bytes] = ()) -> str:
+def decode(data: bytes, place: str, encoding: str | None, companions: Iterable[bytes] = ()) -> str:
     """Unicode is recognised; `encoding` is for anything else, and is guessed with a warning if not given.
 
     `companions` are all the files saved together with this one. They get one guess, so that their ids agree.
@@ -66,7 +66,8 @@ def decode(data: bytes, place: str, encoding: str | None, companions: Sequence[b
     encoding = _unicode_form(data) or encoding
     if encoding is None:
         _refuse_damaged_utf8(data, place)
-        encoding = _guess(b"\n".join(other for other in companions or [data] if not _unicode_form(other)))
+        legacy = (other for other in companions or [data] if not _unicode_form(other))
+        encoding = guess_code_page(b"\n".join(legacy))
         message = f"{place}: is not UTF-8, and was read as {encoding}; if names look wrong, {_NAME_IT}"
         warnings.warn(message, InputWarning, stacklevel=2)
     try:
@@ -104,15 +105,3 @@ def _refuse_damaged_utf8(data: bytes, place: str) -> None:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         remedy = f"retype that line; if the file is not UTF-8, {_NAME_IT}"
         raise InputError(Fault(source=place, row=line, message="has a byte that is not UTF-8", remedy=remedy))
-
-
-def _guess(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:100_000]
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    # A few accented letters fit many code pages equally, and the western one is by far the commonest.
-    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
-        return "cp1252"
-    return best.encoding
