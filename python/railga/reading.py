@@ -13,7 +13,7 @@ from railga.files import StrPath, explained
 from railga.tables import BaseInstance, BasePlan, folder, json_form, plans, workbook
 from railga.tables.cells import cell_text
 from railga.tables.delimited import read_grid
-from railga.tables.grids import with_problem
+from railga.tables.grids import stated_text, with_problem
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawInstance
 from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
@@ -97,7 +97,9 @@ def _read_plan_sheets(
 ) -> BasePlan:
     summary = find("summary", {"name", "value", "problem"})
     stated = {
-        key(cell_text(cells[0])): cells[1] for _, cells in (summary.rows if summary else ()) if len(cells) > 1
+        name: stated_text(cells[1], summary.source.name, number)
+        for number, cells in (summary.rows if summary else ())
+        if summary and len(cells) > 1 and (name := key(cell_text(cells[0]))) in ("format", "problem")
     }
     json_form.check_format(stated.get("format"), place)
     if (named := stated.get("problem") or problem) is None:

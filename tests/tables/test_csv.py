@@ -41,7 +41,6 @@ SAME = {
     "decomposed accents": lambda text: text.replace("Å", "A\u030a", 1),
     "no-break spaces": lambda text: text.replace(" ", "\xa0"),
     "row index": lambda text: "".join(f"{n or ''},{line}\n" for n, line in enumerate(text.splitlines())),
-    "note column": lambda text: reheaded(text, lambda header: f"{header},Comment"),
 }
 
 
@@ -59,6 +58,12 @@ def test_clean_values(clean):
 @pytest.mark.parametrize("name", SAME)
 def test_variant_reads_the_same(name, clean, tmp_path):
     assert read(save(tmp_path, **{file[:-4]: SAME[name](text) for file, text in FILES.items()})) == clean
+
+
+def test_a_note_column_changes_nothing(clean, tmp_path):
+    noted = {file[:-4]: reheaded(text, lambda header: f"{header},Comment") for file, text in FILES.items()}
+    with pytest.warns(InputWarning, match="'Comment' in yards"):
+        assert read(save(tmp_path, **noted)) == clean
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
@@ -137,11 +142,6 @@ def test_nothing_vanishes_in_silence(changed, words, tmp_path):
 def test_table_in_another_format_is_not_skipped(tmp_path):
     (save(tmp_path, crew_segments=None) / "crew_segments.xlsx").touch()
     assert "save it as CSV" in str(faults_of(tmp_path)[0])
-
-
-def test_own_column_that_sounds_like_a_limit_warns(tmp_path):
-    with pytest.warns(InputWarning, match="max_speed"):
-        read(save(tmp_path, links=FILES["links.csv"].replace("max_length", "max_speed")))
 
 
 def test_all_faults_at_once_on_their_real_lines(tmp_path):

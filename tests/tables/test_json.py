@@ -75,7 +75,8 @@ def test_plan_needs_only_its_tables(tmp_path):
     path = tmp_path / "plan.json"
     train = {"id": 1, "colour": "red", "runs": [{"segment": 2.0, "path": [262, "007"]}]}
     path.write_text(json.dumps({"trains": [train], "objective": "anything", "run": {}}))
-    assert read_plan(path, problem="train-design") == Plan((Train("1", (Run("2", ("262", "007")),)),))
+    with pytest.warns(InputWarning, match="colour"):
+        assert read_plan(path, problem="train-design") == Plan((Train("1", (Run("2", ("262", "007")),)),))
     with pytest.raises(InputError, match="does not name its problem"):
         read_plan(path)
 

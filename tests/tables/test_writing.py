@@ -16,6 +16,7 @@ from railga.train_design.instance import CrewSegment, Instance, Link, Parameters
 from railga.writing import write
 from tests.tables.samples import save
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*have no effect:railga.InputWarning")
 AWKWARD = st.text("aé7.0,;\t>\\'\"=+-@ ", min_size=1, max_size=6).filter(str.strip)
 
 
@@ -34,8 +35,9 @@ def two_yards(a, b, note="", distance=1.0):
 
 
 @pytest.mark.parametrize("name", ["copy", "copy.json"])
-def test_example_round_trip_keeps_own_columns(name, example_folder, tmp_path):
-    instance = read(example_folder)
+def test_round_trip_keeps_own_columns(name, tmp_path):
+    blocks = "id,origin,destination,cars,length,weight,traffic\nB1,Ås,262,1,1,1,coal\nB2,007,262,1,1,1,\n"
+    instance = read(save(tmp_path / "tables", blocks=blocks))
     write(instance, tmp_path / name)
     copy = read(tmp_path / name)
     assert copy == instance

@@ -12,11 +12,15 @@ from railga.tables.names import key
 
 @dataclass
 class Draft:
-    """A table part-way to being valid: by row, its number and the fields that could be read."""
+    """A table part-way to being valid: by row, its number and the fields that could be read.
+
+    `unused` holds the headers of the user's own columns.
+    """
 
     place: str
     labels: dict[str, str]
     rows: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
+    unused: dict[str, None] = field(default_factory=dict)
 
 
 class Audit:

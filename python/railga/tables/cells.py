@@ -13,7 +13,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
+from railga.errors import shown
 from railga.tables.limits import MAX_NUMBER
+from railga.tables.moments import Moment, moment_text
 from railga.tables.numerals import Notation
 
 _EDGES = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
@@ -120,7 +122,16 @@ def cell_text(value: object) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return number_text(value)
+    if isinstance(value, Moment):
+        return moment_text(value)
     return "" if value is None else str(value)
+
+
+def shown_cell(value: object) -> str:
+    """A cell as it is quoted in a message."""
+    if isinstance(value, Moment):
+        return moment_text(value)
+    return shown(str(value) if isinstance(value, str) else value)
 
 
 Text = Annotated[str, BeforeValidator(to_text)]

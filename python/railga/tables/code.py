@@ -46,7 +46,9 @@ def add_table(raw: RawInstance, name: str, rows: object) -> None:
         found = []
         for number, row in enumerate(rows, 1):
             if (cells := cells_of(row)) is not None:
-                found.append(RawRow(number, cells))
+                found.append(
+                    RawRow(number, cells, dict(row.extra) if isinstance(row, Row) and row.extra else ())
+                )
             else:
                 remedy = "give its values by column name"
                 fault = Fault(
@@ -60,7 +62,7 @@ def add_parameters(raw: RawInstance, parameters: object) -> None:
     place = f"{raw.place}, parameters" if raw.place else "parameters"
     if (frame := frame_cells(parameters)) is not None:
         grid = Grid(Source(place), list(enumerate([frame[0], *frame[1]])))
-        entries = to_parameters(grid, place, raw.faults)
+        entries = to_parameters(grid, place, raw)
         raw.parameters += (
             e for e in entries if (key(e.name), key(str(e.value))) != ("problem", key(raw.problem))
         )

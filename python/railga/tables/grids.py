@@ -1,12 +1,15 @@
 """From a grid of cells to a raw table: finding the header beneath titles, and the rows beneath the header."""
 
-from collections.abc import Collection, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from dataclasses import replace
 from typing import Any
 
-from railga.errors import Fault, InputError, shown
-from railga.tables.cells import cell_text, is_blank
+from railga.errors import Fault, InputError, InputWarning
+from railga.tables.cells import cell_text, is_blank, shown_cell
+from railga.tables.merged import Merges
 from railga.tables.names import key
-from railga.tables.raw import Grid, RawInstance, RawParameter, RawRow, RawTable
+from railga.tables.raw import Area, FailedCell, Grid, RawInstance, RawParameter, RawRow, RawTable
 from railga.tables.schema import columns_by_key
 
 _NAME_WORDS = ("name", "parameter", "parameters")
@@ -24,56 +27,127 @@ def to_table(name: str, grid: Grid, place: str, words: Collection[str], faults: 
     if not grid.rows:
         faults.append(Fault(source=place, message="is empty", remedy="give it at least a header row"))
         return RawTable(name, grid.source, place, None)
-    scores = [len(_keys(cells).intersection(words)) for _, cells in grid.rows[: _MAX_TITLE_ROWS + 1]]
-    at = scores.index(max(scores))
-    header_row, header_cells = grid.rows[at]
-    headers = {index: cell_text(cell) for index, cell in _filled(header_cells).items()}
-    body = [(number, _filled(cells)) for number, cells in grid.rows[at + 1 :]]
+    merges = Merges(grid)
+    at, header_cells = _find_header(grid, merges, words)
+    header_row = grid.rows[at][0]
+    headers = {index: cell_text(cell) for index, cell in header_cells.items()}
+    faults += (
+        _failure(cell, place, header_row) for cell in header_cells.values() if isinstance(cell, FailedCell)
+    )
     for number, cells in grid.rows[:at]:
-        if _looks_like_data(_filled(cells), headers, words):
+        in_header = {area.left for area in merges.areas(number) if area.bottom >= header_row}
+        if in_header.isdisjoint(headers) and _looks_like_data(
+            merges.spread(number, _filled(cells), headers, 0) if len(_filled(cells)) > 1 else {},
+            headers,
+            words,
+        ):
             remedy = "move it below the header, or remove it"
             faults.append(Fault(source=place, row=number, message="stands above the header", remedy=remedy))
-    if 0 not in headers and _is_row_counter([cells.get(0) for _, cells in body]):
-        for _, filled in body:
-            del filled[0]
     names = list(headers.values())
     for header in dict.fromkeys(header for header in names if names.count(header) > 1):
         faults.append(Fault(source=place, row=header_row, column=header, message="is in the header twice"))
     known = {index for index, header in headers.items() if key(header) in words}
+    body = _body(grid.rows[at + 1 :], merges, header_row, headers, known, place)
+    if 0 not in headers and _is_row_counter([cells.get(0) for _, cells, _ in body]):
+        for _, filled, _ in body:
+            del filled[0]
     rows = []
-    for number, filled in body:
+    for number, filled, is_note in body:
         if stray := [cell for index, cell in filled.items() if index not in headers]:
             message = "is in a column without a header"
             remedy = "name the column, or quote the cell that holds a delimiter"
             faults.append(
-                Fault(source=place, row=number, value=shown(stray[0]), message=message, remedy=remedy)
+                Fault(source=place, row=number, value=shown_cell(stray[0]), message=message, remedy=remedy)
             )
-        if known and known.isdisjoint(filled):
-            continue  # Nothing but a note.
-        rows.append(
-            RawRow(number, {headers[index]: cell for index, cell in filled.items() if index in headers})
-        )
+        if not is_note:
+            rows.append(
+                RawRow(number, {headers[index]: cell for index, cell in filled.items() if index in headers})
+            )
     return RawTable(name, grid.source, place, rows, list(dict.fromkeys(names)), header_row)
 
 
-def to_parameters(grid: Grid, place: str, faults: list[Fault]) -> list[RawParameter]:
-    """The rows of a `name,value` table. Its header may be left out, and further columns are notes."""
-    if not any(_is_parameter_header(cells) for _, cells in grid.rows[: _MAX_TITLE_ROWS + 1]):
-        grid = Grid(grid.source, [(0, ("name", "value")), *grid.rows])
-    table = to_table("parameters", grid, place, PARAMETER_WORDS, faults)
+def _find_header(grid: Grid, merges: Merges, words: Collection[str]) -> tuple[int, dict[int, object]]:
+    """Its position and cells. Of a header in several rows, joined by merged cells, the lowest row counts."""
+    rows = [merges.from_above(number) | _filled(cells) for number, cells in grid.rows[: _MAX_TITLE_ROWS + 1]]
+    scores = [len(_keys(cells.values()).intersection(words)) for cells in rows]
+    at = scores.index(max(scores))
+    while at + 1 < len(rows) and 0 < scores[at + 1] == scores[at] and merges.from_above(grid.rows[at + 1][0]):
+        at += 1
+    return at, dict(sorted(rows[at].items()))
+
+
+def _body(
+    rows: Sequence[tuple[int, Sequence[object]]],
+    merges: Merges,
+    header_row: int,
+    headers: Mapping[int, str],
+    known: Set[int],
+    place: str,
+) -> list[tuple[int, dict[int, object], bool]]:
+    """Each row's number and cells, and whether it is nothing but a note."""
+    wide = [area for area in merges.areas(header_row) if area.left < area.right]
+    body, banners = [], []
+    for number, cells in rows:
+        own = _under_wide_headers(_filled(cells), wide)
+        filled = _under_wide_headers(merges.spread(number, _filled(cells), headers, header_row), wide)
+        across = merges.banner(number, own, headers) if known.isdisjoint(merges.from_above(number)) else []
+        # A yard may well be named by its id.
+        if len(across) > 1 and {key(headers[index]) for index in across} != {"id", "name"}:
+            banners += [number] * (not known.isdisjoint(across))
+            continue
+        starts = [area for area in merges.areas(number) if area.top == number]
+        is_data = not known.isdisjoint(own) or any(
+            a.left <= index <= a.right for a in starts for index in known
+        )
+        body.append((number, filled, bool(known) and not is_data))
+    if banners:
+        listed = f"row{'s' * (len(banners) > 1)} {', '.join(map(str, banners))}"
+        message = f"{place}, {listed}: text merged across the columns was taken for a note, and not read"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return body
+
+
+def _under_wide_headers(cells: dict[int, object], wide: Sequence[Area]) -> dict[int, object]:
+    """A header merged across columns names one value, which may stand in any of them."""
+    for area in wide:
+        for index in [index for index in cells if area.left < index <= area.right]:
+            if cells.setdefault(area.left, cells[index]) == cells[index]:
+                del cells[index]
+    return cells
+
+
+def to_parameters(grid: Grid, place: str, raw: RawInstance) -> list[RawParameter]:
+    """The rows of a `name,value` table, whose header may be left out. `raw` takes its faults and further columns."""
+    merges, top = Merges(grid), grid.rows[: _MAX_TITLE_ROWS + 1]
+    if not any(_is_parameter_header([*cells, *merges.from_above(number).values()]) for number, cells in top):
+        grid = replace(grid, rows=[(0, ("name", "value")), *grid.rows])
+    table = to_table("parameters", grid, place, PARAMETER_WORDS, raw.faults)
     name = next((header for header in table.headers or () if key(header) in _NAME_WORDS), "")
     value = next((header for header in table.headers or () if key(header) in _VALUE_WORDS), "")
-    return [
-        RawParameter(cell_text(row.cells.get(name)), row.cells.get(value), grid.source, row.number)
-        for row in table.rows or ()
-    ]
+    raw.parameter_notes += (header for header in table.headers or () if header not in (name, value))
+    entries = []
+    for row in table.rows or ():
+        if isinstance(label := row.cells.get(name), FailedCell):
+            raw.faults.append(_failure(label, place, row.number))
+        else:
+            entries.append(RawParameter(cell_text(label), row.cells.get(value), grid.source, row.number))
+    return entries
+
+
+def stated_text(cell: object, place: str, row: int | None) -> str:
+    """The text of a cell on which all further reading depends."""
+    if isinstance(cell, FailedCell):
+        raise InputError(_failure(cell, place, row))
+    return cell_text(cell)
 
 
 def with_problem(grid: Grid) -> RawInstance:
     """An instance begun from its parameters, one of which names the problem and so the other tables."""
     raw = RawInstance(grid.source.name, "")
-    entries = to_parameters(grid, raw.place, raw.faults)
-    named = {cell_text(entry.value) for entry in entries if key(entry.name) == "problem"}
+    entries = to_parameters(grid, raw.place, raw)
+    named = {
+        stated_text(entry.value, raw.place, entry.row) for entry in entries if key(entry.name) == "problem"
+    }
     if len(named) != 1:
         remedy = "give one row such as problem,train-design"
         raise InputError(
@@ -84,11 +158,16 @@ def with_problem(grid: Grid) -> RawInstance:
     return raw
 
 
+def _failure(cell: FailedCell, place: str, row: int | None) -> Fault:
+    message, remedy = cell.complaint
+    return Fault(source=place, row=row, value=shown_cell(cell), message=message, remedy=remedy)
+
+
 def _filled(cells: Sequence[object]) -> dict[int, object]:
     return {index: cell for index, cell in enumerate(cells) if not is_blank(cell)}
 
 
-def _keys(cells: Sequence[object]) -> set[str]:
+def _keys(cells: Iterable[object]) -> set[str]:
     return {key(cell) for cell in cells if isinstance(cell, str)}
 
 

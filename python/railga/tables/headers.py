@@ -1,18 +1,14 @@
 """Which declared column each header of a raw table means, and which headers are the user's own."""
 
-import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from railga.errors import Fault, InputWarning, shown
+from railga.errors import Fault, shown
 from railga.tables.cells import to_text
 from railga.tables.limits import MAX_COLUMNS
 from railga.tables.names import key, nearest
 from railga.tables.raw import RawTable
 from railga.tables.schema import Column, columns_by_key, columns_of
-
-_SOUNDS_BINDING = re.compile(r"^m(ax|in)|limit|capacity|cost|path")
 
 
 def match_headers(
@@ -49,9 +45,6 @@ def match_headers(
             refuse(header, "is not a usable column name")
         else:
             own.append(header)
-            if _SOUNDS_BINDING.search(key(header)):
-                message = f"{table.place}: column {shown(header)} is not one of railga's and has no effect"
-                warnings.warn(message, InputWarning, stacklevel=2)
     for header in sorted(lacking):
         refuse(None, f"the column {header!r} is missing", f"found {shown(', '.join(headers))}")
     return known, own

@@ -10,6 +10,7 @@ from railga.tables.base import BasePlan
 from railga.tables.grids import header_words, to_table
 from railga.tables.names import key
 from railga.tables.raw import Grid
+from railga.tables.unused import warn_of_unused
 from railga.tables.validate import read_rows
 
 
@@ -45,4 +46,5 @@ class PlanSheets:
         plan = None if faults else self.assemble(drafts, instance, faults)
         if plan is None or faults:
             raise InputError(faults)
+        warn_of_unused(place, {name: draft.unused for name, draft in drafts.items()})
         return plan

@@ -1,6 +1,7 @@
 """Between a plan's nested dataclasses and JSON values. Its rules are left to the checker."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ from railga.tables.base import BasePlan
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
 from railga.tables.schema import Column, columns_by_key, columns_of
+from railga.tables.unused import warn_of_unused
 from railga.tables.validate import cell_fault
 
 PlanT = TypeVar("PlanT", bound=BasePlan)
@@ -33,7 +35,22 @@ def from_document(plan_type: type[PlanT], document: Mapping[str, Any], place: st
     plan: PlanT = _read_row(declared, document, place, None, faults)
     if faults:
         raise InputError(faults)
+    unused: defaultdict[str, list[str]] = defaultdict(list)
+    for table, header in _unused(declared, document, ""):
+        unused[table].append(header)
+    warn_of_unused(place, unused)
     return plan
+
+
+def _unused(declared: Any, cells: Mapping[str, Any], table: str) -> Iterator[tuple[str, str]]:
+    """The keys of rows that are not railga's, each with its table. Those beside the tables are no columns."""
+    for name, cell in cells.items():
+        column = columns_by_key(declared).get(key(name))
+        if column is None and table:
+            yield table, name
+        elif column and column.row_type:
+            for row in cell or ():
+                yield from _unused(column.row_type, row, f"{table}.{column.header}".lstrip("."))
 
 
 def _read_row(declared: Any, cells: object, place: str, row: int | None, faults: list[Fault]) -> Any:

@@ -1,7 +1,8 @@
 """Tables as a form found them: cells not yet typed, each with the place that it came from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from railga.errors import Fault
 from railga.tables.numerals import Notation
@@ -15,18 +16,37 @@ class Source:
     notation: Notation = field(default_factory=Notation)
 
 
+class Area(NamedTuple):
+    """A range of cells, with its edges. Rows count from 1 and columns from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+class FailedCell(str):
+    """What a formula without a result shows. It is harmless in a note, and `complaint` refuses it elsewhere."""
+
+    complaint: tuple[str, str]
+
+
 @dataclass(frozen=True)
 class Grid:
     """The cells of a file or sheet, before any row is known as the header. Rows keep their real numbers."""
 
     source: Source
     rows: Sequence[tuple[int, Sequence[object]]]
+    merged: Sequence[Area] = ()
 
 
 @dataclass(frozen=True)
 class RawRow:
+    """`kept` are the headers of the user's own cells that come from an earlier read, which has named them."""
+
     number: int
     cells: Mapping[str, object]
+    kept: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -56,10 +76,14 @@ class RawParameter:
 
 @dataclass
 class RawInstance:
-    """All that a form found. `faults` are those met on the way, to be reported with the rest."""
+    """All that a form found. `faults` are those met on the way, to be reported with the rest.
+
+    `parameter_notes` are the headers of the columns that stand beside the parameters.
+    """
 
     place: str
     problem: str
     tables: list[RawTable] = field(default_factory=list)
     parameters: list[RawParameter] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    parameter_notes: list[str] = field(default_factory=list)

@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 from pydantic import TypeAdapter, ValidationError
 
 from railga.tables.cells import is_blank
+from railga.tables.moments import Moment, moment_kind
 from railga.tables.names import key
 from railga.tables.numerals import Notation
+from railga.tables.raw import FailedCell
 
 _BOUNDS = {
     "greater_than_equal": "is less than {ge:g}",
@@ -76,12 +78,26 @@ class Column:
             if self.required:
                 raise ValueError("a value is needed", "")
             return self.default
+        if isinstance(value, FailedCell):
+            raise ValueError(*value.complaint)
+        if isinstance(value, Moment):
+            wanted, style = self._wanted(), "a number" if self.numeric else "text"
+            remedy = f"format the cell as {style}, and type the value again"
+            raise ValueError(f"is {moment_kind(value)}, but {wanted} is wanted", remedy)
         if self._choices and isinstance(value, str):
             value = self._choices.get(key(value), value)
         try:
             return self._adapter.validate_python(value, context=notation)
         except ValidationError as error:
             raise ValueError(*self._explain(error)) from None
+
+    def _wanted(self) -> str:
+        if self._choices:
+            return " or ".join(map(repr, self._choices.values()))
+        if self.is_list:
+            return "a list such as A > B > C"
+        kind = get_args(self.hint)[0] if get_origin(self.hint) is Annotated else self.hint
+        return {int: "a whole number", float: "a number", bool: "true or false"}.get(kind, "text")
 
     def _explain(self, error: ValidationError) -> tuple[str, str]:
         detail = error.errors()[0]

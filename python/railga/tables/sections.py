@@ -86,7 +86,7 @@ class SectionedForm:
                 table = to_table(section.table, part, place, section.words, raw.faults)
                 raw.tables.append(_translated(table, section, raw.faults))
                 continue
-            for entry in to_parameters(part, place, raw.faults):
+            for entry in to_parameters(part, place, raw):
                 if (name := section.translate(entry.name, place, entry.row, raw.faults)) is not None:
                     raw.parameters.append(replace(entry, name=name))
         return raw if parts else None
@@ -115,7 +115,7 @@ class SectionedForm:
                 )
             if section is not None:
                 rows = []
-                parts.append((section, Grid(grid.source, rows)))
+                parts.append((section, replace(grid, rows=rows)))
             elif parts:
                 rows.append((number, cells))
             elif sum(key(text) in words for text in texts) > 1:

@@ -2,19 +2,20 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from railga.errors import Fault, InputError, shown
 from railga.tables.audit import Audit, Draft
-from railga.tables.cells import is_blank, to_text
+from railga.tables.cells import is_blank, shown_cell, to_text
 from railga.tables.code import cells_of
 from railga.tables.headers import match_headers
 from railga.tables.names import key, nearest, suggestion
 from railga.tables.numerals import Notation
 from railga.tables.raw import RawInstance, RawParameter, RawTable, Source
 from railga.tables.schema import Column, columns_by_key, columns_of, parameters_type, tables_of
+from railga.tables.unused import warn_of_unused
 
 
 def validate(
@@ -34,6 +35,8 @@ def validate(
     audit_rows(audit)
     if faults := faults + audit.faults:
         raise InputError(sorted(faults, key=lambda fault: (fault.source, fault.row or 0)))
+    unused: dict[str, Iterable[str]] = {name: draft.unused for name, draft in drafts.items()}
+    warn_of_unused(raw.place, unused | {"parameters": raw.parameter_notes})
     fields = {"parameters": parameters_type(declared)(**parameters)}
     for table in tables_of(declared):
         draft = drafts.get(table.field)
@@ -101,8 +104,12 @@ def _draft(table: RawTable, row_type: Any, notation: Notation, faults: list[Faul
         return layouts[headers]
 
     shared = None if table.headers is None else layout(tuple(table.headers), table.header_row)
+    if shared:
+        draft.unused = dict.fromkeys(shared[1])
     for row in table.rows or ():
         known, own = shared or layout(tuple(row.cells), row.number)
+        if own and not shared:
+            draft.unused |= dict.fromkeys(header for header in own if header not in row.kept)
         values = dict(defaults)
         notes = []
         for header in (*known, *own):
@@ -131,7 +138,7 @@ def _note(cell: object) -> str:
 
 def cell_fault(error: ValueError, cell: object, place: str, row: int | None, column: str | None) -> Fault:
     message, remedy, *_ = *error.args, ""
-    value = None if is_blank(cell) else shown(cell)
+    value = None if is_blank(cell) else shown_cell(cell)
     return Fault(source=place, row=row, column=column, value=value, message=message, remedy=remedy)
 
 

@@ -2,38 +2,50 @@
 
 import io
 import zipfile
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from contextlib import suppress
 
 from railga.errors import Fault, InputError
 from railga.isolated import Send
 from railga.tables import limits
-from railga.tables.workbook.failed import failed_cells
+from railga.tables.raw import Area, FailedCell
+from railga.tables.workbook import ods, xls, xlsx
+from railga.tables.workbook.findings import NOT_CALCULATED, Findings
 
-Rows = list[tuple[int, list[object]]]
+Rows = dict[int, list[object]]
+# On merely opening a file, LibreOffice keeps the 0 that a library stored as the result.
+_RECALCULATE = (
+    "type the value, or recalculate everything (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save"
+)
 
 
 def send_sheets(send: Send, data: bytes, place: str) -> None:
+    """Sends each sheet's numbered rows and merged ranges, by its name."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
     _limit_memory()
     try:
         _refuse_large_archive(data, place)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {}
+        findings, sheets = _scan(data, book.sheet_names), {}
         for name in (meta.name for meta in book.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet):
-            sheet = book.get_sheet_by_name(name)
+            sheet, sheet_place = book.get_sheet_by_name(name), f"{place}, sheet {name}"
             top, left = sheet.start or (0, 0)
-            _refuse_large_sheet(top + sheet.height, left + sheet.width, f"{place}, sheet {name}")
-            sheets[name] = {
+            _refuse_large_sheet(top + sheet.height, left + sheet.width, sheet_place)
+            rows: Rows = {
                 number: [*[""] * left, *row]
-                for number, row in enumerate(sheet.to_python(), top)
+                for number, row in enumerate(sheet.to_python(), top + 1)
                 if any(c != "" for c in row)
             }
-        for name, number, column, text in failed_cells(data):
-            _refuse_large_sheet(number + 1, column + 1, f"{place}, sheet {name}")
-            row = sheets[name].setdefault(number, [])
-            row += [""] * (column + 1 - len(row))
-            row[column] = text
+            for area, text in findings.failed[name]:
+                _refuse_large_sheet(area.bottom, area.right + 1, sheet_place)
+                _mark_failed(rows, area, text)
+            merged = findings.merged[name] or [
+                Area(first[0] + 1, first[1], last[0] + 1, last[1])
+                for first, last in sheet.merged_cell_ranges or ()
+            ]
+            sheets[name] = _visible(rows, merged), merged
     except (InputError, MemoryError):
         raise
     except PasswordError:
@@ -45,7 +57,41 @@ def send_sheets(send: Send, data: bytes, place: str) -> None:
         raise InputError(
             Fault(source=place, message=f"is not a readable workbook ({error})", remedy=remedy)
         ) from None
-    send({name: [(number + 1, rows[number]) for number in sorted(rows)] for name, rows in sheets.items()})
+    send(sheets)
+
+
+def _scan(data: bytes, names: Sequence[str]) -> Findings:
+    if not data.startswith(b"PK"):
+        return xls.scan(data, names)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return ods.scan(archive) if "content.xml" in archive.namelist() else xlsx.scan(archive)
+
+
+def _mark_failed(rows: Rows, area: Area, text: str) -> None:
+    if text == NOT_CALCULATED:
+        message, remedy = "is a formula that was never calculated", _RECALCULATE
+    else:
+        message, remedy = "is a formula that failed", "correct it, or type the value"
+    for number in range(area.top, area.bottom + 1):
+        row = rows.setdefault(number, [])
+        row += [""] * (area.right + 1 - len(row))
+        for column in range(area.left, area.right + 1):
+            row[column] = cell = FailedCell(text)
+            cell.complaint = f"in cell {_letters(column)}{number} {message}", remedy
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _visible(rows: Rows, merged: Sequence[Area]) -> list[tuple[int, list[object]]]:
+    """The rows in order, without the old values that may lie hidden under a merged cell."""
+    numbers = sorted(rows)
+    for area in merged:
+        for number in numbers[bisect_left(numbers, area.top) : bisect_right(numbers, area.bottom)]:
+            hidden = slice(area.left + (number == area.top), area.right + 1)
+            rows[number][hidden] = [""] * len(rows[number][hidden])
+    return [(number, rows[number]) for number in numbers if any(cell != "" for cell in rows[number])]
 
 
 def _limit_memory() -> None:
