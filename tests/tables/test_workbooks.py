@@ -2,6 +2,7 @@ import csv
 import datetime
 import io
 import json
+import random
 import zipfile
 
 import jsonschema
@@ -12,16 +13,18 @@ import xlsxwriter
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
 import railga
 from railga import registry
 from railga.tables import limits
 from railga.train_design import Block, Instance, Link, Yard
 from tests.conftest import ROOT, run
+from tests.tables.books import ENDINGS
 from tests.tables.samples import FILES, RAS, faults_of, save
 from tests.tables.test_damage import CUTS
 
-ENDINGS = [".xlsx", ".xls", ".ods"]
+pytestmark = pytest.mark.filterwarnings("ignore:.*have no effect:railga.InputWarning")
 
 
 @pytest.fixture
@@ -70,6 +73,34 @@ def test_every_form_keeps_awkward_values(tmp_path, ending):
     copy = railga.read(tmp_path / f"copy{ending}")
     assert copy == instance
     assert [yard.extra for yard in copy.yards] == [yard.extra for yard in instance.yards]
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_numbers_are_written_as_numbers_and_read_back_exactly(tmp_path, clean, ending):
+    rng = random.Random(1)
+    amounts = [0.1 + 0.2, 1e-7 / 3, 1e15, *(rng.random() * 10 ** rng.randint(-9, 14) for _ in range(200))]
+    amounts += [round(rng.uniform(1, 1e4), 2) for _ in range(200)]
+    blocks = [Block(f"B{n}", "Ås", "262", 1, amount, 1) for n, amount in enumerate(amounts)]
+    instance = Instance(**clean.tables() | {"blocks": blocks}, parameters=clean.parameters)
+    railga.write(instance, path := tmp_path / f"b{ending}")
+    rows = CalamineWorkbook.from_path(str(path)).get_sheet_by_name("blocks").to_python()
+    assert [row[rows[0].index("length")] for row in rows[1:]] == amounts
+    assert railga.read(path) == instance
+
+
+def test_a_long_number_that_is_stored_as_text_reads_exactly(tmp_path):
+    path = book(
+        tmp_path / "b.xlsx", sample_sheets(), finish=lambda s: s["links"].write(1, 2, repr(0.1 + 0.2))
+    )
+    assert railga.read(path).links[0].distance == 0.1 + 0.2
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_a_seed_too_long_for_a_number_keeps_its_digits(tmp_path, clean, ending):
+    railga.write(railga.solve(clean, iterations=1, seed=2**62 + 1), path := tmp_path / f"p{ending}")
+    assert ["seed", str(2**62 + 1)] in CalamineWorkbook.from_path(str(path)).get_sheet_by_name(
+        "summary"
+    ).to_python()
 
 
 def test_text_is_never_a_formula(tmp_path, clean):
