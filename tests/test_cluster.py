@@ -6,12 +6,15 @@ import pickle
 import socket
 import subprocess
 import sys
+import time
 
+import dask
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import railga
 from railga import registry
+from railga.cluster.roster import Roster
 from tests.conftest import EXAMPLES, example, run, wait_until
 
 DASK = [sys.executable, "-m", "dask"]
@@ -48,11 +51,12 @@ class Cluster:
         self.client.wait_for_workers(len(names), timeout=90)
         return self
 
+    def names(self):
+        workers = self.client.sync(self.client.scheduler.identity, n_workers=-1)["workers"]
+        return {at: worker["name"] for at, worker in workers.items()}
+
     def busy(self):
-        names = {
-            at: worker["name"] for at, worker in self.client.scheduler_info(n_workers=-1)["workers"].items()
-        }
-        running = self.client.processing().items()
+        names, running = self.names(), self.client.processing().items()
         return {names.get(at) for at, keys in running if any("perform" in key for key in keys)}
 
 
@@ -113,7 +117,7 @@ def test_one_worker_is_killed_mid_run_and_another_joins(fragile):
             fragile.processes["doomed"].kill()
             fragile.add_worker("late")
             fragile.client.wait_for_workers(2, timeout=90)
-            wait_until(lambda: "late" in str(fragile.client.scheduler_info(n_workers=-1)["workers"]))
+            wait_until(lambda: "late" in fragile.names().values())
         return "late" in seen
 
     result = railga.solve(
@@ -121,6 +125,38 @@ def test_one_worker_is_killed_mid_run_and_another_joins(fragile):
     )
     assert {"doomed", "survivor", "late"} <= seen
     assert railga.check(result.instance, result.plan).feasible
+
+
+def test_no_worker_is_dropped_while_dask_refreshes_its_own_short_list():
+    class Delayed(Client):
+        """As on a busy machine, Dask's refresh gets in between an answer and its use."""
+
+        calls = 0
+
+        def sync(self, *arguments, **options):
+            answer = super().sync(*arguments, **options)
+            time.sleep(0.05)
+            self.calls += 1
+            return answer
+
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with (
+        dask.config.set({"distributed.client.scheduler-info-interval": "5ms"}),
+        LocalCluster(
+            n_workers=6, threads_per_worker=1, processes=False, protocol="tcp", **loopback
+        ) as cluster,
+        Delayed(cluster, set_as_default=False) as client,
+        Roster(client) as roster,
+    ):
+        before = client.calls
+        wait_until(lambda: client.calls > before + 1)
+        roster.workers()
+        wait_until(roster.is_settled)
+        assert len(roster.workers()) == 6
 
 
 def test_a_lost_scheduler_is_an_error_that_carries_the_best_plan(fragile):

@@ -71,7 +71,8 @@ class Roster:
     def _call_the_roll(self) -> None:
         while not self._closed.is_set():
             with suppress(Exception):
-                workers = self.client.scheduler_info(n_workers=-1)["workers"]
+                # Before Dask 2026.11, `scheduler_info` may answer from the client's cache of five workers or none.
+                workers = self.client.sync(self.client.scheduler.identity, n_workers=-1)["workers"]
                 self._present = {
                     at: (str(worker["name"]), worker["nthreads"]) for at, worker in workers.items()
                 }
