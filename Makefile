@@ -2,8 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 DEVELOP := VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet --extras dev
+OLDEST := target/oldest
+OLDEST_PYTHON := $(OLDEST)/$(notdir $(BIN))/python
+PYTEST_OPTIONS ?= --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test lint format build build-checked bench microbench installs
+.PHONY: demo test test-oldest lint format build build-checked bench microbench installs
 
 demo: build
 	mkdir -p out
@@ -13,7 +16,14 @@ demo: build
 # The tests run on a core with its debug assertions on.
 test: build-checked
 	cargo test --locked --profile checked -p railga-core
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
+
+# The Python tests on the oldest versions that pyproject.toml allows. Their wheels need PYTHON to be 3.11 or 3.12.
+test-oldest: build-checked
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST_PYTHON) .ci/minimums.py > $(OLDEST)/minimums.txt
+	$(OLDEST_PYTHON) -m pip install --quiet --requirement $(OLDEST)/minimums.txt
+	PYTHONPATH="$(CURDIR)/python" $(OLDEST_PYTHON) -m pytest $(PYTEST_OPTIONS)
 
 lint: build-checked
 	$(BIN)/ruff check
