@@ -105,6 +105,7 @@ def test_all_cells_of_an_array_formula_are_refused(tmp_path):
     [
         ("", 'office:value-type="float" office:value="0">', REFUSED),
         ("", 'office:value-type="string">', REFUSED),
+        ("", "><text:p>=2*4</text:p>", REFUSED),
         ("odfdo 3", 'office:value-type="float" office:value="0"><text:p>0</text:p>', REFUSED),
         ("ODFPY/1.4", 'office:value-type="float" office:value="8">', 8),
         ("LibreOffice", 'office:value-type="float" office:value="0"><text:p>0</text:p>', 0),

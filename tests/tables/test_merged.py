@@ -90,6 +90,16 @@ def test_a_ras_workbook_with_merged_titles_and_limits(path):
     assert railga.read(path) == railga.read(path.parent / "ras.csv")
 
 
+def test_a_wide_ras_header_is_not_a_title(tmp_path):
+    (tmp_path / "ras.csv").write_text(RAS)
+    tables, title, parameters = RAS.replace(";", ",").partition('"Parameters",,,,,,\n')
+    stacked = tables + title + parameters.replace('",', '",,')
+    path = save_book(
+        tmp_path / "b.xlsx", {"Input": stacked}, Input=" ".join(f"A{n}:B{n}" for n in range(22, 33))
+    )
+    assert railga.read(path) == railga.read(tmp_path / "ras.csv")
+
+
 def test_blocks_ride_the_train_that_is_merged_beside_them(path):
     sheets = {
         "summary": "name,value\nproblem,train-design",

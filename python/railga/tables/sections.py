@@ -99,7 +99,9 @@ class SectionedForm:
         rows: list[tuple[int, Sequence[object]]] = []
         for number, cells in grid.rows:
             texts = [cell_text(cell) for cell in cells if not is_blank(cell)]
-            alone = _starts_alone(cells)
+            # A header whose first cell is merged across columns has a gap after it, as a title has.
+            is_header = sum(key(text) in words for text in texts) > 1
+            alone = _starts_alone(cells) and not is_header
             section = by_key.get(key(texts[0])) if alone else None
             if section is None and alone and parts and (match := nearest(texts[0], titles)):
                 section = titles[match]
@@ -118,7 +120,7 @@ class SectionedForm:
                 parts.append((section, replace(grid, rows=rows)))
             elif parts:
                 rows.append((number, cells))
-            elif sum(key(text) in words for text in texts) > 1:
+            elif is_header:
                 message, remedy = "is a header under no known title", f"use one of {', '.join(titles)}"
                 faults.append(Fault(source=grid.source.name, row=number, message=message, remedy=remedy))
         return parts

@@ -57,6 +57,8 @@ def _failure(cell: ElementTree.Element, found: dict[str, str], is_calculated: bo
     kind = found.get("value-type")
     if kind == "error" or (kind != "string" and _ERROR.fullmatch(text)):
         return text or NOT_CALCULATED
+    if kind is None and text:
+        return NOT_CALCULATED  # It shows something, but stores no value.
     if kind in (None, "string"):
         is_dummy = not (text or found.get("string-value"))
     else:
