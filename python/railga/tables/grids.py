@@ -35,11 +35,12 @@ def to_table(name: str, grid: Grid, place: str, words: Collection[str], faults: 
         _failure(cell, place, header_row) for cell in header_cells.values() if isinstance(cell, FailedCell)
     )
     for number, cells in grid.rows[:at]:
-        in_header = {area.left for area in merges.areas(number) if area.bottom >= header_row}
-        if in_header.isdisjoint(headers) and _looks_like_data(
-            merges.spread(number, _filled(cells), headers, 0) if len(_filled(cells)) > 1 else {},
-            headers,
-            words,
+        own = _filled(cells)
+        in_header = any(area.bottom >= header_row and area.left in headers for area in merges.areas(number))
+        if (
+            len(own) > 1
+            and not in_header
+            and _looks_like_data(merges.spread(number, own, headers, 0), headers, words)
         ):
             remedy = "move it below the header, or remove it"
             faults.append(Fault(source=place, row=number, message="stands above the header", remedy=remedy))
@@ -88,8 +89,12 @@ def _body(
     wide = [area for area in merges.areas(header_row) if area.left < area.right]
     body, banners = [], []
     for number, cells in rows:
-        own = _under_wide_headers(_filled(cells), wide)
-        filled = _under_wide_headers(merges.spread(number, _filled(cells), headers, header_row), wide)
+        own = _filled(cells)
+        if not merges.areas(number) and not wide:
+            body.append((number, own, bool(known) and known.isdisjoint(own)))
+            continue
+        filled = _under_wide_headers(merges.spread(number, dict(own), headers, header_row), wide)
+        own = _under_wide_headers(own, wide)
         across = merges.banner(number, own, headers) if known.isdisjoint(merges.from_above(number)) else []
         # A yard may well be named by its id.
         if len(across) > 1 and {key(headers[index]) for index in across} != {"id", "name"}:
