@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import railga
-from tests.conftest import command, run
+from tests.conftest import EXAMPLES, command, run
 
 
 def test_solve_writes_a_plan_that_check_confirms(example_folder, tmp_path):
@@ -123,3 +123,12 @@ def test_version_and_help_load_nothing_heavy():
     assert run("--version").stdout == f"railga {railga.__version__}\n"
     probe = "import sys, railga.cli; print({'numpy', 'pydantic', 'highspy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [(["solve"], "Missing argument"), (["convert", EXAMPLES / "corridor"], "Missing option")],
+)
+def test_what_the_command_line_lacks_is_named_without_a_traceback(arguments, words):
+    done = run(*arguments)
+    assert (done.returncode, words in done.stderr, "Traceback" in done.stderr) == (2, True, False)

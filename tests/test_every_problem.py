@@ -65,8 +65,11 @@ def test_a_start_is_never_made_worse_and_a_high_price_forbids_changes(problem):
     )
 
 
-def test_a_lock_on_the_whole_plan_returns_it(problem):
-    lock = railga.solve(example(problem), iterations=1000).plan
-    assert not railga.compare(
-        example(problem), lock, railga.solve(example(problem), iterations=1000, lock=lock, seed=1).plan
-    ).changes
+@pytest.mark.filterwarnings("ignore:the lock has no effect")
+def test_a_lock_on_the_whole_plan_keeps_it_and_can_add_only_what_it_left_behind(problem):
+    instance = example(problem)
+    lock = railga.solve(instance, iterations=1000)
+    again = railga.solve(instance, iterations=1000, lock=lock.plan, seed=1)
+    changes = railga.compare(instance, lock.plan, again.plan).changes
+    assert not [change for change in changes if change.before or change.how == "dropped"]
+    assert not changes or again.objective.unserved < lock.objective.unserved

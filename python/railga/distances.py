@@ -1,49 +1,54 @@
-"""Shortest paths in plain Python, for the checkers and the tables."""
+"""Shortest paths for the checkers and the tables. They come from code that no search uses."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
-from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Any, Self
 
+from railga._core import Track
+
+Pair = tuple[str, str]
+
 
 class Distances:
-    """Shortest distances by Dijkstra's algorithm, which for each origin goes only as far as it is asked."""
+    """Each question costs a search, so a caller with many names them all first, to `prepare` or `ways`."""
 
     def __init__(self, links: Iterable[tuple[str, str, float]]) -> None:
-        self._track: dict[str, list[tuple[str, float]]] = defaultdict(list)
-        for a, b, length in links:
-            self._track[a].append((b, length))
-            self._track[b].append((a, length))
-        self._searches: dict[str, tuple[dict[str, float], list[tuple[float, str, str]], dict[str, str]]] = {}
+        listed = list(links)
+        # In order, so that ties between paths do not depend on the order of the links.
+        numbers = {yard: n for n, yard in enumerate(sorted({yard for link in listed for yard in link[:2]}))}
+        rows = [((numbers[a], numbers[b]), far) for a, b, far in listed]
+        self._numbers, self._track = numbers, Track(len(numbers), rows)
+        self._known: dict[Pair, float] = {}
 
     @classmethod
     def over(cls, links: Iterable[Any], column: str = "distance") -> Self:
         return cls((link.origin, link.destination, getattr(link, column)) for link in links)
 
-    def between(self, origin: str, destination: str) -> float:
-        if origin not in self._searches:
-            self._searches[origin] = {}, [(0.0, origin, origin)], {}
-        settled, queue, parents = self._searches[origin]
-        while queue and destination not in settled:
-            distance, yard, parent = heappop(queue)
-            if yard not in settled:
-                settled[yard], parents[yard] = distance, parent
-                for neighbour, length in self._track[yard]:
-                    if neighbour not in settled:
-                        heappush(queue, (distance + length, neighbour, yard))
-        return settled.get(destination, math.inf)
+    def _on_track(self, pairs: Iterable[Pair]) -> dict[Pair, tuple[int, int]]:
+        numbers = self._numbers
+        return {(a, b): (numbers[a], numbers[b]) for a, b in pairs if a in numbers and b in numbers}
 
-    def way(self, origin: str, destination: str) -> list[str]:
-        """The yards of a shortest path; none if there is no path."""
-        if self.between(origin, destination) == math.inf:
-            return []
-        parents = self._searches[origin][2]
-        way = [destination]
-        while way[-1] != origin:
-            way.append(parents[way[-1]])
-        return way[::-1]
+    def prepare(self, pairs: Iterable[Pair]) -> Self:
+        asked = self._on_track(set(pairs).difference(self._known))
+        self._known.update(zip(asked, self._track.distances(list(asked.values())), strict=True))
+        return self
+
+    def between(self, origin: str, destination: str) -> float:
+        if (pair := (origin, destination)) not in self._known:
+            self.prepare([pair])
+        return self._known.get(pair, 0.0 if origin == destination else math.inf)
 
     def along(self, path: tuple[str, ...]) -> float:
-        return sum(self.between(*pair) for pair in pairwise(path))
+        try:
+            return sum(map(self._known.__getitem__, pairwise(path)))
+        except KeyError:
+            return sum(self.between(*pair) for pair in pairwise(path))
+
+    def ways(self, pairs: Iterable[Pair]) -> dict[Pair, list[str]]:
+        """The yards of a shortest path for each pair; none if there is no path."""
+        ways, names = {(a, b): [a] if a == b else [] for a, b in pairs}, list(self._numbers)
+        asked = self._on_track(ways)
+        for pair, (distance, yards) in zip(asked, self._track.ways(list(asked.values())), strict=True):
+            self._known[pair], ways[pair] = distance, [names[yard] for yard in yards]
+        return ways

@@ -66,6 +66,14 @@ class InputWarning(UserWarning):
     """Input that was read, but with a guess or an omission that the user should know of."""
 
 
+class SolveWarning(RuntimeWarning):
+    """Something that a solve could not do as it was asked. The result holds the same words."""
+
+
+class SolverError(RuntimeError):
+    """HiGHS gave no answer that can be trusted."""
+
+
 class NoPlanError(RuntimeError):
     """No feasible plan. If `proved`, there is none; otherwise none was found in time. `reasons` say where to look."""
 

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from railga.result import Progress
@@ -13,6 +13,11 @@ from railga.settings import Settings
 from railga.tables import BasePlan
 
 Record = tuple[float, int, float]
+#: A bound, and why the work on it ended.
+Proof = tuple[float, str]
+
+#: Setting up, and the first plan, may each take this long even when the time is up or Ctrl-C has been pressed.
+GRACE = 0.25
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Found:
     stop_reason: str
     bound: float | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,17 @@ class Job:
     sign: int = 1
     #: Takes a way to make each new best plan, and makes it only if it wants it.
     keeper: Callable[[Callable[[], Found]], None] | None = None
+    #: Does with a plan what must be done at the end, so that the time for it can be kept in `reserve`.
+    rehearse: Callable[[Found], object] | None = None
+    #: What the caller does with the plan afterwards, as a multiple of that time, and what it spent before the job.
+    delivery: float = 0.0
+    lead_seconds: float = 0.0
+    reserve: float = 0.0
+    #: The least time for the first plan, the share of the traffic that it had time for, and what is done after it.
+    grace: float = GRACE
+    first_share: float = 1.0
+    after_first_plan: Callable[[], None] | None = None
+    warnings: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.monotonic)
     iterations: int = 0
     history: list[Progress] = field(default_factory=list)
@@ -73,7 +90,8 @@ class Job:
 
     @property
     def seconds_left(self) -> float | None:
-        return None if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
+        """Without the reserve."""
+        return None if self.time_limit is None else max(0.0, self.time_limit - self.seconds - self.reserve)
 
     @property
     def best(self) -> float | None:
@@ -115,6 +133,8 @@ class Job:
             callback=relay,
             change_cost=self.change_cost,
             sign=self.sign,
+            halted=self.halted,
+            grace=self.grace,
         )
         yield part
         self.iterations = done + part.iterations
@@ -133,10 +153,20 @@ class Job:
             if found is not None:
                 self.hold(lambda: found(solution, "checkpoint"))
 
-        seconds = None if left is None else max(left - reserve, left / 2)
+        seconds = None if left is None else max(left - reserve, 0.0)
         return Budget(
             seconds, self.iteration_limit, self.seed, self.threads, poll, draft if self.keeper else None
         )
+
+    def early_budget(self, share: float = 0.5, found: Callable[[Any, str], Found] | None = None) -> Budget:
+        """For setting up and the first plan: a share of what is left, but no less than the grace."""
+        whole, began = self.budget(found=found), time.monotonic()
+
+        def poll(iterations: int, records: list[Record]) -> bool:
+            return whole.poll(iterations, records) and time.monotonic() > began + GRACE
+
+        seconds = None if whole.seconds is None else max(share * whole.seconds, self.grace)
+        return replace(whole, seconds=seconds, iterations=0, poll=poll)
 
     def report(self, records: Iterable[Record] = ()) -> bool:
         """Notes new best totals and tells the callback. True if the search must stop."""
@@ -168,3 +198,12 @@ class Job:
             yield
         finally:
             signal.signal(signal.SIGINT, usual)
+
+
+def unlimited_job(threads: int = 1) -> Job:
+    return Job(time_limit=None, iteration_limit=None, seed=0, threads=threads)
+
+
+def proof(value: float, converged: bool) -> Proof:
+    """A bound that had stopped improving, or else ran out of time."""
+    return value, "converged" if converged else "time_limit"

@@ -77,7 +77,7 @@ def read_run(path: Path, total: float) -> dict[str, Any]:
                 ],
                 **{name: float(run[name]) for name in ("seconds", "bound") if name in run},
                 **{name: str(run[name]) for name in ("method", "seed", "stop_reason") if name in run},
-                "notes": [str(note) for note in run.get("notes", ())],
+                **{name: [str(text) for text in run.get(name, ())] for name in ("notes", "warnings")},
             }
     return {}
 

@@ -47,6 +47,8 @@ class Problem:
     tabulate: Callable[[Any, Any], Mapping[str, Sheet]]
     plan_sheets: PlanSheets
     depict: Callable[[Any, Any], Picture]
+    #: Takes the instance, a lock and the plan found, and names each part of the lock that had no effect.
+    idle_locks: Callable[[Any, Any, Any], Iterable[str]]
     methods: Mapping[str, str]
     bound: str
     importer: SectionedForm | None = None
@@ -54,6 +56,8 @@ class Problem:
     rules_of_the_whole: frozenset[str] = frozenset()
     #: -1 if the total is to be as high as can be.
     sign: int = 1
+    #: About what `tabulate` takes on a large plan, as a multiple of making and checking that plan.
+    table_work: float = 4.0
     #: The table of traffic, and its columns that grow with demand.
     traffic: tuple[str, ...] = ("shipments", "cars")
     #: Where there is no table of links: the tables that change when a sweep closes something.

@@ -21,7 +21,7 @@ class Progress:
 @dataclass(frozen=True, kw_only=True)
 class Result(Generic[PlanT, ObjectiveT]):
     """A checked plan, its cost and how it was found. `history` has an entry for each new best, and `notes`
-    say what could not be kept of a starting plan.
+    say what could not be kept of a starting plan. `warnings` say what else the solve could not do as asked.
     """
 
     instance: BaseInstance = field(repr=False)
@@ -36,6 +36,7 @@ class Result(Generic[PlanT, ObjectiveT]):
     bound: float | None = None
     history: tuple[Progress, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
         """The sheets of `-o plan.xlsx`, each as columns by name, ready for `pandas.DataFrame` or `polars.DataFrame`."""
@@ -46,7 +47,9 @@ class Result(Generic[PlanT, ObjectiveT]):
         }
         # A data frame's column has one type, so the summary is turned on its side.
         summary = zip(tables["summary"]["name"], tables["summary"]["value"], strict=True)
-        return tables | {"summary": {name: [value] for name, value in summary if name != "note"}}
+        return tables | {
+            "summary": {name: [value] for name, value in summary if name not in ("note", "warning")}
+        }
 
     def _repr_html_(self) -> str:
         from railga.report.notebook import result_html
@@ -70,6 +73,7 @@ class Result(Generic[PlanT, ObjectiveT]):
             "version": self.version,
             **({} if self.bound is None else {"bound": self.bound}),
             **({"notes": list(self.notes)} if self.notes else {}),
+            **({"warnings": list(self.warnings)} if self.warnings else {}),
             "history": [[round(at.seconds, 3), at.iterations, at.total] for at in self.history],
         }
 

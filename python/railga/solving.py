@@ -3,9 +3,9 @@
 import inspect
 import math
 import os
+import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,9 @@ from railga import registry
 from railga._core import VERSION
 from railga.checkpoint import Checkpoint, keep_best
 from railga.comparison import Comparison
-from railga.errors import ClusterError, Fault, InputError, NoPlanError, shown
+from railga.errors import ClusterError, Fault, InputError, NoPlanError, SolveWarning, shown
 from railga.files import StrPath
-from railga.job import Found, Job, Method
+from railga.job import Found, Job, Method, Proof
 from railga.result import Bound, Interrupted, Progress, Result
 from railga.settings import Settings, suggest
 from railga.tables import BaseInstance, BasePlan
@@ -60,32 +60,53 @@ def solve(
     the search runs on that cluster; if the cluster fails, `ClusterError` carries the best result so far.
     """
     job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
+    job.start, job.lock, job.change_cost = start, lock, change_cost
+    result = carry_out(
+        instance, job, method, settings, bound=bound, checkpoint=checkpoint, client=client, threads=threads
+    )
+    for text in result.warnings:
+        warnings.warn(text, SolveWarning, stacklevel=2)
+    return result
+
+
+def carry_out(
+    instance: BaseInstance,
+    job: Job,
+    method: str,
+    settings: Settings | Mapping[str, object] | None,
+    *,
+    bound: bool,
+    checkpoint: StrPath | None,
+    client: Any,
+    threads: int | None,
+) -> Result[Any, Any]:
+    """`solve`, for a caller that has made the job and shows the result's warnings itself."""
     chosen = find_method(problem_of(instance), method)
-    job.sign = problem_of(instance).sign
     checked = settings_for(chosen, settings)
-    _check_replanning(instance, chosen, start, lock, change_cost)
-    job.start, job.lock, job.change_cost = start, lock, float(change_cost)
+    _check_replanning(instance, chosen, job.start, job.lock, job.change_cost)
+    job.sign, job.change_cost = problem_of(instance).sign, float(job.change_cost)
     if client is not None:
         from railga.cluster.connection import require_cluster
 
         require_cluster(client)
-    bounds: list[float] = []
-    finished = partial(_result, instance, job, method, bounds)
+    results = _Results(instance, job, method)
+    job.rehearse, job.after_first_plan = results.objective, results.prove_bound if bound else None
     store = None if checkpoint is None else _checkpoint(instance, job, Path(checkpoint))
     if store is not None:
-        keep_best(job, lambda found: store.write(finished(replace(found, stop_reason="checkpoint"))))
+        keep_best(job, lambda found: store.write(results.of(replace(found, stop_reason="checkpoint"))))
     with job.catching_ctrl_c():
-        bounds += [_bound_within(instance, job)] if bound else []
         try:
             if client is None:
                 found, failure = chosen.run(instance, job, checked), None
             else:
+                if bound:
+                    results.prove_bound()
                 found, failure = _on_cluster(instance, job, method, checked, threads, client)
-        except NoPlanError:
+        except NoPlanError as error:
             if job.halted == "interrupted":
                 raise KeyboardInterrupt from None
-            raise
-        result = finished(found)
+            raise results.infeasibility or error from None
+        result = results.of(found)
         if store is not None:
             store.write(result)
     if "interrupted" in (job.halted, result.stop_reason):
@@ -95,25 +116,77 @@ def solve(
     return result
 
 
-def _result(
-    instance: BaseInstance, job: Job, method: str, bounds: list[float], found: Found
-) -> Result[Any, Any]:
-    objective = confirm(instance, found.plan, found.total).objective
-    proved = bounds + ([] if found.bound is None else [found.bound])
-    return Result(
-        instance=instance,
-        plan=found.plan,
-        notes=found.notes,
-        objective=objective,
-        bound=max(proved, key=lambda value: job.sign * value, default=None),
-        method=method,
-        seed=job.seed,
-        iterations=job.iterations,
-        seconds=job.seconds,
-        stop_reason=job.halted or found.stop_reason,
-        version=VERSION,
-        history=tuple(job.history) or (Progress(job.seconds, job.iterations, objective.total),),
-    )
+@dataclass
+class _Results:
+    """Makes a job's results from what its method finds, and from the bound."""
+
+    instance: BaseInstance
+    job: Job
+    method: str
+    bounds: list[float] = field(default_factory=list)
+    #: The bound's proof that there is no plan. A plan that passes the checker overrules it.
+    infeasibility: NoPlanError | None = None
+    _last: tuple[BasePlan, Any] | None = None
+
+    def objective(self, found: Found) -> Any:
+        if self._last is None or self._last[0] is not found.plan:
+            self._last = found.plan, confirm(self.instance, found.plan, found.total).objective
+        return self._last[1]
+
+    def prove_bound(self) -> None:
+        """Spends a part of the job's time on the bound. Whatever goes wrong there, the search goes on."""
+        job, from_callback = self.job, []
+        if job.halted:
+            return
+        with job.part(BOUND_SHARE) as part:
+            relay = part.callback
+
+            def callback(now: Progress) -> object:
+                try:
+                    return relay and relay(now)
+                except Exception as error:
+                    from_callback.append(error)
+                    raise
+
+            part.iteration_limit, part.callback = None, callback
+            part.limit_by_default(BOUND_SECONDS_IN_SOLVE)
+            try:
+                self.bounds.append(_prove(self.instance, part)[0])
+            except Exception as error:
+                if from_callback:
+                    raise
+                if isinstance(error, NoPlanError) and error.proved:
+                    self.infeasibility = error
+                part.warnings.append(
+                    f"no bound could be proved: {' '.join(str(error).split()) or type(error).__name__}"
+                )
+        job.warnings += part.warnings
+        job.iterations = 0
+
+    def of(self, found: Found) -> Result[Any, Any]:
+        job, objective = self.job, self.objective(found)
+        total, said = objective.total, [*job.warnings, *found.warnings]
+        if job.lock is not None:
+            said += problem_of(self.instance).idle_locks(self.instance, job.lock, found.plan)
+        claimed = self.bounds + ([] if found.bound is None else [found.bound])
+        proved = [value for value in claimed if job.sign * (value - total) <= 1e-6 * (1 + abs(total))]
+        if len(proved) < len(claimed):
+            said.append("a bound was dropped, because this plan beats it")
+        return Result(
+            instance=self.instance,
+            plan=found.plan,
+            notes=found.notes,
+            warnings=tuple(dict.fromkeys(said)),
+            objective=objective,
+            bound=max(proved, key=lambda value: job.sign * value, default=None),
+            method=self.method,
+            seed=job.seed,
+            iterations=job.iterations,
+            seconds=job.seconds,
+            stop_reason=job.halted or found.stop_reason,
+            version=VERSION,
+            history=tuple(job.history) or (Progress(job.seconds, job.iterations, total),),
+        )
 
 
 def _checkpoint(instance: BaseInstance, job: Job, path: Path) -> Checkpoint:
@@ -142,6 +215,7 @@ def _on_cluster(
             halted=None,
             callback=None,
             keeper=None,
+            after_first_plan=None,
         )
         try:
             found = auto.run(instance, quick, auto.settings())
@@ -165,8 +239,10 @@ def bound(
     )
     job.sign = problem_of(instance).sign
     with job.catching_ctrl_c():
-        value, converged = registry.load(problem_of(instance).bound)(instance, job)
-    proved = Bound(value, job.seconds, job.halted or ("converged" if converged else "time_limit"))
+        value, stop_reason = _prove(instance, job)
+    for text in job.warnings:
+        warnings.warn(text, SolveWarning, stacklevel=2)
+    proved = Bound(value, job.seconds, job.halted or stop_reason)
     if job.halted == "interrupted":
         raise Interrupted(proved)
     return proved
@@ -190,14 +266,9 @@ def _check_replanning(
         raise InputError(faults)
 
 
-def _bound_within(instance: BaseInstance, job: Job) -> float:
-    """Spends a part of a solve's time on the bound."""
-    with job.part(BOUND_SHARE) as part:
-        part.iteration_limit = None
-        part.limit_by_default(BOUND_SECONDS_IN_SOLVE)
-        value: float = registry.load(problem_of(instance).bound)(instance, part)[0]
-    job.iterations = 0
-    return value
+def _prove(instance: BaseInstance, job: Job) -> Proof:
+    prove: Callable[[BaseInstance, Job], Proof] = registry.load(problem_of(instance).bound)
+    return prove(instance, job)
 
 
 def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:

@@ -109,6 +109,7 @@ def plan_sheets(instance: BaseInstance, plan: BasePlan, run: Mapping[str, Any]) 
         *((term, round(value, 6)) for term, value in verdict.objective.as_dict().items()),
         *((name, value) for name, value in run.items() if not isinstance(value, list)),
         *(("note", note) for note in run.get("notes", ())),
+        *(("warning", text) for text in run.get("warnings", ())),
         *(("violation", str(violation)) for violation in verdict.violations),
     ]
     return {

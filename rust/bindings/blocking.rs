@@ -1,17 +1,16 @@
 //! Blocking: the model from arrays, and plans as arrays.
 
-use numpy::{IntoPyArray, PyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::blocking::{
-    Design, Instance, Model, PathChoices, Plan, Router, Rules, Shipment, ShipmentId, Terms, Walker, Yard,
-    legal_paths, lower_bound,
+    Design, Haulage, Instance, Model, PathChoices, Plan, Router, Rules, Shipment, ShipmentId, Terms, Walker,
+    Yard, legal_paths, lower_bound,
 };
-use railga_core::network::YardId;
-use railga_core::search::{Limits, Watch, ga, hybrid};
+use railga_core::network::{PairTable, YardId};
+use railga_core::search::{Limits, Watch, ga};
 
 use crate::arrays::{Table, ends, limit, rows, table};
-use crate::running::{Budget, Found, Genetic, Hybrid, detached, pool};
+use crate::running::{Budget, Built, Found, Genetic, Hybrid, detached};
 
 /// The fields of `railga.blocking.network.Arrays`.
 #[derive(FromPyObject)]
@@ -66,6 +65,17 @@ impl Arrays<'_> {
     }
 }
 
+/// The fields of `railga.blocking.network.Haulage`.
+#[derive(FromPyObject)]
+struct HaulagePrices<'py> {
+    car_rate: f64,
+    most_per_car: f64,
+    per_block: f64,
+    block_rate: f64,
+    known_ends: Table<'py, u32>,
+    known: Table<'py, f64>,
+}
+
 /// The fields of `railga.blocking.settings.GaSettings` that are the encoding's.
 #[derive(FromPyObject)]
 struct Genes {
@@ -110,26 +120,34 @@ impl Blocking {
 #[pymethods]
 impl Blocking {
     #[new]
-    fn new(py: Python<'_>, arrays: Arrays, threads: usize) -> PyResult<Self> {
-        let (instance, pool) = (arrays.instance()?, pool(threads)?);
-        detached(py, || Self { model: pool.install(|| Model::new(instance)) })
+    fn new(py: Python<'_>, arrays: Arrays, budget: Budget) -> PyResult<Self> {
+        let instance = arrays.instance()?;
+        budget.run(py, |watch| Self { model: Model::new(instance, watch) })
     }
 
-    fn lock(&mut self, plan: Table<u32>) -> PyResult<()> {
-        self.model.lock(self.plan_in(&plan)?);
+    fn lock(&mut self, plan: Table<u32>, required: Table<u32>) -> PyResult<()> {
+        self.model.lock(self.plan_in(&plan)?, ends(&required)?.collect());
         Ok(())
     }
 
-    /// Both are square tables, by origin and destination.
-    fn set_haulage(&mut self, per_car: Table<f64>, per_block: Table<f64>) {
-        self.model.set_haulage(
-            per_car.as_array().iter().copied().collect(),
-            per_block.as_array().iter().copied().collect(),
-        );
+    fn set_haulage(&mut self, prices: HaulagePrices) -> PyResult<()> {
+        let HaulagePrices { car_rate, most_per_car, per_block, block_rate, .. } = prices;
+        let mut known = PairTable::new(self.model.instance.yards.len(), [0.0; 2]);
+        ends(&prices.known_ends)?
+            .zip(rows(&prices.known)?)
+            .for_each(|([from, to], its)| known.set(from, to, its));
+        self.model.set_haulage(Haulage { car_rate, most_per_car, per_block, block_rate, known });
+        Ok(())
     }
 
-    fn distances<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        self.model.distances().to_vec().into_pyarray(py)
+    fn distance(&self, origin: usize, destination: usize) -> f64 {
+        self.model.distance(origin.into(), destination.into())
+    }
+
+    /// False if no shipment that is free to move could take this block.
+    fn could_fill(&self, origin: usize, destination: usize) -> bool {
+        let (model, block) = (&self.model, [origin, destination].map(YardId::new));
+        model.movable.indices().any(|id| model.movable[id] && model.could_take(id, block))
     }
 
     /// Whether each shipment has a legal path and is not locked.
@@ -176,17 +194,30 @@ impl Blocking {
         })
     }
 
-    fn search<'py>(
+    fn first_plan(
         &self,
-        py: Python<'py>,
+        py: Python<'_>,
+        budget: Budget,
+        start: Option<Table<u32>>,
+        change_cost: f64,
+    ) -> PyResult<Built> {
+        let start = start.map(|start| self.plan_in(&start)).transpose()?;
+        budget
+            .first(py, plan_out, || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost))))
+    }
+
+    fn search(
+        &self,
+        py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
+        first: (Table<u32>, f64),
         start: Option<Table<u32>>,
         change_cost: f64,
     ) -> PyResult<Found> {
         let start = start.map(|start| self.plan_in(&start)).transpose()?;
         let walker = || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost)));
-        budget.search(py, plan_out, |watch| hybrid::search(walker(), settings.into(), budget.seed, watch))
+        budget.improve(py, plan_out, walker, (self.plan_in(&first.0)?, first.1), settings)
     }
 
     /// The cost is infinite if no member was ever feasible.

@@ -3,14 +3,56 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::formation::{
-    Curve, Design, Instance, ItineraryChoices, Link, Model, Plan, Resource, Router, Rules, Shipment, Train,
-    TrainId, Walker, lower_bound,
+    self, Curve, Design, Instance, ItineraryChoices, Link, Model, Plan, Resource, Router, Rules, Shipment,
+    Stretch, Train, TrainId, Walker, lower_bound,
 };
 use railga_core::network::YardId;
-use railga_core::search::{ga, hybrid};
+use railga_core::search::ga;
 
 use crate::arrays::{Table, ends, rows, table};
-use crate::running::{Budget, Found, Genetic, Hybrid, detached, pool};
+use crate::network::graph;
+use crate::running::{Budget, Built, Found, Genetic, Hybrid, detached};
+
+#[pyclass(module = "railga._core", frozen)]
+pub struct Catalogue(formation::Catalogue);
+
+#[pymethods]
+impl Catalogue {
+    /// `links` has rows of two yards and a time. Returns none if the budget ran out, and the share that was done.
+    #[staticmethod]
+    fn make(
+        py: Python<'_>,
+        budget: Budget,
+        yards: usize,
+        links: Table<f64>,
+        pairs: Table<u32>,
+        detour: f64,
+        most: usize,
+    ) -> PyResult<(Option<Self>, f64)> {
+        let (graph, pairs) = (graph(yards, rows(&links)?), ends(&pairs)?.collect::<Vec<_>>());
+        let made = budget.run(py, |watch| formation::Catalogue::new(&graph, &pairs, detour, most, watch))?;
+        Ok(made.map_or_else(|share| (None, share), |made| (Some(Self(made)), 1.0)))
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.trains.len()
+    }
+
+    fn path(&self, train: usize) -> Vec<u32> {
+        self.0.path(train).iter().map(|yard| yard.raw()).collect()
+    }
+
+    fn number(&self, path: Vec<u32>) -> Option<usize> {
+        self.0.number(&path.into_iter().map(YardId::from_raw).collect::<Vec<_>>())
+    }
+}
+
+/// Listed trains come with a row each. A catalogue's have one row for the locals, and one for the through trains.
+#[derive(FromPyObject)]
+enum TrainPaths<'py> {
+    Made(PyRef<'py, Catalogue>),
+    Listed(Vec<Vec<u32>>),
+}
 
 /// The fields of `railga.formation.network.Arrays`.
 #[derive(FromPyObject)]
@@ -18,7 +60,7 @@ pub struct Arrays<'py> {
     yards: usize,
     link_ends: Table<'py, u32>,
     links: Table<'py, f64>,
-    train_paths: Vec<Vec<u32>>,
+    train_paths: TrainPaths<'py>,
     trains: Table<'py, f64>,
     shipment_ends: Table<'py, u32>,
     shipments: Table<'py, f64>,
@@ -32,9 +74,26 @@ impl Arrays<'_> {
             ends,
             each_way: Resource { base, capacity, max_cars, min_cars: 0.0 },
         };
-        let train = |(path, [base, capacity, min_cars]): (Vec<u32>, [f64; 3])| Train {
-            path: path.into_iter().map(YardId::from_raw).collect(),
+        let figures = rows(&self.trains)?;
+        let train = |path, [base, capacity, min_cars]: [f64; 3]| Train {
+            path,
             own: Resource { base, capacity, max_cars: f64::INFINITY, min_cars },
+        };
+        let (mut stops, mut direct) = (Vec::new(), Vec::new());
+        let trains = match &self.train_paths {
+            TrainPaths::Made(made) => {
+                stops.clone_from(&made.0.yards);
+                direct.extend(made.0.direct.iter().map(|train| train.map(TrainId::new)));
+                made.0.trains.iter().map(|&path| train(path, figures[usize::from(path.links > 1)])).collect()
+            }
+            TrainPaths::Listed(paths) => {
+                let listed = |(path, &figures): (&Vec<u32>, _)| {
+                    let first = stops.len() as u32;
+                    stops.extend(path.iter().copied().map(YardId::from_raw));
+                    train(Stretch { first, links: path.len() as u32 - 1 }, figures)
+                };
+                paths.iter().zip(&figures).map(listed).collect()
+            }
         };
         let shipment =
             |([origin, destination], [cars]): ([YardId; 2], [f64; 1])| Shipment { origin, destination, cars };
@@ -44,7 +103,9 @@ impl Arrays<'_> {
         Ok(Instance {
             yards: self.yards,
             links: ends(&self.link_ends)?.zip(rows(&self.links)?).map(link).collect(),
-            trains: self.train_paths.into_iter().zip(rows(&self.trains)?).map(train).collect(),
+            stops,
+            trains,
+            direct,
             shipments: ends(&self.shipment_ends)?.zip(rows(&self.shipments)?).map(shipment).collect(),
             rules: Rules { curve, max_detour, overload_cost, underload_cost },
         })
@@ -85,19 +146,20 @@ impl Formation {
 #[pymethods]
 impl Formation {
     #[new]
-    fn new(py: Python<'_>, arrays: Arrays, threads: usize) -> PyResult<Self> {
-        let (instance, pool) = (arrays.instance()?, pool(threads)?);
-        detached(py, || Self { model: pool.install(|| Model::new(instance)) })
+    fn new(py: Python<'_>, arrays: Arrays, budget: Budget) -> PyResult<Self> {
+        let instance = arrays.instance()?;
+        budget.run(py, |watch| Self { model: Model::new(instance, watch) })
+    }
+
+    /// The shipments for which no itinerary was found, and how many of them had no time to look.
+    fn stranded(&self) -> (Vec<usize>, usize) {
+        let usual = &self.model.usual;
+        ((0..usual.len()).filter(|&id| usual[id].is_empty()).collect(), self.model.untried)
     }
 
     fn lock(&mut self, plan: Table<u32>) -> PyResult<()> {
         self.model.lock(self.plan_in(&plan)?);
         Ok(())
-    }
-
-    /// Each shipment's locked itinerary, or else its quickest, where one was found.
-    fn usual(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
-        plan_out(py, &self.model.usual)
     }
 
     fn cost_unit(&self) -> f64 {
@@ -124,10 +186,28 @@ impl Formation {
         self.model.used_by(&trains).map(|resource| resource.raw()).collect()
     }
 
+    /// A resource's most and least cars.
+    fn limits(&self, resource: usize) -> (f64, f64) {
+        let Resource { max_cars, min_cars, .. } = self.model.resources[resource];
+        (max_cars, min_cars)
+    }
+
     /// The slope and clearance of a line below a resource's time, and that time at `load`.
     fn tangent(&self, resource: usize, load: f64) -> (f64, f64, f64) {
         let (slope, clearance) = self.model.tangent(resource.into(), load);
         (slope, clearance, self.model.time(resource.into(), load))
+    }
+
+    fn first_plan(
+        &self,
+        py: Python<'_>,
+        budget: Budget,
+        start: Option<Table<u32>>,
+        change_cost: f64,
+    ) -> PyResult<Built> {
+        let start = start.map(|start| self.plan_in(&start)).transpose()?;
+        budget
+            .first(py, plan_out, || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost))))
     }
 
     fn search(
@@ -135,12 +215,13 @@ impl Formation {
         py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
+        first: (Table<u32>, f64),
         start: Option<Table<u32>>,
         change_cost: f64,
     ) -> PyResult<Found> {
         let start = start.map(|start| self.plan_in(&start)).transpose()?;
         let walker = || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost)));
-        budget.search(py, plan_out, |watch| hybrid::search(walker(), settings.into(), budget.seed, watch))
+        budget.improve(py, plan_out, walker, (self.plan_in(&first.0)?, first.1), settings)
     }
 
     fn evolve(

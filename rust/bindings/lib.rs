@@ -2,6 +2,7 @@
 
 mod arrays;
 mod blocking;
+mod checking;
 mod corridor;
 mod formation;
 mod network;
@@ -20,6 +21,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(network::layout, module)?)?;
     module.add_function(wrap_pyfunction!(network::near_shortest, module)?)?;
     module.add_class::<blocking::Blocking>()?;
+    module.add_class::<checking::Track>()?;
+    module.add_class::<formation::Catalogue>()?;
     module.add_class::<corridor::Corridor>()?;
     module.add_class::<formation::Formation>()?;
     module.add_class::<scheduled::Scheduled>()?;

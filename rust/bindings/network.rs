@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use railga_core::network::{self, Graph, YardId};
 
 use crate::arrays::{NewTable, Table, ends, rows, table};
-use crate::running::detached;
+use crate::running::{detached, pool};
 
 /// `links` has rows of two yards and a distance; `given` has each yard's x and y, or NaN.
 #[pyfunction]
@@ -27,12 +27,14 @@ pub fn near_shortest(
     most: usize,
 ) -> PyResult<Vec<Vec<Vec<u32>>>> {
     let (links, pairs) = (rows(&links)?, ends(&pairs)?.collect::<Vec<_>>());
-    let routes = detached(py, || network::near_shortest(&graph(yards, links), &pairs, detour, most))?;
+    let (graph, pool) = (graph(yards, links), pool(1)?);
+    let routes =
+        detached(py, || pool.install(|| network::near_shortest(&graph, &pairs, detour, most, || false)))?;
     let numbers = |route: Vec<YardId>| route.into_iter().map(YardId::raw).collect();
-    Ok(routes.into_iter().map(|routes| routes.into_iter().map(numbers).collect()).collect())
+    Ok(routes.into_iter().flatten().map(|routes| routes.into_iter().map(numbers).collect()).collect())
 }
 
-fn graph(yards: usize, links: Vec<[f64; 3]>) -> Graph {
+pub fn graph(yards: usize, links: Vec<[f64; 3]>) -> Graph {
     let link = |(link, [a, b, length]): (usize, [f64; 3])| {
         (link.into(), [a, b].map(|y| YardId::new(y as usize)), length)
     };

@@ -15,6 +15,9 @@ const POLL: Duration = Duration::from_millis(50);
 /// A solution, its cost and the reason for stopping.
 pub type Found = (Py<PyAny>, f64, &'static str);
 
+/// A first solution, the reason for stopping, and the share of the traffic that it had time for.
+pub type Built = (Py<PyAny>, &'static str, f64);
+
 /// Runs `work` on the calling thread.
 pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
     py.detach(|| catch_unwind(AssertUnwindSafe(work))).map_err(|panic| {
@@ -93,6 +96,50 @@ impl Budget {
             None => outcome.stop_reason,
         };
         Ok((out(py, &outcome.solution)?, outcome.cost, stop_reason.name()))
+    }
+
+    /// Runs work that gives no solution, such as setting up a model.
+    pub fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Watch) -> T + Send) -> PyResult<T> {
+        let mut done = None;
+        let (.., stop_reason) = self.search(
+            py,
+            |py, ()| Ok(py.None()),
+            |watch| {
+                done = Some(work(watch));
+                Outcome { solution: (), cost: 0.0, stop_reason: StopReason::Completed }
+            },
+        )?;
+        done.filter(|_| stop_reason != StopReason::Interrupted.name())
+            .ok_or_else(|| PyKeyboardInterrupt::new_err(()))
+    }
+
+    /// Builds the first solution of `walk`. Returns it, the reason for stopping, and the share that it had time for.
+    pub fn first<W: hybrid::Walk>(
+        &self,
+        py: Python<'_>,
+        out: impl Fn(Python, &W::Solution) -> PyResult<Py<PyAny>> + Sync,
+        walk: impl FnOnce() -> W + Send,
+    ) -> PyResult<Built> {
+        let mut share = 0.0;
+        let (solution, _, stop_reason) = self.search(py, out, |watch| {
+            let outcome;
+            (outcome, share) = hybrid::first_solution(walk(), self.seed, watch);
+            outcome
+        })?;
+        Ok((solution, stop_reason, share))
+    }
+
+    /// Runs the hybrid search from a first solution and the seconds that it took.
+    pub fn improve<W: hybrid::Walk>(
+        &self,
+        py: Python<'_>,
+        out: impl Fn(Python, &W::Solution) -> PyResult<Py<PyAny>> + Sync,
+        walk: impl FnOnce() -> W + Send,
+        (solution, seconds): (W::Solution, f64),
+        settings: Hybrid,
+    ) -> PyResult<Found> {
+        let first = hybrid::First { solution, seconds };
+        self.search(py, out, |watch| hybrid::search(walk(), &first, settings.into(), self.seed, watch))
     }
 
     /// Runs work that gives a bound and whether it had stopped rising. Returns the same.

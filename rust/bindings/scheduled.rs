@@ -8,13 +8,12 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
 use railga_core::scheduled::{
-    BlockId, Design, Instance, Leg, Link, Matrix, Model, Plan, Program, Rules, RunId, Service, Shipment,
-    ShipmentId, Step, Trip, Walker, Yard, complete, lower_bound, quotes, scaling,
+    BlockId, Design, Instance, Leg, Link, Matrix, Model, NO_DEADLINE, Plan, Program, Rules, RunId, Service,
+    Shipment, ShipmentId, Step, Trip, Walker, Yard, complete, lower_bound, quotes, scaling,
 };
-use railga_core::search::hybrid;
 
 use crate::arrays::{Table, ends, limit, rows, table};
-use crate::running::{Budget, Found, Hybrid, detached, pool};
+use crate::running::{Budget, Built, Found, Hybrid, detached};
 
 /// The origin; for each link the yard reached, its periods and whether it is a halt; cost, capacity and departures.
 type ServiceRow = (u32, Vec<(u32, u32, bool)>, f64, f64, Vec<u32>);
@@ -52,7 +51,7 @@ impl Arrays<'_> {
             destination,
             cars,
             ready: limit(ready),
-            max_periods: limit(longest.min(1e9)),
+            max_periods: limit(longest).min(NO_DEADLINE),
         };
         let rules = self.rules;
         Ok(Instance {
@@ -176,10 +175,10 @@ pub struct Scheduled {
 #[pymethods]
 impl Scheduled {
     #[new]
-    fn new(py: Python<'_>, arrays: Arrays, locks: Lists, threads: usize) -> PyResult<Self> {
-        let (instance, pool) = (arrays.instance()?, pool(threads)?);
+    fn new(py: Python<'_>, arrays: Arrays, locks: Lists) -> PyResult<Self> {
+        let instance = arrays.instance()?;
         detached(py, || {
-            let mut model = pool.install(|| Model::new(instance));
+            let mut model = Model::new(instance);
             model.locks = plan_in(&model, locks);
             Self { model: Arc::new(model) }
         })
@@ -205,6 +204,13 @@ impl Scheduled {
         detached(py, || quotes(&Design::new(model).with(&plan_in(model, plan)), asked))
     }
 
+    /// The fewest periods to each shipment's delivery, or none, for as many as `seconds` allow.
+    fn earliest(&self, py: Python<'_>, shipments: Vec<u32>, seconds: f64) -> PyResult<Vec<Option<u32>>> {
+        let started = Instant::now();
+        let asked = shipments.into_iter().take_while(move |_| started.elapsed().as_secs_f64() < seconds);
+        detached(py, || asked.map(|id| self.model.earliest(ShipmentId::from_raw(id))).collect())
+    }
+
     /// The whole model, or that of the flows on a plan's blocks. `None` if it has over `most` columns.
     fn program(
         &self,
@@ -220,25 +226,32 @@ impl Scheduled {
         Ok(program.map(|program| ScheduledProgram { model: model.clone(), program }))
     }
 
+    fn first_plan(
+        &self,
+        py: Python<'_>,
+        budget: Budget,
+        start: Option<Lists>,
+        change_cost: f64,
+    ) -> PyResult<Built> {
+        let model = &*self.model;
+        let start = start.map(|start| plan_in(model, start));
+        let out = |py: Python, plan: &Plan| plan_out(model, plan).into_py_any(py);
+        budget.first(py, out, || Walker::new(model, start.as_ref(), change_cost))
+    }
+
     fn search(
         &self,
         py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
+        first: (Lists, f64),
         start: Option<Lists>,
         change_cost: f64,
     ) -> PyResult<Found> {
         let model = &*self.model;
-        let start = start.map(|start| plan_in(model, start));
+        let (first, start) = ((plan_in(model, first.0), first.1), start.map(|start| plan_in(model, start)));
         let out = |py: Python, plan: &Plan| plan_out(model, plan).into_py_any(py);
-        budget.search(py, out, |watch| {
-            hybrid::search(
-                Walker::new(model, start.as_ref(), change_cost),
-                settings.into(),
-                budget.seed,
-                watch,
-            )
-        })
+        budget.improve(py, out, || Walker::new(model, start.as_ref(), change_cost), first, settings)
     }
 
     /// `solver` takes a matrix and a number of seconds, and gives the columns' values or `None`.

@@ -3,14 +3,14 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
-use railga_core::search::{Limits, Watch, ga, hybrid};
+use railga_core::search::{Limits, Watch, ga};
 use railga_core::train_design::{
     Baseline, Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg,
     Prices, RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, cheapest_paths,
 };
 
 use crate::arrays::{NewTable, Table, ends, limit, rows, table};
-use crate::running::{Budget, Found, Genetic, Hybrid, detached, pool};
+use crate::running::{Budget, Built, Found, Genetic, Hybrid, detached, pool};
 
 /// The fields of `railga.train_design.network.Arrays`.
 #[derive(FromPyObject)]
@@ -128,6 +128,18 @@ pub struct TrainDesign {
     pool: rayon::ThreadPool,
 }
 
+impl TrainDesign {
+    fn baseline(
+        &self,
+        py: Python<'_>,
+        start: Option<PlanIn>,
+        change_cost: f64,
+    ) -> PyResult<Option<Baseline>> {
+        let start = start.as_ref().map(plan_in).transpose()?;
+        detached(py, || start.map(|plan| Baseline::new(&self.model, plan, change_cost)))
+    }
+}
+
 #[pymethods]
 impl TrainDesign {
     #[new]
@@ -147,25 +159,6 @@ impl TrainDesign {
     fn lock(&mut self, plan: PlanIn) -> PyResult<()> {
         self.model.lock(plan_in(&plan)?);
         Ok(())
-    }
-
-    /// Adds to `plan` the blocks that it lacks, in `order`, for at most `seconds`.
-    fn complete<'py>(
-        &self,
-        py: Python<'py>,
-        plan: PlanIn,
-        order: Vec<u32>,
-        seconds: f64,
-    ) -> PyResult<PlanOut<'py>> {
-        let plan = plan_in(&plan)?;
-        let plan = detached(py, || {
-            let watch = Watch::new(Limits { seconds: Some(seconds), iterations: None });
-            let mut dispatcher = Dispatcher::new(&self.model, Moves::for_model(&self.model));
-            dispatcher.design.load(&plan);
-            dispatcher.complete(order.into_iter().map(BlockId::from_raw), || watch.halted().is_some());
-            dispatcher.design.plan()
-        })?;
-        Ok(plan_out(py, &plan))
     }
 
     /// Each route's segment and yards.
@@ -245,20 +238,28 @@ impl TrainDesign {
         })
     }
 
-    fn search<'py>(
+    fn first_plan(
         &self,
-        py: Python<'py>,
+        py: Python<'_>,
+        budget: Budget,
+        start: Option<PlanIn>,
+        change_cost: f64,
+    ) -> PyResult<Built> {
+        let baseline = self.baseline(py, start, change_cost)?;
+        budget.first(py, plan_object, || Walker::new(&self.model, baseline.as_ref()))
+    }
+
+    fn search(
+        &self,
+        py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
+        first: (PlanIn, f64),
         start: Option<PlanIn>,
         change_cost: f64,
     ) -> PyResult<Found> {
-        let start = start.as_ref().map(plan_in).transpose()?;
-        let search = |watch: &Watch| {
-            let baseline = start.map(|plan| Baseline::new(&self.model, plan, change_cost));
-            hybrid::search(Walker::new(&self.model, baseline.as_ref()), settings.into(), budget.seed, watch)
-        };
-        budget.search(py, plan_object, search)
+        let (first, baseline) = ((plan_in(&first.0)?, first.1), self.baseline(py, start, change_cost)?);
+        budget.improve(py, plan_object, || Walker::new(&self.model, baseline.as_ref()), first, settings)
     }
 
     fn evolve<'py>(&self, py: Python<'py>, budget: Budget, settings: Bound<'py, PyAny>) -> PyResult<Found> {

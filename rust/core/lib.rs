@@ -12,6 +12,7 @@ macro_rules! index_type {
 }
 
 pub mod blocking;
+pub mod checking;
 pub mod corridor;
 pub mod formation;
 pub mod network;

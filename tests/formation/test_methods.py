@@ -91,8 +91,9 @@ def test_the_bound_is_close_at_a_size_that_mip_refuses():
 
 
 def test_a_through_train_is_started_for_shipments_that_cannot_fill_it_alone():
-    assert railga.solve(line(), iterations=0).objective.total == 1060
-    assert [train.id for train in railga.solve(line()).plan.trains] == ["ab", "ac"]
+    locals_only = Plan(tuple(Itinerary(name, ("ab", "bc")) for name in "st"))
+    assert railga.solve(line(), start=locals_only, iterations=0).objective.total == 1060
+    assert [train.id for train in railga.solve(line(), start=locals_only).plan.trains] == ["ab", "ac"]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from functools import partial
 from hypothesis import strategies as st
 
 import railga
-from railga.highs.integer import solve_integer
+from railga.highs.integer import Effort, solve_integer
 from railga.highs.matrix import best_within
 from railga.scheduled import Instance, ScalingSettings, Service, Shipment, Yard
 from railga.scheduled.mip import ScheduledModel
@@ -95,8 +95,8 @@ def exact(instance):
     def find(outset):
         model = ScheduledModel(outset.network, 10**6)
         if not model.program.columns:
-            return outset.fallback()[0]
-        values = solve_integer(model.program, 0, None, lambda state: None).values
+            return outset.first_plan().solution
+        values = solve_integer(model.program, Effort(), lambda state: None).values
         return None if values is None else model.read(values)[0]
 
     return _total(instance, find)

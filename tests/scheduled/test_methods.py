@@ -173,3 +173,27 @@ def test_a_start_keeps_its_ids_and_says_what_it_lost():
     assert start.blocks[0] in result.plan.blocks
     assert any("BC, which is not a service" in note for note in result.notes)
     assert any("2 cars of shipment S3 lost" in note for note in result.notes)
+
+
+@settings(max_examples=40)
+@given(instances())
+def test_the_cyclic_layer_without_a_deadline_has_the_optimum_of_the_unrolled_one(instance):
+    def with_deadline(periods):
+        shipments = [replace(shipment, max_periods=periods) for shipment in instance.shipments]
+        return type(instance)(**instance.tables() | {"shipments": shipments}, parameters=instance.parameters)
+
+    best = exact(with_deadline(500))
+    assert exact(with_deadline(None)) == (None if best is None else pytest.approx(best, rel=1e-6))
+
+
+@settings(max_examples=20)
+@given(instances())
+def test_like_shipments_share_one_flow_at_the_same_optimum(instance):
+    halves = [
+        replace(s, id=s.id + part, cars=s.cars * share)
+        for s in instance.shipments
+        for part, share in (("a", 0.3), ("b", 0.7))
+    ]
+    split = type(instance)(**instance.tables() | {"shipments": halves}, parameters=instance.parameters)
+    best = exact(instance)
+    assert exact(split) == (None if best is None else pytest.approx(best, rel=1e-6))

@@ -6,7 +6,7 @@ A path that passes an unknown yard, or a gap in the track, is reported and then 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from railga.blocking.instance import Instance, Shipment
 from railga.blocking.plan import Objective, Pair, Plan
@@ -23,6 +23,9 @@ def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
     yards = {yard.id: yard for yard in instance.yards}
     paths = {routing.id: tuple(routing.via) for routing in reversed(plan.shipments)}
     violations = list(listing("shipment", instance.shipments, plan.shipments))
+    limited = () if given.max_detour is None else instance.shipments
+    ends = [(s.origin, s.destination) for s in limited if len(paths.get(s.id, ())) > 2]
+    distances.prepare(chain(ends, *map(pairwise, paths.values())))
     loads: dict[Pair, list[Shipment]] = defaultdict(list)
     car_distance, unserved = [], []
     handling: list[float] = []

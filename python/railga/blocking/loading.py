@@ -18,6 +18,8 @@ class Loading:
         self.blocks: dict[str, dict[str, float]] = defaultdict(dict)
         self.cars: dict[str, float] = defaultdict(float)
         self.next_yards: dict[tuple[str, str], str] = {}
+        for origin, destination in network.required:
+            self.blocks[origin][destination] = 0.0
         for name, path in paths.items():
             self.add(network.instance.shipments[network.shipment_numbers[name]], path)
 
@@ -78,7 +80,7 @@ def repaired(network: Network, start: Paths, lock: Paths) -> tuple[Paths, list[s
         for s in start
         if s not in network.shipment_numbers
     ]
-    for shipment in sorted(network.instance.shipments, key=lambda shipment: -shipment.cars):
+    for shipment in sorted(network.instance.shipments if start else (), key=lambda shipment: -shipment.cars):
         if (path := start.get(shipment.id)) and shipment.id not in lock:
             if fault := loading.illegality(shipment, path) or next(loading.obstacles(shipment, path), None):
                 notes.append(f"shipment {shipment.id} lost its path: {fault}")

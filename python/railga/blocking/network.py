@@ -1,18 +1,20 @@
 """A blocking instance as the Rust core holds it, and plans on their way to and from the core."""
 
-from collections import defaultdict
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from railga._core import Blocking
-from railga.arrays import Floats, Numbers, ends, floats, limits, numbers
+from railga.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
 from railga.blocking.instance import Instance
+from railga.blocking.plan import Pair
 from railga.errors import InputError
+from railga.job import Job, unlimited_job
 
 Paths = Mapping[str, tuple[str, ...]]
 
-#: The core keeps tables by pair of yards.
+#: A long search may come to keep the distance between every two yards.
 MOST_YARDS = 8000
 
 
@@ -27,8 +29,20 @@ class Arrays:
     rules: Sequence[float]  # the parameters, in their order
 
 
+@dataclass(frozen=True)
+class Haulage:
+    """What blocks cost to haul, in place of the cost of distance. rust/core/blocking/model.rs explains the fields."""
+
+    car_rate: float
+    most_per_car: float = math.inf
+    per_block: float = 0.0
+    block_rate: float = 0.0
+    known_ends: Numbers = field(default_factory=lambda: numbers([], 2))
+    known: Floats = field(default_factory=lambda: floats([], 2))
+
+
 class Network:
-    def __init__(self, instance: Instance, threads: int = 1) -> None:
+    def __init__(self, instance: Instance, job: Job | None = None) -> None:
         if len(instance.yards) > MOST_YARDS:
             raise InputError(
                 f"blocking takes at most {MOST_YARDS:,} yards; merge those that only pass traffic on"
@@ -37,26 +51,25 @@ class Network:
         self.yard_numbers = {yard.id: number for number, yard in enumerate(instance.yards)}
         self.shipment_numbers = {shipment.id: number for number, shipment in enumerate(instance.shipments)}
         self.arrays = self._arrays()
-        self.core = Blocking(self.arrays, threads)
+        self.core = Blocking(self.arrays, (job or unlimited_job()).early_budget())
         self.locked: Paths = {}
+        self.required: Sequence[Pair] = ()
 
-    def lock(self, paths: Paths) -> None:
-        self.locked = paths
-        self.core.lock(self.arrays_of(paths))
+    def lock(self, paths: Paths, required: Sequence[Pair] = ()) -> None:
+        """`required` are blocks that must be built, beyond those of `paths`."""
+        self.locked, self.required = paths, required
+        self.core.lock(
+            self.arrays_of(paths), numbers([[self.yard_numbers[y] for y in pair] for pair in required], 2)
+        )
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Network, (self.instance,), (self.locked,)
+        return Network, (self.instance,), (self.locked, self.required)
 
-    def __setstate__(self, state: tuple[Paths]) -> None:
+    def __setstate__(self, state: tuple[Paths, Sequence[Pair]]) -> None:
         self.lock(*state)
 
-    @cached_property
-    def distances(self) -> Floats:
-        """By origin and destination."""
-        return self.core.distances().reshape(len(self.yard_numbers), len(self.yard_numbers))
-
     def distance(self, origin: str, destination: str) -> float:
-        return float(self.distances[self.yard_numbers[origin], self.yard_numbers[destination]])
+        return self.core.distance(self.yard_numbers[origin], self.yard_numbers[destination])
 
     @cached_property
     def _candidates(self) -> dict[tuple[str, str], float | None]:
@@ -76,10 +89,8 @@ class Network:
         )
 
     def paths(self, array: Numbers) -> Paths:
-        found = defaultdict(list)
-        for shipment, yard in array.tolist():
-            found[self.instance.shipments[shipment].id].append(self.instance.yards[yard].id)
-        return {shipment: tuple(path) for shipment, path in found.items()}
+        shipments, yards = self.instance.shipments, list(self.yard_numbers)
+        return {shipments[number].id: path for number, path in by_first_column(array, yards)}
 
     def _arrays(self) -> Arrays:
         instance, given, yards = self.instance, self.instance.parameters, self.yard_numbers

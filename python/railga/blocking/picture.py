@@ -15,7 +15,7 @@ FULL = 0.98
 
 def depict(instance: Instance, plan: Plan) -> Picture:
     loads = Loads(instance, plan)
-    ways = {pair: loads.distances.way(*pair) for pair in loads.blocks}
+    ways = loads.distances.ways(loads.blocks)
     cars: dict[frozenset[str], float] = defaultdict(float)
     for pair, way in ways.items():
         for hop in pairwise(way):

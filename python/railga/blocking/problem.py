@@ -3,6 +3,7 @@
 from railga.blocking.check import RULES_OF_THE_WHOLE, check
 from railga.blocking.generate import generate
 from railga.blocking.instance import Instance
+from railga.blocking.locks import idle_locks
 from railga.blocking.picture import depict
 from railga.blocking.plan import Plan
 from railga.blocking.sheets import PLAN_SHEETS, changes, summarise, tabulate
@@ -19,6 +20,8 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    idle_locks=idle_locks,
+    table_work=2.5,
     methods={
         "auto": "railga.blocking.solve:AUTO",
         "ga": "railga.blocking.solve:GA",

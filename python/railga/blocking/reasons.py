@@ -29,8 +29,11 @@ def unserved_reasons(network: Network, paths: Paths) -> dict[str, str]:
         if not movable[number]:
             reason = _no_legal_path(network, shipment)
         elif quote is not None and penalty <= quote < math.inf:
-            reason = f"it costs more to serve ({quote:,.2f}) than to leave ({penalty:,.2f}); raise unserved_car_cost"
-        elif quote is not None and quote < penalty:
+            reason = (
+                f"it costs more to serve ({quote:,.2f}) than to leave ({penalty:,.2f}), and no group of unserved "
+                "shipments was found to share that cost; raise unserved_car_cost"
+            )
+        elif quote is None or quote < penalty:
             reason = "the search ended before placing it; allow more time"
         else:
             reason = _no_room(loading, shipment)
@@ -42,6 +45,8 @@ def _no_room(loading: Loading, shipment: Shipment) -> str:
     path = (shipment.origin, shipment.destination)
     if loading.network.capacity(*path) < shipment.cars:
         best, _ = loading.network.core.legal_paths(loading.network.shipment_numbers[shipment.id], 1)
+        if not best:
+            return _no_legal_path(loading.network, shipment)
         path = tuple(loading.network.instance.yards[yard].id for yard in best[0])  # type: ignore[assignment]
     if obstacles := list(loading.obstacles(shipment, path)):
         return f"capacity is used up: {', and '.join(obstacles[:3])}; no other way has room for it"

@@ -1,18 +1,21 @@
 """A blocking plan as tables that people read and edit, as a few lines, and against another plan."""
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from railga.blocking.instance import Instance
-from railga.blocking.plan import Pair, Plan, Routing, cars_of, contents, paths_of, with_blocks
+from railga.blocking.plan import Block, Pair, Plan, Routing, cars_of, contents, paths_of, with_blocks
 from railga.comparison import Change, added_and_dropped, rerouted
 from railga.distances import Distances
-from railga.errors import Fault
+from railga.errors import Fault, InputWarning
 from railga.summary import unserved_lines
-from railga.tables import Id, IdList, Row, Text
+from railga.tables import Id, IdList, Number, Row, Text
 from railga.tables.audit import Draft
 from railga.tables.cells import cell_text
 from railga.tables.plan_sheets import EditedSheet, PlanSheets
@@ -26,14 +29,17 @@ class Loads:
     """What each block and yard holds, from which every table and picture is made."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.distances = instance, Distances.over(instance.links)
-        self.paths = paths_of(plan.shipments)
+        self.instance, self.paths = instance, paths_of(plan.shipments)
         self.reasons = {routing.id: routing.reason or "no reason given" for routing in plan.shipments}
         self.blocks = contents(instance.shipments, self.paths)
         self.out_of: dict[str, list[Pair]] = defaultdict(list)
         for pair in self.blocks:
             self.out_of[pair[0]].append(pair)
         self.unserved = [shipment for shipment in instance.shipments if shipment.id not in self.paths]
+
+    @cached_property
+    def distances(self) -> Distances:
+        return Distances.over(self.instance.links).prepare(self.blocks)
 
     def cars_in(self, pair: Pair) -> float:
         return round(cars_of(self.blocks[pair]), 6)
@@ -116,10 +122,41 @@ class TripRow(Row):
     reason: Text | None = None
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Any, faults: list[Fault]) -> Plan:
+@dataclass(frozen=True)
+class BlockRow(Row):
+    """A row without a count of `shipments` is one that the planner has added, for a lock to require."""
+
+    origin: Id
+    destination: Id
+    cars: Number = 0.0
+    shipments: Text | None = None
+
+
+def routings_of(drafts: Mapping[str, Draft]) -> tuple[Routing, ...]:
     rows = (row for _, row in drafts["shipment_trips"].rows)
-    routings = [Routing(row["shipment"], row["via"], None if row["via"] else row["reason"]) for row in rows]
-    return with_blocks(instance.shipments if instance else (), routings)
+    return tuple(Routing(row["shipment"], row["via"], None if row["via"] else row["reason"]) for row in rows)
 
 
-PLAN_SHEETS = PlanSheets({"shipment_trips": EditedSheet(TripRow, TRIP_FIGURES.split())}, _assemble)
+def _assemble(drafts: Mapping[str, Draft], instance: Any, faults: list[Fault]) -> Plan:
+    plan = with_blocks(instance.shipments if instance else (), routings_of(drafts))
+    if (listed := drafts.get("block_list")) is None:
+        return plan
+    taken = {pair for routing in plan.shipments for pair in pairwise(routing.via)}
+    whole = (row for _, row in listed.rows if {"origin", "destination", "cars", "shipments"} <= row.keys())
+    empty = [row for row in whole if (row["origin"], row["destination"]) not in taken]
+    if outdated := sum(row["shipments"] is not None for row in empty):
+        message = (
+            f"{listed.place}: no shipment now takes {outdated:,} of its blocks, so they are left out; "
+            "for a lock to require such a block, empty its cell in the column 'shipments'"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    added = (
+        Block(row["origin"], row["destination"], row["cars"]) for row in empty if row["shipments"] is None
+    )
+    return replace(plan, blocks=(*plan.blocks, *added))
+
+
+TRIP_SHEET = {"shipment_trips": EditedSheet(TripRow, TRIP_FIGURES.split())}
+PLAN_SHEETS = PlanSheets(
+    {**TRIP_SHEET, "block_list": EditedSheet(BlockRow, ["distance"], is_optional=True)}, _assemble
+)

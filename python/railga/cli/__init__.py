@@ -1,5 +1,7 @@
 """The `railga` command. Heavy modules are imported inside the commands, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -9,8 +11,14 @@ from railga.cli.app import app
 from railga.cli.display import say
 from railga.errors import InputError
 
+#: Large instances and plans are millions of objects that live to the end. Looking among them for cycles as often as
+#: Python does by default takes a third of the time.
+GC_THRESHOLD = 500_000
+
 
 def main() -> None:
+    gc.set_threshold(GC_THRESHOLD)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A yard's name must not crash a console whose code page lacks its letters.
         if isinstance(stream, io.TextIOWrapper):

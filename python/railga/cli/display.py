@@ -22,6 +22,7 @@ _STOPS = {
     "converged": "the search converged",
     "completed": "the usual effort is spent, and --time-limit allows more",
     "cluster_lost": "the cluster failed",
+    "solver_failed": "the solver gave out",
     "optimal": "the plan is optimal",
     "restricted_optimal": "the plan is the best within the model's limits, which are not proved harmless",
 }
@@ -69,6 +70,10 @@ def note_lines(notes: Sequence[str]) -> list[str]:
         len(notes) > MOST_NOTES_SHOWN
     )
     return [f"Start: {note}" for note in (*notes[:MOST_NOTES_SHOWN], *more)]
+
+
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    return [f"Warning: {text}." for text in warnings]
 
 
 def bound_lines(result: Result[Any, Any]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -28,7 +29,17 @@ from railga.cli.options import (
     read_instance,
     read_settings,
 )
+from railga.cli.saving import save
 from railga.errors import ClusterError
+
+#: The time limit counts from here: the interpreter's own start is all that comes before.
+LAUNCHED = time.monotonic()
+#: What the summary and a JSON file take to write, as multiples of what making and checking the plan takes; and what
+#: the other forms take, as multiples of the problem's `table_work`. They err on the long side.
+SUMMARY_WORK, JSON_WORK = 0.4, 0.5
+TABLE_WORK = {"": 1.0, ".ods": 1.7, ".xls": 1.7, ".xlsx": 2.8, ".html": 1.8}
+#: However long reading took, a search gets this long, or half its limit.
+LEAST_SECONDS = 0.25
 
 
 def solve(
@@ -61,7 +72,7 @@ def solve(
     quiet: Quiet = False,
 ) -> None:
     """Find a plan, and print its cost."""
-    started = time.monotonic()
+    from railga.solving import carry_out, new_job
     from railga.writing import ensure_target
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
@@ -77,24 +88,26 @@ def solve(
         ensure_target(checkpoint, filter(None, (instance_path, lock)))
     if report:
         ensure_target(report, filter(None, (instance_path, start, lock, output, checkpoint)), page=True)
-    time_limit, failure = _left_of(time_limit, started), None
+    failure = None
+    job = new_job(time_limit=_left_of(time_limit), iterations=iterations, seed=seed, threads=threads)
+    job.start, job.lock, job.change_cost = start_plan, lock_plan, change_cost
+    job.lead_seconds = job.started - LAUNCHED
+    endings = [path.suffix.lower() for path in (output, checkpoint) if path] + [".html"] * bool(report)
+    job.delivery = SUMMARY_WORK + sum(
+        JSON_WORK if ending == ".json" else problem.table_work * TABLE_WORK.get(ending, 1.0)
+        for ending in endings
+    )
     try:
-        with display.live_progress(quiet, time_limit) as progress:
-            result = railga.solve(
+        with display.live_progress(quiet, job.time_limit) as job.callback:
+            result = carry_out(
                 instance,
-                method=method,
-                time_limit=time_limit,
-                iterations=iterations,
-                seed=seed,
-                threads=threads,
-                settings=settings,
-                progress=progress,
+                job,
+                method,
+                settings,
                 bound=bound,
-                start=start_plan,
-                lock=lock_plan,
-                change_cost=change_cost,
                 checkpoint=checkpoint,
                 client=cluster,
+                threads=threads,
             )
     except railga.Interrupted as interruption:
         result = interruption.result
@@ -102,10 +115,12 @@ def solve(
         if error.result is None:
             raise
         result, failure = error.result, error
+    is_in_place = True
     if output:
-        railga.write(result, output)
+        is_in_place &= save(partial(railga.write, result), output, "plan", plain_ending=".json") == output
     if report:
-        railga.write_report(result, report, title=instance_path.resolve().name)
+        write = partial(railga.write_report, result, title=instance_path.resolve().name)
+        is_in_place &= save(write, report, "report") == report
     costs = display.cost_table(result.objective.as_dict())
     display.show(
         [
@@ -116,9 +131,11 @@ def solve(
             "",
             *display.bound_lines(result),
             display.run_line(result),
+            *display.warning_lines(result.warnings),
         ]
     )
-    raise failure or Exit(130 if result.stop_reason == "interrupted" else 0)
+    # A script must not take the old file for the new plan.
+    raise failure or Exit(130 if result.stop_reason == "interrupted" else 0 if is_in_place else 2)
 
 
 def bound(
@@ -132,9 +149,8 @@ def bound(
     quiet: Quiet = False,
 ) -> None:
     """Prove a bound on the best plan, within 60 seconds by default."""
-    started = time.monotonic()
     instance = read_instance(instance_path, overrides, decimal, encoding)
-    time_limit = _left_of(time_limit, started)
+    time_limit = _left_of(time_limit)
     try:
         with display.live_progress(quiet, time_limit) as progress:
             proved = railga.bound(instance, time_limit=time_limit, threads=threads, progress=progress)
@@ -156,12 +172,7 @@ def bound(
     raise Exit(130 if proved.stop_reason == "interrupted" else 0)
 
 
-def _left_of(time_limit: float | None, started: float) -> float | None:
-    """The limit counts reading the instance too, and writing the plan, which takes about half as long.
-
-    The first second of reading is mostly imports, which writing does not repeat.
-    """
+def _left_of(time_limit: float | None) -> float | None:
     if time_limit is None or not time_limit > 0:
         return time_limit
-    reading = time.monotonic() - started
-    return max(time_limit - reading - max(reading - 1, 0) / 2, time_limit / 10)
+    return max(time_limit - (time.monotonic() - LAUNCHED), min(time_limit / 2, LEAST_SECONDS))

@@ -24,6 +24,7 @@ from railga.cli.options import (
     read_instance,
     read_settings,
 )
+from railga.cli.saving import save
 from railga.errors import ClusterError, Fault, InputError, shown
 
 MOST_SCENARIOS_SHOWN = 40
@@ -109,9 +110,16 @@ def sweep(
         result, ending = error.result, error if isinstance(error, ClusterError) else Exit(130)
         display.say("The sweep is not finished; the same command resumes it.")
     if result.rows:
-        result.write(output)
-        result.write(chart)
-        display.show([*_lines(result), "", f"Wrote {output} and {chart}."])
+        places = save(result.write, output, "table", plain_ending=".csv"), save(result.write, chart, "chart")
+        display.show(
+            [
+                *_lines(result),
+                "",
+                f"Wrote {' and '.join(str(place) for place in places if place) or 'nothing'}.",
+            ]
+        )
+        if places != (output, chart) and isinstance(ending, Exit) and not ending.exit_code:
+            ending = Exit(2)
     raise ending
 
 

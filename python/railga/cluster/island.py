@@ -3,7 +3,7 @@
 import pickle
 import time
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from railga import registry
@@ -38,7 +38,7 @@ def search(
 
     def outcome(found: Found) -> Outcome:
         total = job.best if job.change_cost and job.best is not None else found.total
-        return Outcome(found, job.sign * total, job.iterations)
+        return Outcome(replace(found, warnings=tuple(job.warnings)), job.sign * total, job.iterations)
 
     def poll(now: Progress) -> bool:
         nonlocal due
@@ -47,7 +47,7 @@ def search(
             worker.log_event(TOPIC, (name, now.iterations, b""))
         return cancelled()
 
-    job.callback = poll
+    job.callback, job.rehearse = poll, pickle.dumps
     keep_best(
         job,
         lambda found: worker.log_event(

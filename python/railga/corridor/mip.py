@@ -4,6 +4,7 @@ A flow has a binary for being served, fixed in Model I, and one for each upper a
 """
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from railga.corridor.settings import MipSettings
 from railga.corridor.solve import Outset
 from railga.errors import NoPlanError
 from railga.highs.exact import solve_exactly
-from railga.highs.integer import refuse_if_large
+from railga.highs.integer import DEFAULT_SECONDS, refuse_if_large
 from railga.highs.program import Program
 from railga.job import Found, Job, Method
 
@@ -55,8 +56,8 @@ class CorridorModel:
         profit = self.network.core.profit(plan)
         return plan, None if profit is None else -profit
 
-    def tighten(self, values: Floats) -> bool:
-        self.program.exclude(range(self.program.columns), values)
+    def tighten(self, values: Floats, shortfall: float | None) -> bool:
+        self.program.exclude(chain(self.served, *self.upper), values, shortfall)
         return True
 
 
@@ -66,16 +67,11 @@ def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
     if instance.parameters.serve_all and situation(instance)[0] == 3:
         raise NoPlanError(True, cannot_take_all(instance, bottleneck(instance)))
     refuse_if_large(len(network.free) * (len(instance.loops) + 1), settings.max_variables)
-    first = outset.better(network.arrays_of({}))
-    profit = network.core.profit(first)
-    remedy = "method auto names the loop that cannot take every flow"
-    return solve_exactly(
-        job,
-        CorridorModel,
-        (network,),
-        (first, None if profit is None else -profit),
-        outset.found,
-        remedy=remedy,
+    job.limit_by_default(DEFAULT_SECONDS)
+    first, remedy = outset.first_plan(), "method auto names the loop that cannot take every flow"
+    standing = first.solution, outset.cost(first.solution)
+    return first.improved(
+        lambda: solve_exactly(job, CorridorModel, (network,), standing, outset.found, remedy=remedy)
     )
 
 

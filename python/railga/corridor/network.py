@@ -34,6 +34,12 @@ class Network:
             self.flows[:, 1] += self.flows[:, 2] * self.loops[:, :2].min(axis=1).sum()
             self.flows[:, 2] = 0
         self.flows[:, 2] -= given.unit_cost
+        # The length of an arc without room for any flow counts for nothing, and must not set the core's scale.
+        smallest = min((flow.volume for flow in self.free if flow.volume), default=0)
+        is_closed = self.loops[:, 2:] + 1e-6 < smallest
+        self.loops[:, :2] = np.where(
+            is_closed, self.loops[:, :2].min(axis=1, keepdims=True), self.loops[:, :2]
+        )
         self.fixed_profit = fsum(
             locked.earnings(f, locked.length(arcs)).total for f, arcs in locked.served.items()
         )
@@ -51,5 +57,5 @@ class Network:
         """The locked flows too."""
         rows = zip(self.free, array.reshape(-1, len(self.loops)).tolist(), strict=True)
         return self.locked.served | {
-            f: tuple(ARCS[arc] for arc in row) for f, row in rows if row[0] != UNSERVED
+            f: tuple(map(ARCS.__getitem__, row)) for f, row in rows if row[0] != UNSERVED
         }

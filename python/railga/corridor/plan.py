@@ -1,7 +1,10 @@
 """A corridor plan: each flow's arcs, and the loads that follow from them."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from math import fsum
+from operator import getitem
 from typing import ClassVar
 
 from railga.corridor.instance import ARCS, Flow, Instance
@@ -45,20 +48,29 @@ class Loads:
         self.listed = {routing.id: routing for routing in reversed(plan.flows)}
         self.served: dict[Flow, tuple[str, ...]] = {}
         for flow in (flow for flow in instance.flows if flow.id in self.listed):
-            arcs = tuple(arc.casefold() for arc in self.listed[flow.id].arcs)
+            arcs = tuple(self.listed[flow.id].arcs)
+            arcs = arcs if set(arcs) <= set(ARCS) else tuple(map(str.casefold, arcs))
             if len(arcs) == len(instance.loops) and set(arcs) <= set(ARCS):
                 self.served[flow] = arcs
-        self.riders: list[dict[str, list[Flow]]] = [{arc: [] for arc in ARCS} for _ in instance.loops]
-        for flow, arcs in self.served.items():
-            for riders, arc in zip(self.riders, arcs, strict=True):
-                riders[arc].append(flow)
+        #: For each loop, the arc of each flow that is served.
+        self._columns = list(zip(*self.served.values(), strict=True)) or [() for _ in instance.loops]
+        volumes = [flow.volume for flow in self.served]
         self.volumes = [
-            {arc: fsum(flow.volume for flow in riders[arc]) for arc in ARCS} for riders in self.riders
+            {arc: fsum(compress(volumes, map(arc.__eq__, column))) for arc in ARCS}
+            for column in self._columns
         ]
+        self._lengths = [{arc: loop.length(arc) for arc in ARCS} for loop in instance.loops]
         self.shortest = fsum(min(map(loop.length, ARCS)) for loop in instance.loops)
 
+    @cached_property
+    def riders(self) -> list[dict[str, list[Flow]]]:
+        return [
+            {arc: list(compress(self.served, map(arc.__eq__, column))) for arc in ARCS}
+            for column in self._columns
+        ]
+
     def length(self, arcs: tuple[str, ...]) -> float:
-        return fsum(loop.length(arc) for loop, arc in zip(self.instance.loops, arcs, strict=True))
+        return fsum(map(getitem, self._lengths, arcs))
 
     def earnings(self, flow: Flow, length: float) -> Objective:
         given = self.instance.parameters

@@ -3,6 +3,7 @@
 from railga.corridor.check import RULES_OF_THE_WHOLE, check
 from railga.corridor.generate import generate
 from railga.corridor.instance import Instance, close_arc
+from railga.corridor.locks import idle_locks
 from railga.corridor.picture import depict
 from railga.corridor.plan import Plan
 from railga.corridor.sheets import PLAN_SHEETS, changes, summarise, tabulate
@@ -19,6 +20,7 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    idle_locks=idle_locks,
     methods={
         "auto": "railga.corridor.solve:AUTO",
         "ga": "railga.corridor.solve:GA",

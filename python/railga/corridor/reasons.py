@@ -1,5 +1,6 @@
 """Which of the paper's three situations holds, and why a flow is unserved."""
 
+from collections.abc import Iterable
 from math import fsum
 
 from railga.arrays import limits
@@ -52,25 +53,30 @@ def cannot_take_all(instance: Instance, loop: Loop) -> list[str]:
     return [f"{meaning if number == 3 else unsplit}; add capacity, or set serve_all to false"]
 
 
-def unserved_reason(loads: Loads, flow: Flow) -> str:
+def unserved_reasons(loads: Loads, flows: Iterable[Flow]) -> dict[str, str]:
     instance = loads.instance
-    if why := too_large(instance, flow):
-        return why
     lengths = loads.shortest, fsum(max(map(loop.length, ARCS)) for loop in instance.loops)
-    if (best := max(loads.earnings(flow, length).total for length in lengths)) <= 0:
-        return f"it earns nothing on any route (at best {best:,.2f}); raise its rates"
+    largest = min(max(capacities(loop)) for loop in instance.loops)
     rooms = [
         [most - volumes[arc] for arc, most in zip(ARCS, capacities(loop), strict=True)]
         for loop, volumes in zip(instance.loops, loads.volumes, strict=True)
     ]
-    if full := [(sum(room), n) for n, room in enumerate(rooms) if exceeds(flow.volume, max(room))]:
-        number = min(full)[1]
-        left = f"{max(*rooms[number], 0):,.6g} left for its {flow.volume:,g}"
-        return f"capacity is used up: loop {instance.loops[number].id} has at most {left}"
-    open_lengths = [
-        [loop.length(arc) for arc, left in zip(ARCS, room, strict=True) if not exceeds(flow.volume, left)]
-        for loop, room in zip(instance.loops, rooms, strict=True)
-    ]
-    if max(loads.earnings(flow, fsum(map(pick, open_lengths))).total for pick in (min, max)) <= 0:
-        return "it earns nothing on the arcs that still have room; raise its rates"
-    return "the search ended before placing it; allow more time"
+    fullest_first = sorted(range(len(rooms)), key=lambda number: sum(rooms[number]))
+
+    def reason(flow: Flow) -> str:
+        if exceeds(flow.volume, largest) and (why := too_large(instance, flow)):
+            return why
+        if (best := max(loads.earnings(flow, length).total for length in lengths)) <= 0:
+            return f"it earns nothing on any route (at best {best:,.2f}); raise its rates"
+        for number in (number for number in fullest_first if exceeds(flow.volume, max(rooms[number]))):
+            left = f"{max(*rooms[number], 0):,.6g} left for its {flow.volume:,g}"
+            return f"capacity is used up: loop {instance.loops[number].id} has at most {left}"
+        open_lengths = [
+            [loop.length(arc) for arc, left in zip(ARCS, room, strict=True) if not exceeds(flow.volume, left)]
+            for loop, room in zip(instance.loops, rooms, strict=True)
+        ]
+        if max(loads.earnings(flow, fsum(map(pick, open_lengths))).total for pick in (min, max)) <= 0:
+            return "it earns nothing on the arcs that still have room; raise its rates"
+        return "the search ended before placing it; allow more time"
+
+    return {flow.id: reason(flow) for flow in flows}

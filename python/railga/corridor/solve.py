@@ -5,15 +5,14 @@ import math
 from railga.corridor.instance import ARCS, Instance
 from railga.corridor.network import Arcs, Network
 from railga.corridor.plan import Loads, Plan, Routing
-from railga.corridor.reasons import cannot_take_all, unserved_reason
+from railga.corridor.reasons import cannot_take_all, unserved_reasons
 from railga.corridor.settings import GaSettings
 from railga.errors import NoPlanError
-from railga.job import Budget, Found, Job, Method
+from railga.first_plan import FirstPlan
+from railga.job import Budget, Found, Job, Method, Proof, proof
 from railga.settings import AutoSettings
 from railga.verdict import CORE_TOLERANCE
 
-#: Making and checking a plan takes about this long for each flow and loop.
-SECONDS_PER_ARC = 3e-6
 #: Covers what the core counts as negligible, as a share of the flows' income and cost.
 SAFETY = 2e-9
 
@@ -51,10 +50,25 @@ class Outset:
                     left[side] -= flow.volume
         return network.arrays_of(kept)
 
-    def budget(self) -> Budget:
-        return self.job.budget(
-            SECONDS_PER_ARC * len(self.instance.flows) * len(self.instance.loops), self.found
+    def first_plan(self, *, held_back: bool = False) -> FirstPlan[Arcs]:
+        def build(budget: Budget, _: Arcs | None) -> tuple[Arcs, str, float]:
+            array, stop_reason = self.knapsacks(budget, AutoSettings())[:2]
+            return self.better(array), stop_reason, 1.0
+
+        return FirstPlan(self.job, None, build, self.found, held_back=held_back)
+
+    def knapsacks(self, budget: Budget, settings: AutoSettings) -> tuple[Arcs, str, float]:
+        """The core's `auto`. Raises `NoPlanError` if it proves that there is no plan."""
+        array, stop_reason, bound, blocked_at = self.network.core.search(
+            budget, settings, self.start, self.job.change_cost
         )
+        if blocked_at is not None:
+            raise NoPlanError(True, cannot_take_all(self.instance, self.instance.loops[blocked_at]))
+        return array, stop_reason, bound
+
+    def cost(self, array: Arcs) -> float | None:
+        profit = self.network.core.profit(array)
+        return None if profit is None else -profit
 
     def better(self, array: Arcs) -> Arcs:
         """The start, if it earns more."""
@@ -71,29 +85,25 @@ class Outset:
             )
         served, flows = self.network.served(array), self.instance.flows
         loads = Loads(self.instance, Plan(tuple(Routing(flow.id, arcs) for flow, arcs in served.items())))
-        routings = (
-            Routing(f.id, served[f]) if f in served else Routing(f.id, (), unserved_reason(loads, f))
-            for f in flows
-        )
+        reasons = unserved_reasons(loads, (flow for flow in flows if flow not in served))
+        routings = (Routing(flow.id, served.get(flow, ()), reasons.get(flow.id)) for flow in flows)
         bound = None if bound is None else profit if stop_reason == "optimal" else max(bound, profit)
         return Found(Plan(tuple(routings)), profit, stop_reason, bound, tuple(self.notes))
 
 
-def knapsacks(outset: Outset, job: Job, settings: AutoSettings) -> tuple[Arcs, str, float]:
-    """The core's `auto` on `job`'s budget. Raises `NoPlanError` if it proves that there is no plan."""
-    budget = outset.budget() if job is outset.job else job.budget()
-    array, stop_reason, bound, blocked_at = outset.network.core.search(
-        budget, settings, outset.start, job.change_cost
-    )
-    if blocked_at is not None:
-        raise NoPlanError(True, cannot_take_all(outset.instance, outset.instance.loops[blocked_at]))
-    return array, stop_reason, bound
-
-
 def _run_auto(instance: Instance, job: Job, settings: AutoSettings) -> Found:
     outset = Outset(instance, job)
-    array, stop_reason, bound = knapsacks(outset, job, settings)
-    found = outset.found(outset.better(array), stop_reason, _safe(outset.network, bound))
+    first = outset.first_plan()
+
+    def search() -> Found:
+        array, stop_reason, bound = outset.knapsacks(job.budget(found=outset.found), settings)
+        # Cut short, the search may not get as far as the first plan did.
+        costs = outset.cost(first.solution), outset.cost(array)
+        if not job.change_cost and costs[0] is not None and (costs[1] is None or costs[0] < costs[1]):
+            array = first.solution
+        return outset.found(outset.better(array), stop_reason, _safe(outset.network, bound))
+
+    found = first.improved(search)
     if not job.change_cost:
         job.reached(found.total)
     return found
@@ -101,24 +111,28 @@ def _run_auto(instance: Instance, job: Job, settings: AutoSettings) -> Found:
 
 def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
     outset = Outset(instance, job)
-    array, cost, stop_reason = outset.network.core.evolve(outset.budget(), settings, outset.start)
-    if cost == math.inf:
-        # Every flow must be served, and no member managed that.
-        array = knapsacks(outset, job, AutoSettings())[0]
-    return outset.found(outset.better(array), stop_reason)
+    first = outset.first_plan(held_back=True)
+
+    def evolve() -> Found:
+        array, cost, stop_reason = outset.network.core.evolve(
+            job.budget(found=outset.found), settings, outset.start
+        )
+        return first.unless_beaten(None if cost == math.inf else array, stop_reason, outset.cost)
+
+    return first.improved(evolve)
 
 
 AUTO = Method(AutoSettings, _run_auto, prices_changes=True)
 GA = Method(GaSettings, _run_ga)
 
 
-def prove(instance: Instance, job: Job) -> tuple[float, bool]:
-    """An upper bound on the profit, and whether it had stopped falling before the job's time ran out."""
+def prove(instance: Instance, job: Job) -> Proof:
+    """An upper bound on the profit."""
     network = Network(instance)
     bound, converged, blocked_at = network.core.bound(job.budget())
     if blocked_at is not None:
         raise NoPlanError(True, cannot_take_all(instance, instance.loops[blocked_at]))
-    return _safe(network, bound), converged
+    return proof(_safe(network, bound), converged)
 
 
 def _safe(network: Network, bound: float) -> float:

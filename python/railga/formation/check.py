@@ -16,7 +16,7 @@ RULES_OF_THE_WHOLE = frozenset({"must_be_served", "min_cars"})
 
 def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
     """The plan's cost, term by term, and its breaches."""
-    given, loads, times = instance.parameters, Loads(instance, plan), Distances.over(instance.links, "time")
+    given, loads, times = instance.parameters, Loads(instance, plan), least_times(instance)
     violations = list(listing("shipment", instance.shipments, plan.shipments))
     for shipment in instance.shipments:
         violations += itinerary_breaches(instance, loads, shipment, times)
@@ -41,6 +41,12 @@ def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
         underload=(given.underload_cost or 0) * fsum(short),
     )
     return Verdict(objective, tuple(violations))
+
+
+def least_times(instance: Instance) -> Distances:
+    """Ready for the test of each shipment's detour."""
+    limited = () if instance.parameters.max_detour is None else instance.shipments
+    return Distances.over(instance.links, "time").prepare((s.origin, s.destination) for s in limited)
 
 
 def slowing(instance: Instance, cars: float, capacity: float | None) -> float:

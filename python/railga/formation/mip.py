@@ -14,15 +14,17 @@ from railga.formation.reasons import require_itineraries
 from railga.formation.settings import MipSettings
 from railga.formation.solve import Outset
 from railga.highs.exact import solve_exactly, tightened_bound
-from railga.highs.integer import refuse_if_large
+from railga.highs.integer import DEFAULT_SECONDS, refuse_if_large
 from railga.highs.program import Program
-from railga.job import Found, Job, Method
+from railga.job import Found, Job, Method, Proof
 from railga.verdict import CORE_TOLERANCE
 
 #: A link or a train that at most this many shipments can take has its cost tabulated, which is far tighter.
 MOST_FOR_SUBSETS = 5
 #: Tangents that each cost has from the start.
 FIRST_TANGENTS = 16
+#: A steeper tangent, in the program's units, would be beyond HiGHS's precision. Without it a cost is only lower.
+STEEPEST = 1e7
 #: The bound goes on with the exact model if there are at most this many itineraries.
 MOST_FOR_BOUND = 5000
 REMEDY = "set overload_cost and underload_cost to see which limits are in the way"
@@ -37,7 +39,7 @@ def _choices(network: Network, most: int) -> Choices:
     choices, size = [], 0
     for number, shipment in enumerate(network.instance.shipments):
         if locked := network.locked.get(shipment.id):
-            found, complete = [[network.train_numbers[train] for train in locked]], True
+            found, complete = [[network.number(train) for train in locked]], True
         else:
             found, complete = network.core.itineraries(number, max(most - size, 1))
         size += len(found)
@@ -62,24 +64,17 @@ class FormationModel:
         #: For each that has tangents, the columns of its load and of its time.
         self.loads: dict[int, tuple[int, int]] = {}
         self.touched: set[tuple[int, float]] = set()
-        limits = [
-            *((link.max_cars, None) for link in instance.directions.values()),
-            *((None, train.min_cars) for train in instance.all_trains),
-        ]
         for resource, shipments in takers.items():
             riders = [(instance.shipments[number].cars, columns) for number, columns in shipments.items()]
             add = self._add_subsets if len(riders) <= MOST_FOR_SUBSETS else self._add_tangents
-            add(resource, riders, *limits[resource])
+            add(resource, riders, *network.core.limits(resource))
 
-    def _add_subsets(self, resource: int, riders: Riders, most: float | None, least: float | None) -> None:
+    def _add_subsets(self, resource: int, riders: Riders, most: float, least: float) -> None:
         """A column for each set of riders, at its exact cost."""
         given, columns = self.network.instance.parameters, {}
         for chosen in product((False, True), repeat=len(riders)):
             load = math.fsum(cars for cars, _ in compress(riders, chosen))
-            over, short = (
-                0 if most is None else max(load - most, 0),
-                max((least or 0) - load, 0) if load else 0,
-            )
+            over, short = max(load - most, 0), max(least - load, 0) if load else 0
             breaches = (over, given.overload_cost), (short, given.underload_cost)
             if all(cost is not None or cars <= CORE_TOLERANCE for cars, cost in breaches):
                 fines = sum(cars * (cost or 0) for cars, cost in breaches)
@@ -89,13 +84,13 @@ class FormationModel:
             holding = ((column, -1) for column, chosen in columns.items() if chosen[place])
             self.program.row([*holding, *((column, 1) for column in own)], 0, 0)
 
-    def _add_tangents(self, resource: int, riders: Riders, most: float | None, least: float | None) -> None:
+    def _add_tangents(self, resource: int, riders: Riders, most: float, least: float) -> None:
         program, given = self.program, self.network.instance.parameters
         load, _ = self.loads[resource] = program.variable(), program.variable(program.scale)
         program.row([(load, -1), *((column, cars) for cars, columns in riders for column in columns)], 0, 0)
         for step in range(FIRST_TANGENTS + 1):
             self._touch(resource, sum(cars for cars, _ in riders) * step / FIRST_TANGENTS)
-        if most is not None:
+        if most < math.inf:
             program.row([(load, 1), *self._breach(given.overload_cost, -1)], upper=most)
         if least:
             runs = program.binary()
@@ -107,9 +102,10 @@ class FormationModel:
         return [] if cost is None else [(self.program.variable(cost), sign)]
 
     def _touch(self, resource: int, cars: float) -> bool:
-        """Adds the tangent at this load. False if it is there already."""
+        """Adds the tangent at this load. False if it is there already, or too steep."""
         (slope, clearance, _), (load, time) = self.network.core.tangent(resource, cars), self.loads[resource]
-        if is_new := (key := (resource, float(f"{slope:.9g}"))) not in self.touched:
+        key = resource, float(f"{slope:.9g}")
+        if is_new := key not in self.touched and slope <= STEEPEST * self.program.scale:
             self.touched.add(key)
             self.program.row(
                 [(time, 1), (load, -slope / self.program.scale)], lower=-clearance / self.program.scale
@@ -124,23 +120,23 @@ class FormationModel:
         plan = numbers([(number, train) for number, trains in enumerate(chosen) for train in trains], 2)
         return plan, self.network.core.cost(plan)
 
-    def tighten(self, values: Floats) -> bool:
-        # No tangent reaches into the hollows of a curve that is not convex. There, plans are ruled out one by one.
+    def tighten(self, values: Floats, shortfall: float | None) -> bool:
+        # No tangent reaches into the hollows of a curve that is not convex. There, plans are charged one by one.
         if not sum(self._touch(resource, max(values[load], 0)) for resource, (load, _) in self.loads.items()):
-            self.program.exclude((column for columns in self.columns for column in columns), values)
+            self.program.exclude(
+                (column for columns in self.columns for column in columns), values, shortfall
+            )
         return True
 
 
 def _solve(outset: Outset, most: int) -> Found:
-    network, first = outset.network, outset.fallback()
+    job, network = outset.job, outset.network
     refuse_if_large(len(network.instance.shipments), most)
-    return solve_exactly(
-        outset.job,
-        FormationModel,
-        (network, most),
-        (first, network.core.cost(first)),
-        outset.found,
-        remedy=REMEDY,
+    job.limit_by_default(DEFAULT_SECONDS)
+    first = outset.first_plan()
+    standing = first.solution, network.core.cost(first.solution)
+    return first.improved(
+        lambda: solve_exactly(job, FormationModel, (network, most), standing, outset.found, remedy=REMEDY)
     )
 
 
@@ -151,10 +147,12 @@ def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
 MIP = Method(MipSettings, _run)
 
 
-def prove(instance: Instance, job: Job) -> tuple[float, bool]:
-    """A lower bound, and whether it had stopped rising before the job's time ran out."""
-    network = Network(instance, job.threads)
-    require_itineraries(network)
+def prove(instance: Instance, job: Job) -> Proof:
+    network = Network(instance, job)
+    if network.seconds_needed is not None or network.core.stranded()[1]:
+        # Without every train, and an itinerary for every shipment, nothing more is known.
+        return 0.0, "time_limit"
+    require_itineraries(network, job)
     value, converged = network.core.bound(job.budget())
 
     def solve() -> Found:

@@ -8,6 +8,7 @@ from math import fsum
 from typing import Annotated, ClassVar
 
 from railga.formation.instance import Instance, Shipment, Train
+from railga.formation.trains import MadeTrains, trains_of
 from railga.tables import BasePlan, Header, Id, IdList, Number
 from railga.verdict import Costs
 
@@ -57,21 +58,27 @@ class Loads:
     """What rides each train and link. Where a shipment is repeated its first entry counts, and unknown trains don't."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.trains = {train.id: train for train in instance.all_trains}
-        if instance.trains is None:
-            by_path = {train.path: train for train in instance.all_trains}
-            self.trains |= {t.id: by_path[tuple(t.path)] for t in plan.trains if tuple(t.path) in by_path}
+        known = trains_of(instance)
         self.listed = {entry.id: tuple(entry.trains) for entry in reversed(plan.shipments)}
+        by_path = (
+            {t.id: known.on(tuple(t.path)) for t in plan.trains} if isinstance(known, MadeTrains) else {}
+        )
+        names = {name for its in self.listed.values() for name in its}.union(t.id for t in plan.trains)
+        #: Those that the plan names, by its names for them.
+        self.trains = {name: train for name in names if (train := by_path.get(name) or known.named(name))}
         self.rides = {
             s.id: [self.trains[name] for name in self.listed.get(s.id, ()) if name in self.trains]
             for s in instance.shipments
         }
-        self.riders: dict[Train, list[Shipment]] = defaultdict(list)
+        riders = defaultdict(list)
         for shipment in instance.shipments:
             for train in self.rides[shipment.id]:
-                self.riders[train].append(shipment)
-        running = (train for train in instance.all_trains if train in self.riders)
-        self.on_train = {train: fsum(s.cars for s in self.riders[train]) for train in running}
+                riders[train.id].append(shipment)
+        running = sorted({t.id: t for t in self.trains.values() if t.id in riders}.values(), key=known.rank)
+        self.riders: dict[Train, list[Shipment]] = defaultdict(
+            list, {train: riders[train.id] for train in running}
+        )
+        self.on_train = {train: fsum([s.cars for s in riders[train.id]]) for train in running}
         passing = defaultdict(list)
         for train, cars in self.on_train.items():
             for hop in pairwise(train.path):

@@ -3,6 +3,7 @@
 from railga.formation.check import RULES_OF_THE_WHOLE, check
 from railga.formation.generate import generate
 from railga.formation.instance import Instance
+from railga.formation.locks import idle_locks
 from railga.formation.picture import depict
 from railga.formation.plan import Plan
 from railga.formation.sheets import PLAN_SHEETS, changes, summarise, tabulate
@@ -19,6 +20,7 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    idle_locks=idle_locks,
     methods={
         "auto": "railga.formation.solve:AUTO",
         "ga": "railga.formation.solve:GA",

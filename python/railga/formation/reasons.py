@@ -6,21 +6,29 @@ from collections.abc import Iterator
 
 from railga.distances import Distances
 from railga.errors import NoPlanError
+from railga.first_plan import rounded_up
 from railga.formation.instance import Instance, Shipment
 from railga.formation.network import Network
+from railga.job import Job
 from railga.verdict import exceeds
 
 
-def require_itineraries(network: Network) -> None:
+def require_itineraries(network: Network, job: Job) -> None:
     """Raises `NoPlanError` if a shipment has no itinerary, or a yard more traffic than its links may carry."""
-    instance, usual = network.instance, network.rides(network.core.usual())
+    instance, (numbers, untried) = network.instance, network.core.stranded()
     times = Distances.over(instance.links, "time")
-    stranded = [(number, s) for number, s in enumerate(instance.shipments) if not usual[s.id]]
+    stranded = [] if untried else [(number, instance.shipments[number]) for number in numbers]
+    times.prepare((s.origin, s.destination) for _, s in stranded)
     overloads = list(_overloaded_yards(instance))
     if stranded or overloads:
         proved = bool(overloads) or any(network.core.itineraries(number, 1)[1] for number, _ in stranded)
         reasons = (f"shipment {s.id} cannot be served: {_why(instance, s, times)}" for _, s in stranded)
         raise NoPlanError(proved, [*reasons, *overloads])
+    if untried:
+        share = 1 - untried / len(instance.shipments)
+        needed = rounded_up(job.lead_seconds + 2 * job.seconds / max(share, 0.01))
+        reason = f"{untried:,} shipments had no time to look for trains; they need a time limit of about {needed} s"
+        raise NoPlanError(False, [reason])
 
 
 def _why(instance: Instance, shipment: Shipment, times: Distances) -> str:

@@ -1,6 +1,5 @@
 """`method="mip"` for any problem that has one integer program: HiGHS in a child process, with news on the way."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,14 +8,16 @@ from typing import Any, Protocol
 import numpy as np
 
 from railga.arrays import Floats
-from railga.errors import InputError, NoPlanError
-from railga.highs.integer import DEFAULT_SECONDS, GAP, State, solve_integer
+from railga.errors import InputError, NoPlanError, SolverError
+from railga.highs.integer import DEFAULT_SECONDS, GAP, Effort, State, solve_integer
 from railga.highs.program import Program
-from railga.isolated import Send, messages
-from railga.job import Found, Job
+from railga.isolated import ChildDied, Send, messages
+from railga.job import Found, Job, Proof, proof
 
 #: Covers the rounding in a bound's sums.
 SAFETY = 1e-9
+#: The ways in which HiGHS, or its process, gives out.
+FAILURES = (SolverError, ChildDied, MemoryError)
 
 
 class ExactModel(Protocol):
@@ -27,8 +28,8 @@ class ExactModel(Protocol):
     def read(self, values: Floats) -> tuple[Any, float | None]:
         """A solution as a plan, with its true cost, or `None` if it breaks a rule."""
 
-    def tighten(self, values: Floats) -> bool:
-        """Cuts off a solution that was charged too little. False if that cannot be done."""
+    def tighten(self, values: Floats, shortfall: float | None) -> bool:
+        """Charges a solution the `shortfall` that it lacks, or cuts it off if it breaks a rule. False if it cannot."""
 
 
 @dataclass(frozen=True)
@@ -62,28 +63,46 @@ def solve_exactly(
             job.reached(job.sign * news.cost)
 
     note()
-    for news in messages(_optimise, (build, arguments, news, job.seed, job.iteration_limit), job.is_over):  # noqa: B007, B020
-        note()
+    effort = Effort(job.seed, job.threads, job.iteration_limit)
+    try:
+        for news in messages(_optimise, (build, arguments, news, effort), job.is_over):  # noqa: B007, B020
+            note()
+    except FAILURES as error:
+        if news.cost is None:
+            raise NoPlanError(False, [f"the exact model failed: {error}"]) from None
+        return found(news.plan, failed(job, error), None)
     if news.stop_reason == "infeasible":
         raise NoPlanError(True, [f"the exact model has no solution; {remedy}"])
     return found(news.plan, news.stop_reason, None if news.bound is None else job.sign * news.bound)
 
 
-def tightened_bound(
-    job: Job, value: float, converged: bool, solve: Callable[[], Found]
-) -> tuple[float, bool]:
+def failed(job: Job, error: BaseException) -> str:
+    """Says that HiGHS gave out, and returns the stop reason."""
+    job.warnings.append(
+        f"the solver gave out, and what was found before that stands: {error or 'out of memory'}"
+    )
+    return "solver_failed"
+
+
+def slack(program: Program, cost: float) -> float:
+    """By how much HiGHS's tolerances can leave a bound from the cost that it proves."""
+    return 1e-6 * program.scale + 4 * GAP * abs(cost)
+
+
+def tightened_bound(job: Job, value: float, converged: bool, solve: Callable[[], Found]) -> Proof:
     """A lower bound, raised by what `solve` proves with the exact model, unless it refuses that as too large."""
+    value, stop_reason = proof(value, converged)
     try:
         if not job.is_over():
             exact = solve()
-            value, converged = max(value, exact.bound or 0.0), exact.stop_reason == "optimal"
+            value, stop_reason = max(value, exact.bound or 0.0), exact.stop_reason
     except InputError:
         pass
     except NoPlanError as error:
         if error.proved:
             raise
-        converged = False
-    return value * (1 - SAFETY), converged
+        stop_reason = "time_limit" if job.is_over() else failed(job, SolverError(error.reasons[0]))
+    return value * (1 - SAFETY), "converged" if stop_reason in ("optimal", "completed") else stop_reason
 
 
 def _optimise(
@@ -91,8 +110,7 @@ def _optimise(
     build: Callable[..., ExactModel],
     arguments: tuple[Any, ...],
     news: News,
-    seed: int,
-    nodes: int | None,
+    effort: Effort,
 ) -> None:
     """The child's work."""
     model, counted = build(*arguments), 0
@@ -108,20 +126,27 @@ def _optimise(
         bound = bound if bound is None or news.cost is None else min(bound, news.cost)
         send(news := replace(news, nodes=counted + state.nodes, bound=bound))
 
-    while True:
-        if model.program.columns:
-            last = solve_integer(
-                model.program, seed, None if nodes is None else max(nodes - counted, 0), tell
-            )
-        else:
-            tell(last := State(np.zeros(0), None, 0, "infeasible"))
-        counted, slack = news.nodes, 1e-6 * model.program.scale + 4 * GAP * abs(news.cost or 0)
-        proved = news.cost is not None and news.cost - slack <= (
-            -math.inf if last.bound is None else last.bound
+    if not model.program.columns:
+        # With nothing to choose, the plan without any choices is the only one.
+        tell(State(np.zeros(0), None, 0))
+        return send(
+            replace(news, bound=news.cost, stop_reason="infeasible" if news.cost is None else "optimal")
         )
-        if news.cost is not None and (proved or last.ending == "infeasible"):
+    while True:
+        last = solve_integer(model.program, effort.after(counted), tell)
+        counted = news.nodes
+        if news.cost is not None and last.ending == "infeasible":
+            raise SolverError("HiGHS called the model infeasible, though this plan keeps every rule")
+        if (
+            news.cost is not None
+            and last.bound is not None
+            and news.cost - slack(model.program, news.cost) <= last.bound
+        ):
             return send(replace(news, bound=news.cost, stop_reason="optimal"))
-        if last.ending != "optimal" or last.values is None or not model.tighten(last.values):
-            return send(
-                replace(news, stop_reason="completed" if last.ending == "optimal" else last.ending or "")
-            )
+        if last.ending != "optimal" or last.values is None or last.cost is None:
+            return send(replace(news, stop_reason=last.ending or ""))
+        cost = model.read(last.values)[1]
+        if not model.tighten(
+            last.values, None if cost is None else cost - last.cost + slack(model.program, cost)
+        ):
+            return send(replace(news, stop_reason="completed"))

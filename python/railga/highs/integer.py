@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import highspy
 import numpy as np
 
 from railga.arrays import Floats
 from railga.errors import Fault, InputError
 from railga.highs.program import Program
+from railga.highs.running import Status, failure, run, set_options
 
 #: HiGHS stops when its bound is within this share of its best solution.
 GAP = 1e-7
@@ -18,11 +18,23 @@ GAP = 1e-7
 DEFAULT_SECONDS = 60.0
 
 _ENDINGS = {
-    highspy.HighsModelStatus.kOptimal: "optimal",
-    highspy.HighsModelStatus.kInfeasible: "infeasible",
-    highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",
-    highspy.HighsModelStatus.kSolutionLimit: "iterations",
+    Status.kOptimal: "optimal",
+    Status.kInfeasible: "infeasible",
+    Status.kUnboundedOrInfeasible: "infeasible",
+    Status.kSolutionLimit: "iterations",
 }
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`nodes` is the most that the search may explore."""
+
+    seed: int = 0
+    threads: int = 1
+    nodes: int | None = None
+
+    def after(self, nodes: int) -> "Effort":
+        return self if self.nodes is None else replace(self, nodes=max(self.nodes - nodes, 0))
 
 
 @dataclass(frozen=True)
@@ -33,17 +45,23 @@ class State:
     bound: float | None
     nodes: int
     ending: str | None = None
+    #: What the program charges for its best solution, at the end.
+    cost: float | None = None
 
 
 def refuse_if_large(variables: int, most: int) -> None:
     if variables > most:
-        message = f"this instance needs {variables:,} variables or more, and method mip takes {most:,}"
-        remedy = "use --method auto, with --bound to see how close it is, or raise max_variables in --config"
-        raise InputError(Fault(message=message, remedy=remedy))
+        raise too_large(variables, most)
 
 
-def solve_integer(program: Program, seed: int, nodes: int | None, tell: Callable[[State], None]) -> State:
-    """Has no time limit: run it in a child process. The last state is both told and returned."""
+def too_large(variables: int, most: int) -> InputError:
+    message = f"this instance needs {variables:,} variables or more, and method mip takes {most:,}"
+    remedy = "use --method auto, with --bound to see how close it is, or raise max_variables in --config"
+    return InputError(Fault(message=message, remedy=remedy))
+
+
+def solve_integer(program: Program, effort: Effort, tell: Callable[[State], None]) -> State:
+    """Has no time limit: run it in a child process. The last state is both told and returned. Raises `SolverError`."""
 
     def state(values: Any, lower: float, explored: int, ending: str | None = None) -> State:
         bound = (
@@ -54,23 +72,29 @@ def solve_integer(program: Program, seed: int, nodes: int | None, tell: Callable
     program.flush()
     highs = program.highs
     # The log goes nowhere, but only with it does HiGHS report its bound.
-    options = {"mip_rel_gap": GAP, "mip_abs_gap": 0.0, "random_seed": seed % 2**31, "output_flag": True}
-    for name, value in (
-        options | ({} if nodes is None else {"mip_max_nodes": min(nodes, 2**31 - 1)})
-    ).items():
-        highs.setOptionValue(name, value)
+    set_options(highs, mip_rel_gap=GAP, mip_abs_gap=0.0, random_seed=effort.seed % 2**31, output_flag=True)
+    set_options(highs, mip_max_nodes=min(2**31 - 1 if effort.nodes is None else effort.nodes, 2**31 - 1))
     highs.cbMipImprovingSolution.subscribe(
         lambda e: tell(state(e.data_out.mip_solution, e.data_out.mip_dual_bound, e.data_out.mip_node_count))
     )
     highs.cbMipLogging.subscribe(
         lambda e: tell(state(None, e.data_out.mip_dual_bound, e.data_out.mip_node_count))
     )
-    highs.run()
+    for presolve in ("choose", "off"):
+        # Presolve can fail, or call a model infeasible that is not, where numbers differ widely.
+        set_options(highs, presolve=presolve)
+        if _ENDINGS.get(status := run(highs, effort.threads), "infeasible") != "infeasible":
+            break
+        highs.clearSolver()
     highs.cbMipImprovingSolution.clear()
     highs.cbMipLogging.clear()
-    info, status, solution = highs.getInfo(), highs.getModelStatus(), highs.getSolution()
+    info, solution = highs.getInfo(), highs.getSolution()
     if status not in _ENDINGS:
-        raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}; use --method auto")
+        raise failure(highs, status)
     values = solution.col_value if solution.value_valid else None
-    tell(last := state(values, info.mip_dual_bound, info.mip_node_count, _ENDINGS[status]))
+    ending, cost = _ENDINGS[status], info.objective_function_value * program.scale + program.constant
+    last = state(
+        values, math.inf if ending == "infeasible" else info.mip_dual_bound, info.mip_node_count, ending
+    )
+    tell(last := replace(last, cost=None if values is None else cost))
     return last

@@ -1,21 +1,18 @@
 """Programs that the Rust core has built whole."""
 
-import time
 from collections.abc import Callable
-from typing import Any
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 
 from railga.arrays import Floats
-from railga.highs.program import Program
+from railga.highs.program import MOST_COST, Program
+from railga.highs.running import run, set_options
 
 #: Columns as (cost, lower, upper, whether integer, entries); the entries' rows and values, column by column;
 #: rows as (lower, upper); a solution to begin with as (column, value); and a constant cost.
 Matrix = tuple[Floats, NDArray[np.uint32], Floats, Floats, Floats, float]
-#: How often a linear program asks whether to stop, in seconds.
-POLL = 0.05
 #: A restricted model counts as solved within this share of its bound.
 RESTRICTED_GAP = 1e-4
 
@@ -29,7 +26,14 @@ def program_of(matrix: Matrix, scale: float) -> Program:
     highs.addRows(len(rows), *rows.T.copy(), 0, none, none, np.zeros(0))
     program.require(
         highs.addCols(
-            len(costs), costs / scale, lower, upper, len(values), starts, indices.astype(np.int32), values
+            len(costs),
+            np.minimum(costs / scale, MOST_COST),
+            lower,
+            upper,
+            len(values),
+            starts,
+            indices.astype(np.int32),
+            values,
         )
     )
     highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
@@ -40,31 +44,16 @@ def program_of(matrix: Matrix, scale: float) -> Program:
 
 def optimum(matrix: Matrix, scale: float, stop: Callable[[], bool]) -> Floats | None:
     """The solution of a linear program, unless `stop` says so first."""
-    highs, asked = program_of(matrix, scale).highs, time.monotonic()
-
-    def poll(event: Any) -> None:
-        nonlocal asked
-        if time.monotonic() > asked + POLL:
-            asked = time.monotonic()
-            event.interrupt(stop())
-
-    # Presolve cannot be interrupted.
-    highs.setOptionValue("presolve", "off")
-    highs.cbSimplexInterrupt.subscribe(poll)
-    highs.run()
-    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return np.array(highs.getSolution().col_value) if solved else None
+    program = program_of(matrix, scale)
+    return program.solution()[1] if program.solve_linear(stop) else None
 
 
-def best_within(matrix: Matrix, seconds: float, *, scale: float, seed: int) -> list[float] | None:
+def best_within(
+    matrix: Matrix, seconds: float, *, scale: float, seed: int, threads: int = 1
+) -> list[float] | None:
     """The best solution of an integer program in about that time. HiGHS can overrun it: use a child process."""
     highs = program_of(matrix, scale).highs
-    for name, value in {
-        "time_limit": max(seconds, 0.0),
-        "mip_rel_gap": RESTRICTED_GAP,
-        "random_seed": seed % 2**31,
-    }.items():
-        highs.setOptionValue(name, value)
-    highs.run()
+    set_options(highs, time_limit=max(seconds, 0.0), mip_rel_gap=RESTRICTED_GAP, random_seed=seed % 2**31)
+    run(highs, threads)
     is_feasible = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return list(highs.getSolution().col_value) if is_feasible else None

@@ -8,10 +8,13 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from railga.errors import SolverError
+from railga.highs.running import set_options, solve_linear
+
 Terms = Iterable[tuple[int, float]]
 
-#: HiGHS is asked for so many seconds at a time, which is how soon a linear program can be stopped.
-SLICE = 0.4
+#: HiGHS takes a cost from 1e20 up for infinite. Charging less than the truth keeps a bound valid.
+MOST_COST = 1e18
 
 
 class _Batch:
@@ -47,7 +50,8 @@ class Program:
 
     def __init__(self, scale: float = 1.0) -> None:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self.highs.setOptionValue("output_flag", False)
+        # By default it refuses coefficients from 1e15 up, which an instance may have.
+        set_options(self.highs, output_flag=False, large_matrix_value=math.inf)
         self.scale = scale
         #: Belongs to every solution's cost, but HiGHS does not see it.
         self.constant = 0.0
@@ -62,7 +66,7 @@ class Program:
         """A new column, with its coefficients in existing `rows`."""
         if rows and self._new_rows.lower:
             self.flush()
-        self._costs.append(cost / self.scale)
+        self._costs.append(min(cost / self.scale, MOST_COST))
         self._new_columns.add(rows, 0.0, upper)
         if integer:
             self._integers.append(self.columns)
@@ -82,14 +86,15 @@ class Program:
         if cost:
             self.row([*terms, (self.variable(cost), 1), (self.variable(cost), -1)], 0, 0)
 
-    def exclude(self, binaries: Iterable[int], values: NDArray[np.float64]) -> None:
-        """Forbids this one setting of `binaries`."""
-        terms = [(column, 1 if values[column] > 0.5 else -1) for column in binaries]
-        self.row(terms, upper=sum(sign > 0 for _, sign in terms) - 1)
+    def exclude(self, binaries: Iterable[int], values: NDArray[np.float64], price: float | None) -> None:
+        """Charges `price` more for this one setting of `binaries`; without a price, forbids it."""
+        terms = [(column, 1) if values[column] > 0.5 else (column, -1) for column in binaries]
+        most = sum(sign > 0 for _, sign in terms) - 1
+        self.row(terms if price is None else [*terms, (self.variable(price, 1), -1)], upper=most)
 
     def require(self, *statuses: object) -> None:
         if highspy.HighsStatus.kError in statuses:
-            raise RuntimeError(
+            raise SolverError(
                 "HiGHS refused the model; numbers that differ by many orders of magnitude can cause that"
             )
 
@@ -110,15 +115,9 @@ class Program:
         self._new_columns, self._new_rows = _Batch(), _Batch()
 
     def solve_linear(self, stop: Callable[[], bool]) -> bool:
-        """Goes on from the last basis. False unless the optimum is reached before `stop` says so."""
+        """Goes on from the last basis. False if `stop` says so first; raises `SolverError` if there is no optimum."""
         self.flush()
-        while not stop():
-            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + SLICE)
-            self.highs.run()
-            status = self.highs.getModelStatus()
-            if status != highspy.HighsModelStatus.kTimeLimit:
-                return bool(status == highspy.HighsModelStatus.kOptimal)
-        return False
+        return solve_linear(self.highs, stop)
 
     def solution(self) -> tuple[float, NDArray[np.float64], NDArray[np.float64]]:
         """The objective, the columns' values and the rows' duals."""

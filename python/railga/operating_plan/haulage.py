@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from railga.arrays import Floats
-from railga.blocking.network import Network
+from railga.arrays import Floats, floats, numbers
+from railga.blocking.network import Haulage, Network
 from railga.operating_plan.instance import Instance, train_design_of
 from railga.operating_plan.plan import Plan, train_part
 from railga.train_design.sheets import Movements
@@ -15,10 +15,9 @@ from railga.train_design.sheets import Movements
 OWN_SHARE = 0.5
 
 
-def prices(instance: Instance, network: Network, plan: Plan, strength: float) -> tuple[Floats, Floats]:
-    """The cost of a car, and of a block, for each pair of yards. `strength` scales the trains' part in them."""
+def prices(instance: Instance, network: Network, plan: Plan, strength: float) -> Haulage:
+    """`strength` scales the trains' part in the prices."""
     given = instance.parameters
-    far = np.where(np.isfinite(network.distances), network.distances, 0)
     overheads = _overheads(instance, plan)
     hauled: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(2))
     missed = []
@@ -29,18 +28,21 @@ def prices(instance: Instance, network: Network, plan: Plan, strength: float) ->
         else:
             missed.append(pair)
     # Blocks that were not built are priced by a fit: so much a block, a unit of distance, and a car over that.
-    features = np.array([[1, far[pair], far[pair] * cars] for pair, (cars, _) in hauled.items()]).reshape(
-        -1, 3
-    )
+    far = {pair: network.core.distance(*pair) for pair in hauled}
+    features = floats([[1, far[pair], far[pair] * cars] for pair, (cars, _) in hauled.items()], 3)
     costs = np.array([cost for _, cost in hauled.values()])
     each, per_distance, per_car_distance = weights = _fit(features, costs)
-    per_block = each + per_distance * far
-    for pair, surprise in zip(hauled, costs - features @ weights, strict=True):
-        per_block[pair] = max(per_block[pair] + OWN_SHARE * surprise, 0)
-    per_car = (given.car_distance_cost + strength * per_car_distance) * far
+    surprises = dict(zip(hauled, (costs - features @ weights).tolist(), strict=True))
+    known = {pair: [0.0, strength * OWN_SHARE * surprise] for pair, surprise in surprises.items()}
     for pair in missed:
-        per_car[pair] = max(per_car[pair], given.missed_car_cost)
-    return per_car, network.arrays.yards[:, 3:] + strength * per_block
+        known.setdefault(pair, [0.0, 0.0])[0] = given.missed_car_cost
+    return Haulage(
+        car_rate=given.car_distance_cost + strength * per_car_distance,
+        per_block=strength * each,
+        block_rate=strength * per_distance,
+        known_ends=numbers(list(known), 2),
+        known=floats(list(known.values()), 2),
+    )
 
 
 def _overheads(instance: Instance, plan: Plan) -> dict[str, float]:

@@ -33,11 +33,13 @@ class Cutter:
     def cut(self, plan: blocking.Plan) -> tuple[Piece, ...]:
         fresh = fresh_ids("P", self.used)
         pieces = []
-        for pair, shipments in contents(self.instance.shipments, paths_of(plan.shipments)).items():
+        blocks = contents(self.instance.shipments, paths_of(plan.shipments))
+        ways = self.distances.ways(blocks)
+        for pair, shipments in blocks.items():
             size = _less(size_of(self.instance, shipments), self.locked[pair])
             old = self.old[pair]
             pieces += self.locked[pair]
-            shares = list(self._shares(pair, size))
+            shares = list(self._shares(ways[pair], size))
             still_fit = all(
                 p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7 for p in old
             )
@@ -51,9 +53,9 @@ class Cutter:
                 )
         return tuple(pieces)
 
-    def _shares(self, pair: Pair, size: tuple[float, ...]) -> Iterator[float]:
+    def _shares(self, way: list[str], size: tuple[float, ...]) -> Iterator[float]:
         """Full trainloads for the shortest way, and then the rest, which can share a train."""
-        links = [self.track[hop] for hop in pairwise(self.distances.way(*pair))]
+        links = [self.track[hop] for hop in pairwise(way)]
         needs = [
             whole / limit
             for k in links

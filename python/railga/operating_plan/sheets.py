@@ -102,13 +102,12 @@ class PieceRow(Piece, Row):
 
 
 def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
-    blocked: Any = blocking_sheets.PLAN_SHEETS.assemble(drafts, None, faults)
     hauled: Any = edited.PLAN_SHEETS.assemble(drafts, instance and train_design_of(instance, ()), faults)
     pieces = tuple(Piece(*(row[name] for name in PIECE_COLUMNS)) for _, row in drafts["pieces"].rows)
-    return Plan(blocked.shipments, pieces, hauled.trains, hauled.blocks, hauled.missed)
+    return Plan(blocking_sheets.routings_of(drafts), pieces, hauled.trains, hauled.blocks, hauled.missed)
 
 
 PLAN_SHEETS = PlanSheets(
-    {**blocking_sheets.PLAN_SHEETS.sheets, "pieces": EditedSheet(PieceRow, ()), **edited.PLAN_SHEETS.sheets},
+    {**blocking_sheets.TRIP_SHEET, "pieces": EditedSheet(PieceRow, ()), **edited.PLAN_SHEETS.sheets},
     _assemble,
 )

@@ -1,16 +1,21 @@
 """Block the traffic, cut the blocks, design the trains; then price blocks by what they cost to haul, and go again."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
+from math import fsum
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field
 
 from railga import registry, settings
 from railga.blocking import solve as blocking_solve
-from railga.blocking.network import Network
+from railga.blocking.network import Haulage, Network
+from railga.blocking.plan import paths_of
 from railga.errors import NoPlanError
-from railga.job import Found, Job, Method
+from railga.first_plan import NOT_BEATEN, FirstPlan
+from railga.job import Budget, Found, Job, Method, Proof
 from railga.operating_plan import haulage
 from railga.operating_plan.instance import Instance, blocking_of, train_design_of
 from railga.operating_plan.pieces import Cutter
@@ -25,6 +30,8 @@ BLOCKING_SHARE = 0.4
 TIGHT_SHARE = 0.7
 #: Without a limit, the steps for each shipment, and the fewest and most in all.
 USUAL_STEPS = (3000, 60_000, 2_000_000)
+#: Up to so many shipments, each half of the first plan also gets so many steps, for a fair plan at once.
+FEW_SHIPMENTS, FIRST_STEPS = 200, 300
 #: Average costs overstate what one more block adds, so they are first taken at this strength.
 FIRST_STRENGTH = 0.7
 
@@ -46,32 +53,86 @@ class _Planner:
         self.cutter = Cutter(
             instance, (p for p in locked.pieces if p.id in riding), (self.start or Plan()).pieces
         )
-        self.best: tuple[float, Plan] | None = None
+        #: What the search minimises, the plan, and its total.
+        self.best: tuple[float, Plan, float] | None = None
         self.notes: list[str] = []
-        self.stop_reason = "completed"
-        if self.start is not None and self.lock is None and check(instance, self.start).feasible:
-            self.offer(self.start)
+        #: Why each half last stopped, and the share of its first plan that it had time for.
+        self.stop_reasons: dict[str, str] = {}
+        self.shares: dict[str, float] = {}
+        self.has_hauled, self.failure = False, NoPlanError(False, [])
+        #: What a round takes apart from its searches, in seconds.
+        self.overhead = 0.0
+        if self.start is not None and self.lock is None and (verdict := check(instance, self.start)).feasible:
+            self.offer(self.start, verdict.objective.total)
 
-    def offer(self, plan: Plan) -> bool:
+    def offer(self, plan: Plan, total: float) -> bool:
         """True if it is the best so far."""
-        total = check(self.instance, plan).objective.total
+        rank = total
         if self.start is not None and self.job.change_cost:
-            total += self.job.change_cost * len(compare(self.instance, self.start, plan).changes)
-        better = self.best is None or total < self.best[0]
+            rank += self.job.change_cost * len(compare(self.instance, self.start, plan).changes)
+        better = self.best is None or rank < self.best[0]
         if better:
-            self.best = total, plan
+            self.best = rank, plan, total
             self.job.hold(self.found)
-            self.job.reached(total)
+            self.job.reached(rank)
         return better
+
+    def first_plan(self) -> FirstPlan[Plan]:
+        """Also keeps back the time for the last round to hand in its plan."""
+        first = FirstPlan(self.job, None, self._build_first, lambda _, stop_reason: self.found(stop_reason))
+        self.overhead = first.seconds
+        self.job.reserve += first.finishing
+        return first
+
+    def _build_first(self, budget: Budget, _: Plan | None) -> tuple[Plan, str, float]:
+        """Each half by `auto`, with next to no steps. Where yards are tight, there may be no plan yet."""
+        job, method, chosen = self.job, self.method, self.settings
+        limit = (
+            FIRST_STEPS if len(self.instance.shipments) <= FEW_SHIPMENTS and job.iteration_limit != 0 else 0
+        )
+        self.method, self.settings, self.shares = "auto", None, {}
+        with job.part(1.0) as self.job:
+            self.job.time_limit, self.job.iteration_limit = budget.seconds, None
+            try:
+                hauled = self.haul(self.block(BLOCKING_SHARE, steps=limit), 1.0, self.start, steps=limit)
+            except NoPlanError as error:
+                if error.proved:
+                    raise
+                hauled, self.failure = None, error
+        self.job, self.method, self.settings, job.iterations = job, method, chosen, 0
+        if hauled is not None:
+            self.offer(*hauled)
+        blocked, carried = self.shares["blocking"], self.shares.get("train-design", 1.0)
+        return (
+            self.best[1] if self.best else Plan(),
+            "completed",
+            BLOCKING_SHARE * blocked if blocked < 1 else carried,
+        )
+
+    def has_time(self) -> bool:
+        """For another round."""
+        return not self.job.is_over(1.5 * self.overhead)
+
+    @contextmanager
+    def _part(self, problem: str, share: float, steps: int | None) -> Iterator[Job]:
+        with self.job.part(share) as part:
+            # A first plan that is cut short would waste the whole round.
+            part.grace = max(part.grace, part.time_limit or 0)
+            part.iteration_limit = part.iteration_limit if steps is None else steps
+            try:
+                yield part
+            finally:
+                self.shares[problem] = part.first_share
+        self.job.warnings += [text for text in part.warnings if part.first_share == 1 and text != NOT_BEATEN]
 
     def _run(self, problem: str, instance: Any, part: Job) -> Found:
         method = find_method(registry.find(problem), self.method)
         return method.run(instance, part, self.settings or method.settings())
 
-    def block(self, share: float, strength: float | None = None) -> Plan:
+    def block(self, share: float, strength: float | None = None, steps: int | None = None) -> Plan:
         """With a `strength`, at prices learnt from the best plan."""
         instance = blocking_of(self.instance)
-        with self.job.part(share) as part:
+        with self._part("blocking", share, steps) as part:
             start = self.start if strength is None or self.job.change_cost or not self.best else self.best[1]
             part.start, part.lock = (plan and blocking_part(plan) for plan in (start, self.lock))
             if strength is None or self.best is None or not isinstance(self.settings, settings.AutoSettings):
@@ -80,27 +141,44 @@ class _Planner:
             else:
                 outset = blocking_solve.Outset(instance, part)
                 outset.network.core.set_haulage(
-                    *haulage.prices(self.instance, outset.network, self.best[1], strength)
+                    haulage.prices(self.instance, outset.network, self.best[1], strength)
                 )
                 found = blocking_solve.search(outset, self.settings)
+        self.stop_reasons["blocking"] = found.stop_reason
         blocked: Any = found.plan
         return Plan(blocked.shipments, self.cutter.cut(blocked))
 
-    def haul(self, plan: Plan, share: float, start: Plan | None) -> Plan:
-        with self.job.part(share) as part:
+    def haul(
+        self, plan: Plan, share: float, start: Plan | None, steps: int | None = None
+    ) -> tuple[Plan, float]:
+        """The plan with trains for its pieces, and its total."""
+        instance = train_design_of(self.instance, plan.pieces)
+        with self._part("train-design", share, steps) as part:
             part.start, part.lock = (given and train_part(given) for given in (start, self.lock))
-            found = self._run("train-design", train_design_of(self.instance, plan.pieces), part)
-        self.notes += found.notes if self.best is None else ()
-        self.stop_reason = found.stop_reason
+            found = self._run("train-design", instance, part)
+        self.notes += found.notes if start is self.start and not self.has_hauled else ()
+        self.stop_reasons["train-design"], self.has_hauled = found.stop_reason, True
         trains: Any = found.plan
-        return replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
+        whole = replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
+        return whole, found.total + _yard_costs(self.instance, plan)
 
-    def found(self) -> Found:
-        assert self.best is not None
-        plan = self.best[1]
-        return Found(
-            plan, check(self.instance, plan).objective.total, self.stop_reason, notes=tuple(self.notes)
-        )
+    def found(self, stop_reason: str = "checkpoint") -> Found:
+        if self.best is None:
+            raise self.failure
+        _, plan, total = self.best
+        return Found(plan, total, stop_reason, notes=tuple(dict.fromkeys(self.notes)))
+
+
+def _yard_costs(instance: Instance, plan: Plan) -> float:
+    """What a plan costs apart from its trains: handling, blocks and unserved cars."""
+    yards, paths = {yard.id: yard for yard in instance.yards}, paths_of(plan.shipments)
+    handling = (
+        s.cars * yards[y].handling_cost for s in instance.shipments for y in paths.get(s.id, ())[1:-1]
+    )
+    blocks = {pair for path in paths.values() for pair in pairwise(path)}
+    left = fsum(s.cars for s in instance.shipments if s.id not in paths)
+    building = fsum(yards[origin].block_cost for origin, _ in blocks)
+    return fsum(handling) + building + (instance.parameters.unserved_car_cost or 0) * left
 
 
 def _run_auto(instance: Instance, job: Job, chosen: AutoSettings) -> Found:
@@ -109,9 +187,23 @@ def _run_auto(instance: Instance, job: Job, chosen: AutoSettings) -> Found:
         each, fewest, most = USUAL_STEPS
         job.iteration_limit = min(max(each * len(instance.shipments), fewest), most)
     planner = _Planner(instance, job, "auto", chosen)
-    left, each_round, strength = 1.0, ROUNDS_SHARE / chosen.rounds, FIRST_STRENGTH
-    for number in range(chosen.rounds):
-        if number and job.is_over():
+
+    def search() -> Found:
+        _run_rounds(planner, chosen.rounds)
+        is_late = job.time_limit is not None and (job.iteration_limit is None or not planner.has_time())
+        return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
+
+    return planner.first_plan().improved(search)
+
+
+def _run_rounds(planner: _Planner, rounds: int) -> None:
+    job = planner.job
+    if job.seconds_left is not None:
+        # Where setting a round up takes much of the time, fewer and longer rounds gain more.
+        rounds = min(rounds, max(int(ROUNDS_SHARE * job.seconds_left / max(3 * planner.overhead, 1e-9)), 1))
+    left, each_round, strength = 1.0, ROUNDS_SHARE / rounds, FIRST_STRENGTH
+    for number in range(rounds):
+        if planner.best and not planner.has_time():
             break
         # Shares are of what is left, so that time lost in one step does not add up.
         try:
@@ -121,17 +213,17 @@ def _run_auto(instance: Instance, job: Job, chosen: AutoSettings) -> Found:
                 raise
             # Where yards are tight, finding any blocking plan matters more than further rounds.
             blocked = planner.best[1] if planner.best else planner.block(TIGHT_SHARE)
+        if planner.best and job.is_over():
+            break
         left -= BLOCKING_SHARE * each_round
         improved = planner.offer(
-            planner.haul(blocked, (1 - BLOCKING_SHARE) * each_round / left, planner.start)
+            *planner.haul(blocked, (1 - BLOCKING_SHARE) * each_round / left, planner.start)
         )
         left -= (1 - BLOCKING_SHARE) * each_round
         strength *= 1 if not number else 1.4 if improved else 0.6
-    if planner.best and not job.is_over():
+    if planner.best and not job.is_over(planner.overhead / 2):
         best = planner.best[1]
-        planner.offer(planner.haul(best, 1.0, planner.start if job.change_cost else best))
-    planner.stop_reason = "completed" if unlimited else planner.stop_reason
-    return planner.found()
+        planner.offer(*planner.haul(best, 1.0, planner.start if job.change_cost else best))
 
 
 def _one_pass(method: str) -> Method:
@@ -139,21 +231,37 @@ def _one_pass(method: str) -> Method:
 
     def run(instance: Instance, job: Job, _: settings.Settings) -> Found:
         planner = _Planner(instance, job, method, None)
-        planner.offer(planner.haul(planner.block(BLOCKING_SHARE), 1.0, planner.start))
-        planner.stop_reason = planner.stop_reason.replace("restricted_", "").replace("optimal", "completed")
-        return planner.found()
+
+        def search() -> Found:
+            if planner.best and not planner.has_time():
+                return planner.found("time_limit")
+            blocked = planner.block(BLOCKING_SHARE)
+            if not (planner.best and job.halted):
+                plan, total = planner.haul(blocked, 1.0, planner.start)
+                if (
+                    not planner.offer(plan, total)
+                    and total > planner.found().total + 1e-6
+                    and job.start is None
+                ):
+                    job.warnings.append(NOT_BEATEN)
+            reasons = planner.stop_reasons.values()
+            return planner.found(next((reason for reason in _UNFINISHED if reason in reasons), "completed"))
+
+        return planner.first_plan().improved(search)
 
     return Method(settings.Settings, run)
 
 
+#: If either half stopped for one of these reasons, so did the whole.
+_UNFINISHED = ("solver_failed", "time_limit", "iterations", "converged")
 AUTO = Method(AutoSettings, _run_auto, prices_changes=True)
 GA, MIP = _one_pass("ga"), _one_pass("mip")
 
 
-def prove(instance: Instance, job: Job) -> tuple[float, bool]:
+def prove(instance: Instance, job: Job) -> Proof:
     """Blocking's bound, with each car charged its least share of a full train, or else for being missed."""
     given = instance.parameters
-    network = Network(blocking_of(instance), job.threads)
+    network = Network(blocking_of(instance), job)
     shares = [0.0]
     for car, limit in (("car_length", "max_length"), ("car_weight", "max_weight")):
         limits = [getattr(link, limit) for link in instance.links]
@@ -163,6 +271,5 @@ def prove(instance: Instance, job: Job) -> tuple[float, bool]:
         if limits and sizes and None not in limits:
             shares.append(min(sizes) / (max(limits) + 1e-6))
     rate = given.car_distance_cost + given.train_distance_cost * max(shares)
-    per_car = np.minimum(rate * np.nan_to_num(network.distances, posinf=0), given.missed_car_cost)
-    network.core.set_haulage(per_car, np.broadcast_to(network.arrays.yards[:, 3:], per_car.shape).copy())
+    network.core.set_haulage(Haulage(rate, given.missed_car_cost))
     return blocking_solve.bound_of(network, job)

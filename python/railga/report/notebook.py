@@ -20,6 +20,7 @@ def result_html(result: Result[Any, Any]) -> str:
     gap = "" if result.gap is None else f", within {result.gap:.2%} of optimal"
     lines = [
         *registry.find(result.instance.problem).summarise(result.instance, result.plan),
+        *result.warnings,
         *result.notes[:8],
         f"Method {result.method}, {result.seconds:.1f} s, stop reason {result.stop_reason}.",
     ]

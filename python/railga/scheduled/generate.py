@@ -34,8 +34,10 @@ def generate(
     land, ids = Landscape(int(yards), rng), [f"Y{number}" for number in range(1, yards + 1)]
     track = [(ids[a], ids[b], land.track[a][b]) for a, b in land.links]
     distances, traffic, sent, passing = Distances(track), [], Counter[str](), Counter[tuple[str, str]]()
-    for number, (a, b) in enumerate(land.journeys(shipments), 1):
-        way, cars = distances.way(ids[a], ids[b]), min(2 + round(rng.lognormvariate(2.4, 0.7)), 70)
+    journeys = list(land.journeys(shipments))
+    ways = distances.ways((ids[a], ids[b]) for a, b in journeys)
+    for number, (a, b) in enumerate(journeys, 1):
+        way, cars = ways[ids[a], ids[b]], min(2 + round(rng.lognormvariate(2.4, 0.7)), 70)
         quickest = sum(math.ceil(distances.between(*hop) / MILES_A_PERIOD) + 1 for hop in pairwise(way))
         traffic.append(
             Shipment(f"S{number}", ids[a], ids[b], cars, rng.randrange(periods), quickest + rng.randint(2, 7))

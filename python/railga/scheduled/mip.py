@@ -5,9 +5,9 @@ import math
 from railga.arrays import Floats
 from railga.errors import NoPlanError
 from railga.highs.exact import solve_exactly, tightened_bound
-from railga.highs.integer import refuse_if_large
+from railga.highs.integer import DEFAULT_SECONDS, too_large
 from railga.highs.matrix import program_of
-from railga.job import Found, Job, Method
+from railga.job import Found, Job, Method, Proof
 from railga.scheduled.instance import Instance
 from railga.scheduled.network import Lists, Network
 from railga.scheduled.outset import Outset
@@ -22,22 +22,26 @@ REMEDY = "set unserved_car_cost to see which shipments do not fit"
 class ScheduledModel:
     def __init__(self, network: Network, most: int) -> None:
         whole = network.core.program(None, most)
-        assert whole is not None, "the caller has checked its size"
+        if whole is None:
+            raise too_large(most + 1, most)
         self.whole, self.program = whole, program_of(whole.matrix(), network.core.cost_unit())
 
     def read(self, values: Floats) -> tuple[Lists, float | None]:
         return self.whole.read(values)
 
-    def tighten(self, values: Floats) -> bool:
+    def tighten(self, values: Floats, shortfall: float | None) -> bool:
         return False
 
 
 def _solve(instance: Instance, job: Job, most: int) -> Found:
     outset = Outset(instance, job)
-    if outset.network.core.program(None, most) is None:
-        refuse_if_large(most + 1, most)
-    return solve_exactly(
-        job, ScheduledModel, (outset.network, most), outset.fallback(), outset.found, remedy=REMEDY
+    job.limit_by_default(DEFAULT_SECONDS)
+    first = outset.first_plan()
+    standing = first.solution, outset.cost(first.solution)
+    return first.improved(
+        lambda: solve_exactly(
+            job, ScheduledModel, (outset.network, most), standing, outset.found, remedy=REMEDY
+        )
     )
 
 
@@ -48,10 +52,9 @@ def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
 MIP = Method(MipSettings, _run)
 
 
-def prove(instance: Instance, job: Job) -> tuple[float, bool]:
-    """A lower bound, and whether it had stopped rising before the job's time ran out."""
-    network = Network(instance, job.threads)
-    require_possible(instance)
+def prove(instance: Instance, job: Job) -> Proof:
+    network = Network(instance)
+    require_possible(network, job)
     value, converged = network.core.bound(job.budget())
     if math.isinf(value):
         raise NoPlanError(

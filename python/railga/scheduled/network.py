@@ -1,8 +1,10 @@
 """A scheduled instance as the Rust core holds it, and plans on their way to and from the core."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from railga._core import Scheduled
 from railga.arrays import Floats, Numbers, ends, floats, limits
@@ -35,12 +37,13 @@ class Arrays:
 class Network:
     """`lock` keeps every rule by itself."""
 
-    def __init__(self, instance: Instance, threads: int = 1, lock: Plan | None = None) -> None:
+    def __init__(self, instance: Instance, lock: Plan | None = None) -> None:
         self.instance, self.lock, given = instance, lock or Plan(), instance.parameters
         _refuse_if_huge(instance)
         self.halts = {service.id: service.halts for service in instance.all_services}
-        self.runs = [Run(s.id, period) for s in instance.all_services for period in instance.departures(s)]
-        self.run_numbers = {run: number for number, run in enumerate(self.runs)}
+        #: Runs are numbered service by service. These are the number of each service, and that of its first run.
+        self._services = {service.id: number for number, service in enumerate(instance.all_services)}
+        self._first_runs = [0, *accumulate(len(instance.departures(s)) for s in instance.all_services)]
         self.shipment_numbers = {shipment.id: number for number, shipment in enumerate(instance.shipments)}
         yards = {yard.id: number for number, yard in enumerate(instance.yards)}
         arrays = Arrays(
@@ -81,10 +84,19 @@ class Network:
                 given.unserved_car_cost,
             ),
         )
-        self.core = Scheduled(arrays, self.lists(self.lock), threads)
+        self.core = Scheduled(arrays, self.lists(self.lock))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Network, (self.instance, 1, self.lock)
+        return Network, (self.instance, self.lock)
+
+    def run(self, number: int) -> Run:
+        place = bisect_right(self._first_runs, number) - 1
+        service = self.instance.all_services[place]
+        return Run(service.id, (service.departure or 0) + number - self._first_runs[place])
+
+    def run_number(self, run: Run) -> int:
+        place = self._services[run.id]
+        return self._first_runs[place] + run.departure - (self.instance.all_services[place].departure or 0)
 
     def lists(self, plan: Plan) -> Lists:
         """`plan` has nothing that the timetable cannot follow."""
@@ -94,13 +106,13 @@ class Network:
 
         def leg(leg: Leg) -> tuple[int, int, int]:
             return (
-                self.run_numbers[leg.run],
+                self.run_number(leg.run),
                 self.halts[leg.service].index(leg.board),
                 self.halts[leg.service].index(leg.alight),
             )
 
         return (
-            [self.run_numbers[run] for run in plan.services],
+            [self.run_number(run) for run in plan.services],
             [([leg(part) for part in legs], count) for legs, count in copies.items()],
             [
                 (
@@ -116,7 +128,7 @@ class Network:
         """With the lock's itineraries. Blocks keep the ids that they have in the lock, or else in `start`."""
 
         def leg(number: int, board: int, alight: int) -> Leg:
-            run = self.runs[number]
+            run = self.run(number)
             return Leg(run.id, run.departure, self.halts[run.id][board], self.halts[run.id][alight])
 
         routes: list[Route] = [tuple(leg(*part) for part in legs) for legs, _ in lists[1]]
@@ -129,7 +141,7 @@ class Network:
             copies, ways, self.instance.parameters.block_capacity, self.lock, start or Plan()
         )
         trips.sort(key=lambda trip: self.shipment_numbers[trip.shipment])
-        return Plan(tuple(self.runs[run] for run in lists[0]), tuple(blocks), tuple(trips))
+        return Plan(tuple(map(self.run, lists[0])), tuple(blocks), tuple(trips))
 
 
 def _refuse_if_huge(instance: Instance) -> None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from railga.errors import InputWarning, NoPlanError
+from railga.first_plan import FirstPlan
 from railga.job import Found, Job
 from railga.scheduled.instance import Instance
 from railga.scheduled.network import Lists, Network
@@ -12,11 +13,6 @@ from railga.scheduled.plan import Plan
 from railga.scheduled.reasons import require_possible, unserved
 from railga.scheduled.timetable import Timetable, Trip
 from railga.verdict import exceeds
-
-#: Making, checking and writing a plan takes about this long for each shipment.
-SECONDS_PER_SHIPMENT = 3e-4
-#: Even a solve with no time gives this long to a first plan.
-LEAST_SECONDS = 0.3
 
 
 class Outset:
@@ -27,9 +23,8 @@ class Outset:
         if instance.services is None and not (given.service_cost or given.service_distance_cost):
             message = "no services are listed, and those made cost nothing; set service_cost or service_distance_cost"
             warnings.warn(message, InputWarning, stacklevel=4)
-        self.network = Network(instance, job.threads, job.lock if isinstance(job.lock, Plan) else None)
-        require_possible(instance)
-        self.reserve = SECONDS_PER_SHIPMENT * len(instance.shipments)
+        self.network = Network(instance, job.lock if isinstance(job.lock, Plan) else None)
+        require_possible(self.network, job)
         self.notes: list[str] = []
         self.given = job.start if isinstance(job.start, Plan) else None
         self.start = None if self.given is None else self._legal_part(self.given)
@@ -63,16 +58,15 @@ class Outset:
                 )
         return lists
 
-    def fallback(self) -> tuple[Lists, float | None]:
-        """The start, with the other cars sent greedily, and its cost if it is feasible."""
-        left = self.job.seconds_left
-        seconds = 60 if left is None else max(left / 2, LEAST_SECONDS)
-        filled = self.network.core.complete(self.start or ([], [], []), seconds)
-        if self.start is not None:
-            bare = self.network.core.complete(self.start, 0)
-            if bare[1] is not None and (filled[1] is None or bare[1] < filled[1]):
-                return bare
-        return filled
+    def first_plan(self) -> FirstPlan[Lists]:
+        core, job = self.network.core, self.job
+        return FirstPlan(
+            job, self.start, lambda budget, start: core.first_plan(budget, start, job.change_cost), self.found
+        )
+
+    def cost(self, lists: Lists) -> float | None:
+        """`None` unless they keep every rule."""
+        return self.network.core.complete(lists, 0)[1]
 
     def found(self, lists: Lists, stop_reason: str, bound: float | None = None) -> Found:
         """Raises `NoPlanError` unless `lists` are a plan that keeps every rule."""

@@ -6,6 +6,7 @@ from railga.scheduled.compare import changes
 from railga.scheduled.edited import PLAN_SHEETS
 from railga.scheduled.generate import generate
 from railga.scheduled.instance import Instance
+from railga.scheduled.locks import idle_locks
 from railga.scheduled.picture import depict
 from railga.scheduled.plan import Plan
 from railga.scheduled.sheets import summarise, tabulate
@@ -21,6 +22,8 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    idle_locks=idle_locks,
+    table_work=2.5,
     methods={
         "auto": "railga.scheduled.solve:AUTO",
         "basic-ss": "railga.scheduled.scaling:BASIC",

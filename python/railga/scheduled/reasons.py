@@ -2,64 +2,36 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cached_property
-from heapq import heappop, heappush
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
 
 from railga.errors import NoPlanError
-from railga.scheduled.instance import Instance, Service, Shipment, Yard
+from railga.job import Job
+from railga.scheduled.instance import Shipment, Yard
 from railga.scheduled.network import Lists, Network
 from railga.scheduled.plan import Plan, Unserved
-from railga.scheduled.timetable import Timetable, calls
+from railga.scheduled.timetable import Timetable
 from railga.verdict import exceeds
 
-#: Asking the core what each unserved shipment would cost may take this long.
-QUOTE_SECONDS = 0.3
+#: Asking the core when unserved shipments could arrive, and what they would cost, may each take this long.
+QUOTE_SECONDS = 0.15
+#: The check before a search is deaf to Ctrl-C, so it ends after this long. What it misses, the search names.
+CHECK_SECONDS = 0.5
 
 
 class Obstacles:
     """What keeps a shipment from being delivered, whatever the rest of the traffic does."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.yards = instance, {yard.id: yard for yard in instance.yards}
-        self._arrivals: dict[tuple[str, int], dict[str, int]] = {}
-
-    @cached_property
-    def _hops(self) -> dict[str, set[tuple[str, int, int | None]]]:
-        """From each yard: the next halt of a service, the periods to it, and when it leaves if not always."""
-        hops = defaultdict(set)
-        for service in filter(self._can_run, self.instance.all_services):
-            times = dict(zip(service.path, calls(service, service.departure or 0), strict=True))
-            for a, b in pairwise(service.halts):
-                hops[a].add(
-                    (b, times[b][0] - times[a][1], None if service.departure is None else times[a][1])
-                )
-        return hops
-
-    def _can_run(self, service: Service) -> bool:
-        links = (self.instance.directions[hop] for hop in pairwise(service.path))
-        return service.capacity != 0 and all(link.max_trains != 0 for link in links)
-
-    def earliest(self, shipment: Shipment) -> int | None:
-        """The fewest periods to delivery. A period passes at the origin and at each halt, whatever is done there."""
-        if (key := (shipment.origin, shipment.ready)) not in self._arrivals:
-            reached = self._arrivals[key] = {}
-            queue, cycle = [(shipment.ready, shipment.origin)], self.instance.parameters.periods
-            while queue:
-                now, yard = heappop(queue)
-                if yard not in reached:
-                    reached[yard] = now - shipment.ready
-                    for halt, periods, leaves in self._hops[yard]:
-                        heappush(
-                            queue,
-                            (now + 1 + (0 if leaves is None else (leaves - now - 1) % cycle) + periods, halt),
-                        )
-        return self._arrivals[key].get(shipment.destination)
+    def __init__(self, network: Network, shipments: Iterable[str], seconds: float) -> None:
+        self.instance, self.yards = network.instance, {yard.id: yard for yard in network.instance.yards}
+        names = list(shipments)
+        periods = network.core.earliest([network.shipment_numbers[name] for name in names], seconds)
+        #: The fewest periods to delivery, or `None` without a way, for the shipments that `seconds` allowed.
+        self.earliest = dict(zip(names, periods, strict=False))
 
     def of(self, shipment: Shipment) -> str | None:
         origin, given = self.yards[shipment.origin], self.instance.parameters
-        if (earliest := self.earliest(shipment)) is None:
+        if (earliest := self.earliest.get(shipment.id, 0)) is None:
             return f"no chain of services leads from {origin.id} to {shipment.destination}; add a service or a stop"
         if exceeds(earliest, shipment.max_periods):
             return (
@@ -73,14 +45,17 @@ class Obstacles:
         return None
 
 
-def require_possible(instance: Instance) -> None:
+def require_possible(network: Network, job: Job) -> None:
     """Raises `NoPlanError` if cars that must be delivered plainly cannot be."""
-    if instance.parameters.unserved_car_cost is None and (reasons := list(_impossible(instance))):
+    if network.instance.parameters.unserved_car_cost is None and (reasons := list(_impossible(network, job))):
         raise NoPlanError(True, reasons)
 
 
-def _impossible(instance: Instance) -> Iterator[str]:
-    obstacles, sent = Obstacles(instance), defaultdict(list)
+def _impossible(network: Network, job: Job) -> Iterator[str]:
+    instance, sent = network.instance, defaultdict(list)
+    obstacles = Obstacles(
+        network, network.shipment_numbers, min(job.early_budget(0.1).seconds or math.inf, CHECK_SECONDS)
+    )
     for shipment in (shipment for shipment in instance.shipments if exceeds(shipment.cars, 0)):
         sent[shipment.origin].append(shipment.cars)
         if why := obstacles.of(shipment):
@@ -93,20 +68,29 @@ def _impossible(instance: Instance) -> Iterator[str]:
 
 
 def unserved(network: Network, plan: Plan, lists: Lists) -> tuple[Unserved, ...]:
-    table, obstacles = Timetable(network.instance, plan), Obstacles(network.instance)
-    left = table.left_behind()
-    reasons = {name: obstacles.of(table.shipments[name]) for name in left}
-    asked = [name for name in left if reasons[name] is None]
+    shipments, sent = {shipment.id: shipment for shipment in network.instance.shipments}, defaultdict(list)
+    for itinerary in plan.itineraries:
+        sent[itinerary.shipment].append(itinerary.cars)
+    left = {name: cars for name, s in shipments.items() if exceeds(cars := s.cars - math.fsum(sent[name]), 0)}
+    if not left:
+        return ()
+    table = cache(partial(Timetable, network.instance, plan))
+    obstacles = Obstacles(network, left, QUOTE_SECONDS)
+    reasons = {name: obstacles.of(shipments[name]) for name in left}
+    asked = [name for name in left if reasons[name] is None and name in obstacles.earliest]
     prices = network.core.quotes(lists, [network.shipment_numbers[name] for name in asked], QUOTE_SECONDS)
     fine = network.instance.parameters.unserved_car_cost
     for name, price in zip(asked, prices, strict=False):
-        shipment = table.shipments[name]
+        shipment = shipments[name]
         if math.isinf(price):
             reasons[name] = _no_room(
-                table, shipment, obstacles.yards[shipment.origin], obstacles.earliest(shipment) or 0
+                table(), shipment, obstacles.yards[shipment.origin], obstacles.earliest[name] or 0
             )
         elif fine is not None and price >= fine:
-            reasons[name] = f"it would cost {price:,.6g} a car to carry, and unserved_car_cost is {fine:,.6g}"
+            reasons[name] = (
+                f"it would cost {price:,.6g} a car to carry, and unserved_car_cost is {fine:,.6g}; "
+                "no group of cars left behind was found to share that cost"
+            )
     late = "the search ended before it was placed; allow more time"
     return tuple(Unserved(name, round(cars, 9), reasons[name] or late) for name, cars in left.items())
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from railga.highs.exact import FAILURES, failed
 from railga.highs.matrix import best_within
 from railga.isolated import Send, messages
 from railga.job import Budget, Found, Job, Method, Record
@@ -16,25 +17,28 @@ EXACT_SHARE, EXACT_SECONDS = 1 / 12, 5.0
 
 def _run(instance: Instance, job: Job, settings: ScalingSettings, *, dynamic: bool) -> Found:
     outset = Outset(instance, job)
-    lists, cost = outset.fallback()
-    if cost is not None:
-        job.hold(partial(outset.found, lists, "checkpoint"))
-        job.reached(cost)
+    first = outset.first_plan()
+    return first.improved(partial(_scale, outset, first.solution, settings, dynamic))
+
+
+def _scale(outset: Outset, lists: Lists, settings: ScalingSettings, dynamic: bool) -> Found:
+    job = outset.job
     if settings.exact_seconds is None:
         seconds = EXACT_SECONDS if job.time_limit is None else EXACT_SHARE * job.time_limit
         settings = settings.model_copy(update={"exact_seconds": seconds})
-    limits, stop_reason = (job.budget(outset.reserve).seconds, job.iteration_limit, job.seed), "time_limit"
-    for kind, news in messages(
-        _search, (outset.network, lists, settings, dynamic, *limits), partial(job.is_over, outset.reserve)
-    ):
-        if kind == "iterations":
-            job.iterations = news
-        elif kind == "stop_reason":
-            stop_reason = news
-        elif (cost := outset.network.core.complete(news, 0)[1]) is not None:
-            lists = news
-            job.hold(partial(outset.found, lists, "checkpoint"))
-            job.reached(cost)
+    limits, stop_reason = (job.seconds_left, job.iteration_limit, job.seed, job.threads), "time_limit"
+    try:
+        for kind, news in messages(_search, (outset.network, lists, settings, dynamic, *limits), job.is_over):
+            if kind == "iterations":
+                job.iterations = news
+            elif kind == "stop_reason":
+                stop_reason = news
+            elif (cost := outset.cost(news)) is not None:
+                lists = news
+                job.hold(partial(outset.found, lists, "checkpoint"))
+                job.reached(cost)
+    except FAILURES as error:
+        stop_reason = failed(job, error)
     return outset.found(lists, stop_reason)
 
 
@@ -47,6 +51,7 @@ def _search(
     seconds: float | None,
     iterations: int | None,
     seed: int,
+    threads: int,
 ) -> None:
     """The child's work."""
 
@@ -55,7 +60,7 @@ def _search(
         return False
 
     budget = Budget(seconds, iterations, seed, 1, poll, lambda lists: send(("plan", lists)))
-    solver = partial(best_within, scale=network.core.cost_unit(), seed=seed)
+    solver = partial(best_within, scale=network.core.cost_unit(), seed=seed, threads=threads)
     send(("stop_reason", network.core.scale(budget, settings, dynamic, first, solver)[2]))
 
 

@@ -1,7 +1,6 @@
 """`method="auto"`: ruin and recreate over services and blocks, and then a linear program for the flows."""
 
-from functools import partial
-
+from railga.errors import SolverError
 from railga.highs.matrix import optimum
 from railga.job import Found, Job, Method
 from railga.scheduled.instance import Instance
@@ -17,25 +16,34 @@ COLUMNS = 25_000
 
 def _run(instance: Instance, job: Job, settings: AutoSettings) -> Found:
     outset = Outset(instance, job)
-    reserve = outset.reserve + settings.optimal_flows * min(
-        FLOW_SHARE * (job.seconds_left or 0), FLOW_SECONDS
-    )
-    lists, _, stop_reason = outset.network.core.search(
-        job.budget(reserve, outset.found), settings, outset.start, job.change_cost
-    )
-    if settings.optimal_flows and job.iteration_limit != 0:
-        lists = _with_optimal_flows(outset, lists)
-    return outset.found(lists, stop_reason)
+    first = outset.first_plan()
+
+    def search() -> Found:
+        reserve = settings.optimal_flows * min(FLOW_SHARE * (job.seconds_left or 0), FLOW_SECONDS)
+        lists, _, stop_reason = outset.network.core.search(
+            job.budget(reserve, outset.found),
+            settings,
+            (first.solution, first.seconds),
+            outset.start,
+            job.change_cost,
+        )
+        if settings.optimal_flows and job.iteration_limit != 0:
+            try:
+                lists = _with_optimal_flows(outset, lists)
+            except SolverError as error:
+                job.warnings.append(f"the cars' flows could not be polished: {error}")
+        return outset.found(lists, stop_reason)
+
+    return first.improved(search)
 
 
 def _with_optimal_flows(outset: Outset, lists: Lists) -> Lists:
     job, core = outset.job, outset.network.core
-    is_over = partial(job.is_over, outset.reserve)
-    seconds = 2.0 if job.seconds_left is None else min(job.seconds_left - outset.reserve, FLOW_SECONDS)
-    program = None if is_over() else core.program(lists, int(COLUMNS * max(seconds, 0) ** 0.5))
-    if program is None or (values := optimum(program.matrix(), core.cost_unit(), is_over)) is None:
+    seconds = 2.0 if job.seconds_left is None else min(job.seconds_left, FLOW_SECONDS)
+    program = None if job.is_over() else core.program(lists, int(COLUMNS * max(seconds, 0) ** 0.5))
+    if program is None or (values := optimum(program.matrix(), core.cost_unit(), job.is_over)) is None:
         return lists
-    (better, cost), before = program.read(values), core.complete(lists, 0)[1]
+    (better, cost), before = program.read(values), outset.cost(lists)
     # A block that the flows leave empty is a change, which has its price.
     is_change = job.change_cost and (better[0], sorted(better[1])) != (lists[0], sorted(lists[1]))
     if cost is None or is_change or (before is not None and cost >= before * (1 - 1e-9)):

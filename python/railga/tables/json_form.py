@@ -68,7 +68,8 @@ def _flaws(value: object, place: str, trail: tuple[str | int, ...]) -> Iterator[
     if isinstance(value, _Object):
         yield from (fault(name, "is given twice") for name in value.repeated)
         for name, item in value.items():
-            yield from _flaws(item, place, (*trail, name))
+            if type(item) not in (str, int):
+                yield from _flaws(item, place, (*trail, name))
     elif isinstance(value, list):
         for number, item in enumerate(value, 1):
             yield from _flaws(item, place, (*trail, number))
@@ -128,8 +129,7 @@ def _record(row: object) -> dict[str, object]:
 def dumps(document: Mapping[str, Any]) -> str:
     """JSON with one row a line, which is short and compares well between versions of a file."""
 
-    def line(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
 
     def entry(value: object) -> str:
         if isinstance(value, list) and value:

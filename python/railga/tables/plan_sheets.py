@@ -1,10 +1,11 @@
 """Reading a plan back from the sheets that a planner has edited, in a workbook or a folder."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from railga.errors import Fault, InputError
+from railga.errors import Fault, InputError, InputWarning
 from railga.tables.audit import Draft
 from railga.tables.base import BasePlan
 from railga.tables.grids import header_words, to_table
@@ -20,6 +21,8 @@ class EditedSheet:
 
     row_type: Any
     derived: Sequence[str]
+    #: A plan is whole without an optional sheet, so rows of it that cannot be read are passed over with a warning.
+    is_optional: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,14 +38,19 @@ class PlanSheets:
         drafts = {}
         for name, sheet in self.sheets.items():
             words = set(header_words(sheet.row_type))
-            if (grid := find(name, words)) is None:
+            if (grid := find(name, words)) is None and sheet.is_optional:
+                continue
+            if grid is None:
                 remedy = "start from a plan that `railga solve -o` wrote"
                 faults.append(
                     Fault(source=place, message=f"is not a plan: it has no {name!r}", remedy=remedy)
                 )
                 continue
-            table = to_table(name, grid, grid.source.name, words, faults)
-            drafts[name] = read_rows(table, sheet.row_type, {key(header) for header in sheet.derived}, faults)
+            own: list[Fault] = [] if sheet.is_optional else faults
+            table = to_table(name, grid, grid.source.name, words, own)
+            drafts[name] = read_rows(table, sheet.row_type, {key(header) for header in sheet.derived}, own)
+            if own and sheet.is_optional:
+                warnings.warn(f"{own[0]} (such rows were passed over)", InputWarning, stacklevel=2)
         plan = None if faults else self.assemble(drafts, instance, faults)
         if plan is None or faults:
             raise InputError(faults)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import is_dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 from railga.errors import Fault, InputError, shown
@@ -16,12 +16,19 @@ from railga.tables.validate import cell_fault
 PlanT = TypeVar("PlanT", bound=BasePlan)
 
 
-def to_document(value: Any) -> Any:
-    if is_dataclass(value):
-        declared: Any = type(value)
-        cells = ((column.header, getattr(value, column.field)) for column in columns_of(declared))
-        return {header: to_document(cell) for header, cell in cells if cell is not None}
-    return [to_document(item) for item in value] if isinstance(value, tuple | list) else value
+def to_document(value: Any) -> dict[str, Any]:
+    """A plan, or a row of one."""
+    declared: Any = type(value)
+    return {
+        header: [to_document(row) for row in cell] if is_table else list(cell) if is_list else cell
+        for header, name, is_table, is_list in _layout(declared)
+        if (cell := getattr(value, name)) is not None
+    }
+
+
+@cache
+def _layout(declared: Any) -> list[tuple[str, str, bool, bool]]:
+    return [(c.header, c.field, c.row_type is not None, c.is_list) for c in columns_of(declared)]
 
 
 def from_document(plan_type: type[PlanT], document: Mapping[str, Any], place: str) -> PlanT:

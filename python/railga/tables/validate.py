@@ -103,6 +103,16 @@ def _draft(table: RawTable, row_type: Any, notation: Notation, faults: list[Faul
             draft.labels |= {column.field: table.labels.get(name, name) for name, column in known.items()}
         return layouts[headers]
 
+    # Most cells repeat another of their column, such as a yard's id or a number of cars.
+    seen: dict[tuple[str, type, object], object] = {}
+
+    def read(column: Column, cell: object) -> object:
+        if (kind := type(cell)) not in (str, int, float):
+            return column.read(cell, notation)
+        if (value := seen.get(entry := (column.field, kind, cell))) is None:
+            value = seen[entry] = column.read(cell, notation)
+        return value
+
     shared = None if table.headers is None else layout(tuple(table.headers), table.header_row)
     if shared:
         draft.unused = dict.fromkeys(shared[1])
@@ -117,7 +127,7 @@ def _draft(table: RawTable, row_type: Any, notation: Notation, faults: list[Faul
             try:
                 if column:
                     values.pop(column.field, None)
-                    values[column.field] = column.read(cell, notation)
+                    values[column.field] = read(column, cell)
                 elif not is_blank(cell):
                     notes.append((to_text(header), _note(cell)))
             except ValueError as error:

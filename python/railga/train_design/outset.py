@@ -1,7 +1,6 @@
 """What every method does before and after its search: taking in the start and the locks, and naming the result."""
 
-import numpy as np
-
+from railga.first_plan import FirstPlan
 from railga.job import Found, Job
 from railga.train_design.compare import with_old_ids
 from railga.train_design.instance import Instance
@@ -9,9 +8,6 @@ from railga.train_design.network import Network, PlanArrays
 from railga.train_design.plan import Plan
 from railga.train_design.reasons import explained_plan
 from railga.train_design.repair import repaired
-
-#: However little time is left, a start gets this long to place the blocks that it lacks.
-LEAST_SECONDS = 0.1
 
 
 class Outset:
@@ -26,12 +22,14 @@ class Outset:
         kept, self.notes = repaired(self.network, given, self.lock)
         self.start = None if job.start is None else self.network.arrays_of(kept)
 
-    def completed(self) -> PlanArrays:
-        """The start, or else the locks, with the blocks that it lacks, largest first."""
-        order = np.argsort(-self.network.arrays.blocks[:, 0], kind="stable").tolist()
-        left = self.job.seconds_left
-        return self.network.core.complete(
-            self.start or self.network.locked, order, np.inf if left is None else max(left / 4, LEAST_SECONDS)
+    def first_plan(self, *, held_back: bool = False) -> FirstPlan[PlanArrays]:
+        core, job = self.network.core, self.job
+        return FirstPlan(
+            job,
+            self.start,
+            lambda budget, start: core.first_plan(budget, start, job.change_cost),
+            self.found,
+            held_back=held_back,
         )
 
     def found(self, arrays: PlanArrays, stop_reason: str, bound: float | None = None) -> Found:

@@ -6,6 +6,7 @@ from railga.train_design.compare import changes
 from railga.train_design.edited import PLAN_SHEETS
 from railga.train_design.generate import generate
 from railga.train_design.instance import Instance
+from railga.train_design.locks import idle_locks
 from railga.train_design.picture import depict
 from railga.train_design.plan import Plan
 from railga.train_design.ras import RAS_2011
@@ -23,6 +24,8 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    idle_locks=idle_locks,
+    table_work=5.5,
     methods={
         "auto": "railga.train_design.solve:AUTO",
         "ga": "railga.train_design.solve:GA",

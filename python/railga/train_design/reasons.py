@@ -68,7 +68,8 @@ class _Reasons:
         if quote is not None and penalty <= quote < math.inf:
             return (
                 f"it costs more to carry from {block.origin} to {block.destination} ({_amount(quote)}) "
-                f"than to miss ({_amount(penalty)}); raise missed_car_cost to have it carried"
+                f"than to miss ({_amount(penalty)}), and no group of missed blocks was found to share that cost; "
+                "raise missed_car_cost to have it carried"
             )
         if quote is not None and quote < penalty:
             return f"the search ended before placing it (carrying it costs {_amount(quote)}); allow more time"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from railga.errors import Fault, InputError, shown
-from railga.job import Budget, Found, Job, Method
+from railga.job import Found, Job, Method
 from railga.settings import AutoSettings
 from railga.solving import confirm
 from railga.train_design.instance import Instance
@@ -15,30 +15,34 @@ from railga.train_design.plan import Missed, Plan
 from railga.train_design.reasons import explained_plan
 from railga.train_design.settings import DecodeSettings, GaSettings
 
-#: Turning a block's legs into a plan and checking them takes about this long.
-SECONDS_PER_BLOCK = 1e-4
-
-
-def _budget(outset: Outset) -> Budget:
-    return outset.job.budget(SECONDS_PER_BLOCK * len(outset.network.instance.blocks), outset.found)
-
 
 def _run_auto(instance: Instance, job: Job, settings: AutoSettings) -> Found:
     outset = Outset(instance, job)
-    arrays, _, stop_reason = outset.network.core.search(
-        _budget(outset), settings, outset.start, job.change_cost
-    )
-    return outset.found(arrays, stop_reason)
+    first = outset.first_plan()
+
+    def search() -> Found:
+        arrays, _, stop_reason = outset.network.core.search(
+            job.budget(found=outset.found),
+            settings,
+            (first.solution, first.seconds),
+            outset.start,
+            job.change_cost,
+        )
+        return outset.found(arrays, stop_reason)
+
+    return first.improved(search)
 
 
 def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
     """A block order cannot stand for a given plan, so a start only competes with the best order."""
     outset = Outset(instance, job)
-    core, start = outset.network.core, None if outset.start is None else outset.completed()
-    if start is not None:
-        job.report([(job.seconds, 0, core.cost(start))])
-    arrays, total, stop_reason = core.evolve(_budget(outset), settings)
-    return outset.found(arrays if start is None or total < core.cost(start) else start, stop_reason)
+    core, first = outset.network.core, outset.first_plan(held_back=True)
+
+    def evolve() -> Found:
+        arrays, _, stop_reason = core.evolve(job.budget(found=outset.found), settings)
+        return first.unless_beaten(arrays, stop_reason, core.cost)
+
+    return first.improved(evolve)
 
 
 AUTO = Method(AutoSettings, _run_auto, prices_changes=True)

@@ -29,7 +29,7 @@ struct Toll {
 /// The best bound, and whether it had stopped rising before `watch` halted the search. `target` is the cost
 /// of some plan, or a guess at it.
 pub fn lower_bound(model: &Model, target: f64, watch: &Watch) -> (f64, bool) {
-    let Some(mut best) = opening_bound(model) else { return (f64::INFINITY, true) };
+    let Some(mut best) = opening_bound(model, watch) else { return (f64::INFINITY, true) };
     let (shipments, yards) = (&model.instance.shipments, &model.instance.yards);
     let mut tolls: Vec<Vec<Toll>> = vec![Vec::new(); shipments.len()];
     let mut yard_prices = vec![(0.0, 0.0); yards.len()];
@@ -107,15 +107,18 @@ pub fn lower_bound(model: &Model, target: f64, watch: &Watch) -> (f64, bool) {
 }
 
 /// Each origin sends only so many destinations a block of their own; the others' cars are handled on the way.
-/// None if that proves that no plan exists.
-fn opening_bound(model: &Model) -> Option<f64> {
+/// None if that proves that no plan exists. Shipments that `watch` leaves no time for count as free.
+fn opening_bound(model: &Model, watch: &Watch) -> Option<f64> {
     let instance = &model.instance;
     let handling = instance.yards.iter().map(|yard| yard.handling_cost).reduce(f64::min).unwrap_or(0.0);
     let handling = if instance.rules.max_reclassifications > 0 { handling } else { f64::INFINITY };
     let mut bound = 0.0;
     // What each pair's shipments lose without a direct block.
     let mut losses: BTreeMap<[YardId; 2], f64> = BTreeMap::new();
-    for (id, &Shipment { origin, destination, cars }) in instance.shipments.iter_enumerated() {
+    let in_time = |(id, _): &(ShipmentId, _)| id.index() < 64 || watch.halted().is_none();
+    for (id, &Shipment { origin, destination, cars }) in
+        instance.shipments.iter_enumerated().take_while(in_time)
+    {
         if !super::has_legal_path(model, id) {
             bound += Some(model.unserved_cost(id)).filter(|_| !model.must_serve_all())?;
             continue;

@@ -1,20 +1,24 @@
-//! A blocking plan under construction. A block exists while it has a shipment, and every change can be undone.
+//! A blocking plan under construction. Every change can be undone.
+//!
+//! A block exists while it has a shipment. A required block always exists, and pays the penalty while it has none.
 
 use index_vec::{IndexVec, index_vec};
 
 use super::model::{Model, Shipment, ShipmentId};
-use crate::network::YardId;
+use crate::network::{PairTable, YardId};
 use crate::{TOLERANCE, take_out};
 
 /// Each shipment's yards from origin to destination; none if it is unserved.
 pub type Plan = IndexVec<ShipmentId, Vec<YardId>>;
 
 const CLOSED: u32 = u32::MAX;
+const UNSETTLED: (YardId, u32) = (YardId::from_raw_unchecked(0), 0);
 
 #[derive(Clone, Debug, Default)]
 pub struct Block {
     pub cars: f64,
     pub shipments: Vec<ShipmentId>,
+    is_required: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -38,12 +42,12 @@ pub struct Design<'m> {
     paths: Plan,
     work: IndexVec<YardId, YardWork>,
     /// For each pair of yards, its block's place in `blocks`.
-    slots: Vec<u32>,
+    slots: PairTable<u32>,
     blocks: Vec<Block>,
     spare_blocks: Vec<u32>,
-    /// For each pair of a yard and a destination: where its cars go next, and how many shipments do. Empty
-    /// without `same_next_block`.
-    next_blocks: Vec<(YardId, u32)>,
+    /// For each pair of a yard and a destination: where its cars go next, and how many shipments do. Only
+    /// with `same_next_block`.
+    next_blocks: Option<PairTable<(YardId, u32)>>,
     /// While there are any, yards may break their limits at these fines. Settle after changing them.
     pub fines: IndexVec<YardId, Fines>,
     /// With the model's penalty for each rule that is broken, and summed afresh by [`Design::settle`].
@@ -62,19 +66,20 @@ impl<'m> Design<'m> {
             model,
             paths: index_vec![Vec::new(); model.instance.shipments.len()],
             work: index_vec![YardWork::default(); yards],
-            slots: vec![CLOSED; yards * yards],
+            slots: PairTable::new(yards, CLOSED),
             blocks: Vec::new(),
             spare_blocks: Vec::new(),
-            next_blocks: vec![
-                (YardId::new(0), 0);
-                yards * yards * usize::from(model.instance.rules.same_next_block)
-            ],
+            next_blocks: model.instance.rules.same_next_block.then(|| PairTable::new(yards, UNSETTLED)),
             fines: IndexVec::new(),
             cost: 0.0,
             journal: Vec::new(),
             old_yards: Vec::new(),
             committed_cost: 0.0,
         };
+        for &[from, to] in &model.required {
+            let slot = design.open(from, to);
+            design.blocks[slot].is_required = true;
+        }
         design.load(&model.locked);
         design
     }
@@ -112,7 +117,7 @@ impl<'m> Design<'m> {
 
     #[inline]
     pub fn block(&self, from: YardId, to: YardId) -> Option<&Block> {
-        self.blocks.get(self.slots[self.model.pair(from, to)] as usize)
+        self.blocks.get(self.slots.get(from, to) as usize)
     }
 
     #[inline]
@@ -156,7 +161,11 @@ impl<'m> Design<'m> {
     /// Where `same_next_block` sends the cars at `yard` for `destination`, if that is settled.
     #[inline]
     pub fn next_block(&self, yard: YardId, destination: YardId) -> Option<YardId> {
-        self.next_blocks.get(self.model.pair(yard, destination)).filter(|next| next.1 > 0).map(|next| next.0)
+        self.next_blocks
+            .as_ref()
+            .map(|next| next.get(yard, destination))
+            .filter(|next| next.1 > 0)
+            .map(|next| next.0)
     }
 
     #[inline]
@@ -223,7 +232,7 @@ impl<'m> Design<'m> {
         self.commit();
     }
 
-    /// Whether it also keeps the two rules that the search may break: serving all, and the least block size.
+    /// Whether it also keeps the rules that the search may break: serving all, least block sizes, required blocks.
     pub fn is_feasible(&self) -> bool {
         let small = |from: YardId| {
             self.work[from].targets.iter().any(|&to| self.block(from, to).is_some_and(|b| self.fine(b) > 0.0))
@@ -234,7 +243,26 @@ impl<'m> Design<'m> {
 
     #[inline]
     fn fine(&self, block: &Block) -> f64 {
-        if !block.shipments.is_empty() && self.is_too_small(block.cars) { self.model.penalty } else { 0.0 }
+        if self.is_short(block) { self.model.penalty } else { 0.0 }
+    }
+
+    /// Whether a block needs more cars.
+    #[inline]
+    pub fn is_short(&self, block: &Block) -> bool {
+        if block.shipments.is_empty() { block.is_required } else { self.is_too_small(block.cars) }
+    }
+
+    /// Adds an empty block, and returns its place.
+    fn open(&mut self, from: YardId, to: YardId) -> usize {
+        let slot = self.spare_blocks.pop().unwrap_or_else(|| {
+            self.blocks.push(Block::default());
+            self.blocks.len() as u32 - 1
+        });
+        self.slots.set(from, to, slot);
+        self.work[from].targets.push(to);
+        self.work[to].sources.push(from);
+        self.cost += self.model.block_cost(from, to);
+        slot as usize
     }
 
     /// Loads a shipment onto the blocks of the path that it has just been given.
@@ -242,26 +270,19 @@ impl<'m> Design<'m> {
         let (model, shipment) = (self.model, self.model.instance.shipments[id]);
         for place in 1..self.paths[id].len() {
             let (from, to) = (self.paths[id][place - 1], self.paths[id][place]);
-            let pair = model.pair(from, to);
             self.cost -= self.yard_fine(from);
-            if self.slots[pair] == CLOSED {
-                self.slots[pair] = self.spare_blocks.pop().unwrap_or_else(|| {
-                    self.blocks.push(Block::default());
-                    self.blocks.len() as u32 - 1
-                });
-                self.work[from].targets.push(to);
-                self.work[to].sources.push(from);
-                self.cost += model.block_cost(from, to);
-            }
-            let slot = self.slots[pair] as usize;
+            let slot = match self.slots.get(from, to) {
+                CLOSED => self.open(from, to),
+                slot => slot as usize,
+            };
             let fine = self.fine(&self.blocks[slot]);
             self.blocks[slot].cars += shipment.cars;
             self.blocks[slot].shipments.push(id);
             self.cost += self.fine(&self.blocks[slot]) - fine;
             self.work[from].cars += shipment.cars;
             self.cost += self.yard_fine(from);
-            if let Some(next) = self.next_blocks.get_mut(model.pair(from, shipment.destination)) {
-                *next = (to, next.1 + 1);
+            if let Some(next) = &mut self.next_blocks {
+                next.set(from, shipment.destination, (to, next.get(from, shipment.destination).1 + 1));
             }
         }
         self.cost += model.path_cost(id, &self.paths[id]) - model.unserved_cost(id);
@@ -272,20 +293,24 @@ impl<'m> Design<'m> {
         self.cost += model.unserved_cost(id) - model.path_cost(id, &self.paths[id]);
         for place in 1..self.paths[id].len() {
             let (from, to) = (self.paths[id][place - 1], self.paths[id][place]);
-            let slot = self.slots[model.pair(from, to)] as usize;
+            let slot = self.slots.get(from, to) as usize;
             self.cost -= self.yard_fine(from);
             let fine = self.fine(&self.blocks[slot]);
             self.blocks[slot].cars -= shipment.cars;
             take_out(&mut self.blocks[slot].shipments, id);
             self.cost += self.fine(&self.blocks[slot]) - fine;
             self.work[from].cars -= shipment.cars;
-            if let Some(next) = self.next_blocks.get_mut(model.pair(from, shipment.destination)) {
-                next.1 -= 1;
+            if let Some(next) = &mut self.next_blocks {
+                let (to, count) = next.get(from, shipment.destination);
+                next.set(from, shipment.destination, if count > 1 { (to, count - 1) } else { UNSETTLED });
             }
             if self.blocks[slot].shipments.is_empty() {
                 // Exact zeros, so that no rounding is left over for the next use.
                 self.blocks[slot].cars = 0.0;
-                self.spare_blocks.push(std::mem::replace(&mut self.slots[model.pair(from, to)], CLOSED));
+            }
+            if self.blocks[slot].shipments.is_empty() && !self.blocks[slot].is_required {
+                self.spare_blocks.push(slot as u32);
+                self.slots.set(from, to, CLOSED);
                 take_out(&mut self.work[from].targets, to);
                 take_out(&mut self.work[to].sources, from);
                 self.work[from].cars *= f64::from(u8::from(!self.work[from].targets.is_empty()));

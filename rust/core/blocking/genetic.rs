@@ -11,7 +11,7 @@ use super::design::{Design, Plan};
 use super::model::{Model, ShipmentId};
 use super::paths::legal_paths;
 use crate::TOLERANCE;
-use crate::network::YardId;
+use crate::network::{PairTable, YardId};
 use crate::search::ga::{Costs, Encoding, Score};
 use crate::search::{Random, Watch, genes};
 
@@ -38,22 +38,21 @@ pub struct PathChoices<'m> {
 pub struct Loads {
     genome: Vec<u16>,
     /// Cars by pair of yards; below 0 where no block is built.
-    blocks: Vec<f64>,
+    blocks: PairTable<f64>,
     built: Vec<[YardId; 2]>,
     next_blocks: HashMap<[YardId; 2], YardId>,
 }
 
 impl<'m> PathChoices<'m> {
-    /// With the paper's mutation rate. If `watch` halts the listing of paths, the shipments left get one each.
+    /// With the paper's mutation rate. If `watch` halts the listing of paths, the shipments left get none.
     pub fn new(model: &'m Model, most_paths: usize, start: Option<&Plan>, watch: &'m Watch) -> Self {
         let choices = (0..model.movable.len()).into_par_iter().map(ShipmentId::new).map(|id| {
-            let most = if watch.halted().is_some() { 1 } else { most_paths.min(usize::from(u16::MAX) - 2) };
-            let mut paths = if model.movable[id] {
-                legal_paths(model, id, most).paths
+            let mut paths = if model.movable[id] && watch.halted().is_none() {
+                legal_paths(model, id, most_paths.min(usize::from(u16::MAX) - 2)).paths
             } else {
                 vec![model.locked[id].clone()]
             };
-            paths.extend((model.movable[id] && !model.must_serve_all()).then(Vec::new));
+            paths.extend((paths.is_empty() || model.movable[id] && !model.must_serve_all()).then(Vec::new));
             paths.extend(start.map(|plan| plan[id].clone()).filter(|path| !paths.contains(path)));
             paths
                 .into_iter()
@@ -139,10 +138,12 @@ impl<'m> PathChoices<'m> {
         let typical =
             model.instance.shipments.iter().map(|s| s.cars).sum::<f64>() / self.choices.len().max(1) as f64;
         let breach = |excess: f64| if excess > 0.0 { 1.0 + excess / typical.max(TOLERANCE) } else { 0.0 };
-        let (mut cost, mut breaches) = (0.0, 0.0);
+        let unbuilt = model.required.iter().filter(|&&[from, to]| loads.blocks.get(from, to) < 0.0);
+        let (mut cost, mut breaches) = (0.0, unbuilt.count() as f64);
         let mut work = vec![(0_u32, 0.0); model.instance.yards.len()];
         for [from, to] in loads.built.drain(..) {
-            let cars = std::mem::replace(&mut loads.blocks[model.pair(from, to)], -1.0);
+            let cars = loads.blocks.get(from, to);
+            loads.blocks.set(from, to, -1.0);
             cost += model.block_cost(from, to);
             breaches +=
                 breach(cars - model.capacity(from, to)) + breach(rules.min_block_cars - TOLERANCE - cars);
@@ -162,7 +163,7 @@ impl Encoding for PathChoices<'_> {
     type Solution = Plan;
 
     fn workspace(&self) -> Loads {
-        let blocks = vec![-1.0; self.model.distances().len()];
+        let blocks = PairTable::new(self.model.instance.yards.len(), -1.0);
         Loads { genome: Vec::new(), blocks, built: Vec::new(), next_blocks: HashMap::new() }
     }
 
@@ -204,9 +205,9 @@ impl Encoding for PathChoices<'_> {
             }
             cost += path_cost;
             for (from, to) in path.windows(2).map(|pair| (pair[0], pair[1])) {
-                let cars = &mut loads.blocks[model.pair(from, to)];
-                loads.built.extend((*cars < 0.0).then_some([from, to]));
-                *cars = cars.max(0.0) + shipment.cars;
+                let cars = loads.blocks.get(from, to);
+                loads.built.extend((cars < 0.0).then_some([from, to]));
+                loads.blocks.set(from, to, cars.max(0.0) + shipment.cars);
                 if model.instance.rules.same_next_block {
                     breaches +=
                         f64::from(*loads.next_blocks.entry([from, shipment.destination]).or_insert(to) != to);

@@ -12,6 +12,6 @@ pub use bound::lower_bound;
 pub use design::{Design, Plan};
 pub use genetic::PathChoices;
 pub use improve::Walker;
-pub use model::{Instance, Model, Rules, Shipment, ShipmentId, Yard};
+pub use model::{Haulage, Instance, Model, Rules, Shipment, ShipmentId, Yard};
 pub use paths::{LegalPaths, has_legal_path, legal_paths};
 pub use router::{Router, Terms};

@@ -1,13 +1,19 @@
-//! A blocking instance by numbers, with its distance table. "No limit" is infinity or `u32::MAX`.
+//! A blocking instance by numbers, with its distances. "No limit" is infinity or `u32::MAX`.
 
 use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
 
 use super::design::Plan;
 use crate::TOLERANCE;
-use crate::network::{Graph, YardId};
+use crate::network::{ByYard, Graph, PairTable, Reach, YardId};
+use crate::search::{Watch, typical};
 
 index_type!(ShipmentId);
+
+/// No sensible plan sends cars so many times further than any shipment has to go.
+const FURTHEST_DETOUR: f64 = 1000.0;
+/// The scale of costs is taken from as many shipments as have this many distances between them.
+const SAMPLED_DISTANCES: usize = 500_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Yard {
@@ -46,41 +52,58 @@ pub struct Instance {
     pub rules: Rules,
 }
 
-/// Tables by pair of yards are indexed by [`Model::pair`].
+/// What blocks cost to haul, in place of the cost of distance.
+#[derive(Clone, Debug)]
+pub struct Haulage {
+    /// A car pays `car_rate` for each unit of distance, but no more than `most_per_car` for one block.
+    pub car_rate: f64,
+    pub most_per_car: f64,
+    /// A block pays these on top of its yard's cost: once, and for each unit of distance.
+    pub per_block: f64,
+    pub block_rate: f64,
+    /// For blocks that are known better: the least that a car pays, and what the block pays beyond the above.
+    pub known: PairTable<[f64; 2]>,
+}
+
 #[derive(Debug)]
 pub struct Model {
     pub instance: Instance,
-    distances: Vec<f64>,
-    /// Empty without candidates; below 0 for a block that may not be built.
-    capacities: Vec<f64>,
+    graph: Graph,
+    reach: Reach,
+    distances: ByYard<f64>,
+    /// With candidates; below 0 for a block that may not be built.
+    capacities: Option<PairTable<f64>>,
     /// With candidates, where each yard may send a block.
     pub targets: Option<IndexVec<YardId, Vec<YardId>>>,
-    /// What a car costs in each block, and what each block costs to build; both empty for the usual costs.
-    haulage: (Vec<f64>, Vec<f64>),
+    haulage: Option<Haulage>,
     /// No block moves a car over a unit of distance for less.
     pub least_rate: f64,
     /// The charge for a broken rule, which outweighs the cost of any plan.
     pub penalty: f64,
     /// Paths that every design has.
     pub locked: Plan,
-    /// False for a shipment that is locked, or that has no legal path.
+    /// Blocks that every design must send some shipment by.
+    pub required: Vec<[YardId; 2]>,
+    /// False for a shipment that is locked, or that is known to have no legal path.
     pub movable: IndexVec<ShipmentId, bool>,
 }
 
 impl Model {
-    pub fn new(instance: Instance) -> Self {
+    /// Runs on the current rayon pool. Once `watch` halts, it takes the shipments left to have a legal path.
+    pub fn new(instance: Instance, watch: &Watch) -> Self {
         let yards = instance.yards.len();
         let graph = Graph::new(
             yards,
             instance.links.iter().enumerate().map(|(id, link)| (id.into(), link.0, link.1)),
         );
-        let distances =
-            (0..yards).into_par_iter().flat_map_iter(|yard| graph.distances(yard.into())).collect();
         let mut model = Self {
-            distances,
-            capacities: Vec::new(),
+            reach: Reach::new(&graph, instance.shipments.iter().flat_map(|s| [s.origin, s.destination])),
+            graph,
+            distances: ByYard::new(yards),
+            capacities: None,
             targets: None,
-            haulage: Default::default(),
+            haulage: None,
+            required: Vec::new(),
             least_rate: instance.rules.car_distance_cost,
             penalty: 0.0,
             locked: index_vec![Vec::new(); instance.shipments.len()],
@@ -88,55 +111,50 @@ impl Model {
             instance,
         };
         if let Some(candidates) = &model.instance.candidates {
-            let (mut capacities, mut targets) = (vec![-1.0; yards * yards], index_vec![Vec::new(); yards]);
+            let (mut capacities, mut targets) = (PairTable::new(yards, -1.0), index_vec![Vec::new(); yards]);
             for &([from, to], most) in candidates {
-                capacities[model.pair(from, to)] = most;
+                capacities.set(from, to, most);
                 targets[from].push(to);
             }
-            (model.capacities, model.targets) = (capacities, Some(targets));
+            (model.capacities, model.targets) = (Some(capacities), Some(targets));
         }
         let shipments = (0..model.instance.shipments.len()).into_par_iter();
-        model.movable =
-            shipments.map(|id| super::has_legal_path(&model, id.into())).collect::<Vec<_>>().into();
+        let is_late = || model.targets.is_some() && watch.halted().is_some();
+        let movable = shipments.map(|id| is_late() || super::has_legal_path(&model, id.into()));
+        model.movable = movable.collect::<Vec<_>>().into();
         model.penalty = model.dearest_plan();
         model
     }
 
-    /// `plan` must keep every limit, though its blocks may still be too small.
-    pub fn lock(&mut self, plan: Plan) {
+    /// Together, `plan` and the `required` blocks must keep every limit, though blocks may still be too small.
+    pub fn lock(&mut self, plan: Plan, required: Vec<[YardId; 2]>) {
+        self.required = required;
         for (movable, path) in self.movable.iter_mut().zip(&plan) {
             *movable &= path.is_empty();
         }
         self.locked = plan;
     }
 
-    /// Replaces the cost of distance, and of building blocks, by these tables.
-    pub fn set_haulage(&mut self, per_car: Vec<f64>, per_block: Vec<f64>) {
-        let rates = per_car
-            .iter()
-            .zip(&self.distances)
-            .filter(|pair| pair.1.is_normal())
-            .map(|(cost, far)| cost / far);
-        self.least_rate = rates.reduce(f64::min).unwrap_or(0.0);
-        self.haulage = (per_car, per_block);
+    pub fn set_haulage(&mut self, haulage: Haulage) {
+        self.least_rate = haulage.car_rate.min(haulage.most_per_car / self.reach.diameter);
+        self.haulage = Some(haulage);
         self.penalty = self.dearest_plan();
     }
 
     /// Well above what any sensible plan costs, and yet small enough to leave the digits of real costs intact.
     fn dearest_plan(&self) -> f64 {
         let Instance { yards, shipments, rules, .. } = &self.instance;
-        let highest = |values: &mut dyn Iterator<Item = f64>| {
-            values.filter(|value| value.is_finite()).fold(0.0, f64::max)
-        };
-        let per_car = highest(
-            &mut self
-                .distances
-                .iter()
-                .map(|far| far * rules.car_distance_cost)
-                .chain(self.haulage.0.iter().copied()),
-        ) + highest(&mut yards.iter().map(|yard| yard.handling_cost));
-        let per_block =
-            highest(&mut yards.iter().map(|yard| yard.block_cost).chain(self.haulage.1.iter().copied()));
+        let Reach { diameter, traffic_diameter, .. } = self.reach;
+        let far =
+            if traffic_diameter > 0.0 { diameter.min(FURTHEST_DETOUR * traffic_diameter) } else { diameter };
+        let mut per_car = yards.iter().map(|yard| yard.handling_cost).fold(0.0, f64::max);
+        let mut per_block = yards.iter().map(|yard| yard.block_cost).fold(0.0, f64::max);
+        per_car += far * rules.car_distance_cost;
+        if let Some(haulage) = &self.haulage {
+            let known = |place: usize| haulage.known.values().map(|known| known[place]).fold(0.0, f64::max);
+            per_car += far * haulage.car_rate + known(0);
+            per_block += haulage.per_block + far * haulage.block_rate + known(1);
+        }
         let blocks = f64::from(rules.max_reclassifications.min(yards.len().min(12) as u32) + 1);
         let unserved = if rules.unserved_car_cost.is_finite() { rules.unserved_car_cost } else { 0.0 };
         1.0 + shipments
@@ -149,39 +167,52 @@ impl Model {
         (0..self.instance.yards.len()).map(YardId::new)
     }
 
+    /// Each yard's distances take time and memory when they are first asked for. So where either way round will do,
+    /// `from` should be the yard that is more surely in use.
     #[inline]
-    pub fn pair(&self, from: YardId, to: YardId) -> usize {
-        from.index() * self.instance.yards.len() + to.index()
-    }
-
-    pub fn distances(&self) -> &[f64] {
-        &self.distances
+    pub fn distances(&self, from: YardId) -> &[f64] {
+        self.distances.row(from, || self.graph.distances(from).raw)
     }
 
     #[inline]
     pub fn distance(&self, from: YardId, to: YardId) -> f64 {
-        self.distances[self.pair(from, to)]
+        self.distances(from)[to.index()]
+    }
+
+    #[inline]
+    pub fn joins(&self, from: YardId, to: YardId) -> bool {
+        self.reach.joins(from, to)
     }
 
     /// The most cars in a block, tolerance included; below 0 if it may not be built.
     #[inline]
     pub fn capacity(&self, from: YardId, to: YardId) -> f64 {
-        self.capacities.get(self.pair(from, to)).unwrap_or(&self.instance.rules.max_block_cars) + TOLERANCE
+        self.capacities.as_ref().map_or(self.instance.rules.max_block_cars, |most| most.get(from, to))
+            + TOLERANCE
     }
 
     #[inline]
     pub fn car_cost(&self, from: YardId, to: YardId) -> f64 {
-        let pair = self.pair(from, to);
-        self.haulage
-            .0
-            .get(pair)
-            .copied()
-            .unwrap_or_else(|| self.instance.rules.car_distance_cost * self.distances[pair])
+        self.car_cost_over(from, to, self.distance(from, to))
+    }
+
+    /// The same, for a caller that has the block's `distance`.
+    #[inline]
+    pub fn car_cost_over(&self, from: YardId, to: YardId, distance: f64) -> f64 {
+        match &self.haulage {
+            None => self.instance.rules.car_distance_cost * distance,
+            Some(haulage) => {
+                (haulage.car_rate * distance).min(haulage.most_per_car).max(haulage.known.get(from, to)[0])
+            }
+        }
     }
 
     #[inline]
     pub fn block_cost(&self, from: YardId, to: YardId) -> f64 {
-        self.haulage.1.get(self.pair(from, to)).copied().unwrap_or(self.instance.yards[from].block_cost)
+        let hauling = |haulage: &Haulage| {
+            haulage.per_block + haulage.block_rate * self.distance(from, to) + haulage.known.get(from, to)[1]
+        };
+        self.instance.yards[from].block_cost + self.haulage.as_ref().map_or(0.0, hauling).max(0.0)
     }
 
     /// What a shipment costs on a path, the building of its blocks aside.
@@ -230,6 +261,20 @@ impl Model {
         yard.max_blocks > 0 && cars <= yard.max_cars + TOLERANCE
     }
 
+    /// False if no legal path of the shipment has this block. True does not prove that one has.
+    pub fn could_take(&self, id: ShipmentId, [from, to]: [YardId; 2]) -> bool {
+        let Shipment { origin, destination, cars } = self.instance.shipments[id];
+        let stops = u32::from(from != origin) + u32::from(to != destination);
+        to != origin
+            && from != destination
+            && stops <= self.instance.rules.max_reclassifications
+            && self.could_build(from, cars)
+            && (to == destination || self.could_build(to, cars))
+            && cars <= self.capacity(from, to)
+            && self.distance(from, origin) + self.distance(from, to) + self.distance(to, destination)
+                <= self.longest(id)
+    }
+
     /// The yards at which a shipment could be reclassified.
     pub fn stopovers(&self, id: ShipmentId) -> impl Iterator<Item = YardId> {
         let (Shipment { origin, destination, cars }, longest) =
@@ -246,8 +291,10 @@ impl Model {
     /// What it typically costs to reclassify a shipment or to build a block: the scale of every decision.
     pub fn cost_unit(&self) -> f64 {
         let Instance { yards, shipments, .. } = &self.instance;
-        let handling = yards.iter().map(|yard| yard.handling_cost).sum::<f64>() / yards.len().max(1) as f64;
-        let each = self.movable.iter_enumerated().filter(|entry| *entry.1).map(|(id, _)| {
+        let handling = typical(yards.iter().map(|yard| yard.handling_cost));
+        let is_small = yards.len() * yards.len() <= SAMPLED_DISTANCES;
+        let stride = if is_small { 1 } else { 1 + shipments.len() * yards.len() / SAMPLED_DISTANCES };
+        let each = self.movable.iter_enumerated().filter(|entry| *entry.1).step_by(stride).map(|(id, _)| {
             let Shipment { origin, destination, cars } = shipments[id];
             cars * handling + 0.1 * self.least_cost(id) + self.block_cost(origin, destination)
         });

@@ -9,11 +9,15 @@ use crate::network::YardId;
 const STEPS_PER_PATH: usize = 200;
 
 pub fn has_legal_path(model: &Model, id: ShipmentId) -> bool {
-    let (Shipment { origin, destination, cars }, longest) = (model.instance.shipments[id], model.longest(id));
-    if !model.could_build(origin, cars) || model.distance(origin, destination) > longest {
+    let Shipment { origin, destination, cars } = model.instance.shipments[id];
+    if !model.could_build(origin, cars) || !model.joins(origin, destination) {
         return false;
     }
     let Some(targets) = &model.targets else { return cars <= model.capacity(origin, destination) };
+    if cars <= model.capacity(origin, destination) {
+        return true;
+    }
+    let longest = model.longest(id);
     // The least distance to each yard, by one more block each round.
     let mut nearest = vec![f64::INFINITY; targets.len()];
     let mut reached = vec![(origin, 0.0)];

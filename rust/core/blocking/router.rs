@@ -9,7 +9,9 @@ use super::model::{Model, Shipment, ShipmentId};
 use crate::network::YardId;
 
 /// Where reclassifications are not limited, a search makes do after so many yards.
-const MOST_VISITS: u32 = 20_000;
+const MOST_VISITS: usize = 20_000;
+/// On a large network, it makes do sooner: each yard that it leaves has a distance to every other.
+const MOST_DISTANCES: usize = 4_000_000;
 
 /// What a search takes things to cost and to allow.
 #[derive(Clone, Copy, Debug)]
@@ -24,13 +26,22 @@ pub struct Terms {
     pub offered: Option<[YardId; 2]>,
     /// A block that may not be built.
     pub barred: Option<[YardId; 2]>,
+    /// A block that the path must take.
+    pub through: Option<[YardId; 2]>,
     /// With a charge here, each limit on room may be broken at that charge; whoever allows that must make room.
     pub overrun_cost: Option<f64>,
 }
 
 impl Terms {
-    pub const EXACT: Self =
-        Self { wide: true, building: 1.0, hopeful: false, offered: None, barred: None, overrun_cost: None };
+    pub const EXACT: Self = Self {
+        wide: true,
+        building: 1.0,
+        hopeful: false,
+        offered: None,
+        barred: None,
+        through: None,
+        overrun_cost: None,
+    };
 }
 
 /// Working memory for the search.
@@ -38,7 +49,8 @@ impl Terms {
 pub struct Router {
     stamp: u64,
     /// The cheapest arrival at each yard in the search with that stamp: cost, distance and yards passed.
-    labels: IndexVec<YardId, (u64, f64, f64, usize)>,
+    /// The second is for paths that have yet to take [`Terms::through`].
+    labels: IndexVec<YardId, [(u64, f64, f64, usize); 2]>,
     trail: Vec<YardId>,
     path: Vec<YardId>,
 }
@@ -53,14 +65,16 @@ struct Search<'a> {
     /// No unit of distance costs this shipment less.
     rate: f64,
     ceiling: f64,
-    visits: u32,
+    visits_left: usize,
+    /// Each yard's distance to the destination.
+    to_go: &'a [f64],
 }
 
 impl Router {
     pub fn new(model: &Model) -> Self {
         Self {
             stamp: 0,
-            labels: index_vec![(0, 0.0, 0.0, 0); model.instance.yards.len()],
+            labels: index_vec![[(0, 0.0, 0.0, 0); 2]; model.instance.yards.len()],
             trail: Vec::new(),
             path: Vec::new(),
         }
@@ -73,8 +87,20 @@ impl Router {
         self.stamp += 1;
         self.path.clear();
         let (longest, rate) = (model.longest(id), model.least_rate * shipment.cars);
-        let mut search =
-            Search { router: self, design, model, terms, shipment, longest, rate, ceiling, visits: 0 };
+        let visits_left = MOST_VISITS.min(MOST_DISTANCES / model.instance.yards.len());
+        let to_go = model.distances(shipment.destination);
+        let mut search = Search {
+            router: self,
+            design,
+            model,
+            terms,
+            shipment,
+            longest,
+            rate,
+            ceiling,
+            visits_left,
+            to_go,
+        };
         if let Some(cost) = search.room_at(shipment.origin).filter(|_| model.movable[id]) {
             search.leave(shipment.origin, cost, 0.0);
         }
@@ -152,11 +178,13 @@ impl Search<'_> {
 
     /// Tries every block out of `from`, where the shipment has been classified.
     fn leave(&mut self, from: YardId, cost: f64, distance: f64) {
-        let (design, model, Shipment { destination, cars, .. }) = (self.design, self.model, self.shipment);
+        let (model, Shipment { destination, cars, .. }) = (self.model, self.shipment);
         self.router.trail.push(from);
-        self.visits += 1;
-        if let Some(entry) = self.entry(from, destination)
-            && let total = cost + entry + cars * model.car_cost(from, destination)
+        self.visits_left = self.visits_left.saturating_sub(1);
+        let (left, pending) = (self.to_go[from.index()], self.pending());
+        if pending.is_none_or(|block| block == [from, destination])
+            && let Some(entry) = self.entry(from, destination)
+            && let total = cost + entry + cars * model.car_cost_over(from, destination, left)
             && total < self.ceiling
         {
             self.ceiling = total;
@@ -164,47 +192,70 @@ impl Search<'_> {
             self.router.path.push(destination);
         }
         if self.router.trail.len() <= model.instance.rules.max_reclassifications as usize
-            && self.visits < MOST_VISITS
+            && self.visits_left > 0
         {
-            for &to in &design.work(from).targets {
-                self.go(from, to, cost, distance);
-            }
-            let is_new = |&to: &YardId| design.block(from, to).is_none();
-            if let Some([_, to]) = self.terms.offered.filter(|block| block[0] == from && is_new(&block[1])) {
-                self.go(from, to, cost, distance);
-            }
-            let least = cost + self.rate * model.distance(destination, from);
-            if self.track_at(from).is_some_and(|track| least + track < self.ceiling) {
-                let wide = self.terms.wide;
-                let go = |to| self.go(from, to, cost, distance);
-                match &model.targets {
-                    Some(targets) => targets[from].iter().copied().filter(is_new).for_each(go),
-                    None if wide => model.yards().filter(is_new).for_each(go),
-                    None => design.work(destination).sources.iter().copied().filter(is_new).for_each(go),
+            match pending {
+                Some([start, end]) if start == from => {
+                    self.go(from, end, cost, distance, model.distances(from))
                 }
+                _ => self.go_everywhere(from, cost, distance, pending.map(|block| block[0])),
             }
         }
         self.router.trail.pop();
     }
 
+    /// The block that the path must take, if the trail has not taken it yet.
     #[inline]
-    fn go(&mut self, from: YardId, to: YardId, cost: f64, distance: f64) {
+    fn pending(&self) -> Option<[YardId; 2]> {
+        self.terms.through.filter(|block| !self.router.trail.windows(2).any(|pair| pair == block))
+    }
+
+    /// `due` is a yard that the path must come to.
+    #[inline]
+    fn go_everywhere(&mut self, from: YardId, cost: f64, distance: f64, due: Option<YardId>) {
+        let (design, model, row) = (self.design, self.model, self.model.distances(from));
+        for &to in &design.work(from).targets {
+            self.go(from, to, cost, distance, row);
+        }
+        let is_new = |&to: &YardId| design.block(from, to).is_none();
+        let offered = self.terms.offered.filter(|block| block[0] == from).map(|block| block[1]);
+        for to in [offered, due].into_iter().flatten().filter(is_new) {
+            self.go(from, to, cost, distance, row);
+        }
+        let least = cost + self.rate * self.to_go[from.index()];
+        if self.track_at(from).is_some_and(|track| least + track < self.ceiling) {
+            let (wide, destination) = (self.terms.wide, self.shipment.destination);
+            let go = |to| self.go(from, to, cost, distance, row);
+            match &model.targets {
+                Some(targets) => targets[from].iter().copied().filter(is_new).for_each(go),
+                None if wide => model.yards().filter(is_new).for_each(go),
+                None => design.work(destination).sources.iter().copied().filter(is_new).for_each(go),
+            }
+        }
+    }
+
+    /// `row` has the distances from `from`.
+    #[inline]
+    fn go(&mut self, from: YardId, to: YardId, cost: f64, distance: f64, row: &[f64]) {
         let (model, Shipment { destination, cars, .. }) = (self.model, self.shipment);
-        let (distance, left) = (distance + model.distance(from, to), model.distance(destination, to));
+        let (step, left) = (row[to.index()], self.to_go[to.index()]);
+        let distance = distance + step;
         if distance + left > self.longest || to == destination {
             return;
         }
-        let cost = cost + cars * (model.car_cost(from, to) + model.instance.yards[to].handling_cost);
+        let cost =
+            cost + cars * (model.car_cost_over(from, to, step) + model.instance.yards[to].handling_cost);
         if cost + self.rate * left >= self.ceiling || self.router.trail.contains(&to) {
             return;
         }
         let Some(cost) = self.room_at(to).and_then(|room| Some(cost + room + self.entry(from, to)?)) else {
             return;
         };
-        let (stamp, cheapest, its_distance, its_yards) = self.router.labels[to];
+        let side = usize::from(self.pending().is_some_and(|block| block != [from, to]));
+        let (stamp, cheapest, its_distance, its_yards) = self.router.labels[to][side];
         let (fresh, yards) = (stamp != self.router.stamp, self.router.trail.len());
         if fresh || cost < cheapest {
-            self.router.labels[to] = (self.router.stamp, cost, distance, yards);
+            self.router.labels[to][side] = (self.router.stamp, cost, distance, yards);
         } else if its_distance <= distance && its_yards <= yards {
             return;
         }

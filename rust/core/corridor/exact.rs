@@ -2,7 +2,7 @@
 //! lose against the tolls' bound; if that does not end in a proof, annealing goes on from the best.
 
 use super::improve::Walker;
-use super::loading::{Loader, Loading, QUICK, Status, THOROUGH};
+use super::loading::{HURRIED, Loader, Loading, QUICK, Status, THOROUGH};
 use super::model::{Model, Plan};
 use super::prices::Prices;
 use crate::search::{Outcome, StopReason, Watch, hybrid};
@@ -79,8 +79,9 @@ pub fn solve(
         let stop_reason = if is_optimal { StopReason::Optimal } else { unproved() };
         Outcome { cost: -best.profit, solution: best, stop_reason }
     } else {
+        let first = hybrid::First { solution: best.clone(), seconds: 0.0 };
         let walker = Walker::new(model, &prices, best, bound, start.filter(|_| changes_count), watch);
-        hybrid::search(walker, settings, seed, watch)
+        hybrid::search(walker, &first, settings, seed, watch)
     };
     Solved { outcome, bound, blocked_at: None }
 }
@@ -102,7 +103,10 @@ fn prove(
 ) -> Result<(Loading, f64, Prices), Option<usize>> {
     let (prices, mut loader) = (Prices::new(model, watch), Loader::new(model, None));
     if model.serve_all {
-        let attempt = loader.load(&vec![Status::Free; model.flows.len()], f64::NEG_INFINITY, THOROUGH, watch);
+        let mut load =
+            |efforts| loader.load(&vec![Status::Free; model.flows.len()], f64::NEG_INFINITY, efforts, watch);
+        let quick = (most_work == 0).then(|| load(QUICK)).filter(|attempt| attempt.loading.is_some());
+        let attempt = quick.unwrap_or_else(|| load(THOROUGH));
         let loading = attempt.loading.ok_or(attempt.blocked_at)?;
         let bound = loading.profit.max(attempt.untried);
         return Ok((loading, bound, prices));
@@ -145,10 +149,12 @@ fn greedy(model: &Model, prices: &Prices, loader: &mut Loader, watch: &Watch) ->
         served[..served.len().saturating_sub(dropped)]
             .iter()
             .for_each(|&number| statuses[number] = Status::Free);
-        if let Some(loading) = loader.load(&statuses, f64::NEG_INFINITY, QUICK, watch).loading {
+        let is_hurried = watch.limits.iterations == Some(0) || watch.halted().is_some();
+        let efforts = if is_hurried { HURRIED } else { QUICK };
+        if let Some(loading) = loader.load(&statuses, f64::NEG_INFINITY, efforts, watch).loading {
             return loading;
         }
-        dropped += 1 + dropped / 2;
+        dropped += 1 + if is_hurried { 2 * dropped + served.len() / 200 } else { dropped / 2 };
     }
 }
 

@@ -145,7 +145,7 @@ impl Walk for Walker<'_> {
         self.now.clone_from(solution);
     }
 
-    fn graft(&mut self, donor: &Loading) -> usize {
+    fn graft(&mut self, donor: &Loading, _: &Watch) -> usize {
         let mut statuses = self.now.statuses.clone();
         for (own, &other) in statuses.iter_mut().zip(&donor.statuses) {
             *own = if self.random.random() { other } else { *own };
@@ -157,7 +157,7 @@ impl Walk for Walker<'_> {
         8
     }
 
-    fn step(&mut self, heat: Heat) {
+    fn step(&mut self, heat: Heat, _: &Watch) {
         if self.doubtful.is_empty() {
             return;
         }

@@ -5,6 +5,7 @@ use super::model::{Loop, Model, Plan, UNSERVED};
 use crate::search::Watch;
 
 /// Efforts that are tried in turn until a packing is proved best. Only the first outlasts a halt.
+pub(super) const HURRIED: &[Effort] = &[Effort { states: 48, items: 16 }];
 pub(super) const QUICK: &[Effort] = &[Effort { states: 1024, items: 48 }];
 pub(super) const THOROUGH: &[Effort] = &[
     Effort { states: 1024, items: 48 },

@@ -4,6 +4,8 @@ use super::model::Model;
 use crate::search::Watch;
 
 const ROUNDS: u32 = 200;
+/// For a first plan, which is one with no iterations.
+const QUICK_ROUNDS: u32 = 8;
 
 pub(super) struct Prices {
     /// No plan earns more.
@@ -23,7 +25,8 @@ impl Prices {
         let mut mean_tolls = tolls.clone();
         let mut volumes = vec![0.0; model.flows.len()];
         let mut best = Self::at(model, &tolls);
-        for round in (0..ROUNDS).take_while(|&round| round < 2 || watch.halted().is_none()) {
+        let rounds = if watch.limits.iterations == Some(0) { QUICK_ROUNDS } else { ROUNDS };
+        for round in (0..rounds).take_while(|&round| round < 2 || watch.halted().is_none()) {
             let share = 2.0 / f64::from(round + 2);
             let (latest, mean) = (Self::at(model, &tolls), Self::at(model, &mean_tolls));
             let mut room = model.throughput;

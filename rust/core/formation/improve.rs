@@ -7,10 +7,10 @@ use super::design::{Design, Plan};
 use super::model::{Model, ResourceId, ShipmentId, TrainId};
 use super::router::{Prices, Rigour, Router};
 use crate::search::hybrid::{Heat, Walk};
-use crate::search::{Random, Watch, stream};
+use crate::search::{Random, Watch, group_size, stream};
 
-/// The most shipments that move when a train is started or cancelled.
-const MOST_TRAFFIC: usize = 40;
+/// So many shipments may always move when a train is started or cancelled, and now and then more.
+const USUAL_TRAFFIC: usize = 40;
 /// The most shipments in a graft.
 const REGION: usize = 60;
 /// The unit of temperature, as a share of a typical shipment's cost.
@@ -110,7 +110,7 @@ impl<'m> Walker<'m> {
     }
 
     /// Lifts all of `lifted`, and routes them again in a random order.
-    fn reroute_lifted(&mut self, bias: Bias) {
+    fn reroute_lifted(&mut self, bias: Bias, watch: &Watch) {
         let mut lifted = std::mem::take(&mut self.lifted);
         lifted.retain(|&id| self.model.movable[id]);
         lifted.sort_unstable();
@@ -120,15 +120,24 @@ impl<'m> Walker<'m> {
         for &id in &lifted {
             self.send(id, Vec::new());
         }
-        for (id, old) in lifted.drain(..).zip(olds) {
-            self.route(id, old, bias);
+        for (count, (id, old)) in lifted.drain(..).zip(olds).enumerate() {
+            if count > 8 && watch.halted().is_some() { self.send(id, old) } else { self.route(id, old, bias) }
         }
         self.lifted = lifted;
     }
 
     fn some_resource_of(&mut self, id: ShipmentId) -> ResourceId {
         let train = self.some_train_of(id);
-        *self.model.uses[train].choose(&mut self.random).expect("a train uses itself")
+        let links = self.model.links_of(train);
+        links.get(self.random.random_range(0..=links.len())).copied().unwrap_or(self.model.resource_of(train))
+    }
+
+    fn most_traffic(&mut self) -> usize {
+        if self.random.random_ratio(1, 4) {
+            group_size(&mut self.random, USUAL_TRAFFIC)
+        } else {
+            USUAL_TRAFFIC
+        }
     }
 
     fn some_train_of(&mut self, id: ShipmentId) -> TrainId {
@@ -146,32 +155,32 @@ impl<'m> Walker<'m> {
     }
 
     /// Forces a shipment off a link or a train, and lets those that it then meets give way.
-    fn displace(&mut self, id: ShipmentId) {
+    fn displace(&mut self, id: ShipmentId, watch: &Watch) {
         let resource = self.some_resource_of(id);
         self.lifted.push(id);
-        self.reroute_lifted(Bias::Avoid(resource));
+        self.reroute_lifted(Bias::Avoid(resource), watch);
         self.lift_neighbours(id, 3);
         self.lifted.retain(|&other| other != id);
-        self.reroute_lifted(Bias::None);
+        self.reroute_lifted(Bias::None, watch);
     }
 
-    fn cancel_train(&mut self, id: ShipmentId) {
+    fn cancel_train(&mut self, id: ShipmentId, watch: &Watch) {
         let train = self.some_train_of(id);
         let train = self.model.resource_of(train);
-        if self.design.riders(train).len() <= MOST_TRAFFIC {
+        if self.design.riders(train).len() <= self.most_traffic() {
             self.lifted.extend(self.design.riders(train));
-            self.reroute_lifted(Bias::Avoid(train));
+            self.reroute_lifted(Bias::Avoid(train), watch);
         }
     }
 
     /// Picks a train that suits this shipment, and offers it to the traffic that passes both its ends.
-    fn start_train(&mut self, id: ShipmentId) {
+    fn start_train(&mut self, id: ShipmentId, watch: &Watch) {
         let (model, shipment) = (self.model, self.model.instance.shipments[id]);
         let ridden = self.some_train_of(id);
-        let path = &model.instance.trains[ridden].path;
+        let path = model.path(ridden);
         let first =
             if self.random.random() { path[0] } else { path[self.random.random_range(0..path.len() - 1)] };
-        let time_to = &model.time_to[shipment.destination];
+        let time_to = model.time_to(shipment.destination);
         let spare = (model.instance.rules.max_detour.min(2.0) - 1.0) * time_to[shipment.origin] + 1e-6;
         let on_the_way = |branch: &&super::model::Branch| {
             !branch.trains.is_empty() && branch.time + time_to[branch.yard] <= time_to[first] + spare
@@ -179,20 +188,20 @@ impl<'m> Walker<'m> {
         let count = model.trees[first].iter().filter(on_the_way).count();
         let chosen = self.random.random_range(0..count.max(1));
         let Some(branch) = model.trees[first].iter().filter(on_the_way).nth(chosen) else { return };
-        let train = *branch.trains.choose(&mut self.random).expect("a train ends here");
+        let train = *model.ending_at(branch).choose(&mut self.random).expect("a train ends here");
         let passes = |other: &&ShipmentId| {
-            let mut paths =
-                self.design.plan()[**other].iter().map(|&train| &model.instance.trains[train].path);
+            let mut paths = self.design.plan()[**other].iter().map(|&train| model.path(train));
             paths.any(|path| path.contains(&branch.yard))
         };
-        let traffic = self.design.riders(model.uses[train][0]).iter().filter(passes);
+        let traffic = self.design.riders(model.links_of(train)[0]).iter().filter(passes);
         self.lifted.extend(traffic);
         self.lifted.shuffle(&mut self.random);
         let enough = 2.0 * model.instance.trains[train].own.min_cars / model.mean_cars;
-        self.lifted.truncate(self.random.random_range(0..=(4 + enough as usize).min(MOST_TRAFFIC)));
+        let most = (enough as usize).saturating_add(4).min(self.most_traffic());
+        self.lifted.truncate(self.random.random_range(0..=most));
         self.lifted.push(id);
         let rebate = if self.random.random() { 0.0 } else { self.random.random::<f64>() * self.typical_trip };
-        self.reroute_lifted(Bias::Favour(model.resource_of(train), rebate));
+        self.reroute_lifted(Bias::Favour(model.resource_of(train), rebate), watch);
     }
 }
 
@@ -235,6 +244,15 @@ impl Walk for Walker<'_> {
         self.design.commit();
     }
 
+    /// Every shipment takes its quickest itinerary, unless that breaks a rule or there is a plan to start from.
+    fn construct_first(&mut self, watch: &Watch) -> f64 {
+        self.restore(&self.model.usual);
+        if self.start.is_some() || !self.is_feasible() {
+            self.construct(watch);
+        }
+        1.0
+    }
+
     fn restore(&mut self, plan: &Plan) {
         self.design.load(plan);
         self.changes = plan.iter_enumerated().filter(|(id, trains)| self.is_change(*id, trains)).count();
@@ -242,7 +260,7 @@ impl Walk for Walker<'_> {
     }
 
     /// Takes the donor's itineraries for a chain of shipments that meet on links and trains.
-    fn graft(&mut self, donor: &Plan) -> usize {
+    fn graft(&mut self, donor: &Plan, _: &Watch) -> usize {
         let mut region = Vec::from_iter(self.movable.choose(&mut self.random).copied());
         for _ in 0..self.random.random_range(1..=REGION.min(self.movable.len())) {
             let member = *region.choose(&mut self.random).expect("a region has a first member");
@@ -258,7 +276,7 @@ impl Walk for Walker<'_> {
         self.region.len()
     }
 
-    fn step(&mut self, heat: Heat) {
+    fn step(&mut self, heat: Heat, watch: &Watch) {
         let Some(&id) = self.region.choose(&mut self.random) else { return };
         // Hard rules bend at first, so that the search can cross plans that break them.
         self.fine = self.typical_trip * 0.3 * 1000_f64.powf(heat.progress);
@@ -267,11 +285,11 @@ impl Walk for Walker<'_> {
             0..9 => {
                 self.lifted.push(id);
                 self.lift_neighbours(id, 3);
-                self.reroute_lifted(Bias::None);
+                self.reroute_lifted(Bias::None, watch);
             }
-            9..15 => self.displace(id),
-            15..17 => self.cancel_train(id),
-            _ => self.start_train(id),
+            9..15 => self.displace(id, watch),
+            15..17 => self.cancel_train(id, watch),
+            _ => self.start_train(id, watch),
         }
         let leeway = heat.leeway(&mut self.random) * UNIT * self.typical_trip * self.model.mean_cars;
         if self.true_cost() + self.fine * self.design.excess() <= before + leeway {

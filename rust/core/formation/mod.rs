@@ -1,6 +1,7 @@
 //! Train formation: which chain of trains each shipment rides, when links and trains congest.
 
 mod bound;
+mod catalogue;
 mod curve;
 mod design;
 mod genetic;
@@ -9,6 +10,7 @@ mod model;
 mod router;
 
 pub use bound::lower_bound;
+pub use catalogue::{Catalogue, Stretch};
 pub use curve::Curve;
 pub use design::{Design, Plan};
 pub use genetic::ItineraryChoices;

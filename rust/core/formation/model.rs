@@ -1,13 +1,18 @@
 //! A formation instance, and what is worked out from it once.
 
-use index_vec::{IndexVec, index_vec};
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use index_vec::{IndexSlice, IndexVec, index_vec};
 use rayon::prelude::*;
 
+use super::catalogue::Stretch;
 use super::curve::Curve;
 use super::design::Plan;
 use super::router::Router;
 use crate::TOLERANCE;
-use crate::network::{Graph, YardId};
+use crate::network::{ByYard, Graph, YardId};
+use crate::search::Watch;
 
 index_type!(ShipmentId);
 index_type!(TrainId);
@@ -15,6 +20,9 @@ index_type!(
     /// Something with a load: each link forwards and then backwards, and after those each train.
     ResourceId
 );
+
+/// Once the time is up, the shipments that are left have this long to be put on local trains.
+const LOCALS_SECONDS: f64 = 0.3;
 
 /// No limit is infinity.
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +40,8 @@ pub struct Link {
 }
 
 pub struct Train {
-    /// Follows links, and passes no yard twice.
-    pub path: Vec<YardId>,
+    /// A part of [`Instance::stops`] that follows links, and passes no yard twice.
+    pub path: Stretch,
     pub own: Resource,
 }
 
@@ -55,7 +63,10 @@ pub struct Rules {
 pub struct Instance {
     pub yards: usize,
     pub links: Vec<Link>,
+    pub stops: Vec<YardId>,
     pub trains: IndexVec<TrainId, Train>,
+    /// For the shipments whose quickest itinerary is known to be one train, that train.
+    pub direct: Vec<Option<TrainId>>,
     pub shipments: IndexVec<ShipmentId, Shipment>,
     pub rules: Rules,
 }
@@ -65,23 +76,26 @@ pub(super) struct Branch {
     pub yard: YardId,
     pub link: ResourceId,
     /// The links before this one.
-    pub depth: usize,
+    pub depth: u32,
     /// From the root.
     pub time: f64,
     /// The tree is listed in preorder, and this is the first place after this node's subtree.
-    pub end: usize,
-    /// The trains that end here.
-    pub trains: Vec<TrainId>,
+    pub end: u32,
+    /// The trains that end here, as places in [`Model::by_path`].
+    pub trains: Range<u32>,
 }
 
 pub struct Model {
     pub instance: Instance,
     pub resources: IndexVec<ResourceId, Resource>,
-    /// A train's links in order, and then the train itself.
-    pub(super) uses: IndexVec<TrainId, Vec<ResourceId>>,
+    /// The link from each of the instance's stops to the next, where there is one.
+    stop_links: Vec<ResourceId>,
+    by_path: Vec<TrainId>,
     pub(super) trees: IndexVec<YardId, Vec<Branch>>,
-    /// For each yard that is a destination, the least time on links from every yard.
-    pub(super) time_to: IndexVec<YardId, IndexVec<YardId, f64>>,
+    graph: Graph,
+    times: ByYard<f64>,
+    /// How many shipments had no time to look for an itinerary.
+    pub untried: usize,
     /// Each shipment's locked itinerary, or else its quickest without congestion; empty if none was found.
     pub usual: Plan,
     pub movable: IndexVec<ShipmentId, bool>,
@@ -94,8 +108,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// Runs on the current rayon pool.
-    pub fn new(instance: Instance) -> Self {
+    /// Runs on the current rayon pool, and looks for itineraries until `watch` halts.
+    pub fn new(instance: Instance, watch: &Watch) -> Self {
         let links = instance.links.iter().enumerate();
         let graph =
             Graph::new(instance.yards, links.map(|(n, link)| (n.into(), link.ends, link.each_way.base)));
@@ -103,23 +117,19 @@ impl Model {
         let resources: IndexVec<_, _> =
             both_ways.chain(instance.trains.iter().map(|train| train.own)).collect();
         let directed = |hop: &[YardId]| {
-            let link = graph.link_between(hop[0], hop[1]).expect("a train follows links").index();
-            ResourceId::new(2 * link + usize::from(instance.links[link].ends[0] != hop[0]))
+            let link = graph.link_between(hop[0], hop[1])?.index();
+            Some(ResourceId::new(2 * link + usize::from(instance.links[link].ends[0] != hop[0])))
         };
-        let own = |train: TrainId| ResourceId::new(2 * instance.links.len() + train.index());
-        let uses = (instance.trains.iter_enumerated())
-            .map(|(id, train)| train.path.windows(2).map(directed).chain([own(id)]).collect())
-            .collect();
-        let mut time_to = index_vec![IndexVec::new(); instance.yards];
-        for shipment in &instance.shipments {
-            if time_to[shipment.destination].is_empty() {
-                time_to[shipment.destination] = graph.distances(shipment.destination);
-            }
-        }
+        let stop_links =
+            instance.stops.par_windows(2).map(|hop| directed(hop).unwrap_or(ResourceId::new(0))).collect();
+        let mut by_path: Vec<_> = instance.trains.indices().collect();
+        by_path.par_sort_by_key(|&train| instance.trains[train].path.of(&instance.stops));
         let (curve, count) = (&instance.rules.curve, instance.shipments.len());
         let total_cars: f64 = instance.shipments.iter().map(|shipment| shipment.cars).sum();
         let mut model = Self {
-            trees: trees(&instance, &uses, &resources),
+            trees: IndexVec::new(),
+            times: ByYard::new(instance.yards),
+            untried: 0,
             least_yard_time: instance
                 .trains
                 .iter()
@@ -133,13 +143,29 @@ impl Model {
             movable: index_vec![true; count],
             instance,
             resources,
-            uses,
-            time_to,
+            stop_links,
+            by_path,
+            graph,
             total_cars,
         };
-        let quickest = |router: &mut Router, id: usize| router.quickest(id.into());
-        model.usual =
-            (0..count).into_par_iter().map_init(|| Router::new(&model), quickest).collect::<Vec<_>>().into();
+        let first_of =
+            |yard: usize| model.by_path.partition_point(|&train| model.path(train)[0].index() < yard) as u32;
+        let trees = (0..model.instance.yards)
+            .into_par_iter()
+            .map(|yard| model.tree(first_of(yard)..first_of(yard + 1)));
+        model.trees = trees.collect::<Vec<_>>().into();
+        let late = OnceLock::new();
+        let quickest = |router: &mut Router, id: usize| match model.instance.direct.get(id) {
+            Some(&Some(train)) => Some(vec![train]),
+            _ if watch.halted().is_none() => Some(router.quickest(id.into())),
+            _ if watch.seconds() < late.get_or_init(|| watch.seconds()) + LOCALS_SECONDS => {
+                model.by_locals(id.into())
+            }
+            _ => None,
+        };
+        let usual: Vec<_> = (0..count).into_par_iter().map_init(|| Router::new(&model), quickest).collect();
+        model.untried = usual.iter().filter(|found| found.is_none()).count();
+        model.usual = usual.into_iter().map(Option::unwrap_or_default).collect();
         model
     }
 
@@ -154,7 +180,29 @@ impl Model {
     }
 
     pub fn used_by<'a>(&'a self, trains: &'a [TrainId]) -> impl Iterator<Item = ResourceId> + Clone + 'a {
-        trains.iter().flat_map(|&train| &self.uses[train]).copied()
+        trains.iter().flat_map(|&train| self.links_of(train).iter().copied().chain([self.resource_of(train)]))
+    }
+
+    #[inline]
+    pub fn path(&self, train: TrainId) -> &[YardId] {
+        self.instance.trains[train].path.of(&self.instance.stops)
+    }
+
+    #[inline]
+    pub(super) fn links_of(&self, train: TrainId) -> &[ResourceId] {
+        let Stretch { first, links } = self.instance.trains[train].path;
+        &self.stop_links[first as usize..][..links as usize]
+    }
+
+    #[inline]
+    pub(super) fn ending_at(&self, branch: &Branch) -> &[TrainId] {
+        &self.by_path[branch.trains.start as usize..branch.trains.end as usize]
+    }
+
+    /// The least time on links from every yard.
+    #[inline]
+    pub(super) fn time_to(&self, destination: YardId) -> &IndexSlice<YardId, [f64]> {
+        IndexSlice::new(self.times.row(destination, || self.graph.distances(destination).raw))
     }
 
     /// The car-hours of a load.
@@ -211,33 +259,53 @@ impl Model {
     pub fn cost_unit(&self) -> f64 {
         self.typical_trip() * self.mean_cars
     }
-}
 
-fn trees(
-    instance: &Instance,
-    uses: &IndexVec<TrainId, Vec<ResourceId>>,
-    resources: &IndexVec<ResourceId, Resource>,
-) -> IndexVec<YardId, Vec<Branch>> {
-    let mut order: Vec<_> = instance.trains.indices().collect();
-    order.sort_by_key(|&train| &instance.trains[train].path);
-    let mut trees: IndexVec<YardId, Vec<Branch>> = (0..instance.yards).map(|_| Vec::new()).collect();
-    // The places of the branches along the path before.
-    let (mut open, mut before): (Vec<usize>, &[YardId]) = (Vec::new(), &[]);
-    for train in order {
-        let path = &instance.trains[train].path;
-        let tree = &mut trees[path[0]];
-        open.truncate(path.iter().zip(before).take_while(|(a, b)| a == b).count().saturating_sub(1));
-        for depth in open.len()..path.len() - 1 {
-            let link = uses[train][depth];
-            let time = open.last().map_or(0.0, |&place| tree[place].time) + resources[link].base;
-            open.push(tree.len());
-            tree.push(Branch { yard: path[depth + 1], link, depth, time, end: 0, trains: Vec::new() });
+    /// Local trains along a quickest way over the links, if there are any. It needs no search.
+    fn by_locals(&self, id: ShipmentId) -> Option<Vec<TrainId>> {
+        let Shipment { origin, destination, .. } = self.instance.shipments[id];
+        let (time_to, mut yard, mut trains) = (self.time_to(destination), origin, Vec::new());
+        while yard != destination {
+            let tree = &self.trees[yard];
+            let mut firsts = std::iter::successors(tree.first(), |branch| tree.get(branch.end as usize));
+            let leads_on = |branch: &&Branch| {
+                let left = time_to[branch.yard];
+                !branch.trains.is_empty() && left < time_to[yard] && branch.time + left <= time_to[yard]
+            };
+            let branch = firsts.find(leads_on)?;
+            trains.push(self.ending_at(branch)[0]);
+            yard = branch.yard;
         }
-        for &place in &open {
-            tree[place].end = tree.len();
-        }
-        tree[open[open.len() - 1]].trains.push(train);
-        before = path;
+        Some(trains)
     }
-    trees
+
+    /// The tree of these places in `by_path`, whose trains all start at one yard.
+    fn tree(&self, places: Range<u32>) -> Vec<Branch> {
+        let mut tree: Vec<Branch> = Vec::with_capacity(places.len());
+        // The places of the branches along the path before.
+        let (mut open, mut before): (Vec<usize>, &[YardId]) = (Vec::new(), &[]);
+        for place in places {
+            let train = self.by_path[place as usize];
+            let path = self.path(train);
+            open.truncate(path.iter().zip(before).take_while(|(a, b)| a == b).count().saturating_sub(1));
+            for depth in open.len()..path.len() - 1 {
+                let link = self.links_of(train)[depth];
+                let time = open.last().map_or(0.0, |&branch| tree[branch].time) + self.resources[link].base;
+                open.push(tree.len());
+                tree.push(Branch {
+                    yard: path[depth + 1],
+                    link,
+                    depth: depth as u32,
+                    time,
+                    end: 0,
+                    trains: place..place,
+                });
+            }
+            for &branch in &open {
+                tree[branch].end = tree.len() as u32;
+            }
+            tree[open[open.len() - 1]].trains.end = place + 1;
+            before = path;
+        }
+        tree
+    }
 }

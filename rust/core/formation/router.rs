@@ -130,7 +130,7 @@ impl<'m> Router<'m> {
         ends: &mut Vec<u32>,
     ) -> bool {
         let (model, shipment) = (self.model, self.model.instance.shipments[id]);
-        let (time_to, detour) = (&model.time_to[shipment.destination], model.instance.rules.max_detour);
+        let (time_to, detour) = (model.time_to(shipment.destination), model.instance.rules.max_detour);
         let longest =
             if detour.is_finite() { detour * time_to[shipment.origin] + TOLERANCE } else { f64::MAX };
         let to_go = |yard: YardId| prices.floor * (time_to[yard] + model.least_yard_time) - prices.rebate;
@@ -155,7 +155,7 @@ impl<'m> Router<'m> {
             self.costs[0] = label.cost;
             let (tree, mut place) = (&model.trees[label.yard], 0);
             while let Some(branch) = tree.get(place) {
-                let first_child = std::mem::replace(&mut place, branch.end) + 1;
+                let first_child = std::mem::replace(&mut place, branch.end as usize) + 1;
                 let time = label.time + branch.time;
                 if self.passed[branch.yard] == self.stamp || time + time_to[branch.yard] > longest {
                     continue;
@@ -164,13 +164,13 @@ impl<'m> Router<'m> {
                 if known.0 != search {
                     *known = (search, (prices.of)(branch.link));
                 }
-                let cost = self.costs[branch.depth] + known.1;
+                let cost = self.costs[branch.depth as usize] + known.1;
                 if cost + to_go(branch.yard) >= cutoff {
                     continue;
                 }
-                self.costs[branch.depth + 1] = cost;
+                self.costs[branch.depth as usize + 1] = cost;
                 let arrived = branch.yard == shipment.destination;
-                for &train in &branch.trains {
+                for &train in model.ending_at(branch) {
                     let cost = cost + (prices.of)(model.resource_of(train));
                     let least = if arrived { cost } else { cost + to_go(branch.yard) };
                     let time = if detour.is_finite() { time } else { 0.0 };
@@ -202,7 +202,7 @@ impl<'m> Router<'m> {
         self.stamp += 1;
         self.passed[origin] = self.stamp;
         for train in Self::trains_back_from(&self.labels, label).take_while(|_| rigour != Rigour::Relaxed) {
-            for &yard in &self.model.instance.trains[train].path {
+            for &yard in self.model.path(train) {
                 self.passed[yard] = self.stamp;
             }
         }

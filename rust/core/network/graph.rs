@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
 index_type!(YardId);
 index_type!(LinkId);
@@ -31,6 +32,10 @@ impl Graph {
         Self { edges }
     }
 
+    pub fn yards(&self) -> usize {
+        self.edges.len()
+    }
+
     pub fn edges(&self, yard: YardId) -> &[Edge] {
         &self.edges[yard]
     }
@@ -41,15 +46,6 @@ impl Graph {
 
     /// The distance from `source` to every yard: infinite where there is no path.
     pub fn distances(&self, source: YardId) -> IndexVec<YardId, f64> {
-        self.distances_until(source, |_, _| false)
-    }
-
-    /// Like [`Self::distances`], but only exact up to the first yard and distance that `far_enough` accepts.
-    pub fn distances_until(
-        &self,
-        source: YardId,
-        mut far_enough: impl FnMut(YardId, f64) -> bool,
-    ) -> IndexVec<YardId, f64> {
         let mut distances = index_vec![f64::INFINITY; self.edges.len()];
         distances[source] = 0.0;
         // Non-negative floats sort as their bits do.
@@ -58,9 +54,6 @@ impl Graph {
             let here = f64::from_bits(bits);
             if here > distances[yard] {
                 continue;
-            }
-            if far_enough(yard, here) {
-                break;
             }
             for edge in &self.edges[yard] {
                 let there = here + edge.distance;
@@ -73,25 +66,43 @@ impl Graph {
         distances
     }
 
-    /// Whether `to` can be reached from `from` over `usable` links. `guide` ranks yards, nearest `to` first.
-    pub fn connects(
+    /// The distances from `source` to the yards nearer than the first that `far_enough` accepts. It takes no
+    /// time for the rest of the network.
+    pub fn distances_until(
         &self,
-        [from, to]: [YardId; 2],
-        usable: impl Fn(LinkId) -> bool,
-        guide: impl Fn(YardId) -> f32,
-    ) -> bool {
-        let mut seen = vec![false; self.edges.len()];
-        let mut queue = BinaryHeap::from([Reverse((0, from))]);
-        while let Some(Reverse((_, yard))) = queue.pop() {
-            if yard == to {
-                return true;
+        source: YardId,
+        mut far_enough: impl FnMut(YardId, f64) -> bool,
+    ) -> FxHashMap<YardId, f64> {
+        let mut settled = FxHashMap::default();
+        let mut queue = BinaryHeap::from([Reverse((0, source))]);
+        while let Some(Reverse((bits, yard))) = queue.pop() {
+            let here = f64::from_bits(bits);
+            if settled.contains_key(&yard) {
+                continue;
             }
-            for edge in self.edges[yard].iter().filter(|edge| usable(edge.link)) {
-                if !std::mem::replace(&mut seen[edge.to.index()], true) {
-                    queue.push(Reverse((guide(edge.to).to_bits(), edge.to)));
+            if far_enough(yard, here) {
+                break;
+            }
+            settled.insert(yard, here);
+            let onward = self.edges[yard].iter().filter(|edge| !settled.contains_key(&edge.to));
+            queue.extend(onward.map(|edge| Reverse(((here + edge.distance).to_bits(), edge.to))));
+        }
+        settled
+    }
+
+    /// For each yard, the first yard that `usable` links join it to.
+    pub fn components(&self, usable: impl Fn(LinkId) -> bool) -> IndexVec<YardId, Option<YardId>> {
+        let (mut roots, mut stack) = (index_vec![None; self.edges.len()], Vec::new());
+        for root in self.edges.indices() {
+            stack.push(root);
+            while let Some(yard) = stack.pop() {
+                if roots[yard].is_none() {
+                    roots[yard] = Some(root);
+                    stack
+                        .extend(self.edges[yard].iter().filter(|edge| usable(edge.link)).map(|edge| edge.to));
                 }
             }
         }
-        false
+        roots
     }
 }

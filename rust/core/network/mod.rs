@@ -2,10 +2,14 @@
 
 mod graph;
 mod layout;
+mod pairs;
+mod reach;
 mod routes;
 mod ties;
 
 pub use graph::{Graph, LinkId, YardId};
 pub use layout::layout;
+pub use pairs::{ByYard, PairTable, with_prefetch};
+pub use reach::Reach;
 pub use routes::near_shortest;
 pub use ties::Ties;

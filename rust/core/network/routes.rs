@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use index_vec::IndexVec;
+use rayon::prelude::*;
 
 use super::{Graph, YardId};
 use crate::{Sorted, TOLERANCE};
@@ -11,22 +12,28 @@ use crate::{Sorted, TOLERANCE};
 /// A pair's search ends after this many partial routes for each route wanted.
 const EFFORT: usize = 5000;
 
-/// For each pair, up to `most` routes within `detour` times its shortest distance, shortest first.
+/// For each pair, up to `most` routes within `detour` times its shortest distance, shortest first. The pairs
+/// that are left when `halted` says so get none. Runs on the current rayon pool.
 pub fn near_shortest(
     graph: &Graph,
     pairs: &[[YardId; 2]],
     detour: f64,
     most: usize,
-) -> Vec<Vec<Vec<YardId>>> {
+    halted: impl Fn() -> bool + Sync,
+) -> Vec<Option<Vec<Vec<YardId>>>> {
     let mut order: Vec<_> = (0..pairs.len()).collect();
     order.sort_by_key(|&pair| pairs[pair][1]);
-    let mut routes = vec![Vec::new(); pairs.len()];
-    for group in order.chunk_by(|&a, &b| pairs[a][1] == pairs[b][1]) {
+    let groups = order.par_chunk_by(|&a, &b| pairs[a][1] == pairs[b][1]).filter(|_| !halted());
+    let found = groups.flat_map_iter(|group| {
         let to_go = graph.distances(pairs[group[0]][1]);
-        for &pair in group.iter().filter(|&&pair| to_go[pairs[pair][0]].is_finite()) {
-            routes[pair] = between(graph, pairs[pair], &to_go, detour, most);
-        }
-    }
+        let routes = move |&pair: &usize| {
+            let is_joined = to_go[pairs[pair][0]].is_finite();
+            (pair, if is_joined { between(graph, pairs[pair], &to_go, detour, most) } else { Vec::new() })
+        };
+        group.iter().take_while(|_| !halted()).map(routes)
+    });
+    let mut routes = vec![None; pairs.len()];
+    found.collect::<Vec<_>>().into_iter().for_each(|(pair, its)| routes[pair] = Some(its));
     routes
 }
 
@@ -38,18 +45,17 @@ fn between(
     most: usize,
 ) -> Vec<Vec<YardId>> {
     // Each step is a yard and the step before it. Routes are ranked by their excess over the shortest.
-    let mut steps = vec![(from, None)];
-    let yards = |steps: &[(YardId, Option<usize>)], last: usize| {
-        std::iter::successors(Some(last), |&step| steps[step].1).map(|step| steps[step].0).collect::<Vec<_>>()
-    };
+    let mut steps: Vec<(YardId, Option<usize>)> = vec![(from, None)];
+    let mut passed = Vec::new();
     let slack = (detour - 1.0) * to_go[from] + TOLERANCE;
     // Among ties the newest step comes first, so that a route is finished before others are begun.
     let mut queue = BinaryHeap::from([(Reverse(Sorted(0.0)), 0)]);
     let mut routes = Vec::new();
     while let Some((Reverse(Sorted(excess)), step)) = queue.pop() {
-        let passed = yards(&steps, step);
+        passed.clear();
+        passed.extend(std::iter::successors(Some(step), |&step| steps[step].1).map(|step| steps[step].0));
         if passed[0] == to {
-            routes.push(passed.into_iter().rev().collect());
+            routes.push(passed.iter().rev().copied().collect());
         } else {
             for edge in graph.edges(passed[0]).iter().filter(|edge| !passed.contains(&edge.to)) {
                 let excess = excess + (edge.distance + to_go[edge.to] - to_go[passed[0]]).max(0.0);

@@ -2,8 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use index_vec::IndexVec;
-
 use super::{Graph, YardId};
 use crate::TOLERANCE;
 
@@ -34,14 +32,15 @@ impl Ties {
             return Self::default();
         }
         let longest = shortest * (1.0 + 4.0 * f64::EPSILON) + TOLERANCE;
-        let behind = graph.distances_until(from, |_, distance| distance > longest);
+        let ahead = |yard| ahead.get(&yard).copied().unwrap_or(f64::INFINITY);
+        let behind = BTreeMap::from_iter(graph.distances_until(from, |_, distance| distance > longest));
         let mut walk =
             Walk { graph, ahead: &ahead, to, longest, path: vec![from], paths: Vec::new(), steps: 0 };
         let complete = walk.extend(0.0);
         let mut arcs = Vec::new();
-        for (yard, here) in behind.iter_enumerated().filter(|&(yard, here)| here + ahead[yard] <= longest) {
+        for (yard, here) in behind.into_iter().filter(|&(yard, here)| here + ahead(yard) <= longest) {
             let tied =
-                graph.edges(yard).iter().filter(|edge| here + edge.distance + ahead[edge.to] <= longest);
+                graph.edges(yard).iter().filter(|edge| here + edge.distance + ahead(edge.to) <= longest);
             arcs.extend(tied.map(|edge| [yard, edge.to]).filter(|&[a, b]| a != to && b != from));
         }
         let mut ties = Self { paths: walk.paths, arcs, complete };
@@ -96,7 +95,7 @@ fn tree(root: YardId, arcs: impl Iterator<Item = [YardId; 2]>) -> BTreeMap<YardI
 
 struct Walk<'a> {
     graph: &'a Graph,
-    ahead: &'a IndexVec<YardId, f64>,
+    ahead: &'a dyn Fn(YardId) -> f64,
     to: YardId,
     longest: f64,
     path: Vec<YardId>,
@@ -118,7 +117,7 @@ impl Walk<'_> {
         }
         for edge in self.graph.edges(yard) {
             let further = distance + edge.distance;
-            if further + self.ahead[edge.to] <= self.longest && !self.path.contains(&edge.to) {
+            if further + (self.ahead)(edge.to) <= self.longest && !self.path.contains(&edge.to) {
                 self.path.push(edge.to);
                 let complete = self.extend(further);
                 self.path.pop();

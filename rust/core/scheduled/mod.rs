@@ -14,5 +14,7 @@ pub use bound::lower_bound;
 pub use design::{BlockId, Design, Leg, Plan, Step, Trip};
 pub use improve::Walker;
 pub use market::{complete, quotes};
-pub use model::{HopId, Instance, Link, Model, Rules, RunId, Service, Shipment, ShipmentId, Yard};
+pub use model::{
+    HopId, Instance, Link, Model, NO_DEADLINE, Rules, RunId, Service, Shipment, ShipmentId, Yard,
+};
 pub use program::{Matrix, Program};

@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use index_vec::{IndexVec, index_vec};
-use rayon::prelude::*;
+use index_vec::{IndexSlice, IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::design::Plan;
 use crate::Sorted;
-use crate::network::YardId;
+use crate::network::{ByYard, Graph, Reach, YardId};
+use crate::search::typical;
 
 index_type!(ShipmentId);
 index_type!(
@@ -30,6 +31,10 @@ index_type!(
 
 /// Fewer cars than this are rounding.
 pub const CRUMB: f64 = 1e-7;
+/// The periods to a yard that no service leads to.
+const NEVER: u32 = 2_000_000_000;
+/// The `max_periods` of a shipment that may take any time.
+pub const NO_DEADLINE: u32 = 1_000_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Yard {
@@ -130,8 +135,11 @@ pub struct Model {
     pub least_fixed_cost: IndexVec<NodeId, f64>,
     pub slot_limits: IndexVec<SlotId, u32>,
     pub slot_runs: IndexVec<SlotId, Vec<RunId>>,
-    /// By destination, then by yard. Empty for a yard that no shipment goes to.
-    pub to_go: IndexVec<YardId, IndexVec<YardId, ToGo>>,
+    /// For each yard: the yards from which a hop leads there, with the least cost and periods.
+    arriving: IndexVec<YardId, BTreeMap<YardId, [f64; 2]>>,
+    to_go: ByYard<ToGo>,
+    typical_run_cost: f64,
+    typical_sorting_cost: f64,
     pub mean_cars: f64,
     /// What every plan must hold.
     pub locks: Plan,
@@ -140,7 +148,6 @@ pub struct Model {
 }
 
 impl Model {
-    /// Runs on the current rayon pool.
     pub fn new(instance: Instance) -> Self {
         let (rules, periods) = (instance.rules, instance.rules.periods);
         let nodes = instance.yards.len() * periods as usize;
@@ -158,13 +165,16 @@ impl Model {
             least_fixed_cost: index_vec![f64::INFINITY; nodes],
             slot_runs: index_vec![Vec::new(); slot_limits.len()],
             slot_limits,
-            to_go: IndexVec::new(),
+            arriving: IndexVec::new(),
+            to_go: ByYard::new(instance.yards.len()),
+            typical_run_cost: 0.0,
+            typical_sorting_cost: typical(instance.yards.iter().map(|yard| yard.sorting_cost)),
             mean_cars: if cars > 0.0 { cars / instance.shipments.len() as f64 } else { 1.0 },
             locks: Plan::default(),
             places: (0..nodes as u32).map(place).collect(),
             instance,
         };
-        let mut directions = BTreeMap::new();
+        let mut directions = FxHashMap::default();
         for (number, &Link { ends: [a, b], .. }) in model.instance.links.iter().enumerate() {
             directions.extend([([a, b], 2 * number), ([b, a], 2 * number + 1)]);
         }
@@ -173,11 +183,24 @@ impl Model {
                 model.add_run(service, departure, &directions);
             }
         }
-        model.to_go = model.distances_to_destinations();
+        model.arriving = model.hops_between_yards();
+        let Instance { yards, links, services, shipments, .. } = &model.instance;
+        let graph = Graph::new(
+            yards.len(),
+            links.iter().enumerate().map(|(n, link)| (n.into(), link.ends, link.distance)),
+        );
+        let reach = Reach::new(&graph, shipments.iter().flat_map(|s| [s.origin, s.destination]));
+        let in_scale = |service: &&Service| {
+            let stops = || std::iter::once(service.origin).chain(service.way.iter().map(|link| link.0));
+            stops()
+                .zip(stops().skip(1))
+                .all(|(a, b)| reach.is_in_scale(links[directions[&[a, b]] / 2].distance))
+        };
+        model.typical_run_cost = typical(services.iter().filter(in_scale).map(|service| service.fixed_cost));
         model
     }
 
-    fn add_run(&mut self, number: usize, departure: u32, directions: &BTreeMap<[YardId; 2], usize>) {
+    fn add_run(&mut self, number: usize, departure: u32, directions: &FxHashMap<[YardId; 2], usize>) {
         let (service, periods) = (&self.instance.services[number], self.rules.periods);
         let (run, first, capacity) = (self.runs.next_idx(), self.hops.next_idx(), service.capacity);
         let halts = service.way.iter().filter(|link| link.2).count() as f64;
@@ -224,7 +247,7 @@ impl Model {
         self.runs.push(Run { service: number, departure, hops, fixed_cost, capacity, slots });
     }
 
-    fn distances_to_destinations(&self) -> IndexVec<YardId, IndexVec<YardId, ToGo>> {
+    fn hops_between_yards(&self) -> IndexVec<YardId, BTreeMap<YardId, [f64; 2]>> {
         let yards = self.instance.yards.len();
         let mut arriving: IndexVec<YardId, BTreeMap<YardId, [f64; 2]>> = index_vec![BTreeMap::new(); yards];
         for hop in self.departing.iter().flatten().map(|&hop| &self.hops[hop]) {
@@ -234,32 +257,69 @@ impl Model {
             let cost = periods * self.rules.car_period_cost + hop.distance * self.rules.car_distance_cost;
             *least = [least[0].min(cost), least[1].min(periods)];
         }
-        let back_from = |destination: YardId, measure: usize| {
-            let mut least = vec![f64::INFINITY; yards];
-            let mut queue = BinaryHeap::from([Reverse((Sorted(0.0), destination))]);
-            while let Some(Reverse((Sorted(here), yard))) = queue.pop() {
-                if here < least[yard.index()] {
-                    least[yard.index()] = here;
-                    let before = arriving[yard].iter();
-                    queue.extend(before.map(|(&from, hop)| Reverse((Sorted(here + hop[measure]), from))));
+        arriving
+    }
+
+    /// By yard.
+    #[inline]
+    pub fn to_go(&self, destination: YardId) -> &IndexSlice<YardId, [ToGo]> {
+        let to_go = |(cost, periods): (f64, f64)| ToGo {
+            cost: (cost - self.rules.car_period_cost).max(0.0),
+            periods: (periods - 1.0).min(NEVER.into()) as u32,
+        };
+        let make = || {
+            self.back_from(destination, 0)
+                .into_iter()
+                .zip(self.back_from(destination, 1))
+                .map(to_go)
+                .collect()
+        };
+        IndexSlice::new(self.to_go.row(destination, make))
+    }
+
+    /// The least of one of the measures in `arriving`, from each yard to `destination`.
+    fn back_from(&self, destination: YardId, measure: usize) -> Vec<f64> {
+        let mut least = vec![f64::INFINITY; self.arriving.len()];
+        least[destination.index()] = 0.0;
+        let mut queue = BinaryHeap::from([Reverse((Sorted(0.0), destination))]);
+        while let Some(Reverse((Sorted(here), yard))) = queue.pop() {
+            for (&from, hop) in &self.arriving[yard] {
+                if here + hop[measure] < least[from.index()] {
+                    least[from.index()] = here + hop[measure];
+                    queue.push(Reverse((Sorted(here + hop[measure]), from)));
                 }
             }
-            least
-        };
-        let mut wanted = vec![false; yards];
-        self.instance.shipments.iter().for_each(|shipment| wanted[shipment.destination.index()] = true);
-        let table = |(yard, &is_wanted): (usize, &bool)| {
-            if !is_wanted {
-                return IndexVec::new();
+        }
+        least
+    }
+
+    /// The fewest periods to a shipment's delivery, if services lead there. A period passes at its origin and at each
+    /// halt, whatever is done there.
+    pub fn earliest(&self, id: ShipmentId) -> Option<u32> {
+        let Shipment { origin, destination, ready, .. } = self.instance.shipments[id];
+        let to_go = self.to_go(destination);
+        // Cars that are ready to leave a node, by the soonest that they could arrive. The furthest go first.
+        let entry =
+            |node, elapsed: u32| Reverse((elapsed + to_go[self.yard(node)].periods, Reverse(elapsed), node));
+        let mut queue = BinaryHeap::from([entry(self.node(origin, ready + 1), 1)]);
+        let mut seen = FxHashSet::default();
+        while let Some(Reverse((soonest, Reverse(elapsed), node))) = queue.pop() {
+            if soonest >= NEVER || self.yard(node) == destination {
+                return (soonest < NEVER).then_some(soonest);
             }
-            let both = back_from(yard.into(), 0).into_iter().zip(back_from(yard.into(), 1));
-            both.map(|(cost, periods)| ToGo {
-                cost: (cost - self.rules.car_period_cost).max(0.0),
-                periods: (periods - 1.0).min(2e9) as u32,
-            })
-            .collect()
-        };
-        wanted.par_iter().enumerate().map(table).collect::<Vec<_>>().into()
+            if seen.insert(node) {
+                queue.push(entry(self.next(node), elapsed + 1));
+                queue.extend(self.departing[node].iter().map(|&hop| &self.hops[hop]).map(|hop| {
+                    let is_there = self.yard(hop.to) == destination;
+                    if is_there {
+                        entry(hop.to, elapsed + hop.periods)
+                    } else {
+                        entry(self.next(hop.to), elapsed + hop.periods + 1)
+                    }
+                }));
+            }
+        }
+        None
     }
 
     pub fn node(&self, yard: YardId, period: u32) -> NodeId {
@@ -330,18 +390,14 @@ impl Model {
 
     /// About what one decision is worth.
     pub fn cost_unit(&self) -> f64 {
-        let services = &self.instance.services;
-        let run =
-            services.iter().map(|service| service.fixed_cost).sum::<f64>() / services.len().max(1) as f64;
-        let unit = 0.2 * run + self.rules.block_cost + self.mean_cars * self.detour_cost() / 4.0;
+        let unit =
+            0.2 * self.typical_run_cost + self.rules.block_cost + self.mean_cars * self.detour_cost() / 4.0;
         if unit > 0.0 { unit } else { 1.0 }
     }
 
     /// What a car pays for one more classification and two more periods.
     pub fn detour_cost(&self) -> f64 {
-        let yards = &self.instance.yards;
-        let sorting = yards.iter().map(|yard| yard.sorting_cost).sum::<f64>() / yards.len().max(1) as f64;
-        sorting + 2.0 * self.rules.car_period_cost
+        self.typical_sorting_cost + 2.0 * self.rules.car_period_cost
     }
 
     pub fn must_serve(&self) -> bool {

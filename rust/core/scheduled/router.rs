@@ -173,7 +173,7 @@ impl<'m> Router<'m> {
         self.queue.clear();
         (self.search, self.best) = (self.search + 1, None);
         self.request = Request { fewest: request.fewest.max(CRUMB), ..request };
-        self.to_go = &model.to_go[shipment.destination].raw;
+        self.to_go = &model.to_go(shipment.destination).raw;
         self.push(Label {
             per_car: 0.0,
             fixed: 0.0,

@@ -31,11 +31,18 @@ pub trait Walk: Clone + Send {
     fn reseed(&mut self, random: Random);
     /// Starts from a new greedy solution, which is valid even if `watch` halts it.
     fn construct(&mut self, watch: &Watch);
+    /// Starts from the quickest solution that tries to place everything. Returns the share that it had tried
+    /// when `watch` halted it, or else 1.
+    fn construct_first(&mut self, watch: &Watch) -> f64 {
+        self.construct(watch);
+        1.0
+    }
     fn restore(&mut self, solution: &Self::Solution);
     /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size.
-    fn graft(&mut self, donor: &Self::Solution) -> usize;
+    fn graft(&mut self, donor: &Self::Solution, watch: &Watch) -> usize;
     /// Tries one change, and keeps it if it costs no more than the leeway that `heat` draws.
-    fn step(&mut self, heat: Heat);
+    /// A change that takes long is given up if `watch` halts.
+    fn step(&mut self, heat: Heat, watch: &Watch);
     /// With a penalty that puts an infeasible solution above every feasible one.
     fn cost(&self) -> f64;
     fn is_feasible(&self) -> bool {
@@ -56,6 +63,9 @@ pub struct Heat {
 }
 
 impl Heat {
+    /// Keeps only changes that cost nothing.
+    pub const COLD: Self = Self { temperature: 0.0, early: 0.0, progress: 1.0 };
+
     /// By how many cost units a step may make things worse.
     pub fn leeway(self, random: &mut Random) -> f64 {
         -self.temperature * (1.0 - random.random::<f64>()).ln()
@@ -73,6 +83,12 @@ pub struct Settings {
     pub end_temperature: f64,
 }
 
+impl Settings {
+    fn founder_heat(&self) -> [f64; 2] {
+        [self.start_temperature, self.end_temperature]
+    }
+}
+
 /// The steps that mend a graft, for each thing in it.
 const GRAFT_STEPS: u64 = 60;
 const MOST_MEMBERS: usize = 64;
@@ -80,6 +96,15 @@ const MOST_MEMBERS: usize = 64;
 const EARLY: f64 = 0.55;
 /// After so many generations without a change, the worse members make way for new founders.
 const PATIENCE: u32 = 8;
+/// If the first solution took more than this share of the time, founders start from the best and not afresh.
+const SLOW_CONSTRUCTION: f64 = 0.02;
+
+/// What [`first_solution`] gave, and how long it took.
+#[derive(Clone, Debug)]
+pub struct First<S> {
+    pub solution: S,
+    pub seconds: f64,
+}
 
 #[derive(Clone, Copy)]
 enum Span {
@@ -100,22 +125,49 @@ struct Hybrid<'a, W: Walk> {
     walks: Vec<W>,
     size: usize,
     budget: Span,
+    constructs_afresh: bool,
     /// Tasks so far, which number the random streams.
     tasks: u64,
     /// Cheapest first.
     members: Vec<Member<W::Solution>>,
 }
 
-/// Runs on the current rayon pool.
-pub fn search<W: Walk>(walk: W, settings: Settings, seed: u64, watch: &Watch) -> Outcome<W::Solution> {
+/// A quick solution, and the share of the things that it had time for.
+pub fn first_solution<W: Walk>(mut walk: W, seed: u64, watch: &Watch) -> (Outcome<W::Solution>, f64) {
+    walk.reseed(stream(seed, u64::MAX / 2));
+    let share = walk.construct_first(watch);
+    let Member { cost, solution } = keep(&mut walk, watch);
+    (Outcome { solution, cost, stop_reason: watch.halted().unwrap_or(StopReason::Completed) }, share)
+}
+
+/// Ends no worse than `first`. Runs on the current rayon pool.
+pub fn search<W: Walk>(
+    mut walk: W,
+    first: &First<W::Solution>,
+    settings: Settings,
+    seed: u64,
+    watch: &Watch,
+) -> Outcome<W::Solution> {
     let size = walk.size();
     let budget = match (watch.limits.iterations, watch.limits.seconds) {
         (Some(steps), _) => Span::Steps(steps),
         (None, Some(seconds)) => Span::Seconds(seconds),
         (None, None) => Span::Steps(walk.usual_steps()),
     };
-    let walks = vec![walk; rayon::current_num_threads().min(MOST_MEMBERS)];
-    let mut hybrid = Hybrid { settings, seed, watch, walks, size, budget, tasks: 0, members: Vec::new() };
+    let constructs_afresh =
+        !matches!(budget, Span::Seconds(seconds) if first.seconds > SLOW_CONSTRUCTION * seconds);
+    // A quick founder gives a good answer early, and shows how fast steps are.
+    let quick = match budget {
+        Span::Steps(steps) => Span::Steps((10 * size as u64).min(steps / 20)),
+        Span::Seconds(seconds) => Span::Seconds((2e-4 * size as f64).min(seconds / 20.0)),
+    };
+    let mut walks = vec![walk.clone(); rayon::current_num_threads().min(MOST_MEMBERS) - 1];
+    walk.reseed(stream(seed, 0));
+    walk.restore(&first.solution);
+    let members = vec![anneal(&mut walk, quick, settings.founder_heat(), EARLY, watch)];
+    walks.push(walk);
+    let mut hybrid =
+        Hybrid { settings, seed, watch, walks, size, budget, constructs_afresh, tasks: 1, members };
     hybrid.run();
     let finished = if hybrid.is_optimal() { Some(StopReason::Optimal) } else { watch.finished() };
     let Member { cost, solution } = hybrid.members.swap_remove(0);
@@ -124,13 +176,7 @@ pub fn search<W: Walk>(walk: W, settings: Settings, seed: u64, watch: &Watch) ->
 
 impl<W: Walk> Hybrid<'_, W> {
     fn run(&mut self) {
-        // A quick founder gives a good answer early, and shows how fast steps are.
-        let quick = match self.budget {
-            Span::Steps(steps) => Span::Steps((10 * self.size as u64).min(steps / 20)),
-            Span::Seconds(seconds) => Span::Seconds((2e-4 * self.size as f64).min(seconds / 20.0)),
-        };
-        self.found(1, quick);
-        if self.size == 0 || self.is_optimal() {
+        if self.size == 0 || self.is_optimal() || matches!(self.budget, Span::Steps(0)) {
             return;
         }
         let (population, each) = self.founding();
@@ -190,11 +236,16 @@ impl<W: Walk> Hybrid<'_, W> {
     }
 
     fn found(&mut self, count: usize, each: Span) {
-        let (watch, settings, first) = (self.watch, self.settings, self.members.is_empty());
+        let Self { watch, settings, constructs_afresh, .. } = *self;
+        let best = &self.members[0].solution;
         let founders = run_tasks(&mut self.walks, count, self.seed, &mut self.tasks, |walk, _| {
-            (first || watch.halted().is_none()).then(|| {
-                walk.construct(watch);
-                anneal(walk, each, [settings.start_temperature, settings.end_temperature], EARLY, watch)
+            watch.halted().is_none().then(|| {
+                if constructs_afresh {
+                    walk.construct(watch)
+                } else {
+                    walk.restore(best)
+                }
+                anneal(walk, each, settings.founder_heat(), EARLY, watch)
             })
         });
         self.members.extend(founders.into_iter().flatten());
@@ -220,8 +271,8 @@ impl<W: Walk> Hybrid<'_, W> {
             let most = steps_left / tasks as u64 + u64::from((task as u64) < steps_left % tasks as u64);
             (most > 0 && watch.halted().is_none()).then(|| {
                 walk.restore(&members[task % hosts].solution);
-                let steps =
-                    (GRAFT_STEPS * walk.graft(&members[donors[task]].solution).max(4) as u64).min(most);
+                let steps = (GRAFT_STEPS * walk.graft(&members[donors[task]].solution, watch).max(4) as u64)
+                    .min(most);
                 anneal(
                     walk,
                     Span::Steps(steps),
@@ -263,6 +314,14 @@ fn run_tasks<W: Walk, T: Send>(
     })
 }
 
+fn keep<W: Walk>(walk: &mut W, watch: &Watch) -> Member<W::Solution> {
+    let (cost, solution) = walk.snapshot();
+    if walk.is_feasible() {
+        watch.record(cost, &solution);
+    }
+    Member { cost, solution }
+}
+
 /// Cools `walk` from `hot` to `cold`, and returns the best that it saw.
 fn anneal<W: Walk>(
     walk: &mut W,
@@ -271,14 +330,7 @@ fn anneal<W: Walk>(
     early: f64,
     watch: &Watch,
 ) -> Member<W::Solution> {
-    let keep = |walk: &mut W| {
-        let (cost, solution) = walk.snapshot();
-        if walk.is_feasible() {
-            watch.record(cost, &solution);
-        }
-        Member { cost, solution }
-    };
-    let mut best = keep(walk);
+    let mut best = keep(walk, watch);
     // A snapshot takes time in proportion to the size, so the best is looked for only between batches.
     let batch = (walk.size() as u64 / 4).max(2);
     let (started, mut done) = (watch.seconds(), 0);
@@ -292,14 +344,16 @@ fn anneal<W: Walk>(
         }
         let early = if progress < early { 1.0 - (progress / early).powi(3) } else { 0.0 };
         let heat = Heat { temperature: hot * (cold / hot).powf(progress), early, progress };
+        // Where steps are slow, a whole batch could outlast the span.
+        let end = if let Span::Seconds(seconds) = span { started + seconds } else { f64::INFINITY };
         let taken = (0..steps)
-            .take_while(|step| step % 8 > 0 || watch.halted().is_none())
-            .map(|_| walk.step(heat))
+            .take_while(|step| step % 8 > 0 || (watch.halted().is_none() && watch.seconds() < end))
+            .map(|_| walk.step(heat, watch))
             .count();
         watch.count(taken as u64);
         done += steps;
         if walk.cost() < best.cost - 1e-12 * best.cost.abs() {
-            best = keep(walk);
+            best = keep(walk, watch);
         }
         if taken < steps as usize {
             return best;

@@ -6,10 +6,12 @@ pub mod hybrid;
 mod parallel;
 pub mod permutation;
 mod random;
+mod scale;
 mod watch;
 
 pub use parallel::share_out;
-pub use random::{Random, stream};
+pub use random::{Random, group_size, stream};
+pub use scale::typical;
 pub use watch::{Limits, Sample, StopReason, Watch};
 
 /// The best solution of a search, and why the search ended.

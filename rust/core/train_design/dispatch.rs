@@ -22,31 +22,42 @@ impl<'m> Dispatcher<'m> {
     /// Builds a new design from `order`, until that ends or `halted` says so. Returns the cost.
     pub fn decode(&mut self, order: impl IntoIterator<Item = BlockId>, halted: impl Fn() -> bool) -> f64 {
         self.design.clear();
-        self.complete(order, halted)
+        self.complete(order, Terms::exact(self.design.model), halted);
+        self.design.cost()
     }
 
-    /// Like [`Self::decode`], but adds to the design those blocks of `order` that it lacks.
-    pub fn complete(&mut self, order: impl IntoIterator<Item = BlockId>, halted: impl Fn() -> bool) -> f64 {
-        for (count, block) in order.into_iter().enumerate() {
-            if count % 16 == 15 && halted() {
-                break;
-            }
+    /// Like [`Self::decode`], but adds to the design those blocks of `order` that it lacks. `terms` have the true
+    /// prices and limits. Returns how many of `order` it came to.
+    pub fn complete(
+        &mut self,
+        order: impl IntoIterator<Item = BlockId>,
+        terms: Terms,
+        halted: impl Fn() -> bool,
+    ) -> usize {
+        let mut count = 0;
+        for block in order.into_iter().take_while(|_| !halted()) {
             if self.design.trip(block).is_empty() {
-                self.insert(block);
+                self.insert_on(block, terms);
+                self.design.commit();
             }
+            count += 1;
         }
         self.design.settle();
         if cfg!(debug_assertions) {
             self.design.audit();
         }
-        self.design.cost()
+        count
     }
 
     /// Carries a missed block, unless that costs more than missing it. Returns the cost of its path.
     pub fn insert(&mut self, block: BlockId) -> Option<f64> {
+        self.insert_on(block, Terms::exact(self.design.model))
+    }
+
+    fn insert_on(&mut self, block: BlockId, terms: Terms) -> Option<f64> {
         let model = self.design.model;
         let before = self.design.cost() - model.missed_cost(block);
-        let cost = self.quote(block, Terms::exact(model), model.missed_cost(block))?;
+        let cost = self.quote(block, terms, model.missed_cost(block))?;
         self.expand(block);
         debug_assert!(
             self.design.same_cost(before + cost, self.design.cost()),

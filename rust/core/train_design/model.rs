@@ -3,9 +3,10 @@
 use index_vec::{IndexSlice, IndexVec, index_vec};
 use rayon::prelude::*;
 
-use super::instance::{BlockId, Instance, Link, SegmentId};
+use super::instance::{Block, BlockId, Instance, Link, SegmentId};
 use super::plan::Plan;
-use crate::network::{Graph, LinkId, Ties, YardId};
+use crate::TOLERANCE;
+use crate::network::{ByYard, Graph, LinkId, Reach, Ties, YardId};
 
 index_type!(
     /// Routes come in pairs: an even one runs its segment forwards, and the next runs the same path back.
@@ -53,8 +54,11 @@ pub struct Model {
     pub locked: Plan,
     /// False for a block that is locked, or that no chain of routes could carry even alone.
     pub servable: IndexVec<BlockId, bool>,
-    /// For each block's destination, every yard's distance to it over the routes; else empty.
-    distances: IndexVec<YardId, IndexVec<YardId, f32>>,
+    /// The mean length of the routes whose links are in scale with the traffic.
+    pub typical_route_distance: f64,
+    /// The links that routes pass, and every yard's distance over them to a destination.
+    crewed: Graph,
+    distances: ByYard<f32>,
 }
 
 impl Model {
@@ -85,26 +89,15 @@ impl Model {
                 crewed[link] = true;
             }
         }
-        let served =
+        let crewed =
             Graph::new(yards, instance.links.iter_enumerated().filter(|&(id, _)| crewed[id]).map(edge));
-        let mut wanted = vec![false; yards];
-        for block in &instance.blocks {
-            wanted[block.destination.index()] = true;
-        }
-        let distances = wanted.par_iter().enumerate().map(|(yard, &wanted)| match wanted {
-            // Rounded down, so that they stay lower bounds.
-            true => served.distances(yard.into()).iter().map(|&far| (far * (1.0 - 1e-7)) as f32).collect(),
-            false => IndexVec::new(),
-        });
-        let distances: IndexVec<YardId, IndexVec<YardId, f32>> = distances.collect::<Vec<_>>().into();
-        let servable = instance.blocks.raw.par_iter().map(|block| {
-            let usable = |link: LinkId| instance.links[link].admits(block);
-            instance.rules.max_aboard.min(instance.rules.max_riders) > 0
-                && served.connects([block.origin, block.destination], usable, |yard| {
-                    distances[block.destination][yard]
-                })
-        });
-        let servable = servable.collect::<Vec<_>>().into();
+        let servable = servable(&instance, &crewed);
+        let terminals = instance.blocks.iter().zip(&servable).filter(|(_, servable)| **servable);
+        let reach = Reach::new(&crewed, terminals.flat_map(|(block, _)| [block.origin, block.destination]));
+        let in_scale =
+            |route: &&Route| route.links.iter().all(|&link| reach.is_in_scale(instance.links[link].distance));
+        let typical_route_distance = routes.iter().filter(in_scale).map(|route| route.distance).sum::<f64>()
+            / routes.iter().filter(in_scale).count().max(1) as f64;
         let has_every_route = ties.iter().all(|ties| ties.complete);
         Self {
             instance,
@@ -115,7 +108,9 @@ impl Model {
             departures,
             locked: Plan::default(),
             servable,
-            distances,
+            typical_route_distance,
+            crewed,
+            distances: ByYard::new(yards),
         }
     }
 
@@ -134,7 +129,11 @@ impl Model {
     /// A lower bound on the distance from each yard to `block`'s destination.
     #[inline]
     pub fn distances_for(&self, block: BlockId) -> &IndexSlice<YardId, [f32]> {
-        &self.distances[self.instance.blocks[block].destination]
+        let destination = self.instance.blocks[block].destination;
+        // Rounded down, so that they stay lower bounds.
+        let make =
+            || self.crewed.distances(destination).iter().map(|&far| (far * (1.0 - 1e-7)) as f32).collect();
+        IndexSlice::new(self.distances.row(destination, make))
     }
 
     /// A lower bound on the distance that `block` must ride.
@@ -151,14 +150,10 @@ impl Model {
         self.missed_cost(block).min(rate * self.direct_distance(block))
     }
 
-    pub fn mean_route_distance(&self) -> f64 {
-        self.routes.iter().map(|route| route.distance).sum::<f64>() / self.routes.len().max(1) as f64
-    }
-
     /// What a typical run costs, with a start and a work event: the scale of every decision about trains.
     pub fn cost_unit(&self) -> f64 {
         let Instance { prices, blocks, .. } = &self.instance;
-        let distance = self.mean_route_distance();
+        let distance = self.typical_route_distance;
         let cars = blocks.iter().map(|block| block.cars).sum::<f64>() / blocks.len().max(1) as f64;
         let run = prices.train_distance * distance + prices.train_start + prices.work_event;
         // Where trains cost next to nothing, other costs decide.
@@ -171,6 +166,37 @@ impl Model {
     pub fn missed_cost(&self, block: BlockId) -> f64 {
         self.instance.prices.missed_car * self.instance.blocks[block].cars
     }
+}
+
+/// Whether links with room for each block join its ends. Blocks that the same links admit share one pass.
+fn servable(instance: &Instance, crewed: &Graph) -> IndexVec<BlockId, bool> {
+    let mut servable = index_vec![false; instance.blocks.len()];
+    if instance.rules.max_aboard.min(instance.rules.max_riders) == 0 {
+        return servable;
+    }
+    let sorted = |limit: fn(&Link) -> f64| {
+        let mut limits: Vec<_> = instance.links.iter().map(|link| limit(link) + TOLERANCE).collect();
+        limits.sort_by(f64::total_cmp);
+        limits
+    };
+    let (lengths, weights) = (sorted(|link| link.max_length), sorted(|link| link.max_weight));
+    let class = |block: &Block| {
+        (
+            lengths.partition_point(|&most| most < block.length),
+            weights.partition_point(|&most| most < block.weight),
+        )
+    };
+    let mut blocks: Vec<_> =
+        instance.blocks.iter_enumerated().map(|(id, block)| (class(block), id)).collect();
+    blocks.sort_unstable();
+    let joined = blocks.par_chunk_by(|a, b| a.0 == b.0).flat_map_iter(|alike| {
+        let roots = crewed.components(|link| instance.links[link].admits(&instance.blocks[alike[0].1]));
+        let is_joined =
+            move |id: &BlockId| roots[instance.blocks[*id].origin] == roots[instance.blocks[*id].destination];
+        alike.iter().map(|entry| entry.1).filter(is_joined)
+    });
+    joined.collect::<Vec<_>>().into_iter().for_each(|id| servable[id] = true);
+    servable
 }
 
 /// Both directions of every path on which a train is allowed at all.

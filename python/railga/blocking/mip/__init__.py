@@ -6,21 +6,18 @@ from railga.blocking.network import Network
 from railga.blocking.settings import MipSettings
 from railga.blocking.solve import Outset
 from railga.highs.exact import solve_exactly
-from railga.highs.integer import refuse_if_large
+from railga.highs.integer import DEFAULT_SECONDS, refuse_if_large
 from railga.job import Found, Job, Method
 
 
 def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
     outset = Outset(instance, job)
     refuse_if_large(len(instance.shipments), settings.max_variables)
-    first = outset.fallback()
-    return solve_exactly(
-        job,
-        _model,
-        (outset.network, settings),
-        (first, None if first is None else outset.network.core.cost(first)),
-        outset.found,
-        remedy="set unserved_car_cost to see which shipments do not fit",
+    job.limit_by_default(DEFAULT_SECONDS)
+    first, remedy = outset.first_plan(), "set unserved_car_cost to see which shipments do not fit"
+    standing = first.solution, outset.network.core.cost(first.solution)
+    return first.improved(
+        lambda: solve_exactly(job, _model, (outset.network, settings), standing, outset.found, remedy=remedy)
     )
 
 

@@ -42,19 +42,19 @@ def path_options(network: Network, most: int) -> tuple[list[Options], int]:
 def arc_options(network: Network, most: int) -> tuple[list[Options], int]:
     """The same for the blocks that each shipment could take."""
     given, ids = network.instance.parameters, list(network.yard_numbers)
-    far = network.distances.tolist()
+    far = network.core.distance
     options: list[Options] = []
     size = 0
     for shipment, (origin, destination) in enumerate(network.arrays.shipment_ends.tolist()):
         cars, between = network.instance.shipments[shipment].cars, network.core.stopovers(shipment)
-        longest = given.max_detour * far[origin][destination] + 1e-6 if given.max_detour else math.inf
+        longest = given.max_detour * far(origin, destination) + 1e-6 if given.max_detour else math.inf
         arcs: list[Path] = [
             (a, b)
             for a in (origin, *between)
             for b in (destination, *between)
             if a != b
             and (given.max_reclassifications != 1 or a == origin or b == destination)
-            and math.inf > far[origin][a] + far[a][b] + far[b][destination] <= longest
+            and math.inf > far(origin, a) + far(a, b) + far(destination, b) <= longest
             and cars <= network.capacity(ids[a], ids[b]) + 1e-6
         ]
         options.append(_locked(network, shipment) or Options(arcs, False))
@@ -71,6 +71,9 @@ class BlockingModel:
         self.takers: dict[Path, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         self.columns = [self._add_shipment(shipment, its) for shipment, its in enumerate(options)]
         self._add_blocks()
+        for origin, destination in network.required:
+            takers = self.takers.get((network.yard_numbers[origin], network.yard_numbers[destination]), {})
+            self.program.row([(column, 1) for columns in takers.values() for column in columns], lower=1)
         if self.given.same_next_block:
             self._add_same_next_block()
 
@@ -79,7 +82,7 @@ class BlockingModel:
         origin, _ = network.arrays.shipment_ends[number].tolist()
         columns = []
         for part in options.parts:
-            distance = sum(network.distances[pair] for pair in pairwise(part))
+            distance = sum(network.core.distance(*pair) for pair in pairwise(part))
             handling = sum(network.instance.yards[yard].handling_cost for yard in part[:-1] if yard != origin)
             columns.append(
                 program.binary(shipment.cars * (self.given.car_distance_cost * distance + handling))
@@ -99,7 +102,7 @@ class BlockingModel:
         return columns
 
     def _join_up(self, number: int, arcs: dict[Path, int]) -> None:
-        program, given, far = self.program, self.given, self.network.distances
+        program, given, far = self.program, self.given, self.network.core.distance
         origin, destination = self.network.arrays.shipment_ends[number].tolist()
         balances: dict[int, Sum] = defaultdict(list)
         for (a, b), column in arcs.items():
@@ -112,10 +115,10 @@ class BlockingModel:
         if given.max_reclassifications is not None:
             program.row([(column, 1) for column in arcs.values()], upper=given.max_reclassifications + 1)
         if given.max_detour is not None and arcs:
-            longest = given.max_detour * far[origin, destination] + 5e-7
-            program.row([(column, far[arc]) for arc, column in arcs.items()], upper=longest)
+            longest = given.max_detour * far(origin, destination) + 5e-7
+            program.row([(column, far(*arc)) for arc, column in arcs.items()], upper=longest)
         # Cars going round in a circle could fill up a block, so positions must rise along the way.
-        if given.min_block_cars:
+        if given.min_block_cars or self.network.required:
             position = {yard: program.variable(upper=len(balances)) for yard in balances}
             for (a, b), column in arcs.items():
                 program.row(
@@ -135,10 +138,12 @@ class BlockingModel:
                 for taker, columns in takers.items()
                 for column in columns
             ]
-            if (most := self.network.capacity(instance.yards[a].id, instance.yards[b].id)) < math.inf:
+            # Limits beyond all the cars would only be huge coefficients.
+            all_cars = math.fsum(instance.shipments[taker].cars for taker in takers)
+            if (most := self.network.capacity(instance.yards[a].id, instance.yards[b].id)) < all_cars:
                 program.row([*cars, (builds, -most)], upper=5e-7)
             if self.given.min_block_cars:
-                program.row([*cars, (builds, -self.given.min_block_cars)], lower=-5e-7)
+                program.row([*cars, (builds, -min(self.given.min_block_cars, all_cars + 1))], lower=-5e-7)
             built[a].append((builds, 1))
             handled[a] += cars
         for yard, terms in built.items():
@@ -158,8 +163,8 @@ class BlockingModel:
         for onward in choices.values():
             program.row([(column, 1) for column in onward.values()], upper=1)
 
-    def tighten(self, values: Floats) -> bool:
-        self.program.exclude((column for columns in self.columns for column in columns), values)
+    def tighten(self, values: Floats, shortfall: float | None) -> bool:
+        self.program.exclude((column for columns in self.columns for column in columns), values, shortfall)
         return True
 
     def read(self, values: Floats) -> tuple[Numbers, float | None]:

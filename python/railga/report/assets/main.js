@@ -47,6 +47,7 @@ const gap = run.bound === undefined ? [] : [["From optimal, at most", `${(100 * 
 fill(byId("figures"), {}, [[sign < 0 ? "Profit" : "Total cost", amount(objective.total)], ...gap, ...picture.figures].map(([name, value]) =>
   html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 notice("broken", "Broken rules", violations);
+notice("broken", "Warnings", run.warnings ?? []);
 notice("", "Dropped from the starting plan", run.notes ?? []);
 fill(byId("legend"), {}, picture.legend.map((text) => html("li", {}, html("i"), text)));
 fill(byId("pickers"), {}, [...items].map(([kind, ofKind]) =>

@@ -1,6 +1,12 @@
 """A lower bound on the cost of any plan, by column generation with cuts. docs/train-design.md has the model."""
 
-from railga.job import Job
+from collections.abc import Callable
+from contextlib import suppress
+
+from railga.errors import SolverError
+from railga.highs.exact import FAILURES, failed
+from railga.isolated import Send, messages
+from railga.job import Job, Proof, proof, unlimited_job
 from railga.train_design.bound.cuts import Separator
 from railga.train_design.bound.master import Master
 from railga.train_design.instance import Instance
@@ -10,22 +16,65 @@ from railga.train_design.network import Network
 SAFETY = 1e-7
 #: Rounding cuts are given up when a few rounds of them raise the bound by less than this share.
 STALL, STALL_ROUNDS = 1e-5, 4
+#: With more blocks and links than this, a round can outlast the limit, so it runs in a child process.
+MOST_IN_PROCESS = 1500
 
 
-def prove(instance: Instance, job: Job) -> tuple[float, bool]:
-    """The bound, and whether it had stopped rising before the job's time ran out."""
-    return _tighten(Master(Network(instance, job.threads)), job) if instance.blocks else (0.0, True)
+def prove(instance: Instance, job: Job) -> Proof:
+    best, converged = 0.0, False
+
+    def note(bound: float) -> None:
+        nonlocal best
+        best = bound
+
+    try:
+        if len(instance.blocks) + len(instance.links) <= MOST_IN_PROCESS:
+            converged = not instance.blocks or _tighten(Master(Network(instance, job.threads)), job, note)
+        else:
+            for news in messages(_in_child, (instance, job.threads), job.is_over):
+                best, job.iterations, converged = news
+    except FAILURES as error:
+        return best, failed(job, error)
+    return proof(best, converged)
+
+
+def bound_without_limit(network: Network) -> float:
+    return _settled(Master(network)) if network.instance.blocks else 0.0
 
 
 def bound_with_runs(network: Network, route: int, runs: int) -> float:
     """A bound on the plans that have at least so many runs on a route."""
     master = Master(network)
     master.program.row([(master.runs[route], 1)], lower=runs)
-    return _tighten(master, Job(time_limit=None, iteration_limit=None, seed=0, threads=1))[0]
+    master.program.row([(master.any_train, 1)], lower=1)
+    return _settled(master)
 
 
-def _tighten(master: Master, job: Job) -> tuple[float, bool]:
+def _settled(master: Master) -> float:
+    bounds = [0.0]
+    with suppress(SolverError):
+        _tighten(master, unlimited_job(), bounds.append)
+    return bounds[-1]
+
+
+def _in_child(send: Send, instance: Instance, threads: int) -> None:
+    network, job, best = Network(instance, threads), unlimited_job(threads), 0.0
+
+    def note(bound: float) -> None:
+        nonlocal best
+        best = max(best, bound)
+        send((best, job.iterations, False))
+
+    if not network.core.unlisted_ties():
+        note(network.core.least_car_cost() * (1 - SAFETY))
+    converged = not instance.blocks or _tighten(Master(network), job, note)
+    send((best, job.iterations, converged))
+
+
+def _tighten(master: Master, job: Job, note: Callable[[float], None]) -> bool:
+    """Notes the best bound after each round. True if it stopped rising before the job's time ran out."""
     best = master.opening_bound()
+    note(best * (1 - SAFETY))
     separator = None
     settled: list[float] = []
     while master.program.solve_linear(job.is_over):
@@ -34,6 +83,7 @@ def _tighten(master: Master, job: Job) -> tuple[float, bool]:
         shortfall, added = master.price(duals)
         best = max(best, objective + shortfall)
         job.iterations += 1
+        note(best * (1 - SAFETY))
         separator = separator or Separator(master)
         flows = master.flows(values)
         added += separator.add_links(flows, values)
@@ -42,5 +92,5 @@ def _tighten(master: Master, job: Job) -> tuple[float, bool]:
             rising = len(settled) <= STALL_ROUNDS or objective > settled[-1 - STALL_ROUNDS] * (1 + STALL)
             added += separator.add_roundings(flows, values, job) if rising else 0
         if not added:
-            return best * (1 - SAFETY), True
-    return best * (1 - SAFETY), False
+            return True
+    return False

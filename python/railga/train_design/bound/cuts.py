@@ -14,6 +14,8 @@ LINK_BREACH, ROUNDING_BREACH = 1e-5, 0.02
 #: Keeps a size that is a whole number of trains, but for rounding, from counting as more.
 EPSILON = 1e-7
 MOST_YARDS_IN_A_SET = 24
+#: So many blocks in a round are told that they need some train to start. Mostly one is enough.
+MOST_FIRST_TRAINS = 20
 #: Rounding more trains than this gains little, and would bring huge coefficients.
 MOST_TRAINS = 1000
 
@@ -30,6 +32,12 @@ class Separator:
     def add_links(self, flows: Flows, values: Floats) -> int:
         """A block needs a whole train on each arc and at each end; all blocks on an arc need enough room."""
         master, added = self.master, 0
+        carried = 1 - values[master.missed]
+        for block in np.flatnonzero(carried > values[master.any_train] + LINK_BREACH).tolist()[
+            :MOST_FIRST_TRAINS
+        ]:
+            master.program.row([(master.missed[block], 1), (master.any_train, 1)], lower=1)
+            added += 1
         for key, shares in flows.items():
             trains = values[master.carrier(key)]
             for block, share in shares.items():

@@ -46,6 +46,8 @@ class Master:
         self.crewed = np.zeros(self.arcs, dtype=bool)
         #: The runs on each listed route, by its number.
         self.runs: dict[int, int] = {}
+        #: At most 1, and at most the number of trains. Fractions of runs could link up in rings, and start none.
+        self.any_train = program.variable(upper=1)
         self._add_stops(*self._add_runs())
 
         self._paths: dict[tuple[int, tuple[int, ...]], int] = {}
@@ -106,9 +108,11 @@ class Master:
         for arc, (yard, _) in enumerate(self.ends):
             out[yard].append(arc)
         budget: list[tuple[int, float]] = []
+        trains = [(self.any_train, -1.0)]
         for yard, arcs in enumerate(out):
             starts, ends = program.variable(given.train_start_cost), program.variable()
             events = program.variable(given.work_event_cost)
+            trains.append((starts, 1))
             net = [*((run, -1) for run in leaving[yard]), *((run, 1) for run in reaching[yard])]
             program.row([(starts, 1), (ends, -1), *net], 0, 0)
             program.row([(starts, 1), *((run, -1) for run in leaving[yard])], upper=0)
@@ -116,6 +120,7 @@ class Master:
             program.row([(starts, -1), (events, -1), *((self.boardings[arc], 1) for arc in arcs)], upper=0)
             program.row([(ends, -1), (events, -1), *((self.alightings[arc ^ 1], 1) for arc in arcs)], upper=0)
             budget += [(events, 1), (starts, -min(given.max_work_events_per_train or 0, 10**6))]
+        program.row(trains, lower=0)
         if given.max_work_events_per_train is not None:
             program.row(budget, upper=0)
 

@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
-import numpy as np
-
-from railga.highs.integer import DEFAULT_SECONDS, State, refuse_if_large, solve_integer
+from railga.errors import SolverError
+from railga.highs.exact import FAILURES, failed, slack
+from railga.highs.integer import DEFAULT_SECONDS, Effort, State, refuse_if_large, solve_integer
 from railga.isolated import Send, messages
 from railga.job import Found, Job, Method
-from railga.train_design.bound import bound_with_runs
+from railga.train_design.bound import bound_with_runs, bound_without_limit
 from railga.train_design.instance import Instance
 from railga.train_design.mip.model import RunModel, count_variables
 from railga.train_design.network import Network, PlanArrays
 from railga.train_design.outset import Outset
-from railga.train_design.settings import DecodeSettings, MipSettings
+from railga.train_design.settings import MipSettings
 
 
 @dataclass(frozen=True)
@@ -36,19 +36,27 @@ class News:
 
 def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
     outset = Outset(instance, job)
-    network = outset.network
-    copies = _first_copies(network, settings)
-    refuse_if_large(count_variables(network, copies), settings.max_variables)
     job.limit_by_default(DEFAULT_SECONDS)
-    # HiGHS can search for minutes without finding a plan, so a greedy one stands by.
-    first = outset.completed()
-    news = News(first, network.core.cost(first))
-    job.reached(news.total)
-    arguments = (network, settings, copies, news, job.seed, job.iteration_limit)
-    for news in messages(optimise, arguments, job.is_over):
-        job.iterations = news.nodes
-        job.hold(partial(outset.found, news.plan, "checkpoint"))
-        job.reached(news.total)
+    # HiGHS can search for minutes without finding a plan, so the first one stands by.
+    first = outset.first_plan()
+    news = News(first.solution, outset.network.core.cost(first.solution))
+    copies = _first_copies(outset.network, settings, news)
+    refuse_if_large(count_variables(outset.network, copies), settings.max_variables)
+    return first.improved(partial(_search, outset, settings, copies, news))
+
+
+def _search(outset: Outset, settings: MipSettings, copies: list[int], news: News) -> Found:
+    job = outset.job
+    arguments = (outset.network, settings, copies, news, Effort(job.seed, job.threads, job.iteration_limit))
+    try:
+        for news in messages(optimise, arguments, job.is_over):
+            job.iterations = news.nodes
+            job.hold(partial(outset.found, news.plan, "checkpoint"))
+            job.reached(news.total)
+            if news.stop_reason == "optimal":
+                break
+    except FAILURES as error:
+        return outset.found(news.plan, failed(job, error))
     cut_short = job.seconds_left == 0 and news.stop_reason != "optimal"
     return outset.found(news.plan, "time_limit" if cut_short else news.stop_reason, news.bound)
 
@@ -70,15 +78,12 @@ def _most_runs(network: Network, total: float) -> list[float]:
     return most
 
 
-def _first_copies(network: Network, settings: MipSettings) -> list[int]:
-    """One more run on each route than a greedy plan has, unless the settings say how many."""
+def _first_copies(network: Network, settings: MipSettings, first: News) -> list[int]:
+    """One more run on each route than the first plan has, unless the settings say how many."""
     if settings.runs_per_route is not None:
         return [int(min(settings.runs_per_route, most)) for most in _most_runs(network, math.inf)]
-    (runs, _), total = network.core.decode(
-        np.argsort(-network.arrays.blocks[:, 0]).tolist(), DecodeSettings()
-    )
-    used = Counter(runs[:, 1].tolist())
-    return [int(min(used[route] + 1, most)) for route, most in enumerate(_most_runs(network, total))]
+    used = Counter(first.plan[0][:, 1].tolist())
+    return [int(min(used[route] + 1, most)) for route, most in enumerate(_most_runs(network, first.total))]
 
 
 def optimise(
@@ -87,17 +92,17 @@ def optimise(
     settings: MipSettings,
     copies: list[int],
     news: News,
-    seed: int,
-    nodes: int | None,
+    effort: Effort,
 ) -> None:
     """The child's work. `news` is the best so far."""
+    floor = bound_without_limit(network)
     while True:
-        news = _solve_once(send, network, copies, news, seed, nodes)
+        news = _solve_once(send, network, copies, news, effort, floor)
         send(news)
         if news.stop_reason != "restricted_optimal" or network.core.unlisted_ties():
             return
         more = [
-            n + (n < most and bound_with_runs(network, route, n + 1) < news.total)
+            n + (n < most and not _reaches(news.total, bound_with_runs(network, route, n + 1)))
             for route, (n, most) in enumerate(zip(copies, _most_runs(network, news.total), strict=True))
         ]
         if more == copies:
@@ -111,30 +116,47 @@ def optimise(
         copies = more
 
 
+def _reaches(total: float, bound: float) -> bool:
+    """Whether a bound proves that nothing costs less than `total`, as nearly as HiGHS can tell."""
+    return total - bound <= 5e-7 * total
+
+
 def _solve_once(
-    send: Send, network: Network, copies: list[int], best: News, seed: int, nodes: int | None
+    send: Send, network: Network, copies: list[int], best: News, effort: Effort, floor: float
 ) -> News:
+    """No plan costs less than `floor`."""
+    if _reaches(best.total, floor):
+        return replace(best, bound=best.total, stop_reason="optimal")
     if not any(copies) and not len(network.locked[0]):
         return replace(best, bound=None, stop_reason="restricted_optimal")
-    model, counted = RunModel(network, copies), best.nodes
+    model, counted, harmless = RunModel(network, copies), best.nodes, False
 
     def tell(state: State) -> None:
-        nonlocal best
+        nonlocal best, harmless
+        is_sound = state.values is not None and not model.overloads(state.values)
         if (
             state.values is not None
+            and is_sound
             and (total := network.core.cost(plan := model.plan(state.values))) < best.total
         ):
             best = News(plan, total)
         limits = zip(copies, _most_runs(network, best.total), strict=True)
         harmless = not network.core.unlisted_ties() and all(n >= most for n, most in limits)
-        bound = best.total if state.ending == "optimal" else state.bound and min(state.bound, best.total)
-        ending = "restricted_optimal" if state.ending == "optimal" and not harmless else state.ending
-        best = News(
-            best.plan, best.total, counted + state.nodes, bound if harmless else None, ending or "time_limit"
-        )
-        send(best)
+        bound = state.bound and min(state.bound, best.total)
+        best = News(best.plan, best.total, counted + state.nodes, bound if harmless else None)
+        send(replace(best, bound=best.total, stop_reason="optimal") if _reaches(best.total, floor) else best)
 
-    solve_integer(model.program, seed, None if nodes is None else max(nodes - counted, 0), tell)
-    if best.stop_reason == "infeasible":
-        raise RuntimeError("HiGHS cannot model these locks; use --method auto")
-    return best
+    while True:
+        last = solve_integer(model.program, effort.after(counted), tell)
+        counted = best.nodes
+        if last.ending == "infeasible":
+            raise SolverError("HiGHS called the model infeasible, though this plan keeps every rule")
+        is_solved = last.bound is not None and best.total - slack(model.program, best.total) <= last.bound
+        if _reaches(best.total, floor) or (is_solved and harmless):
+            return replace(best, bound=best.total, stop_reason="optimal")
+        if is_solved:
+            return replace(best, stop_reason="restricted_optimal")
+        if last.ending != "optimal" or last.values is None:
+            return replace(best, stop_reason=last.ending or "")
+        if not model.forbid_overloads(last.values):
+            return replace(best, stop_reason="completed")

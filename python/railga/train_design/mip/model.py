@@ -1,5 +1,6 @@
 """The integer program: which copies of each route run, how they link into trains, and what rides each hop."""
 
+import math
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from railga.highs.program import Program
 from railga.train_design.network import Network, PlanArrays
+from railga.verdict import CORE_TOLERANCE
 
 Sum = list[tuple[int, float]]
 
@@ -239,6 +241,28 @@ class RunModel:
                     program.row([(rides, 1), (has_ridden, -1)], upper=0)
                 for before, linked in copy.behind.items():
                     program.row([(ridden[before][block], 1), (linked, 1), (has_ridden, -1)], upper=1)
+
+    def overloads(self, values: NDArray[np.float64]) -> set[tuple[int, tuple[int, ...]]]:
+        """Each link, with blocks that are too much for one train there. HiGHS's tolerances let them ride together."""
+        arrays, chosen, found = self.network.arrays, (values > 0.5).tolist(), set()
+        for copy in (copy for copy in self.copies if chosen[copy.runs]):
+            for hop, link in enumerate(copy.links):
+                aboard = [block for block, rides in enumerate(copy.rides) if chosen[rides[hop]]]
+                if any(
+                    math.fsum(arrays.blocks[aboard, m]) > arrays.links[link, m] + CORE_TOLERANCE
+                    for m in (1, 2)
+                ):
+                    found.add((link, tuple(aboard)))
+        return found
+
+    def forbid_overloads(self, values: NDArray[np.float64]) -> bool:
+        """By counting blocks, which no tolerance blurs. False if there are none."""
+        overloads = sorted(self.overloads(values))
+        for link, aboard in overloads:
+            for copy in self.copies:
+                for hop in (hop for hop, its in enumerate(copy.links) if its == link):
+                    self.program.row([(copy.rides[block][hop], 1) for block in aboard], upper=len(aboard) - 1)
+        return bool(overloads)
 
     def plan(self, values: NDArray[np.float64]) -> PlanArrays:
         chosen = (values > 0.5).tolist()

@@ -9,6 +9,7 @@ use rand::seq::SliceRandom;
 use super::Walker;
 use crate::blocking::design::Fines;
 use crate::blocking::router::Terms;
+use crate::search::Watch;
 
 /// The share of a founder's annealing in which limits are soft, and how often fines change in that time.
 const SOFT_SHARE: f64 = 0.75;
@@ -18,13 +19,13 @@ const FIRST_FINE: f64 = 3.5;
 
 impl Walker<'_> {
     /// Keeps the fines in step with the annealing, of which the share `progress` is done.
-    pub(super) fn review_fines(&mut self, progress: f64) {
+    pub(super) fn review_fines(&mut self, progress: f64, watch: &Watch) {
         let through = progress / SOFT_SHARE;
         let due = (REVIEWS * through) as u32;
         let model = self.design.model;
         // Grafts, and plans whose changes have a price, are too near a good plan to gain from it.
         if through >= 1.0 || !self.focus.is_empty() || self.baseline.is_some_and(|(_, price)| price > 0.0) {
-            return self.enforce_limits();
+            return self.enforce_limits(watch);
         }
         if self.design.fines.is_empty() {
             let shipments = &model.instance.shipments;
@@ -48,7 +49,7 @@ impl Walker<'_> {
     }
 
     /// Ends the soft limits: whatever is still over them is lifted and rerouted.
-    fn enforce_limits(&mut self) {
+    fn enforce_limits(&mut self, watch: &Watch) {
         if self.design.fines.is_empty() {
             return;
         }
@@ -77,8 +78,8 @@ impl Walker<'_> {
             }
         }
         self.terms = Terms::EXACT;
-        self.recreate(f64::INFINITY, || false);
-        self.close_small_blocks();
+        self.recreate(f64::INFINITY, watch);
+        self.close_small_blocks(watch);
         self.adopt();
     }
 }

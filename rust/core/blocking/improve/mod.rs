@@ -5,6 +5,8 @@
 //! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
 
 mod fines;
+mod groups;
+mod required;
 mod ruin;
 
 use rand::RngExt;
@@ -13,7 +15,7 @@ use rand::seq::IndexedRandom;
 use super::design::{Design, Plan};
 use super::model::{Model, ShipmentId};
 use super::router::{Router, Terms};
-use crate::network::YardId;
+use crate::network::{YardId, with_prefetch};
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
 
@@ -43,6 +45,10 @@ pub struct Walker<'m> {
     focus: Vec<ShipmentId>,
     terms: Terms,
     waiting: Vec<ShipmentId>,
+    /// So many of the waiting shipments are charged only this share of a new block, in the hope of the rest.
+    leaders: (usize, f64),
+    /// How many the last insertion had no time for.
+    untried: usize,
 
     // Lists kept only for their memory.
     order: Vec<(f64, ShipmentId)>,
@@ -65,6 +71,8 @@ impl<'m> Walker<'m> {
             focus: Vec::new(),
             terms: Terms::EXACT,
             waiting: Vec::new(),
+            leaders: (0, 1.0),
+            untried: 0,
             order: Vec::new(),
             chosen: Vec::new(),
             path: Vec::new(),
@@ -80,11 +88,10 @@ impl<'m> Walker<'m> {
                 || watch.limits.seconds.is_none_or(|limit| watch.seconds() < limit / 5.0)
                     && watch.halted().is_none()
         }) {
-            self.step(Heat {
-                temperature: 0.2 * (1.0 - step as f64 / steps as f64),
-                early: 0.0,
-                progress: 1.0,
-            });
+            self.step(
+                Heat { temperature: 0.2 * (1.0 - step as f64 / steps as f64), early: 0.0, progress: 1.0 },
+                watch,
+            );
         }
         self.design.settle();
         if self.is_feasible() { self.cost() } else { 1.2 * (self.cost() % self.design.model.penalty) }
@@ -152,8 +159,9 @@ impl<'m> Walker<'m> {
         served
     }
 
-    /// Inserts the waiting shipments, mostly the larger first. False once the cost cannot end below `threshold`.
-    fn recreate(&mut self, threshold: f64, halted: impl Fn() -> bool) -> bool {
+    /// Inserts the waiting shipments, mostly the larger first. False once the cost cannot end below `threshold`,
+    /// or `watch` halts.
+    fn recreate(&mut self, threshold: f64, watch: &Watch) -> bool {
         let model = self.design.model;
         let mut order = std::mem::take(&mut self.order);
         let power =
@@ -166,22 +174,30 @@ impl<'m> Walker<'m> {
             order.push((size * self.random.random_range(0.5..1.0), id));
         }
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let best_saving = |id| model.unserved_cost(id) - model.least_cost(id);
+        // Filling a block that is short takes its penalty away, which no ceiling foresees.
+        let has_ceiling =
+            threshold.is_finite() && model.instance.rules.min_block_cars == 0.0 && model.required.is_empty();
+        let best_saving = |id| if has_ceiling { model.unserved_cost(id) - model.least_cost(id) } else { 0.0 };
         let mut to_save: f64 = order.iter().map(|entry| best_saving(entry.1)).sum();
-        // Filling a block that is too small takes its penalty away, which no ceiling foresees.
-        let threshold = if model.instance.rules.min_block_cars > 0.0 { f64::INFINITY } else { threshold };
-        let mut entries = order.iter().enumerate().take_while(|(count, _)| count % 64 < 63 || !halted());
-        let hopeful = entries.all(|(_, &(_, id))| {
+        let (terms, (leaders, share)) = (self.terms, std::mem::take(&mut self.leaders));
+        self.untried = order.len();
+        let hopeful = order.iter().enumerate().all(|(count, &(_, id))| {
+            if count % 16 == 15 && watch.halted().is_some() {
+                return false;
+            }
+            self.untried -= 1;
+            self.terms.building = if count < leaders { share } else { terms.building };
             to_save -= best_saving(id);
-            let must_save = self.design.cost() - to_save - threshold;
+            let must_save = if has_ceiling { self.design.cost() - to_save - threshold } else { 0.0 };
             self.insert(id, model.unserved_cost(id) - must_save.max(0.0)) || must_save <= 0.0
         });
+        self.terms = terms;
         self.order = order;
         hopeful
     }
 
     /// Empties the blocks that this step has left too small, and reroutes their shipments.
-    fn close_small_blocks(&mut self) {
+    fn close_small_blocks(&mut self, watch: &Watch) {
         if self.design.model.instance.rules.min_block_cars == 0.0 {
             return;
         }
@@ -201,8 +217,51 @@ impl<'m> Walker<'m> {
             }
             self.lift_chosen();
             if round < REFILLS {
-                self.recreate(f64::INFINITY, || false);
+                self.recreate(f64::INFINITY, watch);
             }
+        }
+    }
+
+    /// Builds a design from the baseline or the locks. Returns the share of the shipments that it had time for.
+    fn insert_all(&mut self, watch: &Watch) -> f64 {
+        self.restore(self.baseline.map_or(&self.design.model.locked, |baseline| baseline.0));
+        let before = self.cost();
+        self.terms = Terms { wide: false, hopeful: true, ..Terms::EXACT };
+        self.waiting.clone_from(&self.unserved);
+        self.recreate(f64::INFINITY, watch);
+        let share = 1.0 - self.untried as f64 / self.movable.len().max(1) as f64;
+        self.close_small_blocks(watch);
+        if self.cost() > before {
+            self.design.undo();
+        }
+        self.adopt();
+        self.fill_required_blocks(watch);
+        share
+    }
+
+    /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
+    fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self) -> Option<()>) {
+        let (changed, price) = (self.changed, self.baseline.map_or(0.0, |baseline| baseline.1));
+        let threshold = self.felt_cost() + self.unit * heat.leeway(&mut self.random);
+        self.waiting.clear();
+        self.leaders = (0, 1.0);
+        let hopeful = ruin(self).is_some()
+            && self.recreate(threshold - price * f64::from(changed.saturating_sub(3)), watch);
+        if hopeful {
+            self.close_small_blocks(watch);
+        }
+        if hopeful && self.felt_cost() <= threshold {
+            let design = &self.design;
+            self.unserved.extend(
+                design
+                    .changes()
+                    .filter(|(id, old)| !old.is_empty() && design.path(*id).is_empty())
+                    .map(|change| change.0),
+            );
+            self.design.commit();
+        } else {
+            self.design.undo();
+            self.changed = changed;
         }
     }
 
@@ -225,16 +284,19 @@ impl Walk for Walker<'_> {
     }
 
     fn construct(&mut self, watch: &Watch) {
-        self.restore(self.baseline.map_or(&self.design.model.locked, |baseline| baseline.0));
-        let before = self.cost();
-        self.terms = Terms { wide: false, hopeful: true, ..Terms::EXACT };
-        self.waiting.clone_from(&self.unserved);
-        self.recreate(f64::INFINITY, || watch.halted().is_some());
-        self.close_small_blocks();
-        if self.cost() > before {
-            self.design.undo();
-        }
-        self.adopt();
+        self.insert_all(watch);
+    }
+
+    fn construct_first(&mut self, watch: &Watch) -> f64 {
+        let (model, shipments) = (self.design.model, &self.design.model.instance.shipments);
+        let mut largest_first = self.movable.clone();
+        largest_first.sort_by(|&a, &b| shipments[b].cars.total_cmp(&shipments[a].cars));
+        let prepare = |&id: &ShipmentId| {
+            _ = [shipments[id].origin, shipments[id].destination].map(|yard| model.distances(yard))
+        };
+        let share = with_prefetch(&largest_first, prepare, || self.insert_all(watch));
+        self.serve_unserved_groups(watch);
+        share
     }
 
     fn restore(&mut self, plan: &Plan) {
@@ -245,7 +307,7 @@ impl Walk for Walker<'_> {
     }
 
     /// The shipments that either plan classifies in a region take the donor's paths, as far as they fit.
-    fn graft(&mut self, donor: &Plan) -> usize {
+    fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
         let model = self.design.model;
         let Some(&seed) = self.movable.choose(&mut self.random) else { return 0 };
         let centre = model.instance.shipments[seed].origin;
@@ -267,36 +329,16 @@ impl Walk for Walker<'_> {
             }
         }
         self.terms = Terms { wide: false, ..Terms::EXACT };
-        self.recreate(f64::INFINITY, || false);
-        self.close_small_blocks();
+        self.recreate(f64::INFINITY, watch);
+        self.close_small_blocks(watch);
         self.adopt();
         self.focus = focus;
         self.focus.len() / 3
     }
 
-    fn step(&mut self, heat: Heat) {
-        self.review_fines(heat.progress);
-        let (changed, price) = (self.changed, self.baseline.map_or(0.0, |baseline| baseline.1));
-        let threshold = self.felt_cost() + self.unit * heat.leeway(&mut self.random);
-        self.waiting.clear();
-        let hopeful = self.ruin().is_some()
-            && self.recreate(threshold - price * f64::from(changed.saturating_sub(3)), || false);
-        if hopeful {
-            self.close_small_blocks();
-        }
-        if hopeful && self.felt_cost() <= threshold {
-            let design = &self.design;
-            self.unserved.extend(
-                design
-                    .changes()
-                    .filter(|(id, old)| !old.is_empty() && design.path(*id).is_empty())
-                    .map(|change| change.0),
-            );
-            self.design.commit();
-        } else {
-            self.design.undo();
-            self.changed = changed;
-        }
+    fn step(&mut self, heat: Heat, watch: &Watch) {
+        self.review_fines(heat.progress, watch);
+        self.attempt(heat, watch, Self::ruin);
     }
 
     /// While limits are soft, the design is not one to keep.

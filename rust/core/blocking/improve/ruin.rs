@@ -7,9 +7,12 @@ use super::Walker;
 use crate::blocking::model::{Shipment, ShipmentId};
 use crate::blocking::router::Terms;
 use crate::network::YardId;
+use crate::search::group_size;
 
-/// A new block is offered to at most this many shipments.
-const MOST_ATTRACTED: usize = 25;
+/// A new block is offered to this many shipments, and now and then to more.
+const USUAL_ATTRACTED: usize = 25;
+/// The size that a group of unserved shipments may always have.
+const USUAL_GROUP: usize = 12;
 /// Making room at one yard is given up after lifting this many.
 const MOST_EVICTED: usize = 40;
 /// The share of steps that begin from an unserved shipment, for each one in a hundred, and at most.
@@ -27,9 +30,16 @@ impl Walker<'_> {
             hopeful: self.random.random(),
             ..Terms::EXACT
         };
+        if let Some(block) = self.some_required_block() {
+            return self.fill(block);
+        }
         let id = self.seed()?;
         let path = self.design.path(id);
         if path.is_empty() {
+            if !self.design.model.must_serve_all() && self.random.random_bool(0.2) {
+                let most = group_size(&mut self.random, USUAL_GROUP);
+                return self.gather_group(id, most);
+            }
             self.waiting.push(id);
             let origin = self.design.model.instance.shipments[id].origin;
             return if self.random.random() { self.force(id) } else { self.open_for(id, origin) };
@@ -114,7 +124,6 @@ impl Walker<'_> {
     /// Sends a shipment the way that it would take if there were room, and lifts others until there is.
     fn force(&mut self, id: ShipmentId) -> Option<()> {
         let model = self.design.model;
-        let Shipment { destination, cars, .. } = model.instance.shipments[id];
         let now = model.path_cost(id, self.design.path(id));
         if now <= model.least_cost(id) {
             return None;
@@ -129,6 +138,15 @@ impl Walker<'_> {
             Terms { overrun_cost, barred: old_block, hopeful: true, ..self.terms },
             now + self.unit,
         )?;
+        let new_block = self.send_making_room(id)?;
+        new_block.inspect(|&[from, to]| self.attract(from, to));
+        Some(())
+    }
+
+    /// Sends a shipment by the path last found, and lifts others until there is room. Returns its first new block.
+    pub(super) fn send_making_room(&mut self, id: ShipmentId) -> Option<Option<[YardId; 2]>> {
+        let model = self.design.model;
+        let Shipment { destination, cars, .. } = model.instance.shipments[id];
         for place in 1..self.router.path().len() {
             let (from, to) = (self.router.path()[place - 1], self.router.path()[place]);
             if let Some(next) = self.design.next_block(from, destination).filter(|&next| next != to) {
@@ -157,8 +175,7 @@ impl Walker<'_> {
         self.path.clear();
         self.path.extend_from_slice(self.router.path());
         self.design.fits(id, &self.path).then(|| self.send(id))?;
-        new_block.inspect(|&[from, to]| self.attract(from, to));
-        Some(())
+        Some(new_block)
     }
 
     /// Makes room at `from` for a block for `to`. While limits are soft, it may pay the fine instead.
@@ -226,18 +243,24 @@ impl Walker<'_> {
     /// Lifts shipments for which a block might be better than the path that they have.
     fn attract(&mut self, from: YardId, to: YardId) {
         let (design, model) = (&self.design, self.design.model);
+        // One of the block's ends may be a yard drawn at random, whose distances are not worth working out.
+        let length = if design.work(from).targets.is_empty() {
+            model.distance(to, from)
+        } else {
+            model.distance(from, to)
+        };
         let might_gain = |&id: &ShipmentId| {
             let Shipment { origin, destination, cars } = model.instance.shipments[id];
-            let approach = model.distance(from, origin) + model.distance(to, destination);
+            let approach = model.distance(origin, from) + model.distance(destination, to);
             let handled = [(from, origin), (to, destination)].into_iter().filter(|(yard, end)| yard != end);
-            approach + model.distance(from, to) <= model.longest(id) && {
+            approach + length <= model.longest(id) && {
                 let handling: f64 = handled.map(|(yard, _)| model.instance.yards[yard].handling_cost).sum();
                 let path = design.path(id);
                 let alone = path.windows(2).filter(|pair| design.shipments_in(pair[0], pair[1]).len() == 1);
                 let freed: f64 = alone.map(|pair| model.block_cost(pair[0], pair[1])).sum();
                 let uses_it = path.windows(2).any(|pair| pair == [from, to]);
                 !uses_it
-                    && cars * (model.least_rate * approach + model.car_cost(from, to) + handling)
+                    && cars * (model.least_rate * approach + model.car_cost_over(from, to, length) + handling)
                         < model.path_cost(id, path) + freed
             }
         };
@@ -255,7 +278,12 @@ impl Walker<'_> {
                 self.chosen.extend(leaving.copied().filter(goes_on).filter(might_gain));
             }
         }
-        while self.chosen.len() > MOST_ATTRACTED {
+        let most = if self.random.random_ratio(1, 8) {
+            group_size(&mut self.random, USUAL_ATTRACTED)
+        } else {
+            USUAL_ATTRACTED
+        };
+        while self.chosen.len() > most {
             self.chosen.swap_remove(self.random.random_range(0..self.chosen.len()));
         }
         let ends_here = |id: &ShipmentId| {
@@ -263,7 +291,7 @@ impl Walker<'_> {
         };
         let unserved =
             self.unserved.iter().copied().filter(ends_here).filter(|&id| design.path(id).is_empty());
-        self.waiting.extend(unserved.filter(might_gain).take(MOST_ATTRACTED));
+        self.waiting.extend(unserved.filter(might_gain).take(most));
         self.lift_chosen();
     }
 }

@@ -88,6 +88,8 @@ impl<'m> Design<'m> {
     pub fn priced_from(model: &'m Model, standing: &Plan, change_cost: f64) -> Self {
         let (nodes, shipments) = (model.departing.len(), &model.instance.shipments);
         let dearest = model.runs.iter().map(|run| run.fixed_cost).fold(model.cost_unit(), f64::max);
+        // A service that no sensible plan runs must not drown the digits of the real costs.
+        let dearest = dearest.min(1e4 * model.cost_unit());
         let mut design = Self {
             model,
             blocks: IndexVec::new(),

@@ -1,5 +1,6 @@
 //! The steps of `auto`: cancel, start or replace a few runs and blocks, and route the shipments that this touches.
 
+mod groups;
 mod ruin;
 
 use index_vec::{IndexVec, index_vec};
@@ -15,6 +16,9 @@ use crate::search::{Random, Watch, stream};
 
 /// The most shipments in a graft.
 const REGION: usize = 40;
+/// With more shipments than this, the first plan is made in this haste.
+const MANY_SHIPMENTS: usize = 500;
+const FIRST_HASTE: f64 = 1.8;
 /// Past this many blocks met, those that are not built are forgotten.
 const MOST_BLOCKS_KNOWN: usize = 100_000;
 
@@ -36,6 +40,8 @@ pub struct Walker<'m> {
     lifted: Vec<ShipmentId>,
     bias: Bias,
     offered: Vec<RunId>,
+    /// If only the first so many shipments have those prices, and the rest the true ones.
+    leaders: Option<usize>,
 }
 
 impl<'m> Walker<'m> {
@@ -57,6 +63,7 @@ impl<'m> Walker<'m> {
             lifted: Vec::new(),
             bias: Bias::NONE,
             offered: Vec::new(),
+            leaders: None,
         }
     }
 
@@ -65,7 +72,7 @@ impl<'m> Walker<'m> {
     }
 
     /// Routes all of `lifted` again. It gives up once the cost is likely to pass `ceiling`, and then returns false.
-    fn recreate(&mut self, ceiling: f64) -> bool {
+    fn recreate(&mut self, ceiling: f64, watch: &Watch) -> bool {
         let (model, shipments) = (self.model, &self.model.instance.shipments);
         self.lifted.sort_unstable();
         self.lifted.dedup();
@@ -79,7 +86,7 @@ impl<'m> Walker<'m> {
         let trust = self.random.random_range(0.6..1.0);
         let hope = |&id: &ShipmentId| {
             let (shipment, trips) = (&shipments[id], &self.design.trips[id]);
-            let least = model.to_go[shipment.destination][shipment.origin].cost
+            let least = model.to_go(shipment.destination)[shipment.origin].cost
                 + model.rules.car_period_cost
                 + model.instance.yards[shipment.origin].sorting_cost;
             let dearer = trips.iter().map(|trip| trip.cars * (self.design.price(id, &trip.steps).0 - least));
@@ -90,13 +97,17 @@ impl<'m> Walker<'m> {
         let hopes: Vec<_> = self.lifted.iter().map(hope).collect();
         self.lifted.iter().for_each(|&id| self.design.lift(id));
         self.offered.iter().for_each(|&run| self.design.hold_run(run, true));
+        let true_prices = Bias::NONE;
         let wholeness = if self.random.random_ratio(1, 3) { 0.5 } else { 1.0 };
         let relief = |design: &Design, id: ShipmentId, hope: f64| {
             (design.shortfall(design.waiting[id]) - hope * design.waiting[id]).max(0.0)
         };
         let mut to_come: f64 =
             self.lifted.iter().zip(&hopes).map(|(&id, &hope)| relief(&self.design, id, hope)).sum();
-        let is_hopeful = self.lifted.iter().zip(&hopes).all(|(&id, &hope)| {
+        let is_hopeful = self.lifted.iter().zip(&hopes).enumerate().all(|(count, (&id, &hope))| {
+            if count > 8 && watch.halted().is_some() {
+                return false;
+            }
             to_come -= relief(&self.design, id, hope);
             // A start's runs and blocks can cost less than nothing, when changes have a price.
             let slack = |design: &Design| {
@@ -111,7 +122,7 @@ impl<'m> Walker<'m> {
             self.router.place_below(
                 &mut self.design,
                 id,
-                &self.bias,
+                if self.leaders.is_some_and(|leaders| count >= leaders) { &true_prices } else { &self.bias },
                 self.random.random_bool(wholeness),
                 limit,
             );
@@ -123,7 +134,46 @@ impl<'m> Walker<'m> {
         is_hopeful
     }
 
+    /// Builds a design from the start, if any. Returns the share of the shipments that it had time for.
+    fn place_all(&mut self, watch: &Watch) -> f64 {
+        self.restore(self.start.unwrap_or(&Plan::default()));
+        let (before, mut order) = (self.design.rank(), self.movable.clone());
+        order.shuffle(&mut self.random);
+        // The first cars on a run should not have to pay for all of it.
+        let bias = Bias { run_share: if self.start.is_some() { 1.0 } else { 0.12 }, ..Bias::NONE };
+        let in_time = order.iter().take_while(|_| watch.halted().is_none());
+        let count = in_time.map(|&id| self.router.place(&mut self.design, id, &bias, true)).count();
+        if self.design.rank() > before {
+            self.design.revert();
+        }
+        self.design.commit();
+        self.router.haste = 1.0;
+        if count == order.len() { 1.0 } else { count as f64 / order.len() as f64 }
+    }
+
+    /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
+    fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self)) {
+        let ceiling = self.design.cost() + heat.leeway(&mut self.random) * self.unit;
+        self.forget_bias();
+        if self.random.random() {
+            self.bias.run_share = self.random.random_range(0.15..1.0);
+        }
+        if self.random.random() {
+            self.bias.block_share = self.random.random_range(0.0..1.5);
+        }
+        ruin(self);
+        if self.recreate(ceiling, watch) && self.design.keeps_limits() && self.design.cost() <= ceiling {
+            self.design.commit();
+        } else {
+            self.design.revert();
+        }
+        if self.design.blocks.len() > MOST_BLOCKS_KNOWN + 10 * self.movable.len() {
+            self.snapshot();
+        }
+    }
+
     fn forget_bias(&mut self) {
+        self.leaders = None;
         self.bias.barred_runs.clear();
         (self.bias.run_share, self.bias.block_share, self.bias.barred_node) = (1.0, 1.0, None);
     }
@@ -148,19 +198,14 @@ impl Walk for Walker<'_> {
     }
 
     fn construct(&mut self, watch: &Watch) {
-        self.restore(self.start.unwrap_or(&Plan::default()));
-        let (before, mut order) = (self.design.rank(), self.movable.clone());
-        order.shuffle(&mut self.random);
-        // The first cars on a run should not have to pay for all of it.
-        let bias = Bias { run_share: if self.start.is_some() { 1.0 } else { 0.12 }, ..Bias::NONE };
-        // Even a search with no time gets some, for a plan that is not empty.
-        for id in order.into_iter().take_while(|_| watch.halted().is_none() || watch.seconds() < 0.3) {
-            self.router.place(&mut self.design, id, &bias, true);
-        }
-        if self.design.rank() > before {
-            self.design.revert();
-        }
-        self.design.commit();
+        self.place_all(watch);
+    }
+
+    fn construct_first(&mut self, watch: &Watch) -> f64 {
+        self.router.haste = if self.movable.len() > MANY_SHIPMENTS { FIRST_HASTE } else { 1.0 };
+        let share = self.place_all(watch);
+        self.serve_waiting_groups(watch);
+        share
     }
 
     fn restore(&mut self, plan: &Plan) {
@@ -169,7 +214,7 @@ impl Walk for Walker<'_> {
     }
 
     /// Takes the donor's trips for a chain of shipments that share runs, in its plan or in this one.
-    fn graft(&mut self, donor: &Plan) -> usize {
+    fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
         let theirs = self.blank.clone().with(donor);
         let mut region = Vec::from_iter(self.movable.choose(&mut self.random).copied());
         let mut is_in: IndexVec<ShipmentId, bool> = index_vec![false; self.design.trips.len()];
@@ -189,31 +234,18 @@ impl Walk for Walker<'_> {
         }
         region.iter().for_each(|&id| self.design.lift(id));
         self.design.adopt(donor, |id| is_in[id]);
-        region.iter().for_each(|&id| self.router.place(&mut self.design, id, &Bias::NONE, true));
+        region
+            .iter()
+            .take_while(|_| watch.halted().is_none())
+            .for_each(|&id| self.router.place(&mut self.design, id, &Bias::NONE, true));
         self.design.commit();
         self.region = region;
         self.region.len()
     }
 
-    fn step(&mut self, heat: Heat) {
+    fn step(&mut self, heat: Heat, watch: &Watch) {
         let Some(&id) = self.region.choose(&mut self.random) else { return };
-        let ceiling = self.design.cost() + heat.leeway(&mut self.random) * self.unit;
-        self.forget_bias();
-        if self.random.random() {
-            self.bias.run_share = self.random.random_range(0.15..1.0);
-        }
-        if self.random.random() {
-            self.bias.block_share = self.random.random_range(0.0..1.5);
-        }
-        self.ruin(id);
-        if self.recreate(ceiling) && self.design.keeps_limits() && self.design.cost() <= ceiling {
-            self.design.commit();
-        } else {
-            self.design.revert();
-        }
-        if self.design.blocks.len() > MOST_BLOCKS_KNOWN + 10 * self.movable.len() {
-            self.snapshot();
-        }
+        self.attempt(heat, watch, |walker| walker.ruin(id));
     }
 
     fn cost(&self) -> f64 {

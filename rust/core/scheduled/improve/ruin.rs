@@ -6,6 +6,10 @@ use rand::seq::IndexedRandom;
 use super::Walker;
 use crate::scheduled::design::{BlockId, Design};
 use crate::scheduled::model::{CRUMB, HopId, NodeId, RunId, ShipmentId, SlotId, span};
+use crate::search::group_size;
+
+/// The size that a group of shipments left behind may always have.
+const USUAL_GROUP: usize = 8;
 
 impl Walker<'_> {
     fn some_block_of(&mut self, id: ShipmentId) -> Option<BlockId> {
@@ -138,6 +142,10 @@ impl Walker<'_> {
     pub(super) fn ruin(&mut self, id: ShipmentId) {
         let is_short = self.design.waiting[id] > CRUMB && self.random.random();
         let Some(block) = self.some_block_of(id).filter(|_| !is_short) else {
+            if self.random.random_ratio(1, 5) {
+                let most = group_size(&mut self.random, USUAL_GROUP);
+                return self.gather_group(id, most);
+            }
             self.lifted.push(id);
             return self.make_room(id);
         };

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::Program;
 use super::arcs::{Arc, DELIVERED, Kind};
+use super::{Flow, Program};
 use crate::scheduled::design::{BlockId, Design};
 use crate::scheduled::model::{CRUMB, HopId, NodeId, RunId, ShipmentId, span};
 
@@ -85,8 +85,11 @@ impl Builder<'_> {
         copies
     }
 
-    pub fn shipment(&mut self, id: ShipmentId, arcs: Vec<Arc>) {
-        let (design, model, cars) = (self.design, self.design.model, self.design.waiting[id]);
+    /// One flow for shipments that differ in nothing but their cars.
+    pub fn shipments(&mut self, alike: &[ShipmentId], arcs: Vec<Arc>) {
+        let (design, model) = (self.design, self.design.model);
+        let members: Vec<_> = alike.iter().map(|&id| (id, design.waiting[id])).collect();
+        let cars: f64 = members.iter().map(|member| member.1).sum();
         for arc in &arcs {
             if let Kind::Ride(block, _) = arc.kind {
                 self.block(block);
@@ -118,7 +121,7 @@ impl Builder<'_> {
                     .or_insert_with(|| matrix.at_most(design.sorting_room(node)));
                 matrix.add(row, column, 1.0);
             }
-            let Kind::Ride(number, mut elapsed) = arc.kind else { continue };
+            let Kind::Ride(number, leaving) = arc.kind else { continue };
             matrix.add(self.rows.loads[&number], column, -1.0);
             // A shipment alone cannot fill a block or a train, so tying its own cars to them tightens the model.
             let mut tie = |opening: u32, key: (u32, u32), room: f64| {
@@ -132,14 +135,16 @@ impl Builder<'_> {
                 }
             };
             tie(blocks[&number].1, (0, 0), model.rules.block_capacity);
-            let mut arrived = None;
+            let (mut arrived, mut elapsed) = (None, leaving.unwrap_or(0));
+            let origin = model.yard(design.blocks[number].from);
             for number in design.blocks[number].hops() {
                 let hop = &model.hops[number];
                 elapsed += arrived.map_or(0, |node| model.connection(node, hop.from));
-                tie(runs[&hop.run], (number.raw(), elapsed), hop.capacity);
+                // A car may pass a hop again, but at another time, and in a block from another yard.
+                tie(runs[&hop.run], (number.raw(), leaving.map_or(origin.raw(), |_| elapsed)), hop.capacity);
                 (elapsed, arrived) = (elapsed + hop.periods, Some(hop.to));
             }
         }
-        flows.push((id, first, arcs));
+        flows.push(Flow { members, first, arcs });
     }
 }

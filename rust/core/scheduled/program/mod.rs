@@ -29,8 +29,15 @@ pub struct Program {
     runs: BTreeMap<RunId, u32>,
     /// Each block's legs, and the columns of its copies and of its load.
     blocks: BTreeMap<BlockId, (Vec<Leg>, u32, u32)>,
-    /// Each shipment's arcs, whose columns follow from the first.
-    flows: Vec<(ShipmentId, u32, Vec<Arc>)>,
+    flows: Vec<Flow>,
+}
+
+/// Like shipments with their cars, and their arcs, whose columns follow from the first.
+#[derive(Debug)]
+struct Flow {
+    members: Vec<(ShipmentId, f64)>,
+    first: u32,
+    arcs: Vec<Arc>,
 }
 
 impl Program {
@@ -79,8 +86,15 @@ impl Program {
         for block in design.built() {
             builder.block(block);
         }
-        for id in design.waiting.indices().filter(|&id| design.waiting[id] > CRUMB) {
-            builder.shipment(id, arcs(design, &offered, longest, id, |cheapest| limit(id, cheapest))?);
+        let kind = |id: &ShipmentId| {
+            let shipment = &model.instance.shipments[*id];
+            (shipment.origin, shipment.destination, shipment.ready, shipment.max_periods)
+        };
+        let mut waiting: Vec<_> = design.waiting.indices().filter(|&id| design.waiting[id] > CRUMB).collect();
+        waiting.sort_by_key(kind);
+        for alike in waiting.chunk_by(|a, b| kind(a) == kind(b)) {
+            let highest = |cheapest| alike.iter().map(|&id| limit(id, cheapest)).fold(0.0, f64::max);
+            builder.shipments(alike, arcs(design, &offered, longest, alike[0], highest)?);
             if builder.program.matrix.columns.len() > most {
                 return None;
             }
@@ -122,7 +136,8 @@ impl Program {
         {
             places.insert(id, plan.blocks.push((legs.clone(), values[*copies as usize].round() as u32)));
         }
-        for (id, first, arcs) in &self.flows {
+        for Flow { members, first, arcs } in &self.flows {
+            let mut waiting = members.clone();
             let is_open =
                 |arc: &Arc| !matches!(arc.kind, Kind::Ride(block, _) if !places.contains_key(&block));
             let flows = arcs.iter().zip(&values[*first as usize..]);
@@ -133,7 +148,12 @@ impl Program {
                 path.iter().for_each(|&arc| left[arc].1 -= cars);
                 if left[*path.last().expect("a path has an arc")].0.to == DELIVERED {
                     let steps = steps(path.iter().map(|&arc| left[arc].0.kind), &places, model.rules.periods);
-                    plan.trips.push((*id, Trip { cars: tidy(cars), steps }));
+                    let mut to_share = tidy(cars);
+                    for (id, its) in waiting.iter_mut().filter(|member| member.1 > CRUMB) {
+                        let cars = to_share.min(*its);
+                        (to_share, *its) = (to_share - cars, *its - cars);
+                        plan.trips.extend((cars > CRUMB).then(|| (*id, Trip { cars, steps: steps.clone() })));
+                    }
                 }
             }
         }
@@ -150,13 +170,21 @@ pub fn near<'a>(design: &'a Design, detours: f64) -> impl Fn(ShipmentId, f64) ->
     }
 }
 
-/// Follows the largest flows from where the cars are ready, as far as they lead.
+/// Follows the largest flows from where the cars are ready, as far as they lead. If they lead round in a
+/// circle, it gives that circle.
 fn widest_path(flows: &[(&Arc, f64)]) -> Option<Vec<usize>> {
     let onward = |place: u32| {
         let leaving = (0..flows.len()).filter(|&arc| flows[arc].0.from == place && flows[arc].1 > CRUMB);
         leaving.max_by(|&a, &b| flows[a].1.total_cmp(&flows[b].1))
     };
-    Some(std::iter::successors(Some(onward(0)?), |&arc| onward(flows[arc].0.to)).collect())
+    let mut path = vec![onward(0)?];
+    while let Some(arc) = onward(flows[path[path.len() - 1]].0.to) {
+        if let Some(place) = path.iter().position(|&earlier| earlier == arc) {
+            return Some(path.split_off(place));
+        }
+        path.push(arc);
+    }
+    Some(path)
 }
 
 fn steps(kinds: impl Iterator<Item = Kind>, places: &HashMap<BlockId, BlockId>, cycle: u32) -> Vec<Step> {

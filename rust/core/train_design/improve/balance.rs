@@ -5,8 +5,9 @@ use crate::network::YardId;
 use crate::train_design::design::{Design, imbalance_growth};
 use crate::train_design::model::RouteId;
 
-/// The longest chain of empty runs that is tried.
-const MOST_RUNS: usize = 3;
+/// The longest chain of empty runs that is tried: anywhere, and where it goes on along a line without junctions.
+const USUAL_RUNS: usize = 3;
+const MOST_RUNS: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Chain {
@@ -95,11 +96,14 @@ fn extend(design: &Design, yard: YardId, inbound: bool, chain: Chain, length: us
         }
         let far_end =
             imbalance_growth(design.traffic(path.destination).balance(), if inbound { 1 } else { -1 });
-        let cost = longer.cost + prices.train_imbalance * far_end;
+        // Only a chain that can be linked at both ends saves a train start.
+        let there = design.traffic(path.destination);
+        let is_loose = if inbound { &there.ends } else { &there.starts }.is_empty();
+        let cost = longer.cost + prices.train_imbalance * far_end + f64::from(is_loose) * prices.train_start;
         if cost < best.cost {
             *best = Chain { cost, ..longer };
         }
-        if length + 1 < MOST_RUNS {
+        if length + 1 < if model.departures[path.destination].len() > 2 { USUAL_RUNS } else { MOST_RUNS } {
             extend(design, path.destination, inbound, longer, length + 1, best);
         }
     }

@@ -6,6 +6,7 @@ use rand::seq::IndexedRandom;
 
 use super::Walker;
 use crate::network::YardId;
+use crate::search::Watch;
 use crate::train_design::design::{Design, HopId, Leg, RunId};
 use crate::train_design::plan::Plan;
 
@@ -16,7 +17,7 @@ const MOST_RUNS: usize = 400;
 impl Walker<'_> {
     /// Takes the donor's runs within a random region, with the blocks that ride nothing else, and inserts
     /// the blocks left over. Further steps stay in that region. Returns how many runs it had.
-    pub(super) fn take_region_of(&mut self, donor: &Plan) -> usize {
+    pub(super) fn take_region_of(&mut self, donor: &Plan, watch: &Watch) -> usize {
         self.begin_step();
         self.donor.load(donor);
         let runs = self.design().open_runs().len().min(MOST_RUNS) as f64 * self.random.random_range(SHARES);
@@ -32,7 +33,7 @@ impl Walker<'_> {
         }
         let copies = self.copy_runs(&within(&self.donor));
         self.copy_trips(&copies);
-        self.recreate(None, 0.0);
+        self.recreate(None, 0.0, watch);
         self.tidy();
         self.adopt();
         runs.ceil() as usize

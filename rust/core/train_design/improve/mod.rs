@@ -6,13 +6,14 @@
 //! multiple of [`Model::cost_unit`], so the search is the same at any scale of prices.
 
 mod balance;
+mod construct;
 mod graft;
+mod groups;
 mod recreate;
 mod relink;
 mod ruin;
 
 use index_vec::IndexVec;
-use rand::RngExt;
 
 use super::changes::Baseline;
 use super::design::{Design, Leg, RunId};
@@ -30,6 +31,8 @@ use crate::search::{Random, Watch, stream};
 const THRIFT: f64 = 0.3;
 
 const HEAT_PER_CHANGE: f64 = 0.15;
+/// For [`super::Terms::breadth`]: more than the yards of a usual plan have, but a limit to the work at huge ones.
+const BREADTH: [usize; 2] = [200, 24];
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -49,8 +52,10 @@ pub struct Walker<'m> {
 
     // What the current step has done: the blocks it must insert, and the runs it touched with their ends.
     waiting: Vec<BlockId>,
-    /// So many waiting blocks, from the start of the list, go in before the others.
+    /// So many waiting blocks, from the start of the list, were missed before the step. They go in first.
     favoured: usize,
+    /// So many of those are charged only this share of what trains cost, in the hope that the rest will follow.
+    leaders: (usize, f64),
     runs: Vec<RunId>,
     yards: Vec<YardId>,
     /// A run has been touched if it bears the current stamp.
@@ -74,11 +79,12 @@ impl<'m> Walker<'m> {
             charge: 0.0,
             random: stream(0, 0),
             unit: model.cost_unit(),
-            run_distance: Some(model.mean_route_distance()).filter(|&mean| mean > 0.0).unwrap_or(1.0),
+            run_distance: Some(model.typical_route_distance).filter(|&mean| mean > 0.0).unwrap_or(1.0),
             missed: Vec::new(),
             focus: Vec::new(),
             waiting: Vec::new(),
             favoured: 0,
+            leaders: (0, 1.0),
             runs: Vec::new(),
             yards: Vec::new(),
             run_stamps: IndexVec::new(),
@@ -113,6 +119,7 @@ impl<'m> Walker<'m> {
         self.stamp += 1;
         self.waiting.clear();
         self.favoured = 0;
+        self.leaders = (0, 1.0);
         self.runs.clear();
         self.yards.clear();
     }
@@ -163,6 +170,40 @@ impl<'m> Walker<'m> {
         true
     }
 
+    /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
+    fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self) -> Option<()>) {
+        self.begin_step();
+        let price = self.baseline.map_or(0.0, |baseline| baseline.price);
+        // Heat beyond the price of a change would melt the baseline, and nothing leads back to it.
+        let hottest = if price > 0.0 { HEAT_PER_CHANGE * price / self.unit } else { f64::INFINITY };
+        let heat = Heat {
+            temperature: heat.temperature.min(hottest),
+            early: if price > 0.0 { 0.0 } else { heat.early },
+            ..heat
+        };
+        let surcharge = THRIFT * heat.early * self.design().model.instance.prices.train_distance;
+        let mark = self.design().mark();
+        let threshold = self.felt_cost(surcharge) + self.charge + self.unit * heat.leeway(&mut self.random);
+        if ruin(self).is_some()
+            && self.recreate(Some(threshold - self.charge + price.min(self.charge)), surcharge, watch)
+            && self.tidy()
+            && self.felt_cost(surcharge) <= threshold
+            && let charge = self.count_charge()
+            && self.felt_cost(surcharge) + charge <= threshold
+        {
+            self.charge = charge;
+            let design = &mut self.dispatcher.design;
+            design.commit();
+            if self.favoured > 0 {
+                self.missed.retain(|&block| design.trip(block).is_empty());
+            }
+            let lifted = &self.waiting[self.favoured..];
+            self.missed.extend(lifted.iter().filter(|&&block| design.trip(block).is_empty()));
+        } else {
+            self.dispatcher.design.undo(mark);
+        }
+    }
+
     /// The cost as the search sees it, with `surcharge` on each unit of train distance.
     fn felt_cost(&self, surcharge: f64) -> f64 {
         self.design().cost() + surcharge * self.design().train_distance()
@@ -181,18 +222,11 @@ impl Walk for Walker<'_> {
     }
 
     fn construct(&mut self, watch: &Watch) {
-        let blocks = &self.dispatcher.design.model.instance.blocks;
-        self.order.clear();
-        self.order
-            .extend(blocks.indices().map(|id| (blocks[id].cars * self.random.random_range(0.7..1.0), id)));
-        self.order.sort_by(|a, b| b.0.total_cmp(&a.0));
-        match self.baseline {
-            Some(baseline) => self.dispatcher.design.load(&baseline.plan),
-            None => self.dispatcher.design.clear(),
-        }
-        self.dispatcher.complete(self.order.iter().map(|entry| entry.1), || watch.halted().is_some());
-        self.focus.clear();
-        self.adopt();
+        self.insert_largest_first(watch);
+    }
+
+    fn construct_first(&mut self, watch: &Watch) -> f64 {
+        self.insert_quickly(watch)
     }
 
     fn restore(&mut self, plan: &Plan) {
@@ -201,38 +235,12 @@ impl Walk for Walker<'_> {
         self.adopt();
     }
 
-    fn graft(&mut self, donor: &Plan) -> usize {
-        self.take_region_of(donor)
+    fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
+        self.take_region_of(donor, watch)
     }
 
-    fn step(&mut self, heat: Heat) {
-        self.begin_step();
-        let price = self.baseline.map_or(0.0, |baseline| baseline.price);
-        // Heat beyond the price of a change would melt the baseline, and nothing leads back to it.
-        let hottest = if price > 0.0 { HEAT_PER_CHANGE * price / self.unit } else { f64::INFINITY };
-        let heat = Heat {
-            temperature: heat.temperature.min(hottest),
-            early: if price > 0.0 { 0.0 } else { heat.early },
-            ..heat
-        };
-        let surcharge = THRIFT * heat.early * self.design().model.instance.prices.train_distance;
-        let mark = self.design().mark();
-        let threshold = self.felt_cost(surcharge) + self.charge + self.unit * heat.leeway(&mut self.random);
-        if self.ruin().is_some()
-            && self.recreate(Some(threshold - self.charge + price.min(self.charge)), surcharge)
-            && self.tidy()
-            && self.felt_cost(surcharge) <= threshold
-            && let charge = self.count_charge()
-            && self.felt_cost(surcharge) + charge <= threshold
-        {
-            self.charge = charge;
-            let design = &mut self.dispatcher.design;
-            design.commit();
-            self.missed.retain(|block| !self.waiting.contains(block));
-            self.missed.extend(self.waiting.iter().filter(|&&block| design.trip(block).is_empty()));
-        } else {
-            self.dispatcher.design.undo(mark);
-        }
+    fn step(&mut self, heat: Heat, watch: &Watch) {
+        self.attempt(heat, watch, Self::ruin);
     }
 
     fn cost(&self) -> f64 {

@@ -2,7 +2,9 @@
 
 use rand::RngExt;
 
-use super::Walker;
+use super::{BREADTH, Walker};
+use crate::search::Watch;
+use crate::train_design::instance::Prices;
 use crate::train_design::labelling::Terms;
 
 /// By how many work events, or riders, an insertion may overrun a train. Cutting the train afterwards is
@@ -12,8 +14,9 @@ const OVERRUN: u32 = 3;
 const TIDY_GAIN: f64 = 0.4;
 
 impl Walker<'_> {
-    /// False once the felt cost is unlikely to end below `threshold`. Without one, every limit is kept.
-    pub(super) fn recreate(&mut self, threshold: Option<f64>, surcharge: f64) -> bool {
+    /// False once the felt cost is unlikely to end below `threshold`, or `watch` halts. Without a threshold,
+    /// every limit is kept.
+    pub(super) fn recreate(&mut self, threshold: Option<f64>, surcharge: f64, watch: &Watch) -> bool {
         let model = self.design().model;
         if self.random.random() {
             self.loosen();
@@ -28,6 +31,9 @@ impl Walker<'_> {
         let best_saving = |block| model.missed_cost(block) - model.least_cost(block);
         let mut to_save: f64 = self.waiting.iter().copied().map(best_saving).sum();
         for place in 0..self.order.len() {
+            if place % 32 == 31 && watch.halted().is_some() {
+                return false;
+            }
             let block = self.order[place].1;
             to_save -= best_saving(block);
             let must_save = self.felt_cost(surcharge) - to_save - highest;
@@ -36,10 +42,12 @@ impl Walker<'_> {
             terms.prices.car_distance =
                 model.instance.prices.car_distance + toll / cars.max(f64::MIN_POSITIVE);
             let ceiling = model.missed_cost(block) - must_save.max(0.0) + toll * model.direct_distance(block);
+            let (leaders, share) = self.leaders;
+            let terms = if place < leaders { shared(terms, share) } else { terms };
             if self.dispatcher.quote(block, terms, ceiling).is_some() {
                 self.dispatcher.expand(block);
                 self.touch_trip(block);
-            } else if must_save > 0.0 {
+            } else if must_save > 0.0 || (place == 0 && leaders > 0) {
                 return false;
             }
         }
@@ -88,9 +96,24 @@ impl Walker<'_> {
         Terms {
             haste,
             near: self.run_distance,
+            breadth: BREADTH,
             prices,
             overrun,
             overrun_cost: 0.25 * prices.train_start * self.random.random::<f64>(),
         }
     }
+}
+
+/// The terms for a block that bears only `share` of what trains cost.
+fn shared(terms: Terms, share: f64) -> Terms {
+    let whole = terms.prices;
+    let prices = Prices {
+        train_start: share * whole.train_start,
+        train_distance: share * whole.train_distance,
+        work_event: share * whole.work_event,
+        crew_imbalance: share * whole.crew_imbalance,
+        train_imbalance: share * whole.train_imbalance,
+        ..whole
+    };
+    Terms { prices, haste: share * terms.haste, overrun_cost: share * terms.overrun_cost, ..terms }
 }

@@ -4,14 +4,20 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
+use crate::search::group_size;
 use crate::train_design::design::{HopId, RunId};
 use crate::train_design::instance::BlockId;
 use crate::train_design::model::RouteId;
 
 /// A new chain of runs may be this many times as long as the one that it replaces.
 const LONGEST_DETOUR: f64 = 1.6;
+/// A new run is offered to at most this many blocks.
+const MOST_ATTRACTED: usize = 300;
 /// The share of steps that go to missed blocks, while there are any.
-const MISSED_SHARE: f64 = 0.04;
+const MISSED_SHARE: f64 = 0.05;
+/// The share of those that go to a group, and the size that a group may always have.
+const GROUP_SHARE: f64 = 0.25;
+const USUAL_GROUP: usize = 12;
 
 impl Walker<'_> {
     /// Applies one ruin at random. None if it found nothing to work on.
@@ -147,7 +153,10 @@ impl Walker<'_> {
         for &yard in &path.yards[..path.links.len()] {
             for &block in design.traffic(yard).departures.iter().flat_map(|&hop| design.load_of(hop)) {
                 let distances = design.model.distances_for(block);
-                if distances[path.destination] < distances[path.origin] && !self.crossing.contains(&block) {
+                if distances[path.destination] < distances[path.origin]
+                    && self.crossing.len() < MOST_ATTRACTED
+                    && !self.crossing.contains(&block)
+                {
                     self.crossing.push(block);
                 }
             }
@@ -235,6 +244,10 @@ impl Walker<'_> {
     fn make_way_for_missed(&mut self) -> Option<()> {
         let model = self.design().model;
         let block = *self.missed.choose(&mut self.random)?;
+        if self.missed.len() > 1 && self.random.random_bool(GROUP_SHARE) {
+            let most = group_size(&mut self.random, USUAL_GROUP);
+            return self.gather_group(block, most);
+        }
         self.waiting.push(block);
         while self.random.random_bool(0.4) {
             let other = *self.missed.choose(&mut self.random)?;

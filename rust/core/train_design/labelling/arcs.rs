@@ -24,12 +24,18 @@ struct Progress {
     barred: bool,
 }
 
+/// The end of a yard's list, where the trains added last are. They have the most room.
+#[inline(always)]
+fn newest<T>(list: &[T], most: usize) -> &[T] {
+    &list[list.len().saturating_sub(most)..]
+}
+
 impl Search<'_> {
     /// From the ground: onto any train that calls here, or onto any new run.
     pub(super) fn board(&mut self, id: LabelId, label: &Label) {
         let (design, model) = (self.design, self.design.model);
         let start = Progress { work_events: 0, riders: 1, ..self.resume(id, label) };
-        for &hop in &design.traffic(label.yard).departures {
+        for &hop in newest(&design.traffic(label.yard).departures, self.breadth[0]) {
             let first = design.hop(hop);
             let astray = self.hopeless(&start, first.to, -self.rate * first.distance);
             if !astray && design.has_room(first, self.block) {
@@ -46,7 +52,7 @@ impl Search<'_> {
             if !self.take_route(&mut progress, route, position) {
                 continue;
             }
-            for &behind in &design.traffic(path.origin).ends {
+            for &behind in newest(&design.traffic(path.origin).ends, self.breadth[1]) {
                 if position == 0 || self.may_attach(behind, label.yard) {
                     let mut extended = progress;
                     self.take_train(&mut extended, design.run(behind).train);
@@ -68,7 +74,7 @@ impl Search<'_> {
     pub(super) fn stay_aboard(&mut self, id: LabelId, label: &Label) {
         let (design, model) = (self.design, self.design.model);
         let start = self.resume(id, label);
-        for &ahead in &design.traffic(label.yard).starts {
+        for &ahead in newest(&design.traffic(label.yard).starts, self.breadth[1]) {
             let first = design.run(ahead).first;
             if design.has_room(design.hop(first), self.block) {
                 let mut progress = start;
@@ -146,7 +152,7 @@ impl Search<'_> {
             let midway = (alight as usize) < path.links.len();
             let mut ending = progress;
             self.change_balance(&mut ending, path.destination, -1);
-            for &ahead in &design.traffic(path.destination).starts {
+            for &ahead in newest(&design.traffic(path.destination).starts, self.breadth[1]) {
                 let own = behind.is_some_and(|behind| design.run(behind).train == ahead);
                 if !own && (!midway || self.may_attach(ahead, yard)) {
                     let mut extended = ending;

@@ -84,11 +84,20 @@ pub struct Terms {
     /// shorter, and may miss the cheapest path.
     pub haste: f64,
     pub near: f64,
+    /// The most departures that are tried at a yard, and the most trains that start or end there.
+    pub breadth: [usize; 2],
 }
 
 impl Terms {
     pub fn exact(model: &Model) -> Self {
-        Self { prices: model.instance.prices, overrun: 0, overrun_cost: 0.0, haste: 0.0, near: 0.0 }
+        Self {
+            prices: model.instance.prices,
+            overrun: 0,
+            overrun_cost: 0.0,
+            haste: 0.0,
+            near: 0.0,
+            breadth: [usize::MAX; 2],
+        }
     }
 }
 
@@ -111,6 +120,7 @@ struct Search<'a> {
     overrun_cost: f64,
     haste: f64,
     near: f64,
+    breadth: [usize; 2],
     max_work_events: u32,
     max_riders: u32,
     block: &'a Block,
@@ -153,6 +163,7 @@ impl Labelling {
             overrun_cost: terms.overrun_cost,
             haste: terms.haste,
             near: terms.near,
+            breadth: terms.breadth,
             max_work_events: model.instance.rules.max_work_events.saturating_add(terms.overrun),
             max_riders: model.instance.rules.max_riders.saturating_add(terms.overrun),
             block: size,

@@ -1,0 +1,20 @@
+"""What a lock cannot hold."""
+
+from railga.formation.instance import Instance
+from railga.formation.plan import Loads, Plan
+from railga.summary import idle_part
+
+
+def idle_locks(instance: Instance, lock: Plan, plan: Plan) -> list[str]:
+    loads = Loads(instance, lock)
+    trains = (train.id for train in lock.trains if loads.trains.get(train.id) not in loads.on_train)
+    links = (
+        f"{k.origin} > {k.destination}"
+        for k in lock.links
+        if not loads.on_link.get((k.origin, k.destination))
+    )
+    return [
+        *idle_part("shipment", (entry.id for entry in lock.shipments if not entry.trains), "give its trains"),
+        *idle_part("train", trains, "a train runs only for its cars, so lock a shipment that rides it"),
+        *idle_part("link", links, "its load follows from the shipments; to limit it, set its max_cars"),
+    ]

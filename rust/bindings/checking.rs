@@ -1,0 +1,25 @@
+//! Shortest paths for the checkers.
+
+use pyo3::prelude::*;
+use railga_core::checking::{self, Way};
+
+use crate::running::detached;
+
+#[pyclass(module = "railga._core", frozen)]
+pub struct Track(checking::Track);
+
+#[pymethods]
+impl Track {
+    #[new]
+    fn new(yards: usize, links: Vec<([u32; 2], f64)>) -> Self {
+        Self(checking::Track::new(yards, links))
+    }
+
+    fn distances(&self, py: Python<'_>, pairs: Vec<[u32; 2]>) -> PyResult<Vec<f64>> {
+        detached(py, || self.0.ways(&pairs, false).into_iter().map(|way| way.0).collect())
+    }
+
+    fn ways(&self, py: Python<'_>, pairs: Vec<[u32; 2]>) -> PyResult<Vec<Way>> {
+        detached(py, || self.0.ways(&pairs, true))
+    }
+}

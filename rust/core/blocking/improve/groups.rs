@@ -1,0 +1,44 @@
+//! Blocks for unserved shipments that can pay for them, or fill them, only together.
+
+use rand::RngExt;
+
+use super::Walker;
+use crate::blocking::model::{Shipment, ShipmentId};
+use crate::blocking::router::Terms;
+use crate::search::Watch;
+use crate::search::hybrid::Heat;
+
+/// A first plan gives up on its unserved shipments after so many groups in a row that do not pay.
+const PATIENCE: usize = 12;
+
+impl Walker<'_> {
+    /// Lets up to `most` unserved shipments wait together with `seed`: those that make its journey, or share an end.
+    pub(super) fn gather_group(&mut self, seed: ShipmentId, most: usize) -> Option<()> {
+        let (design, shipments) = (&self.design, &self.design.model.instance.shipments);
+        let Shipment { origin, destination, .. } = shipments[seed];
+        let shared_ends = self.random.random_range(1..=2);
+        let belongs = |&id: &ShipmentId| {
+            let ends = [shipments[id].origin == origin, shipments[id].destination == destination];
+            ends.into_iter().filter(|&same| same).count() >= shared_ends && design.path(id).is_empty()
+        };
+        self.waiting.push(seed);
+        let (before, after) = self.unserved.split_at(self.random.random_range(0..=self.unserved.len()));
+        self.waiting.extend(after.iter().chain(before).copied().filter(belongs).take(most));
+        let size = self.waiting.len();
+        let leaders = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];
+        self.leaders = (leaders, self.random.random::<f64>() / size as f64);
+        self.terms = Terms { wide: self.terms.wide, hopeful: true, ..Terms::EXACT };
+        Some(())
+    }
+
+    pub(super) fn serve_unserved_groups(&mut self, watch: &Watch) {
+        let mut failures = 0;
+        while !self.unserved.is_empty() && failures < PATIENCE && watch.halted().is_none() {
+            let (seed, before) =
+                (self.unserved[self.random.random_range(0..self.unserved.len())], self.unserved.len());
+            self.attempt(Heat::COLD, watch, |walker| walker.gather_group(seed, usize::MAX));
+            self.unserved.retain(|&id| self.design.path(id).is_empty());
+            failures = if self.unserved.len() < before { 0 } else { failures + 1 };
+        }
+    }
+}

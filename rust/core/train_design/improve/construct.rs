@@ -1,0 +1,58 @@
+//! Building a design from nothing, or from the baseline.
+
+use rand::RngExt;
+
+use super::{BREADTH, Walker};
+use crate::network::with_prefetch;
+use crate::search::Watch;
+use crate::train_design::instance::BlockId;
+use crate::train_design::labelling::Terms;
+
+/// With more blocks than this, the first plan makes do with narrow and hasty searches.
+const MANY_BLOCKS: usize = 1000;
+const QUICK_BREADTH: [usize; 2] = [24, 2];
+/// In cost units for each typical run still to go.
+const QUICK_HASTE: f64 = 1.5;
+
+impl Walker<'_> {
+    pub(super) fn insert_largest_first(&mut self, watch: &Watch) {
+        let order = self.largest_first();
+        self.insert_all(&order, Terms { breadth: BREADTH, ..Terms::exact(self.design().model) }, watch);
+    }
+
+    /// Returns the share of the blocks that it had time for.
+    pub(super) fn insert_quickly(&mut self, watch: &Watch) -> f64 {
+        let (model, order) = (self.design().model, self.largest_first());
+        let mut terms = Terms::exact(model);
+        if order.len() > MANY_BLOCKS {
+            let haste = QUICK_HASTE * self.unit / self.run_distance;
+            terms = Terms { breadth: QUICK_BREADTH, haste, near: self.run_distance, ..terms };
+        }
+        let prepare = |&block: &BlockId| _ = model.distances_for(block);
+        let count = with_prefetch(&order, prepare, || self.insert_all(&order, terms, watch));
+        self.carry_missed_groups(watch);
+        if count == order.len() { 1.0 } else { count as f64 / order.len() as f64 }
+    }
+
+    /// The blocks that are free to move, in roughly that order.
+    fn largest_first(&mut self) -> Vec<BlockId> {
+        let model = self.design().model;
+        let blocks = &model.instance.blocks;
+        self.order.clear();
+        let servable = blocks.indices().filter(|&id| model.servable[id]);
+        self.order.extend(servable.map(|id| (blocks[id].cars * self.random.random_range(0.7..1.0), id)));
+        self.order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.order.iter().map(|entry| entry.1).collect()
+    }
+
+    fn insert_all(&mut self, order: &[BlockId], terms: Terms, watch: &Watch) -> usize {
+        match self.baseline {
+            Some(baseline) => self.dispatcher.design.load(&baseline.plan),
+            None => self.dispatcher.design.clear(),
+        }
+        let count = self.dispatcher.complete(order.iter().copied(), terms, || watch.halted().is_some());
+        self.focus.clear();
+        self.adopt();
+        count
+    }
+}

@@ -1,0 +1,55 @@
+//! Trains for missed blocks that can pay for one only together, as on a branch line.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::Walker;
+use crate::search::Watch;
+use crate::search::hybrid::Heat;
+use crate::train_design::instance::BlockId;
+
+/// A first plan gives up on its missed blocks after so many groups in a row that do not pay.
+const PATIENCE: usize = 12;
+
+impl Walker<'_> {
+    /// Lets up to `most` missed blocks wait together with `seed`: those that make its journey, or share an end with
+    /// it, or lie in its part of the network.
+    pub(super) fn gather_group(&mut self, seed: BlockId, most: usize) -> Option<()> {
+        let model = self.design().model;
+        let (blocks, distances) = (&model.instance.blocks, model.distances_for(seed));
+        let ends = |block: BlockId| [blocks[block].origin, blocks[block].destination];
+        let [origin, destination] = ends(seed);
+        let kind = self.random.random_range(0..5);
+        let radius = distances[origin] / (1.0 - self.random.random::<f32>());
+        let belongs = |&block: &BlockId| match (kind, ends(block)) {
+            (0, its) => its == [origin, destination],
+            (1, [from, _]) => from == origin,
+            (2, [_, to]) => to == destination,
+            (3, [from, to]) => distances[to] < distances[from] && distances[from] <= radius,
+            (_, [from, to]) => distances[from].max(distances[to]) <= radius,
+        };
+        self.waiting.push(seed);
+        let (before, after) = self.missed.split_at(self.random.random_range(0..self.missed.len()));
+        let others = after.iter().chain(before).copied().filter(|&block| block != seed);
+        self.waiting.extend(others.filter(belongs).take(most));
+        self.waiting[1..].shuffle(&mut self.random);
+        // Long journeys first, so that their trains can take the short ones.
+        if self.random.random() {
+            self.waiting.sort_by(|&a, &b| model.direct_distance(b).total_cmp(&model.direct_distance(a)));
+        }
+        let size = self.waiting.len();
+        let leaders = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];
+        (self.favoured, self.leaders) = (size, (leaders, self.random.random::<f64>() / size as f64));
+        (size > 1).then_some(())
+    }
+
+    pub(super) fn carry_missed_groups(&mut self, watch: &Watch) {
+        let mut failures = 0;
+        while !self.missed.is_empty() && failures < PATIENCE && watch.halted().is_none() {
+            let (seed, before) =
+                (self.missed[self.random.random_range(0..self.missed.len())], self.missed.len());
+            self.attempt(Heat::COLD, watch, |walker| walker.gather_group(seed, usize::MAX));
+            failures = if self.missed.len() < before { 0 } else { failures + 1 };
+        }
+    }
+}
