@@ -2,7 +2,7 @@
 
 import argparse
 
-from benches import blocking, cluster, ga, scheduled, small_problems, train_design
+from benches import blocking, cluster, ga, limits, scheduled, small_problems, train_design
 from benches.common import require_release_build
 
 SUITES = {
@@ -20,6 +20,8 @@ SUITES = {
     "corridor": small_problems.corridor,
     "scheduled": scheduled.methods,
     "ellipsoidal": scheduled.ellipsoidal,
+    "limits": limits.run,
+    "limits-extreme": limits.extreme,
 }
 ON_REQUEST = {"long": train_design.long, "scheduled-long": scheduled.long}
 

@@ -69,12 +69,12 @@ def failure(error: subprocess.CalledProcessError) -> str:
     return "refused" if error.returncode == 2 else "no plan"
 
 
-def launch(*arguments: object) -> tuple[bytes, float, float]:
+def launch(*arguments: object, quiet: bool = True) -> tuple[bytes, float, float]:
     """Runs `railga` in a process of its own. Memory is read from the kernel, so this needs Linux."""
     started = time.monotonic()
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(
-            [sys.executable, "-m", "railga", *map(str, arguments), "--quiet"], stdout=output
+            [sys.executable, "-m", "railga", *map(str, arguments), *["--quiet"] * quiet], stdout=output
         )
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)

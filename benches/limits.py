@@ -1,0 +1,130 @@
+"""How well each problem keeps its limit, at its usual size and far beyond: first plan, overrun, Ctrl-C and memory."""
+
+import json
+import random
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from pathlib import Path
+from statistics import median
+
+import railga
+from benches.common import SEEDS, Measured, launch, print_table, solve, stored
+from railga import formation
+
+#: The sizes of the largest instances in use: RAS 2, BNSF, and those of the other problems' benchmarks.
+USUAL = {
+    "train-design": {"yards": 220, "blocks": 370},
+    "blocking": {"yards": 280, "shipments": 4000},
+    "operating-plan": {"yards": 280, "shipments": 4000},
+    "formation": {"yards": 100, "shipments": 3000},
+    "corridor": {"loops": 50, "flows": 1000},
+    "scheduled": {"yards": 30, "shipments": 1000},
+}
+#: The time limits at the usual size and at ten times that.
+USUAL_SECONDS, LARGE_SECONDS = 3, 15
+RUNS = 3
+HEADER = [
+    "Instance",
+    "Limit, s",
+    "`check`, s",
+    "First plan, s",
+    "Overrun, s",
+    "Ctrl-C, s",
+    "MB",
+    "Warning",
+]
+Case = tuple[str, Callable[[], object], float]
+
+
+def _generated(problem: str, sizes: dict[str, int], seconds: float) -> Case:
+    label = f"{problem}: " + ", ".join(f"{count:,} {name}" for name, count in sizes.items())
+    return label, partial(railga.generate, problem, seed=1, **sizes), seconds
+
+
+def _grid_without_trains(shipments: int) -> formation.Instance:
+    """400 yards in a square, where many routes are nearly as quick and so make many trains."""
+    rng, places = random.Random(1), list(product(range(20), repeat=2))
+    ids = {place: f"Y{number}" for number, place in enumerate(places)}
+    pairs = [((x, y), other) for x, y in places for other in ((x + 1, y), (x, y + 1)) if other in ids]
+    return formation.Instance(
+        yards=map(formation.Yard, ids.values()),
+        links=[formation.Link(ids[a], ids[b], rng.randint(20, 60)) for a, b in pairs],
+        shipments=[
+            formation.Shipment(f"S{n}", *map(ids.get, rng.sample(places, 2)), rng.randint(1, 15))
+            for n in range(shipments)
+        ],
+        parameters={"yard_time": 10},
+    )
+
+
+def _ctrl_c_delay(instance: Path, after: float, seed: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        options = "--time-limit", 600, "--threads", 2, "--seed", seed, "-o", Path(folder) / "plan.json", "-q"
+        process = subprocess.Popen(
+            [sys.executable, "-m", "railga", "solve", *map(str, (instance, *options))],
+            stdout=subprocess.DEVNULL,
+        )
+        time.sleep(after)
+        process.send_signal(signal.SIGINT)
+        pressed = time.monotonic()
+        if process.wait() != 130:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+        return time.monotonic() - pressed
+
+
+def _checking(instance: Path, run: Measured) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        (plan := Path(folder) / "plan.json").write_text(json.dumps(run.document))
+        return launch("check", instance, plan, quiet=False)[1]
+
+
+def _rows(cases: list[Case]) -> Iterator[list[object]]:
+    for label, make, seconds in cases:
+        with stored(make()) as path:
+            runs = [
+                solve(path, "--time-limit", seconds, "--threads", 2, "--seed", seed) for seed in SEEDS[:RUNS]
+            ]
+            floor = _checking(path, runs[0])
+            delays = [_ctrl_c_delay(path, max(0.6 * seconds, floor + 1), seed) for seed in SEEDS[:RUNS]]
+        records = [run.document["run"] for run in runs]
+        yield [
+            label,
+            seconds,
+            f"{floor:.1f}",
+            f"{median(record['history'][0][0] for record in records):.2f}",
+            f"{max(run.seconds for run in runs) - seconds:+.1f}",
+            f"{max(delays):.1f}",
+            f"{max(run.megabytes for run in runs):.0f}",
+            f"{sum('warnings' in record for record in records)} of {RUNS}",
+        ]
+
+
+def run() -> None:
+    cases = []
+    for problem, sizes in USUAL.items():
+        # A corridor's plan has an entry for each flow and loop, so only its flows grow.
+        large = {name: count * (1 if name == "loops" else 10) for name, count in sizes.items()}
+        cases += [_generated(problem, sizes, USUAL_SECONDS), _generated(problem, large, LARGE_SECONDS)]
+    print_table("Keeping the limit", HEADER, _rows(cases))
+
+
+def extreme() -> None:
+    cases = [
+        _generated("blocking", {"yards": 8000, "shipments": 500}, 3),
+        *(_generated("train-design", {"yards": 300, "blocks": 100_000}, seconds) for seconds in (5, 30)),
+        *(
+            (
+                f"formation without trains: 400 yards, {count:,} shipments",
+                partial(_grid_without_trains, count),
+                seconds,
+            )
+            for count, seconds in ((5000, 2), (40_000, 2), (40_000, 15))
+        ),
+    ]
+    print_table("Keeping the limit on lopsided instances", HEADER, _rows(cases))
