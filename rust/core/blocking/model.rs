@@ -12,8 +12,8 @@ index_type!(ShipmentId);
 
 /// No sensible plan sends cars so many times further than any shipment has to go.
 const FURTHEST_DETOUR: f64 = 1000.0;
-/// The scale of costs is taken from as many shipments as have this many distances between them.
-const SAMPLED_DISTANCES: usize = 500_000;
+/// So many distances take no time to speak of. The scale of costs is taken from no more.
+const QUICK_DISTANCES: usize = 500_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Yard {
@@ -70,6 +70,8 @@ pub struct Model {
     pub instance: Instance,
     graph: Graph,
     reach: Reach,
+    /// On a small network all distances are in `square`, which is the quickest; otherwise that is empty.
+    square: Vec<f64>,
     distances: ByYard<f64>,
     /// With candidates; below 0 for a block that may not be built.
     capacities: Option<PairTable<f64>>,
@@ -96,7 +98,9 @@ impl Model {
             yards,
             instance.links.iter().enumerate().map(|(id, link)| (id.into(), link.0, link.1)),
         );
+        let rows = (0..if yards * yards <= QUICK_DISTANCES { yards } else { 0 }).into_par_iter();
         let mut model = Self {
+            square: rows.flat_map_iter(|yard| graph.distances(yard.into())).collect(),
             reach: Reach::new(&graph, instance.shipments.iter().flat_map(|s| [s.origin, s.destination])),
             graph,
             distances: ByYard::new(yards),
@@ -167,16 +171,21 @@ impl Model {
         (0..self.instance.yards.len()).map(YardId::new)
     }
 
-    /// Each yard's distances take time and memory when they are first asked for. So where either way round will do,
+    /// On a large network, each yard's distances take time and memory when they are first asked for. So where either way round will do,
     /// `from` should be the yard that is more surely in use.
     #[inline]
     pub fn distances(&self, from: YardId) -> &[f64] {
-        self.distances.row(from, || self.graph.distances(from).raw)
+        let yards = self.instance.yards.len();
+        let row = self.square.get(from.index() * yards..(from.index() + 1) * yards);
+        row.unwrap_or_else(|| self.distances.row(from, || self.graph.distances(from).raw))
     }
 
     #[inline]
     pub fn distance(&self, from: YardId, to: YardId) -> f64 {
-        self.distances(from)[to.index()]
+        match self.square.get(from.index() * self.instance.yards.len() + to.index()) {
+            Some(&distance) => distance,
+            None => self.distances(from)[to.index()],
+        }
     }
 
     #[inline]
@@ -292,8 +301,8 @@ impl Model {
     pub fn cost_unit(&self) -> f64 {
         let Instance { yards, shipments, .. } = &self.instance;
         let handling = typical(yards.iter().map(|yard| yard.handling_cost));
-        let is_small = yards.len() * yards.len() <= SAMPLED_DISTANCES;
-        let stride = if is_small { 1 } else { 1 + shipments.len() * yards.len() / SAMPLED_DISTANCES };
+        let is_small = !self.square.is_empty();
+        let stride = if is_small { 1 } else { 1 + shipments.len() * yards.len() / QUICK_DISTANCES };
         let each = self.movable.iter_enumerated().filter(|entry| *entry.1).step_by(stride).map(|(id, _)| {
             let Shipment { origin, destination, cars } = shipments[id];
             cars * handling + 0.1 * self.least_cost(id) + self.block_cost(origin, destination)

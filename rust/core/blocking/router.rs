@@ -225,11 +225,14 @@ impl Search<'_> {
         let least = cost + self.rate * self.to_go[from.index()];
         if self.track_at(from).is_some_and(|track| least + track < self.ceiling) {
             let (wide, destination) = (self.terms.wide, self.shipment.destination);
+            let (to_go, longest) = (self.to_go, self.longest);
+            let is_open =
+                |to: &YardId| distance + row[to.index()] + to_go[to.index()] <= longest && is_new(to);
             let go = |to| self.go(from, to, cost, distance, row);
             match &model.targets {
-                Some(targets) => targets[from].iter().copied().filter(is_new).for_each(go),
-                None if wide => model.yards().filter(is_new).for_each(go),
-                None => design.work(destination).sources.iter().copied().filter(is_new).for_each(go),
+                Some(targets) => targets[from].iter().copied().filter(is_open).for_each(go),
+                None if wide => model.yards().filter(is_open).for_each(go),
+                None => design.work(destination).sources.iter().copied().filter(is_open).for_each(go),
             }
         }
     }

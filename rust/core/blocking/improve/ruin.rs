@@ -243,15 +243,19 @@ impl Walker<'_> {
     /// Lifts shipments for which a block might be better than the path that they have.
     fn attract(&mut self, from: YardId, to: YardId) {
         let (design, model) = (&self.design, self.design.model);
-        // One of the block's ends may be a yard drawn at random, whose distances are not worth working out.
-        let length = if design.work(from).targets.is_empty() {
-            model.distance(to, from)
-        } else {
-            model.distance(from, to)
+        // An end may be a yard drawn at random, whose distances are not worth working out.
+        let [from_row, to_row] = [from, to].map(|yard| {
+            let work = design.work(yard);
+            (!work.targets.is_empty() || !work.sources.is_empty()).then(|| model.distances(yard))
+        });
+        let apart = |row: Option<&[f64]>, yard, other: YardId| {
+            row.map_or_else(|| model.distance(other, yard), |row| row[other.index()])
         };
+        let length = apart(from_row, from, to);
+        let car_cost = model.car_cost_over(from, to, length);
         let might_gain = |&id: &ShipmentId| {
             let Shipment { origin, destination, cars } = model.instance.shipments[id];
-            let approach = model.distance(origin, from) + model.distance(destination, to);
+            let approach = apart(from_row, from, origin) + apart(to_row, to, destination);
             let handled = [(from, origin), (to, destination)].into_iter().filter(|(yard, end)| yard != end);
             approach + length <= model.longest(id) && {
                 let handling: f64 = handled.map(|(yard, _)| model.instance.yards[yard].handling_cost).sum();
@@ -260,7 +264,7 @@ impl Walker<'_> {
                 let freed: f64 = alone.map(|pair| model.block_cost(pair[0], pair[1])).sum();
                 let uses_it = path.windows(2).any(|pair| pair == [from, to]);
                 !uses_it
-                    && cars * (model.least_rate * approach + model.car_cost_over(from, to, length) + handling)
+                    && cars * (model.least_rate * approach + car_cost + handling)
                         < model.path_cost(id, path) + freed
             }
         };
