@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import railga
 from railga import registry
-from railga.cluster.roster import Roster
+from railga.cluster.workers import WorkerPool
 from tests.conftest import EXAMPLES, example, run, wait_until
 
 DASK = [sys.executable, "-m", "dask"]
@@ -150,13 +150,13 @@ def test_no_worker_is_dropped_while_dask_refreshes_its_own_short_list():
             n_workers=6, threads_per_worker=1, processes=False, protocol="tcp", **loopback
         ) as cluster,
         Delayed(cluster, set_as_default=False) as client,
-        Roster(client) as roster,
+        WorkerPool(client) as pool,
     ):
         before = client.calls
         wait_until(lambda: client.calls > before + 1)
-        roster.workers()
-        wait_until(roster.is_settled)
-        assert len(roster.workers()) == 6
+        pool.workers()
+        wait_until(pool.is_settled)
+        assert len(pool.workers()) == 6
 
 
 def test_a_lost_scheduler_is_an_error_that_carries_the_best_plan(fragile):

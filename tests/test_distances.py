@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railga.distances import Distances
+from railga.network.distances import Distances
 
 YARDS = "ABCDEFG"
 ends = st.frozensets(st.sampled_from(YARDS), min_size=2, max_size=2)

@@ -7,9 +7,10 @@ import pytest
 
 import railga
 from railga import registry
-from railga.first_plan import rounded_up
-from railga.job import unlimited_job
-from railga.solving import carry_out
+from railga.api.solving import carry_out
+from railga.engine.first_plan import rounded_up
+from railga.engine.job import unlimited_job
+from railga.engine.method import Inputs
 from tests.conftest import example
 
 METHODS = [(problem, method) for problem in registry.names() for method in registry.find(problem).methods]
@@ -20,7 +21,7 @@ def without_time(instance, method="auto", grace=0.0):
     """A grace of 0 stands for an instance so large that nothing is done in it."""
     job = unlimited_job()
     job.time_limit, job.grace = 0.0, grace
-    return carry_out(instance, job, method, None, bound=False, checkpoint=None, client=None, threads=1)
+    return carry_out(Inputs(instance), job, method)
 
 
 @pytest.mark.parametrize(("problem", "method"), METHODS)
@@ -57,7 +58,7 @@ def test_formation_falls_back_on_local_trains_and_claims_no_bound_from_them():
     assert {len(train.path) for train in result.plan.trains} == {2}
     job = unlimited_job()
     job.time_limit = job.grace = 0.0
-    assert registry.load(registry.find("formation").bound)(instance, job) == (0, "time_limit")
+    assert registry.find("formation").bound(instance, job) == (0, "time_limit")
     whole = railga.solve(instance, iterations=0)
     assert whole.objective.total < result.objective.total
     assert pickle.loads(pickle.dumps(whole)) == whole

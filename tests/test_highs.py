@@ -1,16 +1,19 @@
 """What railga assumes of HiGHS, and what is left of a solve when HiGHS or a bound gives out."""
 
+from dataclasses import replace
+
 import highspy
 import numpy as np
 import pytest
 
 import railga
-from railga import solving, train_design
+from railga import train_design
+from railga.blocking import problem
+from railga.engine.highs import exact, running
+from railga.engine.highs.integer import Effort, State, solve_integer
+from railga.engine.highs.program import Program
 from railga.errors import SolverError
-from railga.highs import exact, running
-from railga.highs.integer import Effort, State, solve_integer
-from railga.highs.program import Program
-from railga.isolated import ChildDied
+from railga.system.child_process import ChildDied
 from railga.train_design import mip
 from tests.blocking.small import four_yards
 from tests.conftest import example
@@ -28,6 +31,10 @@ def failing_runs(monkeypatch, count):
     monkeypatch.setattr(
         running, "run", lambda *a: real(*a) if next(left, None) is None else running.Status.kUnknown
     )
+
+
+def with_bound(monkeypatch, prove):
+    monkeypatch.setattr(problem, "PROBLEM", replace(problem.PROBLEM, bound=prove))
 
 
 @pytest.fixture
@@ -176,14 +183,14 @@ def test_a_bound_that_fails_never_costs_the_plan(monkeypatch, error):
     def prove(*_):
         raise error
 
-    monkeypatch.setattr(solving, "_prove", prove)
+    with_bound(monkeypatch, prove)
     with pytest.warns(RuntimeWarning, match="no bound could be proved"):
         result = railga.solve(four_yards(), bound=True, iterations=500)
     assert (result.objective.total, result.bound) == (80, None)
 
 
 def test_a_bound_that_the_plan_beats_is_dropped(monkeypatch):
-    monkeypatch.setattr(solving, "_prove", lambda *_: (81.0, "converged"))
+    with_bound(monkeypatch, lambda *_: (81.0, "converged"))
     with pytest.warns(RuntimeWarning, match="a bound was dropped"):
         assert railga.solve(four_yards(), bound=True, iterations=500).bound is None
 
@@ -195,7 +202,7 @@ def test_an_error_in_the_callback_is_not_taken_for_the_bound_s(monkeypatch):
         if armed:
             raise armed.pop()
 
-    monkeypatch.setattr(solving, "_prove", lambda _, job: armed.append(KeyError()) or job.is_over())
+    with_bound(monkeypatch, lambda _, job: armed.append(KeyError()) or job.is_over())
     with pytest.raises(KeyError):
         railga.solve(four_yards(), bound=True, iterations=500, progress=progress)
 

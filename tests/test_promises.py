@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import railga
-from railga import solving
 from railga.train_design import DecodeSettings
 from railga.train_design.network import Network
+from railga.verdict import confirm
 
 INSTANCE = railga.generate("train-design", yards=30, blocks=60, seed=3, tightness=2)
 searches = pytest.mark.parametrize(("method", "iterations"), [("ga", 12), ("auto", 60_000)])
@@ -90,9 +90,12 @@ def test_a_panic_becomes_an_ordinary_error(capfd):
 def test_a_plan_that_fails_the_checker_is_not_returned():
     result = railga.solve(INSTANCE, iterations=1)
     with pytest.raises(RuntimeError, match="it costs"):
-        solving.confirm(INSTANCE, result.plan, result.objective.total - 1)
+        confirm(railga.check(INSTANCE, result.plan), result.objective.total - 1)
     with pytest.raises(RuntimeError, match="fails the checker"):
-        solving.confirm(INSTANCE, replace(result.plan, trains=result.plan.trains[1:]), result.objective.total)
+        confirm(
+            railga.check(INSTANCE, replace(result.plan, trains=result.plan.trains[1:])),
+            result.objective.total,
+        )
 
 
 def test_senseless_arguments_are_all_named():

@@ -10,29 +10,29 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from railga import blocking, corridor, formation, operating_plan, plot, scheduled, train_design
+    from railga.api.plans import check, compare, generate
+    from railga.api.solving import bound, solve
     from railga.comparison import Change, Comparison
     from railga.errors import ClusterError, Fault, InputError, InputWarning, NoPlanError
-    from railga.reading import read, read_plan
-    from railga.report.page import write_report
+    from railga.files.reading import read, read_plan
+    from railga.files.writing import write, write_report
     from railga.result import Bound, Interrupted, Progress, Result
-    from railga.solving import bound, check, compare, generate, solve
     from railga.sweeps.running import sweep
     from railga.sweeps.table import Sweep
     from railga.verdict import Verdict, Violation
-    from railga.writing import write
 
     __version__: str
 
 _HOMES = {
     "errors": ("ClusterError", "Fault", "InputError", "InputWarning", "NoPlanError"),
     "result": ("Bound", "Interrupted", "Progress", "Result"),
-    "solving": ("bound", "check", "compare", "generate", "solve"),
+    "api.solving": ("bound", "solve"),
+    "api.plans": ("check", "compare", "generate"),
     "comparison": ("Change", "Comparison"),
-    "reading": ("read", "read_plan"),
-    "report.page": ("write_report",),
+    "files.reading": ("read", "read_plan"),
     "sweeps.running": ("sweep",),
     "sweeps.table": ("Sweep",),
-    "writing": ("write",),
+    "files.writing": ("write", "write_report"),
     "verdict": ("Verdict", "Violation"),
 }
 

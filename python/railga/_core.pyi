@@ -4,15 +4,15 @@ from typing import Self, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from railga.arrays import Floats, Numbers
 from railga.blocking import GaSettings as BlockingGaSettings
 from railga.blocking.network import Arrays as BlockingArrays
 from railga.blocking.network import Haulage
 from railga.corridor import GaSettings as CorridorGaSettings
+from railga.engine.highs.matrix import Matrix
+from railga.engine.job import Budget
 from railga.formation import GaSettings as FormationGaSettings
 from railga.formation.network import Arrays as FormationArrays
-from railga.highs.matrix import Matrix
-from railga.job import Budget
+from railga.network.arrays import Floats, Numbers
 from railga.scheduled import ScalingSettings
 from railga.scheduled.network import Arrays as ScheduledArrays
 from railga.scheduled.network import Lists

@@ -46,7 +46,7 @@ class Comparison:
         old = self.before.objective.as_dict()
         return {term: value - old[term] for term, value in self.after.objective.as_dict().items()}
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {
             "before": self.before.as_dict(),
             "after": self.after.as_dict(),

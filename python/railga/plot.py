@@ -5,13 +5,13 @@ Each function draws on the `ax` given, or on a new figure, and returns the axes.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from railga import registry
+from railga.engine.picture import Item, Picture
 from railga.errors import Fault, InputError, shown
-from railga.report.picture import Item, Picture
 from railga.report.positions import positions
-from railga.result import Result
+from railga.result import AnyResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,9 +23,7 @@ _LINES = ("#f08c00", "#7b2cbf", "#0a9d6c", "#d6336c")
 _MOST_LABELS = 30
 
 
-def network(
-    result: Result[Any, Any], highlight: tuple[str, str] | None = None, *, ax: Axes | None = None
-) -> Axes:
+def network(result: AnyResult, highlight: tuple[str, str] | None = None, *, ax: Axes | None = None) -> Axes:
     """The map, with bottlenecks in red. `highlight` is such as `("train", "T1")` or `("block", "B7")`."""
     ax, picture = _axes(ax, (8, 6)), _picture(result)
     at = positions(picture)
@@ -60,7 +58,7 @@ def network(
     return ax
 
 
-def loads(result: Result[Any, Any], id: str, kind: str = "train", *, ax: Axes | None = None) -> Axes:
+def loads(result: AnyResult, id: str, kind: str = "train", *, ax: Axes | None = None) -> Axes:
     """A train's load along its route, as a share of each limit that it has."""
     ax, item = _axes(ax, (8, 3)), _item(_picture(result), kind, id)
     for profile in (profile for profile in item.profiles if any(profile.limits)):
@@ -74,7 +72,7 @@ def loads(result: Result[Any, Any], id: str, kind: str = "train", *, ax: Axes | 
     return ax
 
 
-def costs(result: Result[Any, Any], *, ax: Axes | None = None) -> Axes:
+def costs(result: AnyResult, *, ax: Axes | None = None) -> Axes:
     """Cost by term."""
     ax = _axes(ax, (7, 3))
     terms = {
@@ -86,7 +84,7 @@ def costs(result: Result[Any, Any], *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def convergence(result: Result[Any, Any], *, ax: Axes | None = None) -> Axes:
+def convergence(result: AnyResult, *, ax: Axes | None = None) -> Axes:
     """The best total over time, and the bound if there is one."""
     ax = _axes(ax, (7, 3))
     totals = [at.total or 0.0 for at in result.history]
@@ -111,7 +109,7 @@ def _axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     return ax or pyplot.figure(figsize=size, layout="constrained").add_subplot()
 
 
-def _picture(result: Result[Any, Any]) -> Picture:
+def _picture(result: AnyResult) -> Picture:
     return registry.find(result.instance.problem).depict(result.instance, result.plan)
 
 

@@ -1,21 +1,15 @@
-"""What a solve gives back, while it runs and when it ends."""
+"""What a solve gives back."""
 
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+from railga.engine.progress import Progress as Progress
+from railga.registry import problem_of
+from railga.report.notebook import summary_html
 from railga.tables import BaseInstance, BasePlan
-from railga.verdict import ObjectiveT
+from railga.verdict import ObjectiveT, Terms
 
 PlanT = TypeVar("PlanT", bound=BasePlan, covariant=True)
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The state of a search. `total` is the best so far, or `None` before there is a plan."""
-
-    seconds: float
-    iterations: int
-    total: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,11 +34,8 @@ class Result(Generic[PlanT, ObjectiveT]):
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
         """The sheets of `-o plan.xlsx`, each as columns by name, ready for `pandas.DataFrame` or `polars.DataFrame`."""
-        from railga.writing import plan_sheets
-
-        tables = {
-            name: sheet.columns() for name, sheet in plan_sheets(self.instance, self.plan, self.run()).items()
-        }
+        sheets = problem_of(self.instance).sheets(self.instance, self.plan, self.run())
+        tables = {name: sheet.columns() for name, sheet in sheets.items()}
         # A data frame's column has one type, so the summary is turned on its side.
         summary = zip(tables["summary"]["name"], tables["summary"]["value"], strict=True)
         return tables | {
@@ -52,9 +43,13 @@ class Result(Generic[PlanT, ObjectiveT]):
         }
 
     def _repr_html_(self) -> str:
-        from railga.report.notebook import result_html
-
-        return result_html(self)
+        lines = [
+            *problem_of(self.instance).summarise(self.instance, self.plan),
+            *self.warnings,
+            *self.notes[:8],
+            f"Method {self.method}, {self.seconds:.1f} s, stop reason {self.stop_reason}.",
+        ]
+        return summary_html(self.objective.as_dict(), self.gap, lines)
 
     @property
     def gap(self) -> float | None:
@@ -76,6 +71,9 @@ class Result(Generic[PlanT, ObjectiveT]):
             **({"warnings": list(self.warnings)} if self.warnings else {}),
             "history": [[round(at.seconds, 3), at.iterations, at.total] for at in self.history],
         }
+
+
+AnyResult = Result[BasePlan, Terms]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, astuple, dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 TOLERANCE = 1e-6
 #: What the Rust core allows: a little less, so that rounding never crosses the line.
@@ -52,7 +52,12 @@ class Violation:
         return f"{self.rule}: {self.message}"
 
 
-def listing(kind: str, known: Iterable[Any], listed: Iterable[Any]) -> Iterator[Violation]:
+class Identified(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+def listing(kind: str, known: Iterable[Identified], listed: Iterable[Identified]) -> Iterator[Violation]:
     """The rows of a plan whose `id` is not among the instance's, or is repeated."""
     ids = {row.id for row in known}
     for name, times in Counter(row.id for row in listed).items():
@@ -73,9 +78,20 @@ class Verdict(Generic[ObjectiveT]):
     def feasible(self) -> bool:
         return not self.violations
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {
             "feasible": self.feasible,
             "objective": self.objective.as_dict(),
             "violations": [asdict(violation) for violation in self.violations],
         }
+
+
+def confirm(verdict: Verdict[Terms], total: float) -> None:
+    """For a plan of our own, which must be feasible at the total that we claim."""
+    wrong = [str(violation) for violation in verdict.violations]
+    if not math.isclose(verdict.objective.total, total, rel_tol=1e-7, abs_tol=1e-6):
+        wrong.append(f"it costs {verdict.objective.total}, not {total}")
+    if wrong:
+        raise RuntimeError(
+            f"a fault in railga itself, please report it: its plan fails the checker: {wrong[:3]}"
+        )

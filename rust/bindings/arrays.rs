@@ -2,6 +2,7 @@
 
 use numpy::ndarray::Array2;
 use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2};
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
@@ -32,4 +33,19 @@ pub fn limit(value: f64) -> u32 {
 
 pub fn ends(table: &Table<u32>) -> PyResult<impl Iterator<Item = [YardId; 2]> + use<>> {
     Ok(rows(table)?.into_iter().map(|ends| ends.map(YardId::from_raw)))
+}
+
+/// `count` lists, from rows of a list's number and an item. Each list's rows are in its order.
+pub fn lists_in<T: Clone + From<usize>>(table: &Bound<PyAny>, count: usize) -> PyResult<Vec<Vec<T>>> {
+    let mut lists = vec![Vec::new(); count];
+    for [list, item] in rows::<u32, 2>(&table.extract()?)? {
+        lists[list as usize].push(T::from(item as usize));
+    }
+    Ok(lists)
+}
+
+pub fn lists_out<T: Copy + Into<usize>>(py: Python, lists: &[Vec<T>]) -> PyResult<Py<PyAny>> {
+    let rows =
+        (0..).zip(lists).flat_map(|(list, items)| items.iter().map(move |&item| [list, item.into() as u32]));
+    table(py, rows).into_py_any(py)
 }

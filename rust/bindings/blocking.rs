@@ -1,16 +1,18 @@
 //! Blocking: the model from arrays, and plans as arrays.
 
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::blocking::{
     Design, Haulage, Instance, Model, PathChoices, Plan, Router, Rules, Shipment, ShipmentId, Terms, Walker,
     Yard, legal_paths, lower_bound,
 };
 use railga_core::network::{PairTable, YardId};
-use railga_core::search::{Limits, Watch, ga};
+use railga_core::search::ga;
+use railga_core::search::hybrid::Walk;
 
-use crate::arrays::{Table, ends, limit, rows, table};
-use crate::running::{Budget, Built, Found, Genetic, Hybrid, detached};
+use crate::annealing::{Anneal, Built, PyPlan};
+use crate::arrays::{Table, ends, limit, lists_in, lists_out, rows};
+use crate::running::{Budget, Found, detached, in_time};
+use crate::settings::{Genetic, Hybrid};
 
 /// The fields of `railga.blocking.network.Arrays`.
 #[derive(FromPyObject)]
@@ -85,13 +87,6 @@ struct Genes {
     penalty: f64,
 }
 
-/// A plan has a row of (shipment, yard) for each yard of each path, in order.
-fn plan_out(py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
-    let rows =
-        plan.iter_enumerated().flat_map(|(id, path)| path.iter().map(move |yard| [id.raw(), yard.raw()]));
-    table(py, rows).into_py_any(py)
-}
-
 fn numbers(path: &[YardId]) -> Vec<u32> {
     path.iter().map(|yard| yard.raw()).collect()
 }
@@ -101,15 +96,29 @@ pub struct Blocking {
     model: Model,
 }
 
-impl Blocking {
-    fn plan_in(&self, table: &Table<u32>) -> PyResult<Plan> {
-        let mut plan: Plan = self.model.movable.iter().map(|_| Vec::new()).collect();
-        for [shipment, yard] in rows(table)? {
-            plan[shipment as usize].push(YardId::from_raw(yard));
-        }
-        Ok(plan)
+/// A plan has a row of (shipment, yard) for each yard of each path, in order.
+impl Anneal for Blocking {
+    type Plan = Plan;
+    type WarmStart = (Plan, f64);
+
+    fn plan_in(&self, plan: &PyPlan) -> PyResult<Plan> {
+        Ok(lists_in(plan, self.model.movable.len())?.into())
     }
 
+    fn plan_out(&self, py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
+        lists_out(py, &plan.raw)
+    }
+
+    fn warm_start(&self, plan: Plan, change_cost: f64) -> Self::WarmStart {
+        (plan, change_cost)
+    }
+
+    fn walk<'a>(&'a self, start: Option<&'a Self::WarmStart>) -> impl Walk<Solution = Plan> + 'a {
+        Walker::new(&self.model, start)
+    }
+}
+
+impl Blocking {
     fn design(&self, plan: &Plan) -> Design<'_> {
         let mut design = Design::new(&self.model);
         design.load(plan);
@@ -125,7 +134,7 @@ impl Blocking {
         budget.run(py, |watch| Self { model: Model::new(instance, watch) })
     }
 
-    fn lock(&mut self, plan: Table<u32>, required: Table<u32>) -> PyResult<()> {
+    fn lock(&mut self, plan: PyPlan, required: Table<u32>) -> PyResult<()> {
         self.model.lock(self.plan_in(&plan)?, ends(&required)?.collect());
         Ok(())
     }
@@ -160,7 +169,7 @@ impl Blocking {
     }
 
     /// The cost of a plan that keeps the limits on yards and blocks, if it keeps every other rule too.
-    fn cost(&self, py: Python<'_>, plan: Table<u32>) -> PyResult<Option<f64>> {
+    fn cost(&self, py: Python<'_>, plan: PyPlan) -> PyResult<Option<f64>> {
         let plan = self.plan_in(&plan)?;
         detached(py, || Some(self.design(&plan)).filter(Design::is_feasible).map(|design| design.cost()))
     }
@@ -179,16 +188,15 @@ impl Blocking {
     fn quotes(
         &self,
         py: Python<'_>,
-        plan: Table<u32>,
+        plan: PyPlan,
         shipments: Vec<usize>,
         seconds: f64,
     ) -> PyResult<Vec<f64>> {
         let plan = self.plan_in(&plan)?;
         detached(py, || {
-            let watch = Watch::new(Limits { seconds: Some(seconds), iterations: None });
             let (design, mut router) = (self.design(&plan), Router::new(&self.model));
-            let in_time = shipments.into_iter().take_while(|_| watch.halted().is_none()).map(ShipmentId::new);
-            in_time
+            in_time(shipments, seconds)
+                .map(ShipmentId::new)
                 .map(|id| router.search(&design, id, Terms::EXACT, f64::INFINITY).unwrap_or(f64::INFINITY))
                 .collect()
         })
@@ -196,28 +204,23 @@ impl Blocking {
 
     fn first_plan(
         &self,
-        py: Python<'_>,
+        py: Python,
         budget: Budget,
-        start: Option<Table<u32>>,
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Built> {
-        let start = start.map(|start| self.plan_in(&start)).transpose()?;
-        budget
-            .first(py, plan_out, || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost))))
+        self.construct(py, budget, start, change_cost)
     }
 
     fn search(
         &self,
-        py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
-        first: (Table<u32>, f64),
-        start: Option<Table<u32>>,
+        first: (PyPlan, f64),
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Found> {
-        let start = start.map(|start| self.plan_in(&start)).transpose()?;
-        let walker = || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost)));
-        budget.improve(py, plan_out, walker, (self.plan_in(&first.0)?, first.1), settings)
+        self.improve(budget, settings, first, start, change_cost)
     }
 
     /// The cost is infinite if no member was ever feasible.
@@ -226,17 +229,21 @@ impl Blocking {
         py: Python<'py>,
         budget: Budget,
         settings: Bound<'py, PyAny>,
-        start: Option<Table<u32>>,
+        start: Option<PyPlan>,
     ) -> PyResult<Found> {
         let start = start.map(|start| self.plan_in(&start)).transpose()?;
         let (genes, genetic) = (settings.extract::<Genes>()?, settings.extract::<Genetic>()?.into());
-        budget.search(py, plan_out, |watch| {
-            let mut choices = PathChoices::new(&self.model, genes.max_paths, start.as_ref(), watch);
-            choices.feasible_founders = genes.feasible_founders;
-            choices.gene_mutation_rate = genes.gene_mutation_rate.unwrap_or(choices.gene_mutation_rate);
-            choices.penalty *= genes.penalty;
-            ga::evolve(&choices, genetic, budget.seed, watch)
-        })
+        budget.search(
+            py,
+            |py, plan: &Plan| lists_out(py, &plan.raw),
+            |watch| {
+                let mut choices = PathChoices::new(&self.model, genes.max_paths, start.as_ref(), watch);
+                choices.feasible_founders = genes.feasible_founders;
+                choices.gene_mutation_rate = genes.gene_mutation_rate.unwrap_or(choices.gene_mutation_rate);
+                choices.penalty *= genes.penalty;
+                ga::evolve(&choices, genetic, budget.seed, watch)
+            },
+        )
     }
 
     fn bound(&self, py: Python<'_>, budget: Budget) -> PyResult<(f64, bool)> {

@@ -7,7 +7,8 @@ use railga_core::corridor::{ArcChoices, Flow, Instance, Loading, Loop, Model, Pl
 use railga_core::search::ga;
 
 use crate::arrays::{Table, rows};
-use crate::running::{Budget, Found, Genetic, Hybrid};
+use crate::running::{Budget, Found};
+use crate::settings::{Genetic, Hybrid};
 
 type Arcs<'py> = PyReadonlyArray1<'py, u8>;
 

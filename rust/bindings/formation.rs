@@ -1,6 +1,5 @@
 //! Train formation: the model from arrays, and plans as arrays.
 
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::formation::{
     self, Curve, Design, Instance, ItineraryChoices, Link, Model, Plan, Resource, Router, Rules, Shipment,
@@ -8,10 +7,13 @@ use railga_core::formation::{
 };
 use railga_core::network::YardId;
 use railga_core::search::ga;
+use railga_core::search::hybrid::Walk;
 
-use crate::arrays::{Table, ends, rows, table};
+use crate::annealing::{Anneal, Built, PyPlan};
+use crate::arrays::{Table, ends, lists_in, lists_out, rows};
 use crate::network::graph;
-use crate::running::{Budget, Built, Found, Genetic, Hybrid, detached};
+use crate::running::{Budget, Found, detached};
+use crate::settings::{Genetic, Hybrid};
 
 #[pyclass(module = "railga._core", frozen)]
 pub struct Catalogue(formation::Catalogue);
@@ -120,26 +122,30 @@ struct Genes {
     penalty: f64,
 }
 
-/// A plan has a row of (shipment, train) for each train of each itinerary, in order.
-fn plan_out(py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
-    let rows = plan
-        .iter_enumerated()
-        .flat_map(|(id, trains)| trains.iter().map(move |train| [id.raw(), train.raw()]));
-    table(py, rows).into_py_any(py)
-}
-
 #[pyclass(module = "railga._core")]
 pub struct Formation {
     model: Model,
 }
 
-impl Formation {
-    fn plan_in(&self, table: &Table<u32>) -> PyResult<Plan> {
-        let mut plan: Plan = self.model.movable.iter().map(|_| Vec::new()).collect();
-        for [shipment, train] in rows(table)? {
-            plan[shipment as usize].push(TrainId::from_raw(train));
-        }
-        Ok(plan)
+/// A plan has a row of (shipment, train) for each train of each itinerary, in order.
+impl Anneal for Formation {
+    type Plan = Plan;
+    type WarmStart = (Plan, f64);
+
+    fn plan_in(&self, plan: &PyPlan) -> PyResult<Plan> {
+        Ok(lists_in(plan, self.model.movable.len())?.into())
+    }
+
+    fn plan_out(&self, py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
+        lists_out(py, &plan.raw)
+    }
+
+    fn warm_start(&self, plan: Plan, change_cost: f64) -> Self::WarmStart {
+        (plan, change_cost)
+    }
+
+    fn walk<'a>(&'a self, start: Option<&'a Self::WarmStart>) -> impl Walk<Solution = Plan> + 'a {
+        Walker::new(&self.model, start)
     }
 }
 
@@ -157,7 +163,7 @@ impl Formation {
         ((0..usual.len()).filter(|&id| usual[id].is_empty()).collect(), self.model.untried)
     }
 
-    fn lock(&mut self, plan: Table<u32>) -> PyResult<()> {
+    fn lock(&mut self, plan: PyPlan) -> PyResult<()> {
         self.model.lock(self.plan_in(&plan)?);
         Ok(())
     }
@@ -167,7 +173,7 @@ impl Formation {
     }
 
     /// The cost of legal itineraries for all shipments, if their loads keep the rules.
-    fn cost(&self, py: Python<'_>, plan: Table<u32>) -> PyResult<Option<f64>> {
+    fn cost(&self, py: Python<'_>, plan: PyPlan) -> PyResult<Option<f64>> {
         let (plan, mut design) = (self.plan_in(&plan)?, Design::new(&self.model));
         detached(py, || design.load(&plan))?;
         Ok(design.is_feasible().then_some(design.cost()))
@@ -200,28 +206,23 @@ impl Formation {
 
     fn first_plan(
         &self,
-        py: Python<'_>,
+        py: Python,
         budget: Budget,
-        start: Option<Table<u32>>,
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Built> {
-        let start = start.map(|start| self.plan_in(&start)).transpose()?;
-        budget
-            .first(py, plan_out, || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost))))
+        self.construct(py, budget, start, change_cost)
     }
 
     fn search(
         &self,
-        py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
-        first: (Table<u32>, f64),
-        start: Option<Table<u32>>,
+        first: (PyPlan, f64),
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Found> {
-        let start = start.map(|start| self.plan_in(&start)).transpose()?;
-        let walker = || Walker::new(&self.model, start.as_ref().map(|plan| (plan, change_cost)));
-        budget.improve(py, plan_out, walker, (self.plan_in(&first.0)?, first.1), settings)
+        self.improve(budget, settings, first, start, change_cost)
     }
 
     fn evolve(
@@ -229,17 +230,21 @@ impl Formation {
         py: Python<'_>,
         budget: Budget,
         settings: Bound<PyAny>,
-        start: Option<Table<u32>>,
+        start: Option<PyPlan>,
     ) -> PyResult<Found> {
         let start = start.map(|start| self.plan_in(&start)).transpose()?;
         let (genes, genetic) = (settings.extract::<Genes>()?, settings.extract::<Genetic>()?.into());
-        budget.search(py, plan_out, |watch| {
-            let mut choices =
-                ItineraryChoices::new(&self.model, genes.max_itineraries, start.as_ref(), watch);
-            choices.gene_mutation_rate = genes.gene_mutation_rate;
-            choices.penalty *= genes.penalty;
-            ga::evolve(&choices, genetic, budget.seed, watch)
-        })
+        budget.search(
+            py,
+            |py, plan: &Plan| lists_out(py, &plan.raw),
+            |watch| {
+                let mut choices =
+                    ItineraryChoices::new(&self.model, genes.max_itineraries, start.as_ref(), watch);
+                choices.gene_mutation_rate = genes.gene_mutation_rate;
+                choices.penalty *= genes.penalty;
+                ga::evolve(&choices, genetic, budget.seed, watch)
+            },
+        )
     }
 
     fn bound(&self, py: Python<'_>, budget: Budget) -> PyResult<(f64, bool)> {

@@ -1,5 +1,6 @@
 //! `railga._core`: converts arrays to and from the core's types. Private to the Python package.
 
+mod annealing;
 mod arrays;
 mod blocking;
 mod checking;
@@ -8,6 +9,7 @@ mod formation;
 mod network;
 mod running;
 mod scheduled;
+mod settings;
 mod train_design;
 
 use pyo3::prelude::*;

@@ -2,21 +2,17 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
-use railga_core::search::ga::{Rate, Selection, Settings};
-use railga_core::search::{Limits, Outcome, StopReason, Watch, hybrid};
+use railga_core::search::{Limits, Outcome, StopReason, Watch};
 
 const POLL: Duration = Duration::from_millis(50);
 
 /// A solution, its cost and the reason for stopping.
 pub type Found = (Py<PyAny>, f64, &'static str);
-
-/// A first solution, the reason for stopping, and the share of the traffic that it had time for.
-pub type Built = (Py<PyAny>, &'static str, f64);
 
 /// Runs `work` on the calling thread.
 pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
@@ -35,7 +31,7 @@ pub fn pool(threads: usize) -> PyResult<rayon::ThreadPool> {
     pool.map_err(|error| PyRuntimeError::new_err(format!("could not start {threads} threads: {error}")))
 }
 
-/// The fields of `railga.job.Budget`.
+/// The fields of `railga.engine.job.Budget`.
 #[derive(FromPyObject)]
 pub struct Budget {
     seconds: Option<f64>,
@@ -113,35 +109,6 @@ impl Budget {
             .ok_or_else(|| PyKeyboardInterrupt::new_err(()))
     }
 
-    /// Builds the first solution of `walk`. Returns it, the reason for stopping, and the share that it had time for.
-    pub fn first<W: hybrid::Walk>(
-        &self,
-        py: Python<'_>,
-        out: impl Fn(Python, &W::Solution) -> PyResult<Py<PyAny>> + Sync,
-        walk: impl FnOnce() -> W + Send,
-    ) -> PyResult<Built> {
-        let mut share = 0.0;
-        let (solution, _, stop_reason) = self.search(py, out, |watch| {
-            let outcome;
-            (outcome, share) = hybrid::first_solution(walk(), self.seed, watch);
-            outcome
-        })?;
-        Ok((solution, stop_reason, share))
-    }
-
-    /// Runs the hybrid search from a first solution and the seconds that it took.
-    pub fn improve<W: hybrid::Walk>(
-        &self,
-        py: Python<'_>,
-        out: impl Fn(Python, &W::Solution) -> PyResult<Py<PyAny>> + Sync,
-        walk: impl FnOnce() -> W + Send,
-        (solution, seconds): (W::Solution, f64),
-        settings: Hybrid,
-    ) -> PyResult<Found> {
-        let first = hybrid::First { solution, seconds };
-        self.search(py, out, |watch| hybrid::search(walk(), &first, settings.into(), self.seed, watch))
-    }
-
     /// Runs work that gives a bound and whether it had stopped rising. Returns the same.
     pub fn bound(
         &self,
@@ -157,48 +124,8 @@ impl Budget {
     }
 }
 
-/// The fields of `railga.settings.GeneticSettings`.
-#[derive(FromPyObject)]
-pub struct Genetic {
-    population: usize,
-    selection: String,
-    tournament: usize,
-    max_generations: u64,
-    elites: usize,
-    crossover_range: (f64, f64),
-    mutation_range: (f64, f64),
-    patience: u64,
-    restart: bool,
-}
-
-/// The fields of `railga.settings.AutoSettings`.
-#[derive(FromPyObject)]
-pub struct Hybrid {
-    population: Option<usize>,
-    founding_share: f64,
-    start_temperature: f64,
-    graft_temperature: f64,
-    end_temperature: f64,
-}
-
-impl From<Hybrid> for hybrid::Settings {
-    fn from(settings: Hybrid) -> Self {
-        let Hybrid { population, founding_share, start_temperature, graft_temperature, end_temperature } =
-            settings;
-        Self { population, founding_share, start_temperature, graft_temperature, end_temperature }
-    }
-}
-
-impl From<Genetic> for Settings {
-    fn from(settings: Genetic) -> Self {
-        let Genetic { population, tournament, elites, patience, restart, max_generations, .. } = settings;
-        let rate = |(low, high)| Rate { low, high };
-        let (crossover, mutation) = (rate(settings.crossover_range), rate(settings.mutation_range));
-        let selection = if settings.selection == "roulette" {
-            Selection::Roulette
-        } else {
-            Selection::Tournament(tournament)
-        };
-        Self { population, selection, max_generations, elites, crossover, mutation, patience, restart }
-    }
+/// The first of `items`, as many as `seconds` allow.
+pub fn in_time<T>(items: Vec<T>, seconds: f64) -> impl Iterator<Item = T> {
+    let started = Instant::now();
+    items.into_iter().take_while(move |_| started.elapsed().as_secs_f64() < seconds)
 }

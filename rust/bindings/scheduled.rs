@@ -11,9 +11,12 @@ use railga_core::scheduled::{
     BlockId, Design, Instance, Leg, Link, Matrix, Model, NO_DEADLINE, Plan, Program, Rules, RunId, Service,
     Shipment, ShipmentId, Step, Trip, Walker, Yard, complete, lower_bound, quotes, scaling,
 };
+use railga_core::search::hybrid::Walk;
 
+use crate::annealing::{Anneal, Built, PyPlan};
 use crate::arrays::{Table, ends, limit, rows, table};
-use crate::running::{Budget, Built, Found, Hybrid, detached};
+use crate::running::{Budget, Found, detached, in_time};
+use crate::settings::Hybrid;
 
 /// The origin; for each link the yard reached, its periods and whether it is a halt; cost, capacity and departures.
 type ServiceRow = (u32, Vec<(u32, u32, bool)>, f64, f64, Vec<u32>);
@@ -128,7 +131,7 @@ fn priced(design: &Design) -> (Lists, Option<f64>) {
     (plan_out(design.model, &design.plan()), design.is_feasible().then(|| design.exact_cost()))
 }
 
-/// The fields of `railga.highs.matrix.Matrix`.
+/// The fields of `railga.engine.highs.matrix.Matrix`.
 fn matrix_out(py: Python, matrix: &Matrix) -> PyResult<Py<PyAny>> {
     let columns = &matrix.columns;
     let figures = columns
@@ -172,6 +175,27 @@ pub struct Scheduled {
     model: Arc<Model>,
 }
 
+impl Anneal for Scheduled {
+    type Plan = Plan;
+    type WarmStart = (Plan, f64);
+
+    fn plan_in(&self, plan: &PyPlan) -> PyResult<Plan> {
+        Ok(plan_in(&self.model, plan.extract()?))
+    }
+
+    fn plan_out(&self, py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
+        plan_out(&self.model, plan).into_py_any(py)
+    }
+
+    fn warm_start(&self, plan: Plan, change_cost: f64) -> Self::WarmStart {
+        (plan, change_cost)
+    }
+
+    fn walk<'a>(&'a self, start: Option<&'a Self::WarmStart>) -> impl Walk<Solution = Plan> + 'a {
+        Walker::new(&self.model, start)
+    }
+}
+
 #[pymethods]
 impl Scheduled {
     #[new]
@@ -196,18 +220,13 @@ impl Scheduled {
     }
 
     fn quotes(&self, py: Python<'_>, plan: Lists, shipments: Vec<u32>, seconds: f64) -> PyResult<Vec<f64>> {
-        let (model, started) = (&*self.model, Instant::now());
-        let asked = shipments
-            .into_iter()
-            .map(ShipmentId::from_raw)
-            .take_while(move |_| started.elapsed().as_secs_f64() < seconds);
+        let (model, asked) = (&*self.model, in_time(shipments, seconds).map(ShipmentId::from_raw));
         detached(py, || quotes(&Design::new(model).with(&plan_in(model, plan)), asked))
     }
 
     /// The fewest periods to each shipment's delivery, or none, for as many as `seconds` allow.
     fn earliest(&self, py: Python<'_>, shipments: Vec<u32>, seconds: f64) -> PyResult<Vec<Option<u32>>> {
-        let started = Instant::now();
-        let asked = shipments.into_iter().take_while(move |_| started.elapsed().as_secs_f64() < seconds);
+        let asked = in_time(shipments, seconds);
         detached(py, || asked.map(|id| self.model.earliest(ShipmentId::from_raw(id))).collect())
     }
 
@@ -228,30 +247,23 @@ impl Scheduled {
 
     fn first_plan(
         &self,
-        py: Python<'_>,
+        py: Python,
         budget: Budget,
-        start: Option<Lists>,
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Built> {
-        let model = &*self.model;
-        let start = start.map(|start| plan_in(model, start));
-        let out = |py: Python, plan: &Plan| plan_out(model, plan).into_py_any(py);
-        budget.first(py, out, || Walker::new(model, start.as_ref(), change_cost))
+        self.construct(py, budget, start, change_cost)
     }
 
     fn search(
         &self,
-        py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
-        first: (Lists, f64),
-        start: Option<Lists>,
+        first: (PyPlan, f64),
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Found> {
-        let model = &*self.model;
-        let (first, start) = ((plan_in(model, first.0), first.1), start.map(|start| plan_in(model, start)));
-        let out = |py: Python, plan: &Plan| plan_out(model, plan).into_py_any(py);
-        budget.improve(py, out, || Walker::new(model, start.as_ref(), change_cost), first, settings)
+        self.improve(budget, settings, first, start, change_cost)
     }
 
     /// `solver` takes a matrix and a number of seconds, and gives the columns' values or `None`.
@@ -266,7 +278,7 @@ impl Scheduled {
     ) -> PyResult<Found> {
         let (model, settings) = (&*self.model, scaling_settings(&settings, dynamic)?);
         let (first, failure) = (plan_in(model, first), std::sync::OnceLock::new());
-        let out = |py: Python, plan: &Plan| plan_out(model, plan).into_py_any(py);
+        let out = |py: Python, plan: &Plan| self.plan_out(py, plan);
         let found = budget.search(py, out, |watch| {
             let ask = |py: Python, matrix: &Matrix, seconds: f64| -> PyResult<Option<Vec<f64>>> {
                 solver.call1(py, (matrix_out(py, matrix)?, seconds))?.extract(py)

@@ -3,14 +3,17 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
-use railga_core::search::{Limits, Watch, ga};
+use railga_core::search::ga;
+use railga_core::search::hybrid::Walk;
 use railga_core::train_design::{
-    Baseline, Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg,
-    Prices, RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, cheapest_paths,
+    Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices,
+    RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, WarmStart, cheapest_paths,
 };
 
+use crate::annealing::{Anneal, Built, PyPlan};
 use crate::arrays::{NewTable, Table, ends, limit, rows, table};
-use crate::running::{Budget, Built, Found, Genetic, Hybrid, detached, pool};
+use crate::running::{Budget, Found, detached, in_time, pool};
+use crate::settings::{Genetic, Hybrid};
 
 /// The fields of `railga.train_design.network.Arrays`.
 #[derive(FromPyObject)]
@@ -118,25 +121,30 @@ fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> PlanOut<'py> {
     )
 }
 
-fn plan_object(py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
-    plan_out(py, plan).into_py_any(py)
-}
-
 #[pyclass(module = "railga._core")]
 pub struct TrainDesign {
     model: Model,
     pool: rayon::ThreadPool,
 }
 
-impl TrainDesign {
-    fn baseline(
-        &self,
-        py: Python<'_>,
-        start: Option<PlanIn>,
-        change_cost: f64,
-    ) -> PyResult<Option<Baseline>> {
-        let start = start.as_ref().map(plan_in).transpose()?;
-        detached(py, || start.map(|plan| Baseline::new(&self.model, plan, change_cost)))
+impl Anneal for TrainDesign {
+    type Plan = Plan;
+    type WarmStart = WarmStart;
+
+    fn plan_in(&self, plan: &PyPlan) -> PyResult<Plan> {
+        plan_in(&plan.extract()?)
+    }
+
+    fn plan_out(&self, py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
+        plan_out(py, plan).into_py_any(py)
+    }
+
+    fn warm_start(&self, plan: Plan, change_cost: f64) -> Self::WarmStart {
+        WarmStart::new(&self.model, plan, change_cost)
+    }
+
+    fn walk<'a>(&'a self, start: Option<&'a Self::WarmStart>) -> impl Walk<Solution = Plan> + 'a {
+        Walker::new(&self.model, start)
     }
 }
 
@@ -228,38 +236,33 @@ impl TrainDesign {
     fn quotes(&self, py: Python<'_>, plan: PlanIn, blocks: Vec<usize>, seconds: f64) -> PyResult<Vec<f64>> {
         let plan = plan_in(&plan)?;
         detached(py, || {
-            let watch = Watch::new(Limits { seconds: Some(seconds), iterations: None });
             let mut dispatcher = Dispatcher::new(&self.model, Moves::for_model(&self.model));
             dispatcher.design.load(&plan);
             let quote =
                 |block: usize| dispatcher.quote(block.into(), Terms::exact(&self.model), f64::INFINITY);
-            let in_time = blocks.into_iter().take_while(|_| watch.halted().is_none());
-            in_time.map(quote).map(|cost| cost.unwrap_or(f64::INFINITY)).collect()
+            in_time(blocks, seconds).map(quote).map(|cost| cost.unwrap_or(f64::INFINITY)).collect()
         })
     }
 
     fn first_plan(
         &self,
-        py: Python<'_>,
+        py: Python,
         budget: Budget,
-        start: Option<PlanIn>,
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Built> {
-        let baseline = self.baseline(py, start, change_cost)?;
-        budget.first(py, plan_object, || Walker::new(&self.model, baseline.as_ref()))
+        self.construct(py, budget, start, change_cost)
     }
 
     fn search(
         &self,
-        py: Python<'_>,
         budget: Budget,
         settings: Hybrid,
-        first: (PlanIn, f64),
-        start: Option<PlanIn>,
+        first: (PyPlan, f64),
+        start: Option<PyPlan>,
         change_cost: f64,
     ) -> PyResult<Found> {
-        let (first, baseline) = ((plan_in(&first.0)?, first.1), self.baseline(py, start, change_cost)?);
-        budget.improve(py, plan_object, || Walker::new(&self.model, baseline.as_ref()), first, settings)
+        self.improve(budget, settings, first, start, change_cost)
     }
 
     fn evolve<'py>(&self, py: Python<'py>, budget: Budget, settings: Bound<'py, PyAny>) -> PyResult<Found> {
@@ -269,6 +272,10 @@ impl TrainDesign {
             sorted_founders: settings.getattr("sorted_founders")?.extract()?,
         };
         let genetic = settings.extract::<Genetic>()?.into();
-        budget.search(py, plan_object, |watch| ga::evolve(&orders, genetic, budget.seed, watch))
+        budget.search(
+            py,
+            |py, plan| self.plan_out(py, plan),
+            |watch| ga::evolve(&orders, genetic, budget.seed, watch),
+        )
     }
 }

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import railga
+from railga.api.arguments import new_job
 from railga.formation import CurvePoint, Itinerary, Link, Plan, Shipment, Train, reference
 from railga.formation.network import Network
-from railga.solving import new_job
 from tests.conftest import total_or_none
 from tests.formation.small import CURVES, instances, line, small_instance
 

@@ -5,12 +5,14 @@ from functools import partial
 from hypothesis import strategies as st
 
 import railga
-from railga.highs.integer import Effort, solve_integer
-from railga.highs.matrix import best_within
+from railga.api.arguments import new_job
+from railga.engine.highs.integer import Effort, solve_integer
+from railga.engine.highs.matrix import best_within
+from railga.engine.method import Inputs
 from railga.scheduled import Instance, ScalingSettings, Service, Shipment, Yard
 from railga.scheduled.mip import ScheduledModel
-from railga.scheduled.outset import Outset
-from railga.solving import confirm, new_job
+from railga.scheduled.search import Search
+from railga.verdict import confirm
 
 PARAMETERS = {
     "periods": 4,
@@ -81,21 +83,24 @@ def instances(draw):
 
 
 def _total(instance, find):
-    """The checked total of the plan that `find` makes of an outset; `None` if it is not feasible."""
+    """The checked total of the plan that `find` makes of a search; `None` if it is not feasible."""
     try:
-        outset = Outset(instance, new_job(time_limit=None, threads=1))
-        lists = find(outset)
-        found = None if lists is None else outset.found(lists, "")
+        search = Search(Inputs(instance), new_job(time_limit=None, threads=1))
+        lists = find(search)
+        found = None if lists is None else search.found(lists, "")
     except railga.NoPlanError:
         return None
-    return found and confirm(instance, found.plan, found.total).objective.total
+    if found is None:
+        return None
+    confirm(verdict := railga.check(instance, found.plan), found.total)
+    return verdict.objective.total
 
 
 def exact(instance):
-    def find(outset):
-        model = ScheduledModel(outset.network, 10**6)
+    def find(search):
+        model = ScheduledModel(search.network, 10**6)
         if not model.program.columns:
-            return outset.first_plan().solution
+            return search.first_plan().solution
         values = solve_integer(model.program, Effort(), lambda state: None).values
         return None if values is None else model.read(values)[0]
 
@@ -103,10 +108,10 @@ def exact(instance):
 
 
 def scaled(instance, dynamic, iterations, **settings):
-    def find(outset):
-        outset.job.iteration_limit = iterations
-        solver = partial(best_within, scale=outset.network.core.cost_unit(), seed=0)
+    def find(search):
+        search.job.iteration_limit = iterations
+        solver = partial(best_within, scale=search.network.core.cost_unit(), seed=0)
         chosen = ScalingSettings(exact_seconds=60.0, **settings)
-        return outset.network.core.scale(outset.job.budget(), chosen, dynamic, ([], [], []), solver)[0]
+        return search.network.core.scale(search.job.budget(), chosen, dynamic, ([], [], []), solver)[0]
 
     return _total(instance, find)

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 
 import railga
+from railga.api.arguments import new_job
 from railga.scheduled import Block, Leg, Plan, Run, Service, Yard, reference
 from railga.scheduled.network import Network
-from railga.solving import new_job
 from tests.conftest import total_or_none
 from tests.scheduled.small import THROUGH, exact, instances, line, scaled
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from railga.errors import Fault, InputError
-from railga.reading import read
+from railga.files.reading import read
 
 FILES = {
     "parameters.csv": (

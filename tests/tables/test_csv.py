@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from railga.errors import InputError, InputWarning
-from railga.reading import read
+from railga.files.reading import read
 from tests.tables.samples import FILES, faults_of, save
 
 pytestmark = pytest.mark.filterwarnings("error")

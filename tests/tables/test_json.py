@@ -6,9 +6,9 @@ import pickle
 import pytest
 
 from railga.errors import InputError, InputWarning
-from railga.reading import read, read_plan
+from railga.files.reading import read, read_plan
+from railga.files.writing import plan_document, write
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
-from railga.writing import plan_document, write
 from tests.tables.samples import faults_of, save
 
 PLAN = Plan(

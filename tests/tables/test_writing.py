@@ -10,10 +10,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from railga.errors import InputError
-from railga.files import ensure_writable, write_whole
-from railga.reading import read
+from railga.files.reading import read
+from railga.files.writing import write
+from railga.system.files import ensure_writable, write_whole
 from railga.train_design.instance import CrewSegment, Instance, Link, Parameters, Yard
-from railga.writing import write
 from tests.tables.samples import save
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*have no effect:railga.InputWarning")

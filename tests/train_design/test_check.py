@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railga.reading import read, read_plan
+from railga.files.reading import read, read_plan
 from railga.train_design.check import check
 from railga.train_design.instance import Block, CrewSegment, Instance, Link, Parameters, Yard
 from railga.train_design.plan import Leg, Missed, Objective, Plan, Run, Train, Trip

@@ -7,15 +7,15 @@ import pytest
 
 from railga import registry
 from railga.errors import InputError
-from railga.reading import read
+from railga.files.reading import read
 from railga.train_design.check import check
-from railga.train_design.dedicated import dedicated_routes
+from railga.train_design.direct_trains import direct_routes
 from railga.train_design.generate import generate
 from railga.train_design.plan import Leg, Plan, Train, Trip
 
 
 def dedicated_plan(instance):
-    routes = dedicated_routes(instance.links, instance.segments, instance.blocks)
+    routes = direct_routes(instance.links, instance.segments, instance.blocks)
     trains = tuple(Train(str(number), tuple(runs)) for number, runs in enumerate(routes))
     trips = []
     for block, train in zip(instance.blocks, trains, strict=True):

@@ -4,7 +4,7 @@ import time
 import pytest
 
 import railga
-from railga.isolated import messages
+from railga.system.child_process import messages
 from tests.train_design.small import railway
 
 THREE_TRAINS = railway({"AB": (10, 10)}, ["AB"] * 3)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from railga.reading import read
+from railga.files.reading import read
+from railga.files.writing import write
 from railga.train_design.instance import Block, CrewSegment, Instance, Link, Parameters, Yard
-from railga.writing import write
 from tests.tables.samples import RAS, faults_of
 
 EXPECTED = Instance(

@@ -10,7 +10,7 @@ from itertools import chain, pairwise
 
 from railga.blocking.instance import Instance, Shipment
 from railga.blocking.plan import Objective, Pair, Plan
-from railga.distances import Distances
+from railga.network.distances import Distances
 from railga.verdict import Verdict, Violation, exceeds, listing
 
 #: A part of a plan, such as a lock, may break these and still belong to a whole plan that does not.

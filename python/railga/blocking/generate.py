@@ -5,7 +5,7 @@ import random
 from collections import Counter, defaultdict
 
 from railga.blocking.instance import Instance, Link, Parameters, Shipment, Yard
-from railga.landscape import Landscape, check_sizes
+from railga.network.generator import Railway, check_sizes
 
 _PARAMETERS = Parameters(
     car_distance_cost=0.75, max_reclassifications=2, max_detour=1.4, unserved_car_cost=5000
@@ -16,7 +16,7 @@ def generate(*, yards: int = 20, shipments: int = 100, seed: int = 0, tightness:
     """An invented railway whose junctions are its hump yards. `tightness` divides the room that yards have to spare."""
     check_sizes(seed, tightness, yards=yards, shipments=shipments)
     rng = random.Random(int(seed))
-    land = Landscape(int(yards), rng)
+    land = Railway(int(yards), rng)
     ids = [f"Y{number}" for number in range(1, yards + 1)]
     traffic = [
         Shipment(f"S{number}", ids[a], ids[b], round(min(0.2 + rng.lognormvariate(1, 1.1), 120), 1))

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from railga.blocking.network import Network
 from railga.blocking.plan import Block, Pair, Plan, Routing, paths_of
+from railga.engine.summary import idle_part
 from railga.errors import Fault, InputError
-from railga.summary import idle_part
 from railga.verdict import exceeds
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from railga._core import Blocking
-from railga.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
 from railga.blocking.instance import Instance
 from railga.blocking.plan import Pair
+from railga.engine.job import Job, unlimited_job
 from railga.errors import InputError
-from railga.job import Job, unlimited_job
+from railga.network.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
 
 Paths = Mapping[str, tuple[str, ...]]
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from railga.blocking.instance import Instance, Yard
 from railga.blocking.plan import Pair, Plan
 from railga.blocking.sheets import Loads
-from railga.report.picture import Item, Picture, Place, Profile, Track
+from railga.engine.picture import Item, Picture, Place, Profile, Track
 
 #: A yard is drawn as full from this share of its `max_cars`.
 FULL = 0.98

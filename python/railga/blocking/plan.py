@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import fsum
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from railga.blocking.instance import Shipment
 from railga.tables import BasePlan, Id, IdList, Number, Text
 from railga.verdict import Costs
 
 Pair = tuple[str, str]
+ShipmentT = TypeVar("ShipmentT", bound=Shipment)
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,8 @@ def paths_of(routings: Iterable[Routing]) -> dict[str, tuple[str, ...]]:
 
 
 def contents(
-    shipments: Iterable[Shipment], paths: Mapping[str, tuple[str, ...]]
-) -> dict[Pair, list[Shipment]]:
+    shipments: Iterable[ShipmentT], paths: Mapping[str, tuple[str, ...]]
+) -> dict[Pair, list[ShipmentT]]:
     """The shipments in each block."""
     found = defaultdict(list)
     for shipment in shipments:

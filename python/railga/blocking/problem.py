@@ -4,13 +4,14 @@ from railga.blocking.check import RULES_OF_THE_WHOLE, check
 from railga.blocking.generate import generate
 from railga.blocking.instance import Instance
 from railga.blocking.locks import idle_locks
+from railga.blocking.mip import MIP
 from railga.blocking.picture import depict
 from railga.blocking.plan import Plan
 from railga.blocking.sheets import PLAN_SHEETS, changes, summarise, tabulate
-from railga.registry import Problem
+from railga.blocking.solve import AUTO, GA, prove
+from railga.engine.problem import Problem
 
-PROBLEM = Problem(
-    name=Instance.problem,
+PROBLEM = Problem[Instance, Plan](
     instance_type=Instance,
     plan_type=Plan,
     check=check,
@@ -23,10 +24,10 @@ PROBLEM = Problem(
     idle_locks=idle_locks,
     table_work=2.5,
     methods={
-        "auto": "railga.blocking.solve:AUTO",
-        "ga": "railga.blocking.solve:GA",
-        "mip": "railga.blocking.mip:MIP",
+        "auto": AUTO,
+        "ga": GA,
+        "mip": MIP,
     },
-    bound="railga.blocking.solve:prove",
+    bound=prove,
     rules_of_the_whole=RULES_OF_THE_WHOLE,
 )

@@ -7,14 +7,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 from railga.blocking.instance import Instance
 from railga.blocking.plan import Block, Pair, Plan, Routing, cars_of, contents, paths_of, with_blocks
 from railga.comparison import Change, added_and_dropped, rerouted
-from railga.distances import Distances
+from railga.engine.summary import unserved_lines
 from railga.errors import Fault, InputWarning
-from railga.summary import unserved_lines
+from railga.network.distances import Distances
 from railga.tables import Id, IdList, Number, Row, Text
 from railga.tables.audit import Draft
 from railga.tables.cells import cell_text
@@ -137,7 +136,7 @@ def routings_of(drafts: Mapping[str, Draft]) -> tuple[Routing, ...]:
     return tuple(Routing(row["shipment"], row["via"], None if row["via"] else row["reason"]) for row in rows)
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Any, faults: list[Fault]) -> Plan:
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
     plan = with_blocks(instance.shipments if instance else (), routings_of(drafts))
     if (listed := drafts.get("block_list")) is None:
         return plan
@@ -157,6 +156,6 @@ def _assemble(drafts: Mapping[str, Draft], instance: Any, faults: list[Fault]) -
 
 
 TRIP_SHEET = {"shipment_trips": EditedSheet(TripRow, TRIP_FIGURES.split())}
-PLAN_SHEETS = PlanSheets(
+PLAN_SHEETS = PlanSheets[Instance, Plan](
     {**TRIP_SHEET, "block_list": EditedSheet(BlockRow, ["distance"], is_optional=True)}, _assemble
 )

@@ -6,11 +6,11 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from railga.comparison import Comparison
-    from railga.result import Progress, Result
+    from railga.result import AnyResult, Progress
 
 #: Seconds between progress lines where standard error is a log and not a terminal.
 LOG_INTERVAL = 5.0
@@ -76,7 +76,7 @@ def warning_lines(warnings: Sequence[str]) -> list[str]:
     return [f"Warning: {text}." for text in warnings]
 
 
-def bound_lines(result: Result[Any, Any]) -> list[str]:
+def bound_lines(result: AnyResult) -> list[str]:
     if result.bound is None:
         return []
     return [f"No plan beats {result.bound:,.2f}: this one is within {result.gap:.2%} of optimal."]
@@ -86,7 +86,7 @@ def stop_text(stop_reason: str) -> str:
     return _STOPS.get(stop_reason, stop_reason)
 
 
-def run_line(result: Result[Any, Any]) -> str:
+def run_line(result: AnyResult) -> str:
     why = stop_text(result.stop_reason)
     effort = f"{result.iterations:,} iterations in {result.seconds:.1f} s"
     return f"Method {result.method}, seed {result.seed}: {effort}; {why}."

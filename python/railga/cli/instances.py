@@ -3,7 +3,7 @@
 import inspect
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -21,6 +21,9 @@ from railga.cli.options import (
     read_instance,
 )
 
+if TYPE_CHECKING:
+    from railga.tables import BaseInstance
+
 
 def convert(
     instance_path: InstancePath,
@@ -30,7 +33,7 @@ def convert(
     encoding: Encoding = None,
 ) -> None:
     """Write an instance in another form."""
-    from railga.writing import ensure_target
+    from railga.files.writing import ensure_target
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     ensure_target(output, [instance_path])
@@ -74,7 +77,7 @@ def schema(
     print(json.dumps(json_schema(declared, f"railga {found.name} {what}"), indent=2))
 
 
-def _write(instance: Any, output: Path) -> None:
+def _write(instance: "BaseInstance", output: Path) -> None:
     railga.write(instance, output)
     counts = ", ".join(f"{len(rows):,} {name.replace('_', ' ')}" for name, rows in instance.tables().items())
     display.show([f"Wrote {output}: {counts}."])

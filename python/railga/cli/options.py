@@ -55,19 +55,18 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
 def read_instance(
     path: Path, overrides: list[str] | None, decimal: str | None, encoding: str | None
 ) -> BaseInstance:
-    from railga.reading import read
+    from railga.files.reading import read
 
     return read(path, parameters=assignments(overrides, "--set"), decimal=decimal, encoding=encoding)
 
 
 def read_settings(instance: BaseInstance, method: str, config: Path | None) -> Settings:
     from railga.settings import read_config
-    from railga.solving import find_method, settings_for
 
-    problem = registry.find(instance.problem)
-    chosen = find_method(problem, method)
+    problem = registry.problem_of(instance)
+    chosen = problem.method(method)
     given = read_config(config, method, problem.methods) if config else None
     try:
-        return settings_for(chosen, given)
+        return chosen.settings(given)
     except InputError as error:
         raise InputError(replace(fault, source=str(config)) for fault in error.faults) from None

@@ -56,14 +56,14 @@ def report(
     encoding: Encoding = None,
 ) -> None:
     """Write one self-contained page with the map, charts and tables."""
-    from railga.files import write_whole
-    from railga.reading import read_run
+    from railga.files.reading import read_run
+    from railga.files.writing import ensure_target
     from railga.report.page import page
-    from railga.writing import ensure_target
+    from railga.system.files import write_whole
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     plan = railga.read_plan(plan_path, instance=instance, decimal=decimal, encoding=encoding)
-    ensure_target(output, [instance_path, plan_path], page=True)
+    ensure_target(output, [instance_path, plan_path], is_page=True)
     verdict = railga.check(instance, plan)
     run = read_run(plan_path, verdict.objective.total) if verdict.feasible else {}
     if overrides:

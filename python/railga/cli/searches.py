@@ -72,8 +72,10 @@ def solve(
     quiet: Quiet = False,
 ) -> None:
     """Find a plan, and print its cost."""
-    from railga.solving import carry_out, new_job
-    from railga.writing import ensure_target
+    from railga.api.arguments import new_job
+    from railga.api.solving import carry_out
+    from railga.engine.method import Inputs
+    from railga.files.writing import ensure_target
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     problem = registry.find(instance.problem)
@@ -87,10 +89,10 @@ def solve(
     if checkpoint:
         ensure_target(checkpoint, filter(None, (instance_path, lock)))
     if report:
-        ensure_target(report, filter(None, (instance_path, start, lock, output, checkpoint)), page=True)
+        ensure_target(report, filter(None, (instance_path, start, lock, output, checkpoint)), is_page=True)
     failure = None
     job = new_job(time_limit=_left_of(time_limit), iterations=iterations, seed=seed, threads=threads)
-    job.start, job.lock, job.change_cost = start_plan, lock_plan, change_cost
+    job.change_cost = change_cost
     job.lead_seconds = job.started - LAUNCHED
     endings = [path.suffix.lower() for path in (output, checkpoint) if path] + [".html"] * bool(report)
     job.delivery = SUMMARY_WORK + sum(
@@ -100,7 +102,7 @@ def solve(
     try:
         with display.live_progress(quiet, job.time_limit) as job.callback:
             result = carry_out(
-                instance,
+                Inputs(instance, start_plan, lock_plan),
                 job,
                 method,
                 settings,

@@ -1,9 +1,8 @@
 """The command `sweep`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from statistics import median
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from typer import Exit, Option
 
@@ -27,6 +26,7 @@ from railga.cli.options import (
 from railga.cli.saving import save
 from railga.errors import ClusterError, Fault, InputError, shown
 
+NumberT = TypeVar("NumberT", int, float)
 MOST_SCENARIOS_SHOWN = 40
 
 
@@ -60,9 +60,9 @@ def sweep(
     quiet: Quiet = False,
 ) -> None:
     """Solve a grid of scenarios into one table and chart. Run it again to resume."""
+    from railga.files.writing import ensure_not_input
     from railga.sweeps.table import ensure_sweep_target
     from railga.tables.cells import to_list
-    from railga.writing import ensure_not_input
 
     instance, chart = (
         read_instance(instance_path, overrides, decimal, encoding),
@@ -134,7 +134,7 @@ def _varied(texts: list[str]) -> dict[str, list[str]]:
     return values
 
 
-def _listed(text: str, kind: Callable[[str], Any], flag: str) -> list[Any]:
+def _listed(text: str, kind: type[NumberT], flag: str) -> list[NumberT]:
     try:
         return [kind(part) for part in text.split(",")]
     except ValueError:
@@ -144,7 +144,7 @@ def _listed(text: str, kind: Callable[[str], Any], flag: str) -> list[Any]:
         ) from None
 
 
-def _lines(result: Any) -> list[str]:
+def _lines(result: "railga.Sweep") -> list[str]:
     from railga.sweeps.chart import by_scenario, totals_of
 
     groups = by_scenario(result.rows)

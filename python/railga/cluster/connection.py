@@ -1,25 +1,34 @@
 """Reaching a cluster and leaving it. Dask can block for long, so it is called from threads that can be left behind."""
 
+from __future__ import annotations
+
 import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union
 
 from railga.errors import ClusterError, Fault, InputError, shown
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+#: A client of Dask's, a scheduler's address, or "local".
+Cluster: TypeAlias = Union["Client", str]
+ValueT = TypeVar("ValueT")
 
 POLL = 0.05
 #: Seconds allowed for connecting, and for closing.
 CONNECT_SECONDS, CLOSE_SECONDS = 5.0, 3.0
 #: Ctrl-C in a terminal reaches the local workers too, but it is for the caller to act on.
-_DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+_IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 
 
-def in_background(work: Callable[[], Any]) -> Future[Any]:
+def in_background(work: Callable[[], ValueT]) -> Future[ValueT]:
     """Unlike an executor's thread, this one does not keep the process from ending."""
-    future: Future[Any] = Future()
+    future: Future[ValueT] = Future()
 
     def run() -> None:
         try:
@@ -51,7 +60,7 @@ def require_cluster(target: object) -> None:
 
 
 @contextmanager
-def connected(target: Any, workers: int, stop: Callable[[], bool]) -> Iterator[Any]:
+def connected(target: Cluster, workers: int, stop: Callable[[], bool]) -> Iterator[Client | None]:
     """A client, or `None` if `stop` said so first. "local" starts so many workers. A caller's own client stays open."""
     if not isinstance(target, str):
         yield target
@@ -68,7 +77,7 @@ def connected(target: Any, workers: int, stop: Callable[[], bool]) -> Iterator[A
         wait([in_background(lambda: _close(opening.result()))], CLOSE_SECONDS if is_sound else POLL)
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> Client:
     from distributed import Client
 
     try:
@@ -78,7 +87,7 @@ def _connect(address: str) -> Any:
         raise ClusterError(f"the scheduler at {address} cannot be reached ({error}); {remedy}") from None
 
 
-def _start_local(workers: int) -> Any:
+def _start_local(workers: int) -> Client:
     from distributed import Client, LocalCluster
 
     try:
@@ -90,7 +99,7 @@ def _start_local(workers: int) -> Any:
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,
             silence_logs=logging.CRITICAL,
-            preload=[_DEAF],
+            preload=[_IGNORE_CTRL_C],
         )
         return Client(cluster, set_as_default=False)  # type: ignore[no-untyped-call]
     except Exception as error:
@@ -98,8 +107,8 @@ def _start_local(workers: int) -> Any:
         raise ClusterError(f"a local cluster could not be started ({error}); {remedy}") from None
 
 
-def _close(client: Any) -> None:
+def _close(client: Client) -> None:
     cluster = client.cluster
-    client.close()
+    client.close()  # type: ignore[no-untyped-call]
     if cluster is not None:
         cluster.close()

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from railga import registry
-from railga.checkpoint import keep_best
-from railga.cluster.roster import is_cancelled
-from railga.job import Found, Job
-from railga.result import Progress
+from railga.cluster.workers import is_cancelled
+from railga.engine.best_plans import keep_best
+from railga.engine.job import AnyFound, Job
+from railga.engine.method import AnyInputs
+from railga.engine.progress import Progress
 from railga.settings import Settings
-from railga.tables import BaseInstance
 
 #: All solves share one topic, because the scheduler keeps each topic's last events for ever.
 TOPIC = "railga"
@@ -23,20 +23,18 @@ NEWS_SECONDS = 0.5
 class Outcome:
     """`rank` is what the search minimises, the price of changes included."""
 
-    found: Found
+    found: AnyFound
     rank: float
     iterations: int
 
 
-def search(
-    name: str, instance: BaseInstance, method: str, settings: Settings, limits: dict[str, Any]
-) -> Outcome:
+def search(name: str, inputs: AnyInputs, method: str, settings: Settings, limits: dict[str, Any]) -> Outcome:
     """`limits` are the fields of its job. Its news are (`name`, iterations, a packed outcome or nothing)."""
     from distributed import get_worker
 
     worker, cancelled, job, due = get_worker(), is_cancelled(), Job(**limits), 0.0
 
-    def outcome(found: Found) -> Outcome:
+    def outcome(found: AnyFound) -> Outcome:
         total = job.best if job.change_cost and job.best is not None else found.total
         return Outcome(replace(found, warnings=tuple(job.warnings)), job.sign * total, job.iterations)
 
@@ -47,16 +45,14 @@ def search(
             worker.log_event(TOPIC, (name, now.iterations, b""))
         return cancelled()
 
-    job.callback, job.rehearse = poll, pickle.dumps
+    job.callback, job.finish = poll, pickle.dumps
     keep_best(
         job,
         lambda found: worker.log_event(
             TOPIC, (name, job.iterations, zlib.compress(pickle.dumps(outcome(found))))
         ),
     )
-    return outcome(
-        registry.load(registry.find(instance.problem).methods[method]).run(instance, job, settings)
-    )
+    return outcome(registry.problem_of(inputs.instance).method(method).run(inputs, job, settings))
 
 
 def unpacked(news: bytes) -> Outcome:

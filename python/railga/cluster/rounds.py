@@ -6,16 +6,16 @@ import time
 import warnings
 from collections import deque
 from dataclasses import replace
-from typing import Any
 
 from railga.cluster import island
-from railga.cluster.connection import POLL, connected
+from railga.cluster.connection import POLL, Cluster, connected
 from railga.cluster.island import Outcome
-from railga.cluster.roster import Roster, Task
+from railga.cluster.workers import Task, WorkerPool
+from railga.engine.job import AnyFound, Job
+from railga.engine.method import AnyInputs
 from railga.errors import ClusterError, NoPlanError
-from railga.job import Found, Job
 from railga.settings import AutoSettings, Settings
-from railga.tables import BaseInstance, BasePlan
+from railga.tables import BasePlan
 
 #: Each round's share of what is left. Annealing gains most from a long first round.
 SHARES = (0.45, 0.4, 0.5, 1.0)
@@ -23,8 +23,8 @@ SHARES = (0.45, 0.4, 0.5, 1.0)
 SHORTEST_ROUND = 1.5
 #: Seconds for which a round waits for a late island, and the first round for the workers to tell their versions.
 GRACE = 2.0
-#: Seconds that the last plans need to come home, and that a local cluster needs to close.
-HOMECOMING, CLOSING = 0.3, 0.5
+#: Seconds that the last plans need to arrive, and that a local cluster needs to close.
+RETURN_SECONDS, CLOSE_SECONDS = 0.3, 0.5
 #: After so many rounds in a row in which every island was lost, the islands are taken to be what kills the workers.
 MOST_LOSSES = 3
 
@@ -32,7 +32,7 @@ MOST_LOSSES = 3
 _INBOXES: dict[str, deque[tuple[int, bytes]]] = {}
 
 
-def _deliver(event: tuple[float, Any]) -> None:
+def _deliver(event: tuple[float, tuple[str, int, bytes]]) -> None:
     name, iterations, news = event[1]
     if (inbox := _INBOXES.get(name)) is not None:
         inbox.append((iterations, news))
@@ -42,10 +42,10 @@ class Rounds:
     """`threads` limits each island's, and is how many workers a local cluster has."""
 
     def __init__(
-        self, instance: BaseInstance, job: Job, method: str, settings: Settings, threads: int | None
+        self, inputs: AnyInputs, job: Job, method: str, settings: Settings, threads: int | None
     ) -> None:
-        self.instance, self.job, self.method, self.settings, self.threads = (
-            instance,
+        self.inputs, self.job, self.method, self.settings, self.threads = (
+            inputs,
             job,
             method,
             settings,
@@ -61,15 +61,15 @@ class Rounds:
         self.islands = 0
         self.reserve = 0.0
 
-    def run(self, target: Any) -> None:
+    def run(self, target: Cluster) -> None:
         """Raises `ClusterError`, or what an island raises, but `found` still gives the best plan."""
-        self.reserve = CLOSING if target == "local" else 0.0
+        self.reserve = CLOSE_SECONDS if target == "local" else 0.0
         with connected(target, self.job.threads, self.job.is_over) as client:
             if client is not None:
-                with Roster(client) as roster:
-                    roster.workers()
-                    client.subscribe_topic(island.TOPIC, _deliver)
-                    self._play(roster)
+                with WorkerPool(client) as pool:
+                    pool.workers()
+                    client.subscribe_topic(island.TOPIC, _deliver)  # type: ignore[no-untyped-call]
+                    self._run_rounds(pool)
         if self.best is None and self.failure is not None:
             raise self.failure
         if self.best is None and not self.job.halted:
@@ -77,7 +77,7 @@ class Rounds:
                 "no worker gave a plan in time, so this is a quick one", RuntimeWarning, stacklevel=1
             )
 
-    def found(self) -> Found | None:
+    def found(self) -> AnyFound | None:
         bound = max(self.bounds, key=lambda value: self.job.sign * value, default=None)
         if self.best is None:
             return None
@@ -93,35 +93,35 @@ class Rounds:
         is_limited = self.job.time_limit is not None or self.job.iteration_limit is not None
         return list(SHARES if is_limited else SHARES[-2:])
 
-    def _play(self, roster: Roster) -> None:
+    def _run_rounds(self, pool: WorkerPool) -> None:
         shares, losses = self._shares(), 0
-        while shares and self.stop_reason != "optimal" and (workers := self._staff(roster)):
+        while shares and self.stop_reason != "optimal" and (workers := self._wait_for_workers(pool)):
             left = self.job.seconds_left
             shares = shares if left is None or shares[0] * left >= SHORTEST_ROUND else [1.0]
-            if self._round(roster, workers, shares[0]):
+            if self._round(pool, workers, shares[0]):
                 shares, losses = shares[1:], 0
             elif not self._is_over() and (losses := losses + 1) >= MOST_LOSSES:
                 raise ClusterError(
                     "the workers keep dying; see their logs, and check that they have memory enough"
                 )
 
-    def _staff(self, roster: Roster) -> dict[str, int]:
+    def _wait_for_workers(self, pool: WorkerPool) -> dict[str, int]:
         """The workers for the next round; none if the time is up."""
         patience = time.monotonic() + GRACE
-        while not self._is_over(HOMECOMING):
-            if (workers := roster.workers()) and (roster.is_settled() or time.monotonic() > patience):
-                return roster.workers() or workers
+        while not self._is_over(RETURN_SECONDS):
+            if (workers := pool.workers()) and (pool.is_settled() or time.monotonic() > patience):
+                return pool.workers() or workers
             time.sleep(POLL)
         return {}
 
     def _start_for(self, worker: str, is_last: bool) -> BasePlan | None:
         if self.best is None or self.job.change_cost:
-            return self.job.start
+            return self.inputs.start
         better = sorted(self.own, key=lambda other: self.own[other].rank)[: (len(self.own) + 1) // 2]
         return (self.own[worker] if worker in better and not is_last else self.best).found.plan
 
     def _launch(
-        self, roster: Roster, workers: dict[str, int], share: float, seconds: float | None
+        self, pool: WorkerPool, workers: dict[str, int], share: float, seconds: float | None
     ) -> dict[str, Task]:
         job, settings, tasks = self.job, self.settings, {}
         if self.best is not None and isinstance(settings, AutoSettings) and not job.change_cost:
@@ -134,24 +134,23 @@ class Rounds:
                 "iteration_limit": None if steps is None else math.ceil(steps / len(workers)),
                 "seed": (job.seed + self.islands * 0x9E3779B97F4A7C15) % 2**64,
                 "threads": min(threads, self.threads or threads),
-                "start": self._start_for(worker, share == 1),
-                "lock": job.lock,
                 "change_cost": job.change_cost,
                 "sign": job.sign,
             }
+            inputs = replace(self.inputs, start=self._start_for(worker, share == 1))
             self.islands += 1
             _INBOXES[name := secrets.token_hex(8)] = deque()
-            tasks[name] = roster.start(
-                worker, island.search, name, self.instance, self.method, settings, limits
-            )
+            tasks[name] = pool.start(worker, island.search, name, inputs, self.method, settings, limits)
         return tasks
 
-    def _round(self, roster: Roster, workers: dict[str, int], share: float) -> bool:
+    def _round(self, pool: WorkerPool, workers: dict[str, int], share: float) -> bool:
         """False if no island came to its end."""
         job, left, before = self.job, self.job.seconds_left, self.job.iterations
-        seconds = None if left is None else share * max(left - self.reserve - HOMECOMING - 0.005 * left, 0)
+        seconds = (
+            None if left is None else share * max(left - self.reserve - RETURN_SECONDS - 0.005 * left, 0)
+        )
         deadline = math.inf if seconds is None else time.monotonic() + 1.05 * seconds + GRACE
-        tasks = self._launch(roster, workers, share, seconds)
+        tasks = self._launch(pool, workers, share, seconds)
         steps, ended = dict.fromkeys(tasks, 0), False
         try:
             while (
@@ -166,20 +165,20 @@ class Rounds:
                         steps[name], news = _INBOXES[name].popleft()
                         if news:
                             self._consider(task.worker, island.unpacked(news))
-                    if roster.has_ended(task):
-                        ended |= self._finish(roster, tasks.pop(name), name, steps)
+                    if pool.has_ended(task):
+                        ended |= self._finish(pool, tasks.pop(name), name, steps)
                 job.iterations = before + sum(steps.values())
-                roster.workers()
+                pool.workers()
             for name in list(tasks):
-                self._finish(roster, tasks.pop(name), name, steps)
+                self._finish(pool, tasks.pop(name), name, steps)
         finally:
             for name in steps:
                 del _INBOXES[name]
         return ended or time.monotonic() >= deadline
 
-    def _finish(self, roster: Roster, task: Task, name: str, steps: dict[str, int]) -> bool:
+    def _finish(self, pool: WorkerPool, task: Task, name: str, steps: dict[str, int]) -> bool:
         try:
-            outcome: Outcome | None = roster.collect(task)
+            outcome: Outcome | None = pool.collect(task)
         except NoPlanError as error:
             if error.proved:
                 raise

@@ -3,7 +3,7 @@
 import random
 
 from railga.corridor.instance import Flow, Instance, Loop, Parameters
-from railga.landscape import check_sizes
+from railga.network.generator import check_sizes
 
 #: The base and distance rates of six classes of goods, from the paper.
 TARIFFS = ((5.7, 0.0336), (6.4, 0.0378), (7.6, 0.0435), (9.6, 0.0484), (10.4, 0.0549), (14.8, 0.0765))

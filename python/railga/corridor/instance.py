@@ -1,8 +1,7 @@
 """A corridor instance: loops, flows and parameters, and what makes them valid."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from railga.errors import Fault, InputError, shown
 from railga.tables import Amount, Audit, BaseInstance, Flag, Id, Row
@@ -59,10 +58,14 @@ class Instance(BaseInstance):
         audit.unique("flows", "id")
 
 
-def close_arc(tables: Mapping[str, Any], closed: tuple[str, ...]) -> dict[str, Any]:
+def close_arc(instance: Instance, closed: tuple[str, ...]) -> dict[str, list[Loop]]:
     """A corridor's links are its arcs, each named by its loop and its side."""
-    if closed not in {(loop.id, arc) for loop in tables["loops"] for arc in ARCS}:
+    if closed not in {(loop.id, arc) for loop in instance.loops for arc in ARCS}:
         remedy = "close a link, named as LOOP > upper or LOOP > lower"
         raise InputError(Fault(value=shown(" > ".join(closed)), message="is not an arc", remedy=remedy))
     name, arc = closed
-    return {"loops": [replace(k, **{f"{arc}_capacity": 0}) if k.id == name else k for k in tables["loops"]]}
+
+    def shut(loop: Loop) -> Loop:
+        return replace(loop, upper_capacity=0) if arc == "upper" else replace(loop, lower_capacity=0)
+
+    return {"loops": [shut(loop) if loop.id == name else loop for loop in instance.loops]}

@@ -4,21 +4,24 @@ A flow has a binary for being served, fixed in Model I, and one for each upper a
 """
 
 import math
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
-from railga.arrays import Floats
 from railga.corridor.instance import Instance
 from railga.corridor.network import UNSERVED, Arcs, Network
+from railga.corridor.plan import Plan
 from railga.corridor.reasons import bottleneck, cannot_take_all, situation
+from railga.corridor.search import Search
 from railga.corridor.settings import MipSettings
-from railga.corridor.solve import Outset
+from railga.engine.highs.exact import solve_exactly
+from railga.engine.highs.integer import refuse_if_large
+from railga.engine.highs.program import Program
+from railga.engine.job import Found, Job
+from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
-from railga.highs.exact import solve_exactly
-from railga.highs.integer import DEFAULT_SECONDS, refuse_if_large
-from railga.highs.program import Program
-from railga.job import Found, Job, Method
+from railga.network.arrays import Floats
 
 
 class CorridorModel:
@@ -61,18 +64,14 @@ class CorridorModel:
         return True
 
 
-def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
-    outset = Outset(instance, job)
-    network = outset.network
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
+    search, instance = Search(inputs, job), inputs.instance
+    network = search.network
     if instance.parameters.serve_all and situation(instance)[0] == 3:
         raise NoPlanError(True, cannot_take_all(instance, bottleneck(instance)))
     refuse_if_large(len(network.free) * (len(instance.loops) + 1), settings.max_variables)
-    job.limit_by_default(DEFAULT_SECONDS)
-    first, remedy = outset.first_plan(), "method auto names the loop that cannot take every flow"
-    standing = first.solution, outset.cost(first.solution)
-    return first.improved(
-        lambda: solve_exactly(job, CorridorModel, (network,), standing, outset.found, remedy=remedy)
-    )
+    remedy = "method auto names the loop that cannot take every flow"
+    return solve_exactly(search, partial(CorridorModel, network), remedy)
 
 
 MIP = Method(MipSettings, _run)

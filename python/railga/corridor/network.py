@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railga._core import Corridor
-from railga.arrays import floats, limits
 from railga.corridor.instance import ARCS, Flow, Instance
 from railga.corridor.plan import Loads, Plan
+from railga.network.arrays import floats, limits
 
 #: By flow and then by loop: 0 for upper, 1 for lower, or `UNSERVED`.
 Arcs = NDArray[np.uint8]

@@ -5,8 +5,8 @@ import math
 from railga.corridor.instance import ARCS, Flow, Instance
 from railga.corridor.plan import Loads, Plan
 from railga.corridor.reasons import bottleneck, situation
-from railga.report.picture import Item, Picture, Place, Profile, Track
-from railga.summary import NO_REASON
+from railga.engine.picture import Item, Picture, Place, Profile, Track
+from railga.engine.summary import NO_REASON
 
 
 def depict(instance: Instance, plan: Plan) -> Picture:

@@ -4,13 +4,14 @@ from railga.corridor.check import RULES_OF_THE_WHOLE, check
 from railga.corridor.generate import generate
 from railga.corridor.instance import Instance, close_arc
 from railga.corridor.locks import idle_locks
+from railga.corridor.mip import MIP
 from railga.corridor.picture import depict
 from railga.corridor.plan import Plan
 from railga.corridor.sheets import PLAN_SHEETS, changes, summarise, tabulate
-from railga.registry import Problem
+from railga.corridor.solve import AUTO, GA, prove
+from railga.engine.problem import Problem
 
-PROBLEM = Problem(
-    name=Instance.problem,
+PROBLEM = Problem[Instance, Plan](
     instance_type=Instance,
     plan_type=Plan,
     check=check,
@@ -22,11 +23,11 @@ PROBLEM = Problem(
     depict=depict,
     idle_locks=idle_locks,
     methods={
-        "auto": "railga.corridor.solve:AUTO",
-        "ga": "railga.corridor.solve:GA",
-        "mip": "railga.corridor.mip:MIP",
+        "auto": AUTO,
+        "ga": GA,
+        "mip": MIP,
     },
-    bound="railga.corridor.solve:prove",
+    bound=prove,
     rules_of_the_whole=RULES_OF_THE_WHOLE,
     sign=-1,
     traffic=("flows", "volume"),

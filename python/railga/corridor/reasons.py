@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from math import fsum
 
-from railga.arrays import limits
 from railga.corridor.instance import ARCS, Flow, Instance, Loop
 from railga.corridor.plan import Loads
+from railga.network.arrays import limits
 from railga.verdict import exceeds
 
 

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import fsum
-from typing import Any
 
 from railga.comparison import Change, rerouted
 from railga.corridor.instance import ARCS, Instance
 from railga.corridor.plan import Loads, Plan, Routing
 from railga.corridor.reasons import situation
+from railga.engine.summary import NO_REASON, unserved_lines
 from railga.errors import Fault
-from railga.summary import NO_REASON, unserved_lines
 from railga.tables import Id, IdList, Row, Text
 from railga.tables.audit import Draft
 from railga.tables.cells import cell_text
@@ -84,11 +83,13 @@ class RouteRow(Row):
     reason: Text | None = None
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Any, faults: list[Fault]) -> Plan:
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
     rows = (row for _, row in drafts["flow_routes"].rows)
     return Plan(
         tuple(Routing(row["flow"], row["arcs"], None if row["arcs"] else row["reason"]) for row in rows)
     )
 
 
-PLAN_SHEETS = PlanSheets({"flow_routes": EditedSheet(RouteRow, ROUTE_FIGURES.split())}, _assemble)
+PLAN_SHEETS = PlanSheets[Instance, Plan](
+    {"flow_routes": EditedSheet(RouteRow, ROUTE_FIGURES.split())}, _assemble
+)

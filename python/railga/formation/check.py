@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import fsum
 
-from railga.distances import Distances
 from railga.formation.instance import Instance, Shipment
 from railga.formation.plan import Loads, Objective, Plan
+from railga.network.distances import Distances
 from railga.verdict import Verdict, Violation, exceeds, listing
 
 #: A part of a plan, such as a lock, may break these and still belong to a whole plan that does not.

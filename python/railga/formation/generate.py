@@ -5,8 +5,8 @@ from collections import Counter
 from itertools import pairwise
 
 from railga.formation.instance import Instance, Link, Parameters, Shipment, Train, Yard
-from railga.landscape import Landscape, check_sizes
-from railga.routes import Route, routes_between, stretches
+from railga.network.generator import Railway, check_sizes
+from railga.network.routes import Route, routes_between, stretches
 
 MILES_AN_HOUR = 25
 THROUGH_TRAINS_PER_YARD = 6
@@ -17,7 +17,7 @@ def generate(*, yards: int = 15, shipments: int = 100, seed: int = 0, tightness:
     """An invented railway, with through trains on offer where traffic is heaviest. `tightness` divides capacities."""
     check_sizes(seed, tightness, yards=yards, shipments=shipments)
     rng = random.Random(int(seed))
-    land = Landscape(int(yards), rng)
+    land = Railway(int(yards), rng)
     ids = [f"Y{number}" for number in range(1, yards + 1)]
     track = [(ids[a], ids[b], round(land.track[a][b] / MILES_AN_HOUR, 1)) for a, b in land.links]
     traffic = [

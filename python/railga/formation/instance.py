@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from railga.routes import both_ways, names_of, routes_between, stretches
+from railga.network.routes import both_ways, names_of, routes_between, stretches
 from railga.tables import (
     Amount,
     Audit,

@@ -5,18 +5,21 @@ Each solution that was charged too little brings the tangents at its loads, unti
 
 import math
 from collections import defaultdict
+from functools import partial
 from itertools import compress, product
 
-from railga.arrays import Floats, Numbers, numbers
+from railga.engine.highs.exact import solve_exactly, tightened_bound
+from railga.engine.highs.integer import refuse_if_large
+from railga.engine.highs.program import Program
+from railga.engine.job import Found, Job, Proof
+from railga.engine.method import Inputs, Method
 from railga.formation.instance import Instance
 from railga.formation.network import Network
+from railga.formation.plan import Plan
 from railga.formation.reasons import require_itineraries
+from railga.formation.search import Search
 from railga.formation.settings import MipSettings
-from railga.formation.solve import Outset
-from railga.highs.exact import solve_exactly, tightened_bound
-from railga.highs.integer import DEFAULT_SECONDS, refuse_if_large
-from railga.highs.program import Program
-from railga.job import Found, Job, Method, Proof
+from railga.network.arrays import Floats, Numbers, numbers
 from railga.verdict import CORE_TOLERANCE
 
 #: A link or a train that at most this many shipments can take has its cost tabulated, which is far tighter.
@@ -77,8 +80,10 @@ class FormationModel:
             over, short = max(load - most, 0), max(least - load, 0) if load else 0
             breaches = (over, given.overload_cost), (short, given.underload_cost)
             if all(cost is not None or cars <= CORE_TOLERANCE for cars, cost in breaches):
-                fines = sum(cars * (cost or 0) for cars, cost in breaches)
-                columns[self.program.variable(self.network.core.tangent(resource, load)[2] + fines)] = chosen
+                penalties = sum(cars * (cost or 0) for cars, cost in breaches)
+                columns[self.program.variable(self.network.core.tangent(resource, load)[2] + penalties)] = (
+                    chosen
+                )
         self.program.row(((column, 1) for column in columns), 1, 1)
         for place, (_, own) in enumerate(riders):
             holding = ((column, -1) for column, chosen in columns.items() if chosen[place])
@@ -129,19 +134,14 @@ class FormationModel:
         return True
 
 
-def _solve(outset: Outset, most: int) -> Found:
-    job, network = outset.job, outset.network
-    refuse_if_large(len(network.instance.shipments), most)
-    job.limit_by_default(DEFAULT_SECONDS)
-    first = outset.first_plan()
-    standing = first.solution, network.core.cost(first.solution)
-    return first.improved(
-        lambda: solve_exactly(job, FormationModel, (network, most), standing, outset.found, remedy=REMEDY)
-    )
+def _solve(inputs: Inputs[Instance, Plan], job: Job, most: int) -> Found[Plan]:
+    search = Search(inputs, job)
+    refuse_if_large(len(inputs.instance.shipments), most)
+    return solve_exactly(search, partial(FormationModel, search.network, most), REMEDY)
 
 
-def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
-    return _solve(Outset(instance, job), settings.max_variables)
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
+    return _solve(inputs, job, settings.max_variables)
 
 
 MIP = Method(MipSettings, _run)
@@ -155,8 +155,8 @@ def prove(instance: Instance, job: Job) -> Proof:
     require_itineraries(network, job)
     value, converged = network.core.bound(job.budget())
 
-    def solve() -> Found:
+    def solve() -> Found[Plan]:
         _choices(network, MOST_FOR_BOUND)
-        return _solve(Outset(instance, job), MOST_FOR_BOUND)
+        return _solve(Inputs(instance), job, MOST_FOR_BOUND)
 
     return tightened_bound(job, value, converged, solve)

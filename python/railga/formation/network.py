@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from railga._core import Catalogue, Formation
-from railga.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
+from railga.engine.job import Job, unlimited_job
 from railga.formation.instance import Instance, Train
 from railga.formation.plan import Itinerary, Plan, with_loads
 from railga.formation.trains import ListedTrains, trains_of
-from railga.job import Job, unlimited_job
+from railga.network.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
 
 #: By shipment.
 Rides = Mapping[str, Sequence[Train]]

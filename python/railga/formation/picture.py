@@ -3,10 +3,10 @@
 from collections import defaultdict
 from itertools import pairwise
 
+from railga.engine.picture import Item, Picture, Place, Profile, Track
 from railga.formation.instance import Instance, Link, Shipment, Train
 from railga.formation.plan import Loads, Plan
 from railga.formation.sheets import trip_time, yard_time
-from railga.report.picture import Item, Picture, Place, Profile, Track
 
 
 def depict(instance: Instance, plan: Plan) -> Picture:

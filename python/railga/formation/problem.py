@@ -1,16 +1,17 @@
 """Train formation as the registry sees it."""
 
+from railga.engine.problem import Problem
 from railga.formation.check import RULES_OF_THE_WHOLE, check
 from railga.formation.generate import generate
 from railga.formation.instance import Instance
 from railga.formation.locks import idle_locks
+from railga.formation.mip import MIP, prove
 from railga.formation.picture import depict
 from railga.formation.plan import Plan
 from railga.formation.sheets import PLAN_SHEETS, changes, summarise, tabulate
-from railga.registry import Problem
+from railga.formation.solve import AUTO, GA
 
-PROBLEM = Problem(
-    name=Instance.problem,
+PROBLEM = Problem[Instance, Plan](
     instance_type=Instance,
     plan_type=Plan,
     check=check,
@@ -22,10 +23,10 @@ PROBLEM = Problem(
     depict=depict,
     idle_locks=idle_locks,
     methods={
-        "auto": "railga.formation.solve:AUTO",
-        "ga": "railga.formation.solve:GA",
-        "mip": "railga.formation.mip:MIP",
+        "auto": AUTO,
+        "ga": GA,
+        "mip": MIP,
     },
-    bound="railga.formation.mip:prove",
+    bound=prove,
     rules_of_the_whole=RULES_OF_THE_WHOLE,
 )

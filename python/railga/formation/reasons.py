@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from railga.distances import Distances
+from railga.engine.first_plan import rounded_up
+from railga.engine.job import Job
 from railga.errors import NoPlanError
-from railga.first_plan import rounded_up
 from railga.formation.instance import Instance, Shipment
 from railga.formation.network import Network
-from railga.job import Job
+from railga.network.distances import Distances
 from railga.verdict import exceeds
 
 

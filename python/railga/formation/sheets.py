@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 from railga.comparison import Change, added_and_dropped, rerouted
 from railga.errors import Fault
@@ -136,9 +135,11 @@ class TripRow(Row):
     trains: IdList = ()
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Any, faults: list[Fault]) -> Plan:
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
     itineraries = tuple(Itinerary(row["shipment"], row["trains"]) for _, row in drafts["shipment_trips"].rows)
     return with_loads(instance, itineraries) if instance else Plan(itineraries)
 
 
-PLAN_SHEETS = PlanSheets({"shipment_trips": EditedSheet(TripRow, TRIP_FIGURES.split())}, _assemble)
+PLAN_SHEETS = PlanSheets[Instance, Plan](
+    {"shipment_trips": EditedSheet(TripRow, TRIP_FIGURES.split())}, _assemble
+)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from railga._core import Catalogue
-from railga.arrays import ends, floats
+from railga.engine.job import Budget, unlimited_job
 from railga.formation.instance import USUAL_DETOUR, Instance, Train
-from railga.job import Budget, unlimited_job
-from railga.routes import Route, names_of
+from railga.network.arrays import ends, floats
+from railga.network.routes import Route, names_of
 
 PREFIX = "T"
 

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from railga.arrays import Floats, floats, numbers
 from railga.blocking.network import Haulage, Network
+from railga.network.arrays import Floats, floats, numbers
 from railga.operating_plan.instance import Instance, train_design_of
 from railga.operating_plan.plan import Plan, train_part
 from railga.train_design.sheets import Movements
@@ -32,8 +32,8 @@ def prices(instance: Instance, network: Network, plan: Plan, strength: float) ->
     features = floats([[1, far[pair], far[pair] * cars] for pair, (cars, _) in hauled.items()], 3)
     costs = np.array([cost for _, cost in hauled.values()])
     each, per_distance, per_car_distance = weights = _fit(features, costs)
-    surprises = dict(zip(hauled, (costs - features @ weights).tolist(), strict=True))
-    known = {pair: [0.0, strength * OWN_SHARE * surprise] for pair, surprise in surprises.items()}
+    residuals = dict(zip(hauled, (costs - features @ weights).tolist(), strict=True))
+    known = {pair: [0.0, strength * OWN_SHARE * residual] for pair, residual in residuals.items()}
     for pair in missed:
         known.setdefault(pair, [0.0, 0.0])[0] = given.missed_car_cost
     return Haulage(

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from railga import blocking, train_design
 from railga.blocking.instance import audit_traffic
+from railga.operating_plan.plan import Piece
 from railga.tables import Amount, Audit, BaseInstance
 from railga.tables.base import trusted
 from railga.train_design.instance import audit_segments
@@ -50,7 +51,7 @@ class Instance(BaseInstance):
         audit_segments(audit)
 
 
-def _common(instance: Instance) -> dict[str, Any]:
+def _common(instance: Instance) -> dict[str, object]:
     """These rows are those of both problems at once."""
     return {"yards": instance.yards, "links": instance.links, "parameters": instance.parameters}
 
@@ -60,7 +61,7 @@ def blocking_of(instance: Instance) -> blocking.Instance:
     return trusted(blocking.Instance, **_common(instance), **tables)
 
 
-def train_design_of(instance: Instance, pieces: Iterable[Any]) -> train_design.Instance:
+def train_design_of(instance: Instance, pieces: Iterable[Piece]) -> train_design.Instance:
     """With the pieces for its blocks."""
     blocks = tuple(
         train_design.Block(p.id, p.origin, p.destination, p.cars, p.length, p.weight) for p in pieces
@@ -70,7 +71,7 @@ def train_design_of(instance: Instance, pieces: Iterable[Any]) -> train_design.I
     )
 
 
-def size_of(instance: Instance, shipments: Iterable[Any]) -> tuple[float, float, float]:
+def size_of(instance: Instance, shipments: Iterable[Shipment]) -> tuple[float, float, float]:
     """The cars, length and weight of some shipments together."""
     given, cars, length, weight = instance.parameters, 0.0, 0.0, 0.0
     for shipment in shipments:

@@ -1,8 +1,8 @@
 """What a lock cannot hold."""
 
 from railga.blocking.locks import unrouted
+from railga.engine.summary import idle_part
 from railga.operating_plan.plan import Plan
-from railga.summary import idle_part
 
 
 def idle_locks(instance: object, lock: Plan, plan: Plan) -> list[str]:

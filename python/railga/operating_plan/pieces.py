@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from railga import blocking
 from railga.blocking.plan import Pair, contents, paths_of
-from railga.distances import Distances
-from railga.matching import fresh_ids
+from railga.engine.matching import fresh_ids
+from railga.network.distances import Distances
 from railga.operating_plan.instance import Instance, size_of, train_design_of
 from railga.operating_plan.plan import Piece
 

@@ -5,23 +5,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import fsum
-from typing import Any
 
 from railga.blocking import sheets as blocking_sheets
 from railga.blocking.picture import depict as depict_blocking
 from railga.blocking.plan import Pair, paths_of
 from railga.comparison import Change
+from railga.engine.picture import Picture
 from railga.errors import Fault
 from railga.operating_plan.instance import Instance, blocking_of, train_design_of
 from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
-from railga.report.picture import Picture
 from railga.tables import Row
 from railga.tables.audit import Draft
 from railga.tables.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.sheets import Sheet
-from railga.train_design import compare, edited, summary
+from railga.train_design import compare, read_sheets, summary
 from railga.train_design import sheets as train_sheets
 from railga.train_design.picture import depict as depict_trains
+from railga.train_design.plan import Plan as TrainPlan
 
 PIECE_COLUMNS = ("id", "origin", "destination", "cars", "length", "weight")
 
@@ -84,7 +84,7 @@ def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
         yield replace(change, kind="piece") if change.kind == "block" else change
 
 
-def _by_ends(plan: Plan) -> Any:
+def _by_ends(plan: Plan) -> TrainPlan:
     """The trains, with each piece named after its block: ids differ from plan to plan."""
     seen: dict[Pair, int] = defaultdict(int)
     names = {}
@@ -102,12 +102,14 @@ class PieceRow(Piece, Row):
 
 
 def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
-    hauled: Any = edited.PLAN_SHEETS.assemble(drafts, instance and train_design_of(instance, ()), faults)
+    hauled = read_sheets.PLAN_SHEETS.assemble(
+        drafts, train_design_of(instance, ()) if instance else None, faults
+    )
     pieces = tuple(Piece(*(row[name] for name in PIECE_COLUMNS)) for _, row in drafts["pieces"].rows)
     return Plan(blocking_sheets.routings_of(drafts), pieces, hauled.trains, hauled.blocks, hauled.missed)
 
 
-PLAN_SHEETS = PlanSheets(
-    {**blocking_sheets.TRIP_SHEET, "pieces": EditedSheet(PieceRow, ()), **edited.PLAN_SHEETS.sheets},
+PLAN_SHEETS = PlanSheets[Instance, Plan](
+    {**blocking_sheets.TRIP_SHEET, "pieces": EditedSheet(PieceRow, ()), **read_sheets.PLAN_SHEETS.sheets},
     _assemble,
 )

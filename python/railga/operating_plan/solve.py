@@ -5,22 +5,27 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
 from math import fsum
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from railga import registry, settings
+from railga import settings
 from railga.blocking import solve as blocking_solve
 from railga.blocking.network import Haulage, Network
 from railga.blocking.plan import paths_of
+from railga.blocking.problem import PROBLEM as BLOCKING
+from railga.blocking.search import Search as BlockingSearch
+from railga.engine.first_plan import NOT_BEATEN, FirstPlan
+from railga.engine.job import Budget, Found, Job, Proof
+from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
-from railga.first_plan import NOT_BEATEN, FirstPlan
-from railga.job import Budget, Found, Job, Method, Proof
 from railga.operating_plan import haulage
+from railga.operating_plan.check import check
 from railga.operating_plan.instance import Instance, blocking_of, train_design_of
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Plan, blocking_part, train_part
-from railga.solving import check, compare, find_method
+from railga.operating_plan.sheets import changes
+from railga.train_design.problem import PROBLEM as TRAIN_DESIGN
 
 #: The share of the budget for all rounds; the rest goes to the best round's trains.
 ROUNDS_SHARE = 0.6
@@ -45,9 +50,11 @@ class AutoSettings(settings.AutoSettings):
 class _Planner:
     """Runs the two halves for one job, and keeps the best plan."""
 
-    def __init__(self, instance: Instance, job: Job, method: str, chosen: settings.Settings | None) -> None:
+    def __init__(
+        self, inputs: Inputs[Instance, Plan], job: Job, method: str, chosen: settings.Settings | None
+    ) -> None:
+        instance, self.start, self.lock = inputs.instance, inputs.start, inputs.lock
         self.instance, self.job, self.method, self.settings = instance, job, method, chosen
-        self.start, self.lock = (plan if isinstance(plan, Plan) else None for plan in (job.start, job.lock))
         locked = self.lock or Plan()
         riding = {trip.id for trip in locked.blocks if trip.legs}
         self.cutter = Cutter(
@@ -69,7 +76,7 @@ class _Planner:
         """True if it is the best so far."""
         rank = total
         if self.start is not None and self.job.change_cost:
-            rank += self.job.change_cost * len(compare(self.instance, self.start, plan).changes)
+            rank += self.job.change_cost * len(list(changes(self.instance, self.start, plan)))
         better = self.best is None or rank < self.best[0]
         if better:
             self.best = rank, plan, total
@@ -77,7 +84,7 @@ class _Planner:
             self.job.reached(rank)
         return better
 
-    def first_plan(self) -> FirstPlan[Plan]:
+    def first_plan(self) -> FirstPlan[Plan, Plan]:
         """Also keeps back the time for the last round to hand in its plan."""
         first = FirstPlan(self.job, None, self._build_first, lambda _, stop_reason: self.found(stop_reason))
         self.overhead = first.seconds
@@ -125,28 +132,23 @@ class _Planner:
                 self.shares[problem] = part.first_share
         self.job.warnings += [text for text in part.warnings if part.first_share == 1 and text != NOT_BEATEN]
 
-    def _run(self, problem: str, instance: Any, part: Job) -> Found:
-        method = find_method(registry.find(problem), self.method)
-        return method.run(instance, part, self.settings or method.settings())
-
     def block(self, share: float, strength: float | None = None, steps: int | None = None) -> Plan:
         """With a `strength`, at prices learnt from the best plan."""
         instance = blocking_of(self.instance)
         with self._part("blocking", share, steps) as part:
             start = self.start if strength is None or self.job.change_cost or not self.best else self.best[1]
-            part.start, part.lock = (plan and blocking_part(plan) for plan in (start, self.lock))
+            inputs = Inputs(instance, *(blocking_part(plan) if plan else None for plan in (start, self.lock)))
             if strength is None or self.best is None or not isinstance(self.settings, settings.AutoSettings):
-                found = self._run("blocking", instance, part)
+                found = BLOCKING.method(self.method).run(inputs, part, self.settings)
                 self.notes += found.notes
             else:
-                outset = blocking_solve.Outset(instance, part)
-                outset.network.core.set_haulage(
-                    haulage.prices(self.instance, outset.network, self.best[1], strength)
+                search = BlockingSearch(inputs, part)
+                search.network.core.set_haulage(
+                    haulage.prices(self.instance, search.network, self.best[1], strength)
                 )
-                found = blocking_solve.search(outset, self.settings)
+                found = search.auto(self.settings)
         self.stop_reasons["blocking"] = found.stop_reason
-        blocked: Any = found.plan
-        return Plan(blocked.shipments, self.cutter.cut(blocked))
+        return Plan(found.plan.shipments, self.cutter.cut(found.plan))
 
     def haul(
         self, plan: Plan, share: float, start: Plan | None, steps: int | None = None
@@ -154,15 +156,15 @@ class _Planner:
         """The plan with trains for its pieces, and its total."""
         instance = train_design_of(self.instance, plan.pieces)
         with self._part("train-design", share, steps) as part:
-            part.start, part.lock = (given and train_part(given) for given in (start, self.lock))
-            found = self._run("train-design", instance, part)
+            inputs = Inputs(instance, *(train_part(given) if given else None for given in (start, self.lock)))
+            found = TRAIN_DESIGN.method(self.method).run(inputs, part, self.settings)
         self.notes += found.notes if start is self.start and not self.has_hauled else ()
         self.stop_reasons["train-design"], self.has_hauled = found.stop_reason, True
-        trains: Any = found.plan
+        trains = found.plan
         whole = replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
         return whole, found.total + _yard_costs(self.instance, plan)
 
-    def found(self, stop_reason: str = "checkpoint") -> Found:
+    def found(self, stop_reason: str = "checkpoint") -> Found[Plan]:
         if self.best is None:
             raise self.failure
         _, plan, total = self.best
@@ -181,14 +183,14 @@ def _yard_costs(instance: Instance, plan: Plan) -> float:
     return fsum(handling) + building + (instance.parameters.unserved_car_cost or 0) * left
 
 
-def _run_auto(instance: Instance, job: Job, chosen: AutoSettings) -> Found:
+def _run_auto(inputs: Inputs[Instance, Plan], job: Job, chosen: AutoSettings) -> Found[Plan]:
     unlimited = job.time_limit is None and job.iteration_limit is None
     if unlimited:
         each, fewest, most = USUAL_STEPS
-        job.iteration_limit = min(max(each * len(instance.shipments), fewest), most)
-    planner = _Planner(instance, job, "auto", chosen)
+        job.iteration_limit = min(max(each * len(inputs.instance.shipments), fewest), most)
+    planner = _Planner(inputs, job, "auto", chosen)
 
-    def search() -> Found:
+    def search() -> Found[Plan]:
         _run_rounds(planner, chosen.rounds)
         is_late = job.time_limit is not None and (job.iteration_limit is None or not planner.has_time())
         return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
@@ -226,13 +228,13 @@ def _run_rounds(planner: _Planner, rounds: int) -> None:
         planner.offer(*planner.haul(best, 1.0, planner.start if job.change_cost else best))
 
 
-def _one_pass(method: str) -> Method:
+def _one_pass(method: str) -> Method[Instance, Plan]:
     """Each half by the method of that name, with its default settings. The whole is not proved optimal."""
 
-    def run(instance: Instance, job: Job, _: settings.Settings) -> Found:
-        planner = _Planner(instance, job, method, None)
+    def run(inputs: Inputs[Instance, Plan], job: Job, _: settings.Settings) -> Found[Plan]:
+        planner = _Planner(inputs, job, method, None)
 
-        def search() -> Found:
+        def search() -> Found[Plan]:
             if planner.best and not planner.has_time():
                 return planner.found("time_limit")
             blocked = planner.block(BLOCKING_SHARE)
@@ -241,7 +243,7 @@ def _one_pass(method: str) -> Method:
                 if (
                     not planner.offer(plan, total)
                     and total > planner.found().total + 1e-6
-                    and job.start is None
+                    and inputs.start is None
                 ):
                     job.warnings.append(NOT_BEATEN)
             reasons = planner.stop_reasons.values()

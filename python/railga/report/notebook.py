@@ -1,14 +1,10 @@
 """A result as a notebook shows it."""
 
+from collections.abc import Iterable
 from html import escape
-from typing import Any
-
-from railga import registry
-from railga.result import Result
 
 
-def result_html(result: Result[Any, Any]) -> str:
-    terms = result.objective.as_dict()
+def summary_html(terms: dict[str, float], gap: float | None, lines: Iterable[str]) -> str:
     total = terms.pop("total")
     widest = max(map(abs, terms.values())) or 1
     bar = '<div style="height:.8em;background:#2b6cb0;width:{:.0f}px"></div>'
@@ -17,13 +13,7 @@ def result_html(result: Result[Any, Any]) -> str:
         f"<td>{bar.format(160 * abs(value) / widest)}</td></tr>"
         for name, value in terms.items()
     )
-    gap = "" if result.gap is None else f", within {result.gap:.2%} of optimal"
-    lines = [
-        *registry.find(result.instance.problem).summarise(result.instance, result.plan),
-        *result.warnings,
-        *result.notes[:8],
-        f"Method {result.method}, {result.seconds:.1f} s, stop reason {result.stop_reason}.",
-    ]
+    within = "" if gap is None else f", within {gap:.2%} of optimal"
     text = "<br>".join(map(escape, lines))
-    body = f"<b>Total {total:,.2f}{gap}</b><p>{text}</p><table>{rows}</table>"
+    body = f"<b>Total {total:,.2f}{within}</b><p>{text}</p><table>{rows}</table>"
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'

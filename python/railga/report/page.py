@@ -7,35 +7,18 @@ import re
 from collections.abc import Mapping
 from html import escape
 from importlib.resources import files
-from typing import Any
 
 from railga import registry
 from railga._core import VERSION
-from railga.errors import InputError
-from railga.files import StrPath, write_whole
 from railga.report.positions import positions
-from railga.result import Result
-from railga.solving import check
 from railga.tables import BaseInstance, BasePlan
 
 _SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "periods.js", "main.js")
 
 
-def write_report(
-    item: Result[Any, Any] | BasePlan, path: StrPath, *, instance: BaseInstance | None = None, title: str = ""
-) -> None:
-    """Write one HTML file that works offline. A bare plan needs its `instance`, and has no convergence to show."""
-    if isinstance(item, Result):
-        write_whole(path, page(item.instance, item.plan, item.run(), title))
-    elif instance is None:
-        raise InputError("a report needs a result, or a plan with instance=")
-    else:
-        write_whole(path, page(instance, item, {}, title))
-
-
-def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, Any], title: str) -> str:
-    verdict = check(instance, plan)
-    problem = registry.find(instance.problem)
+def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], title: str) -> str:
+    problem = registry.problem_of(instance)
+    verdict = problem.check(instance, problem.own_plan(plan))
     picture = problem.depict(instance, plan)
     data = {
         "picture": picture,

@@ -6,7 +6,7 @@ from statistics import fmean, median
 import numpy as np
 
 from railga._core import layout
-from railga.report.picture import Picture
+from railga.engine.picture import Picture
 
 #: A link is drawn at least this share of the median link long, so that both its yards can be seen.
 SHORTEST = 0.4

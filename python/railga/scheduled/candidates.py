@@ -2,50 +2,52 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 
-from railga.routes import Route, names_of, routes_between
-from railga.scheduled.instance import MOST_PERIODS, Instance, Service
+from railga.network.routes import Route, both_ways, names_of, routes_between
+from railga.scheduled.rows import MOST_PERIODS, Link, Parameters, Service, Yard
 
 
-def candidate_services(instance: Instance) -> tuple[Service, ...]:
+def candidate_services(
+    yards: Sequence[Yard], links: Sequence[Link], given: Parameters
+) -> tuple[Service, ...]:
     services: dict[str, Service] = {}
-    for route, name in names_of("V", _routes(instance)).items():
-        for service in _variants(instance, route, name):
+    directions = both_ways(links)
+    for route, name in names_of("V", _routes(yards, links, given)).items():
+        lengths = [directions[hop].distance for hop in pairwise(route)]
+        for service in _variants(given, route, lengths, name):
             while service.id in services:
                 service = replace(service, id=service.id + "'")
             services[service.id] = service
     return tuple(services.values())
 
 
-def _routes(instance: Instance) -> set[Route]:
+def _routes(yards: Sequence[Yard], links: Sequence[Link], given: Parameters) -> set[Route]:
     """Every link, and the shortest few routes between yards that lie a few links apart."""
-    given, neighbours = instance.parameters, defaultdict(set)
-    for a, b in instance.directions:
+    directions, neighbours = both_ways(links), defaultdict(set)
+    for a, b in directions:
         neighbours[a].add(b)
     pairs = []
-    for yard in instance.yards:
+    for yard in yards:
         near = {yard.id}
         for _ in range(given.max_service_links):
             near = near.union(*(neighbours[other] for other in near))
         pairs += [(yard.id, other) for other in sorted(near - {yard.id})]
     found = routes_between(
-        [yard.id for yard in instance.yards],
-        [(link.origin, link.destination, link.distance) for link in instance.links],
+        [yard.id for yard in yards],
+        [(link.origin, link.destination, link.distance) for link in links],
         pairs,
         given.max_service_detour,
         given.routes_per_pair,
     )
     routes = {route for own in found.values() for route in own if len(route) <= given.max_service_links + 1}
-    return routes.union(instance.directions)
+    return routes.union(directions)
 
 
-def _variants(instance: Instance, route: Route, name: str) -> Iterator[Service]:
+def _variants(given: Parameters, route: Route, lengths: Sequence[float], name: str) -> Iterator[Service]:
     """Each choice of stops at the usual speed, and an express without stops where that is quicker."""
-    given = instance.parameters
-    lengths = [instance.directions[hop].distance for hop in pairwise(route)]
     cost = given.service_cost + given.service_distance_cost * math.fsum(lengths)
 
     def periods(speed: float | None) -> tuple[int, ...]:

@@ -6,9 +6,10 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from railga.distances import Distances
-from railga.landscape import Landscape, check_sizes
-from railga.scheduled.instance import Instance, Link, Parameters, Shipment, Yard
+from railga.network.distances import Distances
+from railga.network.generator import Railway, check_sizes
+from railga.scheduled.instance import Instance
+from railga.scheduled.rows import Link, Parameters, Shipment, Yard
 
 MILES_A_PERIOD, TRAIN_CARS = 160, 90
 _PARAMETERS = Parameters(
@@ -31,7 +32,7 @@ def generate(
     """An invented railway, with its candidate services listed. `tightness` divides yards' and links' limits."""
     check_sizes(seed, tightness, yards=yards, shipments=shipments, periods=periods)
     rng = random.Random(int(seed))
-    land, ids = Landscape(int(yards), rng), [f"Y{number}" for number in range(1, yards + 1)]
+    land, ids = Railway(int(yards), rng), [f"Y{number}" for number in range(1, yards + 1)]
     track = [(ids[a], ids[b], land.track[a][b]) for a, b in land.links]
     distances, traffic, sent, passing = Distances(track), [], Counter[str](), Counter[tuple[str, str]]()
     journeys = list(land.journeys(shipments))

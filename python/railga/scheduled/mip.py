@@ -1,17 +1,20 @@
 """`method="mip"` and the bound. The core lists every useful block and builds the paper's model on them."""
 
 import math
+from functools import partial
 
-from railga.arrays import Floats
+from railga.engine.highs.exact import solve_exactly, tightened_bound
+from railga.engine.highs.integer import too_large
+from railga.engine.highs.matrix import program_of
+from railga.engine.job import Found, Job, Proof
+from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
-from railga.highs.exact import solve_exactly, tightened_bound
-from railga.highs.integer import DEFAULT_SECONDS, too_large
-from railga.highs.matrix import program_of
-from railga.job import Found, Job, Method, Proof
+from railga.network.arrays import Floats
 from railga.scheduled.instance import Instance
 from railga.scheduled.network import Lists, Network
-from railga.scheduled.outset import Outset
+from railga.scheduled.plan import Plan
 from railga.scheduled.reasons import require_possible
+from railga.scheduled.search import Search
 from railga.scheduled.settings import MipSettings
 
 #: The bound goes on with the exact model if that has at most this many columns.
@@ -33,20 +36,13 @@ class ScheduledModel:
         return False
 
 
-def _solve(instance: Instance, job: Job, most: int) -> Found:
-    outset = Outset(instance, job)
-    job.limit_by_default(DEFAULT_SECONDS)
-    first = outset.first_plan()
-    standing = first.solution, outset.cost(first.solution)
-    return first.improved(
-        lambda: solve_exactly(
-            job, ScheduledModel, (outset.network, most), standing, outset.found, remedy=REMEDY
-        )
-    )
+def _solve(inputs: Inputs[Instance, Plan], job: Job, most: int) -> Found[Plan]:
+    search = Search(inputs, job)
+    return solve_exactly(search, partial(ScheduledModel, search.network, most), REMEDY)
 
 
-def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
-    return _solve(instance, job, settings.max_variables)
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
+    return _solve(inputs, job, settings.max_variables)
 
 
 MIP = Method(MipSettings, _run)
@@ -60,4 +56,4 @@ def prove(instance: Instance, job: Job) -> Proof:
         raise NoPlanError(
             True, [f"a shipment has no trip in time through yards that can classify it; {REMEDY}"]
         )
-    return tightened_bound(job, value, converged, lambda: _solve(instance, job, MOST_FOR_BOUND))
+    return tightened_bound(job, value, converged, lambda: _solve(Inputs(instance), job, MOST_FOR_BOUND))

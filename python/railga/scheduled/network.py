@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from railga._core import Scheduled
-from railga.arrays import Floats, Numbers, ends, floats, limits
 from railga.errors import Fault, InputError
+from railga.network.arrays import Floats, Numbers, ends, floats, limits
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Leg, Plan, Run
 from railga.scheduled.sorting import Route, Way, sort_into_blocks

@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
-from railga.report.picture import Calendar, Diagram, Item, Picture, Place, Profile, Stroke, Track
-from railga.scheduled.instance import Instance, Link, Shipment, Yard
+from railga.engine.picture import Calendar, Diagram, Item, Picture, Place, Profile, Stroke, Track
+from railga.engine.summary import NO_REASON
+from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Plan, Run
+from railga.scheduled.rows import Link, Shipment, Yard
 from railga.scheduled.timetable import Haul, Timetable, calls
-from railga.summary import NO_REASON
 
 #: The most yards on the line of one time-distance diagram.
 LINE_YARDS = 9

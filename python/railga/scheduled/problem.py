@@ -1,18 +1,20 @@
 """Scheduled service design as the registry sees it."""
 
-from railga.registry import Problem
+from railga.engine.problem import Problem
 from railga.scheduled.check import RULES_OF_THE_WHOLE, check
 from railga.scheduled.compare import changes
-from railga.scheduled.edited import PLAN_SHEETS
 from railga.scheduled.generate import generate
 from railga.scheduled.instance import Instance
 from railga.scheduled.locks import idle_locks
+from railga.scheduled.mip import MIP, prove
 from railga.scheduled.picture import depict
 from railga.scheduled.plan import Plan
+from railga.scheduled.read_sheets import PLAN_SHEETS
+from railga.scheduled.scaling import BASIC, DYNAMIC
 from railga.scheduled.sheets import summarise, tabulate
+from railga.scheduled.solve import AUTO
 
-PROBLEM = Problem(
-    name=Instance.problem,
+PROBLEM = Problem[Instance, Plan](
     instance_type=Instance,
     plan_type=Plan,
     check=check,
@@ -25,11 +27,11 @@ PROBLEM = Problem(
     idle_locks=idle_locks,
     table_work=2.5,
     methods={
-        "auto": "railga.scheduled.solve:AUTO",
-        "basic-ss": "railga.scheduled.scaling:BASIC",
-        "dynamic-ss": "railga.scheduled.scaling:DYNAMIC",
-        "mip": "railga.scheduled.mip:MIP",
+        "auto": AUTO,
+        "basic-ss": BASIC,
+        "dynamic-ss": DYNAMIC,
+        "mip": MIP,
     },
-    bound="railga.scheduled.mip:prove",
+    bound=prove,
     rules_of_the_whole=RULES_OF_THE_WHOLE,
 )

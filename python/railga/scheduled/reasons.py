@@ -5,17 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 
+from railga.engine.job import Job
 from railga.errors import NoPlanError
-from railga.job import Job
-from railga.scheduled.instance import Shipment, Yard
 from railga.scheduled.network import Lists, Network
 from railga.scheduled.plan import Plan, Unserved
+from railga.scheduled.rows import Shipment, Yard
 from railga.scheduled.timetable import Timetable
 from railga.verdict import exceeds
 
 #: Asking the core when unserved shipments could arrive, and what they would cost, may each take this long.
 QUOTE_SECONDS = 0.15
-#: The check before a search is deaf to Ctrl-C, so it ends after this long. What it misses, the search names.
+#: The check before a search cannot be interrupted, so it ends after this long. What it misses, the search names.
 CHECK_SECONDS = 0.5
 
 
@@ -79,16 +79,16 @@ def unserved(network: Network, plan: Plan, lists: Lists) -> tuple[Unserved, ...]
     reasons = {name: obstacles.of(shipments[name]) for name in left}
     asked = [name for name in left if reasons[name] is None and name in obstacles.earliest]
     prices = network.core.quotes(lists, [network.shipment_numbers[name] for name in asked], QUOTE_SECONDS)
-    fine = network.instance.parameters.unserved_car_cost
+    unserved_cost = network.instance.parameters.unserved_car_cost
     for name, price in zip(asked, prices, strict=False):
         shipment = shipments[name]
         if math.isinf(price):
             reasons[name] = _no_room(
                 table(), shipment, obstacles.yards[shipment.origin], obstacles.earliest[name] or 0
             )
-        elif fine is not None and price >= fine:
+        elif unserved_cost is not None and price >= unserved_cost:
             reasons[name] = (
-                f"it would cost {price:,.6g} a car to carry, and unserved_car_cost is {fine:,.6g}; "
+                f"it would cost {price:,.6g} a car to carry, and unserved_car_cost is {unserved_cost:,.6g}; "
                 "no group of cars left behind was found to share that cost"
             )
     late = "the search ended before it was placed; allow more time"

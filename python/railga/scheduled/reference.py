@@ -10,10 +10,11 @@ from itertools import combinations, product
 
 from highspy import HighsModelStatus
 
-from railga.highs.program import Program
+from railga.engine.highs.program import Program
 from railga.scheduled.check import check
-from railga.scheduled.instance import Instance, Shipment
+from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Run, Step
+from railga.scheduled.rows import Shipment
 from railga.scheduled.timetable import Haul, Timetable
 
 

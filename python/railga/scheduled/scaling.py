@@ -2,44 +2,48 @@
 
 from functools import partial
 
-from railga.highs.exact import FAILURES, failed
-from railga.highs.matrix import best_within
-from railga.isolated import Send, messages
-from railga.job import Budget, Found, Job, Method, Record
+from railga.engine.highs.exact import FAILURES, failed
+from railga.engine.highs.matrix import best_within
+from railga.engine.job import Budget, Found, Job, Record
+from railga.engine.method import Inputs, Method
 from railga.scheduled.instance import Instance
 from railga.scheduled.network import Lists, Network
-from railga.scheduled.outset import Outset
+from railga.scheduled.plan import Plan
+from railga.scheduled.search import Search
 from railga.scheduled.settings import ScalingSettings
+from railga.system.child_process import Send, messages
 
 #: What a sliding or an elite problem may take: of the time limit, and in seconds without one.
 EXACT_SHARE, EXACT_SECONDS = 1 / 12, 5.0
 
 
-def _run(instance: Instance, job: Job, settings: ScalingSettings, *, dynamic: bool) -> Found:
-    outset = Outset(instance, job)
-    first = outset.first_plan()
-    return first.improved(partial(_scale, outset, first.solution, settings, dynamic))
+def _run(
+    inputs: Inputs[Instance, Plan], job: Job, settings: ScalingSettings, *, dynamic: bool
+) -> Found[Plan]:
+    search = Search(inputs, job)
+    first = search.first_plan()
+    return first.improved(partial(_scale, search, first.solution, settings, dynamic))
 
 
-def _scale(outset: Outset, lists: Lists, settings: ScalingSettings, dynamic: bool) -> Found:
-    job = outset.job
+def _scale(search: Search, lists: Lists, settings: ScalingSettings, dynamic: bool) -> Found[Plan]:
+    job = search.job
     if settings.exact_seconds is None:
         seconds = EXACT_SECONDS if job.time_limit is None else EXACT_SHARE * job.time_limit
         settings = settings.model_copy(update={"exact_seconds": seconds})
     limits, stop_reason = (job.seconds_left, job.iteration_limit, job.seed, job.threads), "time_limit"
     try:
-        for kind, news in messages(_search, (outset.network, lists, settings, dynamic, *limits), job.is_over):
+        for kind, news in messages(_search, (search.network, lists, settings, dynamic, *limits), job.is_over):
             if kind == "iterations":
                 job.iterations = news
             elif kind == "stop_reason":
                 stop_reason = news
-            elif (cost := outset.cost(news)) is not None:
+            elif (cost := search.cost(news)) is not None:
                 lists = news
-                job.hold(partial(outset.found, lists, "checkpoint"))
+                job.hold(partial(search.found, lists, "checkpoint"))
                 job.reached(cost)
     except FAILURES as error:
         stop_reason = failed(job, error)
-    return outset.found(lists, stop_reason)
+    return search.found(lists, stop_reason)
 
 
 def _search(
@@ -64,5 +68,5 @@ def _search(
     send(("stop_reason", network.core.scale(budget, settings, dynamic, first, solver)[2]))
 
 
-BASIC = Method(ScalingSettings, partial(_run, dynamic=False))
-DYNAMIC = Method(ScalingSettings, partial(_run, dynamic=True))
+BASIC: Method[Instance, Plan] = Method(ScalingSettings, partial(_run, dynamic=False))
+DYNAMIC: Method[Instance, Plan] = Method(ScalingSettings, partial(_run, dynamic=True))

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from math import fsum
 
+from railga.engine.summary import unserved_lines
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Plan
 from railga.scheduled.timetable import Timetable, calls
-from railga.summary import unserved_lines
 from railga.tables.sheets import Sheet
 
 Record = dict[str, object]

@@ -1,11 +1,13 @@
 """`method="auto"`: ruin and recreate over services and blocks, and then a linear program for the flows."""
 
+from railga.engine.highs.matrix import optimum
+from railga.engine.job import Found, Job
+from railga.engine.method import Inputs, Method
 from railga.errors import SolverError
-from railga.highs.matrix import optimum
-from railga.job import Found, Job, Method
 from railga.scheduled.instance import Instance
 from railga.scheduled.network import Lists
-from railga.scheduled.outset import Outset
+from railga.scheduled.plan import Plan
+from railga.scheduled.search import Search
 from railga.scheduled.settings import AutoSettings
 
 #: The linear program's share of the time, and the most seconds that it gets.
@@ -14,36 +16,30 @@ FLOW_SHARE, FLOW_SECONDS = 0.03, 10.0
 COLUMNS = 25_000
 
 
-def _run(instance: Instance, job: Job, settings: AutoSettings) -> Found:
-    outset = Outset(instance, job)
-    first = outset.first_plan()
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) -> Found[Plan]:
+    search = Search(inputs, job)
+    first = search.first_plan()
 
-    def search() -> Found:
+    def improve() -> Found[Plan]:
         reserve = settings.optimal_flows * min(FLOW_SHARE * (job.seconds_left or 0), FLOW_SECONDS)
-        lists, _, stop_reason = outset.network.core.search(
-            job.budget(reserve, outset.found),
-            settings,
-            (first.solution, first.seconds),
-            outset.start,
-            job.change_cost,
-        )
+        lists, stop_reason = search.anneal(first, settings, reserve)
         if settings.optimal_flows and job.iteration_limit != 0:
             try:
-                lists = _with_optimal_flows(outset, lists)
+                lists = _with_optimal_flows(search, lists)
             except SolverError as error:
                 job.warnings.append(f"the cars' flows could not be polished: {error}")
-        return outset.found(lists, stop_reason)
+        return search.found(lists, stop_reason)
 
-    return first.improved(search)
+    return first.improved(improve)
 
 
-def _with_optimal_flows(outset: Outset, lists: Lists) -> Lists:
-    job, core = outset.job, outset.network.core
+def _with_optimal_flows(search: Search, lists: Lists) -> Lists:
+    job, core = search.job, search.network.core
     seconds = 2.0 if job.seconds_left is None else min(job.seconds_left, FLOW_SECONDS)
     program = None if job.is_over() else core.program(lists, int(COLUMNS * max(seconds, 0) ** 0.5))
     if program is None or (values := optimum(program.matrix(), core.cost_unit(), job.is_over)) is None:
         return lists
-    (better, cost), before = program.read(values), outset.cost(lists)
+    (better, cost), before = program.read(values), search.cost(lists)
     # A block that the flows leave empty is a change, which has its price.
     is_change = job.change_cost and (better[0], sorted(better[1])) != (lists[0], sorted(lists[1]))
     if cost is None or is_change or (before is not None and cost >= before * (1 - 1e-9)):

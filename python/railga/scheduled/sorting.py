@@ -10,7 +10,7 @@ from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Step
 
 Route = tuple[Leg, ...]
 #: Fewer cars than this are rounding.
-CRUMB = 1e-9
+NEGLIGIBLE_CARS = 1e-9
 
 
 class Way(NamedTuple):
@@ -32,7 +32,10 @@ def sort_into_blocks(
     for shipment, left, steps in sorted(ways, key=lambda way: -way.cars):
         while left > 0:
             chosen = [_copy_for(left, names[route], room) for _, route in steps]
-            cars = min((room[name] for name in chosen if CRUMB < room[name] < left - CRUMB), default=left)
+            cars = min(
+                (room[name] for name in chosen if NEGLIGIBLE_CARS < room[name] < left - NEGLIGIBLE_CARS),
+                default=left,
+            )
             for name in chosen:
                 room[name] -= cars
             trips.append(

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import fsum
 
-from railga.scheduled.instance import Instance, Service, Shipment
+from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Block, Itinerary, Plan, Run
+from railga.scheduled.rows import Service, Shipment
 from railga.verdict import Violation, exceeds
 
 

@@ -4,10 +4,9 @@ import json
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from railga.errors import Fault, InputError
-from railga.files import explained, write_whole
+from railga.system.files import explained, write_whole
 
 HEADING = b'{"format": "railga/1", "journal": "sweep"}\n'
 
@@ -17,7 +16,7 @@ class Journal:
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
-        self.entries: dict[str, dict[str, Any]] = {}
+        self.entries: dict[str, dict[str, object]] = {}
         if path is None:
             return
         with explained(path, "read"):
@@ -36,7 +35,7 @@ class Journal:
                 self.entries[entry["key"]] = {"status": entry["outcome"]["status"], **entry["outcome"]}
         write_whole(path, data.rstrip(b"\n") + b"\n" if data else HEADING)
 
-    def add(self, key: str, outcome: dict[str, Any]) -> None:
+    def add(self, key: str, outcome: dict[str, object]) -> None:
         self.entries[key] = outcome
         if self.path is not None:
             with explained(self.path, "written"), self.path.open("ab") as file:

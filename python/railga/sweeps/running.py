@@ -9,17 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from railga._core import VERSION
+from railga.api.arguments import new_job
+from railga.api.solving import solve
+from railga.cluster.connection import POLL, Cluster, connected, require_cluster
+from railga.cluster.workers import Task, WorkerPool, is_cancelled
 from railga.errors import ClusterError, Fault, InputError, NoPlanError, shown
-from railga.files import StrPath
+from railga.registry import problem_of
 from railga.result import Interrupted
 from railga.settings import Settings
-from railga.solving import find_method, new_job, problem_of, settings_for, solve
 from railga.sweeps.journal import Journal
 from railga.sweeps.scenarios import Scenario, grid
 from railga.sweeps.table import Sweep
+from railga.system.files import StrPath
 from railga.tables import BaseInstance, json_form
 
-Outcome = dict[str, Any]
+Outcome = dict[str, object]
 #: A scenario that so many workers have died under is taken to be the cause.
 MOST_LOSSES = 3
 
@@ -38,7 +42,7 @@ def sweep(
     threads: int | None = None,
     settings: Settings | Mapping[str, object] | None = None,
     bound: bool = False,
-    client: Any = None,
+    client: Cluster | None = None,
     journal: StrPath | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Sweep:
@@ -47,7 +51,7 @@ def sweep(
     The limits hold for each scenario. What is in the `journal` file is not solved again. `progress` takes how many
     scenarios are done and how many there are. `Interrupted` and `ClusterError` carry the sweep so far.
     """
-    checked = settings_for(find_method(problem_of(instance), method), settings)
+    checked = problem_of(instance).method(method).settings(settings)
     scenarios = grid(instance, parameters or {}, demand, _closures(closed_links, closed_yards), _seeds(seeds))
     job = new_job(time_limit=time_limit, iterations=iterations, threads=threads)
     options = {
@@ -57,8 +61,6 @@ def sweep(
         "bound": bound,
     }
     if client is not None:
-        from railga.cluster.connection import require_cluster
-
         require_cluster(client)
     common = _digest(VERSION, json_form.to_document(instance), options, checked.model_dump())
     keys = [_digest(common, scenario.cells()) for scenario in scenarios]
@@ -132,34 +134,29 @@ def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any])
 
 
 def _outcome_on_worker(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any]) -> Outcome:
-    from railga.cluster.roster import is_cancelled
-
     cancelled = is_cancelled()
     return _outcome(scenario, base, {**options, "progress": lambda _: cancelled()})
 
 
 def _on_cluster(
-    target: Any,
+    target: Cluster,
     local_workers: int,
     scenarios: Mapping[str, Scenario],
     base: BaseInstance,
     options: Mapping[str, Any],
 ) -> Iterator[tuple[str, Outcome]]:
     """Each worker solves one scenario at a time. One whose worker is lost goes to the back of the queue."""
-    from railga.cluster.connection import POLL, connected
-    from railga.cluster.roster import Roster, Task
-
     queue, losses, running = deque(scenarios), Counter[str](), dict[str, Task]()
-    with connected(target, local_workers, lambda: False) as client, Roster(client) as roster:
+    with connected(target, local_workers, lambda: False) as client, WorkerPool(client) as pool:
         while queue or running:
-            for worker, threads in roster.workers().items():
+            for worker, threads in pool.workers().items():
                 if queue and all(task.worker != worker for task in running.values()):
                     own = {**options, "threads": min(threads, options["threads"] or threads)}
                     key = queue.popleft()
-                    running[key] = roster.start(worker, _outcome_on_worker, scenarios[key], base, own)
+                    running[key] = pool.start(worker, _outcome_on_worker, scenarios[key], base, own)
             time.sleep(POLL)
-            for key in [key for key, task in running.items() if roster.has_ended(task)]:
-                if (outcome := roster.collect(running.pop(key))) is not None:
+            for key in [key for key, task in running.items() if pool.has_ended(task)]:
+                if (outcome := pool.collect(running.pop(key))) is not None:
                     yield key, outcome
                     continue
                 queue.append(key)

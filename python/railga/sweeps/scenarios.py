@@ -37,7 +37,7 @@ class Scenario:
                 for row in tables[table]
             ]
         if self.closed:
-            tables |= (problem.close or _close)(tables, self.closed)
+            tables |= problem.close(base, self.closed) if problem.close else _close(tables, self.closed)
         return type(base)(**tables, parameters=base.parameters).with_parameters(**self.parameters)
 
 
@@ -93,11 +93,12 @@ def grid(
         if isinstance(factor, bool) or not isinstance(factor, Real) or not 0 <= factor <= 1000
     ]
 
-    def tried(scenario: Scenario) -> Any:
+    def tried(scenario: Scenario) -> object:
         try:
             return scenario.instance(base).parameters
         except InputError as error:
             faults.extend(fault for fault in error.faults if fault not in faults)
+        return None
 
     for closure in closed[1:]:
         tried(replace(plain, closed=closure))

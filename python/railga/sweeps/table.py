@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from railga.errors import Fault, InputError
-from railga.files import StrPath, ensure_writable, write_whole
 from railga.sweeps.chart import chart
+from railga.system.files import StrPath, ensure_writable, write_whole
 from railga.tables import workbook
 from railga.tables.delimited import to_csv
 from railga.tables.sheets import Sheet

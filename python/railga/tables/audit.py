@@ -9,6 +9,10 @@ from railga.errors import Fault, shown
 from railga.tables.cells import cell_text
 from railga.tables.names import key
 
+#: The fields of a row that could be read, and such rows with their numbers.
+Values = dict[str, Any]
+Rows = list[tuple[int, Values]]
+
 
 @dataclass
 class Draft:
@@ -19,14 +23,14 @@ class Draft:
 
     place: str
     labels: dict[str, str]
-    rows: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
+    rows: Rows = field(default_factory=list)
     unused: dict[str, None] = field(default_factory=dict)
 
 
 class Audit:
     """What a problem's `audit` hook works with. Tables and fields go by their Python names."""
 
-    def __init__(self, drafts: Mapping[str, Draft], parameters: Mapping[str, Any]) -> None:
+    def __init__(self, drafts: Mapping[str, Draft], parameters: Values) -> None:
         self._drafts = drafts
         self.parameters = parameters
         self.faults: list[Fault] = []
@@ -54,7 +58,7 @@ class Audit:
 
     def unique(self, table: str, *fields: str, either_way: bool = False) -> None:
         """No two rows agree in `fields`; with `either_way`, not in another order either."""
-        first: dict[tuple[Any, ...], int] = {}
+        first: dict[tuple[object, ...], int] = {}
         for position, values in self.cells(table, *fields):
             earlier = first.setdefault(tuple(sorted(values)) if either_way else values, position)
             if earlier != position:

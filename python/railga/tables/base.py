@@ -10,6 +10,7 @@ from railga.tables.schema import Row, tables_of
 from railga.tables.validate import validate
 
 InstanceT = TypeVar("InstanceT", bound="BaseInstance")
+PlanT = TypeVar("PlanT", bound="BasePlan")
 
 
 class BaseInstance:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import is_dataclass
 from itertools import islice
-from typing import Any
 
 from railga.errors import Fault, shown
 from railga.tables.cells import is_blank
@@ -15,13 +14,13 @@ from railga.tables.raw import Grid, RawInstance, RawParameter, RawRow, RawTable,
 from railga.tables.schema import Row, columns_of
 
 
-def cells_of(row: Any) -> dict[str, object] | None:
+def cells_of(row: object) -> dict[str, object] | None:
     """The cells of a dict or a typed object by header, or `None` if it is neither."""
     if isinstance(row, Mapping):
         return {name if isinstance(name, str) else shown(name): value for name, value in row.items()}
     if not is_dataclass(row) or isinstance(row, type):
         return None
-    declared: Any = type(row)
+    declared: type = type(row)
     cells = {column.header: getattr(row, column.field) for column in columns_of(declared)}
     return dict(row.extra) | cells if isinstance(row, Row) and row.extra else cells
 

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
-from typing import Any
 
 from railga.errors import Fault, InputError, InputWarning
 from railga.tables.cells import cell_text, is_blank, shown_cell
@@ -18,7 +17,7 @@ PARAMETER_WORDS = (*_NAME_WORDS, *_VALUE_WORDS)
 _MAX_TITLE_ROWS = 50
 
 
-def header_words(row_type: Any) -> Collection[str]:
+def header_words(row_type: type) -> Collection[str]:
     return columns_by_key(row_type).keys()
 
 

@@ -1,7 +1,6 @@
 """Which declared column each header of a raw table means, and which headers are the user's own."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from railga.errors import Fault, shown
 from railga.tables.cells import to_text
@@ -12,7 +11,7 @@ from railga.tables.schema import Column, columns_by_key, columns_of
 
 
 def match_headers(
-    table: RawTable, headers: Sequence[str], row: int | None, row_type: Any, faults: list[Fault]
+    table: RawTable, headers: Sequence[str], row: int | None, row_type: type, faults: list[Fault]
 ) -> tuple[dict[str, Column], list[str]]:
     """The known headers with their columns, and the user's own headers. Anything else is a fault."""
 

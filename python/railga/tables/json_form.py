@@ -21,10 +21,10 @@ FORMAT = "railga/1"
 _TOO_DEEP = f"is nested more than {MAX_NESTING} deep"
 
 
-class _Object(dict[str, Any]):
+class _Object(dict[str, object]):
     """A JSON object that remembers the keys it was given twice, of which `json` would keep only the last."""
 
-    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+    def __init__(self, pairs: list[tuple[str, object]]) -> None:
         super().__init__(pairs)
         counts = Counter(name for name, _ in pairs) if len(self) < len(pairs) else {}
         self.repeated = [name for name, count in counts.items() if count > 1]
@@ -82,7 +82,7 @@ def _entry(document: object, name: str) -> object:
     return next((value for found, value in entries if key(found) == name), None)
 
 
-def problem_of(document: Mapping[str, Any], place: str, default: str | None = None) -> object:
+def problem_of(document: Mapping[str, object], place: str, default: str | None = None) -> object:
     named = _entry(document, "problem") or _entry(_entry(document, "parameters"), "problem") or default
     if named is None:
         remedy = 'add an entry such as "problem": "train-design"'
@@ -90,8 +90,11 @@ def problem_of(document: Mapping[str, Any], place: str, default: str | None = No
     return named
 
 
-def to_raw(document: Mapping[str, Any], place: str, declared: Any, decimal: str | None) -> RawInstance:
-    raw = RawInstance(place, declared.problem)
+def to_raw(
+    document: Mapping[str, object], place: str, instance_type: type[BaseInstance], decimal: str | None
+) -> RawInstance:
+    raw = RawInstance(place, instance_type.problem)
+    declared: type = instance_type
     known = [column.field for column in columns_of(declared)]
     for name, value in document.items():
         if key(name) in ("format", "problem", "schema") or value is None:
@@ -103,7 +106,7 @@ def to_raw(document: Mapping[str, Any], place: str, declared: Any, decimal: str 
         elif nearest(name, known):
             add_table(raw, name, value if key(name) in columns_by_key(declared) else [])
         else:
-            message = f"{place}: {shown(name)} is not a table of {declared.problem}, and was not read"
+            message = f"{place}: {shown(name)} is not a table of {raw.problem}, and was not read"
             warnings.warn(message, InputWarning, stacklevel=2)
     source = Source(place, Notation(decimal))
     raw.tables = [replace(table, source=source) for table in raw.tables]
@@ -113,8 +116,12 @@ def to_raw(document: Mapping[str, Any], place: str, declared: Any, decimal: str 
     return raw
 
 
-def to_document(instance: BaseInstance) -> dict[str, Any]:
-    document = {"format": FORMAT, "problem": instance.problem, "parameters": _record(instance.parameters)}
+def to_document(instance: BaseInstance) -> dict[str, object]:
+    document: dict[str, object] = {
+        "format": FORMAT,
+        "problem": instance.problem,
+        "parameters": _record(instance.parameters),
+    }
     return document | {name: [_record(row) for row in rows] for name, rows in instance.tables().items()}
 
 
@@ -126,7 +133,7 @@ def _record(row: object) -> dict[str, object]:
     }
 
 
-def dumps(document: Mapping[str, Any]) -> str:
+def dumps(document: Mapping[str, object]) -> str:
     """JSON with one row a line, which is short and compares well between versions of a file."""
 
     line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode

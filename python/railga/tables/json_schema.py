@@ -4,13 +4,15 @@ from typing import Any, get_args, get_origin
 
 from pydantic import TypeAdapter
 
+from railga.tables.base import BaseInstance, BasePlan
 from railga.tables.json_form import FORMAT
 from railga.tables.schema import Column, columns_of
 
+Schema = dict[str, Any]
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum"}
 
 
-def json_schema(declared: Any, title: str) -> dict[str, Any]:
+def json_schema(declared: type[BaseInstance | BasePlan], title: str) -> Schema:
     """The schema of an instance or plan class. It describes clean files; the readers forgive more."""
     body = _object(declared)
     body["properties"] = {
@@ -22,7 +24,7 @@ def json_schema(declared: Any, title: str) -> dict[str, Any]:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": title, **body}
 
 
-def _object(declared: Any) -> dict[str, Any]:
+def _object(declared: type) -> Schema:
     columns = columns_of(declared)
     return {
         "type": "object",
@@ -31,7 +33,7 @@ def _object(declared: Any) -> dict[str, Any]:
     }
 
 
-def _property(column: Column) -> dict[str, Any]:
+def _property(column: Column) -> Schema:
     if column.field == "parameters":
         return _object(column.hint) | {"additionalProperties": False}
     found = {"type": "array", "items": _object(column.row_type)} if column.row_type else _cell(column.hint)
@@ -40,7 +42,7 @@ def _property(column: Column) -> dict[str, Any]:
     return found
 
 
-def _cell(hint: Any) -> dict[str, Any]:
+def _cell(hint: Any) -> Schema:
     inner = get_args(hint)[0] if get_args(hint) else None
     if get_origin(inner) is tuple:
         return {"type": "array", "items": _cell(get_args(inner)[0])}

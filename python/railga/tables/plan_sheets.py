@@ -3,11 +3,11 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic
 
 from railga.errors import Fault, InputError, InputWarning
 from railga.tables.audit import Draft
-from railga.tables.base import BasePlan
+from railga.tables.base import InstanceT, PlanT
 from railga.tables.grids import header_words, to_table
 from railga.tables.names import key
 from railga.tables.raw import Grid
@@ -19,20 +19,22 @@ from railga.tables.validate import read_rows
 class EditedSheet:
     """A sheet that is read: its row class, and the columns that are worked out again and so ignored."""
 
-    row_type: Any
+    row_type: type
     derived: Sequence[str]
     #: A plan is whole without an optional sheet, so rows of it that cannot be read are passed over with a warning.
     is_optional: bool = False
 
 
 @dataclass(frozen=True)
-class PlanSheets:
+class PlanSheets(Generic[InstanceT, PlanT]):
     """`assemble` makes the plan from the rows of `sheets`, with the instance if there is one."""
 
     sheets: Mapping[str, EditedSheet]
-    assemble: Callable[[Mapping[str, Draft], Any, list[Fault]], BasePlan]
+    assemble: Callable[[Mapping[str, Draft], InstanceT | None, list[Fault]], PlanT]
 
-    def read(self, find: Callable[[str, set[str]], Grid | None], place: str, instance: Any) -> BasePlan:
+    def read(
+        self, find: Callable[[str, set[str]], Grid | None], place: str, instance: InstanceT | None
+    ) -> PlanT:
         """`find` takes a sheet's name and the keys of its headers."""
         faults: list[Fault] = []
         drafts = {}

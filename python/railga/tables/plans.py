@@ -3,22 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 from railga.errors import Fault, InputError, shown
-from railga.tables.base import BasePlan
+from railga.tables.base import PlanT
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
 from railga.tables.schema import Column, columns_by_key, columns_of
 from railga.tables.unused import warn_of_unused
 from railga.tables.validate import cell_fault
 
-PlanT = TypeVar("PlanT", bound=BasePlan)
 
-
-def to_document(value: Any) -> dict[str, Any]:
+def to_document(value: object) -> dict[str, object]:
     """A plan, or a row of one."""
-    declared: Any = type(value)
+    declared: type = type(value)
     return {
         header: [to_document(row) for row in cell] if is_table else list(cell) if is_list else cell
         for header, name, is_table, is_list in _layout(declared)
@@ -27,12 +25,12 @@ def to_document(value: Any) -> dict[str, Any]:
 
 
 @cache
-def _layout(declared: Any) -> list[tuple[str, str, bool, bool]]:
+def _layout(declared: type) -> list[tuple[str, str, bool, bool]]:
     return [(c.header, c.field, c.row_type is not None, c.is_list) for c in columns_of(declared)]
 
 
 def from_document(plan_type: type[PlanT], document: Mapping[str, Any], place: str) -> PlanT:
-    declared: Any = plan_type
+    declared: type = plan_type
     keys = {key(name) for name in document}
     main = columns_of(declared)[0].header
     # An instance may share a table's name with its plans, and would pass for a plan that serves nothing.
@@ -49,7 +47,7 @@ def from_document(plan_type: type[PlanT], document: Mapping[str, Any], place: st
     return plan
 
 
-def _unused(declared: Any, cells: Mapping[str, Any], table: str) -> Iterator[tuple[str, str]]:
+def _unused(declared: type, cells: Mapping[str, Any], table: str) -> Iterator[tuple[str, str]]:
     """The keys of rows that are not railga's, each with its table. Those beside the tables are no columns."""
     for name, cell in cells.items():
         column = columns_by_key(declared).get(key(name))
@@ -60,12 +58,12 @@ def _unused(declared: Any, cells: Mapping[str, Any], table: str) -> Iterator[tup
                 yield from _unused(column.row_type, row, f"{table}.{column.header}".lstrip("."))
 
 
-def _read_row(declared: Any, cells: object, place: str, row: int | None, faults: list[Fault]) -> Any:
+def _read_row(declared: type, cells: object, place: str, row: int | None, faults: list[Fault]) -> Any:
     if not isinstance(cells, Mapping):
         faults.append(Fault(source=place, row=row, value=shown(cells), message="is not an object"))
         return None
     given = _by_field(declared, cells, place, row, faults)
-    values = {}
+    values: dict[str, object] = {}
     for column in columns_of(declared):
         cell = given.get(column.field)
         try:
@@ -81,18 +79,18 @@ def _read_row(declared: Any, cells: object, place: str, row: int | None, faults:
     return None if faults else declared(**values)
 
 
-def _read_rows(column: Column, rows: object, place: str, faults: list[Fault]) -> tuple[Any, ...]:
+def _read_rows(column: Column, rows: object, place: str, faults: list[Fault]) -> tuple[object, ...]:
     if not isinstance(rows, list):
         raise ValueError("is not a list")
     return tuple(_read_row(column.row_type, row, place, number, faults) for number, row in enumerate(rows, 1))
 
 
 def _by_field(
-    declared: Any, cells: Mapping[str, Any], place: str, row: int | None, faults: list[Fault]
-) -> dict[str, Any]:
+    declared: type, cells: Mapping[str, object], place: str, row: int | None, faults: list[Fault]
+) -> dict[str, object]:
     """Other programs may add keys to a plan, but a misspelt `legs` must not turn into a missed block."""
     known = columns_by_key(declared)
-    given: dict[str, Any] = {}
+    given: dict[str, object] = {}
     for name, cell in cells.items():
         if column := known.get(key(name)):
             if column.field in given:

@@ -40,7 +40,7 @@ class Column:
     field: str
     spellings: tuple[str, ...]
     hint: Any
-    default: Any
+    default: object
 
     @property
     def header(self) -> str:
@@ -65,14 +65,14 @@ class Column:
         return inner if is_dataclass(inner) else None
 
     @cached_property
-    def _adapter(self) -> TypeAdapter[Any]:
+    def _adapter(self) -> TypeAdapter[object]:
         return TypeAdapter(self.hint)
 
     @cached_property
     def _choices(self) -> dict[str, str]:
         return {key(word): word for word in get_args(self.hint)} if get_origin(self.hint) is Literal else {}
 
-    def read(self, value: object, notation: Notation) -> Any:
+    def read(self, value: object, notation: Notation) -> object:
         """The typed value of a cell, or `ValueError(message, remedy)`."""
         if is_blank(value):
             if self.required:
@@ -112,7 +112,7 @@ class Column:
 
 
 @cache
-def columns_of(declared: Any) -> tuple[Column, ...]:
+def columns_of(declared: type) -> tuple[Column, ...]:
     """The fields of a dataclass: a row's columns, the parameters, or the tables of an instance or a plan."""
     hints = get_type_hints(declared, include_extras=True)
     columns = []
@@ -131,13 +131,14 @@ def columns_of(declared: Any) -> tuple[Column, ...]:
 
 
 @cache
-def columns_by_key(declared: Any) -> dict[str, Column]:
+def columns_by_key(declared: type) -> dict[str, Column]:
     return {key(spelling): column for column in columns_of(declared) for spelling in column.spellings}
 
 
-def tables_of(declared: Any) -> tuple[Column, ...]:
+def tables_of(declared: type) -> tuple[Column, ...]:
     return tuple(column for column in columns_of(declared) if column.row_type)
 
 
-def parameters_type(instance_type: Any) -> Any:
-    return columns_by_key(instance_type)["parameters"].hint
+def parameters_type(instance_type: type) -> type:
+    declared: type = columns_by_key(instance_type)["parameters"].hint
+    return declared

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from railga.errors import Fault, InputError, InputWarning, shown
-from railga.files import explained
+from railga.system.files import explained
 from railga.tables.code_pages import guess_code_page
 from railga.tables.limits import MAX_FILE_BYTES
 

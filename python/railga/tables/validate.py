@@ -4,7 +4,6 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from railga.errors import Fault, InputError, shown
 from railga.tables.audit import Audit, Draft
@@ -19,8 +18,8 @@ from railga.tables.unused import warn_of_unused
 
 
 def validate(
-    declared: Any, raw: RawInstance, audit_rows: Callable[[Audit], None], overrides: object = None
-) -> dict[str, Any]:
+    declared: type, raw: RawInstance, audit_rows: Callable[[Audit], None], overrides: object = None
+) -> dict[str, object]:
     """The value of each field of the instance class `declared`, or an `InputError` with all the faults."""
     faults = list(raw.faults)
     tables = _match_tables(declared, raw, faults)
@@ -37,7 +36,7 @@ def validate(
         raise InputError(sorted(faults, key=lambda fault: (fault.source, fault.row or 0)))
     unused: dict[str, Iterable[str]] = {name: draft.unused for name, draft in drafts.items()}
     warn_of_unused(raw.place, unused | {"parameters": raw.parameter_notes})
-    fields = {"parameters": parameters_type(declared)(**parameters)}
+    fields: dict[str, object] = {"parameters": parameters_type(declared)(**parameters)}
     for table in tables_of(declared):
         draft = drafts.get(table.field)
         fields[table.field] = (
@@ -46,13 +45,13 @@ def validate(
     return fields
 
 
-def read_rows(table: RawTable, row_type: Any, ignored: Collection[str], faults: list[Fault]) -> Draft:
+def read_rows(table: RawTable, row_type: type, ignored: Collection[str], faults: list[Fault]) -> Draft:
     """One table by itself, without the columns whose keys are `ignored`."""
     table = replace(table, headers=[header for header in table.headers or () if key(header) not in ignored])
     return _draft(table, row_type, table.source.notation, faults)
 
 
-def _match_tables(declared: Any, raw: RawInstance, faults: list[Fault]) -> dict[str, RawTable]:
+def _match_tables(declared: type, raw: RawInstance, faults: list[Fault]) -> dict[str, RawTable]:
     names = {key(table.field): table.field for table in tables_of(declared)}
     lacking = [table.field for table in tables_of(declared) if table.required]
     found: dict[str, RawTable] = {}
@@ -74,7 +73,7 @@ def _match_tables(declared: Any, raw: RawInstance, faults: list[Fault]) -> dict[
 
 
 def _notations(
-    declared: Any, tables: Mapping[str, RawTable], parameters: Sequence[RawParameter]
+    declared: type, tables: Mapping[str, RawTable], parameters: Sequence[RawParameter]
 ) -> dict[Source, Notation]:
     """Each source's way with numbers, as its numeric cells show it. Ids and notes prove nothing."""
     values: defaultdict[Source, list[object]] = defaultdict(list)
@@ -92,7 +91,7 @@ def _notations(
     }
 
 
-def _draft(table: RawTable, row_type: Any, notation: Notation, faults: list[Fault]) -> Draft:
+def _draft(table: RawTable, row_type: type, notation: Notation, faults: list[Fault]) -> Draft:
     draft = Draft(table.place, {column.field: column.header for column in columns_of(row_type)})
     defaults = {column.field: column.default for column in columns_of(row_type) if not column.required}
     layouts: dict[tuple[str, ...], tuple[dict[str, Column], list[str]]] = {}
@@ -153,12 +152,12 @@ def cell_fault(error: ValueError, cell: object, place: str, row: int | None, col
 
 
 def _parameters(
-    declared: Any,
+    declared: type,
     raw: RawInstance,
     overrides: object,
     notations: Mapping[Source, Notation],
     faults: list[Fault],
-) -> dict[str, Any]:
+) -> dict[str, object]:
     changes = {} if overrides is None else cells_of(overrides)
     if changes is None:
         raise InputError("parameters must map names to values")
@@ -182,7 +181,7 @@ def _parameters(
     return values
 
 
-def _by_field(declared: Any, given: Sequence[RawParameter], faults: list[Fault]) -> dict[str, RawParameter]:
+def _by_field(declared: type, given: Sequence[RawParameter], faults: list[Fault]) -> dict[str, RawParameter]:
     chosen: dict[str, RawParameter] = {}
     for entry in given:
         column = columns_by_key(declared).get(key(entry.name))

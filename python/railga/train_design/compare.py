@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from itertools import pairwise
 
 from railga.comparison import Change
-from railga.matching import Likeness, fresh_ids, match
+from railga.engine.matching import Likeness, fresh_ids, match
 from railga.train_design.instance import Instance
 from railga.train_design.plan import Leg, Plan, Train, Trip
 

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from railga.landscape import Landscape, check_sizes
-from railga.train_design.dedicated import dedicated_routes
+from railga.network.generator import Railway, check_sizes
+from railga.train_design.direct_trains import direct_routes
 from railga.train_design.instance import Block, CrewSegment, Instance, Link, Parameters, Yard
 
 PARAMETERS = Parameters(
@@ -31,7 +31,7 @@ def generate(*, yards: int = 20, blocks: int = 30, seed: int = 0, tightness: flo
     """
     check_sizes(seed, tightness, yards=yards, blocks=blocks)
     rng = random.Random(int(seed))
-    land = Landscape(int(yards), rng)
+    land = Railway(int(yards), rng)
     ids = [f"Y{number}" for number in range(1, yards + 1)]
     places = [
         Yard(ids[yard], rng.randrange(30, 101, 10), name, *land.lon_lat(yard))
@@ -49,7 +49,7 @@ def generate(*, yards: int = 20, blocks: int = 30, seed: int = 0, tightness: flo
         for number, path in enumerate(land.segments, 1)
     ]
     traffic = [_block(f"B{n}", ids[a], ids[b], rng) for n, (a, b) in enumerate(land.journeys(blocks), 1)]
-    routes = dedicated_routes(links, segments, traffic)
+    routes = direct_routes(links, segments, traffic)
     uses = Counter(frozenset(hop) for runs in routes for run in runs for hop in pairwise(run.path))
     for index, link in enumerate(links):
         enough = max(uses[frozenset((link.origin, link.destination))], rng.choice((4, 6, 6, 8)))

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from railga._core import TrainDesign
-from railga.arrays import Floats, Numbers, ends, floats, limits, numbers
+from railga.network.arrays import Floats, Numbers, ends, floats, limits, numbers
 from railga.train_design.instance import Instance
 from railga.train_design.plan import Leg, Plan, Run, Train, Trip
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from railga.report.picture import Item, Picture, Place, Profile, Track
+from railga.engine.picture import Item, Picture, Place, Profile, Track
 from railga.train_design.instance import Instance, Link
 from railga.train_design.plan import Plan
 from railga.train_design.sheets import Movements, Stop

@@ -1,20 +1,22 @@
 """Train design as the registry sees it."""
 
-from railga.registry import Problem
+from railga.engine.problem import Problem
+from railga.train_design.bound import prove
 from railga.train_design.check import check
 from railga.train_design.compare import changes
-from railga.train_design.edited import PLAN_SHEETS
 from railga.train_design.generate import generate
 from railga.train_design.instance import Instance
 from railga.train_design.locks import idle_locks
+from railga.train_design.mip import MIP
 from railga.train_design.picture import depict
 from railga.train_design.plan import Plan
 from railga.train_design.ras import RAS_2011
+from railga.train_design.read_sheets import PLAN_SHEETS
 from railga.train_design.sheets import tabulate
+from railga.train_design.solve import AUTO, GA
 from railga.train_design.summary import summarise
 
-PROBLEM = Problem(
-    name=Instance.problem,
+PROBLEM = Problem[Instance, Plan](
     instance_type=Instance,
     plan_type=Plan,
     check=check,
@@ -27,11 +29,11 @@ PROBLEM = Problem(
     idle_locks=idle_locks,
     table_work=5.5,
     methods={
-        "auto": "railga.train_design.solve:AUTO",
-        "ga": "railga.train_design.solve:GA",
-        "mip": "railga.train_design.mip:MIP",
+        "auto": AUTO,
+        "ga": GA,
+        "mip": MIP,
     },
-    bound="railga.train_design.bound:prove",
+    bound=prove,
     importer=RAS_2011,
     traffic=("blocks", "cars", "length", "weight"),
 )

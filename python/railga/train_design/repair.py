@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from railga.matching import fresh_ids
+from railga.engine.matching import fresh_ids
 from railga.train_design.instance import Block, Link
 from railga.train_design.network import Network
 from railga.train_design.plan import Leg, Plan, Run, Train, Trip

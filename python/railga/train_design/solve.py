@@ -4,48 +4,32 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from railga.engine.job import Budget, Found, Job
+from railga.engine.method import Inputs, Method
+from railga.engine.search import auto_method
 from railga.errors import Fault, InputError, shown
-from railga.job import Found, Job, Method
-from railga.settings import AutoSettings
-from railga.solving import confirm
+from railga.train_design.check import check
 from railga.train_design.instance import Instance
-from railga.train_design.network import Network
-from railga.train_design.outset import Outset
+from railga.train_design.network import Network, PlanArrays
 from railga.train_design.plan import Missed, Plan
 from railga.train_design.reasons import explained_plan
+from railga.train_design.search import Search
 from railga.train_design.settings import DecodeSettings, GaSettings
+from railga.verdict import confirm
 
 
-def _run_auto(instance: Instance, job: Job, settings: AutoSettings) -> Found:
-    outset = Outset(instance, job)
-    first = outset.first_plan()
-
-    def search() -> Found:
-        arrays, _, stop_reason = outset.network.core.search(
-            job.budget(found=outset.found),
-            settings,
-            (first.solution, first.seconds),
-            outset.start,
-            job.change_cost,
-        )
-        return outset.found(arrays, stop_reason)
-
-    return first.improved(search)
-
-
-def _run_ga(instance: Instance, job: Job, settings: GaSettings) -> Found:
+def _run_ga(inputs: Inputs[Instance, Plan], job: Job, settings: GaSettings) -> Found[Plan]:
     """A block order cannot stand for a given plan, so a start only competes with the best order."""
-    outset = Outset(instance, job)
-    core, first = outset.network.core, outset.first_plan(held_back=True)
+    search = Search(inputs, job)
 
-    def evolve() -> Found:
-        arrays, _, stop_reason = core.evolve(job.budget(found=outset.found), settings)
-        return first.unless_beaten(arrays, stop_reason, core.cost)
+    def run(budget: Budget) -> tuple[PlanArrays, str]:
+        solution, _, stop_reason = search.network.core.evolve(budget, settings)
+        return solution, stop_reason
 
-    return first.improved(evolve)
+    return search.evolve(run)
 
 
-AUTO = Method(AutoSettings, _run_auto, prices_changes=True)
+AUTO = auto_method(Search)
 GA = Method(GaSettings, _run_ga)
 
 
@@ -70,5 +54,5 @@ def decode(instance: Instance, order: Iterable[str], settings: DecodeSettings | 
     plan = explained_plan(network, arrays)
     missed = (m if m.id in times else Missed(m.id, "it is not in the order given") for m in plan.missed)
     plan = replace(plan, missed=tuple(missed))
-    confirm(instance, plan, total)
+    confirm(check(instance, plan), total)
     return plan

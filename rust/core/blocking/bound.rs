@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::model::{Model, Shipment, ShipmentId};
+use super::instance::{Shipment, ShipmentId};
+use super::model::Model;
 use crate::network::YardId;
 use crate::search::Watch;
 
@@ -119,7 +120,7 @@ fn opening_bound(model: &Model, watch: &Watch) -> Option<f64> {
     for (id, &Shipment { origin, destination, cars }) in
         instance.shipments.iter_enumerated().take_while(in_time)
     {
-        if !super::has_legal_path(model, id) {
+        if !model.has_legal_path(id) {
             bound += Some(model.unserved_cost(id)).filter(|_| !model.must_serve_all())?;
             continue;
         }

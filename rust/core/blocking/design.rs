@@ -4,12 +4,11 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::model::{Model, Shipment, ShipmentId};
+use super::instance::{Shipment, ShipmentId};
+use super::model::Model;
+use super::plan::Plan;
 use crate::network::{PairTable, YardId};
 use crate::{TOLERANCE, take_out};
-
-/// Each shipment's yards from origin to destination; none if it is unserved.
-pub type Plan = IndexVec<ShipmentId, Vec<YardId>>;
 
 const CLOSED: u32 = u32::MAX;
 const UNSETTLED: (YardId, u32) = (YardId::from_raw_unchecked(0), 0);
@@ -31,7 +30,7 @@ pub struct YardWork {
 
 /// What a yard charges for each block, and each car, beyond its limits.
 #[derive(Clone, Copy, Debug)]
-pub struct Fines {
+pub struct Penalties {
     pub block: f64,
     pub car: f64,
 }
@@ -48,8 +47,8 @@ pub struct Design<'m> {
     /// For each pair of a yard and a destination: where its cars go next, and how many shipments do. Only
     /// with `same_next_block`.
     next_blocks: Option<PairTable<(YardId, u32)>>,
-    /// While there are any, yards may break their limits at these fines. Settle after changing them.
-    pub fines: IndexVec<YardId, Fines>,
+    /// While there are any, yards may break their limits at these penalties. Settle after changing them.
+    pub penalties: IndexVec<YardId, Penalties>,
     /// With the model's penalty for each rule that is broken, and summed afresh by [`Design::settle`].
     cost: f64,
     /// Each change since the last commit: the shipment, and how many yards its old path put in `old_yards`.
@@ -70,7 +69,7 @@ impl<'m> Design<'m> {
             blocks: Vec::new(),
             spare_blocks: Vec::new(),
             next_blocks: model.instance.rules.same_next_block.then(|| PairTable::new(yards, UNSETTLED)),
-            fines: IndexVec::new(),
+            penalties: IndexVec::new(),
             cost: 0.0,
             journal: Vec::new(),
             old_yards: Vec::new(),
@@ -146,10 +145,10 @@ impl<'m> Design<'m> {
     }
 
     #[inline]
-    fn yard_fine(&self, yard: YardId) -> f64 {
-        self.fines.get(yard).map_or(0.0, |fines| {
+    fn yard_penalty(&self, yard: YardId) -> f64 {
+        self.penalties.get(yard).map_or(0.0, |penalties| {
             let (blocks, cars) = self.excess(yard);
-            fines.block * f64::from(blocks) + fines.car * cars
+            penalties.block * f64::from(blocks) + penalties.car * cars
         })
     }
 
@@ -177,10 +176,10 @@ impl<'m> Design<'m> {
     pub fn fits(&self, id: ShipmentId, path: &[YardId]) -> bool {
         let Shipment { destination, cars, .. } = self.model.instance.shipments[id];
         path.windows(2).map(|pair| (pair[0], pair[1])).all(|(from, to)| {
-            let fined = !self.fines.is_empty();
-            (fined || self.yard_takes(from, cars))
+            let is_soft = !self.penalties.is_empty();
+            (is_soft || self.yard_takes(from, cars))
                 && self.block_takes(from, to, cars)
-                && (fined || self.block(from, to).is_some() || self.spare_tracks(from) > 0)
+                && (is_soft || self.block(from, to).is_some() || self.spare_tracks(from) > 0)
                 && self.next_block(from, destination).is_none_or(|next| next == to)
         })
     }
@@ -223,10 +222,10 @@ impl<'m> Design<'m> {
         let model = self.model;
         self.cost = self.paths.iter_enumerated().map(|(id, path)| model.path_cost(id, path)).sum();
         for (from, work) in self.work.iter_enumerated() {
-            self.cost += self.yard_fine(from);
+            self.cost += self.yard_penalty(from);
             for &to in &work.targets {
-                self.cost +=
-                    model.block_cost(from, to) + self.block(from, to).map_or(0.0, |block| self.fine(block));
+                self.cost += model.block_cost(from, to)
+                    + self.block(from, to).map_or(0.0, |block| self.block_penalty(block));
             }
         }
         self.commit();
@@ -235,14 +234,17 @@ impl<'m> Design<'m> {
     /// Whether it also keeps the rules that the search may break: serving all, least block sizes, required blocks.
     pub fn is_feasible(&self) -> bool {
         let small = |from: YardId| {
-            self.work[from].targets.iter().any(|&to| self.block(from, to).is_some_and(|b| self.fine(b) > 0.0))
+            self.work[from]
+                .targets
+                .iter()
+                .any(|&to| self.block(from, to).is_some_and(|b| self.block_penalty(b) > 0.0))
         };
         let serves_enough = !self.model.must_serve_all() || self.paths.iter().all(|path| !path.is_empty());
         serves_enough && !self.model.yards().any(small)
     }
 
     #[inline]
-    fn fine(&self, block: &Block) -> f64 {
+    fn block_penalty(&self, block: &Block) -> f64 {
         if self.is_short(block) { self.model.penalty } else { 0.0 }
     }
 
@@ -270,17 +272,17 @@ impl<'m> Design<'m> {
         let (model, shipment) = (self.model, self.model.instance.shipments[id]);
         for place in 1..self.paths[id].len() {
             let (from, to) = (self.paths[id][place - 1], self.paths[id][place]);
-            self.cost -= self.yard_fine(from);
+            self.cost -= self.yard_penalty(from);
             let slot = match self.slots.get(from, to) {
                 CLOSED => self.open(from, to),
                 slot => slot as usize,
             };
-            let fine = self.fine(&self.blocks[slot]);
+            let penalty = self.block_penalty(&self.blocks[slot]);
             self.blocks[slot].cars += shipment.cars;
             self.blocks[slot].shipments.push(id);
-            self.cost += self.fine(&self.blocks[slot]) - fine;
+            self.cost += self.block_penalty(&self.blocks[slot]) - penalty;
             self.work[from].cars += shipment.cars;
-            self.cost += self.yard_fine(from);
+            self.cost += self.yard_penalty(from);
             if let Some(next) = &mut self.next_blocks {
                 next.set(from, shipment.destination, (to, next.get(from, shipment.destination).1 + 1));
             }
@@ -294,11 +296,11 @@ impl<'m> Design<'m> {
         for place in 1..self.paths[id].len() {
             let (from, to) = (self.paths[id][place - 1], self.paths[id][place]);
             let slot = self.slots.get(from, to) as usize;
-            self.cost -= self.yard_fine(from);
-            let fine = self.fine(&self.blocks[slot]);
+            self.cost -= self.yard_penalty(from);
+            let penalty = self.block_penalty(&self.blocks[slot]);
             self.blocks[slot].cars -= shipment.cars;
             take_out(&mut self.blocks[slot].shipments, id);
-            self.cost += self.fine(&self.blocks[slot]) - fine;
+            self.cost += self.block_penalty(&self.blocks[slot]) - penalty;
             self.work[from].cars -= shipment.cars;
             if let Some(next) = &mut self.next_blocks {
                 let (to, count) = next.get(from, shipment.destination);
@@ -316,7 +318,7 @@ impl<'m> Design<'m> {
                 self.work[from].cars *= f64::from(u8::from(!self.work[from].targets.is_empty()));
                 self.cost -= model.block_cost(from, to);
             }
-            self.cost += self.yard_fine(from);
+            self.cost += self.yard_penalty(from);
         }
         self.paths[id].clear();
     }

@@ -7,9 +7,11 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::design::{Design, Plan};
-use super::model::{Model, ShipmentId};
+use super::design::Design;
+use super::instance::ShipmentId;
+use super::model::Model;
 use super::paths::legal_paths;
+use super::plan::Plan;
 use crate::TOLERANCE;
 use crate::network::{PairTable, YardId};
 use crate::search::ga::{Costs, Encoding, Score};

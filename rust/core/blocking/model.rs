@@ -1,56 +1,18 @@
-//! A blocking instance by numbers, with its distances. "No limit" is infinity or `u32::MAX`.
+//! An instance prepared for search: its distances, what blocks cost, and its locks.
 
 use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
 
-use super::design::Plan;
+use super::instance::{Instance, Shipment, ShipmentId};
+use super::plan::Plan;
 use crate::TOLERANCE;
 use crate::network::{ByYard, Graph, PairTable, Reach, YardId};
 use crate::search::{Watch, typical};
-
-index_type!(ShipmentId);
 
 /// No sensible plan sends cars so many times further than any shipment has to go.
 const FURTHEST_DETOUR: f64 = 1000.0;
 /// So many distances take no time to speak of. The scale of costs is taken from no more.
 const QUICK_DISTANCES: usize = 500_000;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Yard {
-    pub max_blocks: u32,
-    pub max_cars: f64,
-    pub handling_cost: f64,
-    pub block_cost: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Shipment {
-    pub origin: YardId,
-    pub destination: YardId,
-    pub cars: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Rules {
-    pub car_distance_cost: f64,
-    pub max_reclassifications: u32,
-    pub max_detour: f64,
-    pub min_block_cars: f64,
-    pub max_block_cars: f64,
-    pub same_next_block: bool,
-    /// Infinite where every shipment must be served.
-    pub unserved_car_cost: f64,
-}
-
-#[derive(Clone, Debug)]
-pub struct Instance {
-    pub yards: IndexVec<YardId, Yard>,
-    pub links: Vec<([YardId; 2], f64)>,
-    pub shipments: IndexVec<ShipmentId, Shipment>,
-    /// The blocks that may be built, each with its most cars; none if any may.
-    pub candidates: Option<Vec<([YardId; 2], f64)>>,
-    pub rules: Rules,
-}
 
 /// What blocks cost to haul, in place of the cost of distance.
 #[derive(Clone, Debug)]
@@ -124,10 +86,42 @@ impl Model {
         }
         let shipments = (0..model.instance.shipments.len()).into_par_iter();
         let is_late = || model.targets.is_some() && watch.halted().is_some();
-        let movable = shipments.map(|id| is_late() || super::has_legal_path(&model, id.into()));
+        let movable = shipments.map(|id| is_late() || model.has_legal_path(id.into()));
         model.movable = movable.collect::<Vec<_>>().into();
         model.penalty = model.dearest_plan();
         model
+    }
+
+    /// Whether the shipment could be served if it were alone on the railway.
+    pub fn has_legal_path(&self, id: ShipmentId) -> bool {
+        let Shipment { origin, destination, cars } = self.instance.shipments[id];
+        if !self.could_build(origin, cars) || !self.joins(origin, destination) {
+            return false;
+        }
+        let Some(targets) = &self.targets else { return cars <= self.capacity(origin, destination) };
+        if cars <= self.capacity(origin, destination) {
+            return true;
+        }
+        let longest = self.longest(id);
+        // The least distance to each yard, by one more block each round.
+        let mut nearest = vec![f64::INFINITY; targets.len()];
+        let mut reached = vec![(origin, 0.0)];
+        for _ in 0..=self.instance.rules.max_reclassifications.min(targets.len() as u32) {
+            for (from, so_far) in std::mem::take(&mut reached) {
+                for &to in targets[from].iter().filter(|&&to| cars <= self.capacity(from, to)) {
+                    let distance = so_far + self.distance(from, to);
+                    if distance + self.distance(destination, to) <= longest && distance < nearest[to.index()]
+                    {
+                        if to == destination {
+                            return true;
+                        }
+                        nearest[to.index()] = distance;
+                        reached.extend(self.could_build(to, cars).then_some((to, distance)));
+                    }
+                }
+            }
+        }
+        false
     }
 
     /// Together, `plan` and the `required` blocks must keep every limit, though blocks may still be too small.

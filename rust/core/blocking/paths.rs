@@ -2,41 +2,12 @@
 
 use std::collections::BinaryHeap;
 
-use super::model::{Model, Shipment, ShipmentId};
+use super::instance::{Shipment, ShipmentId};
+use super::model::Model;
 use crate::network::YardId;
 
 /// Listing paths ends after this many steps for each path wanted.
 const STEPS_PER_PATH: usize = 200;
-
-pub fn has_legal_path(model: &Model, id: ShipmentId) -> bool {
-    let Shipment { origin, destination, cars } = model.instance.shipments[id];
-    if !model.could_build(origin, cars) || !model.joins(origin, destination) {
-        return false;
-    }
-    let Some(targets) = &model.targets else { return cars <= model.capacity(origin, destination) };
-    if cars <= model.capacity(origin, destination) {
-        return true;
-    }
-    let longest = model.longest(id);
-    // The least distance to each yard, by one more block each round.
-    let mut nearest = vec![f64::INFINITY; targets.len()];
-    let mut reached = vec![(origin, 0.0)];
-    for _ in 0..=model.instance.rules.max_reclassifications.min(targets.len() as u32) {
-        for (from, so_far) in std::mem::take(&mut reached) {
-            for &to in targets[from].iter().filter(|&&to| cars <= model.capacity(from, to)) {
-                let distance = so_far + model.distance(from, to);
-                if distance + model.distance(destination, to) <= longest && distance < nearest[to.index()] {
-                    if to == destination {
-                        return true;
-                    }
-                    nearest[to.index()] = distance;
-                    reached.extend(model.could_build(to, cars).then_some((to, distance)));
-                }
-            }
-        }
-    }
-    false
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct LegalPaths {
@@ -49,7 +20,7 @@ pub struct LegalPaths {
 /// A shipment's cheapest legal paths, `most` at most.
 pub fn legal_paths(model: &Model, id: ShipmentId, most: usize) -> LegalPaths {
     let (Shipment { origin, destination, cars }, longest) = (model.instance.shipments[id], model.longest(id));
-    if !has_legal_path(model, id) {
+    if !model.has_legal_path(id) {
         return LegalPaths { paths: Vec::new(), complete: true };
     }
     let stopovers: Vec<_> = model.stopovers(id).collect();

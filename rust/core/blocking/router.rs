@@ -5,7 +5,8 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::design::Design;
-use super::model::{Model, Shipment, ShipmentId};
+use super::instance::{Shipment, ShipmentId};
+use super::model::Model;
 use crate::network::YardId;
 
 /// Where reclassifications are not limited, a search makes do after so many yards.
@@ -133,8 +134,8 @@ impl Search<'_> {
             return (self.model.instance.yards[yard].max_blocks > 0).then_some(0.0);
         }
         let over = (self.design.work(yard).cars + cars - self.model.instance.yards[yard].max_cars).min(cars);
-        let fine = self.design.fines.get(yard).map(|fines| fines.car * over);
-        cheaper(fine, self.terms.overrun_cost).filter(|_| self.model.could_build(yard, cars))
+        let penalty = self.design.penalties.get(yard).map(|penalties| penalties.car * over);
+        cheaper(penalty, self.terms.overrun_cost).filter(|_| self.model.could_build(yard, cars))
     }
 
     /// The charge for a track for a new block at `yard`.
@@ -149,7 +150,7 @@ impl Search<'_> {
 
     #[inline]
     fn track_unless(&self, yard: YardId, spare: bool) -> Option<f64> {
-        cheaper(self.unless(spare), self.design.fines.get(yard).map(|fines| fines.block))
+        cheaper(self.unless(spare), self.design.penalties.get(yard).map(|penalties| penalties.block))
     }
 
     /// What putting the shipment into a block adds, haulage aside.

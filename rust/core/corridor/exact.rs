@@ -2,8 +2,9 @@
 //! lose against the tolls' bound; if that does not end in a proof, annealing goes on from the best.
 
 use super::improve::Walker;
-use super::loading::{HURRIED, Loader, Loading, QUICK, Status, THOROUGH};
-use super::model::{Model, Plan};
+use super::loading::{Loader, Loading, MINIMAL, QUICK, Status, THOROUGH};
+use super::model::Model;
+use super::plan::Plan;
 use super::prices::Prices;
 use crate::search::{Outcome, StopReason, Watch, hybrid};
 
@@ -149,12 +150,12 @@ fn greedy(model: &Model, prices: &Prices, loader: &mut Loader, watch: &Watch) ->
         served[..served.len().saturating_sub(dropped)]
             .iter()
             .for_each(|&number| statuses[number] = Status::Free);
-        let is_hurried = watch.limits.iterations == Some(0) || watch.halted().is_some();
-        let efforts = if is_hurried { HURRIED } else { QUICK };
+        let is_out_of_time = watch.limits.iterations == Some(0) || watch.halted().is_some();
+        let efforts = if is_out_of_time { MINIMAL } else { QUICK };
         if let Some(loading) = loader.load(&statuses, f64::NEG_INFINITY, efforts, watch).loading {
             return loading;
         }
-        dropped += 1 + if is_hurried { 2 * dropped + served.len() / 200 } else { dropped / 2 };
+        dropped += 1 + if is_out_of_time { 2 * dropped + served.len() / 200 } else { dropped / 2 };
     }
 }
 

@@ -5,7 +5,8 @@
 
 use rand::RngExt;
 
-use super::model::{Model, Plan, UNSERVED};
+use super::model::Model;
+use super::plan::{Plan, UNSERVED};
 use crate::search::ga::{Costs, Encoding, Score};
 use crate::search::{Random, Watch, genes};
 

@@ -3,7 +3,8 @@
 use rand::RngExt;
 
 use super::loading::{Loader, Loading, QUICK, Status};
-use super::model::{Model, Plan, UNSERVED};
+use super::model::Model;
+use super::plan::{Plan, UNSERVED};
 use super::prices::Prices;
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
@@ -175,7 +176,7 @@ impl Walk for Walker<'_> {
         if !self.model.serve_all {
             self.fit(&mut statuses);
         }
-        let most = self.cost() + self.unit * heat.leeway(&mut self.random);
+        let most = self.cost() + self.unit * heat.threshold(&mut self.random);
         self.try_statuses(&statuses, most);
     }
 

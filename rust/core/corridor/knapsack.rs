@@ -12,7 +12,7 @@ pub(super) struct Effort {
 const MOST_CHOICES: usize = 4_000_000;
 
 /// Items are ranked by falling gain. The first `packed` weigh `weight`, and one more would be too heavy.
-pub(super) struct Sack<F> {
+pub(super) struct Knapsack<F> {
     /// By rank: an item's weight, and its gain for each unit of weight.
     pub item: F,
     pub count: usize,
@@ -56,52 +56,52 @@ impl Packer {
     /// The best packing that gains more than `cutoff`, to within `negligible`.
     pub fn pack(
         &mut self,
-        sack: &Sack<impl Fn(usize) -> (f64, f64)>,
+        knapsack: &Knapsack<impl Fn(usize) -> (f64, f64)>,
         cutoff: f64,
         negligible: f64,
         effort: Effort,
         halted: impl Fn() -> bool,
     ) -> Packing {
-        let rate = |rank: usize| (sack.item)(rank).1;
-        let (critical, mut untried) = (rate(sack.packed), f64::NEG_INFINITY);
-        let relaxed = (sack.most - sack.weight) * critical;
+        let rate = |rank: usize| (knapsack.item)(rank).1;
+        let (critical, mut untried) = (rate(knapsack.packed), f64::NEG_INFINITY);
+        let relaxed = (knapsack.most - knapsack.weight) * critical;
         // With this much room between the limits, the best packing under `most` is above `least` by itself.
-        let lighter_is_better = critical > 0.0 && sack.most - sack.least >= sack.heaviest;
-        let mut best = (sack.weight >= sack.least && cutoff < 0.0).then_some((0.0, 0));
+        let lighter_is_better = critical > 0.0 && knapsack.most - knapsack.least >= knapsack.heaviest;
+        let mut best = (knapsack.weight >= knapsack.least && cutoff < 0.0).then_some((0.0, 0));
         self.choices.clear();
         self.choices.push((0, 0));
         self.states.clear();
         self.states.push(State {
-            weight: sack.weight,
+            weight: knapsack.weight,
             gain: 0.0,
             promise: relaxed,
             choice: 0,
             is_new: false,
         });
         // The core is the ranks from `low` up to `high`.
-        let (mut low, mut high, mut tried) = (sack.packed, sack.packed, 0);
+        let (mut low, mut high, mut tried) = (knapsack.packed, knapsack.packed, 0);
         loop {
             let target = best.map_or(cutoff, |(gain, _)| gain + negligible);
-            if self.states.is_empty() || relaxed <= target || (low == 0 && high == sack.count) {
+            if self.states.is_empty() || relaxed <= target || (low == 0 && high == knapsack.count) {
                 break;
             }
             if tried >= effort.items || self.choices.len() > MOST_CHOICES || halted() {
                 untried = self.states.iter().map(|state| state.promise).fold(untried, f64::max);
                 break;
             }
-            let adds = high < sack.count && (low == 0 || high - sack.packed <= sack.packed - low);
+            let adds = high < knapsack.count && (low == 0 || high - knapsack.packed <= knapsack.packed - low);
             let rank = if adds { high } else { low - 1 };
             (low, high) = (low.min(rank), high.max(rank + 1));
-            let (weight, gain) = (sack.item)(rank);
+            let (weight, gain) = (knapsack.item)(rank);
             if weight == 0.0 || relaxed - weight * (gain - critical).abs() <= target {
                 continue;
             }
             tried += 1;
             self.merge(if adds { weight } else { -weight }, gain, lighter_is_better);
             let (adding, removing) =
-                ((high < sack.count).then(|| rate(high)), (low > 0).then(|| rate(low - 1)));
+                ((high < knapsack.count).then(|| rate(high)), (low > 0).then(|| rate(low - 1)));
             for mut state in self.merged.drain(..) {
-                let (room, lack) = (sack.most - state.weight, (sack.least - state.weight).max(0.0));
+                let (room, lack) = (knapsack.most - state.weight, (knapsack.least - state.weight).max(0.0));
                 state.promise = state.gain
                     + match (room >= 0.0, adding) {
                         (true, Some(rate)) => rate * if rate > 0.0 { room } else { lack },
@@ -124,7 +124,7 @@ impl Packer {
                     self.states.push(state);
                 }
             }
-            untried = untried.max(self.thin_out(effort.states, sack.most));
+            untried = untried.max(self.thin_out(effort.states, knapsack.most));
         }
         let ranks = |last: u32| {
             let chain = std::iter::successors(Some(last), |&choice| Some(self.choices[choice as usize].1));

@@ -1,11 +1,13 @@
 //! The best arcs for a given set of served flows: one knapsack for each loop.
 
-use super::knapsack::{Effort, Packer, Sack};
-use super::model::{Loop, Model, Plan, UNSERVED};
+use super::instance::Loop;
+use super::knapsack::{Effort, Knapsack, Packer};
+use super::model::Model;
+use super::plan::{Plan, UNSERVED};
 use crate::search::Watch;
 
 /// Efforts that are tried in turn until a packing is proved best. Only the first outlasts a halt.
-pub(super) const HURRIED: &[Effort] = &[Effort { states: 48, items: 16 }];
+pub(super) const MINIMAL: &[Effort] = &[Effort { states: 48, items: 16 }];
 pub(super) const QUICK: &[Effort] = &[Effort { states: 1024, items: 48 }];
 pub(super) const THOROUGH: &[Effort] = &[
     Effort { states: 1024, items: 48 },
@@ -106,14 +108,15 @@ impl<'m> Loader<'m> {
             };
             let (least, most) = (total - capacities[1 - split.arc], capacities[split.arc]);
             let weight = first(&self.sums, split.packed, reversed).0;
-            let sack = Sack { item, count: free.len(), packed: split.packed, weight, least, most, heaviest };
+            let knapsack =
+                Knapsack { item, count: free.len(), packed: split.packed, weight, least, most, heaviest };
             let (mut best, mut untried) = (None, f64::INFINITY);
             let negligible = model.negligible() / loops.len() as f64;
             for (rung, &effort) in efforts.iter().enumerate() {
                 let floor = best.as_ref().map_or(cutoff - profit - doubt, |(gain, _)| gain + negligible);
                 let halted = || rung > 0 && watch.halted().is_some();
                 if untried > floor && !halted() {
-                    let packing = self.packer.pack(&sack, floor, negligible, effort, halted);
+                    let packing = self.packer.pack(&knapsack, floor, negligible, effort, halted);
                     (best, untried) = (packing.best.or(best), untried.min(packing.untried));
                 }
             }

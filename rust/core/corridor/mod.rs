@@ -3,12 +3,16 @@
 mod exact;
 mod genetic;
 mod improve;
+mod instance;
 mod knapsack;
 mod loading;
 mod model;
+mod plan;
 mod prices;
 
 pub use exact::{Solved, solve, upper_bound};
 pub use genetic::ArcChoices;
+pub use instance::{Flow, Instance, Loop};
 pub use loading::Loading;
-pub use model::{Flow, Instance, Loop, Model, Plan, UNSERVED};
+pub use model::Model;
+pub use plan::{Plan, UNSERVED};

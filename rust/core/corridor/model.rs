@@ -1,35 +1,8 @@
-//! A corridor instance, with volumes counted in the largest unit that keeps them whole.
+//! An instance prepared for search, with volumes counted in the largest unit that keeps them whole.
 
+use super::instance::{Flow, Instance, Loop};
+use super::plan::{Plan, UNSERVED};
 use crate::TOLERANCE;
-
-/// A flow's profit is `volume * (base + rate * distance travelled)`.
-#[derive(Clone, Copy, Debug)]
-pub struct Flow {
-    pub volume: f64,
-    pub base: f64,
-    pub rate: f64,
-}
-
-/// The upper arc, then the lower.
-#[derive(Clone, Copy, Debug)]
-pub struct Loop {
-    pub lengths: [f64; 2],
-    pub capacities: [f64; 2],
-}
-
-#[derive(Clone, Debug)]
-pub struct Instance {
-    /// At least one.
-    pub loops: Vec<Loop>,
-    pub flows: Vec<Flow>,
-    pub serve_all: bool,
-    /// The profit of locked flows, which are left out along with the capacity that they use.
-    pub fixed_profit: f64,
-}
-
-/// By flow and then by loop: the arc, or [`UNSERVED`] throughout.
-pub type Plan = Vec<u8>;
-pub const UNSERVED: u8 = 2;
 
 pub struct Model {
     /// In the model's unit of volume. Capacities are finite, and hold their tolerance already.
@@ -49,9 +22,9 @@ pub struct Model {
 impl Model {
     pub fn new(instance: Instance) -> Self {
         let Instance { mut loops, mut flows, serve_all, fixed_profit } = instance;
-        let grain = grain(&flows);
+        let common_unit = common_unit(&flows);
         let (unit, whole) =
-            (grain.unwrap_or(1.0), |round: fn(f64) -> f64, x: f64| grain.map_or(x, |_| round(x)));
+            (common_unit.unwrap_or(1.0), |round: fn(f64) -> f64, x: f64| common_unit.map_or(x, |_| round(x)));
         for flow in &mut flows {
             *flow = Flow {
                 volume: whole(f64::round, flow.volume / unit),
@@ -120,7 +93,7 @@ impl Model {
 }
 
 /// The largest volume that divides every flow's, if they have at most six decimals.
-fn grain(flows: &[Flow]) -> Option<f64> {
+fn common_unit(flows: &[Flow]) -> Option<f64> {
     let total: f64 = flows.iter().map(|flow| flow.volume).sum();
     let is_whole = |x: f64| (x - x.round()).abs() <= 4e-16 * x;
     let scale = (0..=6)

@@ -7,7 +7,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::model::{Model, ResourceId};
-use super::router::{Prices, Rigour, Router};
+use super::router::{Dominance, Prices, Router};
 use crate::search::{Watch, share_out};
 
 const MOST_ROUNDS: u32 = 3000;
@@ -48,7 +48,7 @@ pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
             };
             let prices = Prices { of, floor: cars * model.least_factor, rebate: 0.0 };
             (watch.halted().is_none())
-                .then(|| router.cheapest(id.into(), &prices, Rigour::Relaxed, f64::INFINITY))?
+                .then(|| router.cheapest(id.into(), &prices, Dominance::Relaxed, f64::INFINITY))?
         });
         let mut loads = index_vec![(0.0, 0.0); lines.len()];
         for (trip, shipment) in trips.iter().zip(&model.instance.shipments) {

@@ -2,11 +2,10 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::model::{Model, ResourceId, ShipmentId, TrainId};
+use super::instance::{ShipmentId, TrainId};
+use super::model::{Model, ResourceId};
+use super::plan::Plan;
 use crate::take_out;
-
-/// Each shipment's trains; none while it is lifted.
-pub type Plan = IndexVec<ShipmentId, Vec<TrainId>>;
 
 #[derive(Clone, Copy, Default)]
 struct Load {
@@ -88,12 +87,12 @@ impl<'m> Design<'m> {
         &self.riders[resource]
     }
 
-    /// What more cars add on a resource, with `fine` for each car beyond a hard rule.
+    /// What more cars add on a resource, with `car_penalty` for each car beyond a hard rule.
     #[inline]
-    pub(super) fn price(&self, resource: ResourceId, cars: f64, fine: f64) -> f64 {
+    pub(super) fn price(&self, resource: ResourceId, cars: f64, car_penalty: f64) -> f64 {
         let now = self.loads[resource];
         let (cost, excess) = self.model.assess(resource, now.cars + cars);
-        cost - now.cost + fine * (excess - now.excess)
+        cost - now.cost + car_penalty * (excess - now.excess)
     }
 
     /// The same, but for time alone.

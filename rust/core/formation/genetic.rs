@@ -5,8 +5,10 @@ use index_vec::IndexVec;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::design::{Design, Plan};
-use super::model::{Model, ShipmentId, TrainId};
+use super::design::Design;
+use super::instance::{ShipmentId, TrainId};
+use super::model::Model;
+use super::plan::Plan;
 use super::router::Router;
 use crate::search::ga::{Encoding, Score};
 use crate::search::{Random, Watch, genes};

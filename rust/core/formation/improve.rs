@@ -3,9 +3,11 @@
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::design::{Design, Plan};
-use super::model::{Model, ResourceId, ShipmentId, TrainId};
-use super::router::{Prices, Rigour, Router};
+use super::design::Design;
+use super::instance::{ShipmentId, TrainId};
+use super::model::{Model, ResourceId};
+use super::plan::Plan;
+use super::router::{Dominance, Prices, Router};
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, group_size, stream};
 
@@ -40,13 +42,14 @@ pub struct Walker<'m> {
     lifted: Vec<ShipmentId>,
     typical_trip: f64,
     /// For each car beyond a hard rule.
-    fine: f64,
+    car_penalty: f64,
     /// More than any feasible plan costs.
     ceiling: f64,
 }
 
 impl<'m> Walker<'m> {
-    pub fn new(model: &'m Model, start: Option<(&'m Plan, f64)>) -> Self {
+    pub fn new(model: &'m Model, start: Option<&'m (Plan, f64)>) -> Self {
+        let start = start.map(|(plan, change_cost)| (plan, *change_cost));
         let moves = |&id: &ShipmentId| model.movable[id] && model.instance.shipments[id].cars > 0.0;
         let movable: Vec<_> = model.movable.indices().filter(moves).collect();
         let dearest = |id| model.assess(id, model.total_cars).0 + model.assess(id, f64::MIN_POSITIVE).0;
@@ -62,7 +65,7 @@ impl<'m> Walker<'m> {
             movable,
             lifted: Vec::new(),
             typical_trip: model.typical_trip(),
-            fine: 0.0,
+            car_penalty: 0.0,
             ceiling: 1e3
                 * (model.resources.indices().map(dearest).sum::<f64>() + changes + model.cost_unit()),
         }
@@ -84,17 +87,18 @@ impl<'m> Walker<'m> {
 
     /// Sends a lifted shipment its cheapest way. It went by `old` before.
     fn route(&mut self, id: ShipmentId, old: Vec<TrainId>, bias: Bias) {
-        let (model, design, fine) = (self.model, &self.design, self.fine);
+        let (model, design, car_penalty) = (self.model, &self.design, self.car_penalty);
         let cars = model.instance.shipments[id].cars;
         let of = |resource| match bias {
             Bias::Avoid(avoided) if avoided == resource => f64::INFINITY,
             Bias::Favour(train, rebate) if train == resource => {
                 design.time_price(train, cars) - rebate * cars
             }
-            _ => design.price(resource, cars, fine),
+            _ => design.price(resource, cars, car_penalty),
         };
         let underload = model.instance.rules.underload_cost;
-        let filling = if underload.is_finite() { underload * cars } else { fine * (cars + model.mean_cars) };
+        let filling =
+            if underload.is_finite() { underload * cars } else { car_penalty * (cars + model.mean_cars) };
         let favour = if let Bias::Favour(_, rebate) = bias { rebate * cars } else { 0.0 };
         let rebate = favour + if design.has_short_trains() { filling } else { 0.0 };
         let prices = Prices { of, floor: cars * model.least_factor, rebate };
@@ -104,8 +108,9 @@ impl<'m> Walker<'m> {
             let staying = price(&plan[id]) - change_cost;
             best = if staying <= best.0 { (staying, plan[id].clone()) } else { best };
         }
-        let rigour = if self.random.random_ratio(1, 32) { Rigour::Exhaustive(200) } else { Rigour::Quick };
-        let found = self.router.cheapest(id, &prices, rigour, best.0 - 1e-12 * best.0.abs().min(f64::MAX));
+        let dominance =
+            if self.random.random_ratio(1, 32) { Dominance::Exhaustive(200) } else { Dominance::Quick };
+        let found = self.router.cheapest(id, &prices, dominance, best.0 - 1e-12 * best.0.abs().min(f64::MAX));
         self.send(id, found.unwrap_or(best).1);
     }
 
@@ -231,7 +236,7 @@ impl Walk for Walker<'_> {
             }
         }
         self.restore(&plan);
-        self.fine = 2.0 * self.typical_trip;
+        self.car_penalty = 2.0 * self.typical_trip;
         let mut waiting: Vec<_> = plan.indices().filter(|&id| plan[id].is_empty()).collect();
         waiting.shuffle(&mut self.random);
         for id in waiting {
@@ -279,8 +284,8 @@ impl Walk for Walker<'_> {
     fn step(&mut self, heat: Heat, watch: &Watch) {
         let Some(&id) = self.region.choose(&mut self.random) else { return };
         // Hard rules bend at first, so that the search can cross plans that break them.
-        self.fine = self.typical_trip * 0.3 * 1000_f64.powf(heat.progress);
-        let (before, changes) = (self.true_cost() + self.fine * self.design.excess(), self.changes);
+        self.car_penalty = self.typical_trip * 0.3 * 1000_f64.powf(heat.progress);
+        let (before, changes) = (self.true_cost() + self.car_penalty * self.design.excess(), self.changes);
         match self.random.random_range(0..20) {
             0..9 => {
                 self.lifted.push(id);
@@ -291,8 +296,8 @@ impl Walk for Walker<'_> {
             15..17 => self.cancel_train(id, watch),
             _ => self.start_train(id, watch),
         }
-        let leeway = heat.leeway(&mut self.random) * UNIT * self.typical_trip * self.model.mean_cars;
-        if self.true_cost() + self.fine * self.design.excess() <= before + leeway {
+        let threshold = heat.threshold(&mut self.random) * UNIT * self.typical_trip * self.model.mean_cars;
+        if self.true_cost() + self.car_penalty * self.design.excess() <= before + threshold {
             self.design.commit();
         } else {
             self.design.revert();

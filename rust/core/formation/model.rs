@@ -1,75 +1,21 @@
-//! A formation instance, and what is worked out from it once.
+//! An instance prepared for search: its resources, and its trains as trees.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
 use rayon::prelude::*;
 
 use super::catalogue::Stretch;
 use super::curve::Curve;
-use super::design::Plan;
-use super::router::Router;
+use super::instance::{Instance, Resource, ShipmentId, TrainId};
+use super::plan::Plan;
 use crate::TOLERANCE;
 use crate::network::{ByYard, Graph, YardId};
-use crate::search::Watch;
 
-index_type!(ShipmentId);
-index_type!(TrainId);
 index_type!(
     /// Something with a load: each link forwards and then backwards, and after those each train.
     ResourceId
 );
-
-/// Once the time is up, the shipments that are left have this long to be put on local trains.
-const LOCALS_SECONDS: f64 = 0.3;
-
-/// No limit is infinity.
-#[derive(Clone, Copy, Debug)]
-pub struct Resource {
-    /// The time of a car without congestion.
-    pub base: f64,
-    pub capacity: f64,
-    pub max_cars: f64,
-    pub min_cars: f64,
-}
-
-pub struct Link {
-    pub ends: [YardId; 2],
-    pub each_way: Resource,
-}
-
-pub struct Train {
-    /// A part of [`Instance::stops`] that follows links, and passes no yard twice.
-    pub path: Stretch,
-    pub own: Resource,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Shipment {
-    pub origin: YardId,
-    pub destination: YardId,
-    pub cars: f64,
-}
-
-/// An infinite cost makes its rule a hard one.
-pub struct Rules {
-    pub curve: Curve,
-    pub max_detour: f64,
-    pub overload_cost: f64,
-    pub underload_cost: f64,
-}
-
-pub struct Instance {
-    pub yards: usize,
-    pub links: Vec<Link>,
-    pub stops: Vec<YardId>,
-    pub trains: IndexVec<TrainId, Train>,
-    /// For the shipments whose quickest itinerary is known to be one train, that train.
-    pub direct: Vec<Option<TrainId>>,
-    pub shipments: IndexVec<ShipmentId, Shipment>,
-    pub rules: Rules,
-}
 
 /// A node of the tree that the paths of the trains from one yard form.
 pub(super) struct Branch {
@@ -108,8 +54,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// Runs on the current rayon pool, and looks for itineraries until `watch` halts.
-    pub fn new(instance: Instance, watch: &Watch) -> Self {
+    pub(super) fn without_itineraries(instance: Instance) -> Self {
         let links = instance.links.iter().enumerate();
         let graph =
             Graph::new(instance.yards, links.map(|(n, link)| (n.into(), link.ends, link.each_way.base)));
@@ -154,18 +99,6 @@ impl Model {
             .into_par_iter()
             .map(|yard| model.tree(first_of(yard)..first_of(yard + 1)));
         model.trees = trees.collect::<Vec<_>>().into();
-        let late = OnceLock::new();
-        let quickest = |router: &mut Router, id: usize| match model.instance.direct.get(id) {
-            Some(&Some(train)) => Some(vec![train]),
-            _ if watch.halted().is_none() => Some(router.quickest(id.into())),
-            _ if watch.seconds() < late.get_or_init(|| watch.seconds()) + LOCALS_SECONDS => {
-                model.by_locals(id.into())
-            }
-            _ => None,
-        };
-        let usual: Vec<_> = (0..count).into_par_iter().map_init(|| Router::new(&model), quickest).collect();
-        model.untried = usual.iter().filter(|found| found.is_none()).count();
-        model.usual = usual.into_iter().map(Option::unwrap_or_default).collect();
         model
     }
 
@@ -258,24 +191,6 @@ impl Model {
     /// What a typical shipment costs.
     pub fn cost_unit(&self) -> f64 {
         self.typical_trip() * self.mean_cars
-    }
-
-    /// Local trains along a quickest way over the links, if there are any. It needs no search.
-    fn by_locals(&self, id: ShipmentId) -> Option<Vec<TrainId>> {
-        let Shipment { origin, destination, .. } = self.instance.shipments[id];
-        let (time_to, mut yard, mut trains) = (self.time_to(destination), origin, Vec::new());
-        while yard != destination {
-            let tree = &self.trees[yard];
-            let mut firsts = std::iter::successors(tree.first(), |branch| tree.get(branch.end as usize));
-            let leads_on = |branch: &&Branch| {
-                let left = time_to[branch.yard];
-                !branch.trains.is_empty() && left < time_to[yard] && branch.time + left <= time_to[yard]
-            };
-            let branch = firsts.find(leads_on)?;
-            trains.push(self.ending_at(branch)[0]);
-            yard = branch.yard;
-        }
-        Some(trains)
     }
 
     /// The tree of these places in `by_path`, whose trains all start at one yard.

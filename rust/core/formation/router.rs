@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::model::{Model, ResourceId, ShipmentId, TrainId};
+use super::instance::{ShipmentId, TrainId};
+use super::model::{Model, ResourceId};
 use crate::network::YardId;
 use crate::{Sorted, TOLERANCE};
 
@@ -19,7 +20,7 @@ pub(super) struct Prices<F> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Rigour {
+pub(super) enum Dominance {
     /// May pass a yard twice, and so never misses a cheaper itinerary.
     Relaxed,
     /// Drops a start that is dearer and slower than another, though only it may have a legal end.
@@ -81,16 +82,16 @@ impl<'m> Router<'m> {
 
     /// A quick itinerary without congestion; empty if none was found.
     pub fn quickest(&mut self, id: ShipmentId) -> Vec<TrainId> {
-        let found = self.cheapest(id, &self.free_flow(), Rigour::Quick, f64::INFINITY);
+        let found = self.cheapest(id, &self.free_flow(), Dominance::Quick, f64::INFINITY);
         found.map(|found| found.1).or_else(|| self.list(id, 1).itineraries.pop()).unwrap_or_default()
     }
 
     /// The `most` quickest itineraries without congestion.
     pub fn list(&mut self, id: ShipmentId, most: usize) -> Listing {
         let (prices, mut ends) = (self.free_flow(), Vec::new());
-        let possible = self.cheapest(id, &prices, Rigour::Relaxed, f64::INFINITY).is_some();
-        let rigour = Rigour::Exhaustive(20_000 + 20 * most);
-        let complete = !possible || self.run(id, &prices, rigour, f64::INFINITY, most + 1, &mut ends);
+        let possible = self.cheapest(id, &prices, Dominance::Relaxed, f64::INFINITY).is_some();
+        let dominance = Dominance::Exhaustive(20_000 + 20 * most);
+        let complete = !possible || self.run(id, &prices, dominance, f64::INFINITY, most + 1, &mut ends);
         let itineraries = ends.iter().take(most).map(|&label| self.trains_to(label)).collect();
         Listing { itineraries, complete: complete && ends.len() <= most }
     }
@@ -100,11 +101,11 @@ impl<'m> Router<'m> {
         &mut self,
         id: ShipmentId,
         prices: &Prices<impl Fn(ResourceId) -> f64>,
-        rigour: Rigour,
+        dominance: Dominance,
         cutoff: f64,
     ) -> Option<(f64, Vec<TrainId>)> {
         let mut ends = Vec::new();
-        self.run(id, prices, rigour, cutoff, 1, &mut ends);
+        self.run(id, prices, dominance, cutoff, 1, &mut ends);
         ends.first().map(|&label| (self.labels[label as usize].cost, self.trains_to(label)))
     }
 
@@ -124,7 +125,7 @@ impl<'m> Router<'m> {
         &mut self,
         id: ShipmentId,
         prices: &Prices<impl Fn(ResourceId) -> f64>,
-        rigour: Rigour,
+        dominance: Dominance,
         mut cutoff: f64,
         wanted: usize,
         ends: &mut Vec<u32>,
@@ -134,8 +135,8 @@ impl<'m> Router<'m> {
         let longest =
             if detour.is_finite() { detour * time_to[shipment.origin] + TOLERANCE } else { f64::MAX };
         let to_go = |yard: YardId| prices.floor * (time_to[yard] + model.least_yard_time) - prices.rebate;
-        let (with_dominance, most_labels) = match rigour {
-            Rigour::Exhaustive(most) => (false, most),
+        let (with_dominance, most_labels) = match dominance {
+            Dominance::Exhaustive(most) => (false, most),
             _ => (true, usize::MAX),
         };
         self.start(shipment.origin);
@@ -151,7 +152,7 @@ impl<'m> Router<'m> {
             if label.dominated || label.yard == shipment.destination || least >= cutoff {
                 continue;
             }
-            self.mark_passed(from, shipment.origin, rigour);
+            self.mark_passed(from, shipment.origin, dominance);
             self.costs[0] = label.cost;
             let (tree, mut place) = (&model.trees[label.yard], 0);
             while let Some(branch) = tree.get(place) {
@@ -198,10 +199,12 @@ impl<'m> Router<'m> {
         self.stamp += 1;
     }
 
-    fn mark_passed(&mut self, label: u32, origin: YardId, rigour: Rigour) {
+    fn mark_passed(&mut self, label: u32, origin: YardId, dominance: Dominance) {
         self.stamp += 1;
         self.passed[origin] = self.stamp;
-        for train in Self::trains_back_from(&self.labels, label).take_while(|_| rigour != Rigour::Relaxed) {
+        for train in
+            Self::trains_back_from(&self.labels, label).take_while(|_| dominance != Dominance::Relaxed)
+        {
             for &yard in self.model.path(train) {
                 self.passed[yard] = self.stamp;
             }

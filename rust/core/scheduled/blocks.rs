@@ -1,7 +1,8 @@
 //! Lists the candidate blocks: hops joined by transfers (the paper's sections 3.2 and 6.1).
 
-use super::design::{BlockId, Design, Leg};
-use super::model::{HopId, Model, NodeId};
+use super::design::Design;
+use super::model::{Model, NodeId};
+use super::plan::{BlockId, HopId, Leg};
 use crate::network::{Graph, LinkId, YardId};
 
 /// Which blocks to list.

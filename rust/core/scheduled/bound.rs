@@ -5,8 +5,10 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::design::{BlockId, Design};
-use super::model::{CRUMB, HopId, Model, NodeId, RunId, ShipmentId, span};
+use super::design::Design;
+use super::instance::ShipmentId;
+use super::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
+use super::plan::{BlockId, HopId, RunId};
 use super::router::{Offer, Request, Route, Router, Terms};
 use crate::TOLERANCE;
 use crate::search::{Watch, share_out};
@@ -89,7 +91,7 @@ type Workspace<'m> = (Router<'m>, IndexVec<HopId, f64>);
 impl<'m> Rows<'m> {
     fn new(model: &'m Model) -> Self {
         let (hops, nodes, shipments) = (model.hops.len(), model.departing.len(), &model.instance.shipments);
-        let cars = shipments.iter().map(|shipment| shipment.cars).sum::<f64>().max(CRUMB);
+        let cars = shipments.iter().map(|shipment| shipment.cars).sum::<f64>().max(NEGLIGIBLE_CARS);
         // A car needs no yard twice, but in different blocks it can pass the same hop again.
         let most_cars = cars * model.instance.yards.len() as f64;
         let room: f64 = model.runs.iter().map(|run| run.capacity.min(most_cars)).sum();
@@ -100,7 +102,7 @@ impl<'m> Rows<'m> {
             slots: hops + 2 * nodes,
             own: index_vec![Vec::new(); shipments.len()],
             block: model.rules.block_capacity.min(cars),
-            train: (room / model.runs.len().max(1) as f64).max(CRUMB),
+            train: (room / model.runs.len().max(1) as f64).max(NEGLIGIBLE_CARS),
             most_cars,
         }
     }
@@ -109,7 +111,7 @@ impl<'m> Rows<'m> {
     fn first_tolls(&self) -> Vec<f64> {
         let mut values = vec![0.0; self.slots + self.model.slot_limits.len()];
         for run in &self.model.runs {
-            let seats = run.capacity.min(self.most_cars).max(CRUMB) * span(run.hops).count() as f64;
+            let seats = run.capacity.min(self.most_cars).max(NEGLIGIBLE_CARS) * span(run.hops).count() as f64;
             span(run.hops).for_each(|hop| values[hop.index()] = run.fixed_cost / seats);
         }
         values
@@ -120,7 +122,7 @@ impl<'m> Rows<'m> {
         &self,
         values: &[f64],
         spaces: &mut [Workspace],
-        blank: &Design,
+        empty: &Design,
         watch: &Watch,
     ) -> Option<Vec<Option<Route>>> {
         let (model, rules, count) = (self.model, &self.model.rules, self.own.len());
@@ -133,7 +135,7 @@ impl<'m> Rows<'m> {
             let route = |shipment: ShipmentId| {
                 self.own[shipment].iter().for_each(|&(hop, row)| own[hop] = values[row]);
                 let request = Request { shipment, cars: 1.0, fewest: 0.0, limit: rules.unserved_car_cost };
-                let route = router.route(blank, &Tolls { rows: self, values, own, extra_transfer }, request);
+                let route = router.route(empty, &Tolls { rows: self, values, own, extra_transfer }, request);
                 self.own[shipment].iter().for_each(|&(hop, _)| own[hop] = 0.0);
                 route
             };
@@ -216,13 +218,13 @@ impl<'m> Rows<'m> {
 /// A bound that ignores locks, and whether it had stopped rising. Infinite if a shipment that must be served
 /// has no trip. Runs on the current rayon pool.
 pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
-    let (mut rows, blank) = (Rows::new(model), Design::new(model));
+    let (mut rows, empty) = (Rows::new(model), Design::new(model));
     let mut best = rows.first_tolls();
     let mut spaces =
         vec![(Router::new(model), index_vec![0.0; model.hops.len()]); rayon::current_num_threads()];
     let mut assess = |values: &[f64]| {
         let (routes, mut broken) =
-            (rows.routes(values, &mut spaces, &blank, watch)?, vec![0.0; values.len()]);
+            (rows.routes(values, &mut spaces, &empty, watch)?, vec![0.0; values.len()]);
         Some((rows.carry(&routes, &mut broken) + rows.supply(values, &mut broken), broken))
     };
     let Some((mut bound, mut direction)) = assess(&best) else { return (0.0, false) };

@@ -4,17 +4,19 @@ mod blocks;
 mod bound;
 mod design;
 mod improve;
-mod market;
+mod instance;
+mod marginal;
 mod model;
+mod plan;
 mod program;
 mod router;
 pub mod scaling;
 
 pub use bound::lower_bound;
-pub use design::{BlockId, Design, Leg, Plan, Step, Trip};
+pub use design::Design;
 pub use improve::Walker;
-pub use market::{complete, quotes};
-pub use model::{
-    HopId, Instance, Link, Model, NO_DEADLINE, Rules, RunId, Service, Shipment, ShipmentId, Yard,
-};
+pub use instance::{Instance, Link, NO_DEADLINE, Rules, Service, Shipment, ShipmentId, Yard};
+pub use marginal::{complete, quotes};
+pub use model::Model;
+pub use plan::{BlockId, HopId, Leg, Plan, RunId, Step, Trip};
 pub use program::{Matrix, Program};

@@ -1,4 +1,4 @@
-//! The instance, and the service layer of its cyclic space-time network (the paper's section 3.1).
+//! An instance prepared for search: the service layer of its cyclic space-time network (the paper's section 3.1).
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -6,20 +6,12 @@ use std::collections::{BTreeMap, BinaryHeap};
 use index_vec::{IndexSlice, IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::design::Plan;
+use super::instance::{Instance, Link, Rules, Service, Shipment, ShipmentId, Yard};
+use super::plan::{HopId, Plan, RunId};
 use crate::Sorted;
 use crate::network::{ByYard, Graph, Reach, YardId};
 use crate::search::typical;
 
-index_type!(ShipmentId);
-index_type!(
-    /// A service with one period of departure.
-    RunId
-);
-index_type!(
-    /// A run from one of its halts to the next. A run's hops have consecutive numbers.
-    HopId
-);
 index_type!(
     /// A yard in one period.
     NodeId
@@ -30,68 +22,9 @@ index_type!(
 );
 
 /// Fewer cars than this are rounding.
-pub const CRUMB: f64 = 1e-7;
+pub const NEGLIGIBLE_CARS: f64 = 1e-7;
 /// The periods to a yard that no service leads to.
 const NEVER: u32 = 2_000_000_000;
-/// The `max_periods` of a shipment that may take any time.
-pub const NO_DEADLINE: u32 = 1_000_000_000;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Yard {
-    pub sorting_capacity: f64,
-    pub tracks: u32,
-    pub sorting_cost: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Link {
-    pub ends: [YardId; 2],
-    pub distance: f64,
-    pub max_trains: u32,
-}
-
-#[derive(Clone, Debug)]
-pub struct Service {
-    pub origin: YardId,
-    /// For each link: the yard reached, the periods taken, and whether the service halts there.
-    pub way: Vec<(YardId, u32, bool)>,
-    pub fixed_cost: f64,
-    pub capacity: f64,
-    pub departures: Vec<u32>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Shipment {
-    pub origin: YardId,
-    pub destination: YardId,
-    pub cars: f64,
-    pub ready: u32,
-    pub max_periods: u32,
-}
-
-/// An infinite `unserved_car_cost` means that every car must be delivered.
-#[derive(Clone, Copy, Debug)]
-pub struct Rules {
-    pub periods: u32,
-    pub car_period_cost: f64,
-    pub car_distance_cost: f64,
-    pub car_transfer_cost: f64,
-    pub block_cost: f64,
-    pub block_transfer_cost: f64,
-    pub block_capacity: f64,
-    pub block_build_periods: u32,
-    pub max_transfers: u32,
-    pub unserved_car_cost: f64,
-}
-
-#[derive(Clone, Debug)]
-pub struct Instance {
-    pub yards: IndexVec<YardId, Yard>,
-    pub links: Vec<Link>,
-    pub services: Vec<Service>,
-    pub shipments: IndexVec<ShipmentId, Shipment>,
-    pub rules: Rules,
-}
 
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -233,7 +166,8 @@ impl Model {
                 left = (yard, now);
             }
         }
-        let is_usable = capacity > CRUMB && slots.iter().all(|(&slot, &uses)| uses <= self.slot_limits[slot]);
+        let is_usable =
+            capacity > NEGLIGIBLE_CARS && slots.iter().all(|(&slot, &uses)| uses <= self.slot_limits[slot]);
         let (hops, fixed_cost) = ([first, self.hops.last_idx()], service.fixed_cost);
         if is_usable {
             slots.keys().for_each(|&slot| self.slot_runs[slot].push(run));
@@ -385,7 +319,7 @@ impl Model {
 
     /// A fixed cost for each car of a full load.
     pub fn when_full(&self, fixed_cost: f64, capacity: f64) -> f64 {
-        fixed_cost / capacity.min(self.mean_cars * self.instance.shipments.len() as f64).max(CRUMB)
+        fixed_cost / capacity.min(self.mean_cars * self.instance.shipments.len() as f64).max(NEGLIGIBLE_CARS)
     }
 
     /// About what one decision is worth.

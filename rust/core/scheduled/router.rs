@@ -5,8 +5,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::design::{BlockId, Design, Leg, Step, Trip};
-use super::model::{CRUMB, HopId, Model, NodeId, RunId, ShipmentId, ToGo};
+use super::design::Design;
+use super::instance::ShipmentId;
+use super::model::{Model, NEGLIGIBLE_CARS, NodeId, ToGo};
+use super::plan::{BlockId, HopId, Leg, RunId, Step, Trip};
 
 /// What a part of the network asks beyond the costs of the cars themselves, and how many it can take.
 #[derive(Clone, Copy, Debug)]
@@ -109,7 +111,7 @@ impl Label {
     fn take(mut self, offer: Offer) -> Self {
         self.per_car += offer.per_car;
         self.fixed += offer.fixed;
-        self.cars = if offer.room + CRUMB >= self.cars { self.cars } else { offer.room };
+        self.cars = if offer.room + NEGLIGIBLE_CARS >= self.cars { self.cars } else { offer.room };
         self
     }
 
@@ -144,7 +146,7 @@ pub struct Router<'m> {
     best: Option<u32>,
     /// Above 1, the cost still to come is overrated, and no run is started that leads away from the destination.
     /// That is many times quicker, and may miss the cheapest trip.
-    pub haste: f64,
+    pub heuristic_weight: f64,
 }
 
 impl<'m> Router<'m> {
@@ -162,17 +164,17 @@ impl<'m> Router<'m> {
             request: Request { shipment: ShipmentId::new(0), cars: 0.0, fewest: 0.0, limit: 0.0 },
             to_go: &[],
             best: None,
-            haste: 1.0,
+            heuristic_weight: 1.0,
         }
     }
 
-    /// Exact if there is no haste, and no offer has a fixed part.
+    /// Exact if `heuristic_weight` is 1, and no offer has a fixed part.
     pub fn route(&mut self, design: &Design, terms: &impl Terms, request: Request) -> Option<Route> {
         let (model, shipment) = (self.model, self.model.instance.shipments[request.shipment]);
         self.labels.clear();
         self.queue.clear();
         (self.search, self.best) = (self.search + 1, None);
-        self.request = Request { fewest: request.fewest.max(CRUMB), ..request };
+        self.request = Request { fewest: request.fewest.max(NEGLIGIBLE_CARS), ..request };
         self.to_go = &model.to_go(shipment.destination).raw;
         self.push(Label {
             per_car: 0.0,
@@ -233,7 +235,7 @@ impl<'m> Router<'m> {
                 for &id in &model.departing[node] {
                     let (hop, there) = (&model.hops[id], self.cost_to_go(model.hops[id].to));
                     let least = hop.distance * model.rules.car_distance_cost + there - here;
-                    if (self.haste == 1.0 || there <= here) && key + least < self.request.limit {
+                    if (self.heuristic_weight == 1.0 || there <= here) && key + least < self.request.limit {
                         self.ride(terms, label.take(terms.start(hop.run)), id);
                     }
                 }
@@ -270,7 +272,9 @@ impl<'m> Router<'m> {
             let cost = f64::from(periods) * rules.car_period_cost + hop.distance * rules.car_distance_cost;
             label = Label { via: Via::Leg([first, id]), ..label.pass(periods, cost, hop.to) };
             let to_go = self.to_go[model.yard(hop.to).index()];
-            if label.per_car + label.fixed / label.cars + self.haste * to_go.cost >= self.request.limit {
+            if label.per_car + label.fixed / label.cars + self.heuristic_weight * to_go.cost
+                >= self.request.limit
+            {
                 return;
             }
             label = label.take(terms.hop(id));
@@ -293,7 +297,7 @@ impl<'m> Router<'m> {
 
     #[inline]
     fn cost_to_go(&self, node: NodeId) -> f64 {
-        self.haste * self.to_go[self.model.yard(node).index()].cost
+        self.heuristic_weight * self.to_go[self.model.yard(node).index()].cost
     }
 
     #[inline]
@@ -314,7 +318,7 @@ impl<'m> Router<'m> {
         }
         let ToGo { mut cost, mut periods } = self.to_go[model.yard(label.node).index()];
         let is_there = periods == 0;
-        cost *= self.haste;
+        cost *= self.heuristic_weight;
         if label.place == Place::Arrived && !is_there {
             cost += model.rules.car_period_cost + model.at(label.node).sorting_cost;
             periods += 1;
@@ -369,7 +373,7 @@ impl<'m> Router<'m> {
         shipment: ShipmentId,
         mut find: impl FnMut(&mut Self, &Design, Request) -> Option<Route>,
     ) {
-        while design.waiting[shipment] > CRUMB {
+        while design.waiting[shipment] > NEGLIGIBLE_CARS {
             let (cars, limit) = (design.waiting[shipment], self.model.rules.unserved_car_cost);
             let Some(route) = find(self, design, Request { shipment, cars, fewest: 0.0, limit }) else {
                 return;

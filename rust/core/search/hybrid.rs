@@ -40,7 +40,7 @@ pub trait Walk: Clone + Send {
     fn restore(&mut self, solution: &Self::Solution);
     /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size.
     fn graft(&mut self, donor: &Self::Solution, watch: &Watch) -> usize;
-    /// Tries one change, and keeps it if it costs no more than the leeway that `heat` draws.
+    /// Tries one change, and keeps it if it costs no more than the threshold that `heat` draws.
     /// A change that takes long is given up if `watch` halts.
     fn step(&mut self, heat: Heat, watch: &Watch);
     /// With a penalty that puts an infeasible solution above every feasible one.
@@ -67,7 +67,7 @@ impl Heat {
     pub const COLD: Self = Self { temperature: 0.0, early: 0.0, progress: 1.0 };
 
     /// By how many cost units a step may make things worse.
-    pub fn leeway(self, random: &mut Random) -> f64 {
+    pub fn threshold(self, random: &mut Random) -> f64 {
         -self.temperature * (1.0 - random.random::<f64>()).ln()
     }
 }

@@ -14,8 +14,8 @@ use crate::search::{Random, Watch};
 
 /// Most cars, longest, heaviest, most car distance, furthest.
 const CRITERIA: usize = 5;
-/// Once each criterion has a founder, further ones shake its keys by up to this share.
-const SHAKE: f64 = 0.3;
+/// Once each criterion has a founder, further ones perturb its keys by up to this share.
+const NOISE: f64 = 0.3;
 
 pub struct BlockOrders<'m> {
     pub model: &'m Model,
@@ -46,8 +46,8 @@ impl<'m> Encoding for BlockOrders<'m> {
         let mut order: Vec<u32> = blocks.clone().map(BlockId::raw).collect();
         order.shuffle(random);
         if index < self.sorted_founders {
-            let shake = if index < CRITERIA { 0.0 } else { SHAKE };
-            let key = |block| self.key(index % CRITERIA, block) * (1.0 + shake * random.random::<f64>());
+            let noise = if index < CRITERIA { 0.0 } else { NOISE };
+            let key = |block| self.key(index % CRITERIA, block) * (1.0 + noise * random.random::<f64>());
             let keys: Vec<f64> = blocks.map(key).collect();
             order.sort_by(|&a, &b| keys[b as usize].total_cmp(&keys[a as usize]));
         }

@@ -1,6 +1,5 @@
 //! Train design: which trains run, and which blocks ride each (Moniz, Silva and Telhada, 2014).
 
-mod changes;
 mod design;
 mod dispatch;
 mod genetic;
@@ -10,14 +9,15 @@ mod labelling;
 mod model;
 mod plan;
 mod pricing;
+mod warm_start;
 
-pub use changes::Baseline;
 pub use design::Design;
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;
 pub use improve::Walker;
 pub use instance::{Block, BlockId, Instance, Link, Prices, Rules, Segment, SegmentId};
 pub use labelling::{Moves, Terms};
-pub use model::{Model, Route, RouteId};
-pub use plan::{Plan, PlanLeg};
+pub use model::{Model, Route};
+pub use plan::{Plan, PlanLeg, RouteId};
 pub use pricing::{Tolls, cheapest_paths};
+pub use warm_start::WarmStart;

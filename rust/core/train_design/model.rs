@@ -4,27 +4,9 @@ use index_vec::{IndexSlice, IndexVec, index_vec};
 use rayon::prelude::*;
 
 use super::instance::{Block, BlockId, Instance, Link, SegmentId};
-use super::plan::Plan;
+use super::plan::{Plan, RouteId};
 use crate::TOLERANCE;
 use crate::network::{ByYard, Graph, LinkId, Reach, Ties, YardId};
-
-index_type!(
-    /// Routes come in pairs: an even one runs its segment forwards, and the next runs the same path back.
-    RouteId
-);
-
-impl RouteId {
-    #[inline]
-    pub fn reversed(self) -> Self {
-        Self::from_raw(self.raw() ^ 1)
-    }
-
-    /// What a run adds to its segment's crew balance.
-    #[inline]
-    pub fn direction(self) -> i32 {
-        1 - 2 * (self.raw() & 1) as i32
-    }
-}
 
 /// One way to run a crew segment: a direction and a path.
 #[derive(Clone, Debug)]

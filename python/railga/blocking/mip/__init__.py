@@ -1,24 +1,24 @@
 """`method="mip"`: the paper's path and node-arc models on HiGHS. Both are exact."""
 
+from functools import partial
+
 from railga.blocking.instance import Instance
 from railga.blocking.mip.model import BlockingModel, arc_options, path_options
 from railga.blocking.network import Network
+from railga.blocking.plan import Plan
+from railga.blocking.search import Search
 from railga.blocking.settings import MipSettings
-from railga.blocking.solve import Outset
-from railga.highs.exact import solve_exactly
-from railga.highs.integer import DEFAULT_SECONDS, refuse_if_large
-from railga.job import Found, Job, Method
+from railga.engine.highs.exact import solve_exactly
+from railga.engine.highs.integer import refuse_if_large
+from railga.engine.job import Found, Job
+from railga.engine.method import Inputs, Method
 
 
-def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
-    outset = Outset(instance, job)
-    refuse_if_large(len(instance.shipments), settings.max_variables)
-    job.limit_by_default(DEFAULT_SECONDS)
-    first, remedy = outset.first_plan(), "set unserved_car_cost to see which shipments do not fit"
-    standing = first.solution, outset.network.core.cost(first.solution)
-    return first.improved(
-        lambda: solve_exactly(job, _model, (outset.network, settings), standing, outset.found, remedy=remedy)
-    )
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
+    search = Search(inputs, job)
+    refuse_if_large(len(inputs.instance.shipments), settings.max_variables)
+    remedy = "set unserved_car_cost to see which shipments do not fit"
+    return solve_exactly(search, partial(_model, search.network, settings), remedy)
 
 
 MIP = Method(MipSettings, _run)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 
-from railga.arrays import Floats, Numbers, numbers
 from railga.blocking.network import Network
-from railga.highs.program import Program
+from railga.engine.highs.program import Program
+from railga.network.arrays import Floats, Numbers, numbers
 
 Path = tuple[int, ...]
 Sum = list[tuple[int, float]]

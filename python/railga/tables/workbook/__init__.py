@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 
 from railga.errors import Fault, InputError, InputWarning
-from railga.isolated import ChildDied, messages
+from railga.system.child_process import ChildDied, messages
 from railga.tables import limits
 from railga.tables.base import BaseInstance
 from railga.tables.grids import header_words, to_table

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from railga.errors import Fault, InputError
-from railga.isolated import Send
+from railga.system.child_process import Send
 from railga.tables import limits
 from railga.tables.raw import Area, FailedCell
 from railga.tables.workbook import ods, xls, xlsx

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 
+from railga.engine.highs.exact import FAILURES, failed
+from railga.engine.job import Job, Proof, proof, unlimited_job
 from railga.errors import SolverError
-from railga.highs.exact import FAILURES, failed
-from railga.isolated import Send, messages
-from railga.job import Job, Proof, proof, unlimited_job
+from railga.system.child_process import Send, messages
 from railga.train_design.bound.cuts import Separator
 from railga.train_design.bound.master import Master
 from railga.train_design.instance import Instance

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railga.arrays import Floats
-from railga.job import Job
+from railga.engine.job import Job
+from railga.network.arrays import Floats
 from railga.train_design.bound.master import Flows, Master
 
 #: A cut is worth its row when it is broken by this many trains.

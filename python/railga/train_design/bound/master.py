@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from railga.arrays import Floats
-from railga.highs.program import Program, Terms
+from railga.engine.highs.program import Program, Terms
+from railga.network.arrays import Floats
 from railga.train_design.network import Network
 
 #: For each key, how much of each block has it. With n arcs, key `a` is using arc `a`, `n + a` is starting with

@@ -10,16 +10,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
+from railga.engine.highs.exact import FAILURES, failed, slack
+from railga.engine.highs.integer import DEFAULT_SECONDS, Effort, State, refuse_if_large, solve_integer
+from railga.engine.job import Found, Job
+from railga.engine.method import Inputs, Method
 from railga.errors import SolverError
-from railga.highs.exact import FAILURES, failed, slack
-from railga.highs.integer import DEFAULT_SECONDS, Effort, State, refuse_if_large, solve_integer
-from railga.isolated import Send, messages
-from railga.job import Found, Job, Method
+from railga.system.child_process import Send, messages
 from railga.train_design.bound import bound_with_runs, bound_without_limit
 from railga.train_design.instance import Instance
 from railga.train_design.mip.model import RunModel, count_variables
 from railga.train_design.network import Network, PlanArrays
-from railga.train_design.outset import Outset
+from railga.train_design.plan import Plan
+from railga.train_design.search import Search
 from railga.train_design.settings import MipSettings
 
 
@@ -34,31 +36,31 @@ class News:
     stop_reason: str = "time_limit"
 
 
-def _run(instance: Instance, job: Job, settings: MipSettings) -> Found:
-    outset = Outset(instance, job)
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
+    search = Search(inputs, job)
     job.limit_by_default(DEFAULT_SECONDS)
     # HiGHS can search for minutes without finding a plan, so the first one stands by.
-    first = outset.first_plan()
-    news = News(first.solution, outset.network.core.cost(first.solution))
-    copies = _first_copies(outset.network, settings, news)
-    refuse_if_large(count_variables(outset.network, copies), settings.max_variables)
-    return first.improved(partial(_search, outset, settings, copies, news))
+    first = search.first_plan()
+    news = News(first.solution, search.network.core.cost(first.solution))
+    copies = _first_copies(search.network, settings, news)
+    refuse_if_large(count_variables(search.network, copies), settings.max_variables)
+    return first.improved(partial(_search, search, settings, copies, news))
 
 
-def _search(outset: Outset, settings: MipSettings, copies: list[int], news: News) -> Found:
-    job = outset.job
-    arguments = (outset.network, settings, copies, news, Effort(job.seed, job.threads, job.iteration_limit))
+def _search(search: Search, settings: MipSettings, copies: list[int], news: News) -> Found[Plan]:
+    job = search.job
+    arguments = (search.network, settings, copies, news, Effort(job.seed, job.threads, job.iteration_limit))
     try:
         for news in messages(optimise, arguments, job.is_over):
             job.iterations = news.nodes
-            job.hold(partial(outset.found, news.plan, "checkpoint"))
+            job.hold(partial(search.found, news.plan, "checkpoint"))
             job.reached(news.total)
             if news.stop_reason == "optimal":
                 break
     except FAILURES as error:
-        return outset.found(news.plan, failed(job, error))
+        return search.found(news.plan, failed(job, error))
     cut_short = job.seconds_left == 0 and news.stop_reason != "optimal"
-    return outset.found(news.plan, "time_limit" if cut_short else news.stop_reason, news.bound)
+    return search.found(news.plan, "time_limit" if cut_short else news.stop_reason, news.bound)
 
 
 MIP = Method(MipSettings, _run)

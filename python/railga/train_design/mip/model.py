@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from railga.highs.program import Program
+from railga.engine.highs.program import Program
 from railga.train_design.network import Network, PlanArrays
 from railga.verdict import CORE_TOLERANCE
 

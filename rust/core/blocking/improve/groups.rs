@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::Walker;
-use crate::blocking::model::{Shipment, ShipmentId};
+use crate::blocking::instance::{Shipment, ShipmentId};
 use crate::blocking::router::Terms;
 use crate::search::Watch;
 use crate::search::hybrid::Heat;

@@ -1,19 +1,21 @@
 //! `auto` for blocking: a large-neighbourhood search, as a [`Walk`] for [`crate::search::hybrid`].
 //!
 //! A step opens or closes a block, or forces one shipment onto a better path ([`ruin`]), and then reroutes the
-//! shipments that this lifted. Yards' limits are soft at first ([`fines`]), and hold from then on. A shipment with no room stays unserved,
+//! shipments that this lifted. Yards' limits are soft at first ([`penalties`]), and hold from then on. A shipment with no room stays unserved,
 //! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
 
-mod fines;
 mod groups;
+mod penalties;
 mod required;
 mod ruin;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::design::{Design, Plan};
-use super::model::{Model, ShipmentId};
+use super::design::Design;
+use super::instance::ShipmentId;
+use super::model::Model;
+use super::plan::Plan;
 use super::router::{Router, Terms};
 use crate::network::{YardId, with_prefetch};
 use crate::search::hybrid::{Heat, Walk};
@@ -34,9 +36,9 @@ pub struct Walker<'m> {
     random: Random,
     unit: f64,
     /// The plan to start from, and the price of each shipment that leaves its path there.
-    baseline: Option<(&'m Plan, f64)>,
+    warm_start: Option<(&'m Plan, f64)>,
     changed: u32,
-    /// How often the fines have been reviewed in this annealing.
+    /// How often the penalties have been reviewed in this annealing.
     reviews: u32,
     movable: Vec<ShipmentId>,
     /// Movable shipments that were unserved when last looked at. One may be listed twice.
@@ -57,13 +59,14 @@ pub struct Walker<'m> {
 }
 
 impl<'m> Walker<'m> {
-    pub fn new(model: &'m Model, baseline: Option<(&'m Plan, f64)>) -> Self {
+    pub fn new(model: &'m Model, start: Option<&'m (Plan, f64)>) -> Self {
+        let warm_start = start.map(|(plan, change_cost)| (plan, *change_cost));
         Self {
             design: Design::new(model),
             router: Router::new(model),
             random: stream(0, 0),
             unit: UNIT_SHARE * model.cost_unit(),
-            baseline,
+            warm_start,
             changed: 0,
             reviews: 0,
             movable: model.movable.indices().filter(|&id| model.movable[id]).collect(),
@@ -105,13 +108,13 @@ impl<'m> Walker<'m> {
         self.unserved.extend(self.movable.iter().filter(|&&id| self.design.path(id).is_empty()));
     }
 
-    fn felt_cost(&self) -> f64 {
-        self.design.cost() + self.baseline.map_or(0.0, |(_, price)| price * f64::from(self.changed))
+    fn penalised_cost(&self) -> f64 {
+        self.design.cost() + self.warm_start.map_or(0.0, |(_, price)| price * f64::from(self.changed))
     }
 
-    /// A shipment's path in the baseline, if it has one that costs something to leave.
+    /// A shipment's path in the warm_start, if it has one that costs something to leave.
     fn old_path(&self, id: ShipmentId) -> Option<(&'m [YardId], f64)> {
-        self.baseline
+        self.warm_start
             .map(|(plan, price)| (&plan[id][..], price))
             .filter(|(path, price)| *price > 0.0 && !path.is_empty())
     }
@@ -222,9 +225,9 @@ impl<'m> Walker<'m> {
         }
     }
 
-    /// Builds a design from the baseline or the locks. Returns the share of the shipments that it had time for.
+    /// Builds a design from the warm_start or the locks. Returns the share of the shipments that it had time for.
     fn insert_all(&mut self, watch: &Watch) -> f64 {
-        self.restore(self.baseline.map_or(&self.design.model.locked, |baseline| baseline.0));
+        self.restore(self.warm_start.map_or(&self.design.model.locked, |warm_start| warm_start.0));
         let before = self.cost();
         self.terms = Terms { wide: false, hopeful: true, ..Terms::EXACT };
         self.waiting.clone_from(&self.unserved);
@@ -241,8 +244,8 @@ impl<'m> Walker<'m> {
 
     /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
     fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self) -> Option<()>) {
-        let (changed, price) = (self.changed, self.baseline.map_or(0.0, |baseline| baseline.1));
-        let threshold = self.felt_cost() + self.unit * heat.leeway(&mut self.random);
+        let (changed, price) = (self.changed, self.warm_start.map_or(0.0, |warm_start| warm_start.1));
+        let threshold = self.penalised_cost() + self.unit * heat.threshold(&mut self.random);
         self.waiting.clear();
         self.leaders = (0, 1.0);
         let hopeful = ruin(self).is_some()
@@ -250,7 +253,7 @@ impl<'m> Walker<'m> {
         if hopeful {
             self.close_small_blocks(watch);
         }
-        if hopeful && self.felt_cost() <= threshold {
+        if hopeful && self.penalised_cost() <= threshold {
             let design = &self.design;
             self.unserved.extend(
                 design
@@ -300,7 +303,7 @@ impl Walk for Walker<'_> {
     }
 
     fn restore(&mut self, plan: &Plan) {
-        self.design.fines.clear();
+        self.design.penalties.clear();
         self.design.load(plan);
         self.focus.clear();
         self.adopt();
@@ -337,13 +340,13 @@ impl Walk for Walker<'_> {
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {
-        self.review_fines(heat.progress, watch);
+        self.review_penalties(heat.progress, watch);
         self.attempt(heat, watch, Self::ruin);
     }
 
     /// While limits are soft, the design is not one to keep.
     fn cost(&self) -> f64 {
-        if self.design.fines.is_empty() { self.felt_cost() } else { f64::INFINITY }
+        if self.design.penalties.is_empty() { self.penalised_cost() } else { f64::INFINITY }
     }
 
     fn is_feasible(&self) -> bool {

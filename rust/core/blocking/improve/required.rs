@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
-use crate::blocking::model::{Shipment, ShipmentId};
+use crate::blocking::instance::{Shipment, ShipmentId};
 use crate::blocking::router::Terms;
 use crate::network::YardId;
 use crate::search::Watch;

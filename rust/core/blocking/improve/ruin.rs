@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
-use crate::blocking::model::{Shipment, ShipmentId};
+use crate::blocking::instance::{Shipment, ShipmentId};
 use crate::blocking::router::Terms;
 use crate::network::YardId;
 use crate::search::group_size;
@@ -178,11 +178,11 @@ impl Walker<'_> {
         Some(new_block)
     }
 
-    /// Makes room at `from` for a block for `to`. While limits are soft, it may pay the fine instead.
+    /// Makes room at `from` for a block for `to`. While limits are soft, it may pay the penalty instead.
     fn free_a_track(&mut self, from: YardId, to: YardId) -> Option<()> {
         if self.design.block(from, to).is_none()
             && self.design.spare_tracks(from) == 0
-            && (self.design.fines.is_empty() || self.random.random_bool(0.5))
+            && (self.design.penalties.is_empty() || self.random.random_bool(0.5))
         {
             let closed = self.small_block_at(from)?;
             self.empty(from, closed);

@@ -1,7 +1,9 @@
 //! Changing a design, and changing it back.
 
-use super::{BlockId, Design, Step, Trip};
-use crate::scheduled::model::{CRUMB, RunId, ShipmentId, span};
+use super::Design;
+use crate::scheduled::instance::ShipmentId;
+use crate::scheduled::model::{NEGLIGIBLE_CARS, span};
+use crate::scheduled::plan::{BlockId, RunId, Step, Trip};
 use crate::{TOLERANCE, take_out};
 
 #[derive(Clone, Debug)]
@@ -60,7 +62,7 @@ impl Design<'_> {
     /// What it costs to leave so many of a shipment's cars behind.
     pub fn shortfall(&self, cars: f64) -> f64 {
         match self.model.must_serve() {
-            true if cars > TOLERANCE => self.fine * (cars + 0.2 * self.model.mean_cars),
+            true if cars > TOLERANCE => self.car_penalty * (cars + 0.2 * self.model.mean_cars),
             true => 0.0,
             false => self.model.rules.unserved_car_cost * cars.max(0.0),
         }
@@ -107,14 +109,10 @@ impl Design<'_> {
         let in_yards = stages()
             .map(|(node, ..)| (self.sorting_room(node), stages().filter(|other| other.0 == node).count()));
         let rooms = on_hops.chain(in_yards).chain([(self.waiting[id], 1)]);
-        let cars =
-            rooms.fold(
-                trip.cars,
-                |cars, (room, uses)| {
-                    if cars * uses as f64 <= room + CRUMB { cars } else { room / uses as f64 }
-                },
-            );
-        if cars <= CRUMB {
+        let cars = rooms.fold(trip.cars, |cars, (room, uses)| {
+            if cars * uses as f64 <= room + NEGLIGIBLE_CARS { cars } else { room / uses as f64 }
+        });
+        if cars <= NEGLIGIBLE_CARS {
             return false;
         }
         trip.cars = cars;

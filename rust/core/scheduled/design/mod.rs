@@ -8,8 +8,9 @@ use std::collections::HashMap;
 use index_vec::{IndexVec, index_vec};
 
 use self::edit::Entry;
-pub use self::plan::{BlockId, Leg, Plan, Step, Trip};
-use super::model::{HopId, Model, NodeId, RunId, ShipmentId, SlotId, span};
+use super::instance::ShipmentId;
+use super::model::{Model, NodeId, SlotId, span};
+use super::plan::{BlockId, HopId, Leg, Plan, RunId, Step, Trip};
 
 #[derive(Clone, Debug)]
 pub struct Block {
@@ -74,7 +75,7 @@ pub struct Design<'m> {
     short: u32,
     pub costs: Costs,
     /// Stands in for the cost of a car that must be delivered and is not.
-    fine: f64,
+    car_penalty: f64,
     journal: Vec<Entry>,
 }
 
@@ -111,7 +112,7 @@ impl<'m> Design<'m> {
             excess: [0; 2],
             short: 0,
             costs: Costs::default(),
-            fine: 20.0 * (dearest + change_cost) / model.mean_cars,
+            car_penalty: 20.0 * (dearest + change_cost) / model.mean_cars,
             journal: Vec::new(),
         };
         for &run in &standing.runs {
@@ -269,7 +270,7 @@ impl<'m> Design<'m> {
 
     /// The cost, raised above that of any feasible plan if this one is not.
     pub fn rank(&self) -> f64 {
-        let ceiling = || 1e3 * self.fine * self.model.mean_cars * self.trips.len() as f64;
+        let ceiling = || 1e3 * self.car_penalty * self.model.mean_cars * self.trips.len() as f64;
         self.cost() + if self.is_feasible() { 0.0 } else { ceiling() }
     }
 }

@@ -1,39 +1,10 @@
-//! A plan that stands by itself, and its way into and out of a design.
+//! A plan's way into and out of a design.
 
 use std::collections::HashMap;
 
-use index_vec::IndexVec;
-
 use super::Design;
-use crate::scheduled::model::{HopId, RunId, ShipmentId};
-
-index_type!(
-    /// A block's route in space and time. It may be built several times over.
-    BlockId
-);
-
-/// The first and last hop that a block rides on one run.
-pub type Leg = [HopId; 2];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Step {
-    pub wait: u32,
-    pub block: BlockId,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Trip {
-    pub cars: f64,
-    pub steps: Vec<Step>,
-}
-
-/// Its trips number their blocks by `blocks`, which have their legs and how many of each are built.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Plan {
-    pub runs: Vec<RunId>,
-    pub blocks: IndexVec<BlockId, (Vec<Leg>, u32)>,
-    pub trips: Vec<(ShipmentId, Trip)>,
-}
+use crate::scheduled::instance::ShipmentId;
+use crate::scheduled::plan::{BlockId, Plan, Step, Trip};
 
 impl Design<'_> {
     /// A trip of `plan`, with this design's numbers for its blocks.

@@ -4,7 +4,8 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
-use crate::scheduled::model::{CRUMB, Shipment, ShipmentId};
+use crate::scheduled::instance::{Shipment, ShipmentId};
+use crate::scheduled::model::NEGLIGIBLE_CARS;
 use crate::search::Watch;
 use crate::search::hybrid::Heat;
 
@@ -20,7 +21,7 @@ impl Walker<'_> {
         let (kind, to_go) = (self.random.random_range(0..4), self.model.to_go(destination));
         let belongs = |&id: &ShipmentId| {
             let Shipment { origin: from, destination: to, .. } = shipments[id];
-            design.waiting[id] > CRUMB
+            design.waiting[id] > NEGLIGIBLE_CARS
                 && match kind {
                     0 => from == origin && to == destination,
                     1 => from == origin,
@@ -43,8 +44,12 @@ impl Walker<'_> {
     pub(super) fn serve_waiting_groups(&mut self, watch: &Watch) {
         let mut failures = 0;
         while failures < PATIENCE && watch.halted().is_none() {
-            let waiting: Vec<_> =
-                self.movable.iter().copied().filter(|&id| self.design.waiting[id] > CRUMB).collect();
+            let waiting: Vec<_> = self
+                .movable
+                .iter()
+                .copied()
+                .filter(|&id| self.design.waiting[id] > NEGLIGIBLE_CARS)
+                .collect();
             let (Some(&seed), before) = (waiting.choose(&mut self.random), self.design.cost()) else {
                 return;
             };

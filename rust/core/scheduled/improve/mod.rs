@@ -7,18 +7,20 @@ use index_vec::{IndexVec, index_vec};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::design::{Design, Plan};
-use super::market::Bias;
-use super::model::{CRUMB, Model, RunId, ShipmentId};
+use super::design::Design;
+use super::instance::ShipmentId;
+use super::marginal::Bias;
+use super::model::{Model, NEGLIGIBLE_CARS};
+use super::plan::{Plan, RunId};
 use super::router::Router;
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
 
 /// The most shipments in a graft.
 const REGION: usize = 40;
-/// With more shipments than this, the first plan is made in this haste.
+/// With more shipments than this, the first plan is made with this weight on the A* estimate.
 const MANY_SHIPMENTS: usize = 500;
-const FIRST_HASTE: f64 = 1.8;
+const FIRST_HEURISTIC_WEIGHT: f64 = 1.8;
 /// Past this many blocks met, those that are not built are forgotten.
 const MOST_BLOCKS_KNOWN: usize = 100_000;
 
@@ -26,7 +28,7 @@ const MOST_BLOCKS_KNOWN: usize = 100_000;
 pub struct Walker<'m> {
     model: &'m Model,
     /// With the locks alone.
-    blank: Design<'m>,
+    empty: Design<'m>,
     design: Design<'m>,
     router: Router<'m>,
     random: Random,
@@ -45,14 +47,16 @@ pub struct Walker<'m> {
 }
 
 impl<'m> Walker<'m> {
-    pub fn new(model: &'m Model, start: Option<&'m Plan>, change_cost: f64) -> Self {
-        let blank =
+    pub fn new(model: &'m Model, start: Option<&'m (Plan, f64)>) -> Self {
+        let (start, change_cost) = (start.map(|start| &start.0), start.map_or(0.0, |start| start.1));
+        let empty =
             start.map_or_else(|| Design::new(model), |plan| Design::priced_from(model, plan, change_cost));
-        let movable: Vec<_> = blank.waiting.indices().filter(|&id| blank.waiting[id] > CRUMB).collect();
+        let movable: Vec<_> =
+            empty.waiting.indices().filter(|&id| empty.waiting[id] > NEGLIGIBLE_CARS).collect();
         Self {
             model,
-            design: blank.clone(),
-            blank,
+            design: empty.clone(),
+            empty,
             router: Router::new(model),
             random: stream(0, 0),
             start,
@@ -68,7 +72,7 @@ impl<'m> Walker<'m> {
     }
 
     fn load(&mut self, plan: &Plan) {
-        self.design = self.blank.clone().with(plan);
+        self.design = self.empty.clone().with(plan);
     }
 
     /// Routes all of `lifted` again. It gives up once the cost is likely to pass `ceiling`, and then returns false.
@@ -84,7 +88,7 @@ impl<'m> Walker<'m> {
         }
         // Until a shipment is routed, its cars count at a price between their least and their last.
         let trust = self.random.random_range(0.6..1.0);
-        let hope = |&id: &ShipmentId| {
+        let expected_cost = |&id: &ShipmentId| {
             let (shipment, trips) = (&shipments[id], &self.design.trips[id]);
             let least = model.to_go(shipment.destination)[shipment.origin].cost
                 + model.rules.car_period_cost
@@ -92,23 +96,28 @@ impl<'m> Walker<'m> {
             let dearer = trips.iter().map(|trip| trip.cars * (self.design.price(id, &trip.steps).0 - least));
             least + trust * dearer.sum::<f64>() / shipment.cars
         };
-        let haste = if self.random.random_ratio(1, 40) { 1.0 } else { self.random.random_range(1.0..1.8) };
-        self.router.haste = haste;
-        let hopes: Vec<_> = self.lifted.iter().map(hope).collect();
+        let heuristic_weight =
+            if self.random.random_ratio(1, 40) { 1.0 } else { self.random.random_range(1.0..1.8) };
+        self.router.heuristic_weight = heuristic_weight;
+        let hopes: Vec<_> = self.lifted.iter().map(expected_cost).collect();
         self.lifted.iter().for_each(|&id| self.design.lift(id));
         self.offered.iter().for_each(|&run| self.design.hold_run(run, true));
         let true_prices = Bias::NONE;
         let wholeness = if self.random.random_ratio(1, 3) { 0.5 } else { 1.0 };
-        let relief = |design: &Design, id: ShipmentId, hope: f64| {
-            (design.shortfall(design.waiting[id]) - hope * design.waiting[id]).max(0.0)
+        let relief = |design: &Design, id: ShipmentId, expected_cost: f64| {
+            (design.shortfall(design.waiting[id]) - expected_cost * design.waiting[id]).max(0.0)
         };
-        let mut to_come: f64 =
-            self.lifted.iter().zip(&hopes).map(|(&id, &hope)| relief(&self.design, id, hope)).sum();
-        let is_hopeful = self.lifted.iter().zip(&hopes).enumerate().all(|(count, (&id, &hope))| {
+        let mut to_come: f64 = self
+            .lifted
+            .iter()
+            .zip(&hopes)
+            .map(|(&id, &expected_cost)| relief(&self.design, id, expected_cost))
+            .sum();
+        let is_hopeful = self.lifted.iter().zip(&hopes).enumerate().all(|(count, (&id, &expected_cost))| {
             if count > 8 && watch.halted().is_some() {
                 return false;
             }
-            to_come -= relief(&self.design, id, hope);
+            to_come -= relief(&self.design, id, expected_cost);
             // A start's runs and blocks can cost less than nothing, when changes have a price.
             let slack = |design: &Design| {
                 let idle = self.offered.iter().filter(|&&run| design.hauled[run].is_empty());
@@ -116,8 +125,8 @@ impl<'m> Walker<'m> {
                 if self.prices_changes { f64::INFINITY } else { ceiling - design.cost() + idle + to_come }
             };
             let limit = |design: &Design| {
-                let spare = slack(design) + relief(design, id, hope);
-                haste * hope + 1.5 * spare / design.waiting[id]
+                let spare = slack(design) + relief(design, id, expected_cost);
+                heuristic_weight * expected_cost + 1.5 * spare / design.waiting[id]
             };
             self.router.place_below(
                 &mut self.design,
@@ -130,7 +139,7 @@ impl<'m> Walker<'m> {
         });
         self.offered.drain(..).for_each(|run| self.design.hold_run(run, false));
         self.lifted.clear();
-        self.router.haste = 1.0;
+        self.router.heuristic_weight = 1.0;
         is_hopeful
     }
 
@@ -147,13 +156,13 @@ impl<'m> Walker<'m> {
             self.design.revert();
         }
         self.design.commit();
-        self.router.haste = 1.0;
+        self.router.heuristic_weight = 1.0;
         if count == order.len() { 1.0 } else { count as f64 / order.len() as f64 }
     }
 
     /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
     fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self)) {
-        let ceiling = self.design.cost() + heat.leeway(&mut self.random) * self.unit;
+        let ceiling = self.design.cost() + heat.threshold(&mut self.random) * self.unit;
         self.forget_bias();
         if self.random.random() {
             self.bias.run_share = self.random.random_range(0.15..1.0);
@@ -202,7 +211,8 @@ impl Walk for Walker<'_> {
     }
 
     fn construct_first(&mut self, watch: &Watch) -> f64 {
-        self.router.haste = if self.movable.len() > MANY_SHIPMENTS { FIRST_HASTE } else { 1.0 };
+        self.router.heuristic_weight =
+            if self.movable.len() > MANY_SHIPMENTS { FIRST_HEURISTIC_WEIGHT } else { 1.0 };
         let share = self.place_all(watch);
         self.serve_waiting_groups(watch);
         share
@@ -215,7 +225,7 @@ impl Walk for Walker<'_> {
 
     /// Takes the donor's trips for a chain of shipments that share runs, in its plan or in this one.
     fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
-        let theirs = self.blank.clone().with(donor);
+        let theirs = self.empty.clone().with(donor);
         let mut region = Vec::from_iter(self.movable.choose(&mut self.random).copied());
         let mut is_in: IndexVec<ShipmentId, bool> = index_vec![false; self.design.trips.len()];
         is_in[region[0]] = true;

@@ -4,8 +4,10 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
-use crate::scheduled::design::{BlockId, Design};
-use crate::scheduled::model::{CRUMB, HopId, NodeId, RunId, ShipmentId, SlotId, span};
+use crate::scheduled::design::Design;
+use crate::scheduled::instance::ShipmentId;
+use crate::scheduled::model::{NEGLIGIBLE_CARS, NodeId, SlotId, span};
+use crate::scheduled::plan::{BlockId, HopId, RunId};
 use crate::search::group_size;
 
 /// The size that a group of shipments left behind may always have.
@@ -135,12 +137,12 @@ impl Walker<'_> {
         // Others that are left behind may share the cost of a new run.
         for _ in 0..8 {
             let other = *self.movable.choose(&mut self.random).expect("this shipment is movable");
-            self.lifted.extend(Some(other).filter(|&other| self.design.waiting[other] > CRUMB));
+            self.lifted.extend(Some(other).filter(|&other| self.design.waiting[other] > NEGLIGIBLE_CARS));
         }
     }
 
     pub(super) fn ruin(&mut self, id: ShipmentId) {
-        let is_short = self.design.waiting[id] > CRUMB && self.random.random();
+        let is_short = self.design.waiting[id] > NEGLIGIBLE_CARS && self.random.random();
         let Some(block) = self.some_block_of(id).filter(|_| !is_short) else {
             if self.random.random_ratio(1, 5) {
                 let most = group_size(&mut self.random, USUAL_GROUP);

@@ -3,8 +3,10 @@
 
 use index_vec::IndexVec;
 
-use crate::scheduled::design::{BlockId, Design};
-use crate::scheduled::model::{NO_DEADLINE, NodeId, ShipmentId};
+use crate::scheduled::design::Design;
+use crate::scheduled::instance::{NO_DEADLINE, ShipmentId};
+use crate::scheduled::model::NodeId;
+use crate::scheduled::plan::BlockId;
 
 /// The most places that a shipment's layer may have.
 const MOST_PLACES: usize = 4_000_000;

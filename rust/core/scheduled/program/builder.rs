@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use super::arcs::{Arc, DELIVERED, Kind};
 use super::{Flow, Program};
-use crate::scheduled::design::{BlockId, Design};
-use crate::scheduled::model::{CRUMB, HopId, NodeId, RunId, ShipmentId, span};
+use crate::scheduled::design::Design;
+use crate::scheduled::instance::ShipmentId;
+use crate::scheduled::model::{NEGLIGIBLE_CARS, NodeId, span};
+use crate::scheduled::plan::{BlockId, HopId, RunId};
 
 /// The rows that are made when first needed.
 #[derive(Default)]
@@ -63,7 +65,7 @@ impl Builder<'_> {
             self.run(model.hops[leg[0]].run);
         }
         let (matrix, tracks) = (&mut self.program.matrix, model.at(block.from).tracks);
-        let size = model.rules.block_capacity.min(self.all_cars.max(block.load)).max(CRUMB);
+        let size = model.rules.block_capacity.min(self.all_cars.max(block.load)).max(NEGLIGIBLE_CARS);
         let fullest = block.hops().map(|hop| model.hops[hop].capacity).fold(self.all_cars, f64::min);
         let bounds = match self.given {
             Some(given) => [given.blocks[id].copies.into(); 2],

@@ -14,9 +14,11 @@ use self::arcs::{Arc, DELIVERED, Kind, arcs};
 use self::builder::{Builder, Rows};
 pub use self::matrix::Matrix;
 use super::blocks::{Scope, list_blocks};
-use super::design::{BlockId, Design, Leg, Plan, Step, Trip};
-use super::market::complete;
-use super::model::{CRUMB, Model, NodeId, RunId, ShipmentId};
+use super::design::Design;
+use super::instance::ShipmentId;
+use super::marginal::complete;
+use super::model::{Model, NEGLIGIBLE_CARS, NodeId};
+use super::plan::{BlockId, Leg, Plan, RunId, Step, Trip};
 
 /// The highest price of a shipment's trips, from the price of its cheapest.
 pub type Limit<'a> = &'a dyn Fn(ShipmentId, f64) -> f64;
@@ -90,7 +92,8 @@ impl Program {
             let shipment = &model.instance.shipments[*id];
             (shipment.origin, shipment.destination, shipment.ready, shipment.max_periods)
         };
-        let mut waiting: Vec<_> = design.waiting.indices().filter(|&id| design.waiting[id] > CRUMB).collect();
+        let mut waiting: Vec<_> =
+            design.waiting.indices().filter(|&id| design.waiting[id] > NEGLIGIBLE_CARS).collect();
         waiting.sort_by_key(kind);
         for alike in waiting.chunk_by(|a, b| kind(a) == kind(b)) {
             let highest = |cheapest| alike.iter().map(|&id| limit(id, cheapest)).fold(0.0, f64::max);
@@ -141,18 +144,22 @@ impl Program {
             let is_open =
                 |arc: &Arc| !matches!(arc.kind, Kind::Ride(block, _) if !places.contains_key(&block));
             let flows = arcs.iter().zip(&values[*first as usize..]);
-            let mut left: Vec<_> =
-                flows.filter(|(arc, cars)| **cars > CRUMB && is_open(arc)).map(|(a, c)| (a, *c)).collect();
+            let mut left: Vec<_> = flows
+                .filter(|(arc, cars)| **cars > NEGLIGIBLE_CARS && is_open(arc))
+                .map(|(a, c)| (a, *c))
+                .collect();
             while let Some(path) = widest_path(&left) {
                 let cars = path.iter().map(|&arc| left[arc].1).fold(f64::INFINITY, f64::min);
                 path.iter().for_each(|&arc| left[arc].1 -= cars);
                 if left[*path.last().expect("a path has an arc")].0.to == DELIVERED {
                     let steps = steps(path.iter().map(|&arc| left[arc].0.kind), &places, model.rules.periods);
-                    let mut to_share = tidy(cars);
-                    for (id, its) in waiting.iter_mut().filter(|member| member.1 > CRUMB) {
+                    let mut to_share = rounded(cars);
+                    for (id, its) in waiting.iter_mut().filter(|member| member.1 > NEGLIGIBLE_CARS) {
                         let cars = to_share.min(*its);
                         (to_share, *its) = (to_share - cars, *its - cars);
-                        plan.trips.extend((cars > CRUMB).then(|| (*id, Trip { cars, steps: steps.clone() })));
+                        plan.trips.extend(
+                            (cars > NEGLIGIBLE_CARS).then(|| (*id, Trip { cars, steps: steps.clone() })),
+                        );
                     }
                 }
             }
@@ -165,7 +172,7 @@ impl Program {
 pub fn near<'a>(design: &'a Design, detours: f64) -> impl Fn(ShipmentId, f64) -> f64 + 'a {
     let margin = detours * design.model.detour_cost();
     move |id, cheapest| {
-        let least = if design.waiting[id] > CRUMB { 2.0 * cheapest + margin } else { cheapest };
+        let least = if design.waiting[id] > NEGLIGIBLE_CARS { 2.0 * cheapest + margin } else { cheapest };
         design.trips[id].iter().map(|trip| design.price(id, &trip.steps).0).fold(least, f64::max) + margin
     }
 }
@@ -174,7 +181,8 @@ pub fn near<'a>(design: &'a Design, detours: f64) -> impl Fn(ShipmentId, f64) ->
 /// circle, it gives that circle.
 fn widest_path(flows: &[(&Arc, f64)]) -> Option<Vec<usize>> {
     let onward = |place: u32| {
-        let leaving = (0..flows.len()).filter(|&arc| flows[arc].0.from == place && flows[arc].1 > CRUMB);
+        let leaving =
+            (0..flows.len()).filter(|&arc| flows[arc].0.from == place && flows[arc].1 > NEGLIGIBLE_CARS);
         leaving.max_by(|&a, &b| flows[a].1.total_cmp(&flows[b].1))
     };
     let mut path = vec![onward(0)?];
@@ -203,7 +211,7 @@ fn steps(kinds: impl Iterator<Item = Kind>, places: &HashMap<BlockId, BlockId>, 
 }
 
 /// Removes the solver's noise from a number of cars.
-fn tidy(cars: f64) -> f64 {
+fn rounded(cars: f64) -> f64 {
     let round = (cars * 1e3).round() / 1e3;
     if (cars - round).abs() < 2e-6 { round } else { cars }
 }

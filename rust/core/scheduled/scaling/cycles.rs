@@ -7,8 +7,10 @@ use std::collections::VecDeque;
 use index_vec::{IndexVec, index_vec};
 
 use super::slopes::Slopes;
-use crate::scheduled::design::{BlockId, Design, Leg};
-use crate::scheduled::model::{CRUMB, HopId, NodeId, ShipmentId};
+use crate::scheduled::design::Design;
+use crate::scheduled::instance::ShipmentId;
+use crate::scheduled::model::{NEGLIGIBLE_CARS, NodeId};
+use crate::scheduled::plan::{BlockId, HopId, Leg};
 
 /// The search ends after this many labels for each node of the network.
 const EFFORT: usize = 8;
@@ -89,7 +91,7 @@ impl<'a> Residual<'a> {
     /// What a block's cars cost in it, with its fixed cost if they are all that it has.
     fn saving(&self, id: BlockId, cars: f64) -> f64 {
         let block = &self.design.blocks[id];
-        let empties = block.load <= cars + CRUMB && block.held == 0;
+        let empties = block.load <= cars + NEGLIGIBLE_CARS && block.held == 0;
         cars * (block.per_car + self.slopes.haul(block))
             + if empties { f64::from(block.copies) * block.fixed_cost } else { 0.0 }
     }
@@ -184,7 +186,7 @@ impl Search<'_> {
     fn expand(&mut self, label: Label) {
         let (network, design, model) = (self.network, self.network.design, self.network.design.model);
         let (cars, node, idle) = (self.cars, label.node, self.cars * model.rules.car_period_cost);
-        let (before, after, enough) = (model.later(node, -1), model.next(node), self.cars - CRUMB);
+        let (before, after, enough) = (model.later(node, -1), model.next(node), self.cars - NEGLIGIBLE_CARS);
         let to = |node, layer, periods: i64, cost: f64| Label {
             node,
             layer,
@@ -241,7 +243,7 @@ impl Search<'_> {
             let mut label = start;
             for id in (first.raw()..).map(HopId::from_raw) {
                 let (hop, periods) = (&model.hops[id], model.hops[id].periods + u32::from(id != first));
-                if design.hop_room(id) < cars - CRUMB && !closed.hops().any(|own| own == id) {
+                if design.hop_room(id) < cars - NEGLIGIBLE_CARS && !closed.hops().any(|own| own == id) {
                     break;
                 }
                 let per_car =

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use super::memory::Memory;
 use super::{Settings, Solver};
-use crate::scheduled::design::{BlockId, Design, Leg, Plan};
-use crate::scheduled::market::complete;
+use crate::scheduled::design::Design;
+use crate::scheduled::marginal::complete;
 use crate::scheduled::model::Model;
+use crate::scheduled::plan::{BlockId, Leg, Plan};
 use crate::scheduled::program::{Program, near};
 use crate::search::Watch;
 

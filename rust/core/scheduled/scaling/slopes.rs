@@ -2,8 +2,10 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::scheduled::design::{Block, BlockId, Design};
-use crate::scheduled::model::{CRUMB, HopId, Model, NodeId, RunId, ShipmentId, span};
+use crate::scheduled::design::{Block, Design};
+use crate::scheduled::instance::ShipmentId;
+use crate::scheduled::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
+use crate::scheduled::plan::{BlockId, HopId, RunId};
 use crate::scheduled::router::{Offer, Router, Terms};
 
 /// No slope is perturbed to less than this share of its first value, or it could never be scaled up again.
@@ -52,15 +54,15 @@ impl Slopes {
     pub fn rescale(&mut self, design: &Design) {
         for (_, run) in design.model.runs.iter_enumerated().filter(|(id, _)| design.runs(*id)) {
             let work: f64 = span(run.hops).map(|hop| design.aboard[hop]).sum();
-            let loaded = span(run.hops).filter(|&hop| design.aboard[hop] > CRUMB).count() as f64;
+            let loaded = span(run.hops).filter(|&hop| design.aboard[hop] > NEGLIGIBLE_CARS).count() as f64;
             for hop in span(run.hops) {
                 let shared_by = if self.is_basic { design.aboard[hop] * loaded } else { work };
-                if shared_by > CRUMB {
+                if shared_by > NEGLIGIBLE_CARS {
                     self.hops[hop] = run.fixed_cost / shared_by;
                 }
             }
         }
-        for id in design.built().filter(|&id| self.is_basic && design.blocks[id].load > CRUMB) {
+        for id in design.built().filter(|&id| self.is_basic && design.blocks[id].load > NEGLIGIBLE_CARS) {
             let block = &design.blocks[id];
             self.blocks[id][0] = f64::from(block.copies) * block.fixed_cost / block.load;
         }

@@ -8,8 +8,9 @@ use rand::seq::SliceRandom;
 use super::Settings;
 use super::cycles::{Cycle, Residual};
 use super::slopes::{Blocks, Slopes};
-use crate::scheduled::design::{BlockId, Design};
-use crate::scheduled::model::ShipmentId;
+use crate::scheduled::design::Design;
+use crate::scheduled::instance::ShipmentId;
+use crate::scheduled::plan::BlockId;
 use crate::scheduled::router::Router;
 use crate::search::{Random, Watch};
 

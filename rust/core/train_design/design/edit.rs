@@ -5,7 +5,7 @@
 use super::{Design, Hop, Leg, Run, RunId, imbalance_growth};
 use crate::network::YardId;
 use crate::train_design::instance::BlockId;
-use crate::train_design::model::RouteId;
+use crate::train_design::plan::RouteId;
 use crate::{TOLERANCE, take_out};
 
 #[derive(Clone, Copy, Debug)]

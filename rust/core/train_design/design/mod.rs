@@ -6,11 +6,13 @@
 
 mod audit;
 mod edit;
+mod plan;
 
 use index_vec::{IndexVec, index_vec};
 
 use super::instance::{Block, BlockId, SegmentId};
-use super::model::{Model, Route, RouteId};
+use super::model::{Model, Route};
+use super::plan::RouteId;
 use crate::TOLERANCE;
 use crate::network::{LinkId, YardId};
 

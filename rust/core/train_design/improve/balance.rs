@@ -3,7 +3,7 @@
 use super::Walker;
 use crate::network::YardId;
 use crate::train_design::design::{Design, imbalance_growth};
-use crate::train_design::model::RouteId;
+use crate::train_design::plan::RouteId;
 
 /// The longest chain of empty runs that is tried: anywhere, and where it goes on along a line without junctions.
 const USUAL_RUNS: usize = 3;

@@ -1,4 +1,4 @@
-//! Building a design from nothing, or from the baseline.
+//! Building a design from nothing, or from the warm_start.
 
 use rand::RngExt;
 
@@ -12,7 +12,7 @@ use crate::train_design::labelling::Terms;
 const MANY_BLOCKS: usize = 1000;
 const QUICK_BREADTH: [usize; 2] = [24, 2];
 /// In cost units for each typical run still to go.
-const QUICK_HASTE: f64 = 1.5;
+const QUICK_GREEDINESS: f64 = 1.5;
 
 impl Walker<'_> {
     pub(super) fn insert_largest_first(&mut self, watch: &Watch) {
@@ -25,8 +25,8 @@ impl Walker<'_> {
         let (model, order) = (self.design().model, self.largest_first());
         let mut terms = Terms::exact(model);
         if order.len() > MANY_BLOCKS {
-            let haste = QUICK_HASTE * self.unit / self.run_distance;
-            terms = Terms { breadth: QUICK_BREADTH, haste, near: self.run_distance, ..terms };
+            let greediness = QUICK_GREEDINESS * self.unit / self.run_distance;
+            terms = Terms { breadth: QUICK_BREADTH, greediness, near: self.run_distance, ..terms };
         }
         let prepare = |&block: &BlockId| _ = model.distances_for(block);
         let count = with_prefetch(&order, prepare, || self.insert_all(&order, terms, watch));
@@ -46,8 +46,8 @@ impl Walker<'_> {
     }
 
     fn insert_all(&mut self, order: &[BlockId], terms: Terms, watch: &Watch) -> usize {
-        match self.baseline {
-            Some(baseline) => self.dispatcher.design.load(&baseline.plan),
+        match self.warm_start {
+            Some(warm_start) => self.dispatcher.design.load(&warm_start.plan),
             None => self.dispatcher.design.clear(),
         }
         let count = self.dispatcher.complete(order.iter().copied(), terms, || watch.halted().is_some());

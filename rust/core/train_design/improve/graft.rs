@@ -34,7 +34,7 @@ impl Walker<'_> {
         let copies = self.copy_runs(&within(&self.donor));
         self.copy_trips(&copies);
         self.recreate(None, 0.0, watch);
-        self.tidy();
+        self.clean_up();
         self.adopt();
         runs.ceil() as usize
     }

@@ -15,20 +15,20 @@ mod ruin;
 
 use index_vec::IndexVec;
 
-use super::changes::Baseline;
 use super::design::{Design, Leg, RunId};
 use super::dispatch::Dispatcher;
 use super::instance::BlockId;
 use super::labelling::Moves;
 use super::model::Model;
 use super::plan::Plan;
+use super::warm_start::WarmStart;
 use crate::network::YardId;
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
 
 /// A hot search drifts towards more runs than good plans have, as there are more such plans. At full heat it
 /// is charged this much more for train distance.
-const THRIFT: f64 = 0.3;
+const EARLY_SURCHARGE: f64 = 0.3;
 
 const HEAT_PER_CHANGE: f64 = 0.15;
 /// For [`super::Terms::breadth`]: more than the yards of a usual plan have, but a limit to the work at huge ones.
@@ -38,8 +38,8 @@ const BREADTH: [usize; 2] = [200, 24];
 pub struct Walker<'m> {
     dispatcher: Dispatcher<'m>,
     donor: Design<'m>,
-    baseline: Option<&'m Baseline>,
-    /// What the design's changes to the baseline cost.
+    warm_start: Option<&'m WarmStart>,
+    /// What the design's changes to the warm_start cost.
     charge: f64,
     random: Random,
     unit: f64,
@@ -69,13 +69,13 @@ pub struct Walker<'m> {
 }
 
 impl<'m> Walker<'m> {
-    pub fn new(model: &'m Model, baseline: Option<&'m Baseline>) -> Self {
+    pub fn new(model: &'m Model, warm_start: Option<&'m WarmStart>) -> Self {
         // Exact paths are wasted on noisy prices.
         let moves = Moves { delta_recovery: false, proof_labels: 0, ..Moves::for_model(model) };
         Self {
             dispatcher: Dispatcher::new(model, moves),
             donor: Design::new(model),
-            baseline,
+            warm_start,
             charge: 0.0,
             random: stream(0, 0),
             unit: model.cost_unit(),
@@ -112,7 +112,7 @@ impl<'m> Walker<'m> {
     }
 
     fn count_charge(&self) -> f64 {
-        self.baseline.map_or(0.0, |baseline| baseline.charge(self.design()))
+        self.warm_start.map_or(0.0, |warm_start| warm_start.charge(self.design()))
     }
 
     fn begin_step(&mut self) {
@@ -152,7 +152,7 @@ impl<'m> Walker<'m> {
     }
 
     /// Brings the touched trains back within their limits, and links and balances them. False if it cannot.
-    fn tidy(&mut self) -> bool {
+    fn clean_up(&mut self) -> bool {
         self.drop_empty_runs();
         let mut place = 0;
         while let Some(&run) = self.runs.get(place) {
@@ -173,23 +173,24 @@ impl<'m> Walker<'m> {
     /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
     fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self) -> Option<()>) {
         self.begin_step();
-        let price = self.baseline.map_or(0.0, |baseline| baseline.price);
-        // Heat beyond the price of a change would melt the baseline, and nothing leads back to it.
+        let price = self.warm_start.map_or(0.0, |warm_start| warm_start.price);
+        // Heat beyond the price of a change would melt the warm_start, and nothing leads back to it.
         let hottest = if price > 0.0 { HEAT_PER_CHANGE * price / self.unit } else { f64::INFINITY };
         let heat = Heat {
             temperature: heat.temperature.min(hottest),
             early: if price > 0.0 { 0.0 } else { heat.early },
             ..heat
         };
-        let surcharge = THRIFT * heat.early * self.design().model.instance.prices.train_distance;
+        let surcharge = EARLY_SURCHARGE * heat.early * self.design().model.instance.prices.train_distance;
         let mark = self.design().mark();
-        let threshold = self.felt_cost(surcharge) + self.charge + self.unit * heat.leeway(&mut self.random);
+        let threshold =
+            self.penalised_cost(surcharge) + self.charge + self.unit * heat.threshold(&mut self.random);
         if ruin(self).is_some()
             && self.recreate(Some(threshold - self.charge + price.min(self.charge)), surcharge, watch)
-            && self.tidy()
-            && self.felt_cost(surcharge) <= threshold
+            && self.clean_up()
+            && self.penalised_cost(surcharge) <= threshold
             && let charge = self.count_charge()
-            && self.felt_cost(surcharge) + charge <= threshold
+            && self.penalised_cost(surcharge) + charge <= threshold
         {
             self.charge = charge;
             let design = &mut self.dispatcher.design;
@@ -205,7 +206,7 @@ impl<'m> Walker<'m> {
     }
 
     /// The cost as the search sees it, with `surcharge` on each unit of train distance.
-    fn felt_cost(&self, surcharge: f64) -> f64 {
+    fn penalised_cost(&self, surcharge: f64) -> f64 {
         self.design().cost() + surcharge * self.design().train_distance()
     }
 }

@@ -11,10 +11,10 @@ use crate::train_design::labelling::Terms;
 /// usually cheap, and reaches plans that the hard limit walls off.
 const OVERRUN: u32 = 3;
 /// How much tidying is expected to win back, on average, in cost units.
-const TIDY_GAIN: f64 = 0.4;
+const CLEAN_UP_GAIN: f64 = 0.4;
 
 impl Walker<'_> {
-    /// False once the felt cost is unlikely to end below `threshold`, or `watch` halts. Without a threshold,
+    /// False once the penalised cost is unlikely to end below `threshold`, or `watch` halts. Without a threshold,
     /// every limit is kept.
     pub(super) fn recreate(&mut self, threshold: Option<f64>, surcharge: f64, watch: &Watch) -> bool {
         let model = self.design().model;
@@ -26,8 +26,8 @@ impl Walker<'_> {
         terms.overrun *= u32::from(threshold.is_some());
         // Room on a train is worth something. The toll also keeps small blocks from searching far afield.
         let toll = self.random.random_range(-0.3..1.0_f64).max(0.0) * model.instance.prices.train_distance;
-        let hope = -TIDY_GAIN * self.unit * (1.0 - self.random.random::<f64>()).ln();
-        let highest = threshold.map_or(f64::INFINITY, |threshold| threshold + hope);
+        let allowance = -CLEAN_UP_GAIN * self.unit * (1.0 - self.random.random::<f64>()).ln();
+        let highest = threshold.map_or(f64::INFINITY, |threshold| threshold + allowance);
         let best_saving = |block| model.missed_cost(block) - model.least_cost(block);
         let mut to_save: f64 = self.waiting.iter().copied().map(best_saving).sum();
         for place in 0..self.order.len() {
@@ -36,7 +36,7 @@ impl Walker<'_> {
             }
             let block = self.order[place].1;
             to_save -= best_saving(block);
-            let must_save = self.felt_cost(surcharge) - to_save - highest;
+            let must_save = self.penalised_cost(surcharge) - to_save - highest;
             let cars = model.instance.blocks[block].cars;
             let toll = if cars > 0.0 { toll } else { 0.0 };
             terms.prices.car_distance =
@@ -92,9 +92,9 @@ impl Walker<'_> {
         prices.work_event *= stops;
         prices.train_start *= stops;
         let overrun = if self.random.random_bool(0.85) { OVERRUN } else { 0 };
-        let haste = 1.5 * self.random.random::<f64>() * self.unit / self.run_distance;
+        let greediness = 1.5 * self.random.random::<f64>() * self.unit / self.run_distance;
         Terms {
-            haste,
+            greediness,
             near: self.run_distance,
             breadth: BREADTH,
             prices,
@@ -115,5 +115,5 @@ fn shared(terms: Terms, share: f64) -> Terms {
         train_imbalance: share * whole.train_imbalance,
         ..whole
     };
-    Terms { prices, haste: share * terms.haste, overrun_cost: share * terms.overrun_cost, ..terms }
+    Terms { prices, greediness: share * terms.greediness, overrun_cost: share * terms.overrun_cost, ..terms }
 }

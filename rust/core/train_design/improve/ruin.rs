@@ -7,7 +7,7 @@ use super::Walker;
 use crate::search::group_size;
 use crate::train_design::design::{HopId, RunId};
 use crate::train_design::instance::BlockId;
-use crate::train_design::model::RouteId;
+use crate::train_design::plan::RouteId;
 
 /// A new chain of runs may be this many times as long as the one that it replaces.
 const LONGEST_DETOUR: f64 = 1.6;

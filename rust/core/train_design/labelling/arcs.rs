@@ -4,7 +4,8 @@ use super::labels::{Label, LabelId, Obstacle, Place};
 use super::{Search, Step};
 use crate::network::YardId;
 use crate::train_design::design::{HopId, RunId, imbalance_growth};
-use crate::train_design::model::{Route, RouteId};
+use crate::train_design::model::Route;
+use crate::train_design::plan::RouteId;
 
 /// A path in the middle of a step.
 #[derive(Clone, Copy)]
@@ -37,8 +38,8 @@ impl Search<'_> {
         let start = Progress { work_events: 0, riders: 1, ..self.resume(id, label) };
         for &hop in newest(&design.traffic(label.yard).departures, self.breadth[0]) {
             let first = design.hop(hop);
-            let astray = self.hopeless(&start, first.to, -self.rate * first.distance);
-            if !astray && design.has_room(first, self.block) {
+            let is_too_dear = self.hopeless(&start, first.to, -self.rate * first.distance);
+            if !is_too_dear && design.has_room(first, self.block) {
                 let mut progress = start;
                 self.take_train(&mut progress, design.train_of(hop));
                 self.work_if(&mut progress, design.boarding_adds_event(first));
@@ -109,7 +110,7 @@ impl Search<'_> {
         }
         let mut last = first;
         loop {
-            if !self.moves.delta_recovery && !self.trodden.tread(last, progress.cost, progress.swaps) {
+            if !self.moves.delta_recovery && !self.visited.visit(last, progress.cost, progress.swaps) {
                 return;
             }
             let hop = design.hop(last);
@@ -311,11 +312,11 @@ impl Search<'_> {
             _ => self.rebate_at(yard, 1),
         };
         let estimate = cost + self.remaining(yard) - rebate;
-        let haste = self.haste * (f64::from(self.distances[yard]) - self.near).max(0.0);
+        let priority_bias = self.greediness * (f64::from(self.distances[yard]) - self.near).max(0.0);
         let label = Label {
             cost,
             estimate,
-            haste,
+            priority_bias,
             parent,
             step,
             yard,

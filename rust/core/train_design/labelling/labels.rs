@@ -51,7 +51,7 @@ pub struct Label {
     /// `cost` plus what is thought to remain.
     pub estimate: f64,
     /// Added to the estimate in the queue alone, so that labels nearer the destination go first.
-    pub haste: f64,
+    pub priority_bias: f64,
     pub parent: LabelId,
     pub step: Step,
     pub yard: YardId,
@@ -71,7 +71,7 @@ impl Label {
         Self {
             cost: 0.0,
             estimate: 0.0,
-            haste: 0.0,
+            priority_bias: 0.0,
             parent: NONE,
             step: Step::Ride { first: unused, last: unused },
             yard,
@@ -193,7 +193,7 @@ impl Labels {
                 continue;
             }
             let label = self.entries[id as usize].label;
-            if !proving && self.best != NONE && label.estimate + label.haste >= self.ceiling {
+            if !proving && self.best != NONE && label.estimate + label.priority_bias >= self.ceiling {
                 return None;
             }
             if self.hopeless(label.estimate, label.balance_changes) {
@@ -237,7 +237,7 @@ impl Labels {
     fn enqueue(&mut self, id: LabelId) {
         let entry = &mut self.entries[id as usize];
         entry.waiting = true;
-        let bits = (entry.label.estimate + entry.label.haste).to_bits();
+        let bits = (entry.label.estimate + entry.label.priority_bias).to_bits();
         let rank = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
         self.queue.push(Reverse(rank >> ID_BITS << ID_BITS | u64::from(id)));
     }

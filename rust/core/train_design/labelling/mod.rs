@@ -10,17 +10,18 @@
 mod arcs;
 mod footprint;
 mod labels;
-mod trodden;
+mod visited;
 
 use index_vec::IndexSlice;
 
 use super::design::{Design, HopId, RunId};
 use super::instance::{Block, BlockId, Prices};
-use super::model::{Model, RouteId};
+use super::model::Model;
+use super::plan::RouteId;
 use crate::network::YardId;
 use footprint::Footprint;
 use labels::{Label, Labels, Place};
-use trodden::Trodden;
+use visited::Visited;
 
 /// Which parts of the paper's lower level are in use.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +83,7 @@ pub struct Terms {
     pub overrun_cost: f64,
     /// The cost expected of each unit of distance still to go beyond `near`. Above 0, long searches are much
     /// shorter, and may miss the cheapest path.
-    pub haste: f64,
+    pub greediness: f64,
     pub near: f64,
     /// The most departures that are tried at a yard, and the most trains that start or end there.
     pub breadth: [usize; 2],
@@ -94,7 +95,7 @@ impl Terms {
             prices: model.instance.prices,
             overrun: 0,
             overrun_cost: 0.0,
-            haste: 0.0,
+            greediness: 0.0,
             near: 0.0,
             breadth: [usize::MAX; 2],
         }
@@ -107,7 +108,7 @@ pub struct Labelling {
     pub moves: Moves,
     labels: Labels,
     footprint: Footprint,
-    trodden: Trodden,
+    visited: Visited,
     path: Vec<(Step, bool)>,
 }
 
@@ -118,7 +119,7 @@ struct Search<'a> {
     prices: Prices,
     overrun: u32,
     overrun_cost: f64,
-    haste: f64,
+    greediness: f64,
     near: f64,
     breadth: [usize; 2],
     max_work_events: u32,
@@ -129,7 +130,7 @@ struct Search<'a> {
     distances: &'a IndexSlice<YardId, [f32]>,
     labels: &'a mut Labels,
     footprint: &'a mut Footprint,
-    trodden: &'a mut Trodden,
+    visited: &'a mut Visited,
 }
 
 impl Labelling {
@@ -138,7 +139,7 @@ impl Labelling {
             moves,
             labels: Labels::new(model.yards()),
             footprint: Footprint::new(model),
-            trodden: Trodden::default(),
+            visited: Visited::default(),
             path: Vec::new(),
         }
     }
@@ -153,7 +154,7 @@ impl Labelling {
             .then(|| design.imbalance_cost() + prices.train_start * design.trains().count() as f64);
         self.labels.reset(ceiling, rebates, 2.0 * prices.train_imbalance, self.moves);
         self.footprint.fit(design);
-        self.trodden.reset(design.hop_slots());
+        self.visited.reset(design.hop_slots());
         let size = &model.instance.blocks[block];
         let mut search = Search {
             design,
@@ -161,7 +162,7 @@ impl Labelling {
             prices,
             overrun: terms.overrun,
             overrun_cost: terms.overrun_cost,
-            haste: terms.haste,
+            greediness: terms.greediness,
             near: terms.near,
             breadth: terms.breadth,
             max_work_events: model.instance.rules.max_work_events.saturating_add(terms.overrun),
@@ -171,7 +172,7 @@ impl Labelling {
             distances: model.distances_for(block),
             labels: &mut self.labels,
             footprint: &mut self.footprint,
-            trodden: &mut self.trodden,
+            visited: &mut self.visited,
         };
         search.labels.start(Label::origin(size.origin));
         while let Some((id, label)) = search.labels.pop() {

@@ -1,0 +1,1 @@
+"""`solve`, `bound`, `check`, `compare` and `generate`, for any problem."""

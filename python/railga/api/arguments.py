@@ -1,0 +1,75 @@
+"""The checks of a caller's limits, start and lock, before any work is done."""
+
+import os
+from collections.abc import Callable
+from numbers import Integral, Real
+
+from railga.engine.job import Job
+from railga.engine.method import AnyInputs, AnyMethod
+from railga.engine.progress import Progress
+from railga.errors import Fault, InputError, shown
+from railga.registry import problem_of
+
+MOST_THREADS = 1024
+
+
+def new_job(
+    *,
+    time_limit: float | None,
+    threads: int | None,
+    iterations: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], object] | None = None,
+) -> Job:
+    """Starts the clock. Raises `InputError` for limits that make no sense."""
+    faults = [
+        Fault(message=f"{name} = {shown(value)} should be {what} from {low} to {high:,}")
+        for name, value, kind, what, low, high in (
+            ("time_limit", time_limit, Real, "a number of seconds", 0, 10**9),
+            ("iterations", iterations, Integral, "a whole number", 0, 2**63 - 1),
+            ("seed", seed, Integral, "a whole number", 0, 2**64 - 1),
+            ("threads", threads, Integral, "a whole number", 1, MOST_THREADS),
+        )
+        if (value is not None or name == "seed") and not _is_between(value, kind, low, high)
+    ]
+    if faults:
+        raise InputError(faults)
+    return Job(
+        time_limit=None if time_limit is None else float(time_limit),
+        iteration_limit=None if iterations is None else int(iterations),
+        seed=int(seed),
+        threads=_cores() if threads is None else int(threads),
+        callback=progress,
+    )
+
+
+def check_replanning(inputs: AnyInputs, method: AnyMethod, change_cost: float) -> None:
+    problem, faults = problem_of(inputs.instance), []
+    if inputs.start is not None:
+        problem.own_plan(inputs.start)
+    if inputs.lock is not None:
+        faults += [
+            Fault(source="lock", message=violation.message, remedy="unlock it, or change the instance")
+            for violation in problem.check(inputs.instance, problem.own_plan(inputs.lock)).violations
+            if violation.rule not in problem.rules_of_the_whole
+        ]
+    if not _is_between(change_cost, Real, 0, 10**15):
+        faults.append(Fault(message=f"change_cost = {shown(change_cost)} should be a number, 0 or more"))
+    elif change_cost and (inputs.start is None or not method.prices_changes):
+        faults.append(Fault(message="change_cost needs a plan to start from, and the method auto"))
+    if faults:
+        raise InputError(faults)
+
+
+def _is_between(value: float | None, kind: type, low: int, high: int) -> bool:
+    return (
+        value is not None
+        and isinstance(value, kind)
+        and not isinstance(value, bool)
+        and bool(low <= value <= high)
+    )
+
+
+def _cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1

@@ -1,0 +1,170 @@
+"""`solve` and `bound` for any problem: what every method promises is kept here."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from railga.api.arguments import check_replanning, new_job
+from railga.api.checkpoint import Checkpoint
+from railga.api.results import Results
+from railga.cluster.connection import Cluster, require_cluster
+from railga.cluster.rounds import Rounds
+from railga.engine.best_plans import keep_best
+from railga.engine.job import AnyFound, Job
+from railga.engine.method import AnyInputs, GivenSettings, Inputs
+from railga.errors import ClusterError, NoPlanError, SolveWarning
+from railga.registry import problem_of
+from railga.result import AnyResult, Bound, Interrupted, Progress, Result
+from railga.settings import Settings
+from railga.system.files import StrPath
+from railga.tables import BaseInstance, BasePlan
+
+#: What `bound` takes without a limit.
+BOUND_SECONDS = 60.0
+#: For the plan that stands in when a cluster gave none.
+QUICK_SECONDS = 0.4
+
+
+def solve(
+    instance: BaseInstance,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    settings: Settings | Mapping[str, object] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    bound: bool = False,
+    start: BasePlan | None = None,
+    lock: BasePlan | None = None,
+    change_cost: float = 0.0,
+    checkpoint: StrPath | None = None,
+    client: Cluster | None = None,
+) -> Result[Any, Any]:
+    """Find a plan. With neither `time_limit` (seconds) nor `iterations`, the method stops by itself.
+
+    The same `seed` and `iterations` give the same plan on any number of `threads` (default: every core).
+    `progress` is called about 20 times a second, and stops the search by returning `True`. Ctrl-C raises
+    `Interrupted`, which carries the best result so far. With `bound`, up to a third of the time goes
+    to proving how far from optimal the plan can be.
+
+    The search begins with what still holds of `start`, and ends no worse; it weighs each change to that plan
+    at `change_cost`. All that `lock` holds is kept as it is.
+
+    The file `checkpoint` holds the best plan all along. With a `client` of Dask's, a scheduler's address or "local",
+    the search runs on that cluster; if the cluster fails, `ClusterError` carries the best result so far.
+    """
+    job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
+    inputs, job.change_cost = Inputs(instance, start, lock), change_cost
+    result = carry_out(
+        inputs, job, method, settings, bound=bound, checkpoint=checkpoint, client=client, threads=threads
+    )
+    for text in result.warnings:
+        warnings.warn(text, SolveWarning, stacklevel=2)
+    return result
+
+
+def carry_out(
+    inputs: AnyInputs,
+    job: Job,
+    method: str,
+    settings: GivenSettings = None,
+    *,
+    bound: bool = False,
+    checkpoint: StrPath | None = None,
+    client: Cluster | None = None,
+    threads: int | None = None,
+) -> AnyResult:
+    """`solve`, for a caller that has made the job and shows the result's warnings itself."""
+    problem = problem_of(inputs.instance)
+    chosen = problem.method(method)
+    checked = chosen.settings(settings)
+    check_replanning(inputs, chosen, job.change_cost)
+    job.sign, job.change_cost = problem.sign, float(job.change_cost)
+    if client is not None:
+        require_cluster(client)
+    results = Results(problem, inputs, job, method)
+    job.finish, job.after_first_plan = results.objective, results.prove_bound if bound else None
+    store = None if checkpoint is None else _checkpoint(inputs, Path(checkpoint))
+    if store is not None:
+        keep_best(job, lambda found: store.write(results.of(replace(found, stop_reason="checkpoint"))))
+    with job.catching_ctrl_c():
+        try:
+            if client is None:
+                found, failure = chosen.run(inputs, job, checked), None
+            else:
+                if bound:
+                    results.prove_bound()
+                found, failure = _on_cluster(inputs, job, method, checked, threads, client)
+        except NoPlanError as error:
+            if job.halted == "interrupted":
+                raise KeyboardInterrupt from None
+            raise results.infeasibility or error from None
+        result = results.of(found)
+        if store is not None:
+            store.write(result)
+    if "interrupted" in (job.halted, result.stop_reason):
+        raise Interrupted(replace(result, stop_reason="interrupted"))
+    if failure is not None:
+        raise ClusterError(failure, result)
+    return result
+
+
+def _checkpoint(inputs: AnyInputs, path: Path) -> Checkpoint:
+    """The file may be the start itself, which a worse plan must not replace. A lock can force a worse one."""
+    problem, start = problem_of(inputs.instance), inputs.start
+    verdict = None if start is None or inputs.lock is not None else problem.check(inputs.instance, start)
+    return Checkpoint(path, problem.sign, verdict.objective.total if verdict and verdict.feasible else None)
+
+
+def _on_cluster(
+    inputs: AnyInputs, job: Job, method: str, settings: Settings, threads: int | None, client: Cluster
+) -> tuple[AnyFound, str | None]:
+    """The best plan, or else a quick one made here; and what went wrong with the cluster, if anything did."""
+    rounds, failure = Rounds(inputs, job, method, settings, threads), None
+    try:
+        rounds.run(client)
+    except ClusterError as error:
+        failure = str(error)
+    if (found := rounds.found()) is None:
+        quick = replace(
+            job,
+            time_limit=job.seconds + QUICK_SECONDS,
+            iteration_limit=None,
+            halted=None,
+            callback=None,
+            on_best=None,
+            after_first_plan=None,
+        )
+        try:
+            found = problem_of(inputs.instance).method("auto").run(inputs, quick, None)
+        except NoPlanError:
+            if failure is not None:
+                raise ClusterError(failure) from None
+            raise
+    return (found if failure is None else replace(found, stop_reason="cluster_lost")), failure
+
+
+def bound(
+    instance: BaseInstance,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Bound:
+    """Prove a bound on the best plan. It ends when the bound stops improving, or after `time_limit` (default 60 s)."""
+    job = new_job(
+        time_limit=BOUND_SECONDS if time_limit is None else time_limit, threads=threads, progress=progress
+    )
+    job.sign = problem_of(instance).sign
+    with job.catching_ctrl_c():
+        value, stop_reason = problem_of(instance).bound(instance, job)
+    for text in job.warnings:
+        warnings.warn(text, SolveWarning, stacklevel=2)
+    proved = Bound(value, job.seconds, job.halted or stop_reason)
+    if job.halted == "interrupted":
+        raise Interrupted(proved)
+    return proved

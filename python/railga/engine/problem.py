@@ -1,0 +1,85 @@
+"""The contract of a problem: all that the layers above need of it, typed by its instance and plan."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic
+
+from railga.comparison import Change
+from railga.engine.job import Job, Proof
+from railga.engine.method import Method
+from railga.engine.picture import Picture
+from railga.errors import Fault, InputError, shown
+from railga.settings import suggest
+from railga.tables import BaseInstance, BasePlan, Row
+from railga.tables.base import InstanceT, PlanT
+from railga.tables.json_form import FORMAT
+from railga.tables.plan_sheets import PlanSheets
+from railga.tables.sections import SectionedForm
+from railga.tables.sheets import Sheet
+from railga.verdict import Terms, Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem(Generic[InstanceT, PlanT]):
+    """Each problem's module `problem` holds one, named `PROBLEM`."""
+
+    instance_type: type[InstanceT]
+    plan_type: type[PlanT]
+    check: Callable[[InstanceT, PlanT], Verdict[Terms]]
+    methods: Mapping[str, Method[InstanceT, PlanT]]
+    bound: Callable[[InstanceT, Job], Proof]
+    generate: Callable[..., InstanceT]
+    summarise: Callable[[InstanceT, PlanT], list[str]]
+    changes: Callable[[InstanceT, PlanT, PlanT], Iterable[Change]]
+    tabulate: Callable[[InstanceT, PlanT], Mapping[str, Sheet]]
+    plan_sheets: PlanSheets[InstanceT, PlanT]
+    depict: Callable[[InstanceT, PlanT], Picture]
+    #: Takes the instance, a lock and the plan found, and names each part of the lock that had no effect.
+    idle_locks: Callable[[InstanceT, PlanT, PlanT], Iterable[str]]
+    #: A foreign file that the problem reads as it is.
+    importer: SectionedForm | None = None
+    #: The rules that a part of a plan, such as a lock, need not keep by itself.
+    rules_of_the_whole: frozenset[str] = frozenset()
+    #: -1 if the total is to be as high as can be.
+    sign: int = 1
+    #: About what `tabulate` takes on a large plan, as a multiple of making and checking that plan.
+    table_work: float = 4.0
+    #: The table of traffic, and its columns that grow with demand.
+    traffic: tuple[str, ...] = ("shipments", "cars")
+    #: Where there is no table of links: the tables that change when a sweep closes something.
+    close: Callable[[InstanceT, tuple[str, ...]], Mapping[str, Sequence[Row]]] | None = None
+
+    @property
+    def name(self) -> str:
+        return self.instance_type.problem
+
+    def method(self, name: str) -> Method[InstanceT, PlanT]:
+        if name not in self.methods:
+            message, remedy = f"is not a method for {self.name}", suggest(str(name), self.methods)
+            raise InputError(Fault(value=shown(name), message=message, remedy=remedy))
+        return self.methods[name]
+
+    def own_plan(self, plan: object) -> PlanT:
+        """Raises `InputError` unless what a caller gave is a plan of this problem."""
+        if not isinstance(plan, self.plan_type):
+            remedy = "pass result.plan, or what railga.read_plan returns"
+            raise InputError(Fault(value=shown(plan), message=f"is not a {self.name} plan", remedy=remedy))
+        return plan
+
+    def sheets(self, instance: InstanceT, plan: PlanT, run: Mapping[str, object]) -> dict[str, Sheet]:
+        """The summary, with how the plan was found; then the problem's own tables."""
+        verdict, lists = self.check(instance, plan), {"notes": "note", "warnings": "warning"}
+        summary: list[tuple[str, object]] = [
+            ("format", FORMAT),
+            ("problem", self.name),
+            *((term, round(value, 6)) for term, value in verdict.objective.as_dict().items()),
+            *((name, value) for name, value in run.items() if not isinstance(value, list)),
+        ]
+        for name, label in lists.items():
+            if isinstance(texts := run.get(name), list):
+                summary += ((label, text) for text in texts)
+        summary += (("violation", str(violation)) for violation in verdict.violations)
+        return {"summary": Sheet(("name", "value"), summary), **self.tabulate(instance, plan)}
+
+
+AnyProblem = Problem[BaseInstance, BasePlan]

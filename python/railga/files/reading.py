@@ -1,0 +1,147 @@
+"""Reading instances and plans: picks the form from the path, and the problem from the content."""
+
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from railga import registry
+from railga.engine.problem import AnyProblem
+from railga.errors import Fault, InputError
+from railga.system.files import StrPath, explained
+from railga.tables import BaseInstance, BasePlan, folder, json_form, plans, workbook
+from railga.tables.cells import cell_text
+from railga.tables.delimited import read_grid
+from railga.tables.grids import stated_text, with_problem
+from railga.tables.names import key
+from railga.tables.raw import Grid, RawInstance
+from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
+
+
+def read(
+    path: StrPath,
+    *,
+    parameters: Mapping[str, object] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> BaseInstance:
+    """Read an instance from a folder of CSV files, a workbook, a JSON file or a RAS 2011 file.
+
+    `parameters` override or complete the file's own, and may be text. `decimal` ("." or ",") and `encoding`
+    settle what a file leaves ambiguous. Raises `InputError` with every fault found.
+    """
+    options = ReadOptions(decimal, encoding)
+    with explained(path, "read"):
+        raw = _read_folder(Path(path), options) if Path(path).is_dir() else _read_file(Path(path), options)
+    return registry.find(raw.problem).instance_type.from_raw(raw, parameters)
+
+
+def read_plan(
+    path: StrPath,
+    *,
+    problem: str | None = None,
+    instance: BaseInstance | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> BasePlan:
+    """Read a plan from JSON, or from the sheets of a workbook or folder.
+
+    With `problem` or `instance`, the file need not name its problem. The `instance` also fills in what
+    edited sheets leave out.
+    """
+    place, options = os.fspath(path), ReadOptions(decimal, encoding)
+    problem = problem if instance is None else instance.problem
+    with explained(path, "read"):
+        if Path(path).is_dir():
+            return _read_plan_sheets(folder.finder(Path(path), options), place, problem, instance)
+        data = read_bytes(Path(path))
+    if is_workbook(data):
+        grids = {key(name): grid for name, grid in workbook.read_grids(data, place, decimal).items()}
+        return _read_plan_sheets(lambda name, _: grids.get(key(name)), place, problem, instance)
+    document = json_form.parse(decode(data, place, encoding), place)
+    found = _plan_problem(json_form.problem_of(document, place, problem), problem, place)
+    return plans.from_document(found.plan_type, document, place)
+
+
+def read_run(path: Path, total: float) -> dict[str, object]:
+    """How a JSON plan was found, if it says so and still has the `total` that it had then."""
+    with suppress(InputError, LookupError, TypeError, ValueError, OverflowError):
+        document = json_form.parse(decode(read_bytes(path), str(path), "utf-8"), str(path))
+        if abs(document["objective"]["total"] - total) <= 1e-9 * abs(total):
+            run = document["run"]
+            return {
+                "history": [
+                    [float(value) for value in (seconds, steps, best)]
+                    for seconds, steps, best in run["history"]
+                ],
+                **{name: float(run[name]) for name in ("seconds", "bound") if name in run},
+                **{name: str(run[name]) for name in ("method", "seed", "stop_reason") if name in run},
+                **{name: [str(text) for text in run.get(name, ())] for name in ("notes", "warnings")},
+            }
+    return {}
+
+
+def _plan_problem(named: object, expected: str | None, place: str) -> AnyProblem:
+    found = registry.find(named, source=place)
+    if expected is not None and found is not registry.find(expected):
+        raise InputError(Fault(source=place, message=f"is a plan for {found.name}, not for {expected}"))
+    return found
+
+
+def _read_plan_sheets(
+    find: Callable[[str, set[str]], Grid | None],
+    place: str,
+    problem: str | None,
+    instance: BaseInstance | None,
+) -> BasePlan:
+    summary = find("summary", {"name", "value", "problem"})
+    stated = {
+        name: stated_text(cells[1], summary.source.name, number)
+        for number, cells in (summary.rows if summary else ())
+        if summary and len(cells) > 1 and (name := key(cell_text(cells[0]))) in ("format", "problem")
+    }
+    json_form.check_format(stated.get("format"), place)
+    if (named := stated.get("problem") or problem) is None:
+        remedy = "keep the summary sheet's row `problem`, or pass the instance"
+        raise InputError(Fault(source=place, message="does not name its problem", remedy=remedy))
+    return _plan_problem(named, problem, place).plan_sheets.read(find, place, instance)
+
+
+def _read_folder(path: Path, options: ReadOptions) -> RawInstance:
+    raw = folder.read_parameters(path, options)
+    problem = registry.find(raw.problem, source=str(path))
+    folder.add_tables(raw, path, problem.instance_type, options)
+    return raw
+
+
+def _read_file(path: Path, options: ReadOptions) -> RawInstance:
+    place, data = str(path), read_bytes(path)
+    if is_workbook(data):
+        return _read_workbook(workbook.read_grids(data, place, options.decimal), place)
+    text = decode(data, place, options.encoding)
+    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
+        document = json_form.parse(text, place)
+        problem = registry.find(json_form.problem_of(document, place), source=place)
+        return json_form.to_raw(document, place, problem.instance_type, options.decimal)
+    for importer in registry.importers():
+        if raw := importer.to_raw(read_grid(text, place, importer.words, options.decimal)):
+            return raw
+    remedy = "give a workbook, a JSON file, a RAS 2011 file, or the folder that holds one CSV file per table"
+    raise InputError(Fault(source=place, message="is not an instance", remedy=remedy))
+
+
+def _read_workbook(grids: Mapping[str, Grid], place: str) -> RawInstance:
+    sheets = [grid for name, grid in grids.items() if key(name) == "parameters"]
+    if len(sheets) == 1:
+        raw = replace(with_problem(sheets[0]), place=place)
+        workbook.add_tables(
+            raw, grids, registry.find(raw.problem, source=sheets[0].source.name).instance_type
+        )
+        return raw
+    for importer in registry.importers() if not sheets else ():
+        if found := importer.from_sheets(grids, place):
+            return found
+    remedy = "an instance has one, with columns name and value, and a row such as problem, train-design"
+    message = f"has {'several sheets' if sheets else 'no sheet'} named parameters"
+    raise InputError(Fault(source=place, message=message, remedy=remedy))

@@ -1,0 +1,118 @@
+"""A scheduled plan from the sheets that a planner has edited."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from railga.errors import Fault, shown
+from railga.scheduled.instance import Instance
+from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Run, Step, Unserved
+from railga.scheduled.sheets import BLOCK_FIGURES, TIMETABLE_FIGURES, TRIP_FIGURES
+from railga.tables import Amount, Count, Id, Number, Row, Text
+from railga.tables.audit import Draft, Rows
+from railga.tables.plan_sheets import EditedSheet, PlanSheets
+
+
+@dataclass(frozen=True)
+class CallRow(Row):
+    service: Id
+    departure: Count
+
+
+@dataclass(frozen=True)
+class LegRow(Row):
+    block: Id
+    service: Id
+    departure: Count
+    board: Id
+    alight: Id
+    leg: Number | None = None
+
+
+@dataclass(frozen=True)
+class StepRow(Row):
+    """Without a `block`, it tells of cars that are unserved."""
+
+    shipment: Id
+    trip: Id | None = None
+    cars: Amount | None = None
+    step: Number | None = None
+    wait: Count = 0
+    block: Id | None = None
+    reason: Text | None = None
+
+
+def _grouped(rows: Rows, order: str, *names: str) -> Iterator[Rows]:
+    """The rows that agree in `names`, by their `order` if all have one."""
+    groups: dict[object, Rows] = defaultdict(list)
+    for number, row in rows:
+        groups[tuple(row[name] for name in names)].append((number, row))
+    for group in groups.values():
+        yield (
+            group
+            if any(row[order] is None for _, row in group)
+            else sorted(group, key=lambda entry: entry[1][order])
+        )
+
+
+def _itinerary(draft: Draft, rows: Rows, faults: list[Fault]) -> Itinerary:
+    (first, head), given = rows[0], [(number, row["cars"]) for number, row in rows if row["cars"] is not None]
+    if not given:
+        faults.append(
+            Fault(
+                source=draft.place,
+                row=first,
+                column="cars",
+                message="is empty",
+                remedy="give the trip's cars",
+            )
+        )
+    for number, cars in (entry for entry in given if entry[1] != given[0][1]):
+        message = f"differs from row {given[0][0]} of the same trip"
+        remedy = "make them equal, or give it another number in `trip`"
+        faults.append(
+            Fault(
+                source=draft.place,
+                row=number,
+                column="cars",
+                value=shown(cars),
+                message=message,
+                remedy=remedy,
+            )
+        )
+    return Itinerary(
+        head["shipment"],
+        given[0][1] if given else 0.0,
+        tuple(Step(row["wait"], row["block"]) for _, row in rows),
+    )
+
+
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+    trips = drafts["trip_plans"]
+    steps = [entry for entry in trips.rows if entry[1]["block"] is not None]
+    return Plan(
+        tuple(dict.fromkeys(Run(row["service"], row["departure"]) for _, row in drafts["timetable"].rows)),
+        tuple(
+            Block(
+                rows[0][1]["block"],
+                tuple(Leg(r["service"], r["departure"], r["board"], r["alight"]) for _, r in rows),
+            )
+            for rows in _grouped(drafts["block_schedule"].rows, "leg", "block")
+        ),
+        tuple(_itinerary(trips, rows, faults) for rows in _grouped(steps, "step", "shipment", "trip")),
+        tuple(
+            Unserved(r["shipment"], r["cars"] or 0.0, r["reason"])
+            for _, r in trips.rows
+            if r["block"] is None
+        ),
+    )
+
+
+PLAN_SHEETS = PlanSheets[Instance, Plan](
+    {
+        "timetable": EditedSheet(CallRow, TIMETABLE_FIGURES.split()),
+        "block_schedule": EditedSheet(LegRow, BLOCK_FIGURES.split()),
+        "trip_plans": EditedSheet(StepRow, TRIP_FIGURES.split()),
+    },
+    _assemble,
+)

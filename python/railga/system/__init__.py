@@ -1,0 +1,1 @@
+"""What railga needs of the operating system: files that are written whole, and child processes."""

@@ -1,0 +1,164 @@
+"""A plan from its `train_stops` and `block_trips` sheets, as a planner may have edited them."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated
+
+from railga.errors import Fault, InputWarning, shown
+from railga.tables import Header, Id, Number, Row, Text
+from railga.tables.audit import Draft, Rows, Values
+from railga.tables.plan_sheets import EditedSheet, PlanSheets
+from railga.train_design.instance import Instance
+from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
+from railga.train_design.sheets import STOP_FIGURES, TRIP_FIGURES
+
+
+@dataclass(frozen=True)
+class StopRow(Row):
+    train: Id
+    yard: Id
+    stop: Number | None = None
+    segment: Id | None = None
+
+
+@dataclass(frozen=True)
+class TripRow(Row):
+    block: Id
+    leg: Number | None = None
+    train: Id | None = None
+    origin: Annotated[Id | None, Header("from")] = None
+    destination: Annotated[Id | None, Header("to")] = None
+    board: Number | None = None
+    alight: Number | None = None
+    reason: Text = ""
+
+
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+    stops, trips = drafts["train_stops"], drafts["block_trips"]
+    calls = _grouped(stops, "train", "stop", faults)
+    trains = [Train(name, tuple(_runs(rows, instance, stops.place, faults))) for name, rows in calls.items()]
+    carried, missed = [], []
+    for block, rows in _grouped(trips, "block", "leg", faults).items():
+        legs = [_leg(number, row, calls, trips.place, faults) for number, row in rows if row["train"]]
+        if legs:
+            carried.append(Trip(block, tuple(filter(None, legs))))
+        else:
+            missed.append(Missed(block, rows[0][1]["reason"]))
+    return Plan(tuple(trains), tuple(carried), tuple(missed))
+
+
+def _grouped(draft: Draft, name: str, order: str, faults: list[Fault]) -> dict[str, Rows]:
+    """The rows of each train or block, by their numbers. A row without one stays behind the row above it."""
+    groups: dict[str, Rows] = defaultdict(list)
+    for number, row in draft.rows:
+        groups[row[name]].append((number, row))
+    for owner, rows in groups.items():
+        ranks, rank, seen = {}, -float("inf"), set()
+        for number, row in rows:
+            if row[order] in seen:
+                message, remedy = (
+                    f"is there twice for {name} {owner}",
+                    "leave a new row's empty, or number it 2.5",
+                )
+                value = f"{row[order]:g}"
+                faults.append(
+                    Fault(
+                        source=draft.place,
+                        row=number,
+                        column=order,
+                        value=value,
+                        message=message,
+                        remedy=remedy,
+                    )
+                )
+            if row[order] is not None:
+                seen.add(rank := row[order])
+            ranks[number] = rank
+        rows.sort(key=lambda entry: ranks[entry[0]])
+    return groups
+
+
+def _runs(rows: Rows, instance: Instance | None, place: str, faults: list[Fault]) -> Iterator[Run]:
+    """A run begins at each stop that names a segment. Where none is named, the instance's segments are tried."""
+    begins = [0, *(at for at in range(1, len(rows) - 1) if rows[at][1]["segment"]), len(rows) - 1]
+    for first, last in pairwise(begins):
+        number, named = rows[first][0], rows[first][1]["segment"]
+        yards = tuple(row["yard"] for _, row in rows[first : last + 1])
+        if instance and (found := _cover(yards, named, instance)):
+            yield from found
+        elif named and len(yards) > 1:
+            yield Run(named, yards)
+        else:
+            message = f"no crew segment is named or found for {' > '.join(yards)}"
+            remedy = "list every yard that the train passes, and name the segment where each run begins"
+            faults.append(Fault(source=place, row=number, column="segment", message=message, remedy=remedy))
+
+
+def _cover(yards: Sequence[str], first: str | None, instance: Instance) -> list[Run] | None:
+    """The fewest runs that follow `yards`, beginning on segment `first` if that is given."""
+    best: dict[int, list[Run]] = {0: []}
+    for begin in range(len(yards)):
+        for end in range(begin + 1, len(yards)) if begin in best else ():
+            path = tuple(yards[begin : end + 1])
+            for segment in instance.segments_between.get(frozenset((path[0], path[-1])), ()):
+                follows = segment.path in (path, path[::-1]) or (
+                    segment.path is None and len(set(path)) == len(path)
+                )
+                shorter = end not in best or len(best[begin]) + 1 < len(best[end])
+                if follows and shorter and (begin or first in (None, segment.id)):
+                    best[end] = [*best[begin], Run(segment.id, path)]
+    return best.get(len(yards) - 1)
+
+
+def _leg(number: int, row: Values, calls: Mapping[str, Rows], place: str, faults: list[Fault]) -> Leg | None:
+    """The yards say where a block rides. Stop numbers choose among a train's calls there, or stand in for them."""
+
+    def refuse(message: str, remedy: str) -> None:
+        faults.append(
+            Fault(
+                source=place,
+                row=number,
+                column="train",
+                value=shown(row["train"]),
+                message=message,
+                remedy=remedy,
+            )
+        )
+
+    if row["train"] not in calls:
+        refuse("is not in train_stops", "add its stops, or empty this cell to leave the block behind")
+        return None
+    stops = [stop for _, stop in calls[row["train"]]]
+
+    def candidates(yard: str | None, label: float | None) -> list[int]:
+        at_yard = [at for at, stop in enumerate(stops) if stop["yard"] == yard]
+        labelled = [at for at, stop in enumerate(stops) if label is not None and stop["stop"] == label]
+        if yard is None or (labelled and labelled[0] in at_yard):
+            return labelled
+        if label is not None and at_yard:
+            stale = f"stop {label:g} of train {row['train']} is not at {yard}, so the yard was followed"
+            warnings.warn(f"{place}, row {number}: {stale}", InputWarning, stacklevel=2)
+        return at_yard
+
+    boards, alights = candidates(row["origin"], row["board"]), candidates(row["destination"], row["alight"])
+    rides = [
+        (a, b) for a in boards for b in alights if a < b and not any(a < c < b for c in (*boards, *alights))
+    ]
+    ends = f"from {row['origin'] or 'that stop'} to {row['destination'] or 'that stop'}"
+    if not rides:
+        refuse(f"does not run {ends}", "correct from, to, board and alight, or choose another train")
+    elif len(rides) > 1:
+        refuse(f"runs {ends} more than once", "give the stop numbers in board and alight")
+    return Leg(row["train"], *rides[0]) if len(rides) == 1 else None
+
+
+PLAN_SHEETS = PlanSheets[Instance, Plan](
+    {
+        "train_stops": EditedSheet(StopRow, STOP_FIGURES.split()),
+        "block_trips": EditedSheet(TripRow, TRIP_FIGURES.split()),
+    },
+    _assemble,
+)
