@@ -1,16 +1,16 @@
 # One target per chore. Each sets up what it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-DEVELOP := VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet --extras dev
+DEVELOP := PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1 VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet
 OLDEST := target/oldest
 OLDEST_PYTHON := $(OLDEST)/$(notdir $(BIN))/python
 PYTEST_OPTIONS ?= --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test test-oldest lint format build build-checked bench microbench installs
+.PHONY: demo test test-oldest lint format build build-dev build-checked bench microbench installs
 
 demo: build
-	mkdir -p out
-	$(BIN)/railga solve python/railga/examples/train-design --bound -o out/plan.xlsx --report out/report.html
+	@mkdir -p out
+	$(BIN)/railga solve python/railga/examples/train-design --bound --quiet -o out/plan.xlsx --report out/report.html
 	@echo "Wrote out/plan.xlsx and out/report.html"
 
 # The tests run on a core with its debug assertions on.
@@ -29,6 +29,7 @@ lint: build-checked
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/python -m mypy.stubtest railga._core
 	cargo fmt --all --check
 	PYO3_PYTHON="$(CURDIR)/$(BIN)/python" cargo clippy --locked --workspace --all-targets -- -D warnings
@@ -43,21 +44,26 @@ format:
 	$(BIN)/ruff format
 	cargo fmt --all
 
-# SUITES picks some of the benchmarks; `python -m benches --help` lists them.
-bench: build
+# Rewrites the sections of docs/benchmarks.md. SUITES picks some; `python -m benches --help` lists them.
+bench: build-dev
 	$(BIN)/python -m benches $(SUITES)
 
-microbench: build
-	cargo bench --locked -p railga-benches
-	$(BIN)/python -m pytest benches --benchmark-columns=min,median,rounds
+microbench: build-dev
+	$(BIN)/python -m benches micro
 
+# railga and what it needs to run, and no more.
 build: .venv/ready
-	$(DEVELOP) --release
+	@echo "Building railga. The first time takes a minute or two."
+	@$(DEVELOP) --release
+
+# The same, with the tools for development.
+build-dev: .venv/ready
+	$(DEVELOP) --extras dev --release
 
 build-checked: .venv/ready
-	$(DEVELOP) --profile checked
+	$(DEVELOP) --extras dev --profile checked
 
 .venv/ready:
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --upgrade pip "maturin>=1.9,<2"
-	touch $@
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check "maturin>=1.9,<2"
+	@touch $@

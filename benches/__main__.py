@@ -1,42 +1,53 @@
-"""Prints the tables of docs/benchmarks.md. Run it with nothing else on the machine."""
+"""Measures, and writes each suite's section of docs/benchmarks.md. Run it with nothing else on the machine."""
 
 import argparse
+import sys
 
-from benches import blocking, cluster, ga, limits, scheduled, small_problems, train_design
+from benches import build, cluster, ga, limits, micro, page, problems, train_design
 from benches.common import require_release_build
 
 SUITES = {
-    "methods": train_design.methods,
+    "train-design": train_design.ras_sets,
     "generated": train_design.generated,
-    "bound": train_design.bound,
     "large": train_design.large,
     "ga": ga.run,
-    "mip": train_design.mip,
-    "cluster": cluster.run,
-    "blocking": blocking.methods,
-    "blocking-large": blocking.large,
-    "operating-plan": blocking.operating_plan,
-    "formation": small_problems.formation,
-    "corridor": small_problems.corridor,
-    "scheduled": scheduled.methods,
-    "ellipsoidal": scheduled.ellipsoidal,
+    "micro": micro.run,
+    "blocking": problems.blocking,
+    "operating-plan": problems.operating_plan,
+    "formation": problems.formation,
+    "corridor": problems.corridor,
+    "scheduled": problems.scheduled,
+    "ellipsoidal": problems.ellipsoidal,
     "limits": limits.run,
     "limits-extreme": limits.extreme,
+    "cluster": cluster.run,
+    "build": build.run,
 }
-ON_REQUEST = {"long": train_design.long, "scheduled-long": scheduled.long}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benches", description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"default: {' '.join(SUITES)}")
     parser.add_argument(
-        "suites", nargs="*", help=f"default: {' '.join(SUITES)}; on request: {' '.join(ON_REQUEST)}"
+        "--stale", action="store_true", help="only list the suites whose code has changed since"
     )
-    chosen = parser.parse_args().suites or list(SUITES)
-    if unknown := set(chosen) - {*SUITES, *ON_REQUEST}:
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suites: {' '.join(sorted(unknown))}")
+    if arguments.stale:
+        print(*page.stale(arguments.suites or SUITES))
+        return
     require_release_build()
-    for name in chosen:
-        (SUITES | ON_REQUEST)[name]()
+    for name in arguments.suites or SUITES:
+        commit, lines = page.commit(), []
+        print(f"\n## {name}\n")
+        for line in SUITES[name]():
+            print(line, flush=True)
+            lines.append(line)
+        if commit is None or commit != page.commit():
+            print("Not written: commit the code first, so that the figures can name it.", file=sys.stderr)
+        else:
+            page.write_section(page.PAGE, name, [*lines, "", page.provenance(name, commit)])
 
 
 if __name__ == "__main__":

@@ -4,11 +4,11 @@ from math import comb
 from statistics import median
 
 import railga
-from benches.common import SEEDS, print_table, ras
+from benches.common import SEEDS, Lines, ras, table
 
-SECONDS = 30
+SECONDS = 10
 #: The estimate draws on so many one-thread runs, of this length.
-RUNS, RUN_SECONDS = 40, 3
+RUNS, RUN_SECONDS = 40, 2
 
 
 def _expected_best(totals: list[float], draws: int) -> float:
@@ -17,7 +17,7 @@ def _expected_best(totals: list[float], draws: int) -> float:
     return sum(count * total for count, total in zip(ways, sorted(totals), strict=True)) / sum(ways)
 
 
-def run() -> None:
+def run() -> Lines:
     from distributed import Client, LocalCluster
 
     instance, loopback = railga.read(ras(1)), {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -27,15 +27,14 @@ def run() -> None:
                 railga.solve(instance, time_limit=SECONDS, seed=seed, threads=2, client=on)
                 for on in (None, client)
             ]
-            for seed in SEEDS[:3]
+            for seed in SEEDS
         ]
         runs = railga.sweep(instance, seeds=range(RUNS), time_limit=RUN_SECONDS, client=client).table()[
             "total"
         ]
     medians = [median(pair[side].objective.total for pair in pairs) for side in (0, 1)]
-    print_table(
-        f"RAS 1, {SECONDS} s, 3 seeds",
-        ["Run on", "Median", "Against threads", "Took, s"],
+    yield from table(
+        [f"RAS 1, {SECONDS} s, on", "Median", "Against threads", "Took, s"],
         (
             [
                 name,
@@ -46,8 +45,7 @@ def run() -> None:
             for side, name in enumerate(("2 threads", "2 one-thread workers"))
         ),
     )
-    print_table(
-        f"An estimate: the best of so many independent {RUN_SECONDS} s runs, drawn from {RUNS}",
-        ["Workers", "Expected total"],
+    yield from table(
+        [f"Independent runs of {RUN_SECONDS} s", f"Expected best, estimated from {RUNS}"],
         ([draws, f"{_expected_best(runs, draws):,.0f}"] for draws in (1, 2, 8, 32)),
     )

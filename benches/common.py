@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,11 +12,20 @@ from pathlib import Path
 from typing import Any
 
 import railga
+from benches.page import ROOT
 from railga import _core
 
-SEEDS = range(1, 6)
-ROOT = Path(__file__).parent.parent
+SEEDS = range(1, 1 + int(os.environ.get("SEEDS", 3)))
 DATA = Path(os.environ.get("RAILGA_DATA") or ROOT.parent / "shared" / "data")
+Lines = Iterator[str]
+Rows = Iterator[Sequence[object]]
+
+# A process's peak memory counts that of its parent at the launch, so a small process stands between.
+_MEASURE = (
+    "import os, sys, time; began = time.monotonic(); "
+    "_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0); "
+    "print(time.monotonic() - began, usage.ru_maxrss / 1024); sys.exit(os.waitstatus_to_exitcode(status))"
+)
 
 
 def require_release_build() -> None:
@@ -25,11 +33,14 @@ def require_release_build() -> None:
         sys.exit("This core has its debug assertions on. Run `make build` first.")
 
 
+def data(name: str) -> Path:
+    if not (DATA / name).exists():
+        sys.exit(f"{DATA / name} is absent: set RAILGA_DATA to the folder of benchmark data.")
+    return DATA / name
+
+
 def ras(number: int) -> Path:
-    path = DATA / "train-design" / f"ras2011-{number}.csv"
-    if not path.exists():
-        sys.exit(f"{path} is absent: set RAILGA_DATA to the folder of benchmark data.")
-    return path
+    return data(f"train-design/ras2011-{number}.csv")
 
 
 @dataclass(frozen=True)
@@ -53,39 +64,25 @@ def stored(instance: Any) -> Iterator[Path]:
 
 
 def solve(instance: Path, *options: object) -> Measured:
+    """On 2 threads."""
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder) / "plan.json"
-        _, seconds, megabytes = launch("solve", instance, "-o", plan, *options)
+        _, seconds, megabytes = launch("solve", instance, "-o", plan, "--threads", 2, "--quiet", *options)
         return Measured(json.loads(plan.read_text()), seconds, megabytes)
 
 
-def solve_seeds(instance: Path, method: str, seconds: float, seeds: int, *options: object) -> list[Measured]:
-    """On 2 threads, with each of the first so many seeds."""
-    limits = "--time-limit", seconds, "--threads", 2
-    return [solve(instance, "--method", method, *limits, "--seed", seed, *options) for seed in SEEDS[:seeds]]
+def launch(*arguments: object) -> tuple[str, float, float]:
+    """Runs `railga` in a process of its own. Gives its output, its seconds and its megabytes, and needs Linux."""
+    command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, "-m", "railga", *map(str, arguments)]
+    *output, figures = subprocess.run(
+        command, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout.splitlines()
+    seconds, megabytes = map(float, figures.split())
+    return "\n".join(output), seconds, megabytes
 
 
-def failure(error: subprocess.CalledProcessError) -> str:
-    return "refused" if error.returncode == 2 else "no plan"
-
-
-def launch(*arguments: object, quiet: bool = True) -> tuple[bytes, float, float]:
-    """Runs `railga` in a process of its own. Memory is read from the kernel, so this needs Linux."""
-    started = time.monotonic()
-    with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen(
-            [sys.executable, "-m", "railga", *map(str, arguments), *["--quiet"] * quiet], stdout=output
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, process.args)
-        output.seek(0)
-        return output.read(), time.monotonic() - started, usage.ru_maxrss / 1024
-
-
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Prints each row as soon as it is measured."""
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Lines:
+    """Gives each row as soon as it is measured. A short row is filled with empty cells."""
+    yield from ("", f"| {' | '.join(header)} |", "|" + " --- |" * len(header))
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+        yield f"| {' | '.join([*map(str, row), *[''] * (len(header) - len(row))])} |"

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import SEEDS, print_table, ras, solve
+from benches.common import SEEDS, Lines, ras, solve, table
 from railga.train_design import DecodeSettings
 from railga.train_design.network import Network
 from railga.train_design.reference import Reference
@@ -21,7 +21,7 @@ def convergence() -> Iterator[list[object]]:
             for seed in SEEDS:
                 path = Path(folder) / "instance.json"
                 railga.write(railga.generate("train-design", yards=yards, blocks=blocks, seed=seed), path)
-                runs.append(solve(path, "--method", "ga", "--threads", 2, "--seed", seed))
+                runs.append(solve(path, "--method", "ga", "--seed", seed))
             generations = median(run.document["run"]["iterations"] for run in runs)
             seconds = [run.seconds for run in runs]
             yield [yards, blocks, generations, f"{median(seconds):.1f}", f"{max(seconds):.1f}"]
@@ -32,7 +32,7 @@ def threads() -> Iterator[list[object]]:
         instance = railga.read(ras(number))
         pairs = [
             [railga.solve(instance, method="ga", iterations=30, seed=seed, threads=n).seconds for n in (1, 2)]
-            for seed in range(11)
+            for seed in range(5)
         ]
         one, two = (median(column) for column in zip(*pairs, strict=True))
         yield [f"RAS {number}", f"{one:.2f}", f"{two:.2f}", f"{median(a / b for a, b in pairs):.2f}"]
@@ -61,9 +61,7 @@ def against_reference() -> Iterator[list[object]]:
     ]
 
 
-def run() -> None:
-    print_table("Threads", ["Instance", "1 thread, s", "2 threads, s", "Speed-up"], threads())
-    print_table("One decode", ["Instance", "Rust, ms", "Python reference, ms", "Ratio"], against_reference())
-    print_table(
-        "The paper's sizes", ["Yards", "Blocks", "Generations", "Median s", "Slowest s"], convergence()
-    )
+def run() -> Lines:
+    yield from table(["Yards", "Blocks", "Generations to converge", "Median, s", "Slowest, s"], convergence())
+    yield from table(["30 generations", "1 thread, s", "2 threads, s", "Speed-up"], threads())
+    yield from table(["One decode", "Rust, ms", "Python reference, ms", "Ratio"], against_reference())

@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import SEEDS, Measured, launch, print_table, solve, stored
+from benches.common import SEEDS, Lines, Measured, launch, solve, stored, table
 from railga import formation
 
 #: The sizes of the largest instances in use: RAS 2, BNSF, and those of the other problems' benchmarks.
@@ -28,7 +28,6 @@ USUAL = {
 }
 #: The time limits at the usual size and at ten times that.
 USUAL_SECONDS, LARGE_SECONDS = 3, 15
-RUNS = 3
 HEADER = [
     "Instance",
     "Limit, s",
@@ -63,9 +62,9 @@ def _grid_without_trains(shipments: int) -> formation.Instance:
     )
 
 
-def _ctrl_c_delay(instance: Path, after: float, seed: int) -> float:
+def _ctrl_c_delay(instance: Path, after: float) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        options = "--time-limit", 600, "--threads", 2, "--seed", seed, "-o", Path(folder) / "plan.json", "-q"
+        options = "--time-limit", 600, "--threads", 2, "-o", Path(folder) / "plan.json", "-q"
         process = subprocess.Popen(
             [sys.executable, "-m", "railga", "solve", *map(str, (instance, *options))],
             stdout=subprocess.DEVNULL,
@@ -81,17 +80,15 @@ def _ctrl_c_delay(instance: Path, after: float, seed: int) -> float:
 def _checking(instance: Path, run: Measured) -> float:
     with tempfile.TemporaryDirectory() as folder:
         (plan := Path(folder) / "plan.json").write_text(json.dumps(run.document))
-        return launch("check", instance, plan, quiet=False)[1]
+        return launch("check", instance, plan)[1]
 
 
 def _rows(cases: list[Case]) -> Iterator[list[object]]:
     for label, make, seconds in cases:
         with stored(make()) as path:
-            runs = [
-                solve(path, "--time-limit", seconds, "--threads", 2, "--seed", seed) for seed in SEEDS[:RUNS]
-            ]
+            runs = [solve(path, "--time-limit", seconds, "--seed", seed) for seed in SEEDS]
             floor = _checking(path, runs[0])
-            delays = [_ctrl_c_delay(path, max(0.6 * seconds, floor + 1), seed) for seed in SEEDS[:RUNS]]
+            delay = _ctrl_c_delay(path, max(0.6 * seconds, floor + 1))
         records = [run.document["run"] for run in runs]
         yield [
             label,
@@ -99,22 +96,22 @@ def _rows(cases: list[Case]) -> Iterator[list[object]]:
             f"{floor:.1f}",
             f"{median(record['history'][0][0] for record in records):.2f}",
             f"{max(run.seconds for run in runs) - seconds:+.1f}",
-            f"{max(delays):.1f}",
+            f"{delay:.1f}",
             f"{max(run.megabytes for run in runs):.0f}",
-            f"{sum('warnings' in record for record in records)} of {RUNS}",
+            f"{sum('warnings' in record for record in records)} of {len(runs)}",
         ]
 
 
-def run() -> None:
+def run() -> Lines:
     cases = []
     for problem, sizes in USUAL.items():
         # A corridor's plan has an entry for each flow and loop, so only its flows grow.
         large = {name: count * (1 if name == "loops" else 10) for name, count in sizes.items()}
         cases += [_generated(problem, sizes, USUAL_SECONDS), _generated(problem, large, LARGE_SECONDS)]
-    print_table("Keeping the limit", HEADER, _rows(cases))
+    return table(HEADER, _rows(cases))
 
 
-def extreme() -> None:
+def extreme() -> Lines:
     cases = [
         _generated("blocking", {"yards": 8000, "shipments": 500}, 3),
         *(_generated("train-design", {"yards": 300, "blocks": 100_000}, seconds) for seconds in (5, 30)),
@@ -127,4 +124,4 @@ def extreme() -> None:
             for count, seconds in ((5000, 2), (40_000, 2), (40_000, 15))
         ),
     ]
-    print_table("Keeping the limit on lopsided instances", HEADER, _rows(cases))
+    return table(HEADER, _rows(cases))
