@@ -1,0 +1,82 @@
+"""The manual's examples give what they show, its signatures are the real ones, and its links lead somewhere."""
+
+import ast
+import doctest
+import inspect
+import re
+
+import pytest
+
+import railga
+from benches import page
+from benches.__main__ import SUITES
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+def test_the_worked_example_gives_what_it_shows():
+    text = text_of("concepts.md") + text_of("labelling.md")
+    failed, tried = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
+    )
+    assert (failed, tried > 8) == (0, True)
+
+
+def documented():
+    blocks = re.findall(r"```python\n(.*?)```", text_of("python.md"), re.DOTALL)
+    nodes = (node for block in blocks for node in ast.parse(block).body)
+    return {node.name: node for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+
+
+def arguments(function):
+    return [(p.name, p.kind, p.default) for p in inspect.signature(function).parameters.values()]
+
+
+def stub(node):
+    for argument in ast.walk(node.args):
+        if isinstance(argument, ast.arg):
+            argument.annotation = None
+    return eval(f"lambda {ast.unparse(node.args)}: None")
+
+
+def test_the_reference_has_every_public_name_with_its_signature():
+    public = {name: getattr(module, name) for module in (railga, railga.plot) for name in module.__all__}
+    public = {name: item for name, item in public.items() if callable(item)}
+    assert set(documented()) == set(public)
+    for name, node in documented().items():
+        item = public[name]
+        if isinstance(node, ast.FunctionDef):
+            assert arguments(stub(node)) == arguments(item), name
+            continue
+        for member in node.body:
+            if isinstance(member, ast.FunctionDef):
+                assert arguments(stub(member)) == arguments(getattr(item, member.name)), name
+        listed = {m.target.id for m in node.body if isinstance(m, ast.AnnAssign)}
+        assert set(inspect.get_annotations(item)) <= listed, name
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        target = path.parent / name if name else path
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), (name, anchor)
+
+
+def test_each_benchmark_rewrites_its_own_section_and_no_other(tmp_path):
+    (copy := tmp_path / "page.md").write_text(before := page.PAGE.read_text("utf-8"), "utf-8")
+    assert sorted(re.findall(r"<!-- bench (\S+) -->", before)) == sorted(SUITES)
+    page.write_section(copy, "limits", ["", r"| a\1 |", ""])
+    head, rest = before.split("<!-- bench limits -->\n")
+    tail = rest[rest.index("<!-- end -->") :]
+    assert copy.read_text("utf-8") == f"{head}<!-- bench limits -->\n| a\\1 |\n{tail}"
