@@ -1,6 +1,5 @@
 """How well each problem keeps its limit, at its usual size and far beyond: first plan, overrun, Ctrl-C and memory."""
 
-import json
 import random
 import signal
 import subprocess
@@ -14,7 +13,7 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import SEEDS, Lines, Measured, launch, solve, stored, table
+from benches.common import SEEDS, Lines, solve, stored, table
 from railga import formation
 
 #: The sizes of the largest instances in use: RAS 2, BNSF, and those of the other problems' benchmarks.
@@ -31,7 +30,7 @@ USUAL_SECONDS, LARGE_SECONDS = 3, 15
 HEADER = [
     "Instance",
     "Limit, s",
-    "`check`, s",
+    "Quickest, s",
     "First plan, s",
     "Overrun, s",
     "Ctrl-C, s",
@@ -77,18 +76,12 @@ def _ctrl_c_delay(instance: Path, after: float) -> float:
         return time.monotonic() - pressed
 
 
-def _checking(instance: Path, run: Measured) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        (plan := Path(folder) / "plan.json").write_text(json.dumps(run.document))
-        return launch("check", instance, plan)[1]
-
-
 def _rows(cases: list[Case]) -> Iterator[list[object]]:
     for label, make, seconds in cases:
         with stored(make()) as path:
             runs = [solve(path, "--time-limit", seconds, "--seed", seed) for seed in SEEDS]
-            floor = _checking(path, runs[0])
-            delay = _ctrl_c_delay(path, max(0.6 * seconds, floor + 1))
+            floor = solve(path, "--iterations", 0).seconds
+            delay = _ctrl_c_delay(path, max(0.6 * seconds, floor))
         records = [run.document["run"] for run in runs]
         yield [
             label,

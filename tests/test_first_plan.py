@@ -11,6 +11,7 @@ from railga.api.solving import carry_out
 from railga.engine.first_plan import rounded_up
 from railga.engine.job import unlimited_job
 from railga.engine.method import Inputs
+from railga.operating_plan import solve as operating_solve
 from tests.conftest import example
 
 METHODS = [(problem, method) for problem in registry.names() for method in registry.find(problem).methods]
@@ -97,3 +98,10 @@ def test_many_blocks_are_all_carried_by_the_first_plan():
 
 def test_times_are_rounded_up_to_two_digits():
     assert [rounded_up(seconds) for seconds in (0.2, 12.1, 99.5, 1234)] == ["1", "13", "100", "1,300"]
+
+
+def test_an_operating_plan_needs_what_its_halves_lack_and_its_fixed_costs_only_once(monkeypatch):
+    monkeypatch.setattr(operating_solve, "seconds_missing", lambda seconds, share: 1000.0)
+    result = without_time(example("operating-plan").with_parameters(unserved_car_cost=1e5))
+    # Twice 1,000 s over blocking's share, and the little that was spent.
+    assert "about 5,100 s" in result.warnings[0]

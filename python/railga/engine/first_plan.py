@@ -25,7 +25,8 @@ class FirstPlan(Generic[PlanT, SolutionT]):
     """`build` adds to a start, or to nothing, and gives the solution, its stop reason and the share it had time for.
 
     `finish` makes a plan of a solution and a stop reason, or raises `NoPlanError`. A plan that is `held_back` is
-    no part of the job's history, unless it has to stand in.
+    no part of the job's history, unless it has to stand in. `missing` gives the seconds that a plan which was cut
+    short still lacks, where not all of the time of `build` grows with the share.
     """
 
     def __init__(
@@ -36,8 +37,10 @@ class FirstPlan(Generic[PlanT, SolutionT]):
         finish: Callable[[SolutionT, str], Found[PlanT]],
         *,
         held_back: bool = False,
+        missing: Callable[[], float] | None = None,
     ) -> None:
         self.job, self._build, self._finish = job, build, finish
+        self._missing = missing or (lambda: seconds_missing(self.seconds, job.first_share))
         self._is_held_back = held_back
         #: What building it took, and the set-up before that.
         self.seconds, self._set_up = 0.0, job.lead_seconds + job.seconds
@@ -61,6 +64,7 @@ class FirstPlan(Generic[PlanT, SolutionT]):
             budget = replace(budget, draft=None, poll=lambda iterations, _: poll(iterations, []))
         self.solution, stop_reason, job.first_share = self._build(budget, start)
         self.seconds += time.monotonic() - began
+        job.first_seconds = self.seconds
         self._found: Found[PlanT] | None = None
         if stop_reason == "interrupted":
             job.halted = job.halted or stop_reason
@@ -73,7 +77,7 @@ class FirstPlan(Generic[PlanT, SolutionT]):
 
     def _why_cut_short(self) -> str:
         share = self.job.first_share
-        needed = self._set_up + 2 * (self.seconds / max(share, 1e-3) + self.job.reserve)
+        needed = self._set_up + 2 * (self.seconds + self._missing() + self.job.reserve)
         return (
             f"the first plan was cut short with {math.floor(100 * share)}% of the traffic tried; "
             f"a complete one needs a time limit of about {rounded_up(needed)} s"
@@ -114,6 +118,11 @@ class FirstPlan(Generic[PlanT, SolutionT]):
         if is_better and self._is_held_back:
             self.job.warnings.append(NOT_BEATEN)
         return self._standing_in(stop_reason)
+
+
+def seconds_missing(seconds: float, share: float) -> float:
+    """For the rest of the traffic, at the pace at which `share` of it was placed."""
+    return seconds * (1 / max(share, 1e-3) - 1)
 
 
 def rounded_up(seconds: float) -> str:

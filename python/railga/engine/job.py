@@ -67,9 +67,11 @@ class Job:
     delivery: float = 0.0
     lead_seconds: float = 0.0
     reserve: float = 0.0
-    #: The least time for the first plan, the share of the traffic that it had time for, and what is done after it.
+    #: The least time for the first plan, the share of the traffic that it had time for, the seconds in which it
+    #: placed that share, and what is done after it.
     grace: float = GRACE
     first_share: float = 1.0
+    first_seconds: float = 0.0
     after_first_plan: Callable[[], None] | None = None
     warnings: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.monotonic)

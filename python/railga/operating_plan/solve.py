@@ -15,7 +15,7 @@ from railga.blocking.network import Haulage, Network
 from railga.blocking.plan import paths_of
 from railga.blocking.problem import PROBLEM as BLOCKING
 from railga.blocking.search import Search as BlockingSearch
-from railga.engine.first_plan import NOT_BEATEN, FirstPlan
+from railga.engine.first_plan import NOT_BEATEN, FirstPlan, seconds_missing
 from railga.engine.job import Budget, Found, Job, Proof
 from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
@@ -63,9 +63,10 @@ class _Planner:
         #: What the search minimises, the plan, and its total.
         self.best: tuple[float, Plan, float] | None = None
         self.notes: list[str] = []
-        #: Why each half last stopped, and the share of its first plan that it had time for.
+        #: Why each half last stopped; the share of its first plan that it had time for, and what that took.
         self.stop_reasons: dict[str, str] = {}
         self.shares: dict[str, float] = {}
+        self.seconds: dict[str, float] = {}
         self.has_hauled, self.failure = False, NoPlanError(False, [])
         #: What a round takes apart from its searches, in seconds.
         self.overhead = 0.0
@@ -86,7 +87,9 @@ class _Planner:
 
     def first_plan(self) -> FirstPlan[Plan, Plan]:
         """Also keeps back the time for the last round to hand in its plan."""
-        first = FirstPlan(self.job, None, self._build_first, lambda _, stop_reason: self.found(stop_reason))
+        first = FirstPlan(
+            self.job, None, self._build_first, lambda _, reason: self.found(reason), missing=self._missing
+        )
         self.overhead = first.seconds
         self.job.reserve += first.finishing
         return first
@@ -116,6 +119,14 @@ class _Planner:
             BLOCKING_SHARE * blocked if blocked < 1 else carried,
         )
 
+    def _missing(self) -> float:
+        """Only the halves' own placing grows with the share. Blocking gets a mere part of any further time."""
+        blocked, carried = self.shares["blocking"], self.shares.get("train-design", 1.0)
+        return max(
+            seconds_missing(self.seconds["blocking"], blocked) / BLOCKING_SHARE,
+            seconds_missing(self.seconds.get("train-design", 0.0), carried),
+        )
+
     def has_time(self) -> bool:
         """For another round."""
         return not self.job.is_over(1.5 * self.overhead)
@@ -129,7 +140,7 @@ class _Planner:
             try:
                 yield part
             finally:
-                self.shares[problem] = part.first_share
+                self.shares[problem], self.seconds[problem] = part.first_share, part.first_seconds
         self.job.warnings += [text for text in part.warnings if part.first_share == 1 and text != NOT_BEATEN]
 
     def block(self, share: float, strength: float | None = None, steps: int | None = None) -> Plan:
