@@ -1,9 +1,11 @@
 # One target per chore. Each sets up what it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-DEVELOP := PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1 VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet
+DEVELOP := PIP_QUIET=1 PIP_COMPILE=0 PIP_DISABLE_PIP_VERSION_CHECK=1 VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet
 OLDEST := target/oldest
 OLDEST_PYTHON := $(OLDEST)/$(notdir $(BIN))/python
+# Tests and benchmarks start many processes, and each would compile railga's Python anew.
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST_OPTIONS ?= --numprocesses auto --maxprocesses 4
 
 .PHONY: demo test test-oldest lint format build build-dev build-checked bench microbench installs
@@ -53,7 +55,7 @@ microbench: build-dev
 
 # railga and what it needs to run, and no more.
 build: .venv/ready
-	@echo "Building railga. The first time takes a minute or two."
+	@echo "Building railga. The first time takes a few minutes."
 	@$(DEVELOP) --release
 
 # The same, with the tools for development.
@@ -65,5 +67,5 @@ build-checked: .venv/ready
 
 .venv/ready:
 	@$(PYTHON) -m venv .venv
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check "maturin>=1.9,<2"
+	@$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check "maturin>=1.9,<2"
 	@touch $@

@@ -1,6 +1,5 @@
-"""What `make demo` costs in a fresh clone, and what link-time optimisation would add to that and to the search."""
+"""What `make demo` costs in a fresh clone, and what full optimisation would add to that and to the search."""
 
-import os
 import resource
 import subprocess
 import tempfile
@@ -11,12 +10,10 @@ from statistics import median
 from benches.common import Lines, data, ras, table
 from benches.page import ROOT
 
+#: What stands in place of the profiles in `Cargo.toml`.
 PROFILES = {
-    "As in `Cargo.toml`": {},
-    "Fat LTO, one codegen unit": {
-        "CARGO_PROFILE_RELEASE_LTO": "fat",
-        "CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "1",
-    },
+    "As in `Cargo.toml`": None,
+    "Level 3 throughout, with fat LTO": '[profile.release]\nlto = "fat"\ncodegen-units = 1\n',
 }
 ROUNDS = 5
 _SOLVE = (
@@ -25,11 +22,14 @@ _SOLVE = (
 )
 
 
-def _demo(clone: Path, profile: dict[str, str]) -> list[str]:
+def _demo(clone: Path, profile: str | None) -> list[str]:
     """Its seconds of processor time and on the clock. The caches of pip and cargo are as the machine has them."""
     subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
+    if profile is not None:
+        manifest = clone / "Cargo.toml"
+        manifest.write_text(manifest.read_text().partition("[profile.")[0] + profile)
     before, began = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.monotonic()
-    subprocess.run(["make", "demo"], cwd=clone, env=os.environ | profile, check=True, capture_output=True)
+    subprocess.run(["make", "demo"], cwd=clone, check=True, capture_output=True)
     spent = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
     return [f"{spent:.0f}", f"{time.monotonic() - began:.0f}"]
 

@@ -14,6 +14,9 @@ const POLL: Duration = Duration::from_millis(50);
 /// A solution, its cost and the reason for stopping.
 pub type Found = (Py<PyAny>, f64, &'static str);
 
+/// Takes the newest solution from a watch, as Python holds it.
+type Draft<'a> = dyn Fn(Python, &Watch) -> PyResult<Option<Py<PyAny>>> + Sync + 'a;
+
 /// Runs `work` on the calling thread.
 pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
     py.detach(|| catch_unwind(AssertUnwindSafe(work))).map_err(|panic| {
@@ -53,6 +56,21 @@ impl Budget {
         out: impl Fn(Python, &S) -> PyResult<Py<PyAny>> + Sync,
         work: impl FnOnce(&Watch) -> Outcome<S> + Send,
     ) -> PyResult<Found> {
+        let mut outcome = None;
+        let draft = |py: Python, watch: &Watch| watch.take_draft().map(|draft| out(py, &draft)).transpose();
+        let is_interrupted = self.watch(py, &draft, Box::new(|watch| outcome = Some(work(watch))))?;
+        let outcome = outcome.expect("the work has ended");
+        let stop_reason = if is_interrupted { StopReason::Interrupted } else { outcome.stop_reason };
+        Ok((out(py, &outcome.solution)?, outcome.cost, stop_reason.name()))
+    }
+
+    /// Whether Ctrl-C came. It takes `dyn`, so that threads and channels are compiled once for all searches.
+    fn watch(
+        &self,
+        py: Python<'_>,
+        draft: &Draft,
+        work: Box<dyn FnOnce(&Watch) + Send + '_>,
+    ) -> PyResult<bool> {
         let mut watch = Watch::new(Limits { seconds: self.seconds, iterations: self.iterations });
         watch.wants_drafts = self.draft.is_some();
         let pool = pool(self.threads)?;
@@ -63,8 +81,8 @@ impl Budget {
                 watch.history()[reported..].iter().map(|s| (s.seconds, s.iteration, s.cost)).collect();
             reported += news.len();
             let stop = Python::attach(|py| {
-                if let Some((take, draft)) = self.draft.as_ref().zip(watch.take_draft()) {
-                    take.call1(py, (out(py, &draft)?,))?;
+                if let Some((take, draft)) = self.draft.as_ref().zip(draft(py, &watch)?) {
+                    take.call1(py, (draft,))?;
                 }
                 self.poll.call1(py, (watch.iterations(), news))?.is_truthy(py)
             });
@@ -72,7 +90,7 @@ impl Budget {
                 watch.interrupt();
             }
         };
-        let outcome = detached(py, || {
+        detached(py, || {
             std::thread::scope(|scope| {
                 let (running, done) = channel::<()>();
                 let worker = scope.spawn(|| {
@@ -86,12 +104,10 @@ impl Budget {
                 worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })
         })?;
-        let stop_reason = match failure {
-            Some(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) => StopReason::Interrupted,
-            Some(error) => return Err(error),
-            None => outcome.stop_reason,
-        };
-        Ok((out(py, &outcome.solution)?, outcome.cost, stop_reason.name()))
+        match failure {
+            Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
+            failure => Ok(failure.is_some()),
+        }
     }
 
     /// Runs work that gives no solution, such as setting up a model.

@@ -1,5 +1,7 @@
 //! Shortest paths for the checkers and the tables. No search uses this, so that a fault in theirs cannot hide.
 
+use crate::SortByNumber;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -24,7 +26,7 @@ impl Track {
     /// ties, each yard is reached from the one with the lowest number.
     pub fn ways(&self, pairs: &[[u32; 2]], with_yards: bool) -> Vec<Way> {
         let mut order: Vec<_> = (0..pairs.len()).collect();
-        order.sort_by_key(|&pair| pairs[pair][0]);
+        order.sort_by_number(|&pair| pairs[pair][0].into());
         let mut ways = vec![(f64::INFINITY, Vec::new()); pairs.len()];
         // For each yard, the least distance known and the yard before.
         let mut best = vec![(f64::INFINITY, 0); self.neighbours.len()];

@@ -16,6 +16,7 @@ pub mod checking;
 pub mod corridor;
 pub mod formation;
 pub mod network;
+mod parallel;
 pub mod scheduled;
 pub mod search;
 pub mod train_design;
@@ -38,6 +39,18 @@ impl Ord for Sorted {
 impl PartialOrd for Sorted {
     fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
         Some(self.cmp(other))
+    }
+}
+
+/// A stable sort by a number. All uses share one compiled sort, where each `sort_by` would add 15 kB and a second
+/// to the build.
+trait SortByNumber<T> {
+    fn sort_by_number(&mut self, key: impl FnMut(&T) -> f64);
+}
+
+impl<T> SortByNumber<T> for [T] {
+    fn sort_by_number(&mut self, mut key: impl FnMut(&T) -> f64) {
+        self.sort_by_cached_key(|item| Sorted(key(item)));
     }
 }
 

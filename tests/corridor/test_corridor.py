@@ -156,3 +156,9 @@ def test_the_command_names_the_situation_and_a_bound_from_above(tmp_path):
     output = run("solve", tmp_path / "corridor.json", "--bound").stdout
     assert "Situation 3: loop K1 is the bottleneck" in output
     assert "within 0.00% of optimal" in output
+
+
+def test_the_first_plan_leaves_the_thorough_knapsacks_to_the_search():
+    instance = railga.generate("corridor", seed=1, loops=10, flows=100)
+    first, searched = (railga.solve(instance, iterations=steps) for steps in (0, 1))
+    assert 0.999 * searched.objective.total < first.objective.total < searched.objective.total

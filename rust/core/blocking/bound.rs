@@ -6,12 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use super::instance::{Shipment, ShipmentId};
 use super::model::Model;
 use crate::network::YardId;
 use crate::search::Watch;
+use crate::{SortByNumber, parallel};
 
 /// The step shrinks after so many rounds without a better bound, and the search ends when it is this small.
 const PATIENCE: u32 = 20;
@@ -40,10 +39,10 @@ pub fn lower_bound(model: &Model, target: f64, watch: &Watch) -> (f64, bool) {
     let scale = |shipment: &Shipment| (per_car * shipment.cars).min(10.0 * unit) + 0.2 * unit;
     let (mut step, mut stalled, mut highest) = (1.0, 0, f64::NEG_INFINITY);
     while step > SMALLEST_STEP {
-        let route = |(id, tolls): (usize, &Vec<Toll>)| {
-            watch.halted().is_none().then(|| cheapest_path(model, id.into(), tolls, &yard_prices))
+        let route = |id: usize| {
+            watch.halted().is_none().then(|| cheapest_path(model, id.into(), &tolls[id], &yard_prices))
         };
-        let Some(paths) = tolls.par_iter().enumerate().map(route).collect::<Option<Vec<_>>>() else {
+        let Some(paths) = parallel::map(tolls.len(), route).into_iter().collect::<Option<Vec<_>>>() else {
             return (best, false);
         };
         let (building, built) = best_blocks(model, &tolls);
@@ -147,7 +146,7 @@ fn choose_blocks(model: &Model, incomes: BTreeMap<[YardId; 2], f64>) -> (f64, Ve
     let mut gainful: Vec<_> = net.filter(|block| block.1 <= 0.0).collect();
     let (mut cost, mut built) = (0.0, Vec::new());
     for blocks in gainful.chunk_by_mut(|a, b| a.0[0] == b.0[0]) {
-        blocks.sort_by(|a, b| a.1.total_cmp(&b.1));
+        blocks.sort_by_number(|each| each.1);
         for &(block, net) in blocks.iter().take(model.instance.yards[blocks[0].0[0]].max_blocks as usize) {
             cost += net;
             built.push(block);

@@ -5,17 +5,16 @@ use std::collections::HashMap;
 use index_vec::IndexVec;
 use rand::RngExt;
 use rand::seq::SliceRandom;
-use rayon::prelude::*;
 
 use super::design::Design;
 use super::instance::ShipmentId;
 use super::model::Model;
 use super::paths::legal_paths;
 use super::plan::Plan;
-use crate::TOLERANCE;
 use crate::network::{PairTable, YardId};
 use crate::search::ga::{Costs, Encoding, Score};
 use crate::search::{Random, Watch, genes};
+use crate::{TOLERANCE, parallel};
 
 /// The feasible-start heuristic gives up after this many cancellations for each shipment.
 const CANCELLATIONS: usize = 2;
@@ -48,7 +47,8 @@ pub struct Loads {
 impl<'m> PathChoices<'m> {
     /// With the paper's mutation rate. If `watch` halts the listing of paths, the shipments left get none.
     pub fn new(model: &'m Model, most_paths: usize, start: Option<&Plan>, watch: &'m Watch) -> Self {
-        let choices = (0..model.movable.len()).into_par_iter().map(ShipmentId::new).map(|id| {
+        let choices = parallel::map(model.movable.len(), |index| {
+            let id = ShipmentId::new(index);
             let mut paths = if model.movable[id] && watch.halted().is_none() {
                 legal_paths(model, id, most_paths.min(usize::from(u16::MAX) - 2)).paths
             } else {
@@ -69,7 +69,7 @@ impl<'m> PathChoices<'m> {
         }
         let mut encoding = Self {
             model,
-            choices: choices.collect::<Vec<_>>().into(),
+            choices: choices.into(),
             start: None,
             by_ends,
             watch,

@@ -1,13 +1,12 @@
 //! An instance prepared for search: its distances, what blocks cost, and its locks.
 
 use index_vec::{IndexVec, index_vec};
-use rayon::prelude::*;
 
 use super::instance::{Instance, Shipment, ShipmentId};
 use super::plan::Plan;
-use crate::TOLERANCE;
 use crate::network::{ByYard, Graph, PairTable, Reach, YardId};
 use crate::search::{Watch, typical};
+use crate::{TOLERANCE, parallel};
 
 /// No sensible plan sends cars so many times further than any shipment has to go.
 const FURTHEST_DETOUR: f64 = 1000.0;
@@ -60,9 +59,9 @@ impl Model {
             yards,
             instance.links.iter().enumerate().map(|(id, link)| (id.into(), link.0, link.1)),
         );
-        let rows = (0..if yards * yards <= QUICK_DISTANCES { yards } else { 0 }).into_par_iter();
+        let rows = if yards * yards <= QUICK_DISTANCES { yards } else { 0 };
         let mut model = Self {
-            square: rows.flat_map_iter(|yard| graph.distances(yard.into())).collect(),
+            square: parallel::map(rows, |yard| graph.distances(yard.into())).into_iter().flatten().collect(),
             reach: Reach::new(&graph, instance.shipments.iter().flat_map(|s| [s.origin, s.destination])),
             graph,
             distances: ByYard::new(yards),
@@ -84,10 +83,10 @@ impl Model {
             }
             (model.capacities, model.targets) = (Some(capacities), Some(targets));
         }
-        let shipments = (0..model.instance.shipments.len()).into_par_iter();
+        let shipments = model.instance.shipments.len();
         let is_late = || model.targets.is_some() && watch.halted().is_some();
-        let movable = shipments.map(|id| is_late() || model.has_legal_path(id.into()));
-        model.movable = movable.collect::<Vec<_>>().into();
+        let movable = parallel::map(shipments, |id| is_late() || model.has_legal_path(id.into()));
+        model.movable = movable.into();
         model.penalty = model.dearest_plan();
         model
     }
@@ -302,7 +301,7 @@ impl Model {
             cars * handling + 0.1 * self.least_cost(id) + self.block_cost(origin, destination)
         });
         let mut each: Vec<f64> = each.filter(|cost| cost.is_normal()).collect();
-        each.sort_by(f64::total_cmp);
+        each.sort_unstable_by(f64::total_cmp);
         each.get(each.len() / 2).copied().unwrap_or(1.0)
     }
 }

@@ -6,6 +6,7 @@ use super::loading::{Loader, Loading, MINIMAL, QUICK, Status, THOROUGH};
 use super::model::Model;
 use super::plan::Plan;
 use super::prices::Prices;
+use crate::SortByNumber;
 use crate::search::{Outcome, StopReason, Watch, hybrid};
 
 /// What the proof may use of a time limit, in work for each iteration, and in work without any limit.
@@ -76,8 +77,13 @@ pub fn solve(
         }
     };
     let is_optimal = best.profit + model.negligible() >= bound;
-    let outcome = if !changes_count && (is_optimal || model.serve_all) {
-        let stop_reason = if is_optimal { StopReason::Optimal } else { unproved() };
+    let has_no_steps = watch.limits.iterations == Some(0);
+    let outcome = if !changes_count && (is_optimal || model.serve_all || has_no_steps) {
+        let stop_reason = match is_optimal {
+            true => StopReason::Optimal,
+            false if model.serve_all => unproved(),
+            false => watch.finished().unwrap_or(StopReason::Completed),
+        };
         Outcome { cost: -best.profit, solution: best, stop_reason }
     } else {
         let first = hybrid::First { solution: best.clone(), seconds: 0.0 };
@@ -113,6 +119,10 @@ fn prove(
         return Ok((loading, bound, prices));
     }
     let best = greedy(model, &prices, &mut loader, watch);
+    if watch.limits.iterations == Some(0) {
+        let bound = prices.bound.max(best.profit);
+        return Ok((best, bound, prices));
+    }
     if most_work > 0 {
         watch.record(-best.profit, &best);
     }
@@ -171,7 +181,7 @@ fn flips(model: &Model, prices: &Prices) -> Vec<Flip> {
         })
     };
     let mut flips: Vec<_> = prices.margins.iter().enumerate().filter_map(flip).collect();
-    flips.sort_by(|a, b| a.loss.total_cmp(&b.loss));
+    flips.sort_by_number(|each| each.loss);
     let mut reach = [0.0; 2];
     for flip in flips.iter_mut().rev() {
         reach[usize::from(flip.change < 0.0)] += flip.change.abs();

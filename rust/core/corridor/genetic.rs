@@ -7,6 +7,7 @@ use rand::RngExt;
 
 use super::model::Model;
 use super::plan::{Plan, UNSERVED};
+use crate::SortByNumber;
 use crate::search::ga::{Costs, Encoding, Score};
 use crate::search::{Random, Watch, genes};
 
@@ -26,7 +27,7 @@ impl<'m> ArcChoices<'m> {
         let key =
             |flow: usize| if model.serve_all { model.flows[flow].volume } else { model.best_margin(flow) };
         let mut order: Vec<_> = (0..model.flows.len()).collect();
-        order.sort_by(|&a, &b| key(b).total_cmp(&key(a)));
+        order.sort_by_number(|&each| -key(each));
         Self { model, start, order, founders_per_member: 1, flow_mutation_rate: 0.0 }
     }
 

@@ -6,6 +6,7 @@ use super::loading::{Loader, Loading, QUICK, Status};
 use super::model::Model;
 use super::plan::{Plan, UNSERVED};
 use super::prices::Prices;
+use crate::SortByNumber;
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
 
@@ -47,7 +48,7 @@ impl<'m> Walker<'m> {
         });
         let mut doubtful: Vec<_> =
             (0..model.flows.len()).filter(|&flow| prices.margins[flow].is_finite()).collect();
-        doubtful.sort_by(|&a, &b| prices.margins[a].abs().total_cmp(&prices.margins[b].abs()));
+        doubtful.sort_by_number(|&each| prices.margins[each].abs());
         let unit =
             start.map_or((UNIT * (bound - best.profit)).min(model.unit), |(_, price)| price.min(model.unit));
         let first = kept.unwrap_or(best);

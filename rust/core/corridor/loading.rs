@@ -4,6 +4,7 @@ use super::instance::Loop;
 use super::knapsack::{Effort, Knapsack, Packer};
 use super::model::Model;
 use super::plan::{Plan, UNSERVED};
+use crate::SortByNumber;
 use crate::search::Watch;
 
 /// Efforts that are tried in turn until a packing is proved best. Only the first outlasts a halt.
@@ -89,9 +90,7 @@ impl<'m> Loader<'m> {
         profit += greedy.iter().map(|each| each.profit + each.extra.unwrap_or(0.0)).sum::<f64>();
         // The loop with the least room to spare loses the most, so it can end a hopeless attempt first.
         let mut order: Vec<_> = (0..loops.len()).filter(|&n| greedy[n].extra.is_some()).collect();
-        order.sort_by(|&a, &b| {
-            loops[a].capacities.iter().sum::<f64>().total_cmp(&loops[b].capacities.iter().sum())
-        });
+        order.sort_by_number(|&number| loops[number].capacities.iter().sum());
         let (heaviest, mut doubt) =
             (self.free.iter().map(|&n| model.flows[n].volume).fold(0.0, f64::max), 0.0);
         for number in order {

@@ -2,7 +2,7 @@
 
 use super::instance::{Flow, Instance, Loop};
 use super::plan::{Plan, UNSERVED};
-use crate::TOLERANCE;
+use crate::{SortByNumber, TOLERANCE};
 
 pub struct Model {
     /// In the model's unit of volume. Capacities are finite, and hold their tolerance already.
@@ -38,7 +38,7 @@ impl Model {
             *capacity = whole(f64::floor, allowed / unit).clamp(0.0, total + 1.0);
         }
         let mut by_rate: Vec<_> = (0..flows.len()).collect();
-        by_rate.sort_by(|&a, &b| flows[b].rate.total_cmp(&flows[a].rate));
+        by_rate.sort_by_number(|&each| -flows[each].rate);
         let least = |of: fn(f64, f64) -> f64| {
             loops.iter().map(|each| of(each.capacities[0], each.capacities[1])).fold(f64::INFINITY, f64::min)
         };

@@ -1,6 +1,7 @@
 //! Tolls on the arcs, from the relaxation in which flows may be split. Any tolls give a bound on the profit.
 
 use super::model::Model;
+use crate::SortByNumber;
 use crate::search::Watch;
 
 const ROUNDS: u32 = 200;
@@ -61,7 +62,7 @@ impl Prices {
         };
         let mut margins: Vec<_> = model.flows.iter().map(margin).collect();
         let mut ranking: Vec<_> = (0..margins.len()).collect();
-        ranking.sort_by(|&a, &b| margins[b].total_cmp(&margins[a]));
+        ranking.sort_by_number(|&each| -margins[each]);
         let mut room = model.throughput;
         let overflows = |&&number: &&usize| {
             room -= model.flows[number].volume;

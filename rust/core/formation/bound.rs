@@ -8,7 +8,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::model::{Model, ResourceId};
 use super::router::{Dominance, Prices, Router};
-use crate::search::{Watch, share_out};
+use crate::parallel::share_out;
+use crate::search::Watch;
 
 const MOST_ROUNDS: u32 = 3000;
 /// The search ends when this many rounds have raised the bound by less than a millionth.

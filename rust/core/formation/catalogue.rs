@@ -2,9 +2,8 @@
 //!
 //! They can be millions, so a train is only a place in one list of all the routes' yards.
 
-use rayon::prelude::*;
-
 use crate::network::{Graph, YardId, near_shortest};
+use crate::parallel;
 use crate::search::Watch;
 
 /// A path, as a part of a list of yards.
@@ -64,14 +63,15 @@ impl Catalogue {
             }
             yards.extend_from_slice(route);
         }
-        let in_time = tails.into_par_iter().filter(|_| pairs.is_empty() || !halted());
-        let trains: Vec<_> = in_time.map(|tails| beginnings(&yards, tails)).collect();
+        let in_time =
+            |yard: usize| (pairs.is_empty() || !halted()).then(|| beginnings(&yards, tails[yard].clone()));
+        let trains: Vec<_> = parallel::map(tails.len(), in_time).into_iter().flatten().collect();
         if trains.len() < graph.yards() {
             return Err(ROUTES_SHARE + (1.0 - ROUTES_SHARE) * trains.len() as f64 / graph.yards() as f64);
         }
         let mut catalogue = Self { yards, trains: trains.concat(), direct: Vec::new() };
         let quickest = |pair| found[distinct.binary_search(pair).ok()?].first();
-        catalogue.direct = pairs.par_iter().map(|pair| catalogue.number(quickest(pair)?)).collect();
+        catalogue.direct = parallel::map(pairs.len(), |pair| catalogue.number(quickest(&pairs[pair])?));
         Ok(catalogue)
     }
 

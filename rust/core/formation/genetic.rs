@@ -3,13 +3,13 @@
 
 use index_vec::IndexVec;
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::design::Design;
 use super::instance::{ShipmentId, TrainId};
 use super::model::Model;
 use super::plan::Plan;
 use super::router::Router;
+use crate::parallel;
 use crate::search::ga::{Encoding, Score};
 use crate::search::{Random, Watch, genes};
 
@@ -37,8 +37,8 @@ impl<'m> ItineraryChoices<'m> {
             }
             choices
         };
-        let choices: Vec<_> =
-            (0..model.movable.len()).into_par_iter().map_init(|| Router::new(model), listed).collect();
+        let mut routers = vec![Router::new(model); rayon::current_num_threads()];
+        let choices = parallel::share_out(&mut routers, model.movable.len(), listed);
         let penalty = model.typical_trip();
         Self { model, choices: choices.into(), has_start: start.is_some(), gene_mutation_rate: 0.0, penalty }
     }

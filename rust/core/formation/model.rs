@@ -3,14 +3,13 @@
 use std::ops::Range;
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
-use rayon::prelude::*;
 
 use super::catalogue::Stretch;
 use super::curve::Curve;
 use super::instance::{Instance, Resource, ShipmentId, TrainId};
 use super::plan::Plan;
-use crate::TOLERANCE;
 use crate::network::{ByYard, Graph, YardId};
+use crate::{TOLERANCE, parallel};
 
 index_type!(
     /// Something with a load: each link forwards and then backwards, and after those each train.
@@ -65,10 +64,11 @@ impl Model {
             let link = graph.link_between(hop[0], hop[1])?.index();
             Some(ResourceId::new(2 * link + usize::from(instance.links[link].ends[0] != hop[0])))
         };
-        let stop_links =
-            instance.stops.par_windows(2).map(|hop| directed(hop).unwrap_or(ResourceId::new(0))).collect();
+        let stop_links = parallel::map(instance.stops.len().saturating_sub(1), |at| {
+            directed(&instance.stops[at..at + 2]).unwrap_or(ResourceId::new(0))
+        });
         let mut by_path: Vec<_> = instance.trains.indices().collect();
-        by_path.par_sort_by_key(|&train| instance.trains[train].path.of(&instance.stops));
+        by_path.sort_unstable_by_key(|&train| (instance.trains[train].path.of(&instance.stops), train));
         let (curve, count) = (&instance.rules.curve, instance.shipments.len());
         let total_cars: f64 = instance.shipments.iter().map(|shipment| shipment.cars).sum();
         let mut model = Self {
@@ -95,10 +95,9 @@ impl Model {
         };
         let first_of =
             |yard: usize| model.by_path.partition_point(|&train| model.path(train)[0].index() < yard) as u32;
-        let trees = (0..model.instance.yards)
-            .into_par_iter()
-            .map(|yard| model.tree(first_of(yard)..first_of(yard + 1)));
-        model.trees = trees.collect::<Vec<_>>().into();
+        let trees =
+            parallel::map(model.instance.yards, |yard| model.tree(first_of(yard)..first_of(yard + 1)));
+        model.trees = trees.into();
         model
     }
 

@@ -2,11 +2,10 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
 use super::instance::{Instance, Shipment, ShipmentId, TrainId};
 use super::model::{Branch, Model};
 use super::router::Router;
+use crate::parallel;
 use crate::search::Watch;
 
 /// Once the time is up, the shipments that are left have this long to be put on local trains.
@@ -25,7 +24,11 @@ impl Model {
             }
             _ => None,
         };
-        let usual: Vec<_> = (0..count).into_par_iter().map_init(|| Router::new(&model), quickest).collect();
+        let usual = parallel::share_out(
+            &mut vec![Router::new(&model); rayon::current_num_threads()],
+            count,
+            quickest,
+        );
         model.untried = usual.iter().filter(|found| found.is_none()).count();
         model.usual = usual.into_iter().map(Option::unwrap_or_default).collect();
         model

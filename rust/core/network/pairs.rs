@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::YardId;
+use crate::parallel;
 
 /// Up to this many yards, a square table is small and the quickest.
 const MOST_SQUARE: usize = 1000;
@@ -73,7 +73,12 @@ pub fn with_prefetch<I: Sync, T: Send>(
 ) -> T {
     let done = OnceLock::new();
     let work = || (work(), done.set(())).0;
-    rayon::join(work, || items.par_iter().filter(|_| done.get().is_none()).for_each(&prepare)).0
+    let prepare = |index: usize| {
+        if done.get().is_none() {
+            prepare(&items[index]);
+        }
+    };
+    rayon::join(work, || parallel::for_each(items.len(), &prepare)).0
 }
 
 #[cfg(test)]

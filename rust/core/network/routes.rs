@@ -4,10 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use index_vec::IndexVec;
-use rayon::prelude::*;
 
 use super::{Graph, YardId};
-use crate::{Sorted, TOLERANCE};
+use crate::{SortByNumber, Sorted, TOLERANCE, parallel};
 
 /// A pair's search ends after this many partial routes for each route wanted.
 const EFFORT: usize = 5000;
@@ -22,18 +21,22 @@ pub fn near_shortest(
     halted: impl Fn() -> bool + Sync,
 ) -> Vec<Option<Vec<Vec<YardId>>>> {
     let mut order: Vec<_> = (0..pairs.len()).collect();
-    order.sort_by_key(|&pair| pairs[pair][1]);
-    let groups = order.par_chunk_by(|&a, &b| pairs[a][1] == pairs[b][1]).filter(|_| !halted());
-    let found = groups.flat_map_iter(|group| {
+    order.sort_by_number(|&pair| pairs[pair][1].raw().into());
+    let groups: Vec<_> = order.chunk_by(|&a, &b| pairs[a][1] == pairs[b][1]).collect();
+    let found = parallel::map(groups.len(), |index| {
+        if halted() {
+            return Vec::new();
+        }
+        let group = groups[index];
         let to_go = graph.distances(pairs[group[0]][1]);
         let routes = move |&pair: &usize| {
             let is_joined = to_go[pairs[pair][0]].is_finite();
             (pair, if is_joined { between(graph, pairs[pair], &to_go, detour, most) } else { Vec::new() })
         };
-        group.iter().take_while(|_| !halted()).map(routes)
+        group.iter().take_while(|_| !halted()).map(routes).collect()
     });
     let mut routes = vec![None; pairs.len()];
-    found.collect::<Vec<_>>().into_iter().for_each(|(pair, its)| routes[pair] = Some(its));
+    found.into_iter().flatten().for_each(|(pair, its)| routes[pair] = Some(its));
     routes
 }
 

@@ -11,7 +11,8 @@ use super::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
 use super::plan::{BlockId, HopId, RunId};
 use super::router::{Offer, Request, Route, Router, Terms};
 use crate::TOLERANCE;
-use crate::search::{Watch, share_out};
+use crate::parallel::share_out;
+use crate::search::Watch;
 
 /// Shipments to a task.
 const BATCH: usize = 16;

@@ -5,6 +5,7 @@ use super::instance::ShipmentId;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId};
 use super::plan::{BlockId, HopId, Plan, RunId};
 use super::router::{Offer, Request, Router, Terms};
+use crate::SortByNumber;
 
 /// How one rerouting departs from the true prices.
 #[derive(Clone, Debug)]
@@ -107,7 +108,7 @@ impl Router<'_> {
         let shipments = &design.model.instance.shipments;
         let mut order: Vec<_> =
             shipments.indices().filter(|&id| design.waiting[id] > NEGLIGIBLE_CARS).collect();
-        order.sort_by_key(|&id| shipments[id].max_periods);
+        order.sort_by_number(|&id| shipments[id].max_periods.into());
         for id in order.into_iter().take_while(|_| !halted()) {
             self.place(design, id, &Bias::NONE, true);
         }

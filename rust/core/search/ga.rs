@@ -5,7 +5,9 @@
 
 use rand::RngExt;
 
-use super::{Outcome, Random, StopReason, Watch, share_out, stream};
+use super::{Outcome, Random, StopReason, Watch, stream};
+use crate::SortByNumber;
+use crate::parallel::share_out;
 
 /// What a problem gives the engine. Lower costs are better.
 pub trait Encoding: Sync {
@@ -251,7 +253,7 @@ impl<E: Encoding> Engine<'_, E> {
                 self.best = Some((score, solution));
             }
         }
-        self.population.sort_by(|a, b| a.fitness().cost.total_cmp(&b.fitness().cost));
+        self.population.sort_by_number(|each| each.fitness().cost);
     }
 }
 

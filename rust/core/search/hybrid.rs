@@ -9,6 +9,7 @@
 use rand::RngExt;
 
 use super::{Outcome, Random, StopReason, Watch, stream};
+use crate::SortByNumber;
 
 /// What a problem gives the search: one solution that can be changed in place. Lower costs are better.
 pub trait Walk: Clone + Send {
@@ -249,7 +250,7 @@ impl<W: Walk> Hybrid<'_, W> {
             })
         });
         self.members.extend(founders.into_iter().flatten());
-        self.members.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        self.members.sort_by_number(|each| each.cost);
     }
 
     /// One generation. True if any member changed.
@@ -294,7 +295,7 @@ impl<W: Walk> Hybrid<'_, W> {
                 changed = true;
             }
         }
-        self.members.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        self.members.sort_by_number(|each| each.cost);
         changed
     }
 }
@@ -308,7 +309,7 @@ fn run_tasks<W: Walk, T: Send>(
     task: impl Fn(&mut W, usize) -> T + Sync,
 ) -> Vec<T> {
     let first = std::mem::replace(streams, *streams + count as u64);
-    super::share_out(walks, count, |walk, index| {
+    crate::parallel::share_out(walks, count, |walk, index| {
         walk.reseed(stream(seed, first + index as u64));
         task(walk, index)
     })

@@ -3,13 +3,11 @@
 pub mod ga;
 pub mod genes;
 pub mod hybrid;
-mod parallel;
 pub mod permutation;
 mod random;
 mod scale;
 mod watch;
 
-pub use parallel::share_out;
 pub use random::{Random, group_size, stream};
 pub use scale::typical;
 pub use watch::{Limits, Sample, StopReason, Watch};

@@ -6,7 +6,7 @@ const OUTLIER: f64 = 100.0;
 /// The mean of `costs` without their outliers; 0 if there are none.
 pub fn typical(costs: impl Iterator<Item = f64>) -> f64 {
     let mut costs: Vec<_> = costs.collect();
-    costs.sort_by(f64::total_cmp);
+    costs.sort_unstable_by(f64::total_cmp);
     let positive = &costs[costs.partition_point(|&cost| cost <= 0.0)..];
     let Some(middle) = positive.get(positive.len().saturating_sub(1) / 2) else { return 0.0 };
     let kept = &costs[..costs.partition_point(|&cost| cost <= OUTLIER * middle)];

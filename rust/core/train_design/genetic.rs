@@ -8,6 +8,7 @@ use super::instance::BlockId;
 use super::labelling::Moves;
 use super::model::Model;
 use super::plan::Plan;
+use crate::SortByNumber;
 use crate::search::ga::{Encoding, Score};
 use crate::search::permutation::{order_crossover, swap_mutation};
 use crate::search::{Random, Watch};
@@ -49,7 +50,7 @@ impl<'m> Encoding for BlockOrders<'m> {
             let noise = if index < CRITERIA { 0.0 } else { NOISE };
             let key = |block| self.key(index % CRITERIA, block) * (1.0 + noise * random.random::<f64>());
             let keys: Vec<f64> = blocks.map(key).collect();
-            order.sort_by(|&a, &b| keys[b as usize].total_cmp(&keys[a as usize]));
+            order.sort_by_number(|&each| -keys[each as usize]);
         }
         order
     }

@@ -1,12 +1,11 @@
 //! An instance prepared for search: the backbone of potential trains (section 3.2) and distance tables.
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
-use rayon::prelude::*;
 
 use super::instance::{Block, BlockId, Instance, Link, SegmentId};
 use super::plan::{Plan, RouteId};
-use crate::TOLERANCE;
 use crate::network::{ByYard, Graph, LinkId, Reach, Ties, YardId};
+use crate::{TOLERANCE, parallel};
 
 /// One way to run a crew segment: a direction and a path.
 #[derive(Clone, Debug)]
@@ -49,11 +48,11 @@ impl Model {
         let yards = instance.swap_costs.len();
         let edge = |(id, link): (LinkId, &Link)| (id, link.ends, link.distance);
         let network = Graph::new(yards, instance.links.iter_enumerated().map(edge));
-        let ties = instance.segments.raw.par_iter().map(|segment| match &segment.path[..] {
-            [] => Ties::between(&network, segment.ends),
+        let ties = parallel::map(instance.segments.len(), |id| match &instance.segments[id].path[..] {
+            [] => Ties::between(&network, instance.segments[id].ends),
             path => Ties { paths: vec![path.to_vec()], arcs: Vec::new(), complete: true },
         });
-        let mut ties: IndexVec<SegmentId, Ties> = ties.collect::<Vec<_>>().into();
+        let mut ties: IndexVec<SegmentId, Ties> = ties.into();
         for (segment, path) in more_paths {
             if !ties[*segment].paths.contains(path) {
                 ties[*segment].paths.push(path.clone());
@@ -158,7 +157,7 @@ fn servable(instance: &Instance, crewed: &Graph) -> IndexVec<BlockId, bool> {
     }
     let sorted = |limit: fn(&Link) -> f64| {
         let mut limits: Vec<_> = instance.links.iter().map(|link| limit(link) + TOLERANCE).collect();
-        limits.sort_by(f64::total_cmp);
+        limits.sort_unstable_by(f64::total_cmp);
         limits
     };
     let (lengths, weights) = (sorted(|link| link.max_length), sorted(|link| link.max_weight));
@@ -171,13 +170,15 @@ fn servable(instance: &Instance, crewed: &Graph) -> IndexVec<BlockId, bool> {
     let mut blocks: Vec<_> =
         instance.blocks.iter_enumerated().map(|(id, block)| (class(block), id)).collect();
     blocks.sort_unstable();
-    let joined = blocks.par_chunk_by(|a, b| a.0 == b.0).flat_map_iter(|alike| {
+    let classes: Vec<_> = blocks.chunk_by(|a, b| a.0 == b.0).collect();
+    let joined = parallel::map(classes.len(), |class| {
+        let alike = classes[class];
         let roots = crewed.components(|link| instance.links[link].admits(&instance.blocks[alike[0].1]));
         let is_joined =
             move |id: &BlockId| roots[instance.blocks[*id].origin] == roots[instance.blocks[*id].destination];
-        alike.iter().map(|entry| entry.1).filter(is_joined)
+        alike.iter().map(|entry| entry.1).filter(is_joined).collect::<Vec<_>>()
     });
-    joined.collect::<Vec<_>>().into_iter().for_each(|id| servable[id] = true);
+    joined.into_iter().flatten().for_each(|id| servable[id] = true);
     servable
 }
 

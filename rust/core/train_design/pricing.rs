@@ -5,11 +5,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rayon::prelude::*;
-
 use super::instance::BlockId;
 use super::model::Model;
 use crate::network::YardId;
+use crate::parallel;
 
 /// Non-negative charges on top of car distance.
 pub struct Tolls {
@@ -45,8 +44,7 @@ pub fn cheapest_paths(model: &Model, tolls: &Tolls) -> Vec<(f64, Vec<u32>)> {
     for arc in (0..tolls.general.len()).filter(|&arc| tolls.general[arc][2].is_finite()) {
         leaving[model.instance.links[arc / 2].ends[arc % 2].index()].push(arc as u32);
     }
-    let blocks = (0..model.instance.blocks.len()).into_par_iter();
-    blocks.map(|block| cheapest_path(model, tolls, &leaving, block.into())).collect()
+    parallel::map(model.instance.blocks.len(), |block| cheapest_path(model, tolls, &leaving, block.into()))
 }
 
 /// A* over the yards, from a copy of the origin to a copy of the destination: a walk may pass either on its

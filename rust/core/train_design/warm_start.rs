@@ -10,6 +10,7 @@ use super::design::{Design, Leg, RunId};
 use super::instance::BlockId;
 use super::model::Model;
 use super::plan::Plan;
+use crate::SortByNumber;
 
 /// Stands for a train's routes, or a leg's yards.
 type Digest = u64;
@@ -95,7 +96,7 @@ impl WarmStart {
 fn strays(mut moves: Vec<(BlockId, [Digest; 2])>, is_new: impl Fn(Digest) -> bool) -> usize {
     moves.sort_unstable_by_key(|entry| entry.1);
     let mut groups: Vec<_> = moves.chunk_by(|a, b| a.1 == b.1).collect();
-    groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+    groups.sort_by_number(|group| -(group.len() as f64));
     let (mut paired, mut strays) = (Vec::new(), Vec::new());
     for group in groups {
         let [was, now] = group[0].1;

@@ -17,6 +17,7 @@ use super::instance::ShipmentId;
 use super::model::Model;
 use super::plan::Plan;
 use super::router::{Router, Terms};
+use crate::SortByNumber;
 use crate::network::{YardId, with_prefetch};
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
@@ -293,7 +294,7 @@ impl Walk for Walker<'_> {
     fn construct_first(&mut self, watch: &Watch) -> f64 {
         let (model, shipments) = (self.design.model, &self.design.model.instance.shipments);
         let mut largest_first = self.movable.clone();
-        largest_first.sort_by(|&a, &b| shipments[b].cars.total_cmp(&shipments[a].cars));
+        largest_first.sort_by_number(|&each| -shipments[each].cars);
         let prepare = |&id: &ShipmentId| {
             _ = [shipments[id].origin, shipments[id].destination].map(|yard| model.distances(yard))
         };
@@ -315,7 +316,7 @@ impl Walk for Walker<'_> {
         let Some(&seed) = self.movable.choose(&mut self.random) else { return 0 };
         let centre = model.instance.shipments[seed].origin;
         let mut distances: Vec<f64> = model.yards().map(|yard| model.distance(centre, yard)).collect();
-        distances.sort_by(f64::total_cmp);
+        distances.sort_unstable_by(f64::total_cmp);
         let radius = distances[(distances.len().min(MOST_GRAFT_YARDS) as f64
             * self.random.random_range(GRAFT_SHARES)) as usize];
         let within =

@@ -7,6 +7,7 @@ use index_vec::index_vec;
 use rand::seq::SliceRandom;
 
 use super::Walker;
+use crate::SortByNumber;
 use crate::blocking::design::Penalties;
 use crate::blocking::router::Terms;
 use crate::search::Watch;
@@ -71,7 +72,7 @@ impl Walker<'_> {
                     .collect();
                 here.shuffle(&mut self.random);
                 // Its own shipments go last: they have no other yard to turn to.
-                here.sort_by_key(|&id| design.model.instance.shipments[id].origin != yard);
+                here.sort_by_number(|&id| (design.model.instance.shipments[id].origin != yard).into());
                 while let Some(id) = here.pop().filter(|_| self.design.excess(yard).1 > 0.0) {
                     self.lift(id);
                 }

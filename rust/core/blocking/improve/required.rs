@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
+use crate::SortByNumber;
 use crate::blocking::instance::{Shipment, ShipmentId};
 use crate::blocking::router::Terms;
 use crate::network::YardId;
@@ -70,7 +71,7 @@ impl Walker<'_> {
                 suited.push((loss, id));
             }
         }
-        suited.sort_by(|a, b| a.0.total_cmp(&b.0));
+        suited.sort_by_number(|each| each.0);
         // Which suit best is only a guess, so some are passed over at first.
         let (first, rest): (Vec<_>, Vec<_>) =
             suited.iter().map(|entry| entry.1).partition(|_| !self.random.random_bool(noise));

@@ -13,6 +13,7 @@ use super::marginal::Bias;
 use super::model::{Model, NEGLIGIBLE_CARS};
 use super::plan::{Plan, RunId};
 use super::router::Router;
+use crate::SortByNumber;
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
 
@@ -83,7 +84,7 @@ impl<'m> Walker<'m> {
         self.lifted.shuffle(&mut self.random);
         match self.random.random_range(0..4) {
             0 => self.lifted.sort_by(|&a, &b| shipments[b].cars.total_cmp(&shipments[a].cars)),
-            1 => self.lifted.sort_by_key(|&id| shipments[id].max_periods),
+            1 => self.lifted.sort_by_number(|&id| shipments[id].max_periods.into()),
             _ => {}
         }
         // Until a shipment is routed, its cars count at a price between their least and their last.

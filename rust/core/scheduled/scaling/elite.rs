@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::memory::Memory;
 use super::{Settings, Solver};
+use crate::SortByNumber;
 use crate::scheduled::design::Design;
 use crate::scheduled::marginal::complete;
 use crate::scheduled::model::Model;
@@ -93,7 +94,7 @@ impl<'a> Elite<'a> {
         }
         self.added += 1;
         self.members.push(Member { number: self.added, cost, plan });
-        self.members.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        self.members.sort_by_number(|each| each.cost);
         self.members.truncate(MEMBERS);
         true
     }

@@ -1,5 +1,7 @@
 //! The long-term memories of runs or of blocks, and the perturbation that they guide (sections 5.1 and 5.5).
 
+use crate::SortByNumber;
+
 #[derive(Clone, Copy, Debug, Default)]
 struct Record {
     /// The iterations in which it was open, and its flows summed over them.
@@ -36,7 +38,7 @@ impl Memory {
     pub fn steadiest(&self) -> Vec<usize> {
         let mut used: Vec<_> =
             (0..self.records.len()).filter(|&number| self.steadiness(number) > 0.0).collect();
-        used.sort_by(|&a, &b| self.steadiness(b).total_cmp(&self.steadiness(a)));
+        used.sort_by_number(|&each| -self.steadiness(each));
         used
     }
 

@@ -18,6 +18,7 @@ use super::model::{Model, SlotId, span};
 use super::plan::{BlockId, Plan, RunId};
 use super::program::Matrix;
 use super::router::Router;
+use crate::SortByNumber;
 use crate::search::{Outcome, Random, StopReason, Watch, stream};
 
 /// Solves a program within so many seconds, and gives the best values that it found.
@@ -175,7 +176,7 @@ impl Scaling<'_> {
         let shipments = &design.model.instance.shipments;
         let mut order: Vec<_> = shipments.indices().collect();
         order.shuffle(random);
-        order.sort_by_key(|&id| shipments[id].max_periods);
+        order.sort_by_number(|&id| shipments[id].max_periods.into());
         order.iter().for_each(|&id| design.lift(id));
         let blocks = match (settings.dynamic, settings.block_generation) {
             (false, _) => Blocks::Listed,

@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::{BREADTH, Walker};
+use crate::SortByNumber;
 use crate::network::with_prefetch;
 use crate::search::Watch;
 use crate::train_design::instance::BlockId;
@@ -41,7 +42,7 @@ impl Walker<'_> {
         self.order.clear();
         let servable = blocks.indices().filter(|&id| model.servable[id]);
         self.order.extend(servable.map(|id| (blocks[id].cars * self.random.random_range(0.7..1.0), id)));
-        self.order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.order.sort_by_number(|each| -each.0);
         self.order.iter().map(|entry| entry.1).collect()
     }
 

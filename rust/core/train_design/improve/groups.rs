@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Walker;
+use crate::SortByNumber;
 use crate::search::Watch;
 use crate::search::hybrid::Heat;
 use crate::train_design::instance::BlockId;
@@ -35,7 +36,7 @@ impl Walker<'_> {
         self.waiting[1..].shuffle(&mut self.random);
         // Long journeys first, so that their trains can take the short ones.
         if self.random.random() {
-            self.waiting.sort_by(|&a, &b| model.direct_distance(b).total_cmp(&model.direct_distance(a)));
+            self.waiting.sort_by_number(|&each| -model.direct_distance(each));
         }
         let size = self.waiting.len();
         let leaders = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];
