@@ -6,7 +6,7 @@ OLDEST := target/oldest
 OLDEST_PYTHON := $(OLDEST)/$(notdir $(BIN))/python
 # Tests and benchmarks start many processes, and each would compile railga's Python anew.
 unexport PYTHONDONTWRITEBYTECODE
-PYTEST_OPTIONS ?= --numprocesses auto --maxprocesses 4
+PYTEST_OPTIONS ?= --dist worksteal --numprocesses auto --maxprocesses 4
 
 .PHONY: demo test test-oldest lint format build build-dev build-checked bench microbench installs
 

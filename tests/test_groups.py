@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import railga
@@ -66,6 +66,7 @@ def test_blocks_share_trains(count, share, links, room, start_share):
     st.sampled_from([15, 40]),
     st.booleans(),
 )
+@example([3, 12, 12, 30, 30], 15, False)
 def test_a_branch_line_is_served_as_far_as_it_pays(loads, start, inbound):
     ends = [(yard, 0) if inbound else (0, yard) for yard in range(1, len(loads) + 1)]
     instance = train_design.Instance(

@@ -58,6 +58,8 @@ pub struct Walker<'m> {
     leaders: (usize, f64),
     runs: Vec<RunId>,
     yards: Vec<YardId>,
+    /// Whether some block is worth less than a work event, so that a stop may not pay.
+    has_small_blocks: bool,
     /// A run has been touched if it bears the current stamp.
     run_stamps: IndexVec<RunId, u64>,
     stamp: u64,
@@ -72,6 +74,7 @@ impl<'m> Walker<'m> {
     pub fn new(model: &'m Model, warm_start: Option<&'m WarmStart>) -> Self {
         // Exact paths are wasted on noisy prices.
         let moves = Moves { delta_recovery: false, proof_labels: 0, ..Moves::for_model(model) };
+        let (blocks, prices) = (&model.instance.blocks, &model.instance.prices);
         Self {
             dispatcher: Dispatcher::new(model, moves),
             donor: Design::new(model),
@@ -87,6 +90,7 @@ impl<'m> Walker<'m> {
             leaders: (0, 1.0),
             runs: Vec::new(),
             yards: Vec::new(),
+            has_small_blocks: blocks.iter().any(|block| prices.missed_car * block.cars < prices.work_event),
             run_stamps: IndexVec::new(),
             stamp: 0,
             crossing: Vec::new(),

@@ -18,6 +18,8 @@ const MISSED_SHARE: f64 = 0.05;
 /// The share of those that go to a group, and the size that a group may always have.
 const GROUP_SHARE: f64 = 0.25;
 const USUAL_GROUP: usize = 12;
+/// The share of steps that question a stop, where one may not pay.
+const STOP_SHARE: f64 = 0.03;
 
 impl Walker<'_> {
     /// Applies one ruin at random. None if it found nothing to work on.
@@ -25,6 +27,9 @@ impl Walker<'_> {
         let seed =
             self.seed_run().filter(|_| self.missed.is_empty() || !self.random.random_bool(MISSED_SHARE));
         let Some(seed) = seed else { return self.make_way_for_missed() };
+        if self.has_small_blocks && self.random.random_bool(STOP_SHARE) {
+            return self.clear_stop(seed);
+        }
         match self.random.random_range(0..100) {
             0..5 => self.empty_nearby_runs(seed),
             5..20 => self.lift_nearby_blocks(seed),
@@ -121,6 +126,19 @@ impl Walker<'_> {
             self.lift_one_from(hop);
             hop = self.hop_near(hop);
         }
+    }
+
+    /// Lifts all the blocks of a hop that begin or end at one of its yards: only together do they save the stop.
+    fn clear_stop(&mut self, seed: RunId) -> Option<()> {
+        let design = &self.dispatcher.design;
+        let hops = || design.run(seed).hops();
+        let hop = hops().nth(self.random.random_range(0..hops().count()))?;
+        let yard = if self.random.random() { design.hop(hop).from } else { design.hop(hop).to };
+        let blocks = &design.model.instance.blocks;
+        let is_local = |block: &BlockId| blocks[*block].origin == yard || blocks[*block].destination == yard;
+        let local: Vec<_> = design.load_of(hop).iter().copied().filter(is_local).collect();
+        local.into_iter().for_each(|block| self.lift(block));
+        (!self.waiting.is_empty()).then_some(())
     }
 
     fn empty_part_of_train(&mut self, seed: RunId) {
