@@ -70,6 +70,6 @@ def test_each_rule_is_caught(instance, broken, rule):
 def test_bad_input_is_located():
     with pytest.raises(railga.InputError) as caught:
         four_yards(
-            tables={"shipments": [Shipment("s", "A", "A", 1), Shipment("s", "A", "Z", -1)]}, max_detour=0.5
+            tables={"shipments": [Shipment("s", "Y", "A", 1), Shipment("s", "A", "Z", -1)]}, max_detour=0.5
         )
     assert len(caught.value.faults) == 5

@@ -140,14 +140,14 @@ def test_nothing_vanishes_in_silence(changed, words, tmp_path):
 
 
 def test_table_in_another_format_is_not_skipped(tmp_path):
-    (save(tmp_path, crew_segments=None) / "crew_segments.xlsx").touch()
+    (save(tmp_path, crew_segments=None) / "crew_segments.json").touch()
     assert "save it as CSV" in str(faults_of(tmp_path)[0])
 
 
 def test_all_faults_at_once_on_their_real_lines(tmp_path):
     save(
         tmp_path,
-        links="Track\n\nfrom,to,Distance\nÅs,007,-1\n\n007,262,far\n262,007,1\n",
+        links="Track\n\nfrom,to,Distance\nÅs,007,-1\n\n007,262,far\n007,262,1\n",
         blocks=FILES["blocks.csv"] + "B1,Ås,7,1,1,\n",
         parameters=FILES["parameters.csv"].replace("block,2", "block,2.5"),
     )

@@ -84,7 +84,6 @@ def test_instances_and_errors_pickle():
     [
         ("links", Link("A", "X", 1), "to", "not an id in yards"),
         ("links", Link("B", "A", 1), "from", "already in row 1"),
-        ("links", Link("A", "A", 1), "to", "both ends"),
         ("links", Link("A", "C", -1), "distance", "less than 0"),
         ("links", Link("A", "C", float("nan")), "distance", "finite"),
         ("links", Link("A", "C", 2e15), "distance", "beyond"),
@@ -95,7 +94,6 @@ def test_instances_and_errors_pickle():
         ("links", Link("A", "C", 1, max_trains=2.5), "max_trains", "whole"),
         ("links", Link("A", "C", 1, max_length=float("inf")), "max_length", "leave it empty"),
         ("links", {"from": "A", "to": "C"}, None, "'distance' is missing"),
-        ("blocks", Block("b", "A", "A", 1, 1, 1), "destination", "both ends"),
         ("crew_segments", CrewSegment("s", "A", "A"), "to", "both ends"),
         ("crew_segments", CrewSegment("s", "A", "D"), "to", "cannot be reached"),
         ("crew_segments", CrewSegment("s", "A", "C", ("A", "C")), "path", "no link joins"),

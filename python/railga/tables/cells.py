@@ -48,7 +48,7 @@ def to_text(value: object) -> str:
     return number_text(_finite(value))
 
 
-def _to_id(value: object) -> str:
+def to_id(value: object) -> str:
     text = to_text(value)
     if not text:
         raise ValueError("has an empty id")
@@ -135,7 +135,7 @@ def shown_cell(value: object) -> str:
 
 
 Text = Annotated[str, BeforeValidator(to_text)]
-Id = Annotated[str, BeforeValidator(_to_id)]
+Id = Annotated[str, BeforeValidator(to_id)]
 Flag = Annotated[bool, BeforeValidator(_to_flag)]
 Number = Annotated[float, BeforeValidator(_to_number)]
 Integer = Annotated[int, BeforeValidator(_to_integer)]

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -22,54 +23,79 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def read_grid(text: str, place: str, words: Collection[str], decimal: str | None) -> Grid:
-    """Split text with the delimiter that brings out most of `words`, the keys of the expected headers."""
+    source, text, delimiter = dialect(text, place, words, decimal)
+    return Grid(source, grid_rows(records(text, delimiter, place)))
+
+
+def dialect(text: str, place: str, words: Collection[str], decimal: str | None) -> tuple[Source, str, str]:
+    """The source, its text, and the delimiter that brings out most of `words`, the keys of the expected headers."""
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
     delimiter = max(_DELIMITERS, key=lambda candidate: _score(text[:100_000], candidate, words))
-    rows = _rows(text, delimiter, place, strict=True)
-    return Grid(Source(place, Notation(decimal, point_is_usual=delimiter == ",")), rows)
+    return Source(place, Notation(decimal, point_is_usual=delimiter == ",")), text, delimiter
 
 
-def _score(text: str, delimiter: str, words: Collection[str]) -> tuple[int, int]:
+def _score(text: str, delimiter: str, words: Collection[str]) -> tuple[int, ...]:
     rows: list[list[str]] = []
     with suppress(csv.Error):
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
         rows.extend(islice(filter(None, reader), _ROWS_SAMPLED))
     found = {key(cell) for row in rows for cell in row[:MAX_COLUMNS]}
-    return sum(word in found for word in words), sum(len(row) > 1 for row in rows)
+    if known := sum(word in found for word in words):
+        return known, sum(len(row) > 1 for row in rows)
+    # With no header to go by, the right delimiter gives most rows one width.
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return 0, *max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 
-def _rows(text: str, delimiter: str, place: str, *, strict: bool) -> list[tuple[int, list[str]]]:
-    """The rows that hold anything, each with the line on which it starts."""
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
-    rows: list[tuple[int, list[str]]] = []
-    line = 1
-    try:
-        for record in reader:
-            cells = [_unguarded(trim(cell)) for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if len(cells) > MAX_COLUMNS or len(rows) > MAX_ROWS:
-                message = f"is beyond the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns"
-                raise InputError(Fault(source=place, row=line, message=message))
-            if not strict and any("\n" in cell or "\r" in cell for cell in record):
-                raise csv.Error("a quoted cell runs on")
-            if cells:
-                rows.append((line, cells))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        # Text after a closing quote is harmless, provided that no stray quote has swallowed a line.
-        if strict and "expected after" in str(error):
-            return _rows(text, delimiter, place, strict=False)
-        remedy = "look for a quotation mark that is never closed"
-        fault = Fault(source=place, row=line, message=f"is not valid CSV ({error})", remedy=remedy)
-        raise InputError(fault) from None
+def grid_rows(found: Iterable[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    rows = []
+    for line, record in found:
+        cells = list(map(cleaned, record))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append((line, cells))
     return rows
 
 
-def _unguarded(cell: str) -> str:
+def records(text: str, delimiter: str, place: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold anything, uncleaned, each with the line on which it starts."""
+    line, count, strict = 1, 0, True
+    while True:
+        # From bytes, since `StringIO` would take four for each character.
+        lines = io.TextIOWrapper(
+            io.BytesIO(text.encode(errors="surrogatepass")), "utf-8", "surrogatepass", ""
+        )
+        skipped = line - 1
+        reader = csv.reader(
+            islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True, strict=strict
+        )
+        try:
+            for record in reader:
+                if not strict and any("\n" in cell or "\r" in cell for cell in record):
+                    raise csv.Error("a quoted cell runs on")
+                if any(record):
+                    if count > MAX_ROWS or (
+                        len(record) > MAX_COLUMNS and any(map(trim, record[MAX_COLUMNS:]))
+                    ):
+                        message = f"is beyond the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns"
+                        raise InputError(Fault(source=place, row=line, message=message))
+                    count += 1
+                    yield line, record
+                line = skipped + reader.line_num + 1
+            return
+        except csv.Error as error:
+            # Text after a closing quote is harmless, provided that no stray quote has swallowed a line.
+            if not strict or "expected after" not in str(error):
+                remedy = "look for a quotation mark that is never closed"
+                fault = Fault(source=place, row=line, message=f"is not valid CSV ({error})", remedy=remedy)
+                raise InputError(fault) from None
+            strict = False
+
+
+def cleaned(cell: str) -> str:
+    cell = trim(cell)
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 

@@ -1,4 +1,4 @@
-"""The folder form: one CSV file per table, and `parameters.csv`, which names the problem."""
+"""The folder form: one CSV file or workbook per table, and `parameters.csv`, which names the problem."""
 
 import warnings
 from collections.abc import Callable, Collection, Iterator
@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from railga.errors import Fault, InputError, InputWarning
+from railga.tables import workbook
 from railga.tables.base import BaseInstance
 from railga.tables.delimited import read_grid
-from railga.tables.grids import PARAMETER_WORDS, header_words, to_table, with_problem
+from railga.tables.grids import PARAMETER_WORDS, header_words, to_instance_table, with_problem
 from railga.tables.names import key, nearest
 from railga.tables.raw import Grid, RawInstance, RawTable, Source
 from railga.tables.schema import tables_of
@@ -20,13 +21,16 @@ _ENDINGS = (".csv", ".tsv", ".txt")
 
 def read_parameters(folder: Path, options: ReadOptions) -> RawInstance:
     """The parameters and the problem's name, which decides what other tables to expect."""
-    paths = _named(folder, ["parameters"])
+    paths = _named(folder, ["parameters"]) or workbooks(folder, ["parameters"])
     if len(paths) != 1:
         message = f"holds both {paths[0].name} and {paths[1].name}" if paths else "has no parameters.csv"
         remedy = "an instance has one, with columns name,value and a row such as problem,train-design"
         raise InputError(Fault(source=str(folder), message=message, remedy=remedy))
     place = str(paths[0])
-    grid = read_grid(read_text(paths[0], options), place, (*PARAMETER_WORDS, "problem"), options.decimal)
+    if _is_workbook(paths[0]):
+        grid = workbook.only_grid(read_bytes(paths[0]), place, "parameters", options.decimal)
+    else:
+        grid = read_grid(read_text(paths[0], options), place, (*PARAMETER_WORDS, "problem"), options.decimal)
     return replace(with_problem(grid), place=str(folder))
 
 
@@ -53,18 +57,28 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
         raw.faults += error.faults
         raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
 
-    contents = {}
-    for path in _named(folder, tables):
+    contents, texts = {}, _named(folder, tables)
+    written = {key(_stem(path)): path for path in texts}
+    for path in (*texts, *workbooks(folder, tables)):
+        if _is_workbook(path) and (text_file := written.get(key(path.stem))):
+            warnings.warn(
+                f"{path}: was not read, because {text_file.name} is there", InputWarning, stacklevel=2
+            )
+            continue
         try:
             contents[path] = read_bytes(path)
         except InputError as error:
             give_up(path, error)
+    companions = [data for path, data in contents.items() if not _is_workbook(path)]
     for path, data in contents.items():
-        place, words = str(path), header_words(tables[key(_stem(path))].row_type)
+        place, table = str(path), tables[key(_stem(path))]
         try:
-            text = decode(data, place, options.encoding, list(contents.values()))
-            grid = read_grid(text, place, words, options.decimal)
-            raw.tables.append(to_table(_stem(path), grid, place, words, raw.faults))
+            if _is_workbook(path):
+                grid = workbook.only_grid(data, place, table.field, options.decimal)
+            else:
+                text = decode(data, place, options.encoding, companions)
+                grid = read_grid(text, place, header_words(table.row_type), options.decimal)
+            raw.tables.append(to_instance_table(_stem(path), grid, place, table.row_type, raw.faults))
         except InputError as error:
             give_up(path, error)
 
@@ -72,9 +86,21 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
     absent = {name: table.field for name, table in tables.items() if name not in present}
     for path in _files(folder):
         if key(_stem(path)) in absent:
-            give_up(path, InputError(Fault(source=str(path), message="is not read", remedy="save it as CSV")))
-        elif path.suffix.lower() not in _ENDINGS or key(_stem(path)) in (*present, "parameters"):
+            give_up(
+                path,
+                InputError(Fault(source=str(path), message="is not read", remedy="save it as CSV or xlsx")),
+            )
+        elif path.suffix.lower() not in (*_ENDINGS, *workbook.ENDINGS) or key(_stem(path)) in (
+            *present,
+            "parameters",
+        ):
             continue
+        elif _is_workbook(path):
+            # Plans and drafts are often saved beside the tables, so only a likely table is named.
+            if match := nearest(_stem(path), absent.values()):
+                warnings.warn(
+                    f"{path}: was not read; did you mean {match}{path.suffix}?", InputWarning, stacklevel=2
+                )
         elif nearest(_stem(path), absent.values()):
             raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
         elif path.suffix.lower() != ".txt":
@@ -87,6 +113,15 @@ def table_files(folder: Path, declared: type[BaseInstance]) -> list[str]:
     """The files in a folder that would be read as part of an instance of this kind."""
     names = ["parameters", *(key(table.field) for table in tables_of(declared))]
     return [path.name for path in _named(folder, names)]
+
+
+def workbooks(folder: Path, keys: Collection[str]) -> list[Path]:
+    """Those that are named after one of these tables."""
+    return [path for path in _files(folder) if _is_workbook(path) and key(path.stem) in keys]
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in workbook.ENDINGS
 
 
 def _contents(folder: Path) -> Iterator[bytes]:

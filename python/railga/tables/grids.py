@@ -9,25 +9,40 @@ from railga.tables.cells import cell_text, is_blank, shown_cell
 from railga.tables.merged import Merges
 from railga.tables.names import key
 from railga.tables.raw import Area, FailedCell, Grid, RawInstance, RawParameter, RawRow, RawTable
-from railga.tables.schema import columns_by_key
+from railga.tables.schema import columns_by_key, is_traffic
 
 _NAME_WORDS = ("name", "parameter", "parameters")
 _VALUE_WORDS = ("value", "values")
 PARAMETER_WORDS = (*_NAME_WORDS, *_VALUE_WORDS)
-_MAX_TITLE_ROWS = 50
+MAX_TITLE_ROWS = 50
 
 
 def header_words(row_type: type) -> Collection[str]:
     return columns_by_key(row_type).keys()
 
 
-def to_table(name: str, grid: Grid, place: str, words: Collection[str], faults: list[Fault]) -> RawTable:
-    """The table whose header is the first row with most of `words`. What stands above it is a title."""
+def to_instance_table(name: str, grid: Grid, place: str, row_type: type, faults: list[Fault]) -> RawTable:
+    """Traffic without the headers of its two ends may be a matrix, and stays a grid."""
+    words = header_words(row_type)
+    if is_traffic(row_type) and "origin" in words and grid.rows:
+        headers = _keys(find_header(grid, Merges(grid), words)[1].values())
+        if not {"origin", "destination"} <= headers:
+            return RawTable(name, grid.source, place, None, grid=grid)
+    return to_table(name, grid, place, words, faults)
+
+
+def to_table(
+    name: str, grid: Grid, place: str, words: Collection[str], faults: list[Fault], *, foreign: bool = False
+) -> RawTable:
+    """The table whose header is the first row with most of `words`. What stands above it is a title.
+
+    Of a `foreign` table only the columns in `words` matter, and its notes count as rows.
+    """
     if not grid.rows:
         faults.append(Fault(source=place, message="is empty", remedy="give it at least a header row"))
         return RawTable(name, grid.source, place, None)
     merges = Merges(grid)
-    at, header_cells = _find_header(grid, merges, words)
+    at, header_cells = find_header(grid, merges, words)
     header_row = grid.rows[at][0]
     headers = {index: cell_text(cell) for index, cell in header_cells.items()}
     faults += (
@@ -45,7 +60,10 @@ def to_table(name: str, grid: Grid, place: str, words: Collection[str], faults: 
             faults.append(Fault(source=place, row=number, message="stands above the header", remedy=remedy))
     names = list(headers.values())
     for header in dict.fromkeys(header for header in names if names.count(header) > 1):
-        faults.append(Fault(source=place, row=header_row, column=header, message="is in the header twice"))
+        if not foreign or key(header) in words:
+            faults.append(
+                Fault(source=place, row=header_row, column=header, message="is in the header twice")
+            )
     known = {index for index, header in headers.items() if key(header) in words}
     body = _body(grid.rows[at + 1 :], merges, header_row, headers, known, place)
     if 0 not in headers and _is_row_counter([cells.get(0) for _, cells, _ in body]):
@@ -53,22 +71,22 @@ def to_table(name: str, grid: Grid, place: str, words: Collection[str], faults: 
             del filled[0]
     rows = []
     for number, filled, is_note in body:
-        if stray := [cell for index, cell in filled.items() if index not in headers]:
+        if not foreign and (stray := [cell for index, cell in filled.items() if index not in headers]):
             message = "is in a column without a header"
             remedy = "name the column, or quote the cell that holds a delimiter"
             faults.append(
                 Fault(source=place, row=number, value=shown_cell(stray[0]), message=message, remedy=remedy)
             )
-        if not is_note:
+        if foreign or not is_note:
             rows.append(
                 RawRow(number, {headers[index]: cell for index, cell in filled.items() if index in headers})
             )
     return RawTable(name, grid.source, place, rows, list(dict.fromkeys(names)), header_row)
 
 
-def _find_header(grid: Grid, merges: Merges, words: Collection[str]) -> tuple[int, dict[int, object]]:
+def find_header(grid: Grid, merges: Merges, words: Collection[str]) -> tuple[int, dict[int, object]]:
     """Its position and cells. Of a header in several rows, joined by merged cells, the lowest row counts."""
-    rows = [merges.from_above(number) | _filled(cells) for number, cells in grid.rows[: _MAX_TITLE_ROWS + 1]]
+    rows = [merges.from_above(number) | _filled(cells) for number, cells in grid.rows[: MAX_TITLE_ROWS + 1]]
     scores = [len(_keys(cells.values()).intersection(words)) for cells in rows]
     at = scores.index(max(scores))
     while at + 1 < len(rows) and 0 < scores[at + 1] == scores[at] and merges.from_above(grid.rows[at + 1][0]):
@@ -122,7 +140,7 @@ def _under_wide_headers(cells: dict[int, object], wide: Sequence[Area]) -> dict[
 
 def to_parameters(grid: Grid, place: str, raw: RawInstance) -> list[RawParameter]:
     """The rows of a `name,value` table, whose header may be left out. `raw` takes its faults and further columns."""
-    merges, top = Merges(grid), grid.rows[: _MAX_TITLE_ROWS + 1]
+    merges, top = Merges(grid), grid.rows[: MAX_TITLE_ROWS + 1]
     if not any(_is_parameter_header([*cells, *merges.from_above(number).values()]) for number, cells in top):
         grid = replace(grid, rows=[(0, ("name", "value")), *grid.rows])
     table = to_table("parameters", grid, place, PARAMETER_WORDS, raw.faults)

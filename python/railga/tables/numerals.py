@@ -16,6 +16,8 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 
 
+#: Most numbers: those with no mark, or with a point that cannot separate thousands.
+_PLAIN = re.compile(r"-?(?:\d+(?:\.(?:\d\d?|\d{4,}))?|(?:0|\d{4,})\.\d{3})", re.ASCII)
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
@@ -42,11 +44,16 @@ class Notation:
     seen: frozenset[str] = frozenset()
 
     def after_seeing(self, texts: Iterable[str]) -> "Notation":
-        readings = (_readings(text) for text in texts if "." in text or "," in text)
-        seen = frozenset(mark for reading in readings if len(reading) == 1 for mark in reading)
-        return Notation(self.stated, self.point_is_usual, seen)
+        seen: set[str] = set()
+        for text in texts:
+            may_tell = "," in text or text.count(".") > ("." in seen)
+            if may_tell and len(readings := _readings(text)) == 1:
+                seen.update(readings)
+        return Notation(self.stated, self.point_is_usual, frozenset(seen))
 
     def parse(self, text: str) -> float:
+        if self.stated != "," and _PLAIN.fullmatch(text):
+            return float(text)
         readings = _readings(text)
         if not readings:
             raise ValueError("is not a number")

@@ -54,7 +54,8 @@ class RawTable:
     """Rows by header. `place` names the table in messages.
 
     `headers` is `None` where each row names its own cells, and `rows` where the form could not read them and
-    has said why. `labels` holds a foreign file's own words for the headers, to quote in messages.
+    has said why. `labels` holds a foreign file's own words for the headers, to quote in messages. A `grid` stands
+    in for the rows of what may be a matrix, until the yards are known.
     """
 
     name: str
@@ -64,6 +65,7 @@ class RawTable:
     headers: Sequence[str] | None = None
     header_row: int | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
+    grid: Grid | None = None
 
 
 @dataclass(frozen=True)

@@ -139,6 +139,12 @@ def tables_of(declared: type) -> tuple[Column, ...]:
     return tuple(column for column in columns_of(declared) if column.row_type)
 
 
+@cache
+def is_traffic(row_type: type) -> bool:
+    """Shipments, blocks or flows."""
+    return not {"cars", "volume"}.isdisjoint(column.field for column in columns_of(row_type))
+
+
 def parameters_type(instance_type: type) -> type:
     declared: type = columns_by_key(instance_type)["parameters"].hint
     return declared

@@ -45,13 +45,14 @@ def read_text(path: Path, options: ReadOptions) -> str:
     return decode(read_bytes(path), str(path), options.encoding)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    most = most or MAX_FILE_BYTES
     data = bytearray()
     with explained(path, "read"), path.open("rb") as file:
         while chunk := file.read(2**20):
             data += chunk
-            if len(data) > MAX_FILE_BYTES:
-                raise InputError(Fault(source=str(path), message=f"is over {MAX_FILE_BYTES / 2**20:g} MiB"))
+            if len(data) > most:
+                raise InputError(Fault(source=str(path), message=f"is over {most / 2**20:g} MiB"))
     return bytes(data)
 
 

@@ -12,6 +12,7 @@ from railga.tables.code import cells_of
 from railga.tables.headers import match_headers
 from railga.tables.names import key, nearest, suggestion
 from railga.tables.numerals import Notation
+from railga.tables.ordinary import completed, tidy, warn_of_loops
 from railga.tables.raw import RawInstance, RawParameter, RawTable, Source
 from railga.tables.schema import Column, columns_by_key, columns_of, parameters_type, tables_of
 from railga.tables.unused import warn_of_unused
@@ -22,7 +23,7 @@ def validate(
 ) -> dict[str, object]:
     """The value of each field of the instance class `declared`, or an `InputError` with all the faults."""
     faults = list(raw.faults)
-    tables = _match_tables(declared, raw, faults)
+    tables = completed(declared, _match_tables(declared, raw, faults), faults)
     notations = _notations(declared, tables, raw.parameters)
     drafts = {
         table.field: _draft(found, table.row_type, notations[found.source], faults)
@@ -30,10 +31,12 @@ def validate(
         if (found := tables.get(table.field)) and found.rows is not None
     }
     parameters = _parameters(parameters_type(declared), raw, overrides, notations, faults)
+    loops = tidy(declared, drafts, faults)
     audit = Audit(drafts, parameters)
     audit_rows(audit)
     if faults := faults + audit.faults:
-        raise InputError(sorted(faults, key=lambda fault: (fault.source, fault.row or 0)))
+        raise InputError(sorted(dict.fromkeys(faults), key=lambda fault: (fault.source, fault.row or 0)))
+    warn_of_loops(raw.place, loops)
     unused: dict[str, Iterable[str]] = {name: draft.unused for name, draft in drafts.items()}
     warn_of_unused(raw.place, unused | {"parameters": raw.parameter_notes})
     fields: dict[str, object] = {"parameters": parameters_type(declared)(**parameters)}
@@ -68,6 +71,8 @@ def _match_tables(declared: type, raw: RawInstance, faults: list[Fault]) -> dict
             faults.append(Fault(source=table.place, message=message, remedy="keep one of the two"))
         if name in lacking:
             lacking.remove(name)
+    if "links" in found and "yards" in lacking:
+        lacking.remove("yards")
     faults += (Fault(source=raw.place, message=f"the table {name!r} is missing") for name in lacking)
     return found
 

@@ -4,11 +4,11 @@ import time
 import warnings
 from collections.abc import Mapping
 
-from railga.errors import Fault, InputError, InputWarning
+from railga.errors import Fault, InputError, InputWarning, shown
 from railga.system.child_process import ChildDied, messages
 from railga.tables import limits
 from railga.tables.base import BaseInstance
-from railga.tables.grids import header_words, to_table
+from railga.tables.grids import to_instance_table
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
 from railga.tables.raw import Grid, RawInstance, RawTable, Source
@@ -41,13 +41,29 @@ def read_grids(data: bytes, place: str, decimal: str | None) -> dict[str, Grid]:
     }
 
 
+def only_grid(data: bytes, place: str, name: str, decimal: str | None) -> Grid:
+    """The table `name` from a workbook of its own: its one sheet, or else the sheet of that name."""
+    grids = read_grids(data, place, decimal)
+    if not grids:
+        return Grid(Source(place), [])
+    chosen = [sheet for sheet in grids if len(grids) == 1 or key(sheet) == key(name)]
+    if len(chosen) != 1:
+        message = f"has the sheets {', '.join(map(shown, grids))}"
+        raise InputError(Fault(source=place, message=message, remedy=f"keep one, or name one {name}"))
+    if others := [shown(sheet) for sheet in grids if sheet not in chosen]:
+        warnings.warn(
+            f"{place}: only the sheet {name} was read, not {', '.join(others)}", InputWarning, stacklevel=2
+        )
+    return grids[chosen[0]]
+
+
 def add_tables(raw: RawInstance, grids: Mapping[str, Grid], declared: type[BaseInstance]) -> None:
     tables = {key(table.field): table for table in tables_of(declared)}
     absent = [table.field for name, table in tables.items() if name not in map(key, grids)]
     for name, grid in grids.items():
         place = grid.source.name
         if table := tables.get(key(name)):
-            raw.tables.append(to_table(name, grid, place, header_words(table.row_type), raw.faults))
+            raw.tables.append(to_instance_table(name, grid, place, table.row_type, raw.faults))
         elif nearest(name, absent):
             raw.tables.append(RawTable(name, grid.source, place, None))
         elif key(name) != "parameters":
