@@ -33,6 +33,9 @@ __all__ = [
     "TrainDesign",
     "layout",
     "near_shortest",
+    "nearest_sites",
+    "prune",
+    "reduce_track",
 ]
 
 _Plan: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32]]
@@ -42,6 +45,11 @@ VERSION: str
 CHECKED: bool
 
 def layout(links: NDArray[np.float64], given: NDArray[np.float64]) -> NDArray[np.float64]: ...
+def nearest_sites(places: Floats, sites: Floats) -> Floats: ...
+def prune(yards: int, links: Floats, slack: float) -> list[bool]: ...
+def reduce_track(
+    budget: Budget, lines: Floats, points: Floats, sites: Floats, tolerance: float, slack: float | None
+) -> tuple[Floats, Floats, list[str | None], list[int]]: ...
 def near_shortest(
     yards: int, links: Floats, pairs: Numbers, detour: float, most: int
 ) -> list[list[list[int]]]: ...

@@ -10,6 +10,7 @@ mod network;
 mod running;
 mod scheduled;
 mod settings;
+mod track;
 mod train_design;
 
 use pyo3::prelude::*;
@@ -22,6 +23,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("CHECKED", cfg!(debug_assertions))?;
     module.add_function(wrap_pyfunction!(network::layout, module)?)?;
     module.add_function(wrap_pyfunction!(network::near_shortest, module)?)?;
+    module.add_function(wrap_pyfunction!(track::nearest_sites, module)?)?;
+    module.add_function(wrap_pyfunction!(track::prune, module)?)?;
+    module.add_function(wrap_pyfunction!(track::reduce_track, module)?)?;
     module.add_class::<blocking::Blocking>()?;
     module.add_class::<checking::Track>()?;
     module.add_class::<formation::Catalogue>()?;

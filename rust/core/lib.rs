@@ -19,6 +19,7 @@ pub mod network;
 mod parallel;
 pub mod scheduled;
 pub mod search;
+pub mod track;
 pub mod train_design;
 
 /// Limits hold to within 1e-6. The search uses a little less, so that rounding never crosses that line.

@@ -1,0 +1,39 @@
+//! Points on the earth as points in space, in kilometres, where nearness knows no poles and no date line.
+
+/// In degrees.
+pub type LonLat = [f64; 2];
+pub type Point = [f64; 3];
+
+const MEAN_RADIUS: f64 = 6371.0088;
+/// Those of WGS 84.
+const EQUATORIAL_RADIUS: f64 = 6378.137;
+const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
+
+pub fn on_ellipsoid(place: LonLat) -> Point {
+    let [x, y, z] = direction(place);
+    let radius = EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * z * z).sqrt();
+    [radius * x, radius * y, radius * z * (1.0 - ECCENTRICITY_SQUARED)]
+}
+
+pub fn on_sphere(place: LonLat) -> Point {
+    direction(place).map(|part| MEAN_RADIUS * part)
+}
+
+fn direction(place: LonLat) -> Point {
+    let [(sin_lon, cos_lon), (sin_lat, cos_lat)] = place.map(|degrees| degrees.to_radians().sin_cos());
+    [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
+}
+
+pub fn difference(to: Point, from: Point) -> Point {
+    [to[0] - from[0], to[1] - from[1], to[2] - from[2]]
+}
+
+pub fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+/// Over the surface. On the ellipsoid it is within a hundred-thousandth of the geodesic, up to 500 km.
+pub fn kilometres(a: Point, b: Point) -> f64 {
+    let chord = difference(a, b);
+    2.0 * MEAN_RADIUS * (dot(chord, chord).sqrt() / (2.0 * MEAN_RADIUS)).min(1.0).asin()
+}

@@ -1,0 +1,167 @@
+//! The lines as a graph: cut at their ends, at shared points and at yards, and joined across small gaps.
+
+use rustc_hash::FxHashMap;
+
+use super::earth::{LonLat, on_ellipsoid};
+use super::line::Line;
+use super::segments::{Near, Segments};
+use crate::{SortByNumber, parallel};
+
+/// Points are the same if they agree to so many parts of a degree: about a centimetre.
+const GRAIN: f64 = 1e7;
+/// An end is joined to at most so many lines, of so many segments looked at.
+const MOST_JOINS: usize = 8;
+const MOST_SEGMENTS: usize = 512;
+
+/// Sets of nodes, each named by its lowest.
+pub struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(count: u32) -> Self {
+        Self((0..count).collect())
+    }
+
+    pub fn join(&mut self, [a, b]: [u32; 2]) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+
+    fn find(&mut self, mut node: u32) -> u32 {
+        while self.0[node as usize] != node {
+            self.0[node as usize] = self.0[self.0[node as usize] as usize];
+            node = self.0[node as usize];
+        }
+        node
+    }
+
+    /// Each node's set.
+    pub fn names(mut self) -> Vec<u32> {
+        (0..self.0.len() as u32).map(|node| self.find(node)).collect()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Cut {
+    pub position: f64,
+    pub node: u32,
+}
+
+pub struct Edge {
+    pub ends: [u32; 2],
+    /// In whole ticks, so that equal ways are exactly equal in whatever order they are summed.
+    pub length: u64,
+    /// The line and the positions between which it runs. A closed gap has none.
+    pub span: Option<(usize, [f64; 2])>,
+}
+
+pub struct Joined<'l> {
+    pub lines: &'l [Line],
+    /// For each line: its start, its end, and then the others.
+    pub cuts: Vec<Vec<Cut>>,
+    pub nodes: u32,
+    /// The gaps that were closed, with their kilometres.
+    pub gaps: Vec<([u32; 2], f64)>,
+}
+
+impl<'l> Joined<'l> {
+    pub fn new(lines: &'l [Line]) -> Self {
+        let key = |place: LonLat| place.map(|degrees| (degrees * GRAIN).round() as i32);
+        let mut shared: FxHashMap<[i32; 2], (u32, Option<u32>)> = FxHashMap::default();
+        for &place in lines.iter().filter(|line| line.nodes.is_none()).flat_map(|line| &line.points) {
+            shared.entry(key(place)).or_default().0 += 1;
+        }
+        let mut nodes = lines.iter().filter_map(|line| line.nodes).flatten().max().map_or(0, |last| last + 1);
+        let mut cuts = Vec::with_capacity(lines.len());
+        for line in lines {
+            let (end, mut own) = (line.end() as usize, Vec::with_capacity(2));
+            if let Some([from, to]) = line.nodes {
+                own.extend([Cut { position: 0.0, node: from }, Cut { position: line.end(), node: to }]);
+            } else {
+                for point in [0, end].into_iter().chain(1..end) {
+                    let (uses, node) = shared.get_mut(&key(line.points[point])).expect("all were counted");
+                    if own.len() < 2 || *uses > 1 {
+                        let node = *node.get_or_insert_with(|| (nodes, nodes += 1).0);
+                        own.push(Cut { position: point as f64, node });
+                    }
+                }
+            }
+            cuts.push(own);
+        }
+        Self { lines, cuts, nodes, gaps: Vec::new() }
+    }
+
+    /// A new node on a line.
+    pub fn cut(&mut self, near: Near) -> u32 {
+        self.cuts[near.line].push(Cut { position: near.position, node: self.nodes });
+        self.nodes += 1;
+        self.nodes - 1
+    }
+
+    /// For each node, the piece of the network that it is in.
+    pub fn pieces(&self) -> Vec<u32> {
+        let mut sets = Sets::new(self.nodes);
+        let on_lines = self.cuts.iter().flat_map(|own| own.iter().map(|cut| [own[0].node, cut.node]));
+        on_lines.chain(self.gaps.iter().map(|gap| gap.0)).for_each(|ends| sets.join(ends));
+        sets.names()
+    }
+
+    /// Joins each dead end to the lines within `tolerance` kilometres. Other ends join only lines that they could not
+    /// reach before, so that tracks which merely run side by side stay apart.
+    pub fn close_gaps(&mut self, segments: &Segments, tolerance: f64) {
+        let (pieces, mut uses) = (self.pieces(), vec![0_u32; self.nodes as usize]);
+        self.cuts.iter().flatten().for_each(|cut| uses[cut.node as usize] += 1);
+        let found = parallel::map(2 * self.lines.len(), |end| {
+            let (line, Cut { position, node }) = (end / 2, self.cuts[end / 2][end % 2]);
+            let mut joins: Vec<Near> = Vec::new();
+            let Some(place) = self.lines[line].place(position) else { return joins };
+            let is_apart = |other: usize| pieces[self.cuts[other][0].node as usize] != pieces[node as usize];
+            let around = segments.around(on_ellipsoid(place)).take(MOST_SEGMENTS);
+            for near in around.take_while(|near| near.kilometres <= tolerance) {
+                let is_new = near.line != line && joins.iter().all(|join| join.line != near.line);
+                if is_new && joins.len() < MOST_JOINS && (uses[node as usize] == 1 || is_apart(near.line)) {
+                    joins.push(near);
+                }
+            }
+            joins
+        });
+        for (end, joins) in found.into_iter().enumerate() {
+            for near in joins {
+                let ends = [self.cuts[end / 2][end % 2].node, self.cut(near)];
+                self.gaps.push((ends, near.kilometres));
+            }
+        }
+    }
+
+    /// Also gives the ticks in a unit of distance.
+    pub fn edges(&self) -> (Vec<Edge>, f64) {
+        let progress = parallel::map(self.lines.len(), |line| self.lines[line].progress());
+        let drawn = |line: usize| progress[line].last().copied().unwrap_or(0.0);
+        let length = |line: usize| self.lines[line].distance.unwrap_or(drawn(line));
+        let (mut all, mut stated, mut kilometres) = (0.0, 0.0, 0.0);
+        for line in 0..self.lines.len() {
+            all += length(line);
+            if drawn(line) > 0.0 {
+                (stated, kilometres) = (stated + length(line), kilometres + drawn(line));
+            }
+        }
+        let per_kilometre = if kilometres > 0.0 { stated / kilometres } else { 1.0 };
+        all += per_kilometre * self.gaps.iter().map(|gap| gap.1).sum::<f64>();
+        let ticks = 10.0_f64.powi((17.0 - all.max(1.0).log10()).min(9.0).floor() as i32);
+        let whole = |distance: f64| (distance * ticks).round() as u64;
+        let mut edges = Vec::new();
+        for (number, line) in self.lines.iter().enumerate() {
+            let mut cuts = self.cuts[number].clone();
+            cuts.sort_by_number(|cut| cut.position);
+            let reach = |cut: Cut| whole(length(number) * line.share(&progress[number], cut.position));
+            edges.extend(cuts.windows(2).map(|pair| Edge {
+                ends: [pair[0].node, pair[1].node],
+                length: reach(pair[1]).saturating_sub(reach(pair[0])),
+                span: Some((number, [pair[0].position, pair[1].position])),
+            }));
+        }
+        let gap =
+            |&(ends, gap): &([u32; 2], f64)| Edge { ends, length: whole(gap * per_kilometre), span: None };
+        edges.extend(self.gaps.iter().map(gap));
+        (edges, ticks)
+    }
+}

@@ -1,0 +1,155 @@
+//! The whole reduction: where each yard lies, its links, and what is cut off.
+
+use std::cell::LazyCell;
+
+use super::chains::Chains;
+use super::earth::{LonLat, kilometres, on_ellipsoid};
+use super::joining::Joined;
+use super::line::Line;
+use super::links::{Link, Yards, on_through_routes};
+use super::prune::prune;
+use super::segments::Segments;
+use crate::SortByNumber;
+use crate::search::Watch;
+
+/// Where a yard is said to be.
+#[derive(Clone, Copy, Debug)]
+pub enum Site {
+    /// A node of some line.
+    Node(u32),
+    /// The nearest point of the track, which must have points.
+    Near(LonLat),
+    /// Among the lines that name it, of which there must be one.
+    Named,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Placed {
+    pub place: Option<LonLat>,
+    /// Kilometres from where it was said to be.
+    pub moved: f64,
+    /// If it is cut off from most yards: how near in kilometres an end of its track comes to theirs, and where.
+    pub gap: Option<(f64, LonLat)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reduced {
+    pub yards: Vec<Placed>,
+    pub links: Vec<Link>,
+    pub pruned: usize,
+    /// The ends of lines that `tolerance` joined to others.
+    pub joined: usize,
+    /// The lines from which no yard can be reached.
+    pub stray_lines: usize,
+}
+
+/// `tolerance` is in kilometres, and `slack` is that of [`prune`]. The order of the lines changes nothing. Runs on
+/// the current rayon pool. If `watch` halts it, links are missing.
+pub fn reduce(
+    mut lines: Vec<Line>,
+    sites: &[Site],
+    tolerance: f64,
+    slack: Option<f64>,
+    watch: &Watch,
+) -> Reduced {
+    for line in lines.iter_mut().filter(|line| !line.points.is_empty()) {
+        line.points.dedup();
+        line.points.resize(line.points.len().max(2), line.points[0]);
+    }
+    lines.sort_unstable_by(|a, b| a.partial_cmp(b).expect("all numbers are finite"));
+    let (mut joined, segments) = (Joined::new(&lines), LazyCell::new(|| Segments::of(&lines, &|_| true)));
+    if tolerance > 0.0 {
+        joined.close_gaps(&segments, tolerance);
+    }
+    let mut choices = vec![Vec::new(); sites.len()];
+    for (nodes, site) in choices.iter_mut().zip(sites) {
+        match *site {
+            Site::Node(node) => nodes.push(node),
+            Site::Near(place) => {
+                nodes
+                    .push(joined.cut(segments.around(on_ellipsoid(place)).next().expect("there are points")));
+            }
+            Site::Named => {}
+        }
+    }
+    drop(segments);
+    let (pieces, mut places) = (joined.pieces(), vec![None; joined.nodes as usize]);
+    for (line, cuts) in lines.iter().zip(&joined.cuts) {
+        for cut in cuts {
+            places[cut.node as usize] = places[cut.node as usize].or(line.place(cut.position));
+        }
+        if let Some(yard) = line.yard.filter(|&yard| matches!(sites[yard as usize], Site::Named)) {
+            choices[yard as usize].extend([cuts[0].node, cuts[1].node]);
+        }
+    }
+    let mut sizes = vec![0_u32; pieces.len()];
+    joined.cuts.iter().for_each(|cuts| sizes[pieces[cuts[0].node as usize] as usize] += 1);
+    choices.iter_mut().for_each(|nodes| rank(nodes, &pieces, &sizes, &places));
+
+    let (edges, ticks) = joined.edges();
+    let graph = Chains::new(joined.nodes, &edges, &choices.concat());
+    let nodes = on_through_routes(&graph, &choices, watch);
+    let yards = Yards::new(&graph, &nodes, watch);
+    let mut links: Vec<_> =
+        yards.links().into_iter().map(|(ends, length)| (ends, length as f64 / ticks)).collect();
+    let found = links.len();
+    if let Some(slack) = slack {
+        let mut kept = prune(sites.len(), &links, slack).into_iter();
+        links.retain(|_| kept.next() == Some(true));
+    }
+
+    let mut counts = vec![0_u32; pieces.len()];
+    nodes.iter().for_each(|&node| counts[pieces[node as usize] as usize] += 1);
+    let gaps = gaps(&joined, &pieces, &counts);
+    let placed = |(&node, site): (&u32, &Site)| {
+        let place = places[node as usize];
+        let moved = match (*site, place) {
+            (Site::Near(said), Some(place)) => kilometres(on_ellipsoid(said), on_ellipsoid(place)),
+            _ => 0.0,
+        };
+        Placed { place, moved, gap: gaps[pieces[node as usize] as usize] }
+    };
+    Reduced {
+        yards: nodes.iter().zip(sites).map(placed).collect(),
+        pruned: found - links.len(),
+        links: yards.with_shapes(&links, &lines, &edges),
+        joined: joined.gaps.chunk_by(|a, b| a.0[0] == b.0[0]).count(),
+        stray_lines: joined
+            .cuts
+            .iter()
+            .filter(|cuts| counts[pieces[cuts[0].node as usize] as usize] == 0)
+            .count(),
+    }
+}
+
+/// Keeps those of a yard's nodes that are in the largest piece of the network, the most central first.
+fn rank(nodes: &mut Vec<u32>, pieces: &[u32], sizes: &[u32], places: &[Option<LonLat>]) {
+    let largest = nodes.iter().map(|&node| pieces[node as usize]).max_by_key(|&piece| sizes[piece as usize]);
+    nodes.retain(|&node| Some(pieces[node as usize]) == largest);
+    let points: Vec<_> = nodes.iter().filter_map(|&node| places[node as usize]).map(on_ellipsoid).collect();
+    let centre =
+        [0, 1, 2].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
+    nodes.sort_by_number(|&node| {
+        places[node as usize].map_or(f64::INFINITY, |place| kilometres(on_ellipsoid(place), centre))
+    });
+}
+
+/// For each piece that has yards, but not the most: the gap to the piece that has.
+fn gaps(joined: &Joined, pieces: &[u32], yard_counts: &[u32]) -> Vec<Option<(f64, LonLat)>> {
+    let main = (0..pieces.len()).rev().max_by_key(|&piece| yard_counts[piece]);
+    let piece = |line: usize| pieces[joined.cuts[line][0].node as usize] as usize;
+    let segments = LazyCell::new(|| Segments::of(joined.lines, &|line| Some(piece(line)) == main));
+    let mut gaps: Vec<Option<(f64, LonLat)>> = vec![None; pieces.len()];
+    for (number, line) in joined.lines.iter().enumerate() {
+        if yard_counts[piece(number)] > 0 && Some(piece(number)) != main {
+            for &end in line.points.first().into_iter().chain(line.points.last()) {
+                if let Some(near) = segments.around(on_ellipsoid(end)).next()
+                    && gaps[piece(number)].is_none_or(|gap| near.kilometres < gap.0)
+                {
+                    gaps[piece(number)] = Some((near.kilometres, end));
+                }
+            }
+        }
+    }
+    gaps
+}
