@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from benches import build, cluster, ga, limits, micro, page, problems, train_design
+from benches import build, cluster, ga, importing, limits, micro, page, problems, train_design
 from benches.common import require_release_build
 
 SUITES = {
@@ -20,6 +20,7 @@ SUITES = {
     "ellipsoidal": problems.ellipsoidal,
     "limits": limits.run,
     "limits-extreme": limits.extreme,
+    "import": importing.run,
     "cluster": cluster.run,
     "build": build.run,
 }

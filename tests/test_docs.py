@@ -4,13 +4,15 @@ import ast
 import doctest
 import inspect
 import re
+import shutil
+import subprocess
 
 import pytest
 
 import railga
 from benches import page
 from benches.__main__ import SUITES
-from tests.conftest import ROOT
+from tests.conftest import ROOT, command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,6 +27,16 @@ def test_the_worked_example_gives_what_it_shows():
         doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
     )
     assert (failed, tried > 8) == (0, True)
+
+
+def test_own_data_goes_from_its_files_to_a_report_as_shown(tmp_path):
+    text, folder = text_of("own-data.md"), shutil.copytree(ROOT / "docs" / "own-data", tmp_path / "copy")
+    assert (folder / "recipe.toml").read_text("utf-8") in text
+    for line, shown in re.findall(r"^\$ railga (.*)\n((?:[^$`].*\n|\n)*)", text, re.MULTILINE):
+        done = subprocess.run(command(*line.split()), cwd=folder, capture_output=True, text=True, check=True)
+        assert doctest.OutputChecker().check_output(shown, done.stdout + done.stderr, doctest.ELLIPSIS), done
+    assert '"bends":[[[' in (folder / "plan.html").read_text("utf-8")
+    assert railga.import_recipe(folder / "draft.toml").account.cut_off == ["DUN"]
 
 
 def documented():

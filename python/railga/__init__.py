@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from railga import blocking, corridor, formation, operating_plan, plot, scheduled, train_design
-    from railga.api.plans import check, compare, generate
+    from railga.api.plans import check, compare, derive, generate
     from railga.api.solving import bound, solve
     from railga.comparison import Change, Comparison
     from railga.errors import ClusterError, Fault, InputError, InputWarning, NoPlanError
     from railga.files.reading import read, read_plan
     from railga.files.writing import write, write_report
+    from railga.importing.account import Account
+    from railga.importing.running import Imported, import_recipe
     from railga.result import Bound, Interrupted, Progress, Result
     from railga.sweeps.running import sweep
     from railga.sweeps.table import Sweep
@@ -27,9 +29,11 @@ _HOMES = {
     "errors": ("ClusterError", "Fault", "InputError", "InputWarning", "NoPlanError"),
     "result": ("Bound", "Interrupted", "Progress", "Result"),
     "api.solving": ("bound", "solve"),
-    "api.plans": ("check", "compare", "generate"),
+    "api.plans": ("check", "compare", "derive", "generate"),
     "comparison": ("Change", "Comparison"),
     "files.reading": ("read", "read_plan"),
+    "importing.account": ("Account",),
+    "importing.running": ("Imported", "import_recipe"),
     "sweeps.running": ("sweep",),
     "sweeps.table": ("Sweep",),
     "files.writing": ("write", "write_report"),
@@ -37,11 +41,13 @@ _HOMES = {
 }
 
 __all__ = [
+    "Account",
     "Bound",
     "Change",
     "ClusterError",
     "Comparison",
     "Fault",
+    "Imported",
     "InputError",
     "InputWarning",
     "Interrupted",
@@ -57,8 +63,10 @@ __all__ = [
     "check",
     "compare",
     "corridor",
+    "derive",
     "formation",
     "generate",
+    "import_recipe",
     "operating_plan",
     "plot",
     "read",

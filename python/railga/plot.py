@@ -5,12 +5,14 @@ Each function draws on the `ax` given, or on a new figure, and returns the axes.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from railga import registry
 from railga.engine.picture import Item, Picture
 from railga.errors import Fault, InputError, shown
-from railga.report.positions import positions
+from railga.report.positions import bends, positions
 from railga.result import AnyResult
 
 if TYPE_CHECKING:
@@ -28,14 +30,20 @@ def network(result: AnyResult, highlight: tuple[str, str] | None = None, *, ax: 
     ax, picture = _axes(ax, (8, 6)), _picture(result)
     at = positions(picture)
     heaviest = max((track.load for track in picture.tracks), default=0) or 1
+    shapes = dict(zip((track.ends for track in picture.tracks), bends(result.instance, picture), strict=True))
+
+    def along(yards: Sequence[str]) -> tuple[list[float], list[float]]:
+        points = [at[yard] for yard in yards[:1]]
+        for a, b in pairwise(yards):
+            points += [*(shapes.get((a, b)) or shapes.get((b, a), [])[::-1]), at[b]]
+        return [x for x, _ in points], [y for _, y in points]
+
     for track in picture.tracks:
         colour = _RED if track.bottleneck else _BLUE if track.load else "grey"
         width, alpha = 0.6 + 4 * (track.load / heaviest) ** 0.5, 0.25 + 0.75 * min(track.use, 1)
-        ax.plot(*zip(*map(at.__getitem__, track.ends), strict=True), color=colour, lw=width, alpha=alpha)
+        ax.plot(*along(track.ends), color=colour, lw=width, alpha=alpha)
     for number, line in enumerate(_item(picture, *highlight).lines if highlight else ()):
-        ax.plot(
-            [at[yard][0] for yard in line], [at[yard][1] for yard in line], color=_LINES[number % 4], lw=4
-        )
+        ax.plot(*along(line), color=_LINES[number % 4], lw=4)
     ax.scatter(
         [x for x, _ in at.values()],
         [y for _, y in at.values()],

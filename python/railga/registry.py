@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from railga.errors import Fault, InputError, shown
 # `railga --help` lists the problems, and must not wait for numpy and pydantic.
 if TYPE_CHECKING:
     from railga.engine.problem import AnyProblem
+    from railga.tables import BaseInstance, BasePlan
     from railga.tables.sections import SectionedForm
 
 #: Each problem, with the sizes that its generator takes. Its code is in the package of the same name.
@@ -22,6 +23,17 @@ _PROBLEMS = {
     "corridor": ("loops", "flows"),
     "scheduled": ("yards", "shipments", "periods"),
 }
+#: Each stage that can be derived, with the module whose function `derive` does it.
+_STAGES = {"train-design": "operating_plan.derive"}
+
+
+def stages() -> tuple[str, ...]:
+    return tuple(_STAGES)
+
+
+def find_stage(name: object) -> Callable[[BaseInstance, BasePlan | None, Mapping[str, object]], BaseInstance]:
+    module = import_module(f"railga.{_STAGES[_known(name, _STAGES, 'a stage that can be derived', '')]}")
+    return module.derive  # type: ignore[no-any-return]
 
 
 def names() -> tuple[str, ...]:
@@ -43,15 +55,19 @@ def importers() -> Iterator[SectionedForm]:
 
 def find(name: object, *, source: str = "") -> AnyProblem:
     """The problem of that name, in any case or spacing. `source` locates the name in an error."""
+    known = _known(name, _PROBLEMS, "a problem that this version of railga solves", source)
+    problem: AnyProblem = import_module(f"railga.{known.replace('-', '_')}.problem").PROBLEM
+    return problem
+
+
+def _known(name: object, names: Collection[str], what: str, source: str) -> str:
     from railga.tables.names import key, suggestion
 
-    for known in _PROBLEMS:
+    for known in names:
         if isinstance(name, str) and key(name) == key(known):
-            problem: AnyProblem = import_module(f"railga.{known.replace('-', '_')}.problem").PROBLEM
-            return problem
-    message = "is not a problem that this version of railga solves"
-    remedy = suggestion(name if isinstance(name, str) else "", _PROBLEMS)
-    raise InputError(Fault(source=source, value=shown(name), message=message, remedy=remedy))
+            return known
+    remedy = suggestion(name if isinstance(name, str) else "", names)
+    raise InputError(Fault(source=source, value=shown(name), message=f"is not {what}", remedy=remedy))
 
 
 def problem_of(instance: object) -> AnyProblem:

@@ -88,18 +88,19 @@ def _ends(rate: float | tuple[float, float]) -> tuple[float, float]:
     return rate if isinstance(rate, tuple) else (rate, rate)
 
 
-def read_config(path: Path, method: str, methods: Collection[str]) -> Mapping[str, object]:
-    """A TOML file's settings for `method`: its top-level keys, then those of the table named after it."""
+def read_toml(path: Path, remedy: str) -> dict[str, Any]:
     try:
         data = path.read_bytes()
-        document = tomllib.loads(
-            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        )
+        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except OSError as error:
         raise InputError(Fault(source=str(path), message=f"cannot be read: {error.strerror}")) from None
     except (ValueError, RecursionError) as error:
-        remedy = "write lines such as `population = 40`, and save as UTF-8"
         raise InputError(Fault(source=str(path), message=f"is not TOML: {error}", remedy=remedy)) from None
+
+
+def read_config(path: Path, method: str, methods: Collection[str]) -> Mapping[str, object]:
+    """A TOML file's settings for `method`: its top-level keys, then those of the table named after it."""
+    document = read_toml(path, "write lines such as `population = 40`, and save as UTF-8")
     tables = {name: value for name, value in document.items() if isinstance(value, dict)}
     if unknown := [name for name in tables if name not in methods]:
         raise InputError(

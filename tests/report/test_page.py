@@ -56,13 +56,18 @@ def result():
     return railga.solve(instance, iterations=3000, bound=True)
 
 
+def find(page, kind, name):
+    page.fill("#find", f"{kind} {name}")
+    page.press("#find", "Enter")
+
+
 @pytest.mark.parametrize("problem", registry.names())
 def test_every_problem_s_page_draws_and_each_kind_of_item_can_be_picked(show, problem):
     page = show(railga.solve(railga.read(ROOT / "python/railga/examples" / problem), iterations=2000))
     assert page.locator(".track").count() > 5
-    for picker in page.locator("#pickers select").all():
-        (name,) = picker.select_option(index=1)
-        assert name in page.locator("#detail h2").inner_text()
+    for kind, name in page.evaluate("[...items].map(([kind, all]) => [kind, [...all.keys()][0]])"):
+        find(page, kind, name)
+        assert page.inner_text("#detail h2") == f"{kind.capitalize()} {name}"
     page.locator("#map .yard").last.dispatch_event("click")
     assert page.locator("#detail h2").inner_text().split()[0] in ("Yard", "Loop")
 
@@ -72,7 +77,7 @@ def test_a_scheduled_page_has_a_diagram_that_lights_a_service_and_yard_load_by_p
     page = show(railga.solve(instance, iterations=2000))
     assert page.locator("#calendar td").count() == len(instance.yards) * (instance.parameters.periods + 2)
     assert page.locator("#diagram polyline").count() > page.locator("#diagram .lit").count() == 0
-    page.locator("#pickers select").first.select_option(index=1)
+    find(page, "service", "@")
     assert page.locator("#diagram .lit").count() > 0
 
 
@@ -119,8 +124,8 @@ def test_the_map_pans_zooms_and_fits_again(show, result):
 
 def test_picking_a_train_or_block_lights_it_up(show, result):
     page, train, trip = show(result), result.plan.trains[0], result.plan.blocks[0]
-    page.select_option("select[name=train]", train.id)
-    assert page.locator(".lit line").count() == len(train.stops) - 1
+    find(page, "train", train.id)
+    assert page.locator("#map .lit polyline").count() == len(train.stops) - 1
     assert (
         page.locator(".profile rect").count()
         == page.locator(".profile .limit").count()
@@ -129,9 +134,9 @@ def test_picking_a_train_or_block_lights_it_up(show, result):
     page.click("#tabs [name=block_trips]")
     page.click("tbody tr")
     assert page.inner_text("#detail h2") == f"Block {trip.id}"
-    assert page.locator(".lit line").count() == sum(leg.alight - leg.board for leg in trip.legs)
+    assert page.locator("#map .lit polyline").count() == sum(leg.alight - leg.board for leg in trip.legs)
     page.keyboard.press("Escape")
-    assert page.locator(".lit line").count() == 0
+    assert page.locator("#map .lit polyline").count() == 0
 
 
 def test_tables_are_searched_and_sorted(show, result):
@@ -153,7 +158,7 @@ def test_names_stay_text(show):
         parameters=PRICES,
     )
     page = show(railga.solve(instance), title=NASTY)
-    page.select_option("select[name=block]", NASTY)
+    find(page, "block", NASTY)
     assert page.inner_text("#detail h2") == f"Block {NASTY}"
     assert page.inner_text("h1") == NASTY
     assert page.locator("img").count() == 0
@@ -183,7 +188,7 @@ def test_broken_and_empty_plans_are_shown(show, result):
     broken = replace(result.plan, trains=(Train("hollow", ()), *result.plan.trains[1:]))
     page = show(broken, instance=result.instance)
     assert "train hollow has no runs" in page.inner_text("#notices")
-    page.select_option("select[name=train]", "hollow")
+    find(page, "train", "hollow")
     page = show(Plan(), instance=Instance(yards=[], links=[], blocks=[], parameters=PRICES))
     assert "0 of 0" in page.inner_text("#figures")
 
@@ -193,7 +198,7 @@ def test_a_yard_shows_its_blocks_and_load_and_a_shipment_its_trip(show, problem)
     instance = railga.read(ROOT / "python/railga/examples" / problem)
     result = railga.solve(instance, iterations=3000)
     page, yards = show(result), result.tables()["yard_load"]
-    page.select_option("select[name=yard]", yards["yard"][0])
+    find(page, "yard", yards["yard"][0])
     assert (
         page.locator(".yard.marked").count()
         == page.locator(".profile rect").count()
@@ -201,9 +206,9 @@ def test_a_yard_shows_its_blocks_and_load_and_a_shipment_its_trip(show, problem)
     )
     assert f"of {yards['max_cars'][0]:g} cars" in page.inner_text("#detail")
     routing = max(result.plan.shipments, key=lambda routing: len(routing.via))
-    page.select_option("select[name=shipment]", routing.id)
+    find(page, "shipment", routing.id)
     assert page.locator(".yard.marked").count() == len(routing.via) > 2
-    assert page.locator(".lit line").count() >= len(routing.via) - 1
+    assert page.locator("#map .lit polyline").count() >= len(routing.via) - 1
 
 
 def test_the_commands_write_the_page(show, example_folder, tmp_path):
@@ -219,3 +224,49 @@ def test_the_commands_write_the_page(show, example_folder, tmp_path):
     assert show().inner_text("#figures") == figures
     assert run("report", example_folder, plan, "-o", report, "--set", "train_start_cost=1").returncode == 0
     assert "optimal" not in show().inner_text("#figures")
+
+
+def test_the_search_box_finds_by_name_and_is_worked_by_keys_or_a_click(show, result):
+    page = show(result)
+    page.fill("#find", "HÄLVERN")
+    options = page.locator("#found [role=option]").all_inner_texts()
+    assert options[0].startswith("Yard PTH") and len(options) > 2
+    page.press("#find", "ArrowDown")
+    page.press("#find", "Enter")
+    assert options[1].startswith(page.inner_text("#detail h2")) and page.is_hidden("#found")
+    page.fill("#find", "halvern")
+    page.click("#found li")
+    assert page.inner_text("#detail h2") == "Yard PTH"
+    page.fill("#find", "no such thing")
+    assert page.inner_text("#found") == "Nothing found"
+
+
+@pytest.mark.parametrize("width", [1366, 390])
+def test_no_name_is_cut_by_an_edge_and_the_page_is_no_wider_than_the_screen(show, width):
+    instance = railga.generate("blocking", yards=120, shipments=300)
+    yards = [replace(yard, name=f"Long Name of Yard {yard.id}") for yard in instance.yards]
+    instance = type(instance)(**instance.tables() | {"yards": yards}, parameters=instance.parameters)
+    page = show(railga.solve(instance, iterations=0))
+    page.set_viewport_size({"width": width, "height": 800})
+    page.reload()
+    for yard in (min(yards, key=lambda yard: yard.lon), max(yards, key=lambda yard: yard.lon)):
+        find(page, "yard", yard.id)
+        frame, boxes = page.evaluate("byId('map').getBoundingClientRect().toJSON()"), visible_labels(page)
+        assert len(boxes) > 3
+        assert all(frame["left"] <= box["left"] and box["right"] <= frame["right"] for box in boxes)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_a_link_and_the_train_on_it_follow_the_link_s_geometry(show):
+    bend = {"from": "A", "to": "B", "distance": 5, "geometry": "LINESTRING (12 50, 11 51, 10 50)"}
+    instance = Instance(
+        yards=[Yard("A", lon=10, lat=50), Yard("B", lon=12, lat=50)],
+        links=[bend],
+        blocks=[Block("coal", "A", "B", 100, 1, 1)],
+        parameters=PRICES,
+    )
+    page = show(railga.solve(instance, iterations=0))
+    find(page, "block", "coal")
+    for line in (".track", "#map .lit polyline"):
+        a, top, b = page.eval_on_selector(line, "line => [...line.points].map(point => [point.x, point.y])")
+        assert a[0] < top[0] < b[0] and 0 < top[1] < a[1] - 100

@@ -1,6 +1,7 @@
-"""`check`, `compare` and `generate`: the calls that need no search."""
+"""`check`, `compare`, `derive` and `generate`: the calls that need no search."""
 
 import inspect
+from collections.abc import Mapping
 from typing import Any
 
 from railga import registry
@@ -22,6 +23,19 @@ def compare(instance: BaseInstance, before: BasePlan, after: BasePlan) -> Compar
     """What changed from one plan to the other, and what each costs on `instance`."""
     verdicts = check(instance, before), check(instance, after)
     return Comparison(*verdicts, tuple(problem_of(instance).changes(instance, before, after)))
+
+
+def derive(
+    stage: str,
+    instance: BaseInstance,
+    plan: BasePlan | None = None,
+    *,
+    parameters: Mapping[str, object] | None = None,
+) -> BaseInstance:
+    """The instance of the next stage of planning. `parameters` are those of that stage."""
+    make = registry.find_stage(stage)
+    problem_of(instance)
+    return make(instance, plan, parameters or {})
 
 
 def generate(problem: str, *, seed: int = 0, **sizes: float) -> BaseInstance:

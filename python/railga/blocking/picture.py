@@ -46,7 +46,11 @@ def depict(instance: Instance, plan: Plan) -> Picture:
         ],
         places=places,
         tracks=tracks,
-        items=[*(_yard(loads, yard, ways) for yard in instance.yards), *_shipments(loads, ways)],
+        items=[
+            *(_yard(loads, yard, ways) for yard in instance.yards),
+            *_blocks(loads, ways),
+            *_shipments(loads, ways),
+        ],
         legend=("Width: cars carried", "Shade: against the busiest link", "Yard at its limit of cars"),
         picks={
             "shipment_trips": ("shipment", "shipment"),
@@ -86,6 +90,14 @@ def _yard(loads: Loads, yard: Yard, ways: dict[Pair, list[str]]) -> Item:
             )
         ],
     )
+
+
+def _blocks(loads: Loads, ways: dict[Pair, list[str]]) -> Iterator[Item]:
+    for pair, shipments in loads.blocks.items():
+        cars = loads.cars_in(pair)
+        facts = [f"{cars:,g} cars from {pair[0]} to {pair[1]}", f"Shipments: {len(shipments):,}"]
+        related = [("shipment", shipment.id) for shipment in shipments]
+        yield Item("block", " > ".join(pair), [ways[pair]], pair, facts, related, load=cars)
 
 
 def _shipments(loads: Loads, ways: dict[Pair, list[str]]) -> Iterator[Item]:

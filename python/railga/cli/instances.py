@@ -37,7 +37,7 @@ def convert(
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     ensure_target(output, [instance_path])
-    _write(instance, output)
+    write_instance(instance, output)
 
 
 def generate(
@@ -49,7 +49,7 @@ def generate(
 ) -> None:
     """Write a seeded, realistic instance; also the template to fill in."""
     given = {name: n for name, n in {**sizes, "tightness": tightness}.items() if n is not None}
-    _write(railga.generate(problem, seed=seed, **given), output)
+    write_instance(railga.generate(problem, seed=seed, **given), output)
 
 
 def _offer_sizes(command: Any) -> None:
@@ -77,7 +77,7 @@ def schema(
     print(json.dumps(json_schema(declared, f"railga {found.name} {what}"), indent=2))
 
 
-def _write(instance: "BaseInstance", output: Path) -> None:
+def write_instance(instance: "BaseInstance", output: Path) -> None:
     railga.write(instance, output)
     counts = ", ".join(f"{len(rows):,} {name.replace('_', ' ')}" for name, rows in instance.tables().items())
     display.show([f"Wrote {output}: {counts}."])

@@ -50,15 +50,16 @@ def check(
 def report(
     instance_path: InstancePath,
     plan_path: PlanPath,
-    output: Annotated[Path, Option("--output", "-o", metavar="HTML", help="The page to write.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="HTML", help="The page to write, or a .geojson file.")
+    ],
     overrides: Overrides = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
 ) -> None:
-    """Write one self-contained page with the map, charts and tables."""
+    """Write one self-contained page with the map, charts and tables; or GeoJSON."""
     from railga.files.reading import read_run
-    from railga.files.writing import ensure_target
-    from railga.report.page import page
+    from railga.files.writing import ensure_target, report_text
     from railga.system.files import write_whole
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
@@ -69,9 +70,12 @@ def report(
     if overrides:
         # It was proved for other rules or prices.
         run.pop("bound", None)
-    write_whole(output, page(instance, plan, run, instance_path.resolve().name))
+    write_whole(output, report_text(output, instance, plan, run, instance_path.resolve().name))
     display.show(
-        [f"Wrote {output}." + ("" if verdict.feasible else " The plan breaks rules, which the page lists.")]
+        [
+            f"Wrote {output}."
+            + ("" if verdict.feasible else " The plan breaks rules, which `railga check` lists.")
+        ]
     )
     raise Exit(0 if verdict.feasible else 1)
 

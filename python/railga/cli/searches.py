@@ -47,7 +47,9 @@ def solve(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="PLAN", help="A .json or .xlsx file, or a folder.")
     ] = None,
-    report: Annotated[Path | None, Option(metavar="HTML", help="Also write the report.")] = None,
+    report: Annotated[
+        Path | None, Option(metavar="HTML", help="Also write the report, or a .geojson file.")
+    ] = None,
     method: MethodName = "auto",
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
@@ -75,7 +77,8 @@ def solve(
     from railga.api.arguments import new_job
     from railga.api.solving import carry_out
     from railga.engine.method import Inputs
-    from railga.files.writing import ensure_target
+    from railga.files.writing import ensure_target, is_geojson
+    from railga.report.geojson import coordinates
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     problem = registry.find(instance.problem)
@@ -90,6 +93,8 @@ def solve(
         ensure_target(checkpoint, filter(None, (instance_path, lock)))
     if report:
         ensure_target(report, filter(None, (instance_path, start, lock, output, checkpoint)), is_page=True)
+        if is_geojson(report):
+            coordinates(instance)
     failure = None
     job = new_job(time_limit=_left_of(time_limit), iterations=iterations, seed=seed, threads=threads)
     job.change_cost = change_cost

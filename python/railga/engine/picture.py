@@ -47,6 +47,7 @@ class Item:
     """Something to pick. `lines` are lit on the map, each in its own colour, and `marks` are ringed.
 
     With one more label than amounts, profiles run between the labels; otherwise each label has its amount.
+    `load` is the cars of a block, or the most that a train has aboard.
     """
 
     kind: str
@@ -57,6 +58,7 @@ class Item:
     related: Sequence[tuple[str, str]] = ()
     labels: Sequence[str] = ()
     profiles: Sequence[Profile] = ()
+    load: float | None = None
 
 
 @dataclass(frozen=True)

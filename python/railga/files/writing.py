@@ -1,15 +1,18 @@
 """Writing instances, plans and results. The target's ending chooses the form; without one it is a folder."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from railga import registry
 from railga.errors import Fault, InputError, shown
+from railga.report.geojson import geojson
 from railga.report.page import page
 from railga.result import AnyResult, Result
 from railga.system.files import StrPath, ensure_writable, explained, write_folder, write_whole
 from railga.tables import BaseInstance, BasePlan, folder, json_form, plans, workbook
+from railga.tables.names import key
+from railga.tables.schema import tables_of
 from railga.tables.sheets import Sheet, instance_sheets, to_files
 from railga.tables.text import ReadOptions
 from railga.tables.workbook.writing import to_workbook
@@ -41,13 +44,26 @@ def write(
 def write_report(
     item: AnyResult | BasePlan, path: StrPath, *, instance: BaseInstance | None = None, title: str = ""
 ) -> None:
-    """Write one HTML file that works offline. A bare plan needs its `instance`, and has no convergence to show."""
+    """Write one HTML file that works offline, or GeoJSON if the path ends in `.geojson`.
+
+    A bare plan needs its `instance`, and has no convergence to show.
+    """
     if isinstance(item, Result):
-        write_whole(path, page(item.instance, item.plan, item.run(), title))
+        write_whole(path, report_text(Path(path), item.instance, item.plan, item.run(), title))
     elif instance is None:
         raise InputError("a report needs a result, or a plan with instance=")
     else:
-        write_whole(path, page(instance, item, {}, title))
+        write_whole(path, report_text(Path(path), instance, item, {}, title))
+
+
+def report_text(
+    path: Path, instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], title: str
+) -> str:
+    return geojson(instance, plan) if is_geojson(path) else page(instance, plan, run, title)
+
+
+def is_geojson(path: Path) -> bool:
+    return path.suffix.lower() == ".geojson"
 
 
 def ensure_target(path: Path, inputs: Iterable[Path], *, is_page: bool = False) -> None:
@@ -65,6 +81,14 @@ def ensure_not_input(path: Path, inputs: Iterable[Path]) -> None:
             )
 
 
+def ensure_sources_kept(path: Path, instance: BaseInstance, sources: Sequence[Path]) -> None:
+    """Raise if writing the instance would replace one of the files that it was made from."""
+    ensure_not_input(path, sources)
+    with explained(path, "written"):
+        for name in _old_tables(path, instance):
+            ensure_not_input(path / name, sources)
+
+
 def plan_document(plan: BasePlan) -> dict[str, object]:
     """A plan as plain dicts and lists: `format`, `problem` and its tables."""
     return {"format": json_form.FORMAT, "problem": plan.problem, **plans.to_document(plan)}
@@ -74,6 +98,7 @@ def _form(path: Path) -> str:
     ending = "" if path.is_dir() else path.suffix.lower()
     if ending not in ("", ".json", *workbook.ENDINGS):
         remedy = "end its name in .json, .xlsx, .xls or .ods, or give no ending for a folder of CSV files"
+        remedy += "; GeoJSON is written as a report" * is_geojson(path)
         raise InputError(Fault(source=str(path), message="is not a form to write", remedy=remedy))
     return ending
 
@@ -115,6 +140,10 @@ def _old_tables(path: Path, instance: BaseInstance) -> list[str]:
     """The files of the instance already in a folder. Raises rather than overwrite a user's own."""
     if not path.is_dir():
         return []
+    absent = [key(table.field) for table in tables_of(type(instance)) if table.field not in instance.tables()]
+    for book in folder.workbooks(path, absent):
+        message = f"holds {book.name}, which would be read as a part of the instance"
+        raise InputError(Fault(source=str(path), message=message, remedy="choose another folder"))
     clashing = folder.table_files(path, type(instance))
     try:
         old_problem = folder.read_parameters(path, ReadOptions()).problem

@@ -84,6 +84,7 @@ def _train(instance: Instance, loads: Loads, train: Train) -> Item:
         ],
         related=[("shipment", shipment.id) for shipment in loads.riders[train]],
         labels=train.path,
+        load=cars,
         profiles=[
             Profile("Cars on the train", [cars] * len(hops), [train.capacity] * len(hops)),
             Profile(

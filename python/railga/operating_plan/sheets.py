@@ -72,7 +72,10 @@ def depict(instance: Instance, plan: Plan) -> Picture:
             hauled.figures[0],
         ],
         places=blocked.places,
-        items=[*(item for item in hauled.items if item.kind != "yard"), *blocked.items],
+        items=[
+            *(item for item in hauled.items if item.kind != "yard"),
+            *(item for item in blocked.items if item.kind != "block"),
+        ],
         legend=(*hauled.legend[:2], "Link or yard at its limit"),
         picks={**blocked.picks, **hauled.picks, "pieces": ("block", "id")},
     )

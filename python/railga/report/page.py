@@ -10,10 +10,10 @@ from importlib.resources import files
 
 from railga import registry
 from railga._core import VERSION
-from railga.report.positions import positions
+from railga.report.positions import bends, positions
 from railga.tables import BaseInstance, BasePlan
 
-_SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "periods.js", "main.js")
+_SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "finder.js", "periods.js", "main.js")
 
 
 def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], title: str) -> str:
@@ -23,6 +23,7 @@ def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], titl
     data = {
         "picture": picture,
         "positions": list(map(positions(picture).get, (place.id for place in picture.places))),
+        "bends": bends(instance, picture),
         "tables": problem.tabulate(instance, plan),
         "objective": verdict.objective.as_dict(),
         "sign": problem.sign,

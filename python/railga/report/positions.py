@@ -1,15 +1,20 @@
 """Where yards are drawn: at their coordinates where those are given, and by track distance elsewhere."""
 
 import math
+from collections.abc import Callable
 from statistics import fmean, median
 
 import numpy as np
 
 from railga._core import layout
 from railga.engine.picture import Picture
+from railga.report.shapes import Point, link_shapes, located
+from railga.tables import BaseInstance
 
 #: A link is drawn at least this share of the median link long, so that both its yards can be seen.
 SHORTEST = 0.4
+#: Of all links together.
+MOST_BENDS = 100_000
 
 
 def positions(picture: Picture) -> dict[str, tuple[float, float]]:
@@ -33,14 +38,24 @@ def positions(picture: Picture) -> dict[str, tuple[float, float]]:
     return {place.id: (x, y) for place, (x, y) in zip(picture.places, points.tolist(), strict=True)}
 
 
-def _projected(picture: Picture) -> dict[str, tuple[float, float]]:
+def _projected(picture: Picture) -> dict[str, Point]:
     placed = {p.id: (p.lon, p.lat) for p in picture.places if p.lon is not None and p.lat is not None}
-    if not placed:
-        return {}
-    east, west = (max(lon for lon, _ in placed.values()), min(lon for lon, _ in placed.values()))
-    wraps = east > 90 and west < -90 and all(abs(lon) > 30 for lon, _ in placed.values())
-    squeeze = max(math.cos(math.radians(fmean(lat for _, lat in placed.values()))), 0.1)
-    return {yard: (squeeze * (lon % 360 if wraps else lon), lat) for yard, (lon, lat) in placed.items()}
+    return dict(zip(placed, map(_projection(list(placed.values())), placed.values()), strict=True))
+
+
+def _projection(places: list[Point]) -> Callable[[Point], Point]:
+    lons = [lon for lon, _ in places] or [0.0]
+    wraps = max(lons) > 90 and min(lons) < -90 and all(abs(lon) > 30 for lon in lons)
+    squeeze = max(math.cos(math.radians(fmean([lat for _, lat in places] or [0.0]))), 0.1)
+    return lambda point: (squeeze * (point[0] % 360 if wraps else point[0]), point[1])
+
+
+def bends(instance: BaseInstance, picture: Picture) -> list[list[Point]]:
+    """For each of the picture's tracks, the points between its yards."""
+    shapes, project = link_shapes(instance), _projection(list(located(instance).values()))
+    stride = 1 + sum(map(len, shapes.values())) // MOST_BENDS
+    found = (map(project, shapes.get(track.ends, [])[::stride]) for track in picture.tracks)
+    return [[(round(x, 5), round(y, 5)) for x, y in points] for points in found]
 
 
 def _scale(picture: Picture, known: dict[str, tuple[float, float]], typical: float) -> float:

@@ -107,6 +107,7 @@ def _service(table: Timetable, run: Run) -> Item:
         ],
         related=[("block", name) for name in dict(table.hauled[run])],
         labels=service.path,
+        load=max(table.aboard.get((run, link), 0.0) for link in links),
         profiles=[
             Profile(
                 "Cars",
@@ -124,6 +125,7 @@ def _block(table: Timetable, haul: Haul) -> Item:
         name,
         lines=[ride.yards for ride in haul.rides],
         marks=[haul.origin, *(ride.yards[-1] for ride in haul.rides)],
+        load=table.in_block[name],
         facts=[
             f"{table.in_block[name]:,.6g} cars from {haul.origin} to {haul.destination}",
             f"Leaves in period {haul.leaves}, and takes {haul.periods}",

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Annotated, ClassVar, Literal
 
 from railga.errors import shown
+from railga.network.parts import connected_parts
 from railga.tables import (
     Amount,
     Audit,
@@ -154,7 +155,7 @@ def _audit_segment_track(audit: Audit) -> None:
         if a in neighbours and b in neighbours:
             neighbours[a].add(b)
             neighbours[b].add(a)
-    part = _connected_parts(neighbours)
+    part = connected_parts(neighbours)
     for row, (origin, destination, path) in audit.cells("crew_segments", "origin", "destination", "path"):
         for a, b in pairwise(path or ()):
             if a in neighbours and b in neighbours and b not in neighbours[a]:
@@ -163,16 +164,3 @@ def _audit_segment_track(audit: Audit) -> None:
         if path is None and origin in part and destination in part and part[origin] != part[destination]:
             message = f"cannot be reached from {shown(origin)} over the links"
             audit.fault("crew_segments", row, "destination", message, "add the missing link")
-
-
-def _connected_parts(neighbours: dict[str, set[str]]) -> dict[str, str]:
-    """For each yard, one yard that stands for all that are connected to it."""
-    part: dict[str, str] = {}
-    for root in neighbours:
-        waiting = [root]
-        while waiting:
-            yard = waiting.pop()
-            if yard not in part:
-                part[yard] = root
-                waiting.extend(neighbours[yard])
-    return part

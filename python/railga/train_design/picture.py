@@ -68,6 +68,7 @@ def _trains(moves: Movements) -> Iterator[Item]:
             facts=[*route, f"{len(riders)} blocks, {events}{of} work events"],
             related=[("block", block) for block in riders],
             labels=[stop.yard for stop in stops],
+            load=max((stop.total("cars") for stop in hops), default=0),
             profiles=[
                 Profile(
                     "Length",
@@ -100,4 +101,5 @@ def _blocks(moves: Movements) -> Iterator[Item]:
                 *(rides or [f"Missed: {reasons.get(block.id) or 'no reason given'}"]),
             ],
             related=[("train", train) for train in dict.fromkeys(leg.train for leg in legs)],
+            load=block.cars,
         )

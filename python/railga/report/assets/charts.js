@@ -53,7 +53,7 @@ function profileChart(profile, labels, withLabels) {
   const x = (n) => left + ((width - left - 8) * n) / count;
   const y = (value) => bottom - ((bottom - top) * value) / peak;
   const every = Math.ceil(labels.length / 22);
-  return svg("svg", { class: "chart profile", viewBox: `0 0 ${width} ${withLabels ? 136 : 90}` },
+  return svg("svg", { class: "chart profile", viewBox: `0 0 ${width} ${withLabels ? 150 : 90}` },
     svg("text", { x: left, y: 11 }, profile.name + (profile.limits.some((limit) => limit !== null) ? " (dashed: limit)" : "")),
     [0, peak].map((value) => svg("text", { x: left - 5, y: y(value) + 4, "text-anchor": "end" }, amount(value))),
     svg("line", { class: "grid", x1: left, x2: x(count), y1: bottom, y2: bottom }),

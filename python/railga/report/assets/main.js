@@ -1,12 +1,11 @@
 // Puts the page together, and keeps the map, the panel and the tables on the same picked item.
 
-const { picture, positions, tables, objective, sign, violations, run } = JSON.parse(byId("data").textContent);
+const { picture, positions, bends, tables, objective, sign, violations, run } = JSON.parse(byId("data").textContent);
 const items = new Map();
 for (const item of picture.items) items.set(item.kind, (items.get(item.kind) ?? new Map()).set(item.id, item));
 
 function pick(kind, id) {
   const item = items.get(kind)?.get(id) ?? null;
-  for (const picker of byId("pickers").children) picker.value = item && picker.name === kind ? id : "";
   map.light(item);
   diagram?.light(item);
   tableView.choose(item);
@@ -31,7 +30,7 @@ function overview() {
   const [kind, first] = [...items][0] ?? ["item", new Map()];
   const full = [...picture.tracks, ...picture.places].filter((part) => part.bottleneck);
   return html("div", {},
-    html("p", { class: "quiet" }, `Pick a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(items.keys())} here, on the map or in a table. Drag to pan, scroll to zoom.`),
+    html("p", { class: "quiet" }, `Find a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(items.keys())} above, or pick it on the map or in a table. Drag to pan, scroll to zoom.`),
     first.size <= 120 ? chips([...first.keys()].map((id) => [kind, id])) : [],
     full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((part) => html("p", {}, `${part.ends?.map(placeName).join(" - ") ?? part.id}: ${part.text}`))] : []);
 }
@@ -50,13 +49,10 @@ notice("broken", "Broken rules", violations);
 notice("broken", "Warnings", run.warnings ?? []);
 notice("", "Dropped from the starting plan", run.notes ?? []);
 fill(byId("legend"), {}, picture.legend.map((text) => html("li", {}, html("i"), text)));
-fill(byId("pickers"), {}, [...items].map(([kind, ofKind]) =>
-  html("select", { name: kind, "aria-label": words(kind), onchange: (event) => pick(kind, event.target.value) },
-    html("option", { value: "" }, `${words(kind)}…`),
-    [...ofKind.keys()].map((id) => html("option", { value: id }, id)))));
+new Finder(picture, pick);
 drawCosts(objective, sign);
 drawConvergence(run, sign);
-const map = new NetworkMap(picture, positions, (place) => pick(...(place.pick ?? ["yard", place.id])));
+const map = new NetworkMap(picture, positions, bends, (place) => pick(...(place.pick ?? ["yard", place.id])));
 const diagram = picture.calendars.length ? new TimeDiagram(picture.diagrams, pick) : null;
 if (diagram) drawCalendars(picture.calendars, pick);
 const tableView = new Tables(tables, picture.picks, pick);

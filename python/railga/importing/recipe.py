@@ -1,0 +1,274 @@
+"""A recipe's sections, and the faults in them that need no file to be seen."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from railga import registry
+from railga.engine.problem import AnyProblem
+from railga.errors import Fault, InputError, shown
+from railga.importing.splitting import Split
+from railga.settings import read_toml, suggest
+from railga.tables import Amount, Id, Latitude, Longitude, Text
+from railga.tables.names import key
+from railga.tables.numerals import Notation
+from railga.tables.ordinary import GEOMETRY
+from railga.tables.schema import Column, columns_of, tables_of
+from railga.tables.text import ReadOptions
+
+MAX_PATTERN = 1000
+#: In metres.
+MAX_TOLERANCE = 5000
+
+_PLACES = (
+    Column("yard", ("yard",), Id, None),
+    Column("lon", ("lon", "longitude", "lng"), Longitude, None),
+    Column("lat", ("lat", "latitude"), Latitude, None),
+)
+_TRACK = (
+    Column("origin", ("from",), Id, None),
+    Column("destination", ("to",), Id, None),
+    Column("distance", ("distance",), Amount, None),
+    Column("yard", ("yard",), Id, None),
+)
+_KEYS = ("file", "sheet", "decimal", "encoding", "where", "split", "columns", "scale", "fill")
+_OWN_KEYS = {"links": ("prune",), "places": ("within", "unknown"), "track": ("tolerance", "prune", "crs")}
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and bool(value)
+
+
+def _is_amount(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1e15
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, dict)
+
+
+def _is_value(value: object) -> bool:
+    return isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+
+
+#: For each key: whether a value will do, and an example of one that does.
+_FORMS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "file": (lambda value: _is_text(value) and "\0" not in value, '"data.csv"'),
+    "sheet": (_is_text, '"Sheet1"'),
+    "decimal": (lambda value: value in (".", ","), '"," or "."'),
+    "encoding": (_is_text, '"cp1252"'),
+    "where": (_is_table, '{ Mode = ["Rail"] }'),
+    "split": (_is_table, '{ column = "Route", at = "-", into = ["origin", "destination"] }'),
+    "columns": (_is_table, '{ id = "Code" }'),
+    "scale": (_is_table, "{ distance = 0.001 }"),
+    "fill": (_is_table, "{ max_blocks = 12 }"),
+    "prune": (_is_amount, "0.01, for ways up to 1% longer"),
+    "within": (_is_amount, "50, in kilometres"),
+    "unknown": (lambda value: value in ("error", "drop"), '"drop" or "error"'),
+    "tolerance": (
+        lambda value: _is_amount(value) and value <= MAX_TOLERANCE,
+        f"10, in metres up to {MAX_TOLERANCE}",
+    ),
+    "crs": (_is_text, '"EPSG:3857"'),
+}
+
+
+@dataclass
+class Section:
+    """`options` are its keys with a single value. `columns`, `scale` and `fill` go by railga's fields.
+
+    `faults` is the list of the whole recipe. A section that `is_sound` has added none to it.
+    """
+
+    recipe: Path
+    name: str
+    declared: tuple[Column, ...]
+    faults: list[Fault]
+    options: dict[str, Any] = field(default_factory=dict)
+    where: dict[str, list[object]] = field(default_factory=dict)
+    split: Split | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    scale: dict[str, float] = field(default_factory=dict)
+    fill: dict[str, object] = field(default_factory=dict)
+    #: The keys that were given but could not be used, so that their absence is no further fault.
+    refused: set[str] = field(default_factory=set)
+    is_sound: bool = True
+
+    @property
+    def path(self) -> Path | None:
+        return self.recipe.parent / self.options["file"] if "file" in self.options else None
+
+    @property
+    def words(self) -> set[str]:
+        """The keys of all the headers that it may read."""
+        named = [*self.where, *self.columns.values(), *([self.split.column] if self.split else ())]
+        return {
+            key(name) for name in (*named, *(name for column in self.declared for name in column.spellings))
+        }
+
+    def refuse(self, name: str, message: str, remedy: str = "", value: object = None) -> None:
+        self.refused.add(name)
+        source = f"{self.recipe}, [{self.name}] {name}".rstrip()
+        self.add(
+            Fault(
+                source=source, value=None if value is None else shown(value), message=message, remedy=remedy
+            )
+        )
+
+    def add(self, *faults: Fault) -> None:
+        self.faults += faults
+        self.is_sound &= not faults
+
+
+@dataclass(frozen=True)
+class Recipe:
+    path: Path
+    problem: AnyProblem
+    parameters: Mapping[str, object]
+    sections: Mapping[str, Section]
+    faults: list[Fault]
+
+
+def read_recipe(path: Path) -> Recipe:
+    """Raises only if nothing more can be learnt without a correction. Other faults are in the recipe."""
+    document = read_toml(
+        path, "correct that line and save as UTF-8; write a pattern or a Windows path in 'single quotes'"
+    )
+    if "problem" not in document:
+        remedy = 'begin it with a line such as problem = "blocking"'
+        raise InputError(Fault(source=str(path), message="does not name its problem", remedy=remedy))
+    problem = registry.find(document.pop("problem"), source=f"{path}, problem")
+    tables = {table.field: columns_of(table.row_type) for table in tables_of(problem.instance_type)}
+    declared = dict(tables)
+    if "links" in tables:
+        declared["links"] += (Column(GEOMETRY, (GEOMETRY,), Text, None),)
+        declared["yards"] += (Column("node", ("node",), Id, None),) * ("track" in document)
+        declared |= {"places": (tables["yards"][0], *_PLACES), "track": _TRACK}
+    faults: list[Fault] = []
+    sections, parameters = {}, {}
+    for name, given in document.items():
+        source = f"{path}, [{name}]" if _is_table(given) else f"{path}, {name}"
+        if name not in (*declared, "parameters"):
+            remedy = suggest(name, ["parameters", *declared])
+            faults.append(Fault(source=source, message=f"is not a section for {problem.name}", remedy=remedy))
+        elif not _is_table(given):
+            faults.append(
+                Fault(source=source, message="is not a section", remedy=f"write [{name}] above its keys")
+            )
+        elif name == "parameters":
+            parameters = given
+        else:
+            sections[name] = Section(path, name, declared[name], faults)
+            # What track gives is links, so their limits can be filled in there.
+            _take(sections[name], given, tables["links"][3:] if name == "track" else ())
+    if "links" in sections and "track" in sections:
+        sections["track"].refuse("", "stands in for [links]", "keep one of the two")
+    return Recipe(path, problem, parameters, sections, faults)
+
+
+def _take(section: Section, given: Mapping[str, Any], also_filled: tuple[Column, ...]) -> None:
+    known = (*_KEYS, *_OWN_KEYS.get(section.name, ()))
+    for name, value in given.items():
+        if name not in known:
+            section.refuse(name, "is not a key of this section", suggest(name, known))
+        elif not _FORMS[name][0](value):
+            section.refuse(name, "will not do", f"write such as {name} = {_FORMS[name][1]}", value)
+        elif name == "where":
+            _take_where(section, value)
+        elif name == "split":
+            _take_split(section, value)
+        elif _is_table(value):
+            _take_by_column(section, name, value, section.declared + also_filled * (name == "fill"))
+        else:
+            section.options[name] = value
+    # Yards that come from the links or the track can still be filled in.
+    if "file" not in given and not (section.name == "yards" and set(given) <= {"fill"}):
+        section.refuse("file", "is missing", 'name the file, as in file = "data.csv"')
+    try:
+        ReadOptions(None, section.options.get("encoding"))
+    except InputError:
+        section.refuse(
+            "encoding", "is not a known encoding", "name one such as cp1252", section.options.pop("encoding")
+        )
+
+
+def _take_where(section: Section, given: Mapping[str, object]) -> None:
+    for name, kept in given.items():
+        values = kept if isinstance(kept, list) else [kept]
+        if values and all(map(_is_value, values)):
+            section.where[name] = values
+        else:
+            section.refuse(f"where.{name}", "will not do", 'list the values to keep, as in ["Rail", 1]', kept)
+
+
+def _take_by_column(
+    section: Section, part: str, given: Mapping[str, Any], declared: tuple[Column, ...]
+) -> None:
+    by_key = {key(spelling): column for column in declared for spelling in column.spellings}
+    for name, value in given.items():
+        label, column = f"{part}.{name}", by_key.get(key(name))
+        if column is None:
+            remedy = suggest(name, [column.header for column in declared])
+            if isinstance(value, str) and part == "columns" and key(value) in by_key:
+                remedy = f'railga\'s column comes first: {value} = "{name}"'
+            section.refuse(label, "is not one of railga's columns here", remedy)
+        elif column.field in getattr(section, part):
+            section.refuse(label, f"gives {column.header} a second time", "keep one of the two")
+        elif part == "columns" and _is_text(value):
+            section.columns[column.field] = value
+        elif part == "columns":
+            section.refuse(
+                f"columns.{column.header}", "is not a header", "quote it; for a fixed value, use fill", value
+            )
+        elif part == "scale" and column.numeric and _is_amount(value) and value > 0:
+            section.scale[column.field] = float(value)
+        elif part == "scale":
+            section.refuse(label, "will not do", "give a factor above 0, for a column of numbers", value)
+        else:
+            try:
+                section.fill[column.field] = column.read(value, Notation())
+            except ValueError as error:
+                section.refuse(f"fill.{column.header}", error.args[0], error.args[1], value)
+
+
+def _take_split(section: Section, given: Mapping[str, Any]) -> None:
+    before, known = len(section.faults), ("column", "into", "at", "pattern")
+    for name, value in given.items():
+        if name not in known:
+            section.refuse(f"split.{name}", "is not a key of split", suggest(name, known))
+        elif name != "into" and not _is_text(value):
+            section.refuse(f"split.{name}", "is not text", "put it in quotes", value)
+    into, pattern = given.get("into"), given.get("pattern")
+    if not (isinstance(into, list) and into and all(map(_is_text, into)) and len(set(into)) == len(into)):
+        section.refuse(
+            "split.into", "must name each new column once", 'write such as into = ["origin", "destination"]'
+        )
+        into = None
+    if "column" not in given:
+        section.refuse("split.column", "is missing", "name the column to split")
+    if ("at" in given) == ("pattern" in given):
+        section.refuse("split", "needs either at or pattern", 'write such as at = "-"')
+    if isinstance(pattern, str):
+        _check_pattern(section, pattern, into)
+    if len(section.faults) == before:
+        section.split = Split(given["column"], tuple(given["into"]), given.get("at"), pattern)
+    else:
+        section.refused.add("split")
+
+
+def _check_pattern(section: Section, pattern: str, into: list[str] | None) -> None:
+    try:
+        if len(pattern) > MAX_PATTERN:
+            raise re.error(f"it has over {MAX_PATTERN:,} characters")
+        groups = re.compile(pattern).groups
+    except (re.error, RecursionError, OverflowError) as error:
+        section.refuse(
+            "split.pattern", f"is not a regular expression: {error}", "correct it, or use at", pattern
+        )
+        return
+    if into and groups != len(into):
+        message = f"has {groups} groups, for {len(into)} new columns"
+        section.refuse("split.pattern", message, "put the part for each column in brackets", pattern)

@@ -1,0 +1,164 @@
+"""Carries out a recipe: the network, then the places, then the traffic, and all faults at once."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from railga.importing import track
+from railga.importing.account import Account, TableAccount
+from railga.importing.frame import Frame, natural, numbered
+from railga.importing.links import Records, merged_links
+from railga.importing.places import Places, find_places
+from railga.importing.recipe import Recipe, Section, read_recipe
+from railga.importing.sources import Sources
+from railga.importing.steps import load
+from railga.importing.traffic import traffic_rows
+from railga.network.parts import connected_parts
+from railga.system.files import StrPath, explained
+from railga.tables import BaseInstance
+from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
+from railga.tables.schema import columns_of, tables_of
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`files` are those that were read, the recipe first."""
+
+    instance: BaseInstance
+    account: Account = field(repr=False)
+    files: tuple[Path, ...] = field(repr=False)
+
+
+def import_recipe(path: StrPath, *, parameters: Mapping[str, object] | None = None) -> Imported:
+    """Make an instance from the files that a recipe names. `parameters` override or complete the recipe's.
+
+    Raises `InputError` with every fault found.
+    """
+    with explained(path, "read"):
+        job = _Import(read_recipe(Path(path)))
+        job.run()
+    instance = job.recipe.problem.instance_type.from_raw(job.raw(), parameters)
+    job.account.cut_off = _cut_off(job.rows.get("yards") or [], job.rows.get("links") or [])
+    return Imported(instance, job.account, (Path(path), *job.sources.paths))
+
+
+class _Import:
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.sections = recipe, recipe.sections
+        self.sources, self.account = Sources(), Account()
+        self.declared = {table.field: table for table in tables_of(recipe.problem.instance_type)}
+        #: By table. `None` is one that a fault has spoilt.
+        self.rows: dict[str, Records | None] = {}
+        #: By table, the source's name and its own words for railga's fields.
+        self.origins: dict[str, tuple[str, Mapping[str, str]]] = {}
+
+    def run(self) -> None:
+        traffic, *amounts = self.recipe.problem.traffic
+        if "yards" in self.sections and self.sections["yards"].path:
+            rows = self._plain("yards")
+            self.rows["yards"] = rows and sorted(rows, key=lambda entry: natural(entry[1]["id"]))
+        if section := self.sections.get("links"):
+            frame = self._load(section)
+            self.rows["links"] = (
+                None if frame is None else merged_links(section, frame, self.account.tables["links"])
+            )
+            self._yards_from("links")
+        if section := self.sections.get("track"):
+            self.rows["links"] = self._track(section)
+            self.rows.setdefault("yards", None)
+        places = self._places(self.sections["places"]) if "places" in self.sections else None
+        if section := self.sections.get(traffic):
+            ends = (
+                {*places.yards, *places.reasons}
+                if places
+                else {row["id"] for _, row in self.rows.get("yards") or ()}
+            )
+            frame = self._load(section, ends if "yards" in self.declared else None)
+            is_ready = places is not None or "places" not in self.sections
+            self.rows[traffic] = None
+            if frame is not None and is_ready:
+                self.rows[traffic] = traffic_rows(section, frame, amounts, places, self.account)
+            self._yards_from(traffic)
+        for name in self.declared:
+            if name in self.sections and name not in self.rows and name != "yards":
+                self.rows[name] = self._plain(name)
+        if (section := self.sections.get("yards")) and not section.path:
+            for _, row in self.rows.get("yards") or ():
+                row |= {
+                    name: value
+                    for name, value in section.fill.items()
+                    if row.get(name) is None and name != "node"
+                }
+
+    def _load(self, section: Section, yards: set[str] | None = None) -> Frame | None:
+        frame = load(section, self.sources, self.account, yards)
+        if frame is not None:
+            self.origins[section.name] = frame.source.name, frame.labels
+        return frame
+
+    def _plain(self, name: str) -> Records | None:
+        frame = self._load(self.sections[name])
+        return None if frame is None else frame.records()
+
+    def _yards_from(self, name: str) -> None:
+        """Unless there are some, the yards are the ends of that table's rows."""
+        if "yards" in self.rows or "yards" not in self.declared:
+            return
+        rows = self.rows[name]
+        ends = numbered(row[end] for _, row in rows or () for end in ("origin", "destination"))
+        self.rows["yards"] = (
+            None if rows is None else [(number + 1, {"id": yard}) for yard, number in ends.items()]
+        )
+        self.account.tables["yards"] = TableAccount(len(ends), len(ends))
+
+    def _track(self, section: Section) -> Records | None:
+        frame = self._load(section)
+        if frame is None or (lines := track.prepare(section, frame, self.account.tables["track"])) is None:
+            return None
+        if "yards" not in self.rows:
+            named = self.rows["yards"] = track.named_yards(section, lines)
+            self.account.tables["yards"] = TableAccount(len(named or ()), len(named or ()))
+        if (yards := self.rows["yards"]) is None:
+            return None
+        length = columns_of(self.declared["links"].row_type)[2].field
+        return track.links_of(section, lines, yards, self._origin("yards")[0], length, self.account)
+
+    def _places(self, section: Section) -> Places | None:
+        frame = self._load(section)
+        if "yards" not in self.rows:
+            section.refuse("", "has no yards to map the places to", "add [yards], [links] or [track]")
+        if frame is None or (yards := self.rows.get("yards")) is None:
+            return None
+        return find_places(section, frame, yards, self.account)
+
+    def _origin(self, name: str) -> tuple[str, Mapping[str, str]]:
+        return self.origins.get(name, (f"{self.recipe.path}, [{name}]", {}))
+
+    def raw(self) -> RawInstance:
+        """A required table that the recipe leaves out is empty."""
+        place = f"{self.recipe.path}, [parameters]"
+        raw = RawInstance(place, self.recipe.problem.name, faults=self.recipe.faults)
+        raw.parameters = [
+            RawParameter(name, value, Source(place)) for name, value in self.recipe.parameters.items()
+        ]
+        for name, table in self.declared.items():
+            if name in self.rows or table.required:
+                (source, labels), records = self._origin(name), self.rows.get(name, [])
+                rows = None if records is None else [RawRow(number, _own(row)) for number, row in records]
+                raw.tables.append(RawTable(name, Source(source), source, rows, labels=labels))
+        return raw
+
+
+def _own(row: dict[str, object]) -> dict[str, object]:
+    return {name: value for name, value in row.items() if name != "node"} if "node" in row else row
+
+
+def _cut_off(yards: Records, links: Records) -> list[str]:
+    neighbours: dict[str, list[str]] = {row["id"]: [] for _, row in yards}
+    for _, link in links:
+        neighbours[link["origin"]].append(link["destination"])
+        neighbours[link["destination"]].append(link["origin"])
+    parts = connected_parts(neighbours)
+    largest = [part for part, _ in Counter(parts.values()).most_common(1)]
+    return [yard for yard in neighbours if parts[yard] not in largest] if links or len(yards) > 1 else []

@@ -1,0 +1,212 @@
+"""Any file that a recipe may name, as a frame."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, count, islice
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from railga.errors import Fault, InputError, shown
+from railga.importing import geojson, gis
+from railga.importing.frame import Cells, Frame, Indices
+from railga.tables import delimited, workbook
+from railga.tables.cells import cell_text, is_blank, trim
+from railga.tables.code import add_table
+from railga.tables.grids import MAX_TITLE_ROWS, find_header, to_table
+from railga.tables.matrix import id_or_none, matrix_table
+from railga.tables.merged import Merges
+from railga.tables.names import key
+from railga.tables.numerals import Notation
+from railga.tables.raw import Grid, RawInstance, Source
+from railga.tables.text import decode, is_workbook, read_bytes
+
+MAX_SOURCE_BYTES = 2**30
+_CHUNK = 20_000
+_MOST_FAULTS = 30
+
+
+class NoSuchSheet(LookupError):
+    """`args` are the sheets, or layers, that there are."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """`words` are the keys of the headers to read; without any, all are read.
+
+    A table that lacks some of the headers `ends` may be a matrix, whose labels are `yards`, if those are known.
+    """
+
+    words: Collection[str] = ()
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    ends: Collection[str] = ()
+    yards: Collection[str] = ()
+
+    def wants(self, header: str) -> bool:
+        return not self.words or key(header) in self.words
+
+
+class Sources:
+    """Opens each workbook once."""
+
+    def __init__(self) -> None:
+        self.paths: dict[Path, None] = {}
+        self._books: dict[Path, dict[str, Grid]] = {}
+
+    def frame(self, path: Path, request: Request) -> Frame:
+        """Raises `InputError`, or `NoSuchSheet`."""
+        self.paths[path], place = None, str(path)
+        if path.suffix.lower() in gis.ENDINGS:
+            layer = _chosen(gis.layers(path), request.sheet)
+            return gis.read(path, layer, request.words, request.decimal, request.encoding)
+        data = b"" if path in self._books else read_bytes(path, MAX_SOURCE_BYTES)
+        if is_workbook(data):
+            self._books[path] = workbook.read_grids(data, place, None)
+        if path in self._books:
+            grid = self._books[path][_chosen(list(self._books[path]), request.sheet)]
+            source = replace(grid.source, notation=replace(grid.source.notation, stated=request.decimal))
+            return _from_grid(replace(grid, source=source), request)
+        text = decode(data, place, request.encoding)
+        del data
+        ending, begins = path.suffix.lower(), text[:1000].lstrip().startswith(("{", "["))
+        if ending in (".json", ".geojson") or (begins and ending not in (".csv", ".tsv")):
+            return _from_json(text, Source(place, Notation(request.decimal)), request)
+        if request.sheet is not None:
+            raise NoSuchSheet
+        return _from_text(text, place, request)
+
+
+def _chosen(sheets: list[str], name: str | None) -> str:
+    found = (
+        sheets if name is None else [name] * (name in sheets) or [s for s in sheets if key(s) == key(name)]
+    )
+    if len(found) != 1:
+        raise NoSuchSheet(*sheets)
+    return found[0]
+
+
+def _header(grid: Grid, words: Collection[str]) -> tuple[int, dict[int, str], Collection[str]]:
+    """Its position and headers, and the words that find it. If none of `words` does, it is the first widest row."""
+    at, cells = find_header(grid, Merges(grid), words)
+    if not any(key(cell_text(cell)) in words for cell in cells.values()):
+        top = ([cell for cell in row if not is_blank(cell)] for _, row in grid.rows[: MAX_TITLE_ROWS + 1])
+        texts = [[cell for cell in row if isinstance(cell, str)] for row in top]
+        widest = max(map(len, texts))
+        words = {key(cell) for cell in next(row for row in texts if 2 * len(row) > widest or not widest)}
+        at, cells = find_header(grid, Merges(grid), words)
+    return at, {index: cell_text(cell) for index, cell in cells.items()}, words
+
+
+def _as_matrix(top: Grid, whole: Callable[[], Grid], request: Request) -> Frame | None:
+    """`top` is enough of the grid to tell. The rows' own labels count as yards: later steps judge them."""
+    if set(request.ends) <= set(map(key, _header(top, request.words)[1].values())):
+        return None
+    firsts = (next((cell for cell in cells if not is_blank(cell)), None) for _, cells in top.rows[1:])
+    yards = {*filter(None, map(id_or_none, firsts)), *request.yards}
+    top = replace(top, rows=top.rows[: 2 * MAX_TITLE_ROWS])
+    known = next(
+        (each for each in (request.yards, yards) if matrix_table("", top, "", each, [], strict=False)), None
+    )
+    if known is None:
+        return None
+    faults: list[Fault] = []
+    table = matrix_table("", whole(), top.source.name, known, faults, strict=False)
+    if faults:
+        raise InputError(faults)
+    return None if table is None else Frame.of_table(table, lambda _: True)
+
+
+def _from_grid(grid: Grid, request: Request) -> Frame:
+    if (matrix := _as_matrix(grid, lambda: grid, request)) is not None:
+        return matrix
+    faults: list[Fault] = []
+    table = to_table("", grid, grid.source.name, _header(grid, request.words)[2], faults, foreign=True)
+    if faults:
+        raise InputError(faults)
+    return Frame.of_table(table, request.wants)
+
+
+def _from_text(text: str, place: str, request: Request) -> Frame:
+    source, text, delimiter = delimited.dialect(text, place, request.words, request.decimal)
+    records = delimited.records(text, delimiter, place)
+    head = list(islice(records, 2 * MAX_TITLE_ROWS))
+    top = Grid(source, delimited.grid_rows(head))
+    if not top.rows:
+        raise InputError(Fault(source=place, message="is empty"))
+    matrix = _as_matrix(top, lambda: Grid(source, delimited.grid_rows(chain(head, records))), request)
+    if matrix is not None:
+        return matrix
+    at, headers, words = _header(top, request.words)
+    faults: list[Fault] = []
+    to_table("", replace(top, rows=top.rows[: at + 1]), place, words, faults, foreign=True)
+    line = top.rows[at][0]
+    width = next(len(record) for number, record in head if number == line)
+    body = chain((entry for entry in head if entry[0] > line), records)
+    wanted = {index: name for index, name in headers.items() if request.wants(name)}
+    numbers, columns = _columns(body, wanted, width, place, faults)
+    if faults:
+        raise InputError(faults)
+    return Frame(source, list(dict.fromkeys(headers.values())), numbers, columns)
+
+
+def _columns(
+    body: Iterator[tuple[int, list[str]]], wanted: dict[int, str], width: int, place: str, faults: list[Fault]
+) -> tuple[Indices, dict[str, Cells]]:
+    numberings: dict[int, defaultdict[str, int]] = {index: defaultdict(count().__next__) for index in wanted}
+    codes = {index: [np.zeros(0, np.intp)] for index in wanted}
+    numbers = [np.zeros(0, np.intp)]
+    while chunk := list(islice(body, _CHUNK)):
+        lines, rows = zip(*chunk, strict=True)
+        for line, row in chunk if set(map(len, rows)) != {width} else ():
+            if (stray := next(filter(trim, row[width:]), None)) and len(faults) < _MOST_FAULTS:
+                message, remedy = (
+                    "is beyond the last header",
+                    "name the column, or quote the cell that holds a delimiter",
+                )
+                faults.append(
+                    Fault(source=place, row=line, value=shown(stray), message=message, remedy=remedy)
+                )
+            row += [""] * (width - len(row))
+        numbers.append(np.array(lines, np.intp))
+        for index, numbering in numberings.items():
+            codes[index].append(
+                np.fromiter(map(numbering.__getitem__, map(itemgetter(index), rows)), np.intp)
+            )
+    return np.concatenate(numbers), {
+        name: Cells(list(map(delimited.cleaned, numberings.pop(index))), np.concatenate(codes.pop(index)))
+        for index, name in wanted.items()
+    }
+
+
+def _from_json(text: str, source: Source, request: Request) -> Frame:
+    """GeoJSON, a list of rows, or an object that holds such lists."""
+    features = geojson.Features(source, request.wants)
+    try:
+        document = json.loads(text, object_hook=features.take)
+    except json.JSONDecodeError as error:
+        message = (
+            f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}"
+        )
+        raise InputError(Fault(source=source.name, message=message)) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            Fault(source=source.name, message="is nested too deep, or holds a huge number")
+        ) from None
+    if geojson.is_map(document):
+        if request.sheet is not None:
+            raise NoSuchSheet
+        return features.frame(document)
+    if isinstance(document, dict):
+        document = document[
+            _chosen([name for name in document if isinstance(document[name], list)], request.sheet)
+        ]
+    raw = RawInstance(source.name, "")
+    add_table(raw, request.sheet or "rows", document)
+    if raw.faults:
+        raise InputError(raw.faults)
+    return Frame.of_table(replace(raw.tables[0], source=source), request.wants)

@@ -1,0 +1,93 @@
+"""A column's cells as typed, scaled and filled values, with a located fault for each that will not do."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from railga.importing.frame import Cells, Frame
+from railga.importing.recipe import Section
+from railga.tables import Id, Number
+from railga.tables.cells import is_blank
+from railga.tables.numerals import Notation
+from railga.tables.schema import Column
+from railga.tables.validate import cell_fault
+
+#: For each column. One fault stands for all the rows with that value.
+MOST_FAULTS = 10
+_NUMBER = Column("", ("",), Number, None)
+#: An id that reading would leave as it is.
+_PLAIN_ID = re.compile(r"[A-Za-z0-9_-]+")
+
+
+def each(section: Section, frame: Frame, header: str, convert: Callable[[object], object]) -> Cells:
+    """A column with each value converted. One that raises `ValueError` is a fault, and becomes `None`."""
+    cells, errors = frame.columns[header], {}
+    values: list[object] = []
+    for value in cells.values:
+        try:
+            values.append(convert(value))
+        except ValueError as error:
+            errors[len(values)] = error.with_traceback(None)
+            values.append(None)
+    refuse_values(section, frame, header, errors)
+    return Cells(values, cells.codes)
+
+
+def refuse_values(section: Section, frame: Frame, header: str, errors: dict[int, ValueError]) -> None:
+    if not errors:
+        return
+    cells, place, label = frame.columns[header], frame.source.name, frame.labels.get(header, header)
+    first, counts = cells.first_rows(), np.bincount(cells.codes)
+    shown = sorted(errors, key=first.__getitem__)[:MOST_FAULTS]
+    faults = [
+        cell_fault(errors[n], cells.values[n], place, int(frame.numbers[first[n]]), label) for n in shown
+    ]
+    stated = f'give its decimal mark in [{section.name}], as decimal = "," or decimal = "."'
+    faults = [replace(fault, remedy=stated) if "--decimal" in fault.remedy else fault for fault in faults]
+    if more := int(counts[list(errors)].sum()) - len(shown):
+        faults[-1] = replace(
+            faults[-1], message=f"{faults[-1].message} ({more:,} more rows of this column are wrong too)"
+        )
+    section.add(*faults)
+
+
+def typed(section: Section, frame: Frame, column: Column, header: str, notation: Notation) -> Cells:
+    values, factor, filling = (
+        frame.columns[header].values,
+        section.scale.get(column.field),
+        section.fill.get(column.field),
+    )
+
+    is_id = column.hint == Id
+
+    def number(cell: object) -> object:
+        found = notation.parse(cell) if type(cell) is str else _NUMBER.read(cell, notation)
+        return found if factor is None else rounded(factor * found)  # type: ignore[operator]
+
+    def read(cell: object) -> object:
+        if is_id and type(cell) is str and _PLAIN_ID.fullmatch(cell):
+            return cell
+        if is_blank(cell):
+            if filling is None and column.required:
+                raise ValueError(
+                    "a value is needed", "enter one, give one with fill, or leave the row out with where"
+                )
+            return filling
+        return column.read(number(cell) if column.numeric else cell, notation)
+
+    if column.numeric and len(values) > 1000 and column.hint.__origin__ is float:
+        # If the least and the greatest of many numbers are within the column's bounds, all are.
+        try:
+            found: list[float] = list(map(number, values))  # type: ignore[arg-type]
+            column.read(min(found), notation), column.read(max(found), notation)
+            return Cells(found, frame.columns[header].codes)
+        except (ValueError, TypeError):
+            pass
+    return each(section, frame, header, read)
+
+
+def rounded(number: float) -> float:
+    """Without the noise that multiplying and adding leave in the last digits."""
+    return float(f"{number:.15g}")

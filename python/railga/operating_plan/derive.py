@@ -1,0 +1,133 @@
+"""The stage `train-design`: a blocking plan's blocks, cut to fit trains, as an instance of their own."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import fields
+from math import fsum
+
+from railga import blocking, train_design
+from railga.blocking.check import check
+from railga.blocking.plan import paths_of
+from railga.errors import Fault, InputError, InputWarning
+from railga.operating_plan.instance import Instance, blocking_of
+from railga.operating_plan.pieces import Cutter
+from railga.operating_plan.plan import Piece, Plan, blocking_part
+from railga.tables import Amount, BaseInstance, BasePlan
+from railga.tables.code import cells_of
+from railga.tables.names import key
+from railga.tables.numerals import Notation
+from railga.tables.schema import Column
+from railga.tables.validate import cell_fault
+
+#: What blocking does not know and the planner has not said. The costs are those of RAS 2011, in dollars and miles,
+#: and the car is a loaded one in feet and tons.
+ASSUMED = {
+    "train_start_cost": 400,
+    "train_distance_cost": 10,
+    "work_event_cost": 350,
+    "missed_car_cost": 5000,
+    "car_length": 60,
+    "car_weight": 70,
+}
+#: Columns that can be set like parameters, for the rows that lack them.
+FILLED = {"max_length": "links", "max_weight": "links", "max_trains": "links", "swap_cost": "yards"}
+
+
+def derive(
+    instance: BaseInstance, plan: BasePlan | None, parameters: Mapping[str, object]
+) -> train_design.Instance:
+    if not isinstance(instance, blocking.Instance | Instance):
+        raise InputError(
+            f"train-design is derived from a blocking instance and its plan, not from {instance.problem}"
+        )
+    plan = blocking_part(plan) if isinstance(plan, Plan) else plan
+    if not isinstance(plan, blocking.Plan):
+        raise InputError(
+            "train-design is derived from a blocking plan: solve the instance, and give that plan too"
+        )
+    if broken := check(
+        blocking_of(instance) if isinstance(instance, Instance) else instance, plan
+    ).violations:
+        remedy = "mend the plan, or solve again with it as the start"
+        raise InputError(
+            Fault(source="the plan", message=violation.message, remedy=remedy) for violation in broken
+        )
+    with warnings.catch_warnings():
+        # The planner's own columns were named when the instance was read.
+        warnings.simplefilter("ignore", InputWarning)
+        whole = _with_trains(instance, parameters)
+        derived = train_design.Instance(
+            yards=map(_narrowed, whole.yards),
+            links=whole.links,
+            crew_segments=whole.crew_segments,
+            blocks=[_block(piece) for piece in Cutter(whole, (), ()).cut(plan)],
+            parameters={
+                entry.name: getattr(whole.parameters, entry.name) for entry in fields(train_design.Parameters)
+            },
+        )
+    for message in _doubts(instance, whole, plan, parameters):
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return derived
+
+
+def _with_trains(instance: blocking.Instance | Instance, parameters: Mapping[str, object]) -> Instance:
+    """A column of the planner's own that train design knows, such as `max_length`, now takes effect."""
+    tables = {name: [cells_of(row) or {} for row in rows] for name, rows in instance.tables().items()}
+    overrides, filled = {}, {key(name): name for name in FILLED}
+    for name, value in parameters.items():
+        if (column := filled.get(key(name))) is None:
+            overrides[name] = value
+            continue
+        try:
+            number = Column(column, (column,), Amount, None).read(value, Notation())
+        except ValueError as error:
+            raise InputError(cell_fault(error, value, "overrides", None, column)) from None
+        for row in tables[FILLED[column]]:
+            header = next((header for header in row if key(header) == key(column)), column)
+            row[header] = (
+                number
+                if row.get(header) is None or (column == "swap_cost" and not row[header])
+                else row[header]
+            )
+    return Instance(**tables, parameters=ASSUMED | vars(instance.parameters)).with_parameters(**overrides)
+
+
+def _block(piece: Piece) -> train_design.Block:
+    """Without the noise that cutting leaves in the last digits."""
+    sizes = (float(f"{size:.13g}") for size in (piece.cars, piece.length, piece.weight))
+    return train_design.Block(piece.id, piece.origin, piece.destination, *sizes)
+
+
+def _narrowed(yard: train_design.Yard) -> train_design.Yard:
+    return train_design.Yard(**{entry.name: getattr(yard, entry.name) for entry in fields(train_design.Yard)})
+
+
+def _doubts(
+    instance: blocking.Instance | Instance,
+    whole: Instance,
+    plan: blocking.Plan,
+    parameters: Mapping[str, object],
+) -> list[str]:
+    given, served, said = (
+        set(map(key, (*parameters, *vars(instance.parameters)))),
+        paths_of(plan.shipments),
+        [],
+    )
+    if assumed := [f"{name}={value}" for name, value in ASSUMED.items() if key(name) not in given]:
+        said.append(
+            f"these were assumed, in dollars, miles, feet and tons: {', '.join(assumed)}; give your own with --set"
+        )
+    if all(link.max_length is None and link.max_weight is None for link in whole.links):
+        said.append("no link limits a train, so no block was cut; give max_length or max_weight with --set")
+    for limit, size in (("max_length", "car_length"), ("max_weight", "car_weight")):
+        if small := sum(
+            0 < (getattr(link, limit) or 0) < getattr(whole.parameters, size) for link in whole.links
+        ):
+            said.append(
+                f"on {small:,} of the links, {limit} is less than one {size}; are they in the same unit?"
+            )
+    if left := [shipment.cars for shipment in whole.shipments if shipment.id not in served]:
+        said.append(
+            f"{len(left):,} shipments with {fsum(left):,.10g} cars are unserved in the plan, and so in no block"
+        )
+    return said
