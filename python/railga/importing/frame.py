@@ -100,7 +100,7 @@ class Frame:
     @classmethod
     def of_table(cls, table: RawTable, wanted: Callable[[str], bool]) -> Self:
         rows = table.rows or ()
-        headers = table.headers or list(dict.fromkeys(header for row in rows for header in row.cells))
+        headers = table.all_headers()
         columns = {name: Cells.of([row.cells.get(name) for row in rows]) for name in filter(wanted, headers)}
         return cls(table.source, headers, np.array([row.number for row in rows], np.intp), columns)
 

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from railga.errors import Fault, InputError
+from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError
 from railga.importing import gis
 from railga.importing.frame import Cells, Frame
 from railga.network.shapes import Shape
 from railga.tables.raw import Source
 
 _TAKEN = object()
-_MOST_FAULTS = 30
 
 
 def is_map(document: object) -> bool:
@@ -78,7 +77,7 @@ class Features:
                     Fault(source=self.source.name, row=row, message="is not a feature", remedy=remedy)
                 )
         if self.faults:
-            raise InputError(self.faults[:_MOST_FAULTS])
+            raise InputError(self.faults[:MAX_FAULTS_SHOWN])
         columns = {name: Cells.of(cells) for name, cells in self.cells.items()}
         frame = Frame(self.source, list(self.headers), np.arange(1, len(self.shapes) + 1), columns)
         return gis.with_points(frame.with_shapes(self.shapes, _crs(document)), self.points)

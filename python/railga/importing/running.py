@@ -85,11 +85,7 @@ class _Import:
                 self.rows[name] = self._plain(name)
         if (section := self.sections.get("yards")) and not section.path:
             for _, row in self.rows.get("yards") or ():
-                row |= {
-                    name: value
-                    for name, value in section.fill.items()
-                    if row.get(name) is None and name != "node"
-                }
+                row |= {name: value for name, value in section.fill.items() if row.get(name) is None}
 
     def _load(self, section: Section, yards: set[str] | None = None) -> Frame | None:
         frame = load(section, self.sources, self.account, yards)
@@ -161,4 +157,4 @@ def _cut_off(yards: Records, links: Records) -> list[str]:
         neighbours[link["destination"]].append(link["origin"])
     parts = connected_parts(neighbours)
     largest = [part for part, _ in Counter(parts.values()).most_common(1)]
-    return [yard for yard in neighbours if parts[yard] not in largest] if links or len(yards) > 1 else []
+    return [yard for yard in neighbours if parts[yard] not in largest]

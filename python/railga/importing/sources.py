@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, shown
 from railga.importing import geojson, gis
 from railga.importing.frame import Cells, Frame, Indices
-from railga.tables import delimited, workbook
+from railga.tables import delimited, json_form, workbook
 from railga.tables.cells import cell_text, is_blank, trim
 from railga.tables.code import add_table
 from railga.tables.grids import MAX_TITLE_ROWS, find_header, to_table
@@ -26,7 +26,6 @@ from railga.tables.text import decode, is_workbook, read_bytes
 
 MAX_SOURCE_BYTES = 2**30
 _CHUNK = 20_000
-_MOST_FAULTS = 30
 
 
 class NoSuchSheet(LookupError):
@@ -163,7 +162,7 @@ def _columns(
     while chunk := list(islice(body, _CHUNK)):
         lines, rows = zip(*chunk, strict=True)
         for line, row in chunk if set(map(len, rows)) != {width} else ():
-            if (stray := next(filter(trim, row[width:]), None)) and len(faults) < _MOST_FAULTS:
+            if (stray := next(filter(trim, row[width:]), None)) and len(faults) < MAX_FAULTS_SHOWN:
                 message, remedy = (
                     "is beyond the last header",
                     "name the column, or quote the cell that holds a delimiter",
@@ -189,10 +188,7 @@ def _from_json(text: str, source: Source, request: Request) -> Frame:
     try:
         document = json.loads(text, object_hook=features.take)
     except json.JSONDecodeError as error:
-        message = (
-            f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}"
-        )
-        raise InputError(Fault(source=source.name, message=message)) from None
+        raise InputError(Fault(source=source.name, message=json_form.syntax_message(error))) from None
     except (RecursionError, ValueError):
         raise InputError(
             Fault(source=source.name, message="is nested too deep, or holds a huge number")

@@ -203,7 +203,7 @@ def comparable(cell: object) -> str:
 
 
 def _where(section: Section, frame: Frame, tally: TableAccount, account: Account) -> Frame:
-    whole = frame
+    is_kept = np.ones(len(frame), np.bool_)
     for name, values in section.where.items():
         if (header := _find(section, frame, f"where.{name}", name)) is None:
             continue
@@ -212,19 +212,20 @@ def _where(section: Section, frame: Frame, tally: TableAccount, account: Account
         except ValueError as error:
             section.refuse(f"where.{name}", *error.args)
             continue
-        present = numbered(each(section, whole, header, comparable).values)
+        cells = each(section, frame, header, comparable)
+        present = numbered(cells.values)
         if absent := [value for value in wanted if value not in present]:
             has = f"the column has {some_of(present, 20) or 'no values'}"
             if len(absent) == len(wanted):
                 section.refuse(f"where.{name}", "keeps no row", has)
                 continue
             account.notes.append(f"[{section.name}] where.{name}: no row has {some_of(absent)}; {has}")
-        is_kept = each(replace(section, faults=[]), frame, header, comparable).mask(wanted.__contains__)
-        leave_out(tally, f"{header} is not among the values of where", int((~is_kept).sum()))
-        frame = frame.take(is_kept)
-    if len(whole) and not len(frame):
+        fails = is_kept & ~cells.mask(wanted.__contains__)
+        leave_out(tally, f"{header} is not among the values of where", int(fails.sum()))
+        is_kept &= ~fails
+    if len(frame) and not is_kept.any():
         section.refuse("where", "keeps no row", "a row must pass for every column; loosen one")
-    return frame
+    return frame.take(is_kept)
 
 
 def _split(section: Section, split: Split, frame: Frame, header: str) -> Frame:

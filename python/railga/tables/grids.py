@@ -49,7 +49,7 @@ def to_table(
         _failure(cell, place, header_row) for cell in header_cells.values() if isinstance(cell, FailedCell)
     )
     for number, cells in grid.rows[:at]:
-        own = _filled(cells)
+        own = filled_cells(cells)
         in_header = any(area.bottom >= header_row and area.left in headers for area in merges.areas(number))
         if (
             len(own) > 1
@@ -86,7 +86,9 @@ def to_table(
 
 def find_header(grid: Grid, merges: Merges, words: Collection[str]) -> tuple[int, dict[int, object]]:
     """Its position and cells. Of a header in several rows, joined by merged cells, the lowest row counts."""
-    rows = [merges.from_above(number) | _filled(cells) for number, cells in grid.rows[: MAX_TITLE_ROWS + 1]]
+    rows = [
+        merges.from_above(number) | filled_cells(cells) for number, cells in grid.rows[: MAX_TITLE_ROWS + 1]
+    ]
     scores = [len(_keys(cells.values()).intersection(words)) for cells in rows]
     at = scores.index(max(scores))
     while at + 1 < len(rows) and 0 < scores[at + 1] == scores[at] and merges.from_above(grid.rows[at + 1][0]):
@@ -106,7 +108,7 @@ def _body(
     wide = [area for area in merges.areas(header_row) if area.left < area.right]
     body, banners = [], []
     for number, cells in rows:
-        own = _filled(cells)
+        own = filled_cells(cells)
         if not merges.areas(number) and not wide:
             body.append((number, own, bool(known) and known.isdisjoint(own)))
             continue
@@ -185,7 +187,7 @@ def _failure(cell: FailedCell, place: str, row: int | None) -> Fault:
     return Fault(source=place, row=row, value=shown_cell(cell), message=message, remedy=remedy)
 
 
-def _filled(cells: Sequence[object]) -> dict[int, object]:
+def filled_cells(cells: Sequence[object]) -> dict[int, object]:
     return {index: cell for index, cell in enumerate(cells) if not is_blank(cell)}
 
 

@@ -35,10 +35,9 @@ def parse(text: str, place: str) -> dict[str, Any]:
     try:
         document = json.loads(text, object_pairs_hook=_Object)
     except json.JSONDecodeError as error:
-        message = (
-            f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}"
-        )
-        raise InputError(Fault(source=place, message=message if text.strip() else "is empty")) from None
+        raise InputError(
+            Fault(source=place, message=syntax_message(error) if text.strip() else "is empty")
+        ) from None
     except RecursionError:
         raise InputError(Fault(source=place, message=_TOO_DEEP)) from None
     except ValueError:
@@ -49,6 +48,10 @@ def parse(text: str, place: str) -> dict[str, Any]:
     if faults := list(_flaws(document, place, ())):
         raise InputError(faults)
     return document
+
+
+def syntax_message(error: json.JSONDecodeError) -> str:
+    return f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}"
 
 
 def check_format(version: object, place: str) -> None:

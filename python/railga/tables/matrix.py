@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from railga.errors import Fault
 from railga.tables.cells import Amount, is_blank, shown_cell, to_id
-from railga.tables.grids import MAX_TITLE_ROWS
+from railga.tables.grids import MAX_TITLE_ROWS, filled_cells
 from railga.tables.merged import Merges
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawRow, RawTable
@@ -13,7 +13,6 @@ from railga.tables.schema import Column
 HEADERS = ("origin", "destination", "cars")
 _CARS = Column("cars", ("cars",), Amount, 0.0)
 _TOTALS = ("total", "totals", "sum", "grandtotal")
-_Cells = dict[int, object]
 
 
 def matrix_table(
@@ -28,9 +27,10 @@ def matrix_table(
         return None
     at, side = found
     header_row = grid.rows[at][0]
-    top = {index: cell for index, cell in _filled(grid.rows[at][1]).items() if index > side}
+    top = {index: cell for index, cell in filled_cells(grid.rows[at][1]).items() if index > side}
     body = [
-        (n, merges.spread(n, _filled(cells), range(width), header_row)) for n, cells in grid.rows[at + 1 :]
+        (n, merges.spread(n, filled_cells(cells), range(width), header_row))
+        for n, cells in grid.rows[at + 1 :]
     ]
     texts = (cell for _, cells in body for i, cell in cells.items() if i > side and isinstance(cell, str))
     notation = grid.source.notation.after_seeing(texts)
@@ -103,19 +103,15 @@ def id_or_none(cell: object) -> str | None:
 def _header(rows: Sequence[tuple[int, Sequence[object]]], yards: Collection[str]) -> tuple[int, int] | None:
     """The position of the row of destinations, and the column of origins."""
     for at, (_, cells) in enumerate(rows[: MAX_TITLE_ROWS + 1]):
-        below = [_filled(later) for _, later in rows[at + 1 : at + 1 + MAX_TITLE_ROWS]]
+        below = [filled_cells(later) for _, later in rows[at + 1 : at + 1 + MAX_TITLE_ROWS]]
         starts = [
             min((i for i, cell in row.items() if id_or_none(cell) in yards), default=None) for row in below
         ]
         if (side := min((start for start in starts if start is not None), default=None)) is None:
             continue
-        top = [id_or_none(cell) in yards for index, cell in _filled(cells).items() if index > side]
+        top = [id_or_none(cell) in yards for index, cell in filled_cells(cells).items() if index > side]
         # A first row of traffic is no header, though its numbers may also be ids of yards.
-        is_traffic = at > 0 and id_or_none(_filled(cells).get(side)) in yards
+        is_traffic = at > 0 and id_or_none(filled_cells(cells).get(side)) in yards
         if 2 * sum(top) > len(top) and not is_traffic:
             return at, side
     return None
-
-
-def _filled(cells: Sequence[object]) -> _Cells:
-    return {index: cell for index, cell in enumerate(cells) if not is_blank(cell)}

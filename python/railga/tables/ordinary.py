@@ -44,7 +44,7 @@ def _ids(table: RawTable, words: tuple[str, ...]) -> dict[str, int]:
 def _as_rows(table: RawTable, row_type: type, yards: RawTable | None, faults: list[Fault]) -> RawTable:
     grid = table.grid
     if grid is None and table.rows and not {"origin", "destination"} <= set(map(key, table.rows[0].cells)):
-        headers = table.headers or list(dict.fromkeys(header for row in table.rows for header in row.cells))
+        headers = table.all_headers()
         if not {"origin", "destination"} <= set(map(key, headers)):
             body = [(row.number, [row.cells.get(header) for header in headers]) for row in table.rows]
             grid = Grid(table.source, [(0, headers), *body])

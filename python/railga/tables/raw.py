@@ -67,6 +67,10 @@ class RawTable:
     labels: Mapping[str, str] = field(default_factory=dict)
     grid: Grid | None = None
 
+    def all_headers(self) -> Sequence[str]:
+        """Also where each row names its own cells."""
+        return self.headers or list(dict.fromkeys(header for row in self.rows or () for header in row.cells))
+
 
 @dataclass(frozen=True)
 class RawParameter:
