@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from benches import build, cluster, ga, importing, limits, micro, page, problems, train_design
+from benches import build, cluster, ga, importing, limits, micro, page, problems, rules, steps, train_design
 from benches.common import require_release_build
 
 SUITES = {
@@ -18,6 +18,10 @@ SUITES = {
     "corridor": problems.corridor,
     "scheduled": problems.scheduled,
     "ellipsoidal": problems.ellipsoidal,
+    "rules-blocking": rules.blocking,
+    "rules-train-design": rules.train_design,
+    "ras2026": rules.ras2026,
+    "steps": steps.run,
     "limits": limits.run,
     "limits-extreme": limits.extreme,
     "import": importing.run,

@@ -10,6 +10,7 @@ from railga.errors import Fault, InputError, shown
 
 # `railga --help` lists the problems, and must not wait for numpy and pydantic.
 if TYPE_CHECKING:
+    from railga.engine.layout import Layout
     from railga.engine.problem import AnyProblem
     from railga.tables import BaseInstance, BasePlan
     from railga.tables.sections import SectionedForm
@@ -24,7 +25,7 @@ _PROBLEMS = {
     "scheduled": ("yards", "shipments", "periods"),
 }
 #: Each stage that can be derived, with the module whose function `derive` does it.
-_STAGES = {"train-design": "operating_plan.derive"}
+_STAGES = {"empties": "operating_plan.empties", "train-design": "operating_plan.derive"}
 
 
 def stages() -> tuple[str, ...]:
@@ -51,6 +52,10 @@ def sizes() -> dict[str, list[str]]:
 
 def importers() -> Iterator[SectionedForm]:
     return (importer for name in _PROBLEMS if (importer := find(name).importer))
+
+
+def layouts() -> Iterator[tuple[AnyProblem, Layout[BaseInstance, BasePlan]]]:
+    return ((problem, layout) for problem in map(find, _PROBLEMS) for layout in problem.layouts)
 
 
 def find(name: object, *, source: str = "") -> AnyProblem:

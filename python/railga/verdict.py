@@ -25,6 +25,13 @@ class Terms(Protocol):
     def as_dict(self) -> dict[str, float]: ...
 
 
+class _NotCharged(float):
+    """0, for a term whose rule the instance does not have."""
+
+
+NOT_CHARGED: float = _NotCharged()
+
+
 @dataclass(frozen=True)
 class Costs:
     """An objective whose fields are terms that add up."""
@@ -34,8 +41,12 @@ class Costs:
         return math.fsum(astuple(self))
 
     def as_dict(self) -> dict[str, float]:
-        """`total`, then the terms."""
-        return {"total": self.total, **asdict(self)}
+        """`total`, then the terms that the instance has."""
+        terms = asdict(self).items()
+        return {
+            "total": self.total,
+            **{name: cost for name, cost in terms if not isinstance(cost, _NotCharged)},
+        }
 
 
 ObjectiveT = TypeVar("ObjectiveT", bound=Terms, covariant=True)

@@ -23,6 +23,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("CHECKED", cfg!(debug_assertions))?;
     module.add_function(wrap_pyfunction!(network::layout, module)?)?;
     module.add_function(wrap_pyfunction!(network::near_shortest, module)?)?;
+    module.add_function(wrap_pyfunction!(network::transport, module)?)?;
     module.add_function(wrap_pyfunction!(track::nearest_sites, module)?)?;
     module.add_function(wrap_pyfunction!(track::prune, module)?)?;
     module.add_function(wrap_pyfunction!(track::reduce_track, module)?)?;

@@ -34,6 +34,19 @@ pub fn near_shortest(
     Ok(routes.into_iter().flatten().map(|routes| routes.into_iter().map(numbers).collect()).collect())
 }
 
+/// The amounts from yard to yard that take all `supplies` to where they are below 0, over the least distance.
+#[pyfunction]
+pub fn transport(
+    py: Python<'_>,
+    links: Table<f64>,
+    supplies: Vec<f64>,
+) -> PyResult<Vec<(usize, usize, f64)>> {
+    let links: Vec<_> =
+        rows(&links)?.into_iter().map(|[a, b, far]| ([a as usize, b as usize], far)).collect();
+    let moves = detached(py, || network::transport(&links, supplies))?;
+    Ok(moves.into_iter().map(|([from, to], amount)| (from, to, amount)).collect())
+}
+
 pub fn graph(yards: usize, links: Vec<[f64; 3]>) -> Graph {
     let link = |(link, [a, b, length]): (usize, [f64; 3])| {
         (link.into(), [a, b].map(|y| YardId::new(y as usize)), length)

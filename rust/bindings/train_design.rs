@@ -7,7 +7,7 @@ use railga_core::search::ga;
 use railga_core::search::hybrid::Walk;
 use railga_core::train_design::{
     Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices,
-    RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, WarmStart, cheapest_paths,
+    RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, WarmStart, Yard, cheapest_paths,
 };
 
 use crate::annealing::{Anneal, Built, PyPlan};
@@ -26,7 +26,7 @@ pub struct Arrays<'py> {
     block_ends: Table<'py, u32>,
     blocks: Table<'py, f64>,
     prices: [f64; 7],
-    rules: [f64; 4],
+    rules: [f64; 5],
 }
 
 fn yards(path: Vec<u32>) -> Vec<YardId> {
@@ -42,12 +42,13 @@ impl Arrays<'_> {
             max_weight,
             max_trains: limit(max_trains),
         };
-        let block = |([origin, destination], [cars, length, weight]): ([YardId; 2], [f64; 3])| Block {
+        let block = |([origin, destination], [cars, length, weight, swaps]): ([YardId; 2], [f64; 4])| Block {
             origin,
             destination,
             cars,
             length,
             weight,
+            max_swaps: limit(swaps),
         };
         let segment = |(ends, path)| Segment { ends, path: yards(path) };
         let [
@@ -59,9 +60,12 @@ impl Arrays<'_> {
             crew_imbalance,
             train_imbalance,
         ] = self.prices;
-        let [max_aboard, max_riders, max_swaps, max_work_events] = self.rules.map(limit);
+        let [max_aboard, max_riders, max_work_events, ..] = self.rules.map(limit);
+        let [.., max_train_distance, max_block_detour] = self.rules;
+        let yard =
+            |[swap, work_event, reversal, terminal]: [f64; 4]| Yard { swap, work_event, reversal, terminal };
         Ok(Instance {
-            swap_costs: rows(&self.yards)?.into_iter().map(|[swap_cost]| swap_cost).collect(),
+            yards: rows(&self.yards)?.into_iter().map(yard).collect(),
             links: ends(&self.link_ends)?.zip(rows(&self.links)?).map(link).collect(),
             segments: ends(&self.segment_ends)?.zip(self.segment_paths).map(segment).collect(),
             blocks: ends(&self.block_ends)?.zip(rows(&self.blocks)?).map(block).collect(),
@@ -74,7 +78,7 @@ impl Arrays<'_> {
                 crew_imbalance,
                 train_imbalance,
             },
-            rules: Rules { max_aboard, max_riders, max_swaps, max_work_events },
+            rules: Rules { max_aboard, max_riders, max_work_events, max_train_distance, max_block_detour },
         })
     }
 }
@@ -190,6 +194,10 @@ impl TrainDesign {
 
     fn least_car_cost(&self) -> f64 {
         self.model.instance.blocks.indices().map(|block| self.model.least_cost(block)).sum()
+    }
+
+    fn longest_ride(&self, block: usize) -> f64 {
+        self.model.longest_ride(block.into())
     }
 
     fn cost(&self, py: Python<'_>, plan: PlanIn) -> PyResult<f64> {

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 import railga
 from railga.blocking import CandidateBlock, Link, Plan, Routing, Shipment, Yard, reference
 from railga.blocking.network import Network
+from railga.blocking.plan import Choices
 from tests.blocking.small import four_yards, instances, small_instance
 from tests.conftest import run, total_or_none
 
@@ -50,7 +51,7 @@ def test_an_insertion_costs_what_the_cheapest_legal_path_adds(instance):
     cheapest = min(
         (verdict.objective.total - before for verdict in verdicts if verdict.feasible), default=float("inf")
     )
-    plan = network.arrays_of({routing.id: routing.via for routing in others})
+    plan = network.solution_of(Choices.of(instance, Plan(others)))
     assert network.core.quotes(plan, [len(others)], 60) == [pytest.approx(cheapest, abs=1e-6)]
 
 

@@ -199,12 +199,13 @@ def test_a_yard_shows_its_blocks_and_load_and_a_shipment_its_trip(show, problem)
     result = railga.solve(instance, iterations=3000)
     page, yards = show(result), result.tables()["yard_load"]
     find(page, "yard", yards["yard"][0])
-    assert (
-        page.locator(".yard.marked").count()
-        == page.locator(".profile rect").count()
-        == yards["blocks"][0] + 1
-    )
-    assert f"of {yards['max_cars'][0]:g} cars" in page.inner_text("#detail")
+    blocks = result.tables()["block_list"]
+    targets = {
+        to for at, to in zip(blocks["origin"], blocks["destination"], strict=True) if at == yards["yard"][0]
+    }
+    assert page.locator(".yard.marked").count() == len(targets) + 1
+    assert page.locator(".profile rect").count() == yards["blocks"][0] + 1
+    assert f"of {yards['max_reclassified_cars'][0]:g} reclassified" in page.inner_text("#detail")
     routing = max(result.plan.shipments, key=lambda routing: len(routing.via))
     find(page, "shipment", routing.id)
     assert page.locator(".yard.marked").count() == len(routing.via) > 2

@@ -59,7 +59,7 @@ def test_awkward_values_round_trip(tmp_path_factory, a, b, note, distance):
 def test_formulas_are_defused(tmp_path):
     write(two_yards("=1+1", "@b", "-x"), tmp_path)
     rows = list(csv.reader((tmp_path / "yards.csv").read_text().splitlines()))
-    assert rows[1:] == [["'=1+1", "0", "'-x", "", "", "'-x"], ["'@b", "0", "", "-1.125", "", ""]]
+    assert rows[1:] == [["'=1+1", "0", "'-x", *[""] * 5, "'-x"], ["'@b", "0", "", "-1.125", *[""] * 5]]
 
 
 @pytest.mark.parametrize("segments", [None, ()])

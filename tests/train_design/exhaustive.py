@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement, pairwise, product
 
 import railga
 from railga.train_design import Leg, Plan, Train, Trip
+from railga.train_design.instance import max_swaps
 from railga.train_design.reference import Reference
 
 
@@ -15,8 +16,8 @@ def optimum(instance):
     least = _least_block_costs(instance)
     for runs in _run_sets(instance):
         for trains in _linkings(runs):
-            empty = railga.check(instance, Plan(trains)).objective.total - missed
-            if empty + sum(least) < best:
+            empty = railga.check(instance, Plan(trains))
+            if empty.feasible and empty.objective.total - missed + sum(least) < best:
                 best = _best_loading(instance, trains, least, best)
     return best
 
@@ -77,9 +78,11 @@ def _trips(trains, yard, destination, legs_left, visited):
 
 
 def _best_loading(instance, trains, least, best):
-    swaps = instance.parameters.max_swaps_per_block
-    legs = len(instance.yards) if swaps is None else swaps + 1
-    options = [[*_trips(trains, b.origin, b.destination, legs, {b.origin}), ()] for b in instance.blocks]
+    options = []
+    for block in instance.blocks:
+        swaps = max_swaps(instance.parameters, block)
+        legs = len(instance.yards) if swaps is None else swaps + 1
+        options.append([*_trips(trains, block.origin, block.destination, legs, {block.origin}), ()])
     penalties = [block.cars * instance.parameters.missed_car_cost for block in instance.blocks]
 
     def load(trips):

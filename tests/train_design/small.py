@@ -1,5 +1,6 @@
 """Small train-design instances: written out briefly, or drawn by Hypothesis with tight limits."""
 
+from dataclasses import replace
 from itertools import combinations, permutations
 
 from hypothesis import strategies as st
@@ -13,6 +14,18 @@ PRICES = {
     "work_event_cost": 50,
     "missed_car_cost": 5000,
 }
+
+
+#: For each further rule: the table that it is in, its name, and values for it.
+RULES = (
+    ("parameters", "max_train_distance", (60, 40, 100, 20)),
+    ("parameters", "max_block_detour", (1.5, 1, 2.5)),
+    ("parameters", "reversal_cost", (300, 30, 3000)),
+    ("yards", "reversal_cost", (None, 0, 700)),
+    ("yards", "work_event_cost", (None, 0, 900)),
+    ("yards", "terminal_cost", (None, 60, 900)),
+    ("blocks", "max_swaps", (None, 0, 2)),
+)
 
 
 def railway(links, blocks, segments=None, **parameters):
@@ -37,7 +50,9 @@ def instances(draw, **sizes):
     return small_instance(lambda options: draw(st.sampled_from(options)), **sizes)
 
 
-def small_instance(choose, yards=5, segments=4, blocks=5, max_trains=(1, 2, 3, None)):
+def small_instance(choose, yards=5, segments=4, blocks=5, max_trains=(1, 2, 3, None), rules=()):
+    """Each of the further `rules` is on or off by chance."""
+
     def pick(*options):
         return choose(options)
 
@@ -45,7 +60,7 @@ def small_instance(choose, yards=5, segments=4, blocks=5, max_trains=(1, 2, 3, N
     pairs = {(pick(*ids[:n]), ids[n]) for n in range(1, len(ids))}
     pairs |= {pick(*combinations(ids, 2)) for _ in range(pick(0, 1, 2))}
     ends = list(permutations(ids, 2))
-    return Instance(
+    plain = Instance(
         yards=[Yard(yard, pick(30, 0, 500)) for yard in ids],
         links=[
             Link(a, b, pick(20, 10, 30, 70.5), pick(None, 6, 10), pick(None, 9), pick(*max_trains))
@@ -70,3 +85,10 @@ def small_instance(choose, yards=5, segments=4, blocks=5, max_trains=(1, 2, 3, N
             "block_limit_scope": pick("link", "train"),
         },
     )
+    tables, parameters = plain.tables(), vars(plain.parameters).copy()
+    for table, name, values in (rule for rule in rules if pick(True, False)):
+        if table == "parameters":
+            parameters[name] = pick(*values)
+        else:
+            tables[table] = [replace(row, **{name: pick(*values)}) for row in tables[table]]
+    return Instance(**tables, parameters=parameters)

@@ -7,6 +7,7 @@ from hypothesis import given
 
 import railga
 from railga.train_design import Leg, Missed
+from railga.train_design.instance import yard_costs
 from tests.train_design.small import instances, railway
 
 LINE = railway({"AB": 10, "BC": 10, "CD": 10}, ["AC", "BA"], ["ABC", "CD"])
@@ -47,7 +48,10 @@ def test_the_tables_add_up_to_the_checker_s_costs(example_folder, frame):
         assert (table["cars"] * table["distance"]).sum() * given.car_distance_cost == pytest.approx(
             cost.car_distance
         )
-    assert tables["train_stops"]["work_event"].sum() * given.work_event_cost == cost.work_events
+    assert tables["train_stops"]["work_event"].sum() == yards["work_events"].sum()
+    for column, term in (("work_event", cost.work_events), ("reversal", cost.reversals)):
+        prices = (getattr(costs, column) for costs in yard_costs(instance).values())
+        assert sum(count * price for count, price in zip(yards[f"{column}s"], prices, strict=True)) == term
     assert yards["imbalance"].sum() * given.train_imbalance_cost == cost.train_imbalance
     assert yards["swaps"].sum() == len(trips) - len(instance.blocks)
     assert tables["crew_balance"]["imbalance"].sum() * given.crew_imbalance_cost == cost.crew_imbalance

@@ -43,7 +43,7 @@ def generate(problem: str, *, seed: int = 0, **sizes: float) -> BaseInstance:
     found = registry.find(problem)
     known = [name for name in inspect.signature(found.generate).parameters if name != "seed"]
     if unknown := [name for name in sizes if name not in known]:
-        message = f"is not a size of {found.name}"
+        message = f"is not a size or an option of {found.name}"
         raise InputError(
             Fault(value=shown(name), message=message, remedy=suggest(name, known)) for name in unknown
         )

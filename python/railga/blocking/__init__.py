@@ -1,6 +1,16 @@
 """Blocking: which blocks each yard builds, and which cars go in them."""
 
-from railga.blocking.instance import CandidateBlock, Instance, Link, Parameters, Shipment, Yard
+from railga.blocking.instance import (
+    BlockDistance,
+    BlockSize,
+    CandidateBlock,
+    Instance,
+    Link,
+    Parameters,
+    Shipment,
+    TrafficClass,
+    Yard,
+)
 from railga.blocking.plan import Block, Objective, Plan, Routing
 from railga.blocking.settings import GaSettings, MipSettings
 from railga.settings import AutoSettings
@@ -8,6 +18,8 @@ from railga.settings import AutoSettings
 __all__ = [
     "AutoSettings",
     "Block",
+    "BlockDistance",
+    "BlockSize",
     "CandidateBlock",
     "GaSettings",
     "Instance",
@@ -18,5 +30,6 @@ __all__ = [
     "Plan",
     "Routing",
     "Shipment",
+    "TrafficClass",
     "Yard",
 ]

@@ -1,8 +1,10 @@
-"""A blocking instance: yards, links, shipments, candidate blocks and parameters, and what makes them valid."""
+"""A blocking instance: yards, links, shipments, the rules for blocks and parameters, and what makes them valid."""
 
-from dataclasses import dataclass
-from typing import Annotated, ClassVar
+import warnings
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Annotated, ClassVar, Literal
 
+from railga.errors import InputWarning, shown
 from railga.tables import (
     Amount,
     Audit,
@@ -16,7 +18,9 @@ from railga.tables import (
     Longitude,
     Row,
     Text,
+    extension,
 )
+from railga.tables.names import key
 
 
 @dataclass(frozen=True)
@@ -31,21 +35,62 @@ class Yard(Row):
     name: Text | None = None
     lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
     lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+    _: KW_ONLY
+    max_reclassified_cars: Amount | None = extension(None)
+    owner: Id | None = extension(None, needs="interchange_car_cost")
 
 
 @dataclass(frozen=True)
 class Link(Row):
+    """`max_cars` holds for each direction by itself."""
+
     origin: Annotated[Id, Header("from")]
     destination: Annotated[Id, Header("to")]
     distance: Amount
+    _: KW_ONLY
+    max_cars: Amount | None = extension(None)
+    max_cars_both_ways: Amount | None = extension(None)
 
 
 @dataclass(frozen=True)
 class Shipment(Row):
+    """Its own `unserved_car_cost`, if given, stands in for the parameter."""
+
     id: Id
     origin: Id
     destination: Id
     cars: Amount
+    _: KW_ONLY
+    traffic_class: Annotated[Id | None, Header("class")] = extension(None, needs="classes")
+    unserved_car_cost: Amount | None = extension(None)
+
+
+@dataclass(frozen=True)
+class TrafficClass(Row):
+    """Cars that may share a block. `empties` and `empty_weight` are for `derive`."""
+
+    id: Id
+    max_reclassifications: Count | None = None
+    takes_track: Flag = True
+    empties: Literal["return", "pool", "none"] | None = None
+    empty_weight: Amount | None = None
+
+
+@dataclass(frozen=True)
+class BlockSize(Row):
+    """The least cars in a block whose ends are at least `min_distance` apart."""
+
+    min_distance: Amount
+    min_cars: Amount
+
+
+@dataclass(frozen=True)
+class BlockDistance(Row):
+    """Stands in for the shortest distance in a block's least size and in `max_block_detour`."""
+
+    origin: Id
+    destination: Id
+    distance: Amount
 
 
 @dataclass(frozen=True)
@@ -68,6 +113,10 @@ class Parameters:
     max_block_cars: Amount | None = None
     same_next_block: Flag = False
     unserved_car_cost: Amount | None = None
+    _: KW_ONLY
+    max_block_detour: Detour | None = extension(None)
+    interchange_car_cost: Amount | None = extension(None)
+    partial_service: Flag = extension(False)
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
@@ -80,6 +129,9 @@ class Instance(BaseInstance):
     links: tuple[Link, ...]
     shipments: tuple[Shipment, ...]
     candidate_blocks: tuple[CandidateBlock, ...] | None = None
+    classes: tuple[TrafficClass, ...] | None = extension(None)
+    block_sizes: tuple[BlockSize, ...] | None = extension(None)
+    block_distances: tuple[BlockDistance, ...] | None = extension(None)
     parameters: Parameters
 
     @classmethod
@@ -90,6 +142,35 @@ class Instance(BaseInstance):
 
 def audit_traffic(audit: Audit) -> None:
     audit.unique("shipments", "id")
-    audit.unique("candidate_blocks", "origin", "destination")
-    for table in ("shipments", "candidate_blocks"):
+    for table in ("candidate_blocks", "block_distances"):
+        audit.unique(table, "origin", "destination")
+    for table in ("shipments", "candidate_blocks", "block_distances"):
         audit.journeys(table)
+    audit.unique("block_sizes", "min_distance")
+    audit.unique("classes", "id")
+    owners: dict[str, str] = {}
+    for _, (owner,) in audit.cells("yards", "owner"):
+        if owner is not None and (other := owners.setdefault(key(owner), owner)) != owner:
+            message = f"the owners {shown(other)} and {shown(owner)} count as two; if they are one, spell them alike"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    if audit.has("classes"):
+        audit.known("shipments", "traffic_class", among="classes")
+        audit.needed("shipments", "traffic_class", "with a classes table, each shipment names its class")
+
+
+def limits_links(instance: Instance) -> bool:
+    return any(link.max_cars is not None or link.max_cars_both_ways is not None for link in instance.links)
+
+
+def unserved_car_cost(parameters: Parameters, shipment: Shipment) -> float | None:
+    """`None` if the shipment must be served."""
+    return parameters.unserved_car_cost if shipment.unserved_car_cost is None else shipment.unserved_car_cost
+
+
+def classes_of(instance: Instance) -> dict[str, TrafficClass]:
+    """Each with the limit that is in force. Without a table there is one, whose id is empty."""
+    most = instance.parameters.max_reclassifications
+    return {
+        row.id: row if row.max_reclassifications is not None else replace(row, max_reclassifications=most)
+        for row in instance.classes or [TrafficClass("")]
+    }

@@ -1,11 +1,12 @@
-"""The blocks that a lock requires, and what a lock cannot hold."""
+"""The blocks and routes that a lock requires, and what a lock cannot hold."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from dataclasses import replace
 
+from railga.blocking.instance import Instance
+from railga.blocking.loading import Loading
 from railga.blocking.network import Network
-from railga.blocking.plan import Block, Pair, Plan, Routing, paths_of
+from railga.blocking.plan import Block, Choices, Key, Plan, Routing, key_of
 from railga.engine.summary import idle_part
 from railga.errors import Fault, InputError
 from railga.verdict import exceeds
@@ -13,25 +14,29 @@ from railga.verdict import exceeds
 
 def apply_lock(network: Network, lock: Plan) -> None:
     """Raises `InputError` for the blocks that plainly cannot be built."""
-    paths, required = paths_of(lock.shipments), [_ends(block) for block in _without_shipments(lock)]
-    network.lock(paths)
+    choices, required = Choices.of(network.instance, lock), list(_without_shipments(network.instance, lock))
+    network.is_routed |= bool(choices.routes)
+    # Routes wait until the required blocks' have been checked.
+    network.lock(replace(choices, routes={}))
+    loading, remedy = Loading(network, choices), "take it out of the lock's blocks, or change the instance"
     faults = [
-        Fault(
-            source="lock", message=message, remedy="take it out of the lock's blocks, or change the instance"
-        )
-        for message in _contradictions(network, required)
+        Fault(source="lock", message=message, remedy=remedy) for message in _contradictions(loading, required)
     ]
+    faults += (
+        Fault(source="lock", message=message, remedy="give the locked shipments' blocks their paths")
+        for message in loading.full_links(dict.fromkeys(loading.on_links, 0.0))
+    )
     if faults:
         raise InputError(faults)
-    network.lock(paths, required)
+    network.lock(choices, required)
 
 
-def idle_locks(instance: object, lock: Plan, plan: Plan) -> list[str]:
-    built = {_ends(block): block.cars for block in plan.blocks}
+def idle_locks(instance: Instance, lock: Plan, plan: Plan) -> list[str]:
+    built = {key_of(block, bool(instance.classes)): block.cars for block in plan.blocks}
     resized = (
-        " > ".join(_ends(block))
-        for block in _without_shipments(lock)
-        if block.cars and exceeds(abs(block.cars - built.get(_ends(block), 0)), 0)
+        str(key)
+        for key, block in _without_shipments(instance, lock).items()
+        if block.cars and exceeds(abs(block.cars - built.get(key, 0)), 0)
     )
     why = "it is built, but with other cars; to settle its cars, lock shipments that take it"
     return [*unrouted(lock.shipments), *idle_part("the size of block", resized, why)]
@@ -39,32 +44,35 @@ def idle_locks(instance: object, lock: Plan, plan: Plan) -> list[str]:
 
 def unrouted(shipments: Iterable[Routing]) -> list[str]:
     why = "only a via can be locked; to keep a shipment out, remove it from the instance"
-    return idle_part("shipment", (routing.id for routing in shipments if not routing.via), why)
+    return idle_part(
+        "shipment", (routing.id for routing in shipments if not routing.via or routing.cars == 0), why
+    )
 
 
-def _ends(block: Block) -> Pair:
-    return block.origin, block.destination
+def _without_shipments(instance: Instance, lock: Plan) -> dict[Key, Block]:
+    """The lock's blocks that none of its shipments takes."""
+    taken = Choices.of(instance, lock).contents(instance.shipments)
+    return {
+        key: block for block in lock.blocks if (key := key_of(block, bool(instance.classes))) not in taken
+    }
 
 
-def _without_shipments(lock: Plan) -> list[Block]:
-    """The lock's blocks that none of its shipments takes, each once."""
-    taken = {pair for routing in lock.shipments for pair in pairwise(routing.via)}
-    return list({_ends(block): block for block in lock.blocks if _ends(block) not in taken}.values())
-
-
-def _contradictions(network: Network, required: list[Pair]) -> Iterator[str]:
-    numbers = network.yard_numbers
-    tracks = Counter(a for a, _ in {pair for path in network.locked.values() for pair in pairwise(path)})
-    for origin, destination in required:
-        block = f"block {origin} > {destination}"
-        tracks[origin] += 1
-        if unknown := [yard for yard in (origin, destination) if yard not in numbers]:
+def _contradictions(loading: Loading, required: list[Key]) -> Iterator[str]:
+    network, tracks = loading.network, loading.tracks.copy()
+    for key in required:
+        block, kind = f"block {key}", network.classes.get(key.traffic_class)
+        tracks[key.origin] += bool(kind and kind.takes_track)
+        if unknown := [yard for yard in key.ends if yard not in loading.yards]:
             yield f"{block} has an end at {unknown[0]}, which is no yard"
-        elif origin == destination:
+        elif key.origin == key.destination:
             yield f"{block} goes nowhere"
-        elif network.capacity(origin, destination) < 0:
-            yield f"{block} is not among the candidate blocks"
-        elif exceeds(tracks[origin], most := network.instance.yards[numbers[origin]].max_blocks):
-            yield f"{block} is one too many for yard {origin}, whose max_blocks is {most}"
-        elif not network.core.could_fill(numbers[origin], numbers[destination]):
+        elif kind is None:
+            yield f"{block} needs a class from the table classes"
+        elif network.limits(key).max_cars < 0:
+            yield loading.why_barred(key)
+        elif exceeds(tracks[key.origin], most := loading.yards[key.origin].max_blocks):
+            yield f"{block} is one too many for yard {key.origin}, whose max_blocks is {most}"
+        elif not network.core.could_fill(network.numbered(key)):
             yield f"{block} cannot be built: no shipment that is free to move can take it within the rules"
+        elif key in loading.wanted and not loading.is_legal(key, loading.wanted[key]):
+            yield f"{block} has a path that does not join its ends by links within max_block_detour"

@@ -7,7 +7,9 @@ from railga.blocking.locks import idle_locks
 from railga.blocking.mip import MIP
 from railga.blocking.picture import depict
 from railga.blocking.plan import Plan
-from railga.blocking.sheets import PLAN_SHEETS, changes, summarise, tabulate
+from railga.blocking.ras2026 import RAS_2026
+from railga.blocking.read_sheets import PLAN_SHEETS
+from railga.blocking.sheets import changes, summarise, tabulate
 from railga.blocking.solve import AUTO, GA, prove
 from railga.engine.problem import Problem
 
@@ -29,5 +31,6 @@ PROBLEM = Problem[Instance, Plan](
         "mip": MIP,
     },
     bound=prove,
+    layouts=[RAS_2026],
     rules_of_the_whole=RULES_OF_THE_WHOLE,
 )

@@ -1,17 +1,19 @@
 """One solve: the lock and the start on their way into the core, and its solutions on their way out."""
 
-from railga.blocking.instance import Instance
+from collections.abc import Iterator, Mapping
+
+from railga.blocking.instance import Instance, unserved_car_cost
 from railga.blocking.loading import repaired
 from railga.blocking.locks import apply_lock
-from railga.blocking.network import Network
-from railga.blocking.plan import Plan, Routing, cars_of, contents, paths_of, with_blocks
-from railga.blocking.reasons import proofs_of_infeasibility, unserved_reasons
+from railga.blocking.network import Network, Solution
+from railga.blocking.plan import Choices, Plan, Routing, cars_of
+from railga.blocking.reasons import proofs_of_infeasibility, size_rule, unserved_reasons
 from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
-from railga.network.arrays import Numbers
+from railga.verdict import exceeds
 
 
-class Search(AnnealingSearch[Instance, Plan, Numbers]):
+class Search(AnnealingSearch[Instance, Plan, Solution]):
     def load(self) -> None:
         self.network = Network(self.instance, self.job)
         self.core = self.network.core
@@ -20,36 +22,33 @@ class Search(AnnealingSearch[Instance, Plan, Numbers]):
         if proofs := list(proofs_of_infeasibility(self.network)):
             raise NoPlanError(True, proofs)
 
-    def repair(self, start: Plan) -> Numbers:
-        kept, self.notes = repaired(self.network, paths_of(start.shipments), self.network.locked)
-        return self.network.arrays_of(kept)
+    def repair(self, start: Plan) -> Solution:
+        kept, self.notes = repaired(self.network, Choices.of(self.instance, start))
+        return self.network.solution_of(kept)
 
-    def cost(self, solution: Numbers) -> float | None:
+    def cost(self, solution: Solution) -> float | None:
         return self.network.core.cost(solution)
 
-    def plan(self, solution: Numbers) -> tuple[Plan, float]:
-        network, instance = self.network, self.instance
-        paths = network.paths(solution)
-        reasons = unserved_reasons(network, paths)
+    def plan(self, solution: Solution) -> tuple[Plan, float]:
+        shipments, choices = self.instance.shipments, self.network.choices(solution)
+        reasons = unserved_reasons(self.network, choices, solution)
         if (total := self.cost(solution)) is None:
-            blocks = contents(instance.shipments, paths)
-            hints = [
-                *(
-                    f"locked block {a} > {b} still has no cars"
-                    for a, b in network.required
-                    if (a, b) not in blocks
-                ),
-                *(
-                    f"shipment {name} is still unserved: {why}"
-                    for name, why in reasons.items()
-                    if instance.parameters.unserved_car_cost is None
-                ),
-                *(
-                    f"block {a} > {b} is still below min_block_cars"
-                    for (a, b), held in blocks.items()
-                    if cars_of(held) < instance.parameters.min_block_cars
-                ),
-            ]
-            raise NoPlanError(False, hints)
-        routings = (Routing(s.id, paths.get(s.id, ()), reasons.get(s.id)) for s in instance.shipments)
-        return with_blocks(instance.shipments, routings), total
+            raise NoPlanError(False, list(self._hints(choices, reasons)))
+        routings = (
+            Routing(s.id, choices.paths.get(s.id, ()), reasons.get(s.id), cars=choices.cars.get(s.id))
+            for s in shipments
+        )
+        return Plan(tuple(routings), choices.blocks(shipments)), total
+
+    def _hints(self, choices: Choices, reasons: Mapping[str, str]) -> Iterator[str]:
+        """What keeps a solution from being a plan."""
+        instance, blocks = self.instance, choices.contents(self.instance.shipments)
+        yield from (
+            f"locked block {key} still has no cars" for key in self.network.required if key not in blocks
+        )
+        for shipment in instance.shipments:
+            if shipment.id in reasons and unserved_car_cost(instance.parameters, shipment) is None:
+                yield f"shipment {shipment.id} is still unserved: {reasons[shipment.id]}"
+        for key, held in blocks.items():
+            if exceeds(self.network.limits(key).min_cars, cars_of(held)):
+                yield f"block {key} is still below {size_rule(instance)}"

@@ -2,8 +2,8 @@
 
 import math
 
-from railga.blocking.instance import Instance
-from railga.blocking.network import Network
+from railga.blocking.instance import Instance, limits_links
+from railga.blocking.network import Network, Solution
 from railga.blocking.plan import Plan
 from railga.blocking.reasons import proofs_of_infeasibility
 from railga.blocking.search import Search
@@ -11,8 +11,7 @@ from railga.blocking.settings import GaSettings
 from railga.engine.job import Budget, Found, Job, Proof, proof
 from railga.engine.method import Inputs, Method
 from railga.engine.search import auto_method
-from railga.errors import NoPlanError
-from railga.network.arrays import Numbers
+from railga.errors import Fault, InputError, NoPlanError
 
 #: The paper's population, 6 for each shipment, is cut down to this many genes in all.
 MOST_GENES = 10_000_000
@@ -20,12 +19,31 @@ MOST_GENES = 10_000_000
 SAFETY = 1e-9
 
 
+def refuse_for_ga(inputs: Inputs[Instance, Plan]) -> None:
+    """A gene picks a shipment's yards, and holds nothing else."""
+    has_paths = inputs.lock is not None and any(block.path for block in inputs.lock.blocks)
+    if faults := [
+        Fault(
+            message=f"method ga cannot keep {rule}: its genes hold no {what}",
+            remedy="use --method auto or mip",
+        )
+        for applies, rule, what in (
+            (inputs.instance.parameters.partial_service, "partial_service", "parts of shipments"),
+            (limits_links(inputs.instance), "the links' max_cars", "routes of blocks"),
+            (has_paths, "the paths of the lock's blocks", "routes of blocks"),
+        )
+        if applies
+    ]:
+        raise InputError(faults)
+
+
 def _run_ga(inputs: Inputs[Instance, Plan], job: Job, settings: GaSettings) -> Found[Plan]:
+    refuse_for_ga(inputs)
     search, genes = Search(inputs, job), max(len(inputs.instance.shipments), 1)
     population = settings.population or max(min(6 * genes, MOST_GENES // genes), settings.elites + 2)
     settings = settings.model_copy(update={"population": population})
 
-    def run(budget: Budget) -> tuple[Numbers | None, str]:
+    def run(budget: Budget) -> tuple[Solution | None, str]:
         solution, cost, stop_reason = search.network.core.evolve(budget, settings, search.start)
         return None if cost == math.inf else solution, stop_reason
 

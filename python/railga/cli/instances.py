@@ -45,10 +45,17 @@ def generate(
     output: Target,
     tightness: Annotated[float | None, Option(metavar="X", help="Above 1, capacity is scarce.")] = None,
     seed: Seed = 0,
+    rules: Annotated[
+        bool, Option("--rules", help="With a railway's own rules, such as classes of traffic.")
+    ] = False,
     **sizes: int | None,
 ) -> None:
     """Write a seeded, realistic instance; also the template to fill in."""
-    given = {name: n for name, n in {**sizes, "tightness": tightness}.items() if n is not None}
+    given = {
+        name: n
+        for name, n in {**sizes, "tightness": tightness, "rules": rules or None}.items()
+        if n is not None
+    }
     write_instance(railga.generate(problem, seed=seed, **given), output)
 
 

@@ -47,6 +47,9 @@ def solve(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="PLAN", help="A .json or .xlsx file, or a folder.")
     ] = None,
+    layout: Annotated[
+        str | None, Option(metavar="NAME", help="Write the plan in another program's form: ras2026.")
+    ] = None,
     report: Annotated[
         Path | None, Option(metavar="HTML", help="Also write the report, or a .geojson file.")
     ] = None,
@@ -77,7 +80,7 @@ def solve(
     from railga.api.arguments import new_job
     from railga.api.solving import carry_out
     from railga.engine.method import Inputs
-    from railga.files.writing import ensure_target, is_geojson
+    from railga.files.writing import ensure_layout, ensure_target, is_geojson
     from railga.report.geojson import coordinates
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
@@ -87,6 +90,8 @@ def solve(
         railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding) if path else None
         for path in (start, lock)
     )
+    if layout is not None:
+        ensure_layout(layout, instance, output)
     if output:
         ensure_target(output, [instance_path])
     if checkpoint:
@@ -124,7 +129,9 @@ def solve(
         result, failure = error.result, error
     is_in_place = True
     if output:
-        is_in_place &= save(partial(railga.write, result), output, "plan", plain_ending=".json") == output
+        is_in_place &= (
+            save(partial(railga.write, result, layout=layout), output, "plan", plain_ending=".json") == output
+        )
     if report:
         write = partial(railga.write_report, result, title=instance_path.resolve().name)
         is_in_place &= save(write, report, "report") == report

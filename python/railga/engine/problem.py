@@ -6,6 +6,7 @@ from typing import Generic
 
 from railga.comparison import Change
 from railga.engine.job import Job, Proof
+from railga.engine.layout import Layout
 from railga.engine.method import Method
 from railga.engine.picture import Picture
 from railga.errors import Fault, InputError, shown
@@ -38,6 +39,7 @@ class Problem(Generic[InstanceT, PlanT]):
     idle_locks: Callable[[InstanceT, PlanT, PlanT], Iterable[str]]
     #: A foreign file that the problem reads as it is.
     importer: SectionedForm | None = None
+    layouts: Sequence[Layout[InstanceT, PlanT]] = ()
     #: The rules that a part of a plan, such as a lock, need not keep by itself.
     rules_of_the_whole: frozenset[str] = frozenset()
     #: -1 if the total is to be as high as can be.
@@ -58,6 +60,15 @@ class Problem(Generic[InstanceT, PlanT]):
             message, remedy = f"is not a method for {self.name}", suggest(str(name), self.methods)
             raise InputError(Fault(value=shown(name), message=message, remedy=remedy))
         return self.methods[name]
+
+    def layout(self, name: str) -> Layout[InstanceT, PlanT]:
+        known = {layout.name: layout for layout in self.layouts}
+        if name not in known:
+            remedy = suggest(str(name), known) if known else "leave the layout out"
+            raise InputError(
+                Fault(value=shown(name), message=f"is not a layout for {self.name}", remedy=remedy)
+            )
+        return known[name]
 
     def own_plan(self, plan: object) -> PlanT:
         """Raises `InputError` unless what a caller gave is a plan of this problem."""

@@ -17,6 +17,7 @@ from railga.tables.grids import stated_text, with_problem
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawInstance
 from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
+from railga.tables.validate import overrides_of
 
 
 def read(
@@ -26,13 +27,17 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> BaseInstance:
-    """Read an instance from a folder of CSV files, a workbook, a JSON file or a RAS 2011 file.
+    """Read an instance from a folder of CSV files, a workbook, a JSON file, or the files of RAS 2011 or 2026.
 
     `parameters` override or complete the file's own, and may be text. `decimal` ("." or ",") and `encoding`
     settle what a file leaves ambiguous. Raises `InputError` with every fault found.
     """
     options = ReadOptions(decimal, encoding)
     with explained(path, "read"):
+        if Path(path).is_dir() and not folder.has_table(Path(path), "parameters"):
+            for _, layout in registry.layouts():
+                if layout.holds_instance(Path(path)):
+                    return layout.read(Path(path), options, overrides_of(parameters))
         raw = _read_folder(Path(path), options) if Path(path).is_dir() else _read_file(Path(path), options)
     return registry.find(raw.problem).instance_type.from_raw(raw, parameters)
 
@@ -60,6 +65,13 @@ def read_plan(
         grids = {key(name): grid for name, grid in workbook.read_grids(data, place, decimal).items()}
         return _read_plan_sheets(lambda name, _: grids.get(key(name)), place, problem, instance)
     document = json_form.parse(decode(data, place, encoding), place)
+    for owner, layout in registry.layouts() if "problem" not in document else ():
+        if layout.holds_plan(document):
+            _plan_problem(owner.name, problem, place)
+            if instance is None:
+                message = f"is laid out as {layout.name}, and is read only with its instance"
+                raise InputError(Fault(source=place, message=message, remedy="pass instance="))
+            return layout.read_plan(instance, document, place)
     found = _plan_problem(json_form.problem_of(document, place, problem), problem, place)
     return plans.from_document(found.plan_type, document, place)
 

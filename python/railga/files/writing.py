@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from railga import registry
+from railga.engine.layout import Layout
 from railga.errors import Fault, InputError, shown
 from railga.report.geojson import geojson
 from railga.report.page import page
@@ -19,18 +20,25 @@ from railga.tables.workbook.writing import to_workbook
 
 
 def write(
-    item: BaseInstance | BasePlan | AnyResult, path: StrPath, *, instance: BaseInstance | None = None
+    item: BaseInstance | BasePlan | AnyResult,
+    path: StrPath,
+    *,
+    instance: BaseInstance | None = None,
+    layout: str | None = None,
 ) -> None:
     """Write to a `.json`, `.xlsx`, `.xls` or `.ods` file, or to a folder of CSV files (a path with no ending).
 
-    The sheets of a bare plan show loads and costs, so they need its `instance`.
+    The sheets of a bare plan show loads and costs, so they need its `instance`. So does a `layout`, which
+    writes a plan in the form of another program, such as "ras2026".
     """
     if not isinstance(item, BaseInstance | BasePlan | Result):
         raise InputError(f"{shown(item)} is neither an instance nor a plan")
     target = Path(path)
     with explained(path, "written"):
         form = _form(target)
-        if form == ".json":
+        if layout is not None:
+            write_whole(path, _laid_out(item, instance, layout, target))
+        elif form == ".json":
             write_whole(path, json_form.dumps(_document(item)))
         elif form:
             write_whole(path, to_workbook(_sheets(item, instance, target), form, str(path)))
@@ -39,6 +47,28 @@ def write(
             write_folder(
                 path, files, remove=_old_tables(target, item) if isinstance(item, BaseInstance) else ()
             )
+
+
+def ensure_layout(name: str, instance: BaseInstance, path: Path | None) -> Layout[BaseInstance, BasePlan]:
+    """Raises, before long work, what writing a plan of the instance in that layout would raise after it."""
+    layout = registry.problem_of(instance).layout(name)
+    if path is None or path.suffix.lower() != ".json":
+        raise InputError(
+            Fault(message=f"the layout {name} is a JSON file", remedy="give an output that ends in .json")
+        )
+    layout.ensure_fit(instance)
+    return layout
+
+
+def _laid_out(
+    item: BaseInstance | BasePlan | AnyResult, instance: BaseInstance | None, name: str, path: Path
+) -> str:
+    plan, instance = (item.plan, item.instance) if isinstance(item, Result) else (item, instance)
+    if instance is None or isinstance(plan, BaseInstance):
+        raise InputError("a layout needs a result, or a plan with instance=")
+    return ensure_layout(name, instance, path).plan_text(
+        instance, registry.problem_of(instance).own_plan(plan)
+    )
 
 
 def write_report(

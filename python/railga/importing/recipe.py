@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -132,7 +132,7 @@ class Recipe:
     faults: list[Fault]
 
 
-def read_recipe(path: Path) -> Recipe:
+def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
     """Raises only if nothing more can be learnt without a correction. Other faults are in the recipe."""
     document = read_toml(
         path, "correct that line and save as UTF-8; write a pattern or a Windows path in 'single quotes'"
@@ -141,7 +141,9 @@ def read_recipe(path: Path) -> Recipe:
         remedy = 'begin it with a line such as problem = "blocking"'
         raise InputError(Fault(source=str(path), message="does not name its problem", remedy=remedy))
     problem = registry.find(document.pop("problem"), source=f"{path}, problem")
-    tables = {table.field: columns_of(table.row_type) for table in tables_of(problem.instance_type)}
+    tables = {
+        table.field: _in_force(table, document, overrides) for table in tables_of(problem.instance_type)
+    }
     declared = dict(tables)
     if "links" in tables:
         declared["links"] += (Column(GEOMETRY, (GEOMETRY,), Text, None),)
@@ -167,6 +169,25 @@ def read_recipe(path: Path) -> Recipe:
     if "links" in sections and "track" in sections:
         sections["track"].refuse("", "stands in for [links]", "keep one of the two")
     return Recipe(path, problem, parameters, sections, faults)
+
+
+def _in_force(table: Column, document: Mapping[str, Any], overrides: Collection[str]) -> tuple[Column, ...]:
+    """A column whose rule the recipe lacks is read only where the recipe asks for it."""
+
+    def keys(part: object, *trail: str) -> set[str]:
+        for name in trail:
+            part = part.get(name) if isinstance(part, dict) else None
+        return {key(name) for name in part} if isinstance(part, dict) else set()
+
+    given = {*keys(document), *keys(document, "parameters"), *map(key, overrides)}
+    asked = keys(document, table.field, "columns") | keys(document, table.field, "fill")
+    return tuple(
+        column
+        for column in columns_of(table.row_type)
+        if column.needs is None
+        or key(column.needs) in given
+        or not asked.isdisjoint(map(key, column.spellings))
+    )
 
 
 def _take(section: Section, given: Mapping[str, Any], also_filled: tuple[Column, ...]) -> None:

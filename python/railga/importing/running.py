@@ -36,7 +36,7 @@ def import_recipe(path: StrPath, *, parameters: Mapping[str, object] | None = No
     Raises `InputError` with every fault found.
     """
     with explained(path, "read"):
-        job = _Import(read_recipe(Path(path)))
+        job = _Import(read_recipe(Path(path), list(map(str, parameters or ()))))
         job.run()
     instance = job.recipe.problem.instance_type.from_raw(job.raw(), parameters)
     job.account.cut_off = _cut_off(job.rows.get("yards") or [], job.rows.get("links") or [])

@@ -1,7 +1,7 @@
 """Shortest paths for the checkers and the tables. They come from code that no search uses."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Self
 
@@ -39,6 +39,14 @@ class Distances:
         if (pair := (origin, destination)) not in self._known:
             self.prepare([pair])
         return self._known.get(pair, 0.0 if origin == destination else math.inf)
+
+    def out_of(self, origin: str, destinations: Sequence[str]) -> list[float]:
+        """For so many pairs that they are not worth keeping."""
+        start, ends = self._numbers.get(origin), [self._numbers.get(yard) for yard in destinations]
+        found = iter(
+            self._track.distances([] if start is None else [(start, end) for end in ends if end is not None])
+        )
+        return [math.inf if start is None or end is None else next(found) for end in ends]
 
     def along(self, path: tuple[str, ...]) -> float:
         try:

@@ -2,17 +2,19 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from math import fsum
 
 from railga import blocking, train_design
 from railga.blocking.check import check
-from railga.blocking.plan import paths_of
+from railga.blocking.plan import Choices
 from railga.errors import Fault, InputError, InputWarning
+from railga.operating_plan.empties import empty_weight, is_empty
 from railga.operating_plan.instance import Instance, blocking_of
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
 from railga.tables import Amount, BaseInstance, BasePlan
+from railga.tables.base import trusted
 from railga.tables.code import cells_of
 from railga.tables.names import key
 from railga.tables.numerals import Notation
@@ -30,7 +32,13 @@ ASSUMED = {
     "car_weight": 70,
 }
 #: Columns that can be set like parameters, for the rows that lack them.
-FILLED = {"max_length": "links", "max_weight": "links", "max_trains": "links", "swap_cost": "yards"}
+FILLED = {
+    "max_length": "links",
+    "max_weight": "links",
+    "max_trains": "links",
+    "swap_cost": "yards",
+    "terminal_cost": "yards",
+}
 
 
 def derive(
@@ -73,6 +81,7 @@ def derive(
 def _with_trains(instance: blocking.Instance | Instance, parameters: Mapping[str, object]) -> Instance:
     """A column of the planner's own that train design knows, such as `max_length`, now takes effect."""
     tables = {name: [cells_of(row) or {} for row in rows] for name, rows in instance.tables().items()}
+    tables.pop("block_distances", None)
     overrides, filled = {}, {key(name): name for name in FILLED}
     for name, value in parameters.items():
         if (column := filled.get(key(name))) is None:
@@ -89,13 +98,19 @@ def _with_trains(instance: blocking.Instance | Instance, parameters: Mapping[str
                 if row.get(header) is None or (column == "swap_cost" and not row[header])
                 else row[header]
             )
-    return Instance(**tables, parameters=ASSUMED | vars(instance.parameters)).with_parameters(**overrides)
+    whole = Instance(**tables, parameters=ASSUMED | vars(instance.parameters)).with_parameters(**overrides)
+    shipments = (
+        replace(s, car_weight=empty_weight(whole, s)) if s.car_weight is None and is_empty(s) else s
+        for s in whole.shipments
+    )
+    return trusted(Instance, **vars(whole) | {"shipments": tuple(shipments)})
 
 
 def _block(piece: Piece) -> train_design.Block:
     """Without the noise that cutting leaves in the last digits."""
     sizes = (float(f"{size:.13g}") for size in (piece.cars, piece.length, piece.weight))
-    return train_design.Block(piece.id, piece.origin, piece.destination, *sizes)
+    extra = (("class", piece.traffic_class),) if piece.traffic_class else ()
+    return train_design.Block(piece.id, piece.origin, piece.destination, *sizes, extra=extra)
 
 
 def _narrowed(yard: train_design.Yard) -> train_design.Yard:
@@ -108,9 +123,9 @@ def _doubts(
     plan: blocking.Plan,
     parameters: Mapping[str, object],
 ) -> list[str]:
-    given, served, said = (
+    given, choices, said = (
         set(map(key, (*parameters, *vars(instance.parameters)))),
-        paths_of(plan.shipments),
+        Choices.of(blocking_of(whole), plan),
         [],
     )
     if assumed := [f"{name}={value}" for name, value in ASSUMED.items() if key(name) not in given]:
@@ -126,7 +141,11 @@ def _doubts(
             said.append(
                 f"on {small:,} of the links, {limit} is less than one {size}; are they in the same unit?"
             )
-    if left := [shipment.cars for shipment in whole.shipments if shipment.id not in served]:
+    if choices.routes:
+        said.append(
+            "trains choose the track, so the blocks' paths and the links' max_cars have no effect here"
+        )
+    if left := [choices.left(shipment) for shipment in whole.shipments if not choices.is_whole(shipment)]:
         said.append(
             f"{len(left):,} shipments with {fsum(left):,.10g} cars are unserved in the plan, and so in no block"
         )

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from itertools import combinations
+from statistics import fmean
 
 import numpy as np
 
 from railga.blocking.network import Haulage, Network
 from railga.network.arrays import Floats, floats, numbers
-from railga.operating_plan.instance import Instance, train_design_of
+from railga.operating_plan.instance import Instance, block_of, train_design_of
 from railga.operating_plan.plan import Plan, train_part
+from railga.train_design.instance import yard_costs
 from railga.train_design.sheets import Movements
 
 #: A block that was built is priced this far towards its own cost, and for the rest like others of its kind.
@@ -19,21 +21,24 @@ def prices(instance: Instance, network: Network, plan: Plan, strength: float) ->
     """`strength` scales the trains' part in the prices."""
     given = instance.parameters
     overheads = _overheads(instance, plan)
-    hauled: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(2))
+    hauled: dict[tuple[int, int, int], Floats] = defaultdict(lambda: np.zeros(2))
     missed = []
     for piece in plan.pieces:
-        pair = network.yard_numbers[piece.origin], network.yard_numbers[piece.destination]
+        key = network.numbered(block_of(instance, piece))
         if piece.id in overheads:
-            hauled[pair] += (piece.cars, overheads[piece.id])
+            hauled[key] += (piece.cars, overheads[piece.id])
         else:
-            missed.append(pair)
+            missed.append(key[:2])
     # Blocks that were not built are priced by a fit: so much a block, a unit of distance, and a car over that.
-    far = {pair: network.core.distance(*pair) for pair in hauled}
-    features = floats([[1, far[pair], far[pair] * cars] for pair, (cars, _) in hauled.items()], 3)
+    far = {key: network.core.distance(*key[:2]) for key in hauled}
+    features = floats([[1, far[key], far[key] * cars] for key, (cars, _) in hauled.items()], 3)
     costs = np.array([cost for _, cost in hauled.values()])
     each, per_distance, per_car_distance = weights = _fit(features, costs)
-    residuals = dict(zip(hauled, (costs - features @ weights).tolist(), strict=True))
-    known = {pair: [0.0, strength * OWN_SHARE * residual] for pair, residual in residuals.items()}
+    # The blocks of all classes between two yards share one price.
+    residuals: dict[tuple[int, int], list[float]] = defaultdict(list)
+    for key, residual in zip(hauled, (costs - features @ weights).tolist(), strict=True):
+        residuals[key[:2]].append(residual)
+    known = {pair: [0.0, strength * OWN_SHARE * fmean(each)] for pair, each in residuals.items()}
     for pair in missed:
         known.setdefault(pair, [0.0, 0.0])[0] = given.missed_car_cost
     return Haulage(
@@ -49,17 +54,21 @@ def _overheads(instance: Instance, plan: Plan) -> dict[str, float]:
     """Each carried piece's share of the trains' costs, by the room that it takes and the work that it makes."""
     given = instance.parameters
     moves = Movements(train_design_of(instance, plan.pieces), train_part(plan))
-    swap_costs = {yard.id: yard.swap_cost for yard in instance.yards}
+    costs = yard_costs(moves.instance)
     overheads: dict[str, float] = defaultdict(float)
     for stops in moves.trains.values():
         for stop in stops:
             handled = stop.pick_ups + stop.set_offs
+            here = costs[stop.yard]
+            stopping = (
+                here.work_event + here.reversal * stop.is_reversal
+                if stop.is_inner
+                else given.train_start_cost / 2 + here.terminal
+            )
             for piece in handled:
-                overheads[piece.id] += (
-                    given.work_event_cost if stop.is_inner else given.train_start_cost / 2
-                ) / len(handled)
+                overheads[piece.id] += stopping / len(handled)
             for piece in stop.pick_ups:
-                overheads[piece.id] += swap_costs[stop.yard] * (stop.yard != piece.origin)
+                overheads[piece.id] += costs[stop.yard].swap * (stop.yard != piece.origin)
             if link := stop.link:
                 limits = link.max_length, link.max_weight, given.max_blocks_per_train
                 rooms = [

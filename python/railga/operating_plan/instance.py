@@ -6,8 +6,9 @@ from typing import ClassVar
 
 from railga import blocking, train_design
 from railga.blocking.instance import audit_traffic
-from railga.operating_plan.plan import Piece
-from railga.tables import Amount, Audit, BaseInstance
+from railga.blocking.plan import Choices, Key
+from railga.operating_plan.plan import Piece, Plan, blocking_part
+from railga.tables import Amount, Audit, BaseInstance, extension
 from railga.tables.base import trusted
 from railga.train_design.instance import audit_segments
 
@@ -42,6 +43,8 @@ class Instance(BaseInstance):
     crew_segments: tuple[train_design.CrewSegment, ...] | None = None
     shipments: tuple[Shipment, ...]
     candidate_blocks: tuple[blocking.CandidateBlock, ...] | None = None
+    classes: tuple[blocking.TrafficClass, ...] | None = extension(None)
+    block_sizes: tuple[blocking.BlockSize, ...] | None = extension(None)
     parameters: Parameters
 
     @classmethod
@@ -53,12 +56,16 @@ class Instance(BaseInstance):
 
 def _common(instance: Instance) -> dict[str, object]:
     """These rows are those of both problems at once."""
-    return {"yards": instance.yards, "links": instance.links, "parameters": instance.parameters}
+    return {"yards": instance.yards, "parameters": instance.parameters}
 
 
 def blocking_of(instance: Instance) -> blocking.Instance:
-    tables = {"shipments": instance.shipments, "candidate_blocks": instance.candidate_blocks}
-    return trusted(blocking.Instance, **_common(instance), **tables)
+    """Trains choose the track, so its links have no limits."""
+    tables = {
+        name: getattr(instance, name) for name in ("shipments", "candidate_blocks", "classes", "block_sizes")
+    }
+    links = tuple(blocking.Link(link.origin, link.destination, link.distance) for link in instance.links)
+    return trusted(blocking.Instance, **_common(instance), links=links, **tables)
 
 
 def train_design_of(instance: Instance, pieces: Iterable[Piece]) -> train_design.Instance:
@@ -67,7 +74,11 @@ def train_design_of(instance: Instance, pieces: Iterable[Piece]) -> train_design
         train_design.Block(p.id, p.origin, p.destination, p.cars, p.length, p.weight) for p in pieces
     )
     return trusted(
-        train_design.Instance, **_common(instance), crew_segments=instance.crew_segments, blocks=blocks
+        train_design.Instance,
+        **_common(instance),
+        links=instance.links,
+        crew_segments=instance.crew_segments,
+        blocks=blocks,
     )
 
 
@@ -79,3 +90,11 @@ def size_of(instance: Instance, shipments: Iterable[Shipment]) -> tuple[float, f
         length += shipment.cars * (given.car_length if shipment.car_length is None else shipment.car_length)
         weight += shipment.cars * (given.car_weight if shipment.car_weight is None else shipment.car_weight)
     return cars, length, weight
+
+
+def choices_of(instance: Instance, plan: Plan) -> Choices:
+    return Choices.of(blocking_of(instance), blocking_part(plan))
+
+
+def block_of(instance: Instance, piece: Piece) -> Key:
+    return Key(piece.origin, piece.destination, (instance.classes and piece.traffic_class) or "")

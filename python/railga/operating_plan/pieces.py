@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from railga import blocking
-from railga.blocking.plan import Pair, contents, paths_of
+from railga.blocking.plan import Choices, Key
 from railga.engine.matching import fresh_ids
 from railga.network.distances import Distances
-from railga.operating_plan.instance import Instance, size_of, train_design_of
+from railga.operating_plan.instance import Instance, block_of, blocking_of, size_of, train_design_of
 from railga.operating_plan.plan import Piece
 
 #: A link that would need more trains than this for one block is no way for it.
@@ -22,24 +22,24 @@ class Cutter:
     def __init__(self, instance: Instance, locked: Iterable[Piece], old: Iterable[Piece]) -> None:
         self.instance, self.distances = instance, Distances.over(instance.links)
         self.track = train_design_of(instance, ()).track
-        self.locked: dict[Pair, list[Piece]] = defaultdict(list)
-        self.old: dict[Pair, list[Piece]] = defaultdict(list)
+        self.locked: dict[Key, list[Piece]] = defaultdict(list)
+        self.old: dict[Key, list[Piece]] = defaultdict(list)
         self.used: set[str] = set()
-        for pieces, by_pair in ((locked, self.locked), (old, self.old)):
+        for pieces, by_block in ((locked, self.locked), (old, self.old)):
             for piece in (piece for piece in pieces if piece.id not in self.used):
-                by_pair[piece.origin, piece.destination].append(piece)
+                by_block[block_of(instance, piece)].append(piece)
                 self.used.add(piece.id)
 
     def cut(self, plan: blocking.Plan) -> tuple[Piece, ...]:
         fresh = fresh_ids("P", self.used)
         pieces = []
-        blocks = contents(self.instance.shipments, paths_of(plan.shipments))
-        ways = self.distances.ways(blocks)
-        for pair, shipments in blocks.items():
-            size = _less(size_of(self.instance, shipments), self.locked[pair])
-            old = self.old[pair]
-            pieces += self.locked[pair]
-            shares = list(self._shares(ways[pair], size))
+        blocks = Choices.of(blocking_of(self.instance), plan).contents(self.instance.shipments)
+        ways = self.distances.ways(key.ends for key in blocks)
+        for key, shipments in blocks.items():
+            size = _less(size_of(self.instance, shipments), self.locked[key])
+            old = self.old[key]
+            pieces += self.locked[key]
+            shares = list(self._shares(ways[key.ends], size))
             still_fit = all(
                 p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7 for p in old
             )
@@ -49,7 +49,12 @@ class Cutter:
             ids = (piece.id for piece in old)
             for share in shares:
                 pieces.append(
-                    Piece(next(ids, None) or next(fresh), *pair, *(max(share * whole, 0.0) for whole in size))
+                    Piece(
+                        next(ids, None) or next(fresh),
+                        *key.ends,
+                        *(max(share * whole, 0.0) for whole in size),
+                        traffic_class=key.traffic_class or None,
+                    )
                 )
         return tuple(pieces)
 

@@ -1,10 +1,11 @@
 """An operating plan: blocking's shipments, the pieces that its blocks are cut into, and trains for those."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Annotated, ClassVar
 
 from railga import blocking, train_design
-from railga.tables import Amount, BasePlan, Id
+from railga.tables import Amount, BasePlan, Header, Id, extension
+from railga.verdict import NOT_CHARGED
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Piece:
     cars: Amount
     length: Amount
     weight: Amount
+    _: KW_ONLY
+    traffic_class: Annotated[Id | None, Header("class")] = extension(None)
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Objective(train_design.Objective):
     handling: float = 0.0
     blocks: float = 0.0
     unserved: float = 0.0
+    interchange: float = field(default=NOT_CHARGED, kw_only=True)
 
 
 def blocking_part(plan: Plan) -> blocking.Plan:

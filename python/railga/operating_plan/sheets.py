@@ -3,20 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from math import fsum
 
 from railga.blocking import sheets as blocking_sheets
 from railga.blocking.picture import depict as depict_blocking
-from railga.blocking.plan import Pair, paths_of
+from railga.blocking.plan import Key, keys_on
+from railga.blocking.read_sheets import TRIP_SHEET, routings_of
 from railga.comparison import Change
 from railga.engine.picture import Picture
 from railga.errors import Fault
-from railga.operating_plan.instance import Instance, blocking_of, train_design_of
+from railga.operating_plan.instance import Instance, block_of, blocking_of, choices_of, train_design_of
 from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
 from railga.tables import Row
 from railga.tables.audit import Draft
 from railga.tables.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.plans import to_document
 from railga.tables.sheets import Sheet
 from railga.train_design import compare, read_sheets, summary
 from railga.train_design import sheets as train_sheets
@@ -29,15 +30,19 @@ PIECE_COLUMNS = ("id", "origin", "destination", "cars", "length", "weight")
 def delivered_share(instance: Instance, plan: Plan) -> float:
     """Of all cars. A block with missed pieces fails each of its shipments in proportion."""
     riding = {trip.id for trip in plan.blocks if trip.legs}
-    cut: dict[Pair, float] = defaultdict(float)
-    hauled: dict[Pair, float] = defaultdict(float)
+    cut: dict[Key, float] = defaultdict(float)
+    hauled: dict[Key, float] = defaultdict(float)
     for piece in plan.pieces:
-        cut[piece.origin, piece.destination] += piece.cars
-        hauled[piece.origin, piece.destination] += piece.cars * (piece.id in riding)
-    paths = paths_of(plan.shipments)
-    delivered = []
-    for shipment in (shipment for shipment in instance.shipments if shipment.id in paths):
-        lost = fsum(1 - hauled[pair] / cut[pair] if cut[pair] else 1 for pair in pairwise(paths[shipment.id]))
+        cut[block_of(instance, piece)] += piece.cars
+        hauled[block_of(instance, piece)] += piece.cars * (piece.id in riding)
+    choices, delivered = choices_of(instance, plan), []
+    for shipment in (
+        choices.served(shipment) for shipment in instance.shipments if shipment.id in choices.paths
+    ):
+        lost = fsum(
+            1 - hauled[key] / cut[key] if cut[key] else 1
+            for key in keys_on(shipment, choices.paths[shipment.id])
+        )
         delivered.append(shipment.cars * max(1 - lost, 0))
     total = fsum(shipment.cars for shipment in instance.shipments)
     return fsum(delivered) / total if total else 1.0
@@ -56,13 +61,15 @@ def summarise(instance: Instance, plan: Plan) -> list[str]:
 def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
     return {
         **blocking_sheets.tabulate(blocking_of(instance), blocking_part(plan)),
-        "pieces": Sheet.of(PIECE_COLUMNS, map(vars, plan.pieces)),
+        "pieces": Sheet.of(
+            [*PIECE_COLUMNS, *["class"] * bool(instance.classes)], map(to_document, plan.pieces)
+        ),
         **train_sheets.tabulate(train_design_of(instance, plan.pieces), train_part(plan)),
     }
 
 
 def depict(instance: Instance, plan: Plan) -> Picture:
-    blocked = depict_blocking(blocking_of(instance), blocking_part(plan))
+    blocked = depict_blocking(blocking_of(instance), blocking_part(plan), with_blocks=False)
     hauled = depict_trains(train_design_of(instance, plan.pieces), train_part(plan))
     return replace(
         hauled,
@@ -74,7 +81,7 @@ def depict(instance: Instance, plan: Plan) -> Picture:
         places=blocked.places,
         items=[
             *(item for item in hauled.items if item.kind != "yard"),
-            *(item for item in blocked.items if item.kind != "block"),
+            *blocked.items,
         ],
         legend=(*hauled.legend[:2], "Link or yard at its limit"),
         picks={**blocked.picks, **hauled.picks, "pieces": ("block", "id")},
@@ -83,17 +90,19 @@ def depict(instance: Instance, plan: Plan) -> Picture:
 
 def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
     yield from blocking_sheets.changes(blocking_of(instance), blocking_part(before), blocking_part(after))
-    for change in compare.changes(train_design_of(instance, ()), *map(_by_ends, (before, after))):
+    for change in compare.changes(
+        train_design_of(instance, ()), *(_by_block(instance, plan) for plan in (before, after))
+    ):
         yield replace(change, kind="piece") if change.kind == "block" else change
 
 
-def _by_ends(plan: Plan) -> TrainPlan:
+def _by_block(instance: Instance, plan: Plan) -> TrainPlan:
     """The trains, with each piece named after its block: ids differ from plan to plan."""
-    seen: dict[Pair, int] = defaultdict(int)
+    seen: dict[Key, int] = defaultdict(int)
     names = {}
     for piece in plan.pieces:
-        seen[piece.origin, piece.destination] += 1
-        names[piece.id] = f"{piece.origin} > {piece.destination} #{seen[piece.origin, piece.destination]}"
+        seen[key := block_of(instance, piece)] += 1
+        names[piece.id] = f"{key} #{seen[key]}"
     return replace(
         train_part(plan), blocks=tuple(replace(trip, id=names.get(trip.id, trip.id)) for trip in plan.blocks)
     )
@@ -108,11 +117,14 @@ def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: li
     hauled = read_sheets.PLAN_SHEETS.assemble(
         drafts, train_design_of(instance, ()) if instance else None, faults
     )
-    pieces = tuple(Piece(*(row[name] for name in PIECE_COLUMNS)) for _, row in drafts["pieces"].rows)
-    return Plan(blocking_sheets.routings_of(drafts), pieces, hauled.trains, hauled.blocks, hauled.missed)
+    pieces = tuple(
+        Piece(*(row[name] for name in PIECE_COLUMNS), traffic_class=row["traffic_class"])
+        for _, row in drafts["pieces"].rows
+    )
+    return Plan(routings_of(drafts), pieces, hauled.trains, hauled.blocks, hauled.missed)
 
 
 PLAN_SHEETS = PlanSheets[Instance, Plan](
-    {**blocking_sheets.TRIP_SHEET, "pieces": EditedSheet(PieceRow, ()), **read_sheets.PLAN_SHEETS.sheets},
+    {**TRIP_SHEET, "pieces": EditedSheet(PieceRow, ()), **read_sheets.PLAN_SHEETS.sheets},
     _assemble,
 )

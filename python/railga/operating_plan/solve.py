@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import pairwise
 from math import fsum
 from typing import Annotated
 
@@ -12,7 +11,6 @@ from pydantic import Field
 from railga import settings
 from railga.blocking import solve as blocking_solve
 from railga.blocking.network import Haulage, Network
-from railga.blocking.plan import paths_of
 from railga.blocking.problem import PROBLEM as BLOCKING
 from railga.blocking.search import Search as BlockingSearch
 from railga.engine.first_plan import NOT_BEATEN, FirstPlan, seconds_missing
@@ -183,15 +181,9 @@ class _Planner:
 
 
 def _yard_costs(instance: Instance, plan: Plan) -> float:
-    """What a plan costs apart from its trains: handling, blocks and unserved cars."""
-    yards, paths = {yard.id: yard for yard in instance.yards}, paths_of(plan.shipments)
-    handling = (
-        s.cars * yards[y].handling_cost for s in instance.shipments for y in paths.get(s.id, ())[1:-1]
-    )
-    blocks = {pair for path in paths.values() for pair in pairwise(path)}
-    left = fsum(s.cars for s in instance.shipments if s.id not in paths)
-    building = fsum(yards[origin].block_cost for origin, _ in blocks)
-    return fsum(handling) + building + (instance.parameters.unserved_car_cost or 0) * left
+    """What a plan costs apart from its trains: all of blocking's terms but car distance."""
+    terms = BLOCKING.check(blocking_of(instance), blocking_part(plan)).objective.as_dict()
+    return fsum(cost for term, cost in terms.items() if term not in ("total", "car_distance"))
 
 
 def _run_auto(inputs: Inputs[Instance, Plan], job: Job, chosen: AutoSettings) -> Found[Plan]:
@@ -243,6 +235,8 @@ def _one_pass(method: str) -> Method[Instance, Plan]:
     """Each half by the method of that name, with its default settings. The whole is not proved optimal."""
 
     def run(inputs: Inputs[Instance, Plan], job: Job, _: settings.Settings) -> Found[Plan]:
+        if method == "ga":
+            blocking_solve.refuse_for_ga(Inputs(blocking_of(inputs.instance), None, None))
         planner = _Planner(inputs, job, method, None)
 
         def search() -> Found[Plan]:
@@ -283,6 +277,11 @@ def prove(instance: Instance, job: Job) -> Proof:
         ]
         if limits and sizes and None not in limits:
             shares.append(min(sizes) / (max(limits) + 1e-6))
-    rate = given.car_distance_cost + given.train_distance_cost * max(shares)
+    starting = (
+        given.train_start_cost / (given.max_train_distance + 1e-6)
+        if given.max_train_distance is not None
+        else 0
+    )
+    rate = given.car_distance_cost + (given.train_distance_cost + starting) * max(shares)
     network.core.set_haulage(Haulage(rate, given.missed_car_cost))
     return blocking_solve.bound_of(network, job)

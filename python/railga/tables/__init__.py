@@ -21,7 +21,7 @@ from railga.tables.cells import (
     Number,
     Text,
 )
-from railga.tables.schema import Header, Row
+from railga.tables.schema import Header, Row, extension
 
 __all__ = [
     "Amount",
@@ -42,4 +42,5 @@ __all__ = [
     "Number",
     "Row",
     "Text",
+    "extension",
 ]

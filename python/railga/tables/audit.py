@@ -18,13 +18,13 @@ Rows = list[tuple[int, Values]]
 class Draft:
     """A table part-way to being valid: by row, its number and the fields that could be read.
 
-    `unused` holds the headers of the user's own columns.
+    `unused` holds the headers of the user's own columns, each with a hint or none.
     """
 
     place: str
     labels: dict[str, str]
     rows: Rows = field(default_factory=list)
-    unused: dict[str, None] = field(default_factory=dict)
+    unused: dict[str, str] = field(default_factory=dict)
 
 
 class Audit:
@@ -41,6 +41,9 @@ class Audit:
             for position, (_, values) in enumerate(self._drafts[table].rows):
                 if all(name in values for name in fields):
                     yield position, tuple(values[name] for name in fields)
+
+    def has(self, table: str) -> bool:
+        return table in self._drafts
 
     def complete(self, table: str, *fields: str) -> bool:
         """Whether the table is there, with `fields` readable in every row."""
@@ -82,6 +85,19 @@ class Audit:
                         match = alike.get(key(item))
                         remedy = f"did you mean {shown(match)}?" if match else "correct it, or add it there"
                         self.fault(table, position, name, f"{message} not an id in {among}", remedy)
+
+    def needed(self, table: str, name: str, remedy: str) -> None:
+        """Every row has a value in an optional column."""
+        if lacking := [position for position, (value,) in self.cells(table, name) if value is None]:
+            draft = self._drafts[table]
+            rows: list[int | None] = (
+                [None] if len(lacking) == len(draft.rows) > 1 else [draft.rows[at][0] for at in lacking]
+            )
+            message = "a value is needed" + " in every row" * (rows == [None])
+            self.faults += (
+                Fault(source=draft.place, row=row, column=draft.labels[name], message=message, remedy=remedy)
+                for row in rows
+            )
 
     def different(self, table: str, start: str, end: str) -> None:
         """The two ends of each row differ."""

@@ -22,6 +22,8 @@ class BaseInstance:
 
     problem: ClassVar[str]
     parameters: Any
+    #: What a layout has kept of the files that it read, to lay out plans in their terms.
+    _source: object = None
 
     def __init__(self, *, parameters: object = None, **tables: object) -> None:
         """Each table is a data frame, or rows as dicts or typed objects; `parameters` may be a frame too."""
@@ -45,7 +47,8 @@ class BaseInstance:
 
     def with_parameters(self, /, **overrides: object) -> Self:
         """A copy with some parameters changed. `None` lifts a limit."""
-        return self.from_raw(self._raw(self.parameters, self.tables()), overrides)
+        changed = self.from_raw(self._raw(self.parameters, self.tables()), overrides)
+        return changed if self._source is None else with_source(changed, self._source)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{len(rows)} {name}" for name, rows in self.tables().items())
@@ -75,3 +78,12 @@ def trusted(declared: type[InstanceT], **fields: object) -> InstanceT:
     instance = declared.__new__(declared)
     vars(instance).update(fields)
     return instance
+
+
+def with_source(instance: InstanceT, source: object) -> InstanceT:
+    vars(instance)["_source"] = source
+    return instance
+
+
+def source_of(instance: BaseInstance) -> object:
+    return instance._source

@@ -21,7 +21,12 @@ def cells_of(row: object) -> dict[str, object] | None:
     if not is_dataclass(row) or isinstance(row, type):
         return None
     declared: type = type(row)
-    cells = {column.header: getattr(row, column.field) for column in columns_of(declared)}
+    # An empty extension must not hide the user's own column of that name.
+    cells = {
+        column.header: value
+        for column in columns_of(declared)
+        if (value := getattr(row, column.field)) is not None or not column.is_extension
+    }
     return dict(row.extra) | cells if isinstance(row, Row) and row.extra else cells
 
 

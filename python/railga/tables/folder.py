@@ -11,10 +11,11 @@ from railga.tables import workbook
 from railga.tables.base import BaseInstance
 from railga.tables.delimited import read_grid
 from railga.tables.grids import PARAMETER_WORDS, header_words, to_instance_table, with_problem
-from railga.tables.names import key, nearest
+from railga.tables.names import key
 from railga.tables.raw import Grid, RawInstance, RawTable, Source
-from railga.tables.schema import tables_of
+from railga.tables.schema import misspelt, tables_of
 from railga.tables.text import ReadOptions, decode, read_bytes, read_text
+from railga.tables.unused import warn_of_table
 
 _ENDINGS = (".csv", ".tsv", ".txt")
 
@@ -32,6 +33,10 @@ def read_parameters(folder: Path, options: ReadOptions) -> RawInstance:
     else:
         grid = read_grid(read_text(paths[0], options), place, (*PARAMETER_WORDS, "problem"), options.decimal)
     return replace(with_problem(grid), place=str(folder))
+
+
+def has_table(folder: Path, name: str) -> bool:
+    return bool(_named(folder, [key(name)]) or workbooks(folder, [key(name)]))
 
 
 def finder(folder: Path, options: ReadOptions) -> Callable[[str, set[str]], Grid | None]:
@@ -83,12 +88,21 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
             give_up(path, error)
 
     present = {key(table.name) for table in raw.tables}
-    absent = {name: table.field for name, table in tables.items() if name not in present}
+    absent = [table for name, table in tables.items() if name not in present]
     for path in _files(folder):
-        if key(_stem(path)) in absent:
+        like = misspelt(_stem(path), absent)
+        is_named = like is not None and key(_stem(path)) == key(like.header)
+        is_needed = like is not None and not like.is_extension
+        if is_named and is_needed:
             give_up(
                 path,
                 InputError(Fault(source=str(path), message="is not read", remedy="save it as CSV or xlsx")),
+            )
+        elif is_named:
+            warnings.warn(
+                f"{path}: was not read; if it is that table, save it as CSV or xlsx",
+                InputWarning,
+                stacklevel=2,
             )
         elif path.suffix.lower() not in (*_ENDINGS, *workbook.ENDINGS) or key(_stem(path)) in (
             *present,
@@ -97,16 +111,16 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
             continue
         elif _is_workbook(path):
             # Plans and drafts are often saved beside the tables, so only a likely table is named.
-            if match := nearest(_stem(path), absent.values()):
+            if like:
                 warnings.warn(
-                    f"{path}: was not read; did you mean {match}{path.suffix}?", InputWarning, stacklevel=2
+                    f"{path}: was not read; did you mean {like.header}{path.suffix}?",
+                    InputWarning,
+                    stacklevel=2,
                 )
-        elif nearest(_stem(path), absent.values()):
+        elif is_needed:
             raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
-        elif path.suffix.lower() != ".txt":
-            warnings.warn(
-                f"{path}: is not a table of {declared.problem}, and was not read", InputWarning, stacklevel=2
-            )
+        elif like or path.suffix.lower() != ".txt":
+            warn_of_table(f"{path}:", declared.problem, like)
 
 
 def table_files(folder: Path, declared: type[BaseInstance]) -> list[str]:

@@ -2,20 +2,21 @@
 
 import json
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import Fault, InputError, shown
 from railga.tables.base import BaseInstance
 from railga.tables.code import add_parameters, add_table, cells_of
 from railga.tables.limits import MAX_NESTING
-from railga.tables.names import key, nearest
+from railga.tables.names import key
 from railga.tables.numerals import Notation
+from railga.tables.ordinary import EMPTY
 from railga.tables.raw import RawInstance, Source
-from railga.tables.schema import columns_by_key, columns_of, parameters_type
+from railga.tables.schema import columns_by_key, columns_of, misspelt, parameters_type
+from railga.tables.unused import warn_of_table
 
 FORMAT = "railga/1"
 _TOO_DEEP = f"is nested more than {MAX_NESTING} deep"
@@ -98,7 +99,6 @@ def to_raw(
 ) -> RawInstance:
     raw = RawInstance(place, instance_type.problem)
     declared: type = instance_type
-    known = [column.field for column in columns_of(declared)]
     for name, value in document.items():
         if key(name) in ("format", "problem", "schema") or value is None:
             continue
@@ -106,11 +106,12 @@ def to_raw(
             add_parameters(raw, value)
         elif key(name) in columns_by_key(parameters_type(declared)):
             raw.faults.append(Fault(source=place, value=shown(name), message='belongs inside "parameters"'))
-        elif nearest(name, known):
+        elif (like := misspelt(name, columns_of(declared))) and (
+            not like.is_extension or key(name) == key(like.header)
+        ):
             add_table(raw, name, value if key(name) in columns_by_key(declared) else [])
         else:
-            message = f"{place}: {shown(name)} is not a table of {raw.problem}, and was not read"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn_of_table(f"{place}: {shown(name)}", raw.problem, like)
     source = Source(place, Notation(decimal))
     raw.tables = [replace(table, source=source) for table in raw.tables]
     raw.parameters = [
@@ -129,9 +130,12 @@ def to_document(instance: BaseInstance) -> dict[str, object]:
 
 
 def _record(row: object) -> dict[str, object]:
+    cells = cells_of(row) or {}
+    if cells.get(EMPTY) == "true":
+        cells[EMPTY] = True
     return {
         header: int(value) if isinstance(value, float) and value.is_integer() else value
-        for header, value in (cells_of(row) or {}).items()
+        for header, value in cells.items()
         if value is not None
     }
 

@@ -16,6 +16,8 @@ from railga.tables.schema import columns_by_key, columns_of, is_traffic
 
 #: The column of a link's shape. It stays among the user's own, since only maps read it.
 GEOMETRY = "geometry"
+#: The column that marks shipments of empty cars. So does it, since only `derive` reads it.
+EMPTY = "empty"
 
 
 def completed(declared: type, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
@@ -90,7 +92,9 @@ def tidy(declared: type, drafts: Mapping[str, Draft], faults: list[Fault]) -> st
                 said.append(f"{len(loops):,} row{'s' * (len(loops) > 1)} of {name}{cars} ({first})")
         if name == "links":
             _merge_directions(draft, [column.field for column in columns_of(row_type)][2:], faults)
-            draft.unused = {header: None for header in draft.unused if key(header) != GEOMETRY}
+            draft.unused = {header: hint for header, hint in draft.unused.items() if key(header) != GEOMETRY}
+        if name == "shipments":
+            draft.unused = {header: hint for header, hint in draft.unused.items() if key(header) != EMPTY}
     return f"what goes from a yard to itself was left out: {'; '.join(said)}" if said else ""
 
 

@@ -9,7 +9,7 @@ from railga.errors import Fault, InputError, shown
 from railga.tables.base import PlanT
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
-from railga.tables.schema import Column, columns_by_key, columns_of
+from railga.tables.schema import Column, columns_by_key, columns_of, misspelt
 from railga.tables.unused import warn_of_unused
 from railga.tables.validate import cell_fault
 
@@ -40,19 +40,20 @@ def from_document(plan_type: type[PlanT], document: Mapping[str, Any], place: st
     plan: PlanT = _read_row(declared, document, place, None, faults)
     if faults:
         raise InputError(faults)
-    unused: defaultdict[str, list[str]] = defaultdict(list)
-    for table, header in _unused(declared, document, ""):
-        unused[table].append(header)
+    unused: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for table, header, row_type in dict.fromkeys(_unused(declared, document, "")):
+        like = misspelt(header, [column for column in columns_of(row_type) if column.is_extension])
+        unused[table][header] = f"did you mean {like.header!r}?" if like else ""
     warn_of_unused(place, unused)
     return plan
 
 
-def _unused(declared: type, cells: Mapping[str, Any], table: str) -> Iterator[tuple[str, str]]:
-    """The keys of rows that are not railga's, each with its table. Those beside the tables are no columns."""
+def _unused(declared: type, cells: Mapping[str, Any], table: str) -> Iterator[tuple[str, str, type]]:
+    """The keys of rows that are not railga's, with their table and row class. Those beside tables are no columns."""
     for name, cell in cells.items():
         column = columns_by_key(declared).get(key(name))
         if column is None and table:
-            yield table, name
+            yield table, name, declared
         elif column and column.row_type:
             for row in cell or ():
                 yield from _unused(column.row_type, row, f"{table}.{column.header}".lstrip("."))
@@ -96,7 +97,11 @@ def _by_field(
             if column.field in given:
                 faults.append(Fault(source=place, row=row, column=name, message="is given twice"))
             given[column.field] = cell
-    absent = [column.header for column in columns_of(declared) if column.field not in given]
+    absent = [
+        column.header
+        for column in columns_of(declared)
+        if column.field not in given and not column.is_extension
+    ]
     for name in cells:
         if absent and key(name) not in known and (match := nearest(name, absent)):
             remedy = f"did you mean {match!r}?"

@@ -1,17 +1,20 @@
 """Columns and tables as declared by dataclasses; pydantic validates each cell by its field's type."""
 
+from collections.abc import Collection
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from functools import cache, cached_property
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
 
 from railga.tables.cells import is_blank
 from railga.tables.moments import Moment, moment_kind
-from railga.tables.names import key
+from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
 from railga.tables.raw import FailedCell
+
+ValueT = TypeVar("ValueT")
 
 _BOUNDS = {
     "greater_than_equal": "is less than {ge:g}",
@@ -35,12 +38,27 @@ class Header:
         self.spellings = spellings
 
 
+def extension(default: ValueT, *, needs: str | None = None) -> ValueT:
+    """Declares a column or table for an optional rule. It is keyword-only, so it moves no positional argument.
+
+    Stored files may use names like it for their own ends, so a near miss is only warned of. Without the table or
+    parameter that it `needs`, even its exact name is the user's own.
+    """
+    return field(default=default, kw_only=True, metadata={"is_extension": True, "needs": needs})
+
+
 @dataclass(frozen=True)
 class Column:
     field: str
     spellings: tuple[str, ...]
     hint: Any
     default: object
+    is_extension: bool = False
+    needs: str | None = None
+
+    def is_in_force(self, given: Collection[str]) -> bool:
+        """`given` names the tables and the parameters that an instance has."""
+        return self.needs is None or self.needs in given
 
     @property
     def header(self) -> str:
@@ -126,7 +144,7 @@ def columns_of(declared: type) -> tuple[Column, ...]:
             hint, spellings = Annotated[inner, *marks] if marks else inner, (*header.spellings, entry.name)
         if get_origin(hint) in (Union, UnionType):
             (hint,) = (option for option in get_args(hint) if option is not NoneType)
-        columns.append(Column(entry.name, spellings, hint, entry.default))
+        columns.append(Column(entry.name, spellings, hint, entry.default, **entry.metadata))
     return tuple(columns)
 
 
@@ -137,6 +155,12 @@ def columns_by_key(declared: type) -> dict[str, Column]:
 
 def tables_of(declared: type) -> tuple[Column, ...]:
     return tuple(column for column in columns_of(declared) if column.row_type)
+
+
+def misspelt(name: str, columns: Collection[Column]) -> Column | None:
+    """The column or table of which `name` looks like a misspelling, if any."""
+    by_header = {column.header: column for column in columns}
+    return by_header.get(nearest(name, by_header) or "")
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import Any
 from railga.tables.base import BaseInstance
 from railga.tables.code import cells_of
 from railga.tables.delimited import to_csv
-from railga.tables.schema import columns_of, tables_of
+from railga.tables.schema import columns_of, parameters_type, tables_of
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,19 @@ class Sheet:
 
 def instance_sheets(instance: BaseInstance) -> dict[str, Sheet]:
     """Unused columns and parameters are there too, empty, to be filled in."""
-    parameters = (cells_of(instance.parameters) or {}).items()
-    sheets = {"parameters": Sheet(("name", "value"), [("problem", instance.problem), *parameters])}
+    parameters = {
+        column.header: getattr(instance.parameters, column.field)
+        for column in columns_of(parameters_type(type(instance)))
+    }
+    given = {*instance.tables(), *(name for name, value in parameters.items() if value is not None)}
+    sheets = {"parameters": Sheet(("name", "value"), [("problem", instance.problem), *parameters.items()])}
     for table in tables_of(type(instance)):
         if (rows := getattr(instance, table.field)) is not None:
-            headers = [column.header for column in columns_of(table.row_type)]
-            headers += dict.fromkeys(header for row in rows for header, _ in row.extra)
-            sheets[table.field] = Sheet.of(headers, (cells_of(row) or {} for row in rows))
+            headers = [column.header for column in columns_of(table.row_type) if column.is_in_force(given)]
+            headers += (header for row in rows for header, _ in row.extra)
+            sheets[table.field] = Sheet.of(
+                list(dict.fromkeys(headers)), (cells_of(row) or {} for row in rows)
+            )
     return sheets
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 from railga.errors import Fault, InputError, shown
@@ -25,20 +25,21 @@ def validate(
     faults = list(raw.faults)
     tables = completed(declared, _match_tables(declared, raw, faults), faults)
     notations = _notations(declared, tables, raw.parameters)
+    parameters = _parameters(parameters_type(declared), raw, overrides, notations, faults)
+    given = {*tables, *(name for name, value in parameters.items() if value is not None)}
     drafts = {
-        table.field: _draft(found, table.row_type, notations[found.source], faults)
+        table.field: _draft(found, table.row_type, notations[found.source], given, faults)
         for table in tables_of(declared)
         if (found := tables.get(table.field)) and found.rows is not None
     }
-    parameters = _parameters(parameters_type(declared), raw, overrides, notations, faults)
     loops = tidy(declared, drafts, faults)
     audit = Audit(drafts, parameters)
     audit_rows(audit)
     if faults := faults + audit.faults:
         raise InputError(sorted(dict.fromkeys(faults), key=lambda fault: (fault.source, fault.row or 0)))
     warn_of_loops(raw.place, loops)
-    unused: dict[str, Iterable[str]] = {name: draft.unused for name, draft in drafts.items()}
-    warn_of_unused(raw.place, unused | {"parameters": raw.parameter_notes})
+    unused = {name: draft.unused for name, draft in drafts.items()}
+    warn_of_unused(raw.place, unused | {"parameters": dict.fromkeys(raw.parameter_notes, "")})
     fields: dict[str, object] = {"parameters": parameters_type(declared)(**parameters)}
     for table in tables_of(declared):
         draft = drafts.get(table.field)
@@ -51,7 +52,7 @@ def validate(
 def read_rows(table: RawTable, row_type: type, ignored: Collection[str], faults: list[Fault]) -> Draft:
     """One table by itself, without the columns whose keys are `ignored`."""
     table = replace(table, headers=[header for header in table.headers or () if key(header) not in ignored])
-    return _draft(table, row_type, table.source.notation, faults)
+    return _draft(table, row_type, table.source.notation, (), faults)
 
 
 def _match_tables(declared: type, raw: RawInstance, faults: list[Fault]) -> dict[str, RawTable]:
@@ -96,14 +97,16 @@ def _notations(
     }
 
 
-def _draft(table: RawTable, row_type: type, notation: Notation, faults: list[Fault]) -> Draft:
+def _draft(
+    table: RawTable, row_type: type, notation: Notation, given: Collection[str], faults: list[Fault]
+) -> Draft:
     draft = Draft(table.place, {column.field: column.header for column in columns_of(row_type)})
     defaults = {column.field: column.default for column in columns_of(row_type) if not column.required}
-    layouts: dict[tuple[str, ...], tuple[dict[str, Column], list[str]]] = {}
+    layouts: dict[tuple[str, ...], tuple[dict[str, Column], dict[str, str]]] = {}
 
-    def layout(headers: tuple[str, ...], number: int | None) -> tuple[dict[str, Column], list[str]]:
+    def layout(headers: tuple[str, ...], number: int | None) -> tuple[dict[str, Column], dict[str, str]]:
         if headers not in layouts:
-            known, _ = layouts[headers] = match_headers(table, headers, number, row_type, faults)
+            known, _ = layouts[headers] = match_headers(table, headers, number, row_type, given, faults)
             draft.labels |= {column.field: table.labels.get(name, name) for name, column in known.items()}
         return layouts[headers]
 
@@ -119,11 +122,11 @@ def _draft(table: RawTable, row_type: type, notation: Notation, faults: list[Fau
 
     shared = None if table.headers is None else layout(tuple(table.headers), table.header_row)
     if shared:
-        draft.unused = dict.fromkeys(shared[1])
+        draft.unused = dict(shared[1])
     for row in table.rows or ():
         known, own = shared or layout(tuple(row.cells), row.number)
         if own and not shared:
-            draft.unused |= dict.fromkeys(header for header in own if header not in row.kept)
+            draft.unused |= {header: hint for header, hint in own.items() if header not in row.kept}
         values = dict(defaults)
         notes = []
         for header in (*known, *own):
@@ -156,6 +159,12 @@ def cell_fault(error: ValueError, cell: object, place: str, row: int | None, col
     return Fault(source=place, row=row, column=column, value=value, message=message, remedy=remedy)
 
 
+def overrides_of(given: object) -> dict[str, object]:
+    if (cells := {} if given is None else cells_of(given)) is None:
+        raise InputError("parameters must map names to values")
+    return cells
+
+
 def _parameters(
     declared: type,
     raw: RawInstance,
@@ -163,10 +172,9 @@ def _parameters(
     notations: Mapping[Source, Notation],
     faults: list[Fault],
 ) -> dict[str, object]:
-    changes = {} if overrides is None else cells_of(overrides)
-    if changes is None:
-        raise InputError("parameters must map names to values")
-    changed = [RawParameter(name, value, Source("overrides")) for name, value in changes.items()]
+    changed = [
+        RawParameter(name, value, Source("overrides")) for name, value in overrides_of(overrides).items()
+    ]
     chosen = _by_field(declared, raw.parameters, faults) | _by_field(declared, changed, faults)
     values = {}
     for column in columns_of(declared):

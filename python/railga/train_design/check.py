@@ -13,9 +13,10 @@ from itertools import pairwise
 from numbers import Integral
 from typing import TypeVar
 
-from railga.train_design.instance import Block, CrewSegment, Instance, Link
-from railga.train_design.plan import Leg, Missed, Objective, Plan, Run, Train, Trip
-from railga.verdict import Verdict, Violation, exceeds
+from railga.network.distances import Distances
+from railga.train_design.instance import Block, CrewSegment, Instance, Link, max_swaps, yard_costs
+from railga.train_design.plan import Leg, Missed, Objective, Plan, Run, Train, Trip, reversals
+from railga.verdict import NOT_CHARGED, Verdict, Violation, exceeds
 
 Entry = TypeVar("Entry", Train, Trip, Missed)
 
@@ -35,8 +36,11 @@ class _Journey:
     worked: set[int] = field(default_factory=set)
 
     @property
-    def work_events(self) -> int:
-        return len(self.worked - {0, len(self.stops) - 1})
+    def work_events(self) -> list[str]:
+        return [self.stops[stop] for stop in self.worked - {0, len(self.stops) - 1}]
+
+    def distance(self, hops: slice = slice(None)) -> float:
+        return math.fsum(link.distance for link in self.links[hops] if link)
 
 
 class _Checker:
@@ -44,13 +48,14 @@ class _Checker:
         self.instance = instance
         self.parameters = instance.parameters
         self.segments = {segment.id: segment for segment in instance.segments}
-        self.swap_cost = {yard.id: yard.swap_cost for yard in instance.yards}
+        self.yard_costs = yard_costs(instance)
         self.track: dict[str, dict[str, Link]] = {yard.id: {} for yard in instance.yards}
         for link in instance.links:
             self.track[link.origin][link.destination] = self.track[link.destination][link.origin] = link
         self.shortest: dict[str, float] = {}
         self.crew_balance: Counter[str] = Counter()
-        self.swaps: list[float] = []
+        self.swaps: list[str] = []
+        self.rides: list[tuple[Block, float]] = []
         self.violations: list[Violation] = []
 
     def breach(self, rule: str, message: str) -> None:
@@ -74,6 +79,7 @@ class _Checker:
         for name, journey in journeys.items():
             self.check_train_limits(name, journey)
         self.check_traffic(journeys.values())
+        self.check_detours()
         return Verdict(self.objective(list(journeys.values()), missed), tuple(self.violations))
 
     def by_id(self, entries: Iterable[Entry], table: str) -> dict[str, Entry]:
@@ -150,6 +156,7 @@ class _Checker:
 
     def carry(self, block: Block, legs: tuple[Leg, ...], journeys: dict[str, _Journey]) -> None:
         here: str | None = block.origin
+        distance = 0.0
         for number, leg in enumerate(legs, 1):
             where = f"leg {number} of block {block.id}"
             journey = self.ridden(leg, where, journeys)
@@ -164,13 +171,27 @@ class _Checker:
             for load in journey.loads[leg.board : leg.alight]:
                 load.append(block)
             if number < len(legs):
-                self.swaps.append(self.swap_cost.get(here, 0.0))
+                self.swaps.append(here)
+            if self.parameters.max_block_detour is not None:
+                distance += journey.distance(slice(leg.board, leg.alight))
+        self.rides.append((block, distance))
         if here is not None and here != block.destination:
             self.breach("legs_join", f"block {block.id} ends at {here}, not at {block.destination}")
-        if exceeds(len(legs) - 1, limit := self.parameters.max_swaps_per_block):
-            self.breach(
-                "max_swaps_per_block", f"block {block.id} has {len(legs) - 1} swaps; the limit is {limit}"
-            )
+        if exceeds(len(legs) - 1, limit := max_swaps(self.parameters, block)):
+            rule = "max_swaps_per_block" if block.max_swaps is None else "max_swaps"
+            self.breach(rule, f"block {block.id} has {len(legs) - 1} swaps; the limit is {limit}")
+
+    def check_detours(self) -> None:
+        if (detour := self.parameters.max_block_detour) is None:
+            return
+        shortest = Distances.over(self.instance.links).prepare(
+            (b.origin, b.destination) for b, _ in self.rides
+        )
+        for block, distance in self.rides:
+            if exceeds(distance, longest := detour * shortest.between(block.origin, block.destination)):
+                self.breach(
+                    "max_block_detour", f"block {block.id} rides {distance:.12g}; the limit is {longest:.12g}"
+                )
 
     def ridden(self, leg: Leg, where: str, journeys: dict[str, _Journey]) -> _Journey | None:
         journey = journeys.get(leg.train)
@@ -188,8 +209,15 @@ class _Checker:
         return None
 
     def check_train_limits(self, name: str, journey: _Journey) -> None:
-        if exceeds(journey.work_events, limit := self.parameters.max_work_events_per_train):
-            message = f"train {name} has {journey.work_events} work events; the limit is {limit}"
+        if (furthest := self.parameters.max_train_distance) is not None and exceeds(
+            journey.distance(), furthest
+        ):
+            self.breach(
+                "max_train_distance",
+                f"train {name} runs {journey.distance():.12g}; the limit is {furthest:.12g}",
+            )
+        if exceeds(events := len(journey.work_events), limit := self.parameters.max_work_events_per_train):
+            message = f"train {name} has {events} work events; the limit is {limit}"
             self.breach("max_work_events_per_train", message)
         most = self.parameters.max_blocks_per_train
         per_link = self.parameters.block_limit_scope == "link"
@@ -219,6 +247,9 @@ class _Checker:
             if exceeds(count, limit := self.track[a][b].max_trains):
                 self.breach("max_trains", f"link {a} - {b} is traversed {count} times; the limit is {limit}")
 
+    def charge(self, cost: str, yards: Iterable[str]) -> float:
+        return math.fsum(getattr(self.yard_costs[yard], cost) for yard in yards if yard in self.yard_costs)
+
     def objective(self, journeys: list[_Journey], missed: list[Block]) -> Objective:
         costs = self.parameters
         hops = [
@@ -230,13 +261,19 @@ class _Checker:
         car_distance = math.fsum([distance * block.cars for distance, load in hops for block in load])
         train_balance = Counter(journey.stops[0] for journey in journeys if journey.stops)
         train_balance.subtract(journey.stops[-1] for journey in journeys if journey.stops)
+        terminals = (yard for j in journeys for yard in (*j.stops[:1], *j.stops[-1:]))
+        turned = (j.stops[stop] for j in journeys for stop in reversals(j.stops))
+        prices_reversals = (
+            any(row.reversal_cost is not None for row in self.instance.yards) or costs.reversal_cost > 0
+        )
         return Objective(
-            train_start=costs.train_start_cost * len(journeys),
+            train_start=costs.train_start_cost * len(journeys) + self.charge("terminal", terminals),
             train_distance=costs.train_distance_cost * math.fsum(distance for distance, _ in hops),
             car_distance=costs.car_distance_cost * car_distance,
-            work_events=costs.work_event_cost * sum(journey.work_events for journey in journeys),
-            swaps=math.fsum(self.swaps),
+            work_events=self.charge("work_event", (yard for j in journeys for yard in j.work_events)),
+            swaps=self.charge("swap", self.swaps),
             missed=costs.missed_car_cost * math.fsum(block.cars for block in missed),
             crew_imbalance=costs.crew_imbalance_cost * sum(map(abs, self.crew_balance.values())),
             train_imbalance=costs.train_imbalance_cost * sum(map(abs, train_balance.values())),
+            reversals=self.charge("reversal", turned) if prices_reversals else NOT_CHARGED,
         )

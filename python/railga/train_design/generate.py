@@ -1,9 +1,13 @@
 """Seeded, realistic train-design instances of any size, with costs and limits like those of RAS 2011."""
 
+import math
 import random
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from statistics import fmean
+from typing import Any
 
 from railga.network.generator import Railway, check_sizes
 from railga.train_design.direct_trains import direct_routes
@@ -23,11 +27,14 @@ PARAMETERS = Parameters(
 )
 
 
-def generate(*, yards: int = 20, blocks: int = 30, seed: int = 0, tightness: float = 1.0) -> Instance:
+def generate(
+    *, yards: int = 20, blocks: int = 30, seed: int = 0, tightness: float = 1.0, rules: bool = False
+) -> Instance:
     """An invented railway and its traffic, in miles, feet and tons.
 
     Up to a `tightness` of 1, some plan carries every block. Each link's `max_trains` is divided by it, and
-    nothing else depends on it.
+    nothing else depends on it. With `rules`, distances are limited and yards have costs of their own, so a block
+    may be missed at any tightness.
     """
     check_sizes(seed, tightness, yards=yards, blocks=blocks)
     rng = random.Random(int(seed))
@@ -54,7 +61,28 @@ def generate(*, yards: int = 20, blocks: int = 30, seed: int = 0, tightness: flo
     for index, link in enumerate(links):
         enough = max(uses[frozenset((link.origin, link.destination))], rng.choice((4, 6, 6, 8)))
         links[index] = replace(link, max_trains=max(1, round(enough / tightness)))
-    return Instance(yards=places, links=links, crew_segments=segments, blocks=traffic, parameters=PARAMETERS)
+    parameters = PARAMETERS
+    if rules:
+        places = [replace(yard, **own_costs(rng)) for yard in places]
+        traffic = [replace(block, max_swaps=1 if rng.random() < 0.2 else None) for block in traffic]
+        parameters = replace(
+            PARAMETERS, max_train_distance=longest_train(links), max_block_detour=1.6, reversal_cost=500
+        )
+    return Instance(yards=places, links=links, crew_segments=segments, blocks=traffic, parameters=parameters)
+
+
+def own_costs(rng: random.Random) -> dict[str, Any]:
+    """For a yard. Some have a wye, where reversing is cheap."""
+    return {
+        "work_event_cost": rng.randrange(250, 501, 50),
+        "terminal_cost": rng.choice((0, 100, 300)),
+        "reversal_cost": rng.choice((None, None, 100)),
+    }
+
+
+def longest_train(links: Sequence[Link]) -> float:
+    """About half the way across a railway with so many links."""
+    return round(max(math.sqrt(len(links)), 6) * fmean(link.distance for link in links), -1)
 
 
 def _block(name: str, origin: str, destination: str, rng: random.Random) -> Block:

@@ -1,9 +1,9 @@
 """A train-design instance: yards, links, crew segments, blocks and parameters, and what makes them valid."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from railga.errors import shown
 from railga.network.parts import connected_parts
@@ -12,6 +12,7 @@ from railga.tables import (
     Audit,
     BaseInstance,
     Count,
+    Detour,
     Header,
     Id,
     IdList,
@@ -19,16 +20,23 @@ from railga.tables import (
     Longitude,
     Row,
     Text,
+    extension,
 )
 
 
 @dataclass(frozen=True)
 class Yard(Row):
+    """Its `work_event_cost` and `reversal_cost`, where given, stand in for the parameters'."""
+
     id: Id
     swap_cost: Amount = 0.0
     name: Text | None = None
     lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
     lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+    _: KW_ONLY
+    work_event_cost: Amount | None = extension(None)
+    reversal_cost: Amount | None = extension(None)
+    terminal_cost: Amount | None = extension(None)
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,8 @@ class Block(Row):
     cars: Amount
     length: Amount
     weight: Amount
+    _: KW_ONLY
+    max_swaps: Count | None = extension(None)
 
 
 @dataclass(frozen=True)
@@ -84,6 +94,19 @@ class Parameters:
     max_swaps_per_block: Count | None = None
     max_work_events_per_train: Count | None = None
     block_limit_scope: Literal["link", "train"] = "link"
+    _: KW_ONLY
+    max_train_distance: Amount | None = extension(None)
+    max_block_detour: Detour | None = extension(None)
+    reversal_cost: Amount = extension(0.0)
+
+
+class YardCosts(NamedTuple):
+    """The costs in force at a yard."""
+
+    swap: float
+    work_event: float
+    reversal: float
+    terminal: float
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
@@ -130,6 +153,23 @@ class Instance(BaseInstance):
         audit.unique("blocks", "id")
         audit.journeys("blocks")
         audit_segments(audit)
+
+
+def yard_costs(instance: Instance) -> dict[str, YardCosts]:
+    given = instance.parameters
+    return {
+        yard.id: YardCosts(
+            yard.swap_cost,
+            given.work_event_cost if yard.work_event_cost is None else yard.work_event_cost,
+            given.reversal_cost if yard.reversal_cost is None else yard.reversal_cost,
+            yard.terminal_cost or 0.0,
+        )
+        for yard in instance.yards
+    }
+
+
+def max_swaps(parameters: Parameters, block: Block) -> int | None:
+    return parameters.max_swaps_per_block if block.max_swaps is None else block.max_swaps
 
 
 def audit_segments(audit: Audit) -> None:

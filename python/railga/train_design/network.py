@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from railga._core import TrainDesign
 from railga.network.arrays import Floats, Numbers, ends, floats, limits, numbers
-from railga.train_design.instance import Instance
+from railga.train_design.instance import Instance, max_swaps, yard_costs
 from railga.train_design.plan import Leg, Plan, Run, Train, Trip
 
 #: Runs as (train, route), and legs as (block, train, board, alight).
@@ -18,15 +18,15 @@ PlanArrays = tuple[Numbers, Numbers]
 class Arrays:
     """Ids are row numbers here, and no limit is infinity."""
 
-    yards: Floats  # swap cost
+    yards: Floats  # the costs of a swap, a work event, a reversal and a terminal
     link_ends: Numbers
     links: Floats  # distance, max length, max weight, max trains
     segment_ends: Numbers
     segment_paths: list[list[int]]
     block_ends: Numbers
-    blocks: Floats  # cars, length, weight
+    blocks: Floats  # cars, length, weight, max swaps
     prices: Sequence[float]
-    rules: Sequence[float]  # most blocks aboard, riders, swaps, work events
+    rules: Sequence[float]  # most blocks aboard, riders, work events, train distance, block detour
 
 
 class Network:
@@ -120,7 +120,7 @@ class Network:
         instance, given = self.instance, self.instance.parameters
         riders = given.max_blocks_per_train if given.block_limit_scope == "train" else None
         return Arrays(
-            yards=floats([[yard.swap_cost] for yard in instance.yards], 1),
+            yards=floats(list(yard_costs(instance).values()), 4),
             link_ends=ends(instance.links, self.yard_numbers),
             links=floats(
                 [limits(k.distance, k.max_length, k.max_weight, k.max_trains) for k in instance.links], 4
@@ -130,7 +130,9 @@ class Network:
                 [self.yard_numbers[y] for y in segment.path or ()] for segment in instance.segments
             ],
             block_ends=ends(instance.blocks, self.yard_numbers),
-            blocks=floats([[block.cars, block.length, block.weight] for block in instance.blocks], 3),
+            blocks=floats(
+                [limits(b.cars, b.length, b.weight, max_swaps(given, b)) for b in instance.blocks], 4
+            ),
             prices=[
                 given.train_start_cost,
                 given.train_distance_cost,
@@ -141,6 +143,10 @@ class Network:
                 given.train_imbalance_cost,
             ],
             rules=limits(
-                given.max_blocks_per_train, riders, given.max_swaps_per_block, given.max_work_events_per_train
+                given.max_blocks_per_train,
+                riders,
+                given.max_work_events_per_train,
+                given.max_train_distance,
+                given.max_block_detour,
             ),
         )

@@ -59,7 +59,14 @@ def _trains(moves: Movements) -> Iterator[Item]:
         riders = dict.fromkeys(block.id for stop in stops for block in stop.pick_ups)
         events = sum(stop.work_event for stop in stops)
         of = "" if limits.max_work_events_per_train is None else f" of {limits.max_work_events_per_train}"
-        route = [f"{stops[0].yard} to {stops[-1].yard}, distance {stops[-1].distance:,g}"] if stops else []
+        furthest = "" if limits.max_train_distance is None else f" of {limits.max_train_distance:,g}"
+        route = (
+            [f"{stops[0].yard} to {stops[-1].yard}, distance {stops[-1].distance:,g}{furthest}"]
+            if stops
+            else []
+        )
+        if turns := [stop.yard for stop in stops if stop.is_reversal]:
+            route.append(f"Reverses at {', '.join(turns)}")
         yield Item(
             "train",
             train,
@@ -91,6 +98,10 @@ def _blocks(moves: Movements) -> Iterator[Item]:
         legs = moves.legs.get(block.id, ())
         lines = [[stop.yard for stop in moves.ridden(leg)] for leg in legs]
         rides = [f"{leg.train}: {' > '.join(line)}" for leg, line in zip(legs, lines, strict=True)]
+        if detour := moves.detours.get(block.id):
+            rides.append(
+                f"{detour:.2f} times its shortest distance, of {moves.instance.parameters.max_block_detour:g} allowed"
+            )
         yield Item(
             "block",
             block.id,

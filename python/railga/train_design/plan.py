@@ -1,10 +1,11 @@
 """A train-design plan: the trains that run, the trip of each block, and the terms of its cost."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from railga.tables import BasePlan, Id, IdList, Integer, Text
-from railga.verdict import Costs
+from railga.verdict import NOT_CHARGED, Costs
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class Train:
         for run in self.runs:
             stops.extend(run.path[1:] if stops else run.path)
         return tuple(stops)
+
+
+def reversals(stops: Sequence[object]) -> list[int]:
+    """The numbers of the stops that a train leaves by the link that it came on."""
+    return [stop for stop in range(1, len(stops) - 1) if stops[stop - 1] == stops[stop + 1]]
 
 
 @dataclass(frozen=True)
@@ -75,3 +81,4 @@ class Objective(Costs):
     missed: float = 0.0
     crew_imbalance: float = 0.0
     train_imbalance: float = 0.0
+    reversals: float = field(default=NOT_CHARGED, kw_only=True)

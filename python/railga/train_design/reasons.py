@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
-from railga.train_design.instance import Block, Link
+from railga.train_design.instance import Block, Link, max_swaps
 from railga.train_design.network import Network, PlanArrays
 from railga.train_design.plan import Missed, Plan
 
@@ -52,7 +52,7 @@ def _excess(block: Block, link: Link) -> str | None:
 
 class _Reasons:
     def __init__(self, network: Network, plan: Plan) -> None:
-        self.parameters = network.instance.parameters
+        self.network, self.parameters = network, network.instance.parameters
         links = network.instance.track
         self.passes = Counter(links[pair] for train in plan.trains for pair in pairwise(train.stops))
         self.crewed: dict[str, dict[str, Link]] = {}
@@ -97,13 +97,42 @@ class _Reasons:
             return (
                 f"it is too long or heavy for every route: {excesses[0]}; split the block or raise the limit"
             )
+        if too_far := self._too_far(block):
+            return too_far
         if full := self._full_links(route):
             names = ", ".join(f"{link.label} (max_trains {link.max_trains})" for link in full[:MOST_NAMED])
             return f"capacity is used up on link {names}; allow more trains, or longer or heavier ones"
+        given = self.parameters
+        limits = [
+            "max_swaps_per_block" if block.max_swaps is None else "its max_swaps",
+            *(
+                name
+                for name in ("max_train_distance", "max_block_detour")
+                if getattr(given, name) is not None
+            ),
+        ]
         return (
-            f"no trains can take it from {block.origin} to {block.destination} within max_swaps_per_block and "
+            f"no trains can take it from {block.origin} to {block.destination} within {', '.join(limits)} and "
             "max_work_events_per_train; raise one of them, or add a crew segment between these yards"
         )
+
+    def _too_far(self, block: Block) -> str | None:
+        """How even its shortest way breaks a limit on distance, if it does."""
+        given, swaps = self.parameters, max_swaps(self.parameters, block)
+        if given.max_block_detour is None and given.max_train_distance is None:
+            return None
+        route = self._route(block, lambda link: (_excess(block, link) is not None, False))
+        distance = sum(link.distance for link in route or ())
+        way = f"its shortest way on crew segments with room for it is {_amount(distance)}"
+        if distance > (longest := self.network.core.longest_ride(self.network.block_numbers[block.id])):
+            return f"{way}, and max_block_detour allows {_amount(longest)}; raise that, or add a crew segment"
+        if (
+            swaps is not None
+            and given.max_train_distance is not None
+            and distance > (swaps + 1) * (given.max_train_distance + 1e-6)
+        ):
+            return f"{way}, too far for {swaps} swaps; allow it more, or raise max_train_distance"
+        return None
 
     def _full(self, link: Link) -> bool:
         return link.max_trains is not None and self.passes[link] >= link.max_trains
@@ -116,7 +145,10 @@ class _Reasons:
 
     def _closures(self) -> str:
         names = ", ".join(link.label for link in self.closed[:MOST_NAMED])
-        return f" (no segment can run over a link with max_trains 0: {names})" if names else ""
+        limits = [f"over a link with max_trains 0: {names}"] if names else []
+        if self.parameters.max_train_distance is not None:
+            limits.append(f"further than max_train_distance, {_amount(self.parameters.max_train_distance)}")
+        return f" (no segment can run {', nor '.join(limits)})" if limits else ""
 
     def _route(self, block: Block, faults: Callable[[Link], tuple[bool, bool]]) -> list[Link] | None:
         """The crewed route with the fewest links that are too small, then the fewest that are full."""

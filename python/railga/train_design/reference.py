@@ -19,8 +19,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
 
-from railga.train_design.instance import Block, Instance
-from railga.train_design.plan import Leg, Plan, Run, Train, Trip
+from railga.train_design.instance import Block, Instance, max_swaps, yard_costs
+from railga.train_design.plan import Leg, Plan, Run, Train, Trip, reversals
 
 TOLERANCE = 1e-6
 
@@ -95,7 +95,7 @@ class Reference:
         self.instance, self.parameters, self.rebates = instance, instance.parameters, rebates
         self.links = {(link.origin, link.destination): link for link in instance.links}
         self.links |= {(b, a): link for (a, b), link in self.links.items()}
-        self.swap_costs = {yard.id: yard.swap_cost for yard in instance.yards}
+        self.yard_costs = yard_costs(instance)
         self.distances = {yard.id: self._distances_from(yard.id) for yard in instance.yards}
         self.runs = [
             Run(segment.id, yards)
@@ -191,16 +191,23 @@ class Reference:
             )
 
     def _fits(self, draft: Draft) -> bool:
-        """The limits on links and swaps, which the last step alone can have broken."""
+        """The limits on links, swaps and distances, which the last step alone can have broken."""
         ride, limits = draft.rides[-1], self.parameters
         link = self.links[draft.stops[ride.train][ride.alight - 1], draft.yard]
         load = [r.block for r in draft.rides if r.train == ride.train and r.board < ride.alight <= r.alight]
         passes = Counter(self.links[pair] for stops in draft.stops for pair in pairwise(stops))
+        ridden = sum(
+            self._length(draft.stops[r.train][r.board : r.alight + 1])
+            for r in draft.rides
+            if r.block is ride.block
+        )
+        shortest = self.distances[ride.block.origin].get(ride.block.destination, math.inf)
         return (
             _within(sum(block.length for block in load), link.max_length)
             and _within(sum(block.weight for block in load), link.max_weight)
             and _within(len(load), limits.max_blocks_per_train)
-            and _within(sum(r.block is ride.block for r in draft.rides) - 1, limits.max_swaps_per_block)
+            and _within(sum(r.block is ride.block for r in draft.rides) - 1, max_swaps(limits, ride.block))
+            and _within(ridden, limits.max_block_detour and limits.max_block_detour * shortest)
             and all(_within(times, passed.max_trains) for passed, times in passes.items())
         )
 
@@ -210,30 +217,37 @@ class Reference:
         riders = (
             sum(ride.train == train for ride in draft.rides) if limits.block_limit_scope == "train" else 0
         )
-        return _within(events, limits.max_work_events_per_train) and _within(
-            riders, limits.max_blocks_per_train
+        return (
+            _within(events, limits.max_work_events_per_train)
+            and _within(riders, limits.max_blocks_per_train)
+            and _within(self._length(draft.stops[train]), limits.max_train_distance)
         )
 
     def cost(self, draft: Draft) -> float:
         return self._lasting_cost(draft) + self._refundable_cost(draft)
 
     def _lasting_cost(self, draft: Draft) -> float:
-        """Distances, work events, swaps and missed cars."""
+        """Distances, work events, reversals, swaps and missed cars."""
         prices = self.parameters
         cost = prices.train_distance_cost * sum(map(self._length, draft.stops))
-        cost += prices.work_event_cost * len(draft.work_events())
+        cost += sum(
+            self.yard_costs[draft.stops[train][stop]].work_event for train, stop in draft.work_events()
+        )
+        cost += sum(
+            self.yard_costs[stops[stop]].reversal for stops in draft.stops for stop in reversals(stops)
+        )
         carried = set()
         for ride in draft.rides:
             stops = draft.stops[ride.train][ride.board : ride.alight + 1]
             cost += prices.car_distance_cost * ride.block.cars * self._length(stops)
-            cost += self.swap_costs[stops[0]] if ride.block.id in carried else 0
+            cost += self.yard_costs[stops[0]].swap if ride.block.id in carried else 0
             carried.add(ride.block.id)
         return cost + prices.missed_car_cost * sum(
             b.cars for b in self.instance.blocks if b.id not in carried
         )
 
     def _refundable_cost(self, draft: Draft) -> float:
-        """Train starts and both imbalances: the terms that a further step can lower."""
+        """Train starts, terminals and both imbalances: the terms that a further step can lower."""
         first_yards = {segment.id: segment.origin for segment in self.instance.segments}
         crews: Counter[str] = Counter()
         yards: Counter[str] = Counter()
@@ -244,6 +258,9 @@ class Reference:
                 crews[run.segment] += 1 if run.path[0] == first_yards[run.segment] else -1
         return (
             self.parameters.train_start_cost * sum(map(bool, draft.trains))
+            + sum(
+                self.yard_costs[yard].terminal for stops in draft.stops for yard in (*stops[:1], *stops[-1:])
+            )
             + self.parameters.crew_imbalance_cost * sum(map(abs, crews.values()))
             + self.parameters.train_imbalance_cost * sum(map(abs, yards.values()))
         )
@@ -256,7 +273,9 @@ class Reference:
         refundable = self._refundable_cost(draft)
         refund = refundable if self.rebates is None else min(refundable, self.rebates)
         # The block may ride on, and so not make the work event that is counted where it now stands.
-        return self._lasting_cost(draft) - prices.work_event_cost + to_go + refundable - refund
+        return (
+            self._lasting_cost(draft) - self.yard_costs[draft.yard].work_event + to_go + refundable - refund
+        )
 
     def _length(self, yards: tuple[str, ...]) -> float:
         return sum(self.links[pair].distance for pair in pairwise(yards))

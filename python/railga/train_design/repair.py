@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from railga.engine.matching import fresh_ids
-from railga.train_design.instance import Block, Link
+from railga.train_design.instance import Block, Link, max_swaps
 from railga.train_design.network import Network
 from railga.train_design.plan import Leg, Plan, Run, Train, Trip
 
@@ -65,7 +65,7 @@ class _Repair:
     def add_train(self, train: Train) -> None:
         """Runs that can no longer be made are left out, which may cut the train in pieces."""
         pieces: list[tuple[int, list[Run]]] = []
-        stop, open_end = 0, None
+        stop, open_end, distance = 0, None, 0.0
         taken: Counter[Link] = Counter()
         for old in train.runs:
             run = self.network.current(old)
@@ -76,15 +76,21 @@ class _Repair:
                 if _over(self.passes[link] + taken[link] + n, link.max_trains)
             ]
             if run is None or full:
-                why = f"link {full[0].label} is at its max_trains" if full else "no crew segment allows it"
+                why = f"link {full[0].label} is at its max_trains" if full else self._why_no_run(old)
                 self.notes.append(f"train {train.id} lost its run {' > '.join(old.path)}: {why}")
                 open_end = None
             else:
-                if run.path[0] != open_end:
+                length = self._length(run.path)
+                distance += length
+                if run.path[0] != open_end or _over(distance, self.limits.max_train_distance):
                     if open_end is not None:
-                        self.notes.append(
-                            f"train {train.id} was cut at {open_end}: its next run starts elsewhere"
+                        why = (
+                            "it would exceed max_train_distance"
+                            if run.path[0] == open_end
+                            else "its next run starts elsewhere"
                         )
+                        self.notes.append(f"train {train.id} was cut at {open_end}: {why}")
+                    distance = length
                     pieces.append((stop, []))
                 pieces[-1][1].append(run)
                 taken += needs
@@ -92,6 +98,13 @@ class _Repair:
             stop += max(len(old.path) - 1, 0)
         for number, (first, runs) in enumerate(pieces):
             self.keep(Train(next(self.fresh) if number else train.id, tuple(runs)), train.id, first)
+
+    def _length(self, yards: tuple[str, ...]) -> float:
+        return sum(self.links[pair].distance for pair in pairwise(yards) if pair in self.links)
+
+    def _why_no_run(self, run: Run) -> str:
+        is_too_long = _over(self._length(run.path), self.limits.max_train_distance)
+        return "it is longer than max_train_distance" if is_too_long else "no crew segment allows it"
 
     def keep(self, train: Train, old_id: str, first_stop: int) -> None:
         self.trains.append(train)
@@ -124,8 +137,12 @@ class _Repair:
 
     def _breaches(self, block: Block, legs: list[Leg]) -> Iterator[str]:
         limits = self.limits
-        if _over(len(legs) - 1, limits.max_swaps_per_block):
-            yield "it has more than max_swaps_per_block"
+        if _over(len(legs) - 1, max_swaps(limits, block)):
+            yield f"it has more than {'max_swaps_per_block' if block.max_swaps is None else 'its max_swaps'}"
+        if limits.max_block_detour is not None:
+            ridden = sum(self._length(self.stops[leg.train][leg.board : leg.alight + 1]) for leg in legs)
+            if ridden > self.network.core.longest_ride(self.network.block_numbers[block.id]):
+                yield "it rides further than max_block_detour allows"
         hops = Counter((leg.train, hop) for leg in legs for hop in range(leg.board, leg.alight))
         for (train, hop), times in hops.items():
             link = self.links[self.stops[train][hop], self.stops[train][hop + 1]]

@@ -3,18 +3,22 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
+from railga.network.distances import Distances
 from railga.tables.sheets import Sheet
 from railga.train_design.instance import Block, Instance, Link
-from railga.train_design.plan import Leg, Plan, Train
+from railga.train_design.plan import Leg, Plan, Train, reversals
 
 Record = dict[str, object]
 
 STOP_COLUMNS = "train stop yard segment"
-STOP_FIGURES = "name distance pick_ups set_offs work_event blocks cars length weight max_length max_weight"
+STOP_FIGURES = (
+    "name distance pick_ups set_offs work_event reversal blocks cars length weight max_length max_weight"
+)
 TRIP_COLUMNS = "block leg train from to board alight reason"
-TRIP_FIGURES = "cars distance"
+TRIP_FIGURES = "cars distance detour"
 
 
 @dataclass
@@ -26,6 +30,7 @@ class Stop:
     distance: float
     segment: str | None = None
     is_inner: bool = False
+    is_reversal: bool = False
     pick_ups: list[Block] = field(default_factory=list)
     set_offs: list[Block] = field(default_factory=list)
     load: list[Block] = field(default_factory=list)
@@ -63,6 +68,8 @@ class Movements:
             link = self.instance.track.get((yard, ahead))
             stops.append(Stop(yard, link, round(distance, 6), is_inner=bool(stops and ahead)))
             distance += link.distance if link else 0
+        for stop in reversals(train.stops):
+            stops[stop].is_reversal = True
         first = 0
         for run in (run for run in train.runs if len(run.path) > 1):
             stops[first].segment = run.segment
@@ -72,6 +79,22 @@ class Movements:
     def ridden(self, leg: Leg) -> list[Stop]:
         stops = self.trains.get(leg.train, [])
         return stops[leg.board : leg.alight + 1] if 0 <= leg.board < leg.alight < len(stops) else []
+
+    @cached_property
+    def detours(self) -> dict[str, float]:
+        """Each carried block's distance over its shortest, where the instance limits that."""
+        is_limited = self.instance.parameters.max_block_detour is not None
+        blocks = [block for block in self.instance.blocks if is_limited and self.legs.get(block.id)]
+        shortest = Distances.over(self.instance.links).prepare((b.origin, b.destination) for b in blocks)
+        return {
+            block.id: round(
+                sum(s[-1].distance - s[0].distance for s in map(self.ridden, self.legs[block.id]) if s)
+                / least,
+                3,
+            )
+            for block in blocks
+            if (least := shortest.between(block.origin, block.destination))
+        }
 
     def fill(self, stop: Stop) -> float:
         """How full the train leaves, by the tightest of its limits."""
@@ -91,7 +114,7 @@ def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
         "block_trips": Sheet.of(f"{TRIP_COLUMNS} {TRIP_FIGURES}", _block_trips(moves)),
         "link_use": Sheet.of("from to distance trains max_trains full cars mean_fill", _link_use(moves)),
         "yard_work": Sheet.of(
-            "yard name starts ends imbalance work_events pick_ups set_offs swaps", _yard_work(moves)
+            "yard name starts ends imbalance work_events reversals pick_ups set_offs swaps", _yard_work(moves)
         ),
         "crew_balance": Sheet.of("segment from to forward back imbalance", _crew_balance(moves)),
     }
@@ -111,6 +134,7 @@ def _train_stops(moves: Movements) -> Iterator[Record]:
                 "pick_ups": ", ".join(block.id for block in stop.pick_ups) or None,
                 "set_offs": ", ".join(block.id for block in stop.set_offs) or None,
                 "work_event": stop.work_event,
+                "reversal": stop.is_reversal,
                 "blocks": len(stop.load),
                 **{measure: float(stop.total(measure)) for measure in ("cars", "length", "weight")},
                 "max_length": stop.link and stop.link.max_length,
@@ -138,7 +162,12 @@ def _block_trips(moves: Movements) -> Iterator[Record]:
             }
             if stops := moves.ridden(leg):
                 distance = round(stops[-1].distance - stops[0].distance, 6)
-                record |= {"from": stops[0].yard, "to": stops[-1].yard, "distance": distance}
+                record |= {
+                    "from": stops[0].yard,
+                    "to": stops[-1].yard,
+                    "distance": distance,
+                    "detour": moves.detours.get(block.id),
+                }
             yield record
 
 
@@ -164,7 +193,10 @@ def _yard_work(moves: Movements) -> Iterator[Record]:
         work[stops[-1].yard]["ends"] += 1
         for stop in stops:
             work[stop.yard].update(
-                work_events=int(stop.work_event), pick_ups=len(stop.pick_ups), set_offs=len(stop.set_offs)
+                work_events=int(stop.work_event),
+                reversals=int(stop.is_reversal),
+                pick_ups=len(stop.pick_ups),
+                set_offs=len(stop.set_offs),
             )
     for stops in (moves.ridden(leg) for legs in moves.legs.values() for leg in legs[1:]):
         if stops:
@@ -172,7 +204,7 @@ def _yard_work(moves: Movements) -> Iterator[Record]:
     for yard in moves.instance.yards:
         counts = {
             name: work[yard.id][name]
-            for name in ("starts", "ends", "work_events", "pick_ups", "set_offs", "swaps")
+            for name in ("starts", "ends", "work_events", "reversals", "pick_ups", "set_offs", "swaps")
         }
         yield {
             "yard": yard.id,

@@ -1,4 +1,6 @@
 //! The paper's genetic algorithm: one gene for each shipment, which picks one of its legal paths.
+//!
+//! A gene holds neither a part of a shipment nor a block's route, so the caller must refuse rules that need them.
 
 use std::collections::HashMap;
 
@@ -7,10 +9,10 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::design::Design;
-use super::instance::ShipmentId;
+use super::instance::{BlockKey, ClassId, ShipmentId};
 use super::model::Model;
 use super::paths::legal_paths;
-use super::plan::Plan;
+use super::plan::{Plan, Trip};
 use crate::network::{PairTable, YardId};
 use crate::search::ga::{Costs, Encoding, Score};
 use crate::search::{Random, Watch, genes};
@@ -25,7 +27,7 @@ pub struct PathChoices<'m> {
     choices: IndexVec<ShipmentId, Vec<(Vec<YardId>, f64)>>,
     /// A plan in force is the first founder.
     start: Option<Vec<u16>>,
-    by_ends: HashMap<[YardId; 2], Vec<ShipmentId>>,
+    by_ends: HashMap<BlockKey, Vec<ShipmentId>>,
     watch: &'m Watch,
     /// The chance that a mutation changes each gene.
     pub gene_mutation_rate: f64,
@@ -38,10 +40,11 @@ pub struct PathChoices<'m> {
 /// The loads of one genome.
 pub struct Loads {
     genome: Vec<u16>,
-    /// Cars by pair of yards; below 0 where no block is built.
+    /// Cars by class and pair of yards; below 0 where no block is built.
     blocks: PairTable<f64>,
-    built: Vec<[YardId; 2]>,
-    next_blocks: HashMap<[YardId; 2], YardId>,
+    built: Vec<BlockKey>,
+    reclassified: Vec<f64>,
+    next_blocks: HashMap<BlockKey, YardId>,
 }
 
 impl<'m> PathChoices<'m> {
@@ -52,20 +55,20 @@ impl<'m> PathChoices<'m> {
             let mut paths = if model.movable[id] && watch.halted().is_none() {
                 legal_paths(model, id, most_paths.min(usize::from(u16::MAX) - 2)).paths
             } else {
-                vec![model.locked[id].clone()]
+                vec![model.locked.paths[id].clone()]
             };
-            paths.extend((paths.is_empty() || model.movable[id] && !model.must_serve_all()).then(Vec::new));
-            paths.extend(start.map(|plan| plan[id].clone()).filter(|path| !paths.contains(path)));
+            paths.extend((paths.is_empty() || model.movable[id] && !model.must_serve(id)).then(Vec::new));
+            paths.extend(start.map(|plan| plan.paths[id].clone()).filter(|path| !paths.contains(path)));
             paths
                 .into_iter()
-                .map(|path| (model.path_cost(id, &path), path))
+                .map(|path| (model.path_cost(id, &path, model.instance.shipments[id].cars), path))
                 .map(|(cost, path)| (path, cost))
                 .collect::<Vec<_>>()
         });
         let mut by_ends: HashMap<_, Vec<_>> = HashMap::new();
         for (id, shipment) in model.instance.shipments.iter_enumerated().filter(|&(id, _)| model.movable[id])
         {
-            by_ends.entry([shipment.origin, shipment.destination]).or_default().push(id);
+            by_ends.entry(shipment.block(shipment.origin, shipment.destination)).or_default().push(id);
         }
         let mut encoding = Self {
             model,
@@ -81,12 +84,18 @@ impl<'m> PathChoices<'m> {
         encoding
     }
 
+    /// A yard in its class's layer of `Loads::blocks`.
+    #[inline]
+    fn row(&self, yard: YardId, class: ClassId) -> YardId {
+        yard + class.index() * self.model.instance.yards.len()
+    }
+
     fn gene_of(&self, id: ShipmentId, path: &[YardId]) -> Option<u16> {
         self.choices[id].iter().position(|choice| choice.0 == path).map(|gene| gene as u16)
     }
 
     fn genome_of(&self, plan: &Plan) -> Vec<u16> {
-        plan.iter_enumerated().map(|(id, path)| self.gene_of(id, path).unwrap_or(0)).collect()
+        plan.paths.iter_enumerated().map(|(id, path)| self.gene_of(id, path).unwrap_or(0)).collect()
     }
 
     /// The paper's Figure 3: random shipments take random paths that fit, each bringing along the shipments
@@ -94,6 +103,11 @@ impl<'m> PathChoices<'m> {
     fn feasible_founder(&self, random: &mut Random) -> Vec<u16> {
         let model = self.model;
         let mut design = Design::new(model);
+        let trip = |id: ShipmentId, path: &[YardId]| Trip {
+            path: path.to_vec(),
+            cars: model.instance.shipments[id].cars,
+            detours: Vec::new(),
+        };
         let mut waiting: Vec<_> = model.movable.indices().filter(|&id| model.movable[id]).collect();
         let mut cancellations = CANCELLATIONS * waiting.len();
         while !waiting.is_empty() && self.watch.halted().is_none() {
@@ -104,56 +118,64 @@ impl<'m> PathChoices<'m> {
             let mut paths: Vec<_> =
                 self.choices[id].iter().map(|choice| &choice.0).filter(|path| !path.is_empty()).collect();
             paths.shuffle(random);
-            if let Some(path) = paths.into_iter().find(|path| design.fits(id, path)) {
-                design.send(id, path);
+            if let Some(path) = paths.into_iter().find(|path| design.fits(id, &trip(id, path))) {
+                design.send(id, &trip(id, path));
                 for part in (2..=path.len()).flat_map(|length| path.windows(length)) {
-                    for &other in self.by_ends.get(&[part[0], part[part.len() - 1]]).into_iter().flatten() {
+                    for &other in self
+                        .by_ends
+                        .get(&model.instance.shipments[id].block(part[0], part[part.len() - 1]))
+                        .into_iter()
+                        .flatten()
+                    {
                         if design.path(other).is_empty()
                             && self.gene_of(other, part).is_some()
-                            && design.fits(other, part)
+                            && design.fits(other, &trip(other, part))
                         {
-                            design.send(other, part);
+                            design.send(other, &trip(other, part));
                         }
                     }
                 }
             } else if cancellations > 0 {
                 let ends = [model.instance.shipments[id].origin, model.instance.shipments[id].destination];
-                let blocks =
-                    ends.iter().flat_map(|&from| design.work(from).targets.iter().map(move |&to| (from, to)));
-                let sharing: Vec<_> =
-                    blocks.flat_map(|(from, to)| design.shipments_in(from, to)).copied().collect();
+                let blocks = ends.iter().flat_map(|&from| &design.work(from).outbound);
+                let sharing: Vec<_> = blocks.flat_map(|&key| design.shipments_in(key)).copied().collect();
                 cancellations = cancellations.saturating_sub(1 + sharing.len() / 8);
                 for other in sharing.into_iter().filter(|&other| model.movable[other]) {
-                    design.send(other, &[]);
+                    design.lift(other);
                     waiting.push(other);
                 }
                 waiting.push(id);
             }
             design.commit();
         }
-        self.genome_of(design.plan())
+        self.genome_of(&design.plan())
     }
 
     /// The cost of the blocks, and by how much their limits and the yards' are broken.
     fn count_blocks(&self, loads: &mut Loads) -> (f64, f64) {
-        let (model, rules) = (self.model, &self.model.instance.rules);
+        let model = self.model;
         let typical =
             model.instance.shipments.iter().map(|s| s.cars).sum::<f64>() / self.choices.len().max(1) as f64;
         let breach = |excess: f64| if excess > 0.0 { 1.0 + excess / typical.max(TOLERANCE) } else { 0.0 };
-        let unbuilt = model.required.iter().filter(|&&[from, to]| loads.blocks.get(from, to) < 0.0);
+        let unbuilt =
+            model.required.iter().filter(|key| loads.blocks.get(self.row(key.from, key.class), key.to) < 0.0);
         let (mut cost, mut breaches) = (0.0, unbuilt.count() as f64);
         let mut work = vec![(0_u32, 0.0); model.instance.yards.len()];
-        for [from, to] in loads.built.drain(..) {
-            let cars = loads.blocks.get(from, to);
-            loads.blocks.set(from, to, -1.0);
+        for key @ BlockKey { from, to, class } in loads.built.drain(..) {
+            let cars = loads.blocks.get(self.row(from, class), to);
+            loads.blocks.set(self.row(from, class), to, -1.0);
             cost += model.block_cost(from, to);
             breaches +=
-                breach(cars - model.capacity(from, to)) + breach(rules.min_block_cars - TOLERANCE - cars);
-            work[from.index()] = (work[from.index()].0 + 1, work[from.index()].1 + cars);
+                breach(cars - model.capacity(from, to)) + breach(model.min_cars(from, to) - TOLERANCE - cars);
+            work[from.index()] =
+                (work[from.index()].0 + u32::from(model.takes_track(key)), work[from.index()].1 + cars);
         }
         for ((blocks, cars), yard) in work.into_iter().zip(&model.instance.yards) {
             breaches +=
                 f64::from(blocks.saturating_sub(yard.max_blocks)) + breach(cars - yard.max_cars - TOLERANCE);
+        }
+        for (cars, yard) in loads.reclassified.iter_mut().zip(&model.instance.yards) {
+            breaches += breach(std::mem::take(cars) - yard.max_reclassified_cars - TOLERANCE);
         }
         (cost, breaches)
     }
@@ -165,8 +187,14 @@ impl Encoding for PathChoices<'_> {
     type Solution = Plan;
 
     fn workspace(&self) -> Loads {
-        let blocks = PairTable::new(self.model.instance.yards.len(), -1.0);
-        Loads { genome: Vec::new(), blocks, built: Vec::new(), next_blocks: HashMap::new() }
+        let (yards, classes) = (self.model.instance.yards.len(), self.model.instance.classes.len());
+        Loads {
+            genome: Vec::new(),
+            blocks: PairTable::in_layers(classes, yards, -1.0),
+            built: Vec::new(),
+            reclassified: vec![0.0; if self.model.has_further_rules { yards } else { 0 }],
+            next_blocks: HashMap::new(),
+        }
     }
 
     fn founder(&self, index: usize, random: &mut Random) -> Vec<u16> {
@@ -201,18 +229,21 @@ impl Encoding for PathChoices<'_> {
         let (mut cost, mut breaches) = (0.0, 0.0);
         for ((choices, &gene), shipment) in self.choices.iter().zip(genome).zip(&model.instance.shipments) {
             let (path, path_cost) = &choices[usize::from(gene)];
-            if path.is_empty() && model.must_serve_all() {
+            if path.is_empty() && shipment.unserved_car_cost.is_infinite() {
                 breaches += 1.0;
                 continue;
             }
             cost += path_cost;
-            for (from, to) in path.windows(2).map(|pair| (pair[0], pair[1])) {
-                let cars = loads.blocks.get(from, to);
-                loads.built.extend((cars < 0.0).then_some([from, to]));
-                loads.blocks.set(from, to, cars.max(0.0) + shipment.cars);
+            for key @ BlockKey { from, to, class } in shipment.blocks(path) {
+                let cars = loads.blocks.get(self.row(from, class), to);
+                loads.built.extend((cars < 0.0).then_some(key));
+                loads.blocks.set(self.row(from, class), to, cars.max(0.0) + shipment.cars);
+                if model.has_further_rules && from != shipment.origin {
+                    loads.reclassified[from.index()] += shipment.cars;
+                }
                 if model.instance.rules.same_next_block {
-                    breaches +=
-                        f64::from(*loads.next_blocks.entry([from, shipment.destination]).or_insert(to) != to);
+                    let next = loads.next_blocks.entry(shipment.block(from, shipment.destination));
+                    breaches += f64::from(*next.or_insert(to) != to);
                 }
             }
         }
@@ -224,10 +255,11 @@ impl Encoding for PathChoices<'_> {
     }
 
     fn solution(&self, loads: &Loads) -> Plan {
-        self.choices
-            .iter()
-            .zip(&loads.genome)
-            .map(|(choices, &gene)| choices[usize::from(gene)].0.clone())
-            .collect()
+        let chosen = self.choices.iter().zip(&loads.genome);
+        let paths: IndexVec<ShipmentId, _> =
+            chosen.map(|(choices, &gene)| choices[usize::from(gene)].0.clone()).collect();
+        let served = paths.iter().zip(&self.model.instance.shipments);
+        let cars = served.map(|(path, shipment)| if path.is_empty() { 0.0 } else { shipment.cars }).collect();
+        Plan { paths, cars, detours: Vec::new() }
     }
 }

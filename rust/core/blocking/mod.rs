@@ -9,13 +9,15 @@ mod model;
 mod paths;
 mod plan;
 mod router;
+mod routes;
 
 pub use bound::lower_bound;
 pub use design::Design;
 pub use genetic::PathChoices;
 pub use improve::Walker;
-pub use instance::{Instance, Rules, Shipment, ShipmentId, Yard};
+pub use instance::{BlockKey, Class, ClassId, Instance, Link, Rules, Shipment, ShipmentId, Yard};
 pub use model::{Haulage, Model};
 pub use paths::{LegalPaths, legal_paths};
-pub use plan::Plan;
+pub use plan::{Plan, Route};
 pub use router::{Router, Terms};
+pub use routes::legal_routes;

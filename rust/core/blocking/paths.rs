@@ -19,7 +19,8 @@ pub struct LegalPaths {
 
 /// A shipment's cheapest legal paths, `most` at most.
 pub fn legal_paths(model: &Model, id: ShipmentId, most: usize) -> LegalPaths {
-    let (Shipment { origin, destination, cars }, longest) = (model.instance.shipments[id], model.longest(id));
+    let (Shipment { origin, destination, .. }, longest) = (model.instance.shipments[id], model.longest(id));
+    let cars = model.least_cars(id);
     if !model.has_legal_path(id) {
         return LegalPaths { paths: Vec::new(), complete: true };
     }
@@ -43,9 +44,8 @@ pub fn legal_paths(model: &Model, id: ShipmentId, most: usize) -> LegalPaths {
         if partial.len() > STEPS_PER_PATH * most + stopovers.len() && !found.paths.is_empty() {
             return found;
         }
-        let onward = stopovers
-            .iter()
-            .filter(|yard| blocks < model.instance.rules.max_reclassifications && !path.contains(yard));
+        let onward =
+            stopovers.iter().filter(|yard| blocks < model.max_reclassifications(id) && !path.contains(yard));
         for &to in std::iter::once(&destination).chain(onward) {
             let (distance, left) = (so_far + model.distance(from, to), model.distance(destination, to));
             if cars <= model.capacity(from, to) && distance + left <= longest {

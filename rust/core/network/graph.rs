@@ -46,6 +46,16 @@ impl Graph {
 
     /// The distance from `source` to every yard: infinite where there is no path.
     pub fn distances(&self, source: YardId) -> IndexVec<YardId, f64> {
+        self.cheapest(source, |edge| edge.distance, |_| ())
+    }
+
+    /// The same by any `cost` that is not negative. `improves` is told of each edge that leads to a yard for less.
+    pub fn cheapest(
+        &self,
+        source: YardId,
+        cost: impl Fn(&Edge) -> f64,
+        mut improves: impl FnMut(&Edge),
+    ) -> IndexVec<YardId, f64> {
         let mut distances = index_vec![f64::INFINITY; self.edges.len()];
         distances[source] = 0.0;
         // Non-negative floats sort as their bits do.
@@ -56,9 +66,10 @@ impl Graph {
                 continue;
             }
             for edge in &self.edges[yard] {
-                let there = here + edge.distance;
+                let there = here + cost(edge);
                 if there < distances[edge.to] {
                     distances[edge.to] = there;
+                    improves(edge);
                     queue.push(Reverse((there.to_bits(), edge.to)));
                 }
             }

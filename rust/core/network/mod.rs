@@ -1,5 +1,6 @@
 //! Yards joined by two-way links, and shortest paths between them.
 
+mod flow;
 mod graph;
 mod layout;
 mod pairs;
@@ -7,7 +8,8 @@ mod reach;
 mod routes;
 mod ties;
 
-pub use graph::{Graph, LinkId, YardId};
+pub use flow::{Flow, transport};
+pub use graph::{Edge, Graph, LinkId, YardId};
 pub use layout::layout;
 pub use pairs::{ByYard, PairTable, with_prefetch};
 pub use reach::Reach;

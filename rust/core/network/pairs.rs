@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::YardId;
 use crate::parallel;
 
-/// Up to this many yards, a square table is small and the quickest.
-const MOST_SQUARE: usize = 1000;
+/// Up to this many cells, a square table is small and the quickest.
+const MOST_CELLS: usize = 1_000_000;
 
 /// A value for every pair, most of which keep the default.
 #[derive(Clone, Debug)]
@@ -22,7 +22,13 @@ pub struct PairTable<T> {
 
 impl<T: Copy + PartialEq> PairTable<T> {
     pub fn new(yards: usize, default: T) -> Self {
-        let square = vec![default; if yards <= MOST_SQUARE { yards * yards } else { 0 }];
+        Self::in_layers(1, yards, default)
+    }
+
+    /// Several tables in one. In layer `n`, a pair's first yard has a number that is higher by `n * yards`.
+    pub fn in_layers(layers: usize, yards: usize, default: T) -> Self {
+        let square =
+            vec![default; Some(layers * yards * yards).filter(|&cells| cells <= MOST_CELLS).unwrap_or(0)];
         Self { yards, default, square, listed: FxHashMap::default() }
     }
 

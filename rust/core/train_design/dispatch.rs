@@ -11,12 +11,14 @@ use super::model::Model;
 #[repr(align(128))]
 pub struct Dispatcher<'m> {
     pub design: Design<'m>,
+    /// Whether a block that would be missed gets a second search, with Δ recovery.
+    pub insists: bool,
     labelling: Labelling,
 }
 
 impl<'m> Dispatcher<'m> {
     pub fn new(model: &'m Model, moves: Moves) -> Self {
-        Self { design: Design::new(model), labelling: Labelling::new(model, moves) }
+        Self { design: Design::new(model), insists: false, labelling: Labelling::new(model, moves) }
     }
 
     /// Builds a new design from `order`, until that ends or `halted` says so. Returns the cost.
@@ -71,7 +73,15 @@ impl<'m> Dispatcher<'m> {
     /// What carrying a missed block would cost on `terms`, if that is less than `ceiling`.
     pub fn quote(&mut self, block: BlockId, terms: Terms, ceiling: f64) -> Option<f64> {
         debug_assert!(self.design.trip(block).is_empty());
-        self.labelling.search(&self.design, block, terms, ceiling)
+        let (model, moves) = (self.design.model, self.labelling.moves);
+        let cost = self.labelling.search(&self.design, block, terms, ceiling);
+        if cost.is_some() || !self.insists || ceiling < model.missed_cost(block) {
+            return cost;
+        }
+        self.labelling.moves.delta_recovery = true;
+        let cost = self.labelling.search(&self.design, block, terms, ceiling);
+        self.labelling.moves = moves;
+        cost
     }
 
     /// Creates, extends and merges trains for the path last quoted, and puts the block on them.

@@ -8,6 +8,17 @@ use crate::network::{LinkId, YardId};
 index_type!(BlockId);
 index_type!(SegmentId);
 
+/// What each thing costs there.
+#[derive(Clone, Copy, Debug)]
+pub struct Yard {
+    pub swap: f64,
+    pub work_event: f64,
+    /// For a train that leaves by the link that it came on.
+    pub reversal: f64,
+    /// For a train that starts there, and for one that ends there.
+    pub terminal: f64,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
     pub ends: [YardId; 2],
@@ -39,6 +50,7 @@ pub struct Block {
     pub cars: f64,
     pub length: f64,
     pub weight: f64,
+    pub max_swaps: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,6 +58,7 @@ pub struct Prices {
     pub train_start: f64,
     pub train_distance: f64,
     pub car_distance: f64,
+    /// At a yard with no cost of its own.
     pub work_event: f64,
     pub missed_car: f64,
     pub crew_imbalance: f64,
@@ -58,16 +71,30 @@ pub struct Rules {
     pub max_aboard: u32,
     /// Blocks that ride a train anywhere. The search counts a block that boards twice as two.
     pub max_riders: u32,
-    pub max_swaps: u32,
     pub max_work_events: u32,
+    pub max_train_distance: f64,
+    /// A block's ride over its shortest distance.
+    pub max_block_detour: f64,
 }
 
 #[derive(Clone, Debug)]
 pub struct Instance {
-    pub swap_costs: IndexVec<YardId, f64>,
+    pub yards: IndexVec<YardId, Yard>,
     pub links: IndexVec<LinkId, Link>,
     pub segments: IndexVec<SegmentId, Segment>,
     pub blocks: IndexVec<BlockId, Block>,
     pub prices: Prices,
     pub rules: Rules,
+}
+
+impl Instance {
+    /// Whether it has a limit on distance, limits on swaps that differ, or a cost of a yard's own other than swaps.
+    /// Searches are quicker without.
+    pub fn has_further_rules(&self) -> bool {
+        let is_special =
+            |yard: &Yard| yard.work_event != self.prices.work_event || yard.reversal + yard.terminal > 0.0;
+        self.rules.max_train_distance.min(self.rules.max_block_detour).is_finite()
+            || self.blocks.iter().any(|block| block.max_swaps != self.blocks[0].max_swaps)
+            || self.yards.iter().any(is_special)
+    }
 }

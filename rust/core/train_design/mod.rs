@@ -1,6 +1,7 @@
 //! Train design: which trains run, and which blocks ride each (Moniz, Silva and Telhada, 2014).
 
 mod design;
+mod detours;
 mod dispatch;
 mod genetic;
 mod improve;
@@ -15,7 +16,7 @@ pub use design::Design;
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;
 pub use improve::Walker;
-pub use instance::{Block, BlockId, Instance, Link, Prices, Rules, Segment, SegmentId};
+pub use instance::{Block, BlockId, Instance, Link, Prices, Rules, Segment, SegmentId, Yard};
 pub use labelling::{Moves, Terms};
 pub use model::{Model, Route};
 pub use plan::{Plan, PlanLeg, RouteId};

@@ -2,10 +2,14 @@
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
 
+use super::detours::Detours;
 use super::instance::{Block, BlockId, Instance, Link, SegmentId};
 use super::plan::{Plan, RouteId};
 use crate::network::{ByYard, Graph, LinkId, Reach, Ties, YardId};
 use crate::{TOLERANCE, parallel};
+
+/// So many distances take no time to speak of.
+const QUICK_DISTANCES: usize = 2_000_000;
 
 /// One way to run a crew segment: a direction and a path.
 #[derive(Clone, Debug)]
@@ -14,6 +18,8 @@ pub struct Route {
     pub origin: YardId,
     pub destination: YardId,
     pub distance: f64,
+    /// What the reversals within it cost.
+    pub reversals: f64,
     pub yards: Vec<YardId>,
     pub links: Vec<LinkId>,
     /// Each link once, with the times that the route passes it.
@@ -37,6 +43,9 @@ pub struct Model {
     pub servable: IndexVec<BlockId, bool>,
     /// The mean length of the routes whose links are in scale with the traffic.
     pub typical_route_distance: f64,
+    pub has_further_rules: bool,
+    pub dearest_terminal: f64,
+    detours: Option<Detours>,
     /// The links that routes pass, and every yard's distance over them to a destination.
     crewed: Graph,
     distances: ByYard<f32>,
@@ -45,7 +54,7 @@ pub struct Model {
 impl Model {
     /// `more_paths` are valid paths of segments that must have a route even where ties are too many to list.
     pub fn new(instance: Instance, more_paths: &[(SegmentId, Vec<YardId>)]) -> Self {
-        let yards = instance.swap_costs.len();
+        let yards = instance.yards.len();
         let edge = |(id, link): (LinkId, &Link)| (id, link.ends, link.distance);
         let network = Graph::new(yards, instance.links.iter_enumerated().map(edge));
         let ties = parallel::map(instance.segments.len(), |id| match &instance.segments[id].path[..] {
@@ -80,7 +89,11 @@ impl Model {
         let typical_route_distance = routes.iter().filter(in_scale).map(|route| route.distance).sum::<f64>()
             / routes.iter().filter(in_scale).count().max(1) as f64;
         let has_every_route = ties.iter().all(|ties| ties.complete);
-        Self {
+        let detours = instance.rules.max_block_detour.is_finite().then(|| Detours::new(&instance, network));
+        let mut model = Self {
+            has_further_rules: instance.has_further_rules(),
+            dearest_terminal: instance.yards.iter().map(|yard| yard.terminal).fold(0.0, f64::max),
+            detours,
             instance,
             routes,
             ties,
@@ -92,7 +105,34 @@ impl Model {
             typical_route_distance,
             crewed,
             distances: ByYard::new(yards),
+        };
+        // On a large network this is left to each block's search, which has the clock in view.
+        if model.has_further_rules && yards * yards.min(model.servable.len()) <= QUICK_DISTANCES {
+            let is_near = |id: BlockId| model.servable[id] && model.direct_distance(id) <= model.furthest(id);
+            model.servable = parallel::map(model.servable.len(), |id| is_near(id.into())).into();
         }
+        model
+    }
+
+    /// How far `max_block_detour` lets a block ride, tolerance included.
+    #[inline]
+    pub fn longest_ride(&self, block: BlockId) -> f64 {
+        self.detours.as_ref().map_or(f64::INFINITY, |detours| detours.longest(&self.instance, block))
+    }
+
+    /// The same, or how far as many trains can run as the block may ride, if that is less.
+    pub fn furthest(&self, block: BlockId) -> f64 {
+        let trains = match self.instance.blocks[block].max_swaps {
+            u32::MAX => f64::INFINITY,
+            swaps => f64::from(swaps + 1),
+        };
+        self.longest_ride(block).min(trains * self.longest_train())
+    }
+
+    /// Tolerance included.
+    #[inline]
+    pub fn longest_train(&self) -> f64 {
+        self.instance.rules.max_train_distance + TOLERANCE
     }
 
     /// `plan` must keep every rule.
@@ -198,10 +238,23 @@ fn lay_routes(
                 sorted.sort();
                 let passes: Vec<_> =
                     sorted.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as u32)).collect();
-                if passes.iter().all(|&(link, times)| times <= instance.links[link].max_trains) {
-                    let distance = links.iter().map(|&link| instance.links[link].distance).sum();
+                let distance = links.iter().map(|&link| instance.links[link].distance).sum();
+                if passes.iter().all(|&(link, times)| times <= instance.links[link].max_trains)
+                    && distance <= instance.rules.max_train_distance + TOLERANCE
+                {
                     let (origin, destination) = (yards[0], yards[links.len()]);
-                    routes.push(Route { segment, origin, destination, distance, yards, links, passes });
+                    let turns = yards.windows(3).filter(|three| three[0] == three[2]);
+                    let reversals = turns.map(|three| instance.yards[three[1]].reversal).sum();
+                    routes.push(Route {
+                        segment,
+                        origin,
+                        destination,
+                        distance,
+                        reversals,
+                        yards,
+                        links,
+                        passes,
+                    });
                 }
             }
         }

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use super::instance::BlockId;
 use super::model::Model;
 use crate::network::YardId;
-use crate::parallel;
+use crate::{TOLERANCE, parallel};
 
 /// Non-negative charges on top of car distance.
 pub struct Tolls {
@@ -38,6 +38,16 @@ impl Tolls {
     }
 }
 
+/// A walk's last node and arc, and the place of the walk that it extends.
+#[derive(Clone, Copy)]
+struct Walk {
+    node: usize,
+    cost: f64,
+    distance: f64,
+    before: usize,
+    arc: u32,
+}
+
 /// Each block's cheapest walk, as its cost and its arcs; infinite and empty if it has none.
 pub fn cheapest_paths(model: &Model, tolls: &Tolls) -> Vec<(f64, Vec<u32>)> {
     let mut leaving = vec![Vec::new(); model.yards()];
@@ -48,7 +58,8 @@ pub fn cheapest_paths(model: &Model, tolls: &Tolls) -> Vec<(f64, Vec<u32>)> {
 }
 
 /// A* over the yards, from a copy of the origin to a copy of the destination: a walk may pass either on its
-/// way, and only the copies charge for starting and ending.
+/// way, and only the copies charge for starting and ending. Where its ride is limited, a yard is reached again
+/// by each dearer walk that is shorter.
 fn cheapest_path(model: &Model, tolls: &Tolls, leaving: &[Vec<u32>], id: BlockId) -> (f64, Vec<u32>) {
     let block = &model.instance.blocks[id];
     let (source, sink) = (leaving.len(), leaving.len() + 1);
@@ -57,27 +68,40 @@ fn cheapest_path(model: &Model, tolls: &Tolls, leaving: &[Vec<u32>], id: BlockId
     let charge = |key: u32| special.binary_search_by_key(&key, |toll| toll.0).map_or(0.0, |at| special[at].1);
     let rate = model.instance.prices.car_distance * block.cars;
     // Where routes do not cover every tied path, their distances are no lower bound.
-    let guide = if model.has_every_route { rate } else { 0.0 };
-    let ahead =
-        |yard: YardId| if guide > 0.0 { guide * f64::from(model.distances_for(id)[yard]) } else { 0.0 };
+    let to_go =
+        |yard: YardId| if model.has_every_route { f64::from(model.distances_for(id)[yard]) } else { 0.0 };
+    let ahead = |yard: YardId| if rate > 0.0 { rate * to_go(yard) } else { 0.0 };
+    // The rule's tolerance for each train is a little wider than the search's.
+    let furthest = model.furthest(id) + TOLERANCE * 0.02 * (1.0 + f64::from(block.max_swaps.min(1000)));
 
-    let mut reached = vec![(f64::INFINITY, 0u32, 0u32); leaving.len() + 2];
-    reached[source].0 = 0.0;
-    let mut queue = BinaryHeap::from([Reverse((0, 0, source))]);
-    while let Some(Reverse((_, bits, node))) = queue.pop() {
+    let mut walks = vec![Walk { node: source, cost: 0.0, distance: 0.0, before: 0, arc: 0 }];
+    // For each node: the cost and distance of the cheapest walk to it, and of the last that was extended.
+    let mut cheapest = vec![(f64::INFINITY, 0.0); leaving.len() + 2];
+    let mut extended = cheapest.clone();
+    let mut queue = BinaryHeap::from([Reverse((0, 0, source, 0))]);
+    while let Some(Reverse((.., at))) = queue.pop() {
+        let Walk { node, cost: here, distance, .. } = walks[at];
         if node == sink {
-            break;
+            let back =
+                std::iter::successors(Some(walks[at]), |walk| (walk.before > 0).then(|| walks[walk.before]));
+            let mut path: Vec<_> = back.map(|walk| walk.arc).collect();
+            path.reverse();
+            return (here, path);
         }
-        let here = f64::from_bits(bits);
-        if here > reached[node].0 {
+        if here >= extended[node].0 && distance >= extended[node].1 {
             continue;
         }
+        extended[node] = (here, distance);
         for &arc in &leaving[if node == source { block.origin.index() } else { node }] {
             let link = &model.instance.links[arc as usize / 2];
             if !link.admits(block) {
                 continue;
             }
             let to = link.ends[1 - arc as usize % 2];
+            let distance = if furthest.is_finite() { distance + link.distance } else { 0.0 };
+            if furthest.is_finite() && distance + to_go(to) > furthest {
+                continue;
+            }
             let [length, weight, each] = tolls.general[arc as usize];
             let start = if node == source { charge(arcs + arc) } else { 0.0 };
             let there = here
@@ -88,10 +112,13 @@ fn cheapest_path(model: &Model, tolls: &Tolls, leaving: &[Vec<u32>], id: BlockId
                 + charge(arc)
                 + start;
             let mut relax = |next: usize, cost: f64, estimate: f64| {
-                if cost < reached[next].0 {
-                    reached[next] = (cost, node as u32, arc);
-                    queue.push(Reverse(((cost + estimate).to_bits(), cost.to_bits(), next)));
+                if cost < cheapest[next].0 {
+                    cheapest[next] = (cost, distance);
+                } else if distance >= cheapest[next].1 {
+                    return;
                 }
+                queue.push(Reverse(((cost + estimate).to_bits(), cost.to_bits(), next, walks.len())));
+                walks.push(Walk { node: next, cost, distance, before: at, arc });
             };
             relax(to.index(), there, ahead(to));
             if to == block.destination {
@@ -99,12 +126,5 @@ fn cheapest_path(model: &Model, tolls: &Tolls, leaving: &[Vec<u32>], id: BlockId
             }
         }
     }
-    let mut path = Vec::new();
-    let mut node = sink;
-    while node != source && reached[sink].0.is_finite() {
-        path.push(reached[node].2);
-        node = reached[node].1 as usize;
-    }
-    path.reverse();
-    (reached[sink].0, path)
+    (f64::INFINITY, Vec::new())
 }

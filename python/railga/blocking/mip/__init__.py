@@ -3,7 +3,8 @@
 from functools import partial
 
 from railga.blocking.instance import Instance
-from railga.blocking.mip.model import BlockingModel, arc_options, path_options
+from railga.blocking.mip.model import BlockingModel
+from railga.blocking.mip.options import Lister
 from railga.blocking.network import Network
 from railga.blocking.plan import Plan
 from railga.blocking.search import Search
@@ -26,9 +27,9 @@ MIP = Method(MipSettings, _run)
 
 def _model(network: Network, settings: MipSettings) -> BlockingModel:
     """Paths make the tighter model, while there are few enough to list them all."""
-    most = settings.max_variables
-    options, size = path_options(network, most) if settings.formulation != "node-arc" else ([], most + 1)
+    most, lister = settings.max_variables, Lister(network)
+    options, size = lister.paths(most) if settings.formulation != "node-arc" else ([], most + 1)
     if size > most and settings.formulation != "path":
-        options, size = arc_options(network, most)
+        options, size = lister.arcs(most)
     refuse_if_large(size, most)
     return BlockingModel(network, options)

@@ -9,10 +9,11 @@ from railga.system.child_process import ChildDied, messages
 from railga.tables import limits
 from railga.tables.base import BaseInstance
 from railga.tables.grids import to_instance_table
-from railga.tables.names import key, nearest
+from railga.tables.names import key
 from railga.tables.numerals import Notation
 from railga.tables.raw import Grid, RawInstance, RawTable, Source
-from railga.tables.schema import tables_of
+from railga.tables.schema import misspelt, tables_of
+from railga.tables.unused import warn_of_table
 from railga.tables.workbook.cells import send_sheets
 
 ENDINGS = (".xlsx", ".xls", ".ods")
@@ -59,14 +60,12 @@ def only_grid(data: bytes, place: str, name: str, decimal: str | None) -> Grid:
 
 def add_tables(raw: RawInstance, grids: Mapping[str, Grid], declared: type[BaseInstance]) -> None:
     tables = {key(table.field): table for table in tables_of(declared)}
-    absent = [table.field for name, table in tables.items() if name not in map(key, grids)]
+    absent = [table for name, table in tables.items() if name not in map(key, grids)]
     for name, grid in grids.items():
         place = grid.source.name
         if table := tables.get(key(name)):
             raw.tables.append(to_instance_table(name, grid, place, table.row_type, raw.faults))
-        elif nearest(name, absent):
+        elif (like := misspelt(name, absent)) and not like.is_extension:
             raw.tables.append(RawTable(name, grid.source, place, None))
         elif key(name) != "parameters":
-            warnings.warn(
-                f"{place}: is not a table of {declared.problem}, and was not read", InputWarning, stacklevel=2
-            )
+            warn_of_table(f"{place}:", declared.problem, like)

@@ -14,6 +14,7 @@ import numpy as np
 from railga.engine.highs.program import Program, Terms
 from railga.network.arrays import Floats
 from railga.train_design.network import Network
+from railga.train_design.plan import reversals
 
 #: For each key, how much of each block has it. With n arcs, key `a` is using arc `a`, `n + a` is starting with
 #: it, and `2 * n + a` is ending with it.
@@ -30,7 +31,7 @@ class Master:
         self.arcs = len(self.ends)
         self.distances = np.repeat(arrays.links[:, 0], 2)
         #: The three measures of a load are length, weight and the number of blocks.
-        self.sizes = np.column_stack([arrays.blocks[:, 1:], np.ones(len(arrays.blocks))])
+        self.sizes = np.column_stack([arrays.blocks[:, 1:3], np.ones(len(arrays.blocks))])
         limits = np.column_stack([arrays.links[:, 1:3] + 1e-6, np.full(len(arrays.links), arrays.rules[0])])
         self.limits = np.repeat(limits, 2, axis=0)
         self.penalties = arrays.blocks[:, 0] * self.parameters.missed_car_cost
@@ -48,6 +49,9 @@ class Master:
         self.runs: dict[int, int] = {}
         #: At most 1, and at most the number of trains. Fractions of runs could link up in rings, and start none.
         self.any_train = program.variable(upper=1)
+        #: For each arc, the runs on listed routes that begin with it, and those that end with it.
+        self._first_runs: list[list[int]] = [[] for _ in self.ends]
+        self._last_runs: list[list[int]] = [[] for _ in self.ends]
         self._add_stops(*self._add_runs())
 
         self._paths: dict[tuple[int, tuple[int, ...]], int] = {}
@@ -65,8 +69,11 @@ class Master:
         unlisted = dict(self.network.core.unlisted_ties())
         for route, (segment, path) in enumerate(self.network.core.routes()):
             if segment not in unlisted:
-                runs.append((segment, path[0], run := program.variable()))
+                turning = sum(arrays.yards[path[stop], 2] for stop in reversals(path))
+                runs.append((segment, path[0], run := program.variable(turning)))
                 self.runs[route] = run
+                self._first_runs[arc_of[path[0], path[1]]].append(run)
+                self._last_runs[arc_of[path[-2], path[-1]]].append(run)
                 for pair in pairwise(path):
                     over[arc_of[pair]].append(run)
         # Where ties are too many to list, runs are a flow over the tied links.
@@ -110,8 +117,11 @@ class Master:
         budget: list[tuple[int, float]] = []
         trains = [(self.any_train, -1.0)]
         for yard, arcs in enumerate(out):
-            starts, ends = program.variable(given.train_start_cost), program.variable()
-            events = program.variable(given.work_event_cost)
+            _, work_event, reversal, terminal = self.network.arrays.yards[yard].tolist()
+            starts, ends = program.variable(given.train_start_cost + terminal), program.variable(terminal)
+            events = program.variable(work_event)
+            if reversal:
+                self._add_reversals(arcs, reversal, leaving[yard], starts, ends)
             trains.append((starts, 1))
             net = [*((run, -1) for run in leaving[yard]), *((run, 1) for run in reaching[yard])]
             program.row([(starts, 1), (ends, -1), *net], 0, 0)
@@ -123,6 +133,26 @@ class Master:
         program.row(trains, lower=0)
         if given.max_work_events_per_train is not None:
             program.row(budget, upper=0)
+        if given.max_train_distance is not None:
+            furthest = given.max_train_distance + 1e-6
+            shares = zip(self.passes, (self.distances / furthest).tolist(), strict=True)
+            program.row([*shares, *((starts, -1) for starts, _ in trains[1:])], upper=0)
+
+    def _add_reversals(
+        self, arcs: list[int], cost: float, leaving: list[int], starts: int, ends: int
+    ) -> None:
+        """Trains that go on from a yard need another link to leave by than they came on, or else reverse there."""
+        program, through = self.program, [*((run, -1.0) for run in leaving), (starts, 1.0)]
+        all_starts, all_ends = [(starts, -1.0)], [(ends, -1.0)]
+        for arc in (arc for arc in arcs if self._first_runs[arc]):
+            onward = []
+            for runs, shares in ((self._first_runs[arc], all_starts), (self._last_runs[arc ^ 1], all_ends)):
+                shares.append((share := program.variable(), 1))
+                program.row(terms := [*((run, 1.0) for run in runs), (share, -1.0)], lower=0)
+                onward += terms
+            program.row([*onward, *through, (program.variable(cost), -1)], upper=0)
+        program.row(all_starts, upper=0)
+        program.row(all_ends, upper=0)
 
     def carrier(self, key: int) -> int:
         """The variable that counts the trains which give a block this key."""

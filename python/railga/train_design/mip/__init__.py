@@ -135,7 +135,7 @@ def _solve_once(
 
     def tell(state: State) -> None:
         nonlocal best, harmless
-        is_sound = state.values is not None and not model.overloads(state.values)
+        is_sound = state.values is not None and not model.breaches(state.values)
         if (
             state.values is not None
             and is_sound
@@ -160,5 +160,5 @@ def _solve_once(
             return replace(best, stop_reason="restricted_optimal")
         if last.ending != "optimal" or last.values is None:
             return replace(best, stop_reason=last.ending or "")
-        if not model.forbid_overloads(last.values):
+        if not model.forbid_breaches(last.values):
             return replace(best, stop_reason="completed")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from railga.engine.highs.program import Program
 from railga.train_design.network import Network, PlanArrays
+from railga.train_design.plan import reversals
 from railga.verdict import CORE_TOLERANCE
 
 Sum = list[tuple[int, float]]
@@ -58,6 +59,9 @@ class RunModel:
         self.network, self.given = network, network.instance.parameters
         self.program = Program(network.core.cost_unit() / 100)
         self.copies: list[Copy] = []
+        self.swap_costs, self.event_costs, self.reversal_costs, self.terminal_costs = (
+            network.arrays.yards.T.tolist()
+        )
         # Fractions of runs can link up in rings, which start no train. Counting the trains rules most out.
         self.trains = self.program.variable(integer=True)
         self._add_runs(copies)
@@ -66,6 +70,8 @@ class RunModel:
             self._add_block(block)
         self._add_capacities()
         self._add_work_events()
+        if self.given.max_train_distance is not None:
+            self._add_distance_limit(self.given.max_train_distance)
         if self.given.block_limit_scope == "train" and self.given.max_blocks_per_train is not None:
             self._add_rider_limit(self.given.max_blocks_per_train)
 
@@ -81,6 +87,8 @@ class RunModel:
             segment, yards = routes[route]
             links = [link_of[frozenset(pair)] for pair in pairwise(yards)]
             cost = self.given.train_start_cost + self.given.train_distance_cost * arrays.links[links, 0].sum()
+            cost += self.terminal_costs[yards[0]] + self.terminal_costs[yards[-1]]
+            cost += sum(self.reversal_costs[yards[stop]] for stop in reversals(yards))
             for number in range(count):
                 runs = program.binary(cost)
                 if number:
@@ -113,9 +121,13 @@ class RunModel:
                 starting[first.yards[-1]] if first.locked is None else self.copies[place + 1 : place + 2]
             )
             for second in (second for second in followers if second.locked == first.locked):
-                first.ahead[second] = second.behind[first] = linked = program.binary(
-                    -self.given.train_start_cost
+                yard, turns = second.yards[0], first.links[-1] == second.links[0]
+                cost = (
+                    turns * self.reversal_costs[yard]
+                    - self.given.train_start_cost
+                    - 2 * self.terminal_costs[yard]
                 )
+                first.ahead[second] = second.behind[first] = linked = program.binary(cost)
                 program.row([(position[first], 1), (position[second], -1), (linked, count + 1)], upper=count)
                 if first.locked is not None:
                     program.row([(linked, 1)], lower=1)
@@ -128,8 +140,8 @@ class RunModel:
     def _add_block(self, number: int) -> None:
         program, arrays = self.program, self.network.arrays
         origin, destination = arrays.block_ends[number].tolist()
-        cars, length, weight = arrays.blocks[number].tolist()
-        swap_costs = arrays.yards[:, 0].tolist()
+        cars, length, weight, max_swaps = arrays.blocks[number].tolist()
+        swap_costs = self.swap_costs
         # Every boarding pays for a swap; being carried takes the first one back.
         carried, missed = (
             program.binary(-swap_costs[origin]),
@@ -184,8 +196,34 @@ class RunModel:
             program.row([*aboard, *leaving[copy]], 0, 0)
         for terms in at_yard.values():
             program.row(terms, 0, 0)
-        program.row(_each(boardings, 1), upper=arrays.rules[2] + 1)
+        program.row(_each(boardings, 1), upper=max_swaps + 1)
+        if (longest := self.network.core.longest_ride(number)) < math.inf:
+            program.row([*self._ride(number), (carried, -longest)], upper=0)
         program.row([(carried, 1), (self.trains, -1)], upper=0)
+
+    def _ride(self, block: int) -> Sum:
+        """The distance that a block rides."""
+        distances = self.network.arrays.links[:, 0].tolist()
+        return [
+            (rides, distances[k])
+            for copy in self.copies
+            for rides, k in zip(copy.rides[block], copy.links, strict=True)
+        ]
+
+    def _length(self, *copies: Copy) -> float:
+        return math.fsum(self.network.arrays.links[link, 0] for copy in copies for link in copy.links)
+
+    def _add_distance_limit(self, limit: float) -> None:
+        program, most = self.program, min(limit + CORE_TOLERANCE, self._length(*self.copies))
+        so_far = {copy: program.variable(upper=most) for copy in self.copies}
+        for copy in self.copies:
+            own = [(copy.runs, self._length(copy)), (so_far[copy], -1)]
+            program.row(own, upper=0)
+            for before, linked in copy.behind.items():
+                program.row([*own, (so_far[before], 1), (linked, most)], upper=most)
+        program.row(
+            [*((copy.runs, self._length(copy)) for copy in self.copies), (self.trains, -most)], upper=0
+        )
 
     def _add_capacities(self) -> None:
         arrays = self.network.arrays
@@ -200,13 +238,13 @@ class RunModel:
     def _add_work_events(self) -> None:
         """A run's events are at its inner stops, and at its first if another run goes before it."""
         program = self.program
-        most = min(self.network.arrays.rules[3], sum(len(copy.links) for copy in self.copies))
+        most = min(self.network.arrays.rules[2], sum(len(copy.links) for copy in self.copies))
         so_far = {copy: program.variable(upper=most) for copy in self.copies}
         set_offs: dict[Copy, Sum] = defaultdict(list)
         first_events: dict[Copy, int] = {}
         every_event: Sum = []
         for copy in self.copies:
-            events = [program.binary(self.given.work_event_cost) for _ in copy.links]
+            events = [program.binary(self.event_costs[yard]) for yard in copy.yards[:-1]]
             for hop in range(1, len(events)):
                 program.row([(copy.boarded[hop], 1), (events[hop], -1)], upper=0)
                 program.row([(copy.left[hop - 1], 1), (events[hop], -1)], upper=0)
@@ -242,8 +280,27 @@ class RunModel:
                 for before, linked in copy.behind.items():
                     program.row([(ridden[before][block], 1), (linked, 1), (has_ridden, -1)], upper=1)
 
-    def overloads(self, values: NDArray[np.float64]) -> set[tuple[int, tuple[int, ...]]]:
-        """Each link, with blocks that are too much for one train there. HiGHS's tolerances let them ride together."""
+    def breaches(self, values: NDArray[np.float64]) -> list[list[int]]:
+        """Sets of columns that must not all be 1. HiGHS's tolerances let them break a limit by a hair."""
+        chosen, furthest = (values > 0.5).tolist(), self.network.arrays.rules[3] + CORE_TOLERANCE
+        found = [
+            [copy.rides[block][hop] for block in aboard]
+            for link, aboard in sorted(self._overloads(values))
+            for copy in self.copies
+            for hop, its in enumerate(copy.links)
+            if its == link
+        ]
+        for train in self._trains(chosen):
+            if self._length(*train) > furthest:
+                found.append([first.ahead[second] for first, second in pairwise(train)])
+        for block in range(len(self.network.arrays.blocks)) if self.given.max_block_detour else ():
+            hops = {rides: distance for rides, distance in self._ride(block) if chosen[rides]}
+            if math.fsum(hops.values()) > self.network.core.longest_ride(block):
+                found.append(list(hops))
+        return found
+
+    def _overloads(self, values: NDArray[np.float64]) -> set[tuple[int, tuple[int, ...]]]:
+        """Each link, with blocks that are too much for one train there."""
         arrays, chosen, found = self.network.arrays, (values > 0.5).tolist(), set()
         for copy in (copy for copy in self.copies if chosen[copy.runs]):
             for hop, link in enumerate(copy.links):
@@ -255,24 +312,25 @@ class RunModel:
                     found.add((link, tuple(aboard)))
         return found
 
-    def forbid_overloads(self, values: NDArray[np.float64]) -> bool:
-        """By counting blocks, which no tolerance blurs. False if there are none."""
-        overloads = sorted(self.overloads(values))
-        for link, aboard in overloads:
-            for copy in self.copies:
-                for hop in (hop for hop, its in enumerate(copy.links) if its == link):
-                    self.program.row([(copy.rides[block][hop], 1) for block in aboard], upper=len(aboard) - 1)
-        return bool(overloads)
+    def forbid_breaches(self, values: NDArray[np.float64]) -> bool:
+        """By counting, which no tolerance blurs. False if there are none."""
+        breaches = self.breaches(values)
+        for columns in breaches:
+            self.program.row(_each(columns, 1), upper=len(columns) - 1)
+        return bool(breaches)
 
-    def plan(self, values: NDArray[np.float64]) -> PlanArrays:
-        chosen = (values > 0.5).tolist()
+    def _trains(self, chosen: list[bool]) -> list[list[Copy]]:
         trains: list[list[Copy]] = []
         for copy in self.copies:
             if chosen[copy.runs] and not any(chosen[linked] for linked in copy.behind.values()):
                 trains.append([copy])
                 while following := [run for run, linked in trains[-1][-1].ahead.items() if chosen[linked]]:
                     trains[-1] += following
-        legs = self.network.locked[1].tolist()
+        return trains
+
+    def plan(self, values: NDArray[np.float64]) -> PlanArrays:
+        chosen = (values > 0.5).tolist()
+        trains, legs = self._trains(chosen), self.network.locked[1].tolist()
         fixed = {leg[0] for leg in legs}
         for block, (origin, destination) in enumerate(self.network.arrays.block_ends.tolist()):
             if block not in fixed:

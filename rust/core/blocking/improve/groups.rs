@@ -10,16 +10,21 @@ use crate::search::hybrid::Heat;
 
 /// A first plan gives up on its unserved shipments after so many groups in a row that do not pay.
 const PATIENCE: usize = 12;
+/// Where blocks have least sizes, it first takes so many ordinary steps for each of them, and at most.
+const STEPS_EACH: usize = 30;
+const MOST_STEPS: usize = 2000;
 
 impl Walker<'_> {
     /// Lets up to `most` unserved shipments wait together with `seed`: those that make its journey, or share an end.
     pub(super) fn gather_group(&mut self, seed: ShipmentId, most: usize) -> Option<()> {
         let (design, shipments) = (&self.design, &self.design.model.instance.shipments);
-        let Shipment { origin, destination, .. } = shipments[seed];
+        let Shipment { origin, destination, class, .. } = shipments[seed];
         let shared_ends = self.random.random_range(1..=2);
         let belongs = |&id: &ShipmentId| {
             let ends = [shipments[id].origin == origin, shipments[id].destination == destination];
-            ends.into_iter().filter(|&same| same).count() >= shared_ends && design.path(id).is_empty()
+            ends.into_iter().filter(|&same| same).count() >= shared_ends
+                && shipments[id].class == class
+                && design.path(id).is_empty()
         };
         self.waiting.push(seed);
         let (before, after) = self.unserved.split_at(self.random.random_range(0..=self.unserved.len()));
@@ -32,12 +37,21 @@ impl Walker<'_> {
     }
 
     pub(super) fn serve_unserved_groups(&mut self, watch: &Watch) {
+        if self.weighs_sizes() {
+            self.focus.clone_from(&self.unserved);
+            for _ in
+                (0..MOST_STEPS.min(STEPS_EACH * self.focus.len())).take_while(|_| watch.halted().is_none())
+            {
+                self.attempt(Heat::COLD, watch, Self::ruin);
+            }
+            self.focus.clear();
+        }
         let mut failures = 0;
         while !self.unserved.is_empty() && failures < PATIENCE && watch.halted().is_none() {
             let (seed, before) =
                 (self.unserved[self.random.random_range(0..self.unserved.len())], self.unserved.len());
             self.attempt(Heat::COLD, watch, |walker| walker.gather_group(seed, usize::MAX));
-            self.unserved.retain(|&id| self.design.path(id).is_empty());
+            self.unserved.retain(|&id| self.design.is_left(id));
             failures = if self.unserved.len() < before { 0 } else { failures + 1 };
         }
     }

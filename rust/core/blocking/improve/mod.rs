@@ -3,20 +3,27 @@
 //! A step opens or closes a block, or forces one shipment onto a better path ([`ruin`]), and then reroutes the
 //! shipments that this lifted. Yards' limits are soft at first ([`penalties`]), and hold from then on. A shipment with no room stays unserved,
 //! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
+//!
+//! Further rules add steps for full links and part service ([`relief`]), for least block sizes ([`sizes`]), and for
+//! moving where cars are reclassified ([`stops`]).
 
 mod groups;
 mod penalties;
+mod relief;
 mod required;
 mod ruin;
+mod sizes;
+mod stops;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::design::Design;
-use super::instance::ShipmentId;
+use super::instance::{BlockKey, ShipmentId};
 use super::model::Model;
-use super::plan::Plan;
+use super::plan::{Plan, Trip};
 use super::router::{Router, Terms};
+use super::routes::RouteFinder;
 use crate::SortByNumber;
 use crate::network::{YardId, with_prefetch};
 use crate::search::hybrid::{Heat, Walk};
@@ -34,15 +41,18 @@ const UNIT_SHARE: f64 = 0.5;
 pub struct Walker<'m> {
     design: Design<'m>,
     router: Router,
+    finder: RouteFinder,
     random: Random,
     unit: f64,
+    /// The same for one car.
+    car_unit: f64,
     /// The plan to start from, and the price of each shipment that leaves its path there.
     warm_start: Option<(&'m Plan, f64)>,
     changed: u32,
     /// How often the penalties have been reviewed in this annealing.
     reviews: u32,
     movable: Vec<ShipmentId>,
-    /// Movable shipments that were unserved when last looked at. One may be listed twice.
+    /// Movable shipments that had unserved cars when last looked at. One may be listed twice.
     unserved: Vec<ShipmentId>,
     /// The shipments from which steps begin; all if empty.
     focus: Vec<ShipmentId>,
@@ -50,23 +60,37 @@ pub struct Walker<'m> {
     waiting: Vec<ShipmentId>,
     /// So many of the waiting shipments are charged only this share of a new block, in the hope of the rest.
     leaders: (usize, f64),
+    /// Whether this step looks for more cars for the blocks that it leaves too small.
+    fills: bool,
     /// How many the last insertion had no time for.
     untried: usize,
 
     // Lists kept only for their memory.
     order: Vec<(f64, ShipmentId)>,
     chosen: Vec<ShipmentId>,
-    path: Vec<YardId>,
+    trip: Trip,
+    arcs: Vec<u32>,
+    blocks: Vec<BlockKey>,
+}
+
+fn median_cars(model: &Model) -> f64 {
+    let mut cars: Vec<_> =
+        model.instance.shipments.iter().map(|s| s.cars).filter(|&cars| cars > 0.0).collect();
+    cars.sort_unstable_by(f64::total_cmp);
+    cars.get(cars.len() / 2).copied().unwrap_or(1.0)
 }
 
 impl<'m> Walker<'m> {
     pub fn new(model: &'m Model, start: Option<&'m (Plan, f64)>) -> Self {
         let warm_start = start.map(|(plan, change_cost)| (plan, *change_cost));
+        let unit = UNIT_SHARE * model.cost_unit();
         Self {
             design: Design::new(model),
             router: Router::new(model),
             random: stream(0, 0),
-            unit: UNIT_SHARE * model.cost_unit(),
+            finder: RouteFinder::new(model),
+            unit,
+            car_unit: unit / median_cars(model),
             warm_start,
             changed: 0,
             reviews: 0,
@@ -76,10 +100,13 @@ impl<'m> Walker<'m> {
             terms: Terms::EXACT,
             waiting: Vec::new(),
             leaders: (0, 1.0),
+            fills: false,
             untried: 0,
             order: Vec::new(),
             chosen: Vec::new(),
-            path: Vec::new(),
+            trip: Trip::default(),
+            arcs: Vec::new(),
+            blocks: Vec::new(),
         }
     }
 
@@ -106,7 +133,7 @@ impl<'m> Walker<'m> {
         self.design.settle();
         self.changed = self.movable.iter().filter(|&&id| self.is_changed(id)).count() as u32;
         self.unserved.clear();
-        self.unserved.extend(self.movable.iter().filter(|&&id| self.design.path(id).is_empty()));
+        self.unserved.extend(self.movable.iter().filter(|&&id| self.design.is_left(id)));
     }
 
     fn penalised_cost(&self) -> f64 {
@@ -116,7 +143,7 @@ impl<'m> Walker<'m> {
     /// A shipment's path in the warm_start, if it has one that costs something to leave.
     fn old_path(&self, id: ShipmentId) -> Option<(&'m [YardId], f64)> {
         self.warm_start
-            .map(|(plan, price)| (&plan[id][..], price))
+            .map(|(plan, price)| (&plan.paths[id][..], price))
             .filter(|(path, price)| *price > 0.0 && !path.is_empty())
     }
 
@@ -124,17 +151,18 @@ impl<'m> Walker<'m> {
         self.old_path(id).is_some_and(|(path, _)| path != self.design.path(id))
     }
 
-    /// Gives a shipment `self.path`.
+    /// Gives a shipment `self.trip`.
     fn send(&mut self, id: ShipmentId) {
         self.changed -= u32::from(self.is_changed(id));
-        self.design.send(id, &self.path);
+        self.design.send(id, &self.trip);
         self.changed += u32::from(self.is_changed(id));
     }
 
     fn lift(&mut self, id: ShipmentId) {
         if self.design.model.movable[id] && !self.design.path(id).is_empty() {
-            self.path.clear();
-            self.send(id);
+            self.changed -= u32::from(self.is_changed(id));
+            self.design.lift(id);
+            self.changed += u32::from(self.is_changed(id));
             self.waiting.push(id);
         }
     }
@@ -142,21 +170,20 @@ impl<'m> Walker<'m> {
     /// Serves a shipment if that costs less than `ceiling`.
     fn insert(&mut self, id: ShipmentId, mut ceiling: f64) -> bool {
         let model = self.design.model;
-        self.path.clear();
-        if let Some((path, price)) = self.old_path(id).filter(|old| self.design.fits(id, old.0)) {
-            let new_blocks = path.windows(2).filter(|pair| self.design.block(pair[0], pair[1]).is_none());
-            let cost = model.path_cost(id, path)
-                + new_blocks.map(|pair| model.block_cost(pair[0], pair[1])).sum::<f64>();
-            if cost - price < ceiling {
-                ceiling = cost - price;
-                self.path.extend_from_slice(path);
+        let (shipment, mut served) = (model.instance.shipments[id], false);
+        if let Some(((plan, _), (path, price))) = self.warm_start.zip(self.old_path(id)) {
+            self.trip.set_from(plan, id, shipment);
+            let new_blocks = shipment.blocks(path).filter(|&key| self.design.block(key).is_none());
+            let cost = model.path_cost(id, path, self.trip.cars)
+                + new_blocks.map(|key| model.block_cost(key.from, key.to)).sum::<f64>();
+            if cost - price < ceiling && self.design.fits(id, &self.trip) {
+                (ceiling, served) = (cost - price, true);
             }
         }
         if self.router.search(&self.design, id, self.terms, ceiling).is_some() {
-            self.path.clear();
-            self.path.extend_from_slice(self.router.path());
+            self.trip.copy(self.router.trip());
+            served = true;
         }
-        let served = !self.path.is_empty();
         if served {
             self.send(id);
         }
@@ -179,8 +206,9 @@ impl<'m> Walker<'m> {
         }
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         // Filling a block that is short takes its penalty away, which no ceiling foresees.
+        // Nor does it foresee what tidying wins back.
         let has_ceiling =
-            threshold.is_finite() && model.instance.rules.min_block_cars == 0.0 && model.required.is_empty();
+            threshold.is_finite() && !model.has_least_sizes && model.required.is_empty() && !self.may_tidy();
         let best_saving = |id| if has_ceiling { model.unserved_cost(id) - model.least_cost(id) } else { 0.0 };
         let mut to_save: f64 = order.iter().map(|entry| best_saving(entry.1)).sum();
         let (terms, (leaders, share)) = (self.terms, std::mem::take(&mut self.leaders));
@@ -202,20 +230,16 @@ impl<'m> Walker<'m> {
 
     /// Empties the blocks that this step has left too small, and reroutes their shipments.
     fn close_small_blocks(&mut self, watch: &Watch) {
-        if self.design.model.instance.rules.min_block_cars == 0.0 {
+        if !self.design.model.has_least_sizes || self.design.shortfall_price(YardId::new(0)).is_some() {
             return;
         }
         self.terms = Terms { wide: self.terms.wide, ..Terms::EXACT };
         for round in 0.. {
+            self.find_small_blocks();
             let design = &self.design;
-            let blocks =
-                design.changes().flat_map(|(id, old)| old.windows(2).chain(design.path(id).windows(2)));
-            let small = blocks
-                .filter_map(|pair| design.block(pair[0], pair[1]))
-                .filter(|block| design.is_too_small(block.cars));
+            let held = self.blocks.iter().flat_map(|&key| design.shipments_in(key));
             self.chosen.clear();
-            self.chosen
-                .extend(small.flat_map(|block| &block.shipments).filter(|&&id| design.model.movable[id]));
+            self.chosen.extend(held.filter(|&&id| design.model.movable[id]));
             if self.chosen.is_empty() {
                 return;
             }
@@ -230,10 +254,11 @@ impl<'m> Walker<'m> {
     fn insert_all(&mut self, watch: &Watch) -> f64 {
         self.restore(self.warm_start.map_or(&self.design.model.locked, |warm_start| warm_start.0));
         let before = self.cost();
-        self.terms = Terms { wide: false, hopeful: true, ..Terms::EXACT };
+        self.terms = Terms { wide: false, hopeful: true, shortfall_price: self.car_unit, ..Terms::EXACT };
         self.waiting.clone_from(&self.unserved);
         self.recreate(f64::INFINITY, watch);
         let share = 1.0 - self.untried as f64 / self.movable.len().max(1) as f64;
+        self.fill_all_small_blocks(watch);
         self.close_small_blocks(watch);
         if self.cost() > before {
             self.design.undo();
@@ -248,25 +273,36 @@ impl<'m> Walker<'m> {
         let (changed, price) = (self.changed, self.warm_start.map_or(0.0, |warm_start| warm_start.1));
         let threshold = self.penalised_cost() + self.unit * heat.threshold(&mut self.random);
         self.waiting.clear();
-        self.leaders = (0, 1.0);
+        (self.leaders, self.fills) = ((0, 1.0), false);
         let hopeful = ruin(self).is_some()
             && self.recreate(threshold - price * f64::from(changed.saturating_sub(3)), watch);
         if hopeful {
+            self.fill_small_blocks();
             self.close_small_blocks(watch);
+            self.tidy();
         }
         if hopeful && self.penalised_cost() <= threshold {
-            let design = &self.design;
+            let (design, known) = (&self.design, self.unserved.len());
             self.unserved.extend(
                 design
                     .changes()
-                    .filter(|(id, old)| !old.is_empty() && design.path(*id).is_empty())
+                    .filter(|(id, old)| !old.is_empty() && design.is_left(*id))
                     .map(|change| change.0),
             );
             self.design.commit();
+            if self.unserved.len() > known && self.design.model.has_further_rules {
+                self.unserved.sort_unstable();
+                self.unserved.dedup();
+            }
         } else {
             self.design.undo();
             self.changed = changed;
         }
+    }
+
+    /// Whether least sizes are kept by penalties at first, and by the steps of [`sizes`].
+    fn weighs_sizes(&self) -> bool {
+        self.design.model.has_further_rules && self.design.model.has_least_sizes
     }
 
     fn lift_chosen(&mut self) {
@@ -304,7 +340,7 @@ impl Walk for Walker<'_> {
     }
 
     fn restore(&mut self, plan: &Plan) {
-        self.design.penalties.clear();
+        self.design.clear_penalties();
         self.design.load(plan);
         self.focus.clear();
         self.adopt();
@@ -322,13 +358,15 @@ impl Walk for Walker<'_> {
         let within =
             |path: &[YardId]| path.iter().rev().skip(1).any(|&yard| model.distance(centre, yard) <= radius);
         let mut focus = std::mem::take(&mut self.focus);
-        focus.extend(self.movable.iter().filter(|&&id| within(&donor[id]) || within(self.design.path(id))));
+        focus.extend(
+            self.movable.iter().filter(|&&id| within(&donor.paths[id]) || within(self.design.path(id))),
+        );
         self.waiting.clear();
         self.chosen.clone_from(&focus);
         self.lift_chosen();
         for &id in &focus {
-            if self.design.fits(id, &donor[id]) {
-                self.path.clone_from(&donor[id]);
+            self.trip.set_from(donor, id, model.instance.shipments[id]);
+            if self.design.fits(id, &self.trip) {
                 self.send(id);
             }
         }
@@ -360,6 +398,6 @@ impl Walk for Walker<'_> {
         debug_assert!(
             (running - self.design.cost()).abs() <= 1e-7 * (self.design.model.penalty + running.abs())
         );
-        (self.cost(), self.design.plan().clone())
+        (self.cost(), self.design.plan())
     }
 }

@@ -17,6 +17,11 @@ const SOFT_SHARE: f64 = 0.75;
 const REVIEWS: f64 = 70.0;
 /// The first penalty for a block, in cost units. A typical shipment's cars are charged a third of that.
 const FIRST_PENALTY: f64 = 3.5;
+/// The same for each car that a block lacks, in cost units for a car.
+const FIRST_SHORTFALL_PENALTY: f64 = 0.2;
+/// It rises by this factor at each review, so that blocks merge little by little. That of a block which stays too
+/// small rises faster.
+const SHORTFALL_RISE: f64 = 1.04;
 
 impl Walker<'_> {
     /// Keeps the penalties in step with the annealing, of which the share `progress` is done.
@@ -33,7 +38,8 @@ impl Walker<'_> {
             let typical_cars =
                 shipments.iter().map(|shipment| shipment.cars).sum::<f64>() / shipments.len() as f64;
             let block = FIRST_PENALTY * self.unit;
-            self.design.penalties = index_vec![Penalties { block, car: block / typical_cars.max(1e-9) / 3.0 }; model.instance.yards.len()];
+            let shortfall = self.weighs_sizes().then_some(FIRST_SHORTFALL_PENALTY * self.car_unit);
+            self.design.penalties = index_vec![Penalties { block, car: block / typical_cars.max(1e-9) / 3.0, shortfall }; model.instance.yards.len()];
         } else if due == self.reviews {
             return;
         }
@@ -43,8 +49,12 @@ impl Walker<'_> {
         for yard in model.yards() {
             let (blocks, cars) = self.design.excess(yard);
             let penalties = &mut self.design.penalties[yard];
+            penalties.shortfall = penalties.shortfall.map(|price| price * SHORTFALL_RISE);
             penalties.block *= if blocks > 0 { rise } else { fall };
             penalties.car *= if cars > 0.0 { rise } else { fall };
+        }
+        if self.weighs_sizes() {
+            self.design.review_surcharges(1.1 + through.powi(4), 0.95);
         }
         self.design.settle();
     }
@@ -54,20 +64,21 @@ impl Walker<'_> {
         if self.design.penalties.is_empty() {
             return;
         }
-        self.design.penalties.clear();
+        self.fill_all_small_blocks(watch);
+        self.design.clear_penalties();
         self.waiting.clear();
         for yard in self.design.model.yards() {
             // Locks keep the limits by themselves, so lifting the others ends the excess.
             while self.design.excess(yard).0 > 0 {
-                self.small_block_at(yard).inspect(|&to| self.empty(yard, to));
+                self.small_block_at(yard).inspect(|&key| self.empty(key));
             }
             if self.design.excess(yard).1 > 0.0 {
                 let design = &self.design;
                 let mut here: Vec<_> = design
                     .work(yard)
-                    .targets
+                    .outbound
                     .iter()
-                    .flat_map(|&to| design.shipments_in(yard, to))
+                    .flat_map(|&key| design.shipments_in(key))
                     .copied()
                     .collect();
                 here.shuffle(&mut self.random);
@@ -77,6 +88,9 @@ impl Walker<'_> {
                     self.lift(id);
                 }
             }
+        }
+        if self.weighs_sizes() {
+            self.design.small_blocks().into_iter().for_each(|key| self.empty(key));
         }
         self.terms = Terms::EXACT;
         self.recreate(f64::INFINITY, watch);

@@ -5,9 +5,9 @@ use rand::seq::IndexedRandom;
 
 use super::Walker;
 use crate::SortByNumber;
-use crate::blocking::instance::{Shipment, ShipmentId};
+use crate::blocking::design::Block;
+use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::router::Terms;
-use crate::network::YardId;
 use crate::search::Watch;
 use crate::search::hybrid::Heat;
 
@@ -17,12 +17,12 @@ const TRIES: usize = 8;
 const SAMPLED: usize = 4000;
 
 impl Walker<'_> {
-    fn is_short(&self, [from, to]: [YardId; 2]) -> bool {
-        self.design.block(from, to).is_some_and(|block| self.design.is_short(block))
+    pub(super) fn is_short(&self, key: BlockKey) -> bool {
+        self.design.block(key).is_some_and(Block::is_short)
     }
 
     /// The block that this step is to fill, if any: often one that is short, and now and then another.
-    pub(super) fn some_required_block(&mut self) -> Option<[YardId; 2]> {
+    pub(super) fn some_required_block(&mut self) -> Option<BlockKey> {
         let block = *self.design.model.required.choose(&mut self.random)?;
         self.random.random_bool(if self.is_short(block) { 0.5 } else { 0.05 }).then_some(block)
     }
@@ -37,8 +37,8 @@ impl Walker<'_> {
     }
 
     /// Empties a required block, and sends shipments by it until it has enough, mostly those that lose least.
-    pub(super) fn fill(&mut self, block @ [from, to]: [YardId; 2]) -> Option<()> {
-        self.empty(from, to);
+    pub(super) fn fill(&mut self, block: BlockKey) -> Option<()> {
+        self.empty(block);
         let overrun_cost = Some(self.unit * (1.0 + 10.0 * self.random.random::<f64>()));
         let terms = Terms { through: Some(block), overrun_cost, hopeful: true, ..self.terms };
         for id in self.suited_to(block).into_iter().take(SAMPLED / 10) {
@@ -55,15 +55,15 @@ impl Walker<'_> {
     }
 
     /// Shipments that could take the block, in rough order of what it would cost them.
-    fn suited_to(&mut self, [from, to]: [YardId; 2]) -> Vec<ShipmentId> {
+    fn suited_to(&mut self, block @ BlockKey { from, to, .. }: BlockKey) -> Vec<ShipmentId> {
         let model = self.design.model;
         let stride = 1 + self.movable.len() / SAMPLED;
         let (turn, noise) = (self.random.random_range(0..stride), self.random.random::<f64>().powi(2));
         let mut suited = Vec::new();
         for (place, &id) in self.movable.iter().enumerate() {
-            let Shipment { origin, destination, cars } = model.instance.shipments[id];
+            let Shipment { origin, destination, cars, .. } = model.instance.shipments[id];
             let stops = [(from, origin), (to, destination)].into_iter().filter(|(yard, end)| yard != end);
-            if (stops.clone().count() < 2 || place % stride == turn) && model.could_take(id, [from, to]) {
+            if (stops.clone().count() < 2 || place % stride == turn) && model.could_take(id, block) {
                 let distance =
                     model.distance(from, origin) + model.distance(from, to) + model.distance(to, destination);
                 let handling: f64 = stops.map(|(yard, _)| model.instance.yards[yard].handling_cost).sum();

@@ -2,7 +2,7 @@
 
 use railga_core::network::YardId;
 use railga_core::search::stream;
-use railga_core::train_design::{Block, Instance, Link, Model, Prices, Rules, Segment};
+use railga_core::train_design::{Block, Instance, Link, Model, Prices, Rules, Segment, Yard};
 use rand::RngExt;
 
 /// `tight` draws small limits and distances with many ties; otherwise all is like the RAS 2011 data.
@@ -39,14 +39,23 @@ pub fn grid(side: usize, blocks: usize, tight: bool, seed: u64) -> Model {
             cars,
             length: 60.0 * cars,
             weight: 80.0 * cars,
+            max_swaps: if tight { random.random_range(0..=3) } else { 3 },
         }
     });
     let blocks = blocks.collect();
     let mut limit = |usual: u32| if tight { random.random_range(0..=usual) } else { usual };
     let max_aboard = 1 + limit(7);
     let max_riders = if limit(1) == 0 { max_aboard } else { u32::MAX };
+    let max_work_events = limit(4);
+    let mut further = |plain: f64, other: f64| if tight && random.random_bool(0.3) { other } else { plain };
+    let yard = |yard: usize| Yard {
+        swap: 30.0 + 10.0 * (yard % 5) as f64,
+        work_event: further(350.0, 100.0),
+        reversal: further(0.0, 500.0),
+        terminal: further(0.0, 250.0),
+    };
     let instance = Instance {
-        swap_costs: (0..yards).map(|yard| 30.0 + 10.0 * (yard % 5) as f64).collect(),
+        yards: (0..yards).map(yard).collect(),
         links: links.into(),
         segments: segments.into(),
         blocks,
@@ -59,7 +68,13 @@ pub fn grid(side: usize, blocks: usize, tight: bool, seed: u64) -> Model {
             crew_imbalance: 600.0,
             train_imbalance: 1000.0,
         },
-        rules: Rules { max_aboard, max_riders, max_swaps: limit(3), max_work_events: limit(4) },
+        rules: Rules {
+            max_aboard,
+            max_riders,
+            max_work_events,
+            max_train_distance: further(f64::INFINITY, 150.0),
+            max_block_detour: further(f64::INFINITY, 1.5),
+        },
     };
     Model::new(instance, &[])
 }

@@ -1,6 +1,7 @@
 //! A design's cost and counts worked out from scratch, and the check of its invariants.
 
 use super::{Design, RunId};
+use crate::train_design::instance::BlockId;
 
 impl Design<'_> {
     /// A train's work events and riders.
@@ -12,6 +13,25 @@ impl Design<'_> {
         })
     }
 
+    /// What a train's terminals, work events and reversals cost.
+    fn yard_costs(&self, train: RunId) -> f64 {
+        let (yards, first) = (&self.model.instance.yards, self.runs[train].first);
+        self.hops_from(first).fold(yards[self.hops[first].from].terminal, |cost, hop| {
+            let (hop, yard) = (&self.hops[hop], &yards[self.hops[hop].to]);
+            cost + hop.next.map_or(yard.terminal, |next| {
+                f64::from(!self.alighting_adds_event(hop)) * yard.work_event
+                    + f64::from(self.hops[next].link == hop.link) * yard.reversal
+            })
+        })
+    }
+
+    /// What the trains' starts and terminals cost, all of which joining them could save.
+    pub fn starting_cost(&self, train_start: f64) -> f64 {
+        let yards = self.traffic.iter().zip(&self.model.instance.yards);
+        let terminals = yards.map(|(at, yard)| (at.starts.len() + at.ends.len()) as f64 * yard.terminal);
+        train_start * self.trains().count() as f64 + terminals.sum::<f64>()
+    }
+
     pub fn imbalance_cost(&self) -> f64 {
         let prices = &self.model.instance.prices;
         let crews: i32 = self.crew_balance.iter().map(|balance| balance.abs()).sum();
@@ -19,7 +39,11 @@ impl Design<'_> {
         prices.crew_imbalance * f64::from(crews) + prices.train_imbalance * f64::from(trains)
     }
 
-    /// All eight cost terms.
+    fn ridden(&self, block: BlockId) -> f64 {
+        self.trips[block].iter().flat_map(|&leg| self.hops_of(leg)).map(|hop| self.hops[hop].distance).sum()
+    }
+
+    /// All the cost terms.
     pub fn recount(&self) -> f64 {
         let instance = &self.model.instance;
         let prices = &instance.prices;
@@ -28,16 +52,14 @@ impl Design<'_> {
             cost += prices.train_distance * self.model.routes[self.runs[run].route].distance;
         }
         for train in self.trains() {
-            cost += prices.train_start + prices.work_event * f64::from(self.count_train(train).0);
+            cost += prices.train_start + self.yard_costs(train);
         }
         for (block, trip) in self.trips.iter_enumerated() {
-            let distance: f64 =
-                trip.iter().flat_map(|&leg| self.hops_of(leg)).map(|hop| self.hops[hop].distance).sum();
-            cost += prices.car_distance * instance.blocks[block].cars * distance;
+            cost += prices.car_distance * instance.blocks[block].cars * self.ridden(block);
             cost += match trip.split_first() {
                 None => self.model.missed_cost(block),
                 Some((_, later)) => {
-                    later.iter().map(|leg| instance.swap_costs[self.hops[leg.first].from]).sum()
+                    later.iter().map(|leg| instance.yards[self.hops[leg.first].from].swap).sum()
                 }
             };
         }
@@ -58,6 +80,9 @@ impl Design<'_> {
         for train in self.trains() {
             assert_eq!((self.work_events(train), self.riders(train)), self.count_train(train));
             assert!(self.work_events(train) <= instance.rules.max_work_events, "too many work events");
+            let distance: f64 = self.runs_from(train).map(|run| self.route_of(run).distance).sum();
+            assert!((distance - self.distance_of(train)).abs() <= 1e-12 * distance);
+            assert!(self.distance_of(train) <= self.model.longest_train(), "the train runs too far");
             let mut riders = Vec::new();
             for id in self.hops_from(self.runs[train].first) {
                 let hop = &self.hops[id];
@@ -74,13 +99,18 @@ impl Design<'_> {
         for (id, link) in instance.links.iter_enumerated() {
             assert_eq!(link.max_trains.checked_sub(passes[id.index()]), Some(self.spare_passes[id]));
         }
-        for (block, trip) in instance.blocks.iter().zip(&self.trips).filter(|(_, trip)| !trip.is_empty()) {
+        for (id, trip) in self.trips.iter_enumerated().filter(|(_, trip)| !trip.is_empty()) {
+            let block = &instance.blocks[id];
+            assert!(
+                self.ridden(id) <= self.model.longest_ride(id) * (1.0 + 1e-12),
+                "the block rides too far"
+            );
             let reached = trip.iter().fold(block.origin, |yard, leg| {
                 assert_eq!(self.hops[leg.first].from, yard, "legs do not join");
                 self.hops[leg.last].to
             });
             assert_eq!(reached, block.destination);
-            assert!(trip.len() - 1 <= instance.rules.max_swaps as usize, "too many swaps");
+            assert!(trip.len() - 1 <= block.max_swaps as usize, "too many swaps");
         }
     }
 }

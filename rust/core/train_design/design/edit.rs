@@ -36,6 +36,7 @@ impl Design<'_> {
             self.traffic[self.hops[hop].from].departures.push(hop);
         }
         let path = &self.model.routes[route];
+        self.runs[run].distance = path.distance;
         self.traffic[path.origin].starts.push(run);
         self.traffic[path.destination].ends.push(run);
         self.journal.push(Edit::Opened(run));
@@ -71,14 +72,15 @@ impl Design<'_> {
         let event = u32::from(self.junction_is_event(behind, ahead));
         self.runs[train].work_events += self.runs[ahead].work_events + event;
         self.runs[train].riders += self.runs[ahead].riders;
+        self.runs[train].distance += self.runs[ahead].distance;
         (self.runs[behind].next, self.runs[ahead].previous) = (Some(ahead), Some(behind));
         (self.hops[last].next, self.hops[first].previous) = (Some(first), Some(last));
         self.assign(ahead, train);
         let traffic = &mut self.traffic[self.hops[last].to];
         take_out(&mut traffic.ends, behind);
         take_out(&mut traffic.starts, ahead);
-        let prices = &self.model.instance.prices;
-        self.cost += f64::from(event) * prices.work_event - prices.train_start;
+        self.cost +=
+            f64::from(event) * self.event_cost(self.hops[last].to) - self.junction_saving(behind, ahead);
         self.journal.push(Edit::Joined(behind));
     }
 
@@ -96,11 +98,15 @@ impl Design<'_> {
         (self.runs[ahead].work_events, self.runs[ahead].riders) = (work_events, riders);
         self.runs[train].work_events -= work_events + event;
         self.runs[train].riders -= riders;
+        // Summed afresh: taking one part from the whole would let rounding build up.
+        for part in [train, ahead] {
+            self.runs[part].distance = self.runs_from(part).map(|run| self.route_of(run).distance).sum();
+        }
         let traffic = &mut self.traffic[self.hops[last].to];
         traffic.ends.push(behind);
         traffic.starts.push(ahead);
-        let prices = &self.model.instance.prices;
-        self.cost += prices.train_start - f64::from(event) * prices.work_event;
+        self.cost +=
+            self.junction_saving(behind, ahead) - f64::from(event) * self.event_cost(self.hops[last].to);
         self.journal.push(Edit::Split(behind, ahead));
     }
 
@@ -125,7 +131,7 @@ impl Design<'_> {
         }
         debug_assert_eq!(id, leg.last);
         let train = self.train_of(leg.first);
-        self.runs[train].work_events += events;
+        self.runs[train].work_events += events[0] + events[1];
         self.runs[train].riders += 1;
         self.cost += self.leg_cost(block, leg, distance, events);
         self.trips[block].push(leg);
@@ -158,7 +164,7 @@ impl Design<'_> {
             }
         }
         let train = self.train_of(leg.first);
-        self.runs[train].work_events -= events;
+        self.runs[train].work_events -= events[0] + events[1];
         self.runs[train].riders -= 1;
         self.cost -= self.leg_cost(block, leg, distance, events);
         self.journal.push(Edit::Unboarded(block, leg));
@@ -253,22 +259,29 @@ impl Design<'_> {
         self.cost = mark.cost;
     }
 
-    fn events_added_by(&self, leg: Leg) -> u32 {
-        u32::from(self.boarding_adds_event(&self.hops[leg.first]))
-            + u32::from(self.alighting_adds_event(&self.hops[leg.last]))
+    /// Where the leg boards, and where it alights.
+    fn events_added_by(&self, leg: Leg) -> [u32; 2] {
+        [
+            self.boarding_adds_event(&self.hops[leg.first]).into(),
+            self.alighting_adds_event(&self.hops[leg.last]).into(),
+        ]
+    }
+
+    #[inline]
+    pub fn event_cost(&self, yard: YardId) -> f64 {
+        self.model.instance.yards[yard].work_event
     }
 
     /// What `leg` adds to the trip as it stands without it.
-    fn leg_cost(&self, block: BlockId, leg: Leg, distance: f64, events: u32) -> f64 {
+    fn leg_cost(&self, block: BlockId, leg: Leg, distance: f64, events: [u32; 2]) -> f64 {
+        let (from, to) = (self.hops[leg.first].from, self.hops[leg.last].to);
         let instance = &self.model.instance;
         let joining = match self.trips[block].is_empty() {
             true => -self.model.missed_cost(block),
-            false => instance.swap_costs[self.hops[leg.first].from],
+            false => instance.yards[from].swap,
         };
-        let prices = &instance.prices;
-        prices.car_distance * instance.blocks[block].cars * distance
-            + prices.work_event * f64::from(events)
-            + joining
+        let work = f64::from(events[0]) * self.event_cost(from) + f64::from(events[1]) * self.event_cost(to);
+        instance.prices.car_distance * instance.blocks[block].cars * distance + work + joining
     }
 
     /// Counts a one-run train in (`change` = 1) or out (-1), before the yards' lists change.
@@ -278,9 +291,12 @@ impl Design<'_> {
         for &link in &path.links {
             self.spare_passes[link] = self.spare_passes[link].wrapping_add_signed(-change);
         }
+        let yards = &self.model.instance.yards;
+        let in_yards = yards[path.origin].terminal + path.reversals + yards[path.destination].terminal;
         let crews = &mut self.crew_balance[path.segment];
         let growth = |yard: YardId, change| imbalance_growth(self.traffic[yard].balance(), change);
-        self.cost += f64::from(change) * (prices.train_start + prices.train_distance * path.distance)
+        self.cost += f64::from(change)
+            * (prices.train_start + prices.train_distance * path.distance + in_yards)
             + prices.crew_imbalance * imbalance_growth(*crews, change * route.direction())
             + prices.train_imbalance * (growth(path.origin, change) + growth(path.destination, -change));
         self.train_distance += f64::from(change) * path.distance;

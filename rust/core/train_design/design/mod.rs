@@ -79,6 +79,7 @@ pub struct Run {
     /// Totals for the whole train, kept on its first run only.
     work_events: u32,
     riders: u32,
+    distance: f64,
     /// The place in `Design::open_runs`, or none for a spare run.
     slot: Option<u32>,
 }
@@ -95,6 +96,7 @@ impl Run {
             locked: false,
             work_events: 0,
             riders: 0,
+            distance: 0.0,
             slot: None,
         }
     }
@@ -214,7 +216,9 @@ impl<'m> Design<'m> {
 
     pub fn keeps_train_limits(&self, train: RunId) -> bool {
         let rules = &self.model.instance.rules;
-        self.work_events(train) <= rules.max_work_events && self.riders(train) <= rules.max_riders
+        self.work_events(train) <= rules.max_work_events
+            && self.riders(train) <= rules.max_riders
+            && self.distance_of(train) <= self.model.longest_train()
     }
 
     pub fn hop_slots(&self) -> usize {
@@ -262,6 +266,11 @@ impl<'m> Design<'m> {
     #[inline]
     pub fn riders(&self, train: RunId) -> u32 {
         self.runs[train].riders
+    }
+
+    #[inline]
+    pub fn distance_of(&self, train: RunId) -> f64 {
+        self.runs[train].distance
     }
 
     pub fn load_of(&self, hop: HopId) -> &[BlockId] {
@@ -312,6 +321,15 @@ impl<'m> Design<'m> {
     #[inline]
     pub fn alighting_adds_event(&self, hop: &Hop) -> bool {
         hop.alighting == 0 && hop.next.is_some_and(|next| self.hops[next].boarding == 0)
+    }
+
+    /// What a train saves on its start and terminals, less any reversal, by going on from `behind` into `ahead`.
+    #[inline]
+    pub fn junction_saving(&self, behind: RunId, ahead: RunId) -> f64 {
+        let instance = &self.model.instance;
+        let (last, first) = (&self.hops[self.runs[behind].last], &self.hops[self.runs[ahead].first]);
+        let yard = &instance.yards[last.to];
+        instance.prices.train_start + 2.0 * yard.terminal - f64::from(last.link == first.link) * yard.reversal
     }
 
     /// Whether the stop between two runs is a work event when one follows the other.

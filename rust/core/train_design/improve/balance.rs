@@ -1,4 +1,4 @@
-//! Empty runs: dropping those that no longer pay, and adding those that mend an imbalance.
+//! Empty runs: dropping those that no longer pay, and adding those that mend an imbalance or leave a dear terminal.
 
 use super::Walker;
 use crate::network::YardId;
@@ -28,20 +28,23 @@ impl Walker<'_> {
 
     /// Runs empty trains into or out of `yard` while that pays.
     pub(super) fn balance_at(&mut self, yard: YardId) {
-        loop {
-            let design = self.design();
-            let surplus = design.traffic(yard).balance();
-            if surplus == 0 {
-                return;
-            }
-            let prices = &design.model.instance.prices;
-            let mut best = Chain { cost: prices.train_start, ..Chain::default() };
-            let start = Chain { cost: -prices.train_imbalance, ..Chain::default() };
-            extend(design, yard, surplus > 0, start, 0, &mut best);
-            if best.routes[0].is_none() || !self.try_chain(best, surplus > 0) {
-                return;
-            }
+        while self.run_empty(yard, true) || self.run_empty(yard, false) {}
+    }
+
+    /// Adds the most promising chain, if it pays.
+    fn run_empty(&mut self, yard: YardId, inbound: bool) -> bool {
+        let design = self.design();
+        let (traffic, instance) = (design.traffic(yard), &design.model.instance);
+        let growth = imbalance_growth(traffic.balance(), if inbound { -1 } else { 1 });
+        let is_loose = if inbound { &traffic.starts } else { &traffic.ends }.is_empty();
+        let terminal = instance.yards[yard].terminal;
+        if growth > 0.0 && (is_loose || terminal == 0.0) {
+            return false;
         }
+        let mut best = Chain { cost: instance.prices.train_start, ..Chain::default() };
+        let start = Chain { cost: growth * instance.prices.train_imbalance - terminal, ..Chain::default() };
+        extend(design, yard, inbound, start, 0, &mut best);
+        best.routes[0].is_some() && self.try_chain(best, inbound)
     }
 
     fn try_chain(&mut self, chain: Chain, inbound: bool) -> bool {
@@ -54,8 +57,14 @@ impl Walker<'_> {
                 return false;
             }
             let run = design.open(route);
+            let is_too_long = |end| {
+                design.distance_of(design.run(end).train) + design.distance_of(run)
+                    > design.model.longest_train()
+            };
             ends = Some(match ends {
                 None => (run, run),
+                Some((first, last)) if inbound && is_too_long(first) => (run, last),
+                Some((first, last)) if !inbound && is_too_long(last) => (first, run),
                 Some((first, last)) if inbound => {
                     design.join(run, first);
                     (run, last)
@@ -88,10 +97,14 @@ fn extend(design: &Design, yard: YardId, inbound: bool, chain: Chain, length: us
         let mut longer = chain;
         longer.routes[length] = Some(route);
         longer.cost += prices.train_distance * path.distance
+            + path.reversals
             + prices.crew_imbalance * imbalance_growth(design.crew_balance(path.segment), route.direction());
         let turns_back =
             length > 0 && chain.routes[length - 1].is_some_and(|r| model.routes[r].segment == path.segment);
-        if longer.cost - prices.train_imbalance >= best.cost || turns_back || !design.can_open(route) {
+        if longer.cost - prices.train_imbalance - model.dearest_terminal >= best.cost
+            || turns_back
+            || !design.can_open(route)
+        {
             continue;
         }
         let far_end =
@@ -99,7 +112,9 @@ fn extend(design: &Design, yard: YardId, inbound: bool, chain: Chain, length: us
         // Only a chain that can be linked at both ends saves a train start.
         let there = design.traffic(path.destination);
         let is_loose = if inbound { &there.ends } else { &there.starts }.is_empty();
-        let cost = longer.cost + prices.train_imbalance * far_end + f64::from(is_loose) * prices.train_start;
+        let terminal = model.instance.yards[path.destination].terminal;
+        let ending = if is_loose { prices.train_start + terminal } else { -terminal };
+        let cost = longer.cost + prices.train_imbalance * far_end + ending;
         if cost < best.cost {
             *best = Chain { cost, ..longer };
         }

@@ -75,8 +75,12 @@ impl<'m> Walker<'m> {
         // Exact paths are wasted on noisy prices.
         let moves = Moves { delta_recovery: false, proof_labels: 0, ..Moves::for_model(model) };
         let (blocks, prices) = (&model.instance.blocks, &model.instance.prices);
+        let mut dispatcher = Dispatcher::new(model, moves);
+        // A block that cannot swap its way out of a train that is too long needs the labels that were dominated.
+        dispatcher.insists = model.has_further_rules;
+        let dearest_stop = model.instance.yards.iter().map(|yard| yard.work_event).fold(0.0, f64::max);
         Self {
-            dispatcher: Dispatcher::new(model, moves),
+            dispatcher,
             donor: Design::new(model),
             warm_start,
             charge: 0.0,
@@ -90,7 +94,7 @@ impl<'m> Walker<'m> {
             leaders: (0, 1.0),
             runs: Vec::new(),
             yards: Vec::new(),
-            has_small_blocks: blocks.iter().any(|block| prices.missed_car * block.cars < prices.work_event),
+            has_small_blocks: blocks.iter().any(|block| prices.missed_car * block.cars < dearest_stop),
             run_stamps: IndexVec::new(),
             stamp: 0,
             crossing: Vec::new(),

@@ -10,6 +10,8 @@ use crate::train_design::labelling::Terms;
 /// By how many work events, or riders, an insertion may overrun a train. Cutting the train afterwards is
 /// usually cheap, and reaches plans that the hard limit walls off.
 const OVERRUN: u32 = 3;
+/// The same for distance, as a share of the limit.
+const DISTANCE_OVERRUN: f64 = 0.5;
 /// How much tidying is expected to win back, on average, in cost units.
 const CLEAN_UP_GAIN: f64 = 0.4;
 
@@ -24,6 +26,9 @@ impl Walker<'_> {
         self.sort_waiting();
         let mut terms = self.noisy_terms(surcharge);
         terms.overrun *= u32::from(threshold.is_some());
+        if terms.overrun > 0 {
+            terms.distance_overrun = DISTANCE_OVERRUN * model.instance.rules.max_train_distance;
+        }
         // Room on a train is worth something. The toll also keeps small blocks from searching far afield.
         let toll = self.random.random_range(-0.3..1.0_f64).max(0.0) * model.instance.prices.train_distance;
         let allowance = -CLEAN_UP_GAIN * self.unit * (1.0 - self.random.random::<f64>()).ln();
@@ -98,7 +103,9 @@ impl Walker<'_> {
             near: self.run_distance,
             breadth: BREADTH,
             prices,
+            yard_share: stops,
             overrun,
+            distance_overrun: 0.0,
             overrun_cost: 0.25 * prices.train_start * self.random.random::<f64>(),
         }
     }
@@ -115,5 +122,11 @@ fn shared(terms: Terms, share: f64) -> Terms {
         train_imbalance: share * whole.train_imbalance,
         ..whole
     };
-    Terms { prices, greediness: share * terms.greediness, overrun_cost: share * terms.overrun_cost, ..terms }
+    Terms {
+        prices,
+        yard_share: share * terms.yard_share,
+        greediness: share * terms.greediness,
+        overrun_cost: share * terms.overrun_cost,
+        ..terms
+    }
 }

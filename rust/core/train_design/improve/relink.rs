@@ -104,7 +104,7 @@ impl Walker<'_> {
                     self.legs.push(leg);
                 }
             }
-            if self.legs.len() - 1 > design.model.instance.rules.max_swaps as usize {
+            if self.legs.len() - 1 > design.model.instance.blocks[block].max_swaps as usize {
                 design.remove(block);
                 self.waiting.push(block);
             } else {
@@ -114,7 +114,7 @@ impl Walker<'_> {
         design.split(behind);
     }
 
-    /// Cuts a train that has too many work events or riders, where that costs least. False if no cut will do.
+    /// Cuts a train that breaks one of its limits, where that costs least. False if no cut will do.
     pub(super) fn cut_to_size(&mut self, mut train: RunId) -> bool {
         while !self.design().keeps_train_limits(train) {
             let Some((behind, ahead)) = self.best_cut(train) else { return false };
@@ -129,13 +129,17 @@ impl Walker<'_> {
     fn best_cut(&self, train: RunId) -> Option<(RunId, RunId)> {
         let design = self.design();
         let instance = &design.model.instance;
-        let Rules { max_work_events, max_riders, max_swaps, .. } = instance.rules;
+        let Rules { max_work_events, max_riders, .. } = instance.rules;
         let (mut best, mut lowest) = (None, f64::INFINITY);
         let (mut work_events, mut riders) = (0, 0);
+        let (mut distance, longest) = (0.0, design.model.longest_train());
         for id in design.hops_from(design.run(train).first) {
             let hop = design.hop(id);
             riders += hop.boarding;
-            let Some(next) = hop.next.filter(|_| work_events <= max_work_events && riders <= max_riders)
+            distance += hop.distance;
+            let Some(next) = hop
+                .next
+                .filter(|_| work_events <= max_work_events && riders <= max_riders && distance <= longest)
             else {
                 break;
             };
@@ -147,13 +151,16 @@ impl Walker<'_> {
             }
             let through = hop.aboard - hop.alighting;
             let rest_fits = design.work_events(train) - work_events <= max_work_events
-                && design.riders(train) - riders + through <= max_riders;
-            let cost = f64::from(through) * instance.swap_costs[hop.to]
-                - f64::from(event) * instance.prices.work_event
+                && design.riders(train) - riders + through <= max_riders
+                && design.distance_of(train) - distance <= longest;
+            let cost = f64::from(through) * instance.yards[hop.to].swap
+                - f64::from(event) * design.event_cost(hop.to)
+                + (design.junction_saving(hop.run, ahead) - instance.prices.train_start)
                 + if rest_fits { 0.0 } else { self.unit };
             let may_swap = |&block: &BlockId| {
                 let trip = design.trip(block);
-                trip.len() <= max_swaps as usize || trip.iter().any(|leg| leg.last == id)
+                trip.len() <= instance.blocks[block].max_swaps as usize
+                    || trip.iter().any(|leg| leg.last == id)
             };
             if cost <= lowest && design.load_of(id).iter().all(may_swap) {
                 (best, lowest) = (Some((hop.run, ahead)), cost);
@@ -180,14 +187,18 @@ impl Walker<'_> {
             let (train, last) = (design.run(behind).train, design.run(behind).last);
             for &ahead in &design.traffic(yard).starts {
                 let work_events = design.work_events(train) + design.work_events(ahead);
-                if ahead == train || work_events > instance.rules.max_work_events {
+                let distance = design.distance_of(train) + design.distance_of(ahead);
+                if ahead == train
+                    || distance > design.model.longest_train()
+                    || work_events > instance.rules.max_work_events
+                {
                     continue;
                 }
                 let (arriving, leaving) = (design.load_of(last), design.load_of(design.run(ahead).first));
                 let through = arriving.iter().filter(|block| leaving.contains(block)).count();
                 let event = u32::from(arriving.len() + leaving.len() > 2 * through);
-                let gain = instance.prices.train_start - f64::from(event) * instance.prices.work_event
-                    + through as f64 * instance.swap_costs[yard];
+                let gain = design.junction_saving(behind, ahead) - f64::from(event) * design.event_cost(yard)
+                    + through as f64 * instance.yards[yard].swap;
                 let fits = work_events + event <= instance.rules.max_work_events
                     && design.riders(train) + design.riders(ahead) - through as u32
                         <= instance.rules.max_riders;

@@ -1,9 +1,10 @@
 //! The arcs out of a label, with their costs and resources (the paper's Table 2, derived afresh).
 
-use super::labels::{Label, LabelId, Obstacle, Place};
+use super::labels::{Further, Label, LabelId, Obstacle, Place};
 use super::{Search, Step};
-use crate::network::YardId;
+use crate::network::{LinkId, YardId};
 use crate::train_design::design::{HopId, RunId, imbalance_growth};
+use crate::train_design::instance::Yard;
 use crate::train_design::model::Route;
 use crate::train_design::plan::RouteId;
 
@@ -18,6 +19,7 @@ struct Progress {
     work_events: u32,
     riders: u32,
     balance_changes: u32,
+    further: Further,
     /// Whether the block was aboard before this step, so that another past might have left more room.
     was_aboard: bool,
     /// Whether the train has an existing train in it.
@@ -31,18 +33,19 @@ fn newest<T>(list: &[T], most: usize) -> &[T] {
     &list[list.len().saturating_sub(most)..]
 }
 
-impl Search<'_> {
+impl<const FURTHER: bool> Search<'_, FURTHER> {
     /// From the ground: onto any train that calls here, or onto any new run.
     pub(super) fn board(&mut self, id: LabelId, label: &Label) {
         let (design, model) = (self.design, self.design.model);
-        let start = Progress { work_events: 0, riders: 1, ..self.resume(id, label) };
+        let mut start = Progress { work_events: 0, riders: 1, ..self.resume(id, label) };
+        start.further.train_distance = 0.0;
         for &hop in newest(&design.traffic(label.yard).departures, self.breadth[0]) {
             let first = design.hop(hop);
             let is_too_dear = self.hopeless(&start, first.to, -self.rate * first.distance);
             if !is_too_dear && design.has_room(first, self.block) {
                 let mut progress = start;
                 self.take_train(&mut progress, design.train_of(hop));
-                self.work_if(&mut progress, design.boarding_adds_event(first));
+                self.work_if(&mut progress, label.yard, design.boarding_adds_event(first));
                 self.ride(progress, hop);
             }
         }
@@ -50,6 +53,8 @@ impl Search<'_> {
             let path = &model.routes[route];
             let mut progress = start;
             self.change_balance(&mut progress, path.origin, 1);
+            // As if the run extended a train, which would then no longer end there.
+            self.terminals(&mut progress, path.origin, -1.0);
             if !self.take_route(&mut progress, route, position) {
                 continue;
             }
@@ -57,16 +62,16 @@ impl Search<'_> {
                 if position == 0 || self.may_attach(behind, label.yard) {
                     let mut extended = progress;
                     self.take_train(&mut extended, design.run(behind).train);
-                    self.work_if(&mut extended, true);
-                    self.work_if(
-                        &mut extended,
-                        position > 0 && design.hop(design.run(behind).last).alighting > 0,
-                    );
+                    let last = design.hop(design.run(behind).last);
+                    self.work_if(&mut extended, label.yard, true);
+                    self.work_if(&mut extended, path.origin, position > 0 && last.alighting > 0);
+                    self.reverse_if(&mut extended, path.origin, last.link == path.links[0]);
                     self.run(extended, route, position, Some(behind));
                 }
             }
             progress.cost += self.prices.train_start;
-            self.work_if(&mut progress, position > 0);
+            self.terminals(&mut progress, path.origin, 2.0);
+            self.work_if(&mut progress, label.yard, position > 0);
             self.run(progress, route, position, None);
         }
     }
@@ -74,7 +79,10 @@ impl Search<'_> {
     /// From the end of a train: on into a train that starts here, or onto a new run.
     pub(super) fn stay_aboard(&mut self, id: LabelId, label: &Label) {
         let (design, model) = (self.design, self.design.model);
-        let start = self.resume(id, label);
+        let mut start = self.resume(id, label);
+        if label.place != Place::NewRun {
+            self.terminals(&mut start, label.yard, -1.0);
+        }
         for &ahead in newest(&design.traffic(label.yard).starts, self.breadth[1]) {
             let first = design.run(ahead).first;
             if design.has_room(design.hop(first), self.block) {
@@ -82,9 +90,10 @@ impl Search<'_> {
                 if label.place == Place::NewRun {
                     self.change_balance(&mut progress, label.yard, -1);
                 }
-                self.run_into(&mut progress, ahead);
+                self.run_into(&mut progress, ahead, label.yard, start.further.link);
                 self.work_if(
                     &mut progress,
+                    label.yard,
                     label.place != Place::WorkedTrainEnd && design.hop(first).boarding > 0,
                 );
                 self.ride(progress, first);
@@ -96,6 +105,11 @@ impl Search<'_> {
                 self.change_balance(&mut progress, label.yard, 1);
             }
             if self.take_route(&mut progress, route, 0) {
+                self.reverse_if(
+                    &mut progress,
+                    label.yard,
+                    start.further.link == model.routes[route].links[0],
+                );
                 self.run(progress, route, 0, None);
             }
         }
@@ -110,24 +124,27 @@ impl Search<'_> {
         }
         let mut last = first;
         loop {
-            if !self.moves.delta_recovery && !self.visited.visit(last, progress.cost, progress.swaps) {
+            if !self.moves.delta_recovery
+                && !self.visited.visit(last, progress.cost, progress.swaps, progress.further.ridden)
+            {
                 return;
             }
             let hop = design.hop(last);
-            progress.cost += self.rate * hop.distance;
-            if self.hopeless(&progress, hop.to, 0.0) {
+            if !self.travel(&mut progress, hop.link, hop.distance, hop.to)
+                || self.hopeless(&progress, hop.to, 0.0)
+            {
                 return;
             }
             let step = Step::Ride { first, last };
             let mut alighting = progress;
-            self.work_if(&mut alighting, design.alighting_adds_event(hop));
+            self.work_if(&mut alighting, hop.to, design.alighting_adds_event(hop));
             self.alight(alighting, step, hop.to);
             match hop.next {
                 Some(next) if design.has_room(design.hop(next), self.block) => last = next,
                 Some(_) => return,
                 None if design.run(hop.run).locked => return,
                 None => {
-                    self.work_if(&mut progress, hop.alighting > 0);
+                    self.work_if(&mut progress, hop.to, hop.alighting > 0);
                     let place = if hop.alighting > 0 { Place::WorkedTrainEnd } else { Place::TrainEnd };
                     return self.offer(progress, step, hop.to, place);
                 }
@@ -143,10 +160,12 @@ impl Search<'_> {
             return;
         }
         let path = &model.routes[route];
-        for (alight, &link) in (board + 1..).zip(&path.links[board as usize..]) {
-            let (link, yard) = (&model.instance.links[link], path.yards[alight as usize]);
-            progress.cost += self.rate * link.distance;
-            if !link.admits(self.block) || self.hopeless(&progress, yard, self.rebate_at_end(path)) {
+        for (alight, &id) in (board + 1..).zip(&path.links[board as usize..]) {
+            let (link, yard) = (&model.instance.links[id], path.yards[alight as usize]);
+            if !self.travel(&mut progress, id, link.distance, yard)
+                || !link.admits(self.block)
+                || self.hopeless(&progress, yard, self.rebate_at_end(path))
+            {
                 return;
             }
             let step = |ahead| Step::Open { route, board, alight, behind, ahead };
@@ -157,13 +176,18 @@ impl Search<'_> {
                 let own = behind.is_some_and(|behind| design.run(behind).train == ahead);
                 if !own && (!midway || self.may_attach(ahead, yard)) {
                     let mut extended = ending;
-                    self.run_into(&mut extended, ahead);
-                    self.work_if(&mut extended, true);
-                    self.work_if(&mut extended, midway && design.hop(design.run(ahead).first).boarding > 0);
+                    self.run_into(&mut extended, ahead, path.destination, path.links[path.links.len() - 1]);
+                    self.work_if(&mut extended, yard, true);
+                    self.work_if(
+                        &mut extended,
+                        path.destination,
+                        midway && design.hop(design.run(ahead).first).boarding > 0,
+                    );
                     self.alight(extended, step(Some(ahead)), yard);
                 }
             }
-            self.work_if(&mut ending, midway);
+            self.terminals(&mut ending, path.destination, 1.0);
+            self.work_if(&mut ending, yard, midway);
             self.alight(ending, step(None), yard);
             if !midway {
                 self.offer(progress, step(None), yard, Place::NewRun);
@@ -181,6 +205,7 @@ impl Search<'_> {
             work_events: label.work_events,
             riders: label.riders,
             balance_changes: label.balance_changes,
+            further: *self.labels.further(parent).filter(|_| FURTHER).unwrap_or(&Further::NONE),
             was_aboard: label.place != Place::Ground,
             existing: self.footprint.on_existing_train,
             barred: false,
@@ -198,9 +223,49 @@ impl Search<'_> {
     }
 
     #[inline(always)]
-    fn work_if(&self, progress: &mut Progress, event: bool) {
+    fn yard(&self, yard: YardId) -> &Yard {
+        &self.design.model.instance.yards[yard]
+    }
+
+    #[inline(always)]
+    fn work_if(&self, progress: &mut Progress, yard: YardId, event: bool) {
+        let cost =
+            if FURTHER { self.yard_share * self.yard(yard).work_event } else { self.prices.work_event };
         progress.work_events += u32::from(event);
-        progress.cost += f64::from(u8::from(event)) * self.prices.work_event;
+        progress.cost += f64::from(u8::from(event)) * cost;
+    }
+
+    #[inline(always)]
+    fn reverse_if(&self, progress: &mut Progress, yard: YardId, reverses: bool) {
+        if FURTHER && reverses {
+            progress.cost += self.yard_share * self.yard(yard).reversal;
+        }
+    }
+
+    /// Charges `change` more trains for starting or ending at `yard`.
+    #[inline(always)]
+    fn terminals(&self, progress: &mut Progress, yard: YardId, change: f64) {
+        if FURTHER {
+            progress.cost += change * self.yard_share * self.yard(yard).terminal;
+        }
+    }
+
+    /// Moves the block over a link to `yard`. False if it can then no longer arrive within its longest ride.
+    #[inline(always)]
+    fn travel(&self, progress: &mut Progress, link: LinkId, distance: f64, yard: YardId) -> bool {
+        progress.cost += self.rate * distance;
+        if FURTHER {
+            progress.further.link = link;
+            progress.further.ridden += if self.longest_ride.is_finite() { distance } else { 0.0 };
+        }
+        !FURTHER || progress.further.ridden + f64::from(self.distances[yard]) <= self.longest_ride
+    }
+
+    #[inline(always)]
+    fn lengthen_train(&self, progress: &mut Progress, distance: f64) {
+        if FURTHER && self.longest_train.is_finite() {
+            progress.further.train_distance += distance;
+        }
     }
 
     #[inline(always)]
@@ -211,13 +276,21 @@ impl Search<'_> {
         let overrun = if self.design.run(train).locked { self.overrun } else { 0 };
         progress.work_events += self.design.work_events(train) + overrun;
         progress.riders += self.design.riders(train) + overrun;
+        self.lengthen_train(progress, self.design.distance_of(train));
     }
 
-    /// Joining a train saves one start: the one just charged for a new train, or the merged train's.
+    /// Joining a train saves one start: the one just charged for a new train, or the merged train's. The
+    /// block's own train comes to `yard` by `link`.
     #[inline(always)]
-    fn run_into(&self, progress: &mut Progress, train: RunId) {
+    fn run_into(&self, progress: &mut Progress, train: RunId, yard: YardId, link: LinkId) {
         self.take_train(progress, train);
         progress.cost -= self.prices.train_start;
+        self.terminals(progress, yard, -1.0);
+        self.reverse_if(
+            progress,
+            yard,
+            FURTHER && link == self.design.hop(self.design.run(train).first).link,
+        );
     }
 
     /// Charges a new run, to be boarded at `position`. False if it cannot be opened, or cannot pay.
@@ -227,6 +300,10 @@ impl Search<'_> {
         progress.cost += self.prices.train_distance * path.distance
             + self.prices.crew_imbalance
                 * imbalance_growth(self.design.crew_balance(path.segment), route.direction());
+        if FURTHER {
+            progress.cost += self.yard_share * path.reversals;
+        }
+        self.lengthen_train(progress, path.distance);
         if self.hopeless(progress, path.yards[position as usize], self.rebate_at_end(path)) {
             return false;
         }
@@ -247,7 +324,11 @@ impl Search<'_> {
     #[inline(always)]
     fn rebate_at(&self, yard: YardId, change: i32) -> f64 {
         let traffic = self.design.traffic(yard);
-        f64::from(u8::from(!traffic.starts.is_empty())) * self.prices.train_start
+        let start = match FURTHER {
+            true => self.prices.train_start + self.yard_share * self.yard(yard).terminal,
+            false => self.prices.train_start,
+        };
+        f64::from(u8::from(!traffic.starts.is_empty())) * start
             + f64::from(u8::from(traffic.balance() * change < 0)) * self.prices.train_imbalance
     }
 
@@ -269,7 +350,9 @@ impl Search<'_> {
 
     #[inline(always)]
     fn fits(&self, progress: &Progress) -> bool {
-        progress.work_events <= self.max_work_events && progress.riders <= self.max_riders
+        progress.work_events <= self.max_work_events
+            && progress.riders <= self.max_riders
+            && (!FURTHER || progress.further.train_distance <= self.longest_train)
     }
 
     /// A step that breaks a limit is followed only to learn whether a shadowed label should come back.
@@ -283,14 +366,15 @@ impl Search<'_> {
     fn alight(&mut self, mut progress: Progress, step: Step, yard: YardId) {
         let instance = &self.design.model.instance;
         let overruns = progress.work_events > instance.rules.max_work_events
-            || progress.riders > instance.rules.max_riders;
+            || progress.riders > instance.rules.max_riders
+            || (FURTHER && progress.further.train_distance > self.design.model.longest_train());
         progress.cost += f64::from(u8::from(overruns)) * self.overrun_cost;
         if yard != self.block.destination {
-            if progress.swaps >= instance.rules.max_swaps {
+            if progress.swaps >= self.block.max_swaps {
                 return;
             }
-            progress.swaps += u32::from(instance.rules.max_swaps < u32::MAX);
-            progress.cost += instance.swap_costs[yard];
+            progress.swaps += u32::from(self.block.max_swaps < u32::MAX);
+            progress.cost += instance.yards[yard].swap;
         }
         if !self.dead_end(&progress) && !self.hopeless(&progress, yard, 0.0) {
             self.offer(progress, step, yard, Place::Ground);
@@ -309,8 +393,14 @@ impl Search<'_> {
         let rebate = match place {
             Place::Ground => 0.0,
             Place::NewRun => self.rebate_at(yard, -1),
+            _ if FURTHER => self.rebate_at(yard, 1) + self.yard_share * self.yard(yard).terminal,
             _ => self.rebate_at(yard, 1),
         };
+        let further = FURTHER.then(|| {
+            let reversal =
+                if place == Place::Ground { 0.0 } else { self.yard_share * self.yard(yard).reversal };
+            Further { reversal, ..progress.further }
+        });
         let estimate = cost + self.remaining(yard) - rebate;
         let priority_bias = self.greediness * (f64::from(self.distances[yard]) - self.near).max(0.0);
         let label = Label {
@@ -327,24 +417,27 @@ impl Search<'_> {
             riders,
             balance_changes,
         };
-        self.submit(label);
+        self.submit(label, further);
         if surcharge > 0.0 {
             // A shadowed label with another past would pay less for this step.
-            self.submit(Label {
-                cost: cost - surcharge,
-                estimate: estimate - surcharge,
-                obstacle: Obstacle::Path,
-                ..label
-            });
+            self.submit(
+                Label {
+                    cost: cost - surcharge,
+                    estimate: estimate - surcharge,
+                    obstacle: Obstacle::Path,
+                    ..label
+                },
+                further,
+            );
         }
     }
 
     #[inline(always)]
-    fn submit(&mut self, label: Label) {
+    fn submit(&mut self, label: Label, further: Option<Further>) {
         if label.place == Place::Ground && label.yard == self.block.destination {
-            self.labels.arrive(label);
+            self.labels.arrive(label, further);
         } else {
-            self.labels.offer(label);
+            self.labels.offer(label, further);
         }
     }
 }

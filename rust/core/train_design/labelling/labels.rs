@@ -1,6 +1,7 @@
 //! Labels, their queue, dominance and Δ recovery.
 //!
-//! A label dominates on cost and swaps alone. That can be wrong: "extend this train" beats "start a new
+//! A label dominates on cost, swaps and distance ridden, with room in its cost for a reversal that the other
+//! would not make, but not on what its train has used up. That can be wrong: "extend this train" beats "start a new
 //! one" until the extended train runs out of work events. So a dominated label is kept in its
 //! dominator's *shadow* (the paper's Δ). A step that a label's own past forbids is queued all the same,
 //! marked with its [`Obstacle`]; if it comes up before the search ends, that past has mattered, and the
@@ -10,7 +11,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{Moves, Step};
-use crate::network::YardId;
+use crate::network::{LinkId, YardId};
 use crate::train_design::design::HopId;
 
 pub type LabelId = u32;
@@ -39,7 +40,7 @@ pub enum Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Obstacle {
     None,
-    /// The train being ridden has too many work events or riders.
+    /// The train being ridden has too many work events or riders, or runs too far.
     Train,
     /// An earlier step took the train, the segment, a link's last pass or a rebate.
     Path,
@@ -63,6 +64,23 @@ pub struct Label {
     pub riders: u32,
     /// How often the path has changed a yard's train balance. A later step can win each change back.
     pub balance_changes: u32,
+}
+
+/// What a label needs only under [`crate::train_design::Instance::has_further_rules`]. It is kept apart, so that
+/// labels stay small without them.
+#[derive(Clone, Copy, Debug)]
+pub struct Further {
+    /// How far the block has come, and how far the train being ridden runs. Each stays 0 if it is not limited.
+    pub ridden: f64,
+    pub train_distance: f64,
+    /// The link that the block came on, and what it would cost to leave by it. That is 0 on the ground.
+    pub link: LinkId,
+    pub reversal: f64,
+}
+
+impl Further {
+    pub const NONE: Self =
+        Self { ridden: 0.0, train_distance: 0.0, link: LinkId::from_raw_unchecked(0), reversal: 0.0 };
 }
 
 impl Label {
@@ -104,6 +122,8 @@ struct Entry {
 #[derive(Clone, Debug)]
 pub struct Labels {
     entries: Vec<Entry>,
+    /// For each entry, or else empty.
+    further: Vec<Further>,
     /// The first undominated label at each node.
     nodes: Vec<LabelId>,
     queue: BinaryHeap<Reverse<u64>>,
@@ -121,6 +141,7 @@ impl Labels {
     pub fn new(yards: usize) -> Self {
         Self {
             entries: Vec::new(),
+            further: Vec::new(),
             nodes: vec![NONE; 4 * yards],
             queue: BinaryHeap::new(),
             best: NONE,
@@ -137,14 +158,15 @@ impl Labels {
             self.nodes[entry.label.node()] = NONE;
         }
         self.queue.clear();
+        self.further.clear();
         (self.best, self.ceiling) = (NONE, ceiling);
         (self.rebates, self.refund, self.proof_labels) =
             rebates.map_or((0.0, 0.0, 0), |rebates| (rebates, refund, moves.proof_labels));
         self.recoveries = if moves.delta_recovery { MOST_RECOVERIES } else { 0 };
     }
 
-    pub fn start(&mut self, origin: Label) {
-        let id = self.store(origin);
+    pub fn start(&mut self, origin: Label, further: Option<Further>) {
+        let id = self.store(origin, further);
         self.place(id);
     }
 
@@ -155,15 +177,15 @@ impl Labels {
     }
 
     #[inline]
-    pub fn offer(&mut self, label: Label) {
+    pub fn offer(&mut self, label: Label, further: Option<Further>) {
         let useless = label.obstacle != Obstacle::None && self.recoveries == 0;
         if !useless
             && !self.hopeless(label.estimate, label.balance_changes)
             && self.entries.len() < MOST_LABELS
         {
-            let dominator = self.dominator(&label);
+            let dominator = self.dominator(&label, further.as_ref());
             if dominator == NONE || self.recoveries > 0 {
-                let id = self.store(label);
+                let id = self.store(label, further);
                 self.place_under(id, dominator);
             }
         }
@@ -171,9 +193,9 @@ impl Labels {
 
     /// Offers a label at the block's destination.
     #[inline]
-    pub fn arrive(&mut self, label: Label) {
+    pub fn arrive(&mut self, label: Label, further: Option<Further>) {
         if label.cost < self.ceiling {
-            let id = self.store(label);
+            let id = self.store(label, further);
             match label.obstacle {
                 Obstacle::None => (self.best, self.ceiling) = (id, label.cost),
                 _ => self.enqueue(id),
@@ -228,7 +250,15 @@ impl Labels {
     }
 
     #[inline]
-    fn store(&mut self, label: Label) -> LabelId {
+    pub fn further(&self, id: LabelId) -> Option<&Further> {
+        self.further.get(id as usize)
+    }
+
+    #[inline]
+    fn store(&mut self, label: Label, further: Option<Further>) -> LabelId {
+        if let Some(further) = further {
+            self.further.push(further);
+        }
         self.entries.push(Entry { label, next: NONE, shadow: NONE, doubt: Obstacle::None, waiting: false });
         self.entries.len() as LabelId - 1
     }
@@ -243,15 +273,22 @@ impl Labels {
     }
 
     #[inline]
-    fn dominates(&self, strong: LabelId, b: &Label) -> bool {
+    fn dominates(&self, strong: LabelId, b: &Label, further: Option<&Further>) -> bool {
         let Entry { label: a, doubt, .. } = &self.entries[strong as usize];
-        a.cost + self.refund * f64::from(b.balance_changes) <= b.cost
+        let cost = a.cost + self.refund * f64::from(b.balance_changes);
+        cost <= b.cost
             && a.swaps <= b.swaps
             && match doubt {
                 Obstacle::None => true,
                 Obstacle::Train => a.work_events <= b.work_events && a.riders <= b.riders,
                 Obstacle::Path => false,
             }
+            && further.is_none_or(|other| {
+                let own = &self.further[strong as usize];
+                own.ridden <= other.ridden
+                    && (own.link == other.link || cost + own.reversal <= b.cost)
+                    && (*doubt == Obstacle::None || own.train_distance <= other.train_distance)
+            })
     }
 
     #[inline]
@@ -261,16 +298,16 @@ impl Labels {
     }
 
     #[inline]
-    fn dominator(&self, label: &Label) -> LabelId {
+    fn dominator(&self, label: &Label, further: Option<&Further>) -> LabelId {
         let mut rival = self.nodes[label.node()];
-        while rival != NONE && !self.dominates(rival, label) {
+        while rival != NONE && !self.dominates(rival, label, further) {
             rival = self.entries[rival as usize].next;
         }
         rival
     }
 
     fn place(&mut self, id: LabelId) {
-        self.place_under(id, self.dominator(self.get(id)));
+        self.place_under(id, self.dominator(self.get(id), self.further(id)));
     }
 
     /// Puts a label into its dominator's shadow, or else on its node and into the queue.
@@ -284,7 +321,7 @@ impl Labels {
             let (mut kept, mut rival) = (id, std::mem::replace(&mut self.nodes[node], id));
             while rival != NONE {
                 let Entry { next, waiting, .. } = self.entries[rival as usize];
-                if waiting && self.dominates(id, self.get(rival)) {
+                if waiting && self.dominates(id, self.get(rival), self.further(rival)) {
                     self.shade(id, rival);
                 } else {
                     self.entries[kept as usize].next = rival;

@@ -20,7 +20,7 @@ use super::model::Model;
 use super::plan::RouteId;
 use crate::network::YardId;
 use footprint::Footprint;
-use labels::{Label, Labels, Place};
+use labels::{Further, Label, Labels, Place};
 use visited::Visited;
 
 /// Which parts of the paper's lower level are in use.
@@ -77,8 +77,12 @@ pub enum Step {
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
     pub prices: Prices,
+    /// The share that is charged of each yard's costs for work events, reversals and terminals.
+    pub yard_share: f64,
     /// By how many work events, or riders, a train may go over its limit; whoever allows that must cut it in two.
     pub overrun: u32,
+    /// The same for distance.
+    pub distance_overrun: f64,
     /// The charge for a leg on such a train.
     pub overrun_cost: f64,
     /// The cost expected of each unit of distance still to go beyond `near`. Above 0, long searches are much
@@ -93,7 +97,9 @@ impl Terms {
     pub fn exact(model: &Model) -> Self {
         Self {
             prices: model.instance.prices,
+            yard_share: 1.0,
             overrun: 0,
+            distance_overrun: 0.0,
             overrun_cost: 0.0,
             greediness: 0.0,
             near: 0.0,
@@ -112,11 +118,12 @@ pub struct Labelling {
     path: Vec<(Step, bool)>,
 }
 
-/// One block's search.
-struct Search<'a> {
+/// One block's search. `FURTHER` is [`Model::has_further_rules`].
+struct Search<'a, const FURTHER: bool> {
     design: &'a Design<'a>,
     moves: Moves,
     prices: Prices,
+    yard_share: f64,
     overrun: u32,
     overrun_cost: f64,
     greediness: f64,
@@ -124,6 +131,8 @@ struct Search<'a> {
     breadth: [usize; 2],
     max_work_events: u32,
     max_riders: u32,
+    longest_train: f64,
+    longest_ride: f64,
     block: &'a Block,
     /// The cost of moving this block one unit of distance.
     rate: f64,
@@ -146,20 +155,34 @@ impl Labelling {
 
     /// The cost on `terms` of the cheapest path for a missed block, if one costs less than `ceiling`.
     pub fn search(&mut self, design: &Design, block: BlockId, terms: Terms, ceiling: f64) -> Option<f64> {
+        match design.model.has_further_rules {
+            true => self.search_under::<true>(design, block, terms, ceiling),
+            false => self.search_under::<false>(design, block, terms, ceiling),
+        }
+    }
+
+    fn search_under<const FURTHER: bool>(
+        &mut self,
+        design: &Design,
+        block: BlockId,
+        terms: Terms,
+        ceiling: f64,
+    ) -> Option<f64> {
         let (model, prices) = (design.model, terms.prices);
         if !model.servable[block] {
             return None;
         }
         let rebates = (self.moves.proof_labels > 1)
-            .then(|| design.imbalance_cost() + prices.train_start * design.trains().count() as f64);
+            .then(|| design.imbalance_cost() + design.starting_cost(prices.train_start));
         self.labels.reset(ceiling, rebates, 2.0 * prices.train_imbalance, self.moves);
         self.footprint.fit(design);
         self.visited.reset(design.hop_slots());
         let size = &model.instance.blocks[block];
-        let mut search = Search {
+        let mut search = Search::<FURTHER> {
             design,
             moves: self.moves,
             prices,
+            yard_share: terms.yard_share,
             overrun: terms.overrun,
             overrun_cost: terms.overrun_cost,
             greediness: terms.greediness,
@@ -167,6 +190,8 @@ impl Labelling {
             breadth: terms.breadth,
             max_work_events: model.instance.rules.max_work_events.saturating_add(terms.overrun),
             max_riders: model.instance.rules.max_riders.saturating_add(terms.overrun),
+            longest_train: model.longest_train() + terms.distance_overrun,
+            longest_ride: model.longest_ride(block),
             block: size,
             rate: prices.car_distance * size.cars,
             distances: model.distances_for(block),
@@ -174,7 +199,7 @@ impl Labelling {
             footprint: &mut self.footprint,
             visited: &mut self.visited,
         };
-        search.labels.start(Label::origin(size.origin));
+        search.labels.start(Label::origin(size.origin), FURTHER.then_some(Further::NONE));
         while let Some((id, label)) = search.labels.pop() {
             search.footprint.trace(design, search.labels, id);
             match label.place {

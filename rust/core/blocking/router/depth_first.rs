@@ -1,12 +1,13 @@
-//! The cheapest path for one shipment, over the blocks that exist and those that could be built.
-//!
-//! Paths have few blocks, so this is a depth-first branch and bound, with one label a yard for dominance.
+//! The search under the paper's rules. Paths have few blocks, so it is a depth-first branch and bound, with one
+//! label a yard for dominance.
 
 use index_vec::{IndexVec, index_vec};
 
-use super::design::Design;
-use super::instance::{Shipment, ShipmentId};
-use super::model::Model;
+use super::{Terms, cheaper, may_take_offer, track_cost};
+use crate::TOLERANCE;
+use crate::blocking::design::Design;
+use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
+use crate::blocking::model::Model;
 use crate::network::YardId;
 
 /// Where reclassifications are not limited, a search makes do after so many yards.
@@ -14,54 +15,24 @@ const MOST_VISITS: usize = 20_000;
 /// On a large network, it makes do sooner: each yard that it leaves has a distance to every other.
 const MOST_DISTANCES: usize = 4_000_000;
 
-/// What a search takes things to cost and to allow.
-#[derive(Clone, Copy, Debug)]
-pub struct Terms {
-    /// Try a new block to every yard, not only to the destination and to yards with a block for it.
-    pub wide: bool,
-    /// The share of a block's cost that building it is charged.
-    pub building: f64,
-    /// Whether a new block may be too small, in the hope of more cars.
-    pub hopeful: bool,
-    /// A block that costs nothing to build, and for which its yard keeps a track.
-    pub offered: Option<[YardId; 2]>,
-    /// A block that may not be built.
-    pub barred: Option<[YardId; 2]>,
-    /// A block that the path must take.
-    pub through: Option<[YardId; 2]>,
-    /// With a charge here, each limit on room may be broken at that charge; whoever allows that must make room.
-    pub overrun_cost: Option<f64>,
-}
-
-impl Terms {
-    pub const EXACT: Self = Self {
-        wide: true,
-        building: 1.0,
-        hopeful: false,
-        offered: None,
-        barred: None,
-        through: None,
-        overrun_cost: None,
-    };
-}
-
-/// Working memory for the search.
 #[derive(Clone, Debug)]
-pub struct Router {
+pub struct Memory {
     stamp: u64,
     /// The cheapest arrival at each yard in the search with that stamp: cost, distance and yards passed.
     /// The second is for paths that have yet to take [`Terms::through`].
     labels: IndexVec<YardId, [(u64, f64, f64, usize); 2]>,
     trail: Vec<YardId>,
-    path: Vec<YardId>,
 }
 
 struct Search<'a> {
-    router: &'a mut Router,
+    memory: &'a mut Memory,
+    path: &'a mut Vec<YardId>,
     design: &'a Design<'a>,
     model: &'a Model,
     terms: Terms,
+    id: ShipmentId,
     shipment: Shipment,
+    max_reclassifications: usize,
     longest: f64,
     /// No unit of distance costs this shipment less.
     rate: f64,
@@ -71,27 +42,35 @@ struct Search<'a> {
     to_go: &'a [f64],
 }
 
-impl Router {
+impl Memory {
     pub fn new(model: &Model) -> Self {
         Self {
             stamp: 0,
             labels: index_vec![[(0, 0.0, 0.0, 0); 2]; model.instance.yards.len()],
             trail: Vec::new(),
-            path: Vec::new(),
         }
     }
 
-    /// The cost on `terms` of an unserved shipment's cheapest path, if one costs less than `ceiling`.
-    pub fn search(&mut self, design: &Design, id: ShipmentId, terms: Terms, ceiling: f64) -> Option<f64> {
+    /// Fills `path` if one costs less than `ceiling`, and returns the lower of the two.
+    pub fn search(
+        &mut self,
+        design: &Design,
+        id: ShipmentId,
+        terms: Terms,
+        ceiling: f64,
+        path: &mut Vec<YardId>,
+    ) -> f64 {
         let model = design.model;
         let shipment = model.instance.shipments[id];
         self.stamp += 1;
-        self.path.clear();
         let (longest, rate) = (model.longest(id), model.least_rate * shipment.cars);
         let visits_left = MOST_VISITS.min(MOST_DISTANCES / model.instance.yards.len());
         let to_go = model.distances(shipment.destination);
         let mut search = Search {
-            router: self,
+            memory: self,
+            path,
+            id,
+            max_reclassifications: model.max_reclassifications(id) as usize,
             design,
             model,
             terms,
@@ -102,22 +81,11 @@ impl Router {
             visits_left,
             to_go,
         };
-        if let Some(cost) = search.room_at(shipment.origin).filter(|_| model.movable[id]) {
+        if let Some(cost) = search.room_at(shipment.origin) {
             search.leave(shipment.origin, cost, 0.0);
         }
-        let cost = search.ceiling;
-        (!self.path.is_empty()).then_some(cost)
+        search.ceiling
     }
-
-    /// The path last found.
-    pub fn path(&self) -> &[YardId] {
-        &self.path
-    }
-}
-
-#[inline]
-fn cheaper(a: Option<f64>, b: Option<f64>) -> Option<f64> {
-    a.into_iter().chain(b).reduce(f64::min)
 }
 
 impl Search<'_> {
@@ -135,22 +103,7 @@ impl Search<'_> {
         }
         let over = (self.design.work(yard).cars + cars - self.model.instance.yards[yard].max_cars).min(cars);
         let penalty = self.design.penalties.get(yard).map(|penalties| penalties.car * over);
-        cheaper(penalty, self.terms.overrun_cost).filter(|_| self.model.could_build(yard, cars))
-    }
-
-    /// The charge for a track for a new block at `yard`.
-    #[inline]
-    fn track_at(&self, yard: YardId) -> Option<f64> {
-        let kept = self
-            .terms
-            .offered
-            .is_some_and(|[from, to]| from == yard && self.design.block(from, to).is_none());
-        self.track_unless(yard, self.design.spare_tracks(yard) > u32::from(kept))
-    }
-
-    #[inline]
-    fn track_unless(&self, yard: YardId, spare: bool) -> Option<f64> {
-        cheaper(self.unless(spare), self.design.penalties.get(yard).map(|penalties| penalties.block))
+        cheaper(penalty, self.terms.overrun_cost).filter(|_| self.model.could_build(yard, self.id))
     }
 
     /// What putting the shipment into a block adds, haulage aside.
@@ -161,18 +114,18 @@ impl Search<'_> {
         if cars > capacity {
             return None;
         }
-        let straying = self.unless(design.next_block(from, destination).is_none_or(|next| next == to))?;
-        let joining = match design.block(from, to) {
+        let key = self.shipment.block(from, to);
+        let straying = self.unless(design.next_block(key, destination).is_none_or(|next| next == to))?;
+        let is_too_small = cars < self.model.instance.rules.min_block_cars - TOLERANCE;
+        let joining = match design.block(key) {
             Some(block) => self.unless(block.cars + cars <= capacity)?,
-            None if self.terms.offered == Some([from, to]) => {
-                self.track_unless(from, design.spare_tracks(from) > 0).map(|_| 0.0)?
+            None if self.terms.offered == Some(key) => {
+                may_take_offer(design, &self.terms, key).then_some(0.0)?
             }
-            None if self.terms.barred == Some([from, to])
-                || (!self.terms.hopeful && design.is_too_small(cars)) =>
-            {
-                return None;
+            None if self.terms.barred == Some(key) || (!self.terms.hopeful && is_too_small) => return None,
+            None => {
+                track_cost(design, &self.terms, key)? + self.terms.building * self.model.block_cost(from, to)
             }
-            None => self.track_at(from)? + self.terms.building * self.model.block_cost(from, to),
         };
         Some(straying + joining)
     }
@@ -180,51 +133,54 @@ impl Search<'_> {
     /// Tries every block out of `from`, where the shipment has been classified.
     fn leave(&mut self, from: YardId, cost: f64, distance: f64) {
         let (model, Shipment { destination, cars, .. }) = (self.model, self.shipment);
-        self.router.trail.push(from);
+        self.memory.trail.push(from);
         self.visits_left = self.visits_left.saturating_sub(1);
         let (left, pending) = (self.to_go[from.index()], self.pending());
-        if pending.is_none_or(|block| block == [from, destination])
+        if pending.is_none_or(|block| [block.from, block.to] == [from, destination])
             && let Some(entry) = self.entry(from, destination)
-            && let total = cost + entry + cars * model.car_cost_over(from, destination, left)
+            && let total = cost + entry + cars * model.hauling_cost(from, destination, left)
             && total < self.ceiling
         {
             self.ceiling = total;
-            self.router.path.clone_from(&self.router.trail);
-            self.router.path.push(destination);
+            self.path.clone_from(&self.memory.trail);
+            self.path.push(destination);
         }
-        if self.router.trail.len() <= model.instance.rules.max_reclassifications as usize
-            && self.visits_left > 0
-        {
+        if self.memory.trail.len() <= self.max_reclassifications && self.visits_left > 0 {
             match pending {
-                Some([start, end]) if start == from => {
+                Some(BlockKey { from: start, to: end, .. }) if start == from => {
                     self.go(from, end, cost, distance, model.distances(from))
                 }
-                _ => self.go_everywhere(from, cost, distance, pending.map(|block| block[0])),
+                _ => self.go_everywhere(from, cost, distance, pending.map(|block| block.from)),
             }
         }
-        self.router.trail.pop();
+        self.memory.trail.pop();
     }
 
     /// The block that the path must take, if the trail has not taken it yet.
     #[inline]
-    fn pending(&self) -> Option<[YardId; 2]> {
-        self.terms.through.filter(|block| !self.router.trail.windows(2).any(|pair| pair == block))
+    fn pending(&self) -> Option<BlockKey> {
+        self.terms
+            .through
+            .filter(|block| !self.memory.trail.windows(2).any(|pair| pair == [block.from, block.to]))
     }
 
     /// `due` is a yard that the path must come to.
     #[inline]
     fn go_everywhere(&mut self, from: YardId, cost: f64, distance: f64, due: Option<YardId>) {
         let (design, model, row) = (self.design, self.model, self.model.distances(from));
-        for &to in &design.work(from).targets {
-            self.go(from, to, cost, distance, row);
+        for block in &design.work(from).outbound {
+            self.go(from, block.to, cost, distance, row);
         }
-        let is_new = |&to: &YardId| design.block(from, to).is_none();
-        let offered = self.terms.offered.filter(|block| block[0] == from).map(|block| block[1]);
+        let shipment = self.shipment;
+        let is_new = |&to: &YardId| design.block(shipment.block(from, to)).is_none();
+        let offered = self.terms.offered.filter(|block| block.from == from).map(|block| block.to);
         for to in [offered, due].into_iter().flatten().filter(is_new) {
             self.go(from, to, cost, distance, row);
         }
         let least = cost + self.rate * self.to_go[from.index()];
-        if self.track_at(from).is_some_and(|track| least + track < self.ceiling) {
+        if track_cost(design, &self.terms, shipment.block(from, from))
+            .is_some_and(|track| least + track < self.ceiling)
+        {
             let (wide, destination) = (self.terms.wide, self.shipment.destination);
             let (to_go, longest) = (self.to_go, self.longest);
             let is_open =
@@ -233,7 +189,13 @@ impl Search<'_> {
             match &model.targets {
                 Some(targets) => targets[from].iter().copied().filter(is_open).for_each(go),
                 None if wide => model.yards().filter(is_open).for_each(go),
-                None => design.work(destination).sources.iter().copied().filter(is_open).for_each(go),
+                None => design
+                    .work(destination)
+                    .inbound
+                    .iter()
+                    .map(|block| block.from)
+                    .filter(is_open)
+                    .for_each(go),
             }
         }
     }
@@ -248,18 +210,18 @@ impl Search<'_> {
             return;
         }
         let cost =
-            cost + cars * (model.car_cost_over(from, to, step) + model.instance.yards[to].handling_cost);
-        if cost + self.rate * left >= self.ceiling || self.router.trail.contains(&to) {
+            cost + cars * (model.hauling_cost(from, to, step) + model.instance.yards[to].handling_cost);
+        if cost + self.rate * left >= self.ceiling || self.memory.trail.contains(&to) {
             return;
         }
         let Some(cost) = self.room_at(to).and_then(|room| Some(cost + room + self.entry(from, to)?)) else {
             return;
         };
-        let side = usize::from(self.pending().is_some_and(|block| block != [from, to]));
-        let (stamp, cheapest, its_distance, its_yards) = self.router.labels[to][side];
-        let (fresh, yards) = (stamp != self.router.stamp, self.router.trail.len());
+        let side = usize::from(self.pending().is_some_and(|block| [block.from, block.to] != [from, to]));
+        let (stamp, cheapest, its_distance, its_yards) = self.memory.labels[to][side];
+        let (fresh, yards) = (stamp != self.memory.stamp, self.memory.trail.len());
         if fresh || cost < cheapest {
-            self.router.labels[to][side] = (self.router.stamp, cost, distance, yards);
+            self.memory.labels[to][side] = (self.memory.stamp, cost, distance, yards);
         } else if its_distance <= distance && its_yards <= yards {
             return;
         }

@@ -1,0 +1,93 @@
+"""The competition's matrix of reference distances, of which only the entries that change a rule are kept."""
+
+import csv
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+
+from railga.errors import Fault, InputError, shown
+from railga.network.distances import Distances
+from railga.tables.names import key
+from railga.tables.text import ReadOptions, read_text
+
+MATRICES = ("od_distance_matrix.csv", "yard_to_yard_min_distance.csv")
+_COLUMNS = ("from_yard_id", "to_yard_id", "min_distance_mile")
+#: The matrix is rounded otherwise than the links. An entry within this share of the shortest distance agrees with it.
+AGREEMENT = 1e-3
+
+
+def reference_distances(
+    folder: Path,
+    options: ReadOptions,
+    distances: Distances,
+    yards: Collection[str],
+    journeys: Collection[tuple[str, str]],
+    size_at: Callable[[float], float],
+) -> dict[tuple[str, str], float]:
+    """The entries for `journeys`, and those between `yards` that disagree with the links or change a block's size."""
+    path = next((folder / name for name in MATRICES if (folder / name).is_file()), None)
+    by_origin: dict[str, tuple[list[str], list[float]]] = defaultdict(lambda: ([], []))
+    for origin, destination, distance in (
+        _entries(path, options, {yard: yard for yard in yards}) if path else ()
+    ):
+        by_origin[origin][0].append(destination)
+        by_origin[origin][1].append(distance)
+    return {
+        (origin, destination): given
+        for origin, (destinations, its) in by_origin.items()
+        for destination, given, shortest in zip(
+            destinations, its, distances.out_of(origin, destinations), strict=True
+        )
+        if (origin, destination) in journeys
+        or (
+            shortest < math.inf
+            and (abs(given - shortest) > AGREEMENT * shortest or size_at(given) != size_at(shortest))
+        )
+    }
+
+
+def _entries(path: Path, options: ReadOptions, yards: dict[str, str]) -> Iterator[tuple[str, str, float]]:
+    """It has millions of rows, and so is read more plainly than a table. The rules pass over any but a length."""
+    rows = csv.reader(read_text(path, options).splitlines())
+    try:
+        headers = [key(header) for header in next(rows, [])]
+        if lacking := [name for name in _COLUMNS if key(name) not in headers]:
+            raise InputError(
+                Fault(source=str(path), row=1, message=f"the column {name!r} is missing") for name in lacking
+            )
+        places = [headers.index(key(name)) for name in _COLUMNS]
+        a, b, far = places
+        for row in filter(None, rows):
+            if len(row) != len(headers):
+                message = f"has {len(row)} cells, and the header {len(headers)}"
+                raise InputError(
+                    Fault(source=str(path), row=rows.line_num, message=message, remedy="mend that row")
+                )
+            origin, destination = yards.get(row[a]), yards.get(row[b])
+            if origin is None or destination is None:
+                origin, destination = (
+                    yards.get(f"{_number(path, rows.line_num, row, places, n):.0f}") for n in (0, 1)
+                )
+            distance = _number(path, rows.line_num, row, places, 2) if row[far].strip() else 0
+            if origin and destination and origin != destination and 0 < distance < math.inf:
+                yield origin, destination, distance
+    except csv.Error as error:
+        raise InputError(Fault(source=str(path), row=rows.line_num, message=f"is not CSV: {error}")) from None
+
+
+def _number(path: Path, number: int, row: list[str], places: list[int], column: int) -> float:
+    try:
+        return float(row[places[column]])
+    except ValueError:
+        value, remedy = shown(row[places[column]]), "write it with a decimal point and no separators"
+        raise InputError(
+            Fault(
+                source=str(path),
+                row=number,
+                column=_COLUMNS[column],
+                value=value,
+                message="is not a number",
+                remedy=remedy,
+            )
+        ) from None

@@ -1,0 +1,116 @@
+"""A plan from its `shipment_trips` and `block_list` sheets, as a planner may have edited them."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass
+from itertools import islice, pairwise
+from typing import Annotated
+
+from railga.blocking.instance import Instance
+from railga.blocking.plan import Block, Choices, Plan, Routing, key_of
+from railga.blocking.sheets import BLOCK_FIGURES, TRIP_FIGURES
+from railga.errors import Fault, InputWarning, shown
+from railga.tables import Amount, Header, Id, IdList, Number, Row, Text, extension
+from railga.tables.audit import Draft
+from railga.tables.names import suggestion
+from railga.tables.plan_sheets import EditedSheet, PlanSheets
+
+
+@dataclass(frozen=True)
+class TripRow(Row):
+    shipment: Id
+    via: IdList = ()
+    reason: Text | None = None
+    _: KW_ONLY
+    served_cars: Amount | None = extension(None)
+
+
+@dataclass(frozen=True)
+class BlockRow(Row):
+    """A row without a count of `shipments` is one that the planner has added, for a lock to require."""
+
+    origin: Id
+    destination: Id
+    cars: Number = 0.0
+    shipments: Text | None = None
+    _: KW_ONLY
+    traffic_class: Annotated[Id | None, Header("class")] = extension(None)
+    path: IdList | None = extension(None)
+
+
+def routings_of(drafts: Mapping[str, Draft]) -> tuple[Routing, ...]:
+    return tuple(
+        Routing(
+            row["shipment"],
+            row["via"],
+            row["reason"] if bool(row["via"]) == (row["served_cars"] is not None) else None,
+            cars=cars,
+        )
+        for _, row in drafts["shipment_trips"].rows
+        for cars in [row["served_cars"] if row["via"] else None]
+    )
+
+
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+    routings, sheet = routings_of(drafts), drafts.get("block_list")
+    # A cell that could not be read is not among a row's values.
+    rows = [
+        row
+        for _, row in (sheet.rows if sheet else ())
+        if row.keys() >= BlockRow.__annotations__.keys() - {"_"}
+    ]
+    listed = [
+        Block(r["origin"], r["destination"], r["cars"], traffic_class=r["traffic_class"], path=r["path"])
+        for r in rows
+    ]
+    if instance is None:
+        pairs = {pair for routing in routings for pair in pairwise(routing.via)}
+        are_taken = [(block.origin, block.destination) in pairs for block in listed]
+        blocks = tuple(
+            block for block, is_taken in zip(listed, are_taken, strict=True) if is_taken and block.path
+        )
+    else:
+        blocks = Choices.of(instance, Plan(routings, tuple(listed))).blocks(instance.shipments)
+        # A second path for a block is kept, for the checker to report.
+        paths = {key_of(block, bool(instance.classes)): block.path for block in blocks}
+        blocks += tuple(
+            b for b in listed if b.path and paths.get(key_of(b, bool(instance.classes)), b.path) != b.path
+        )
+        for doubt in islice(_unknown_classes(instance, sheet) if sheet and instance.classes else (), 3):
+            warnings.warn(str(doubt), InputWarning, stacklevel=2)
+        are_taken = [key_of(block, bool(instance.classes)) in paths for block in listed]
+    empty = [
+        (block, row["shipments"] is None)
+        for block, row, is_taken in zip(listed, rows, are_taken, strict=True)
+        if not is_taken
+    ]
+    if sheet and (outdated := sum(not is_added for _, is_added in empty)):
+        message = (
+            f"{sheet.place}: no shipment now takes {outdated:,} of its blocks, so they are left out; "
+            "for a lock to require such a block, empty its cell in the column 'shipments'"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return Plan(routings, (*blocks, *(block for block, is_added in empty if is_added)))
+
+
+def _unknown_classes(instance: Instance, sheet: Draft) -> Iterator[Fault]:
+    """A sheet without any class was made for an instance without them, and may still be a start."""
+    known = [row.id for row in instance.classes or ()]
+    named = [(number, row.get("traffic_class")) for number, row in sheet.rows]
+    for number, name in named if any(name for _, name in named) else ():
+        if name not in known:
+            message = "is not an id in classes" if name else "a value is needed"
+            yield Fault(
+                source=sheet.place,
+                row=number,
+                column="class",
+                value=name and shown(name),
+                message=message,
+                remedy=suggestion(name or "", known),
+            )
+
+
+TRIP_SHEET = {"shipment_trips": EditedSheet(TripRow, TRIP_FIGURES.split())}
+PLAN_SHEETS = PlanSheets[Instance, Plan](
+    {**TRIP_SHEET, "block_list": EditedSheet(BlockRow, BLOCK_FIGURES.split(), is_optional=True)}, _assemble
+)
