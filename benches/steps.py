@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
@@ -14,20 +15,21 @@ from benches.page import ROOT
 BASELINE = os.environ.get("BASELINE", "fc7764d")
 CASES = [
     ("train-design/ras2011-1.csv", "auto", 150_000),
-    ("train-design/ras2011-1.csv", "ga", 8),
+    ("train-design/ras2011-1.csv", "ga", 20),
     ("blocking/kcs", "auto", 400_000),
     ("blocking/bnsf", "auto", 200_000),
-    ("blocking/kcs", "ga", 20),
+    ("blocking/kcs", "ga", 10),
     ("operating-plan/kcs", "auto", 150_000),
     ("formation/six-yards-case1", "auto", 1_000_000),
-    ("corridor/70x16-bottleneck", "ga", 300),
-    ("scheduled/10y-10p-300s", "auto", 15_000),
+    ("corridor/70x16-bottleneck", "ga", 1000),
+    ("scheduled/10y-10p-300s", "auto", 40_000),
 ]
 _TIMED = """
-import sys, time, warnings, railga
+import os, sys, time, warnings, railga
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 warnings.simplefilter("ignore")
 instance, began = railga.read(sys.argv[1]), time.process_time()
-result = railga.solve(instance, method=sys.argv[2], iterations=int(sys.argv[3]), seed=int(sys.argv[4]), threads=2)
+result = railga.solve(instance, method=sys.argv[2], iterations=int(sys.argv[3]), seed=int(sys.argv[4]), threads=1)
 print(time.process_time() - began, result.objective.total)
 """
 
@@ -52,12 +54,14 @@ def _baseline() -> Path:
     return folder / "python"
 
 
-def _timed(package: Path, *arguments: object) -> list[float]:
+def _side_by_side(packages: Sequence[Path], *arguments: object) -> list[list[float]]:
+    """Each package's processor time and total. They take turns on one core, and so meet the same noise."""
     command = [sys.executable, "-c", _TIMED, *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(package)}
-    return list(
-        map(float, subprocess.run(command, env=environment, capture_output=True, check=True).stdout.split())
-    )
+    children = [
+        subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(package)}, stdout=subprocess.PIPE)
+        for package in packages
+    ]
+    return [list(map(float, child.communicate()[0].split())) for child in children]
 
 
 def run() -> Lines:
@@ -65,11 +69,8 @@ def run() -> Lines:
 
     def rows() -> Rows:
         for name, method, steps in CASES:
-            # Then, now, now, then: a machine that drifts favours neither.
-            runs = [
-                [_timed(packages[n], data(name), method, steps, seed) for n in (0, 1, 1, 0)] for seed in SEEDS
-            ]
-            then, now = ([min(run[a][0], run[b][0]) for run in runs] for a, b in ((0, 3), (1, 2)))
+            runs = [_side_by_side(packages, data(name), method, steps, seed) for seed in SEEDS]
+            then, now = ([run[side][0] for run in runs] for side in (0, 1))
             change = median(new / old - 1 for old, new in zip(then, now, strict=True))
             is_same = all(abs(run[0][1] - run[1][1]) <= 1e-9 * abs(run[0][1]) for run in runs)
             yield [

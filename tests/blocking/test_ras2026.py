@@ -173,3 +173,10 @@ def test_a_file_that_is_not_read_is_named_and_a_solution_starts_other_demand(tmp
     assert (
         railga.solve(busier, start=start, iterations=500).objective.unserved == 0 < result.objective.unserved
     )
+
+
+def test_the_matrix_may_have_semicolons_and_blank_rows(tmp_path):
+    (write_folder(tmp_path, **LINE) / "od_distance_matrix.csv").write_text(
+        "from_yard_id;to_yard_id;min_distance_mile\n;;\n \n1.0;2;501\n"
+    )
+    assert [row.distance for row in railga.read(tmp_path).block_distances] == [501]

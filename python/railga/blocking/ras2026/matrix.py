@@ -49,16 +49,23 @@ def reference_distances(
 
 def _entries(path: Path, options: ReadOptions, yards: dict[str, str]) -> Iterator[tuple[str, str, float]]:
     """It has millions of rows, and so is read more plainly than a table. The rules pass over any but a length."""
-    rows = csv.reader(read_text(path, options).splitlines())
+    lines = read_text(path, options).splitlines()
+    rows = csv.reader(lines, delimiter=max(",;\t", key=lines[0].count) if lines else ",")
     try:
         headers = [key(header) for header in next(rows, [])]
         if lacking := [name for name in _COLUMNS if key(name) not in headers]:
             raise InputError(
-                Fault(source=str(path), row=1, message=f"the column {name!r} is missing") for name in lacking
+                Fault(
+                    source=str(path),
+                    row=1,
+                    message=f"the column {name!r} is missing",
+                    remedy="the first row must be the header",
+                )
+                for name in lacking
             )
         places = [headers.index(key(name)) for name in _COLUMNS]
         a, b, far = places
-        for row in filter(None, rows):
+        for row in (row for row in rows if "".join(row).strip()):
             if len(row) != len(headers):
                 message = f"has {len(row)} cells, and the header {len(headers)}"
                 raise InputError(

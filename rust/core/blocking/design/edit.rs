@@ -48,8 +48,7 @@ impl Design<'_> {
     /// Serves another number of a shipment's cars, on the same path.
     pub fn resize(&mut self, id: ShipmentId, cars: f64) {
         self.note(id);
-        self.cost += self.model.path_cost(id, &self.paths[id], cars)
-            - self.model.path_cost(id, &self.paths[id], self.served[id]);
+        self.charge(id, self.model.path_cost(id, &self.paths[id], cars));
         let (shipment, change) = (self.model.instance.shipments[id], cars - self.served[id]);
         for place in 1..self.paths[id].len() {
             let key = shipment.block(self.paths[id][place - 1], self.paths[id][place]);
@@ -119,6 +118,11 @@ impl Design<'_> {
         self.old_yards.extend_from_slice(&self.paths[id]);
     }
 
+    #[inline]
+    fn charge(&mut self, id: ShipmentId, path_cost: f64) {
+        self.cost += path_cost - std::mem::replace(&mut self.path_costs[id], path_cost);
+    }
+
     /// Puts a block, if it exists, on a detour or else on the shortest route.
     fn move_block(&mut self, key: BlockKey, detour: Option<&Route>) {
         let (model, slot) = (self.model, self.slot(key));
@@ -179,7 +183,7 @@ impl Design<'_> {
         self.cost -= self.model.block_cost(from, to);
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_cars(&mut self, yard: YardId, slot: usize, reclassified: bool, cars: f64) {
         let (block, work) = (&mut self.blocks[slot], &mut self.work[yard]);
         block.cars += cars;
@@ -215,7 +219,7 @@ impl Design<'_> {
             }
         }
         self.served[id] = cars;
-        self.cost += model.path_cost(id, &self.paths[id], cars) - model.unserved_cost(id);
+        self.charge(id, model.path_cost(id, &self.paths[id], cars));
     }
 
     fn take_off(&mut self, id: ShipmentId) {
@@ -224,7 +228,7 @@ impl Design<'_> {
             return;
         }
         let cars = std::mem::take(&mut self.served[id]);
-        self.cost += model.unserved_cost(id) - model.path_cost(id, &self.paths[id], cars);
+        self.charge(id, model.unserved_cost(id));
         for place in 1..self.paths[id].len() {
             let key @ BlockKey { from, .. } =
                 shipment.block(self.paths[id][place - 1], self.paths[id][place]);

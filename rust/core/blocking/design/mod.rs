@@ -82,6 +82,8 @@ pub struct Design<'m> {
     pub model: &'m Model,
     paths: IndexVec<ShipmentId, Vec<YardId>>,
     served: IndexVec<ShipmentId, f64>,
+    /// Each shipment's [`Model::path_cost`].
+    path_costs: IndexVec<ShipmentId, f64>,
     work: IndexVec<YardId, YardWork>,
     /// For each class and pair of yards, its block's place in `blocks`.
     slots: PairTable<u32>,
@@ -117,6 +119,7 @@ impl<'m> Design<'m> {
             model,
             paths: index_vec![Vec::new(); instance.shipments.len()],
             served: index_vec![0.0; instance.shipments.len()],
+            path_costs: instance.shipments.indices().map(|id| model.unserved_cost(id)).collect(),
             work: index_vec![YardWork::default(); yards],
             slots: PairTable::in_layers(classes, yards, CLOSED),
             blocks: Vec::new(),
@@ -185,8 +188,9 @@ impl<'m> Design<'m> {
     }
 
     /// What a shipment costs as it travels now, the building of its blocks aside.
+    #[inline]
     pub fn cost_of(&self, id: ShipmentId) -> f64 {
-        let cost = self.model.path_cost(id, &self.paths[id], self.served[id]);
+        let cost = self.path_costs[id];
         if self.detoured.is_empty() {
             cost
         } else {

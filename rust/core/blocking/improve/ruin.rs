@@ -319,14 +319,23 @@ impl Walker<'_> {
         let might_gain = |&id: &ShipmentId| {
             let Shipment { origin, destination, cars, class: its_class, .. } = model.instance.shipments[id];
             let approach = apart(from_row, from, origin) + apart(to_row, to, destination);
-            let handled = [(from, origin), (to, destination)].into_iter().filter(|(yard, end)| yard != end);
-            its_class == class && approach + length <= model.longest(id) && {
-                let handling: f64 = handled.map(|(yard, _)| model.instance.yards[yard].handling_cost).sum();
-                let alone = design.blocks_of(id).filter(|&own| design.shipments_in(own).len() == 1);
-                let freed: f64 = alone.map(|own| model.block_cost(own.from, own.to)).sum();
-                design.blocks_of(id).all(|own| own != key)
-                    && cars * (model.least_rate * approach + car_cost + handling) < design.cost_of(id) + freed
+
+            if its_class != class || approach + length > model.longest(id) {
+                return false;
             }
+            let handling =
+                |yard: YardId, end| if yard == end { 0.0 } else { model.instance.yards[yard].handling_cost };
+            let cost = cars
+                * (model.least_rate * approach
+                    + car_cost
+                    + (handling(from, origin) + handling(to, destination)));
+            let (now, blocks) = (design.cost_of(id), design.path(id).len().saturating_sub(1));
+            let freed = || {
+                let alone = design.blocks_of(id).filter(|&own| design.shipments_in(own).len() == 1);
+                alone.map(|own| model.block_cost(own.from, own.to)).sum::<f64>()
+            };
+            (cost < now || (cost <= now + blocks as f64 * model.dearest_block && cost < now + freed()))
+                && design.blocks_of(id).all(|own| own != key)
         };
         let leaving = design.work(from).outbound.iter().flat_map(|&next| design.shipments_in(next));
         let arriving = design.work(to).inbound.iter().flat_map(|&before| design.shipments_in(before));

@@ -24,7 +24,7 @@ pub struct Haulage {
 impl Model {
     pub fn set_haulage(&mut self, haulage: Haulage) {
         self.least_rate = haulage.car_rate.min(haulage.most_per_car / self.reach.diameter);
-        self.haulage = Some(haulage);
+        (self.haulage, self.dearest_block) = (Some(haulage), f64::INFINITY);
         self.penalty = self.dearest_plan();
     }
 
@@ -57,7 +57,7 @@ impl Model {
     }
 
     /// The same, for a caller that has the block's `distance`.
-    #[inline]
+    #[inline(always)]
     pub fn car_cost_over(&self, from: YardId, to: YardId, distance: f64) -> f64 {
         self.hauling_cost(from, to, distance) + self.interchange_cost(from, to)
     }

@@ -135,7 +135,7 @@ impl Model {
     }
 
     /// The same for a shipment.
-    #[inline]
+    #[inline(always)]
     pub fn longest(&self, id: ShipmentId) -> f64 {
         let Shipment { origin, destination, .. } = self.instance.shipments[id];
         finite(self.instance.rules.max_detour * self.distance(origin, destination) + TOLERANCE)

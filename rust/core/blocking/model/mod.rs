@@ -37,6 +37,8 @@ pub struct Model {
     pub least_rate: f64,
     /// No yard that may reclassify a car charges less for that.
     pub least_handling: f64,
+    /// No block costs more to build.
+    pub dearest_block: f64,
     /// The charge for a broken rule, which outweighs the cost of any plan.
     pub penalty: f64,
     /// Trips and routes that every design has.
@@ -76,6 +78,7 @@ impl Model {
                 .map(|yard| yard.handling_cost)
                 .reduce(f64::min)
                 .unwrap_or(0.0),
+            dearest_block: instance.yards.iter().map(|yard| yard.block_cost).fold(0.0, f64::max),
             penalty: 0.0,
             locked: Plan::empty(shipments),
             required: Vec::new(),

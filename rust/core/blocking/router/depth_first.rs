@@ -201,7 +201,7 @@ impl Search<'_> {
     }
 
     /// `row` has the distances from `from`.
-    #[inline]
+    #[inline(always)]
     fn go(&mut self, from: YardId, to: YardId, cost: f64, distance: f64, row: &[f64]) {
         let (model, Shipment { destination, cars, .. }) = (self.model, self.shipment);
         let (step, left) = (row[to.index()], self.to_go[to.index()]);
@@ -211,7 +211,16 @@ impl Search<'_> {
         }
         let cost =
             cost + cars * (model.hauling_cost(from, to, step) + model.instance.yards[to].handling_cost);
-        if cost + self.rate * left >= self.ceiling || self.memory.trail.contains(&to) {
+        if cost + self.rate * left < self.ceiling {
+            self.arrive(from, to, cost, distance);
+        }
+    }
+
+    /// Few blocks get this far, so it is kept out of the loops that try them all.
+    #[inline(never)]
+    fn arrive(&mut self, from: YardId, to: YardId, cost: f64, distance: f64) {
+        let left = self.to_go[to.index()];
+        if self.memory.trail.contains(&to) {
             return;
         }
         let Some(cost) = self.room_at(to).and_then(|room| Some(cost + room + self.entry(from, to)?)) else {

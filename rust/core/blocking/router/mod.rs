@@ -87,7 +87,7 @@ fn cheaper(a: Option<f64>, b: Option<f64>) -> Option<f64> {
 }
 
 /// The charge for a track for a new block, if it can have one.
-#[inline]
+#[inline(always)]
 fn track_cost(design: &Design, terms: &Terms, key: BlockKey) -> Option<f64> {
     let is_kept = |offered: BlockKey| {
         offered.from == key.from && design.model.takes_track(offered) && design.block(offered).is_none()
