@@ -34,7 +34,7 @@ def blocking() -> Lines:
     def rows() -> Rows:
         for name, known in OPTIMA.items():
             yield row(name, data(f"blocking/{name}"), known)
-        for seed in range(1, 11):
+        for seed in range(11, 21):
             with stored(railga.generate("blocking", yards=8, shipments=50, seed=seed, rules=True)) as path:
                 yield row(f"Generated, seed {seed}", path)
 

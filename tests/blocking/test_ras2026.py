@@ -6,7 +6,8 @@ import pickle
 import pytest
 
 import railga
-from railga.blocking.ras2026 import files, track
+from railga.blocking.ras2026 import files, track, writing
+from railga.files.writing import ensure_layout
 from tests.blocking.competition import SETTINGS, random_tables, stress, write_folder, yard
 from tests.conftest import example, run
 
@@ -180,3 +181,13 @@ def test_the_matrix_may_have_semicolons_and_blank_rows(tmp_path):
         "from_yard_id;to_yard_id;min_distance_mile\n;;\n \n1.0;2;501\n"
     )
     assert [row.distance for row in railga.read(tmp_path).block_distances] == [501]
+
+
+def test_the_network_s_part_of_the_file_is_made_before_the_search_and_so_within_its_time(
+    tmp_path, monkeypatch
+):
+    instance, target = railga.read(write_folder(tmp_path, **LINE)), tmp_path / "solution.json"
+    ensure_layout("ras2026", instance, target)
+    monkeypatch.delattr(writing, "_records")
+    railga.write(railga.solve(instance, iterations=0), target, layout="ras2026")
+    assert len(json.loads(target.read_text())["inputs"]["links"]) == len(LINE["link"])

@@ -17,8 +17,8 @@ class Layout(Generic[InstanceT, PlanT]):
     holds_instance: Callable[[Path], bool]
     #: Takes the folder, how to read text, and the parameters that override its own.
     read: Callable[[Path, ReadOptions, Mapping[str, object]], InstanceT]
-    #: Raises `InputError` unless plans of the instance can be laid out.
-    ensure_fit: Callable[[InstanceT], object]
+    #: Raises `InputError` unless plans of the instance can be laid out. It may do ahead the work that no plan changes.
+    prepare: Callable[[InstanceT], object]
     holds_plan: Callable[[Mapping[str, Any]], bool]
     #: Takes the document and its place.
     read_plan: Callable[[InstanceT, Mapping[str, Any], str], PlanT]

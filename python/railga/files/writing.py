@@ -56,7 +56,7 @@ def ensure_layout(name: str, instance: BaseInstance, path: Path | None) -> Layou
         raise InputError(
             Fault(message=f"the layout {name} is a JSON file", remedy="give an output that ends in .json")
         )
-    layout.ensure_fit(instance)
+    layout.prepare(instance)
     return layout
 
 

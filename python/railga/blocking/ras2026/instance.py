@@ -4,7 +4,7 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 
@@ -44,6 +44,8 @@ class Competition:
     links: list[Values]
     demands: dict[str, Values]
     track: Folded
+    #: The parts of that file that are the same for every plan, once they have been made.
+    texts: dict[str, str] = field(default_factory=dict, compare=False)
 
 
 def competition_of(instance: Instance) -> Competition:

@@ -9,6 +9,7 @@ from railga.blocking.ras2026.files import Link, Node, Settings
 from railga.blocking.ras2026.instance import competition_of
 from railga.blocking.ras2026.track import Chain, Edge
 from railga.errors import Fault, InputError
+from railga.system.memory import without_collection
 from railga.tables.audit import Values
 from railga.tables.schema import columns_of
 
@@ -18,6 +19,7 @@ JOINT = " -> "
 LABELS = {"Merchandise": "Manifest", "Automobile": "Multilevel"}
 
 
+@without_collection()
 def text(instance: Instance, plan: Plan) -> str:
     source, choices = competition_of(instance), Choices.of(instance, plan)
     blocks, chains = choices.contents(instance.shipments), source.track.both_ways()
@@ -39,16 +41,25 @@ def text(instance: Instance, plan: Plan) -> str:
         for s in map(choices.served, instance.shipments)
         if s.id in choices.paths and s.cars > 1e-6
     ]
-    inputs = {
-        "settings": _record(Settings, vars(source.settings)),
-        "nodes": [_record(Node, node) for node in source.nodes],
-        "links": [_record(Link, link) for link in source.links],
-        "demands": [{**_commodity(row), "volume": _plain(row["volume"])} for row in source.demands.values()],
-    }
-    return (
-        json.dumps({"inputs": inputs, "outputs": {BLOCKS: designs, SEQUENCES: sequences, ROUTES: routes}})
-        + "\n"
-    )
+    outputs = json.dumps({BLOCKS: designs, SEQUENCES: sequences, ROUTES: routes})
+    return f'{{"inputs": {inputs_text(instance)}, "outputs": {outputs}}}\n'
+
+
+@without_collection()
+def inputs_text(instance: Instance) -> str:
+    """The file repeats the whole network, which takes seconds. So that is made before a search, and kept."""
+    source = competition_of(instance)
+    if "inputs" not in source.texts:
+        demands = source.demands.values()
+        source.texts["inputs"] = json.dumps(
+            {
+                "settings": _records(Settings, [vars(source.settings)])[0],
+                "nodes": _records(Node, source.nodes),
+                "links": _records(Link, source.links),
+                "demands": [{**_commodity(row), "volume": _plain(row["volume"])} for row in demands],
+            }
+        )
+    return source.texts["inputs"]
 
 
 def _plain(value: object) -> object:
@@ -59,8 +70,9 @@ def _joined(numbers: Sequence[int]) -> str:
     return JOINT.join(map(str, numbers))
 
 
-def _record(declared: type, values: Values) -> dict[str, object]:
-    return {c.header: _plain(value) for c in columns_of(declared) if (value := values[c.field]) is not None}
+def _records(declared: type, rows: Sequence[Values]) -> list[dict[str, object]]:
+    names = [(column.header, column.field) for column in columns_of(declared)]
+    return [{header: _plain(row[name]) for header, name in names if row[name] is not None} for row in rows]
 
 
 def _commodity(demand: Values) -> dict[str, object]:

@@ -36,6 +36,8 @@ const MOST_GRAFT_YARDS: usize = 60;
 const REFILLS: usize = 3;
 /// Temperatures are multiples of this share of [`Model::cost_unit`].
 const UNIT_SHARE: f64 = 0.5;
+/// Up to this many, there is time for many founders and for slow steps.
+const FEW_SHIPMENTS: usize = 200;
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -303,6 +305,10 @@ impl<'m> Walker<'m> {
     /// Whether least sizes are kept by penalties at first, and by the steps of [`sizes`].
     fn weighs_sizes(&self) -> bool {
         self.design.model.has_further_rules && self.design.model.has_least_sizes
+    }
+
+    fn is_small(&self) -> bool {
+        self.movable.len() <= FEW_SHIPMENTS
     }
 
     fn lift_chosen(&mut self) {

@@ -4,6 +4,7 @@
 //! may at first break their limits, at penalties that rise where they do and fall where they do not.
 
 use index_vec::index_vec;
+use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Walker;
@@ -19,7 +20,9 @@ const REVIEWS: f64 = 70.0;
 const FIRST_PENALTY: f64 = 3.5;
 /// The same for each car that a block lacks, in cost units for a car.
 const FIRST_SHORTFALL_PENALTY: f64 = 0.2;
-/// It rises by this factor at each review, so that blocks merge little by little. That of a block which stays too
+/// A small instance has many founders. Each begins up to this factor higher or lower, so that they merge other blocks.
+const SHORTFALL_SPREAD: f64 = 5.0;
+/// That penalty rises by this factor at each review, so that blocks merge little by little. That of a block which stays too
 /// small rises faster.
 const SHORTFALL_RISE: f64 = 1.04;
 
@@ -38,7 +41,10 @@ impl Walker<'_> {
             let typical_cars =
                 shipments.iter().map(|shipment| shipment.cars).sum::<f64>() / shipments.len() as f64;
             let block = FIRST_PENALTY * self.unit;
-            let shortfall = self.weighs_sizes().then_some(FIRST_SHORTFALL_PENALTY * self.car_unit);
+            let shortfall = self.weighs_sizes().then(|| {
+                let power = if self.is_small() { self.random.random_range(-1.0..1.0) } else { 0.0 };
+                FIRST_SHORTFALL_PENALTY * self.car_unit * SHORTFALL_SPREAD.powf(power)
+            });
             self.design.penalties = index_vec![Penalties { block, car: block / typical_cars.max(1e-9) / 3.0, shortfall }; model.instance.yards.len()];
         } else if due == self.reviews {
             return;

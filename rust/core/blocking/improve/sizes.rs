@@ -12,6 +12,7 @@ use crate::search::Watch;
 /// Filling is slow. Only this share of steps try it, unless their shipment is unserved, or is in a block whose
 /// surcharge has passed `STUCK`.
 const FILLING_SHARE: f64 = 0.03;
+const SMALL_FILLING_SHARE: f64 = 0.15;
 const STUCK: f64 = 3.0;
 /// A step tries to fill so many blocks, each with so many shipments.
 const MOST_FILLED: usize = 3;
@@ -26,7 +27,8 @@ impl Walker<'_> {
         let is_stuck =
             |key| design.block(key).is_some_and(|block| block.is_too_small() && block.surcharge > STUCK);
         let is_needy = design.path(id).is_empty() || design.blocks_of(id).any(is_stuck);
-        self.fills = self.random.random_bool(if is_needy { 0.5 } else { FILLING_SHARE });
+        let usual = if self.is_small() { SMALL_FILLING_SHARE } else { FILLING_SHARE };
+        self.fills = self.random.random_bool(if is_needy { 0.5 } else { usual });
         self.terms.hopeful |= is_needy || !design.penalties.is_empty();
         self.terms.shortfall_price = 4.0 * self.car_unit * self.random.random::<f64>();
     }

@@ -81,7 +81,8 @@ impl Design<'_> {
             assert_eq!((self.work_events(train), self.riders(train)), self.count_train(train));
             assert!(self.work_events(train) <= instance.rules.max_work_events, "too many work events");
             let distance: f64 = self.runs_from(train).map(|run| self.route_of(run).distance).sum();
-            assert!((distance - self.distance_of(train)).abs() <= 1e-12 * distance);
+            let is_limited = self.model.longest_train().is_finite();
+            assert!(!is_limited || (distance - self.distance_of(train)).abs() <= 1e-12 * distance);
             assert!(self.distance_of(train) <= self.model.longest_train(), "the train runs too far");
             let mut riders = Vec::new();
             for id in self.hops_from(self.runs[train].first) {

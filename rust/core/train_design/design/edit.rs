@@ -99,8 +99,12 @@ impl Design<'_> {
         self.runs[train].work_events -= work_events + event;
         self.runs[train].riders -= riders;
         // Summed afresh: taking one part from the whole would let rounding build up.
-        for part in [train, ahead] {
-            self.runs[part].distance = self.runs_from(part).map(|run| self.route_of(run).distance).sum();
+        if self.model.longest_train().is_finite() {
+            for part in [train, ahead] {
+                self.runs[part].distance = self.runs_from(part).map(|run| self.route_of(run).distance).sum();
+            }
+        } else {
+            self.runs[ahead].distance = 0.0;
         }
         let traffic = &mut self.traffic[self.hops[last].to];
         traffic.ends.push(behind);
@@ -260,6 +264,7 @@ impl Design<'_> {
     }
 
     /// Where the leg boards, and where it alights.
+    #[inline(always)]
     fn events_added_by(&self, leg: Leg) -> [u32; 2] {
         [
             self.boarding_adds_event(&self.hops[leg.first]).into(),
@@ -273,6 +278,7 @@ impl Design<'_> {
     }
 
     /// What `leg` adds to the trip as it stands without it.
+    #[inline(always)]
     fn leg_cost(&self, block: BlockId, leg: Leg, distance: f64, events: [u32; 2]) -> f64 {
         let (from, to) = (self.hops[leg.first].from, self.hops[leg.last].to);
         let instance = &self.model.instance;

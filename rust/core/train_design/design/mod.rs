@@ -268,6 +268,7 @@ impl<'m> Design<'m> {
         self.runs[train].riders
     }
 
+    /// It means something only where it is limited.
     #[inline]
     pub fn distance_of(&self, train: RunId) -> f64 {
         self.runs[train].distance
@@ -324,7 +325,7 @@ impl<'m> Design<'m> {
     }
 
     /// What a train saves on its start and terminals, less any reversal, by going on from `behind` into `ahead`.
-    #[inline]
+    #[inline(always)]
     pub fn junction_saving(&self, behind: RunId, ahead: RunId) -> f64 {
         let instance = &self.model.instance;
         let (last, first) = (&self.hops[self.runs[behind].last], &self.hops[self.runs[ahead].first]);

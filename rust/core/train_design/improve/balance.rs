@@ -28,6 +28,10 @@ impl Walker<'_> {
 
     /// Runs empty trains into or out of `yard` while that pays.
     pub(super) fn balance_at(&mut self, yard: YardId) {
+        let design = self.design();
+        if design.traffic(yard).balance() == 0 && design.model.dearest_terminal == 0.0 {
+            return;
+        }
         while self.run_empty(yard, true) || self.run_empty(yard, false) {}
     }
 

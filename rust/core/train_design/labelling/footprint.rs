@@ -47,6 +47,7 @@ impl Footprint {
         self.trains.resize(design.run_slots(), 0);
     }
 
+    #[inline(always)]
     pub fn trace(&mut self, design: &Design, labels: &Labels, id: LabelId) {
         self.stamp += 1;
         let stamp = self.stamp;
