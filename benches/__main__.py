@@ -3,7 +3,20 @@
 import argparse
 import sys
 
-from benches import build, cluster, ga, importing, limits, micro, page, problems, rules, steps, train_design
+from benches import (
+    build,
+    cluster,
+    ga,
+    importing,
+    limits,
+    micro,
+    page,
+    problems,
+    rules,
+    steps,
+    timetable,
+    train_design,
+)
 from benches.common import require_release_build
 
 SUITES = {
@@ -18,6 +31,9 @@ SUITES = {
     "corridor": problems.corridor,
     "scheduled": problems.scheduled,
     "ellipsoidal": problems.ellipsoidal,
+    "timetable": timetable.run,
+    "timetable-large": timetable.large,
+    "timetable-chain": timetable.chain,
     "rules-blocking": rules.blocking,
     "rules-train-design": rules.train_design,
     "ras2026": rules.ras2026,

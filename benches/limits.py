@@ -24,6 +24,7 @@ USUAL = {
     "formation": {"yards": 100, "shipments": 3000},
     "corridor": {"loops": 50, "flows": 1000},
     "scheduled": {"yards": 30, "shipments": 1000},
+    "timetable": {"yards": 280, "trains": 160, "trips": 4000},
 }
 #: The time limits at the usual size and at ten times that.
 USUAL_SECONDS, LARGE_SECONDS = 3, 15

@@ -25,6 +25,7 @@ TINY = {
     "formation": {"yards": 5, "shipments": 5},
     "corridor": {"loops": 2, "flows": 5},
     "scheduled": {"yards": 3, "shipments": 3, "periods": 2},
+    "timetable": {"yards": 4, "trains": 3, "trips": 4},
 }
 
 
@@ -89,7 +90,9 @@ def with_limits(instance, limit):
     def lifted(row):
         names = (field.name for field in fields(row))
         limits = [n for n in names if n.startswith("max_") or n.endswith(("_capacity", "_tracks"))]
-        return replace(row, **{name: limit for name in limits if not name.startswith("max_service")})
+        return replace(
+            row, **{name: limit for name in limits if not name.startswith(("max_service", "max_hold"))}
+        )
 
     tables = {name: [lifted(row) for row in rows] for name, rows in instance.tables().items()}
     return type(instance)(**tables, parameters=lifted(instance.parameters))

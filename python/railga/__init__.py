@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from railga import blocking, corridor, formation, operating_plan, plot, scheduled, train_design
+    from railga import blocking, corridor, formation, operating_plan, plot, scheduled, timetable, train_design
     from railga.api.plans import check, compare, derive, generate
     from railga.api.solving import bound, solve
     from railga.comparison import Change, Comparison
@@ -74,6 +74,7 @@ __all__ = [
     "scheduled",
     "solve",
     "sweep",
+    "timetable",
     "train_design",
     "write",
     "write_report",

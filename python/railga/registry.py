@@ -23,17 +23,19 @@ _PROBLEMS = {
     "formation": ("yards", "shipments"),
     "corridor": ("loops", "flows"),
     "scheduled": ("yards", "shipments", "periods"),
+    "timetable": ("yards", "trains", "trips"),
 }
-#: Each stage that can be derived, with the module whose function `derive` does it.
-_STAGES = {"empties": "operating_plan.empties", "train-design": "operating_plan.derive"}
+#: Each stage that can be derived. Its code is in the module of the same name in `stages`.
+_STAGES = ("empties", "train-design", "timetable")
 
 
 def stages() -> tuple[str, ...]:
-    return tuple(_STAGES)
+    return _STAGES
 
 
 def find_stage(name: object) -> Callable[[BaseInstance, BasePlan | None, Mapping[str, object]], BaseInstance]:
-    module = import_module(f"railga.{_STAGES[_known(name, _STAGES, 'a stage that can be derived', '')]}")
+    known = _known(name, _STAGES, "a stage that can be derived", "")
+    module = import_module(f"railga.stages.{known.replace('-', '_')}")
     return module.derive  # type: ignore[no-any-return]
 
 

@@ -10,6 +10,7 @@ mod network;
 mod running;
 mod scheduled;
 mod settings;
+mod timetable;
 mod track;
 mod train_design;
 
@@ -34,5 +35,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<formation::Formation>()?;
     module.add_class::<scheduled::Scheduled>()?;
     module.add_class::<scheduled::ScheduledProgram>()?;
+    module.add_class::<timetable::Timetable>()?;
     module.add_class::<train_design::TrainDesign>()
 }

@@ -19,6 +19,7 @@ pub mod network;
 mod parallel;
 pub mod scheduled;
 pub mod search;
+pub mod timetable;
 pub mod track;
 pub mod train_design;
 

@@ -17,7 +17,9 @@ def written(instance, path):
     return result, json.loads(path.read_text("utf-8"))["features"]
 
 
-@pytest.mark.parametrize("problem", ["train-design", "blocking", "operating-plan", "formation", "scheduled"])
+@pytest.mark.parametrize(
+    "problem", ["train-design", "blocking", "operating-plan", "formation", "scheduled", "timetable"]
+)
 def test_gdal_opens_the_yards_links_and_trains_or_blocks(tmp_path, problem):
     instance = example(problem)
     _, features = written(instance, path := tmp_path / "plan.geojson")

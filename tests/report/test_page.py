@@ -11,6 +11,7 @@ import railga
 from railga import registry
 from railga.train_design import Block, Instance, Link, Plan, Train, Yard
 from tests.conftest import ROOT, run
+from tests.timetable import small as timetables
 from tests.train_design.small import PRICES
 
 NASTY = "</script><img src=x onerror=\"document.title='hit'\">{{data}}"
@@ -271,3 +272,27 @@ def test_a_link_and_the_train_on_it_follow_the_link_s_geometry(show):
     for line in (".track", "#map .lit polyline"):
         a, top, b = page.eval_on_selector(line, "line => [...line.points].map(point => [point.x, point.y])")
         assert a[0] < top[0] < b[0] and 0 < top[1] < a[1] - 100
+
+
+def test_a_timetable_has_a_diagram_for_each_train_and_trip_and_a_day_for_each_yard(show):
+    page = show(timetables.PLAN, instance=timetables.line())
+    assert (
+        page.locator("#graph polyline").count() == 6
+    )  # Five passages, and one of them again after midnight.
+    find(page, "train", "local")
+    assert page.locator("#graph .names text").all_text_contents() == ["BB", "AA"]  # Each with its tooltip.
+    assert page.locator("#graph polyline.lit title").all_text_contents() == [
+        "local leaves B on day 1 08:20, with 5 cars"
+    ]
+    find(page, "trip", "back")
+    assert "Waits 22.3 h at B" in page.inner_text("#detail")
+    assert (page.locator("#graph polyline.lit").count(), page.locator("#map text.marked").count()) == (3, 3)
+    find(page, "yard", "B")
+    assert page.locator("#day rect title").all_text_contents() == [
+        "up stands for 40 minutes from day 1 00:40",
+        "local starts day 1 08:20",
+        "down passes day 1 10:00",
+    ]
+    assert "5 cars wait" in page.text_content("#day")
+    page.locator("#day rect").first.click()
+    assert page.inner_text("#detail h2") == "Train up"

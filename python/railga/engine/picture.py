@@ -89,6 +89,27 @@ class Calendar:
 
 
 @dataclass(frozen=True)
+class Timed:
+    """A train's minutes at each yard of its path, which may run on past the period, and its cars on each link."""
+
+    id: str
+    path: Sequence[str]
+    arrives: Sequence[int]
+    leaves: Sequence[int]
+    cars: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Clock:
+    """For diagrams in minutes. `waits` has, by yard, when cars begin to wait, for how long, and how many."""
+
+    period: int
+    lines: Sequence[Sequence[str]]
+    trains: Sequence[Timed]
+    waits: Mapping[str, Sequence[tuple[int, int, float]]]
+
+
+@dataclass(frozen=True)
 class Picture:
     """`figures` head the page. `picks` gives, for a table, the kind of item that a row picks, and the columns
     that make its id when joined by @.
@@ -103,3 +124,4 @@ class Picture:
     picks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     diagrams: Sequence[Diagram] = ()
     calendars: Sequence[Calendar] = ()
+    clock: Clock | None = None

@@ -13,7 +13,7 @@ from railga._core import VERSION
 from railga.report.positions import bends, positions
 from railga.tables import BaseInstance, BasePlan
 
-_SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "finder.js", "periods.js", "main.js")
+_SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "finder.js", "periods.js", "clock.js", "main.js")
 
 
 def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], title: str) -> str:

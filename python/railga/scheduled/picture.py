@@ -1,18 +1,15 @@
 """A scheduled plan as the report and the plots show it."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
 from itertools import accumulate, pairwise
 
+from railga.engine.lines import covering_lines
 from railga.engine.picture import Calendar, Diagram, Item, Picture, Place, Profile, Stroke, Track
 from railga.engine.summary import NO_REASON
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Plan, Run
 from railga.scheduled.rows import Link, Shipment, Yard
 from railga.scheduled.timetable import Haul, Timetable, calls
-
-#: The most yards on the line of one time-distance diagram.
-LINE_YARDS = 9
 
 
 def depict(instance: Instance, plan: Plan) -> Picture:
@@ -52,7 +49,7 @@ def depict(instance: Instance, plan: Plan) -> Picture:
             "yard_load": ("yard", "yard"),
             "link_use": ("yard", "from"),
         },
-        diagrams=[_diagram(table, line) for line in _lines(carried)],
+        diagrams=[_diagram(table, line) for line in covering_lines(carried)],
         calendars=[
             Calendar("yard", [(name, own[kind]) for name, own in loads.items()]) for kind in (0, 1) if loads
         ],
@@ -174,28 +171,6 @@ def _yard(table: Timetable, yard: Yard, loads: list[Profile]) -> Item:
         labels=[str(period) for period in range(table.cycle)],
         profiles=loads,
     )
-
-
-def _lines(carried: dict[frozenset[str], float]) -> Iterator[list[str]]:
-    """Paths that between them cover every link in use, the busiest first."""
-    onward: dict[str, list[str]] = defaultdict(list)
-    for a, b in map(sorted, carried):
-        onward[a].append(b)
-        onward[b].append(a)
-    drawn: Counter[frozenset[str]] = Counter()
-    for link in (link for link in sorted(carried, key=lambda link: -carried[link]) if not drawn[link]):
-        line = sorted(link)
-        for _ in range(2 * LINE_YARDS):
-            ranked = [
-                (-drawn[hop], carried[hop], yard)
-                for yard in onward[line[-1]]
-                if yard not in line
-                for hop in [frozenset((line[-1], yard))]
-            ]
-            line += [max(ranked)[2]] if ranked and len(line) < LINE_YARDS else []
-            line.reverse()
-        drawn.update(map(frozenset, pairwise(line)))
-        yield line
 
 
 def _diagram(table: Timetable, line: list[str]) -> Diagram:

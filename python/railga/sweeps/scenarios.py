@@ -31,7 +31,7 @@ class Scenario:
     def instance(self, base: BaseInstance) -> BaseInstance:
         problem, tables = registry.find(base.problem), dict[str, Any](base.tables())
         table, *amounts = problem.traffic
-        if self.demand != 1:
+        if self.demand != 1 and table in tables:
             tables[table] = [
                 replace(row, **{name: round(getattr(row, name) * self.demand, 9) for name in amounts})
                 for row in tables[table]

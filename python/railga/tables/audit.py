@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 from railga.errors import Fault, shown
@@ -38,17 +39,21 @@ class Audit:
     def cells(self, table: str, *fields: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
         """The position and values of each row in which all of `fields` could be read."""
         if table in self._drafts:
+            pick, is_one = itemgetter(*fields), len(fields) == 1
             for position, (_, values) in enumerate(self._drafts[table].rows):
-                if all(name in values for name in fields):
-                    yield position, tuple(values[name] for name in fields)
+                try:
+                    found = pick(values)
+                except KeyError:
+                    continue
+                yield position, (found,) if is_one else found
 
     def has(self, table: str) -> bool:
         return table in self._drafts
 
     def complete(self, table: str, *fields: str) -> bool:
         """Whether the table is there, with `fields` readable in every row."""
-        draft = self._drafts.get(table)
-        return draft is not None and all(name in values for _, values in draft.rows for name in fields)
+        draft, wanted = self._drafts.get(table), set(fields)
+        return draft is not None and all(values.keys() >= wanted for _, values in draft.rows)
 
     def fault(self, table: str, position: int, name: str, message: str, remedy: str = "") -> None:
         """Report a cell. `message` continues a sentence that starts with the cell's value."""
@@ -110,8 +115,8 @@ class Audit:
         self.known(table, "origin", "destination", among="yards")
         self.different(table, "origin", "destination")
 
-    def paths(self, table: str) -> None:
-        """Each row's `path` runs over links from one yard to another, and passes no yard twice."""
+    def paths(self, table: str, *, may_repeat: bool = False) -> None:
+        """Each row's `path` runs over links between two yards, and passes none twice unless it `may_repeat`."""
         self.known(table, "path", among="yards")
         yards = {value for _, (value,) in self.cells("yards", "id")}
         links = {frozenset(ends) for _, ends in self.cells("links", "origin", "destination")}
@@ -119,7 +124,7 @@ class Audit:
             gaps = [hop for hop in pairwise(path) if frozenset(hop) not in links and yards.issuperset(hop)]
             if len(path) < 2:
                 self.fault(table, position, "path", "has one yard", "list every yard passed, as in A > B > C")
-            elif len(set(path)) < len(path):
+            elif len(set(path)) < len(path) and not may_repeat:
                 self.fault(table, position, "path", "passes a yard twice", "make it two rows")
             elif gaps and self.complete("links", "origin", "destination"):
                 message = f"goes from {shown(gaps[0][0])} to {shown(gaps[0][1])}, which no link joins"

@@ -78,7 +78,7 @@ def _to_number(value: object, info: ValidationInfo) -> float:
     return _finite(value)
 
 
-def _to_integer(value: object, info: ValidationInfo) -> int:
+def to_integer(value: object, info: ValidationInfo) -> int:
     number = _to_number(value, info)
     if not number.is_integer():
         raise ValueError("is not a whole number")
@@ -138,7 +138,7 @@ Text = Annotated[str, BeforeValidator(to_text)]
 Id = Annotated[str, BeforeValidator(to_id)]
 Flag = Annotated[bool, BeforeValidator(_to_flag)]
 Number = Annotated[float, BeforeValidator(_to_number)]
-Integer = Annotated[int, BeforeValidator(_to_integer)]
+Integer = Annotated[int, BeforeValidator(to_integer)]
 Amount = Annotated[Number, Field(ge=0)]
 #: Something to divide by.
 Capacity = Annotated[Number, Field(ge=1e-6)]

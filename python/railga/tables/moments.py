@@ -1,4 +1,4 @@
-"""Dates and times, which a spreadsheet makes of what was typed, though no column of railga's takes one."""
+"""Dates and times, which a spreadsheet makes of what was typed. Only a column of times takes one."""
 
 from datetime import date, datetime, time, timedelta
 

@@ -29,7 +29,10 @@ def completed(declared: type, tables: dict[str, RawTable], faults: list[Fault]) 
         tables["yards"] = RawTable("yards", links.source, links.place, rows, ["id"])
     for name, table in tables.items():
         if is_traffic(row_type := columns_by_key(declared)[key(name)].row_type):
-            tables[name] = _numbered(_as_rows(table, row_type, tables.get("yards"), faults))
+            may_be_matrix = "origin" in columns_by_key(row_type)
+            tables[name] = _numbered(
+                _as_rows(table, row_type, tables.get("yards") if may_be_matrix else None, faults)
+            )
     return tables
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from pydantic import TypeAdapter, ValidationError
 
 from railga.tables.cells import is_blank
+from railga.tables.clock import READS_TIMES
 from railga.tables.moments import Moment, moment_kind
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
@@ -70,7 +71,13 @@ class Column:
 
     @cached_property
     def numeric(self) -> bool:
-        return get_origin(self.hint) is Annotated and get_args(self.hint)[0] in (int, float)
+        return (
+            get_origin(self.hint) is Annotated and get_args(self.hint)[0] in (int, float) and not self.is_time
+        )
+
+    @cached_property
+    def is_time(self) -> bool:
+        return any(mark is READS_TIMES for mark in get_args(self.hint))
 
     @property
     def is_list(self) -> bool:
@@ -98,7 +105,7 @@ class Column:
             return self.default
         if isinstance(value, FailedCell):
             raise ValueError(*value.complaint)
-        if isinstance(value, Moment):
+        if isinstance(value, Moment) and not self.is_time:
             wanted, style = self._wanted(), "a number" if self.numeric else "text"
             remedy = f"format the cell as {style}, and type the value again"
             raise ValueError(f"is {moment_kind(value)}, but {wanted} is wanted", remedy)
@@ -120,7 +127,7 @@ class Column:
     def _explain(self, error: ValidationError) -> tuple[str, str]:
         detail = error.errors()[0]
         context = detail.get("ctx", {})
-        remedy = "for no limit, leave it empty" if self.field.startswith("max_") else ""
+        remedy = "for no limit, leave it empty" if self.field.startswith("max_") and self.default != 0 else ""
         if "error" in context:
             words = [*context["error"].args, remedy]
             return str(words[0]), str(words[1])

@@ -8,13 +8,13 @@ from dataclasses import replace
 from railga.errors import Fault, InputError, shown
 from railga.tables.audit import Audit, Draft
 from railga.tables.cells import is_blank, shown_cell, to_text
-from railga.tables.code import cells_of
+from railga.tables.code import add_parameters, cells_of
 from railga.tables.headers import match_headers
 from railga.tables.names import key, nearest, suggestion
 from railga.tables.numerals import Notation
 from railga.tables.ordinary import completed, tidy, warn_of_loops
 from railga.tables.raw import RawInstance, RawParameter, RawTable, Source
-from railga.tables.schema import Column, columns_by_key, columns_of, parameters_type, tables_of
+from railga.tables.schema import Column, ValueT, columns_by_key, columns_of, parameters_type, tables_of
 from railga.tables.unused import warn_of_unused
 
 
@@ -163,6 +163,16 @@ def overrides_of(given: object) -> dict[str, object]:
     if (cells := {} if given is None else cells_of(given)) is None:
         raise InputError("parameters must map names to values")
     return cells
+
+
+def read_parameters(declared: type[ValueT], usual: Mapping[str, object], overrides: object) -> ValueT:
+    """Parameters that belong to no instance. Raises `InputError`."""
+    raw, faults = RawInstance("", ""), list[Fault]()
+    add_parameters(raw, usual)
+    values = _parameters(declared, raw, overrides, {}, faults)
+    if faults:
+        raise InputError(faults)
+    return declared(**values)
 
 
 def _parameters(

@@ -8,6 +8,7 @@ function pick(kind, id) {
   const item = items.get(kind)?.get(id) ?? null;
   map.light(item);
   diagram?.light(item);
+  clock?.light(item);
   tableView.choose(item);
   byId("detail").replaceChildren(item ? detail(item) : overview());
 }
@@ -55,6 +56,7 @@ drawConvergence(run, sign);
 const map = new NetworkMap(picture, positions, bends, (place) => pick(...(place.pick ?? ["yard", place.id])));
 const diagram = picture.calendars.length ? new TimeDiagram(picture.diagrams, pick) : null;
 if (diagram) drawCalendars(picture.calendars, pick);
+const clock = picture.clock && new ClockView(picture, pick);
 const tableView = new Tables(tables, picture.picks, pick);
 addEventListener("keydown", (event) => event.key === "Escape" && pick());
 pick();

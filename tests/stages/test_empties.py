@@ -12,7 +12,7 @@ import railga
 from railga import blocking
 from railga.blocking import Link, Shipment, TrafficClass
 from railga.network.distances import Distances
-from railga.operating_plan.empties import is_empty
+from railga.stages.empties import is_empty
 from tests.conftest import example, run
 
 LINE = [Link(*ends, 10) for ends in ("AB", "BC", "CD")]

@@ -8,11 +8,12 @@ from math import fsum
 from railga import blocking, train_design
 from railga.blocking.check import check
 from railga.blocking.plan import Choices
-from railga.errors import Fault, InputError, InputWarning
-from railga.operating_plan.empties import empty_weight, is_empty
+from railga.errors import InputError, InputWarning
 from railga.operating_plan.instance import Instance, blocking_of
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
+from railga.stages.empties import empty_weight, is_empty
+from railga.stages.source import require_feasible
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
 from railga.tables.code import cells_of
@@ -53,13 +54,7 @@ def derive(
         raise InputError(
             "train-design is derived from a blocking plan: solve the instance, and give that plan too"
         )
-    if broken := check(
-        blocking_of(instance) if isinstance(instance, Instance) else instance, plan
-    ).violations:
-        remedy = "mend the plan, or solve again with it as the start"
-        raise InputError(
-            Fault(source="the plan", message=violation.message, remedy=remedy) for violation in broken
-        )
+    require_feasible(check(blocking_of(instance) if isinstance(instance, Instance) else instance, plan))
     with warnings.catch_warnings():
         # The planner's own columns were named when the instance was read.
         warnings.simplefilter("ignore", InputWarning)

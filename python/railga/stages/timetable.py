@@ -1,0 +1,138 @@
+"""The stage `timetable`: a designed plan's trains, and the trips of their cars, as an instance to be timed."""
+
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from itertools import accumulate
+
+from railga import operating_plan, timetable, train_design
+from railga.errors import InputError, InputWarning
+from railga.operating_plan.check import check as check_operating_plan
+from railga.operating_plan.instance import train_design_of
+from railga.operating_plan.plan import train_part
+from railga.stages.source import require_feasible
+from railga.stages.trips import Consignment, block_trips, shipment_trips
+from railga.system.memory import without_collection
+from railga.tables import BaseInstance, BasePlan, Capacity, Row
+from railga.tables.names import key
+from railga.tables.validate import read_parameters
+from railga.timetable.instance import Minutes
+from railga.train_design.check import check as check_train_design
+
+#: What a designed plan does not know and the planner has not said, in miles, minutes, tons and dollars a day.
+ASSUMED = {
+    "speed": 25,
+    "headway": 15,
+    "swap_minutes": 120,
+    "classification_minutes": 480,
+    "turn_minutes": 180,
+    "max_hold": 120,
+    "max_locomotives": 6,
+    "car_hour_cost": 1.5,
+    "locomotive_cost": 1200,
+    "light_hour_cost": 100,
+    "work_minutes": 60,
+    "crew_minutes": 20,
+    "locomotive_weight": 4500,
+}
+#: A shipment's or a block's own columns that a trip takes over.
+TRIP_COLUMNS = frozenset(map(key, ("ready", "max_minutes")))
+
+
+@dataclass(frozen=True)
+class Settings(timetable.Parameters):
+    """With those that only shape the trains."""
+
+    work_minutes: Minutes = 0
+    crew_minutes: Minutes = 0
+    locomotive_weight: Capacity | None = None
+
+
+@without_collection()
+def derive(
+    instance: BaseInstance, plan: BasePlan | None, parameters: Mapping[str, object]
+) -> timetable.Instance:
+    settings = read_parameters(Settings, ASSUMED, parameters)
+    if isinstance(instance, train_design.Instance) and isinstance(plan, train_design.Plan):
+        require_feasible(check_train_design(instance, plan))
+        design, trains, trips = instance, plan, block_trips(instance, plan)
+    elif isinstance(instance, operating_plan.Instance) and isinstance(plan, operating_plan.Plan):
+        require_feasible(check_operating_plan(instance, plan))
+        design, trains, trips = (
+            train_design_of(instance, plan.pieces),
+            train_part(plan),
+            shipment_trips(instance, plan),
+        )
+    elif isinstance(instance, train_design.Instance | operating_plan.Instance):
+        raise InputError(
+            f"timetable is derived from a {instance.problem} plan: solve the instance, and give that plan too"
+        )
+    else:
+        raise InputError(
+            f"timetable is derived from train-design or operating-plan, not from {instance.problem}"
+        )
+    carried = [trip for trip in trips if trip.legs]
+    with warnings.catch_warnings():
+        # The planner's own columns were named when the instance was read.
+        warnings.simplefilter("ignore", InputWarning)
+        derived = timetable.Instance(
+            yards=[_cells(y, id=y.id, name=y.name, lon=y.lon, lat=y.lat) for y in design.yards],
+            # Locomotives cannot run light over a link that is closed to trains.
+            links=[
+                _cells(k, origin=k.origin, destination=k.destination, distance=k.distance)
+                for k in design.links
+                if k.max_trains != 0
+            ],
+            trains=list(_trains(design, trains, settings)),
+            trips=[
+                {"id": trip.id, "cars": trip.cars}
+                | {h: text for h, text in trip.source.extra if key(h) in TRIP_COLUMNS}
+                for trip in carried
+            ],
+            legs=[leg for trip in carried for leg in trip.legs],
+            parameters={entry.name: getattr(settings, entry.name) for entry in fields(timetable.Parameters)},
+        )
+    for message in _doubts(trips, parameters):
+        warnings.warn(message, InputWarning, stacklevel=4)
+    return derived
+
+
+def _cells(row: Row, **cells: object) -> dict[str, object]:
+    """A column of the planner's own that timetables know, such as `headway`, now takes effect."""
+    return dict(row.extra) | cells
+
+
+def _trains(
+    design: train_design.Instance, plan: train_design.Plan, settings: Settings
+) -> Iterator[timetable.Train]:
+    weights = {block.id: block.weight for block in design.blocks}
+    #: By train and stop at which it works: by how much its weight grows there.
+    growth: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for trip in plan.blocks:
+        for leg in trip.legs:
+            growth[leg.train][leg.board] += weights[trip.id]
+            growth[leg.train][leg.alight] -= weights[trip.id]
+    for train in plan.trains:
+        stops, works = train.stops, growth[train.id]
+        crew_changes = set(accumulate(len(run.path) - 1 for run in train.runs))
+        dwell = tuple(
+            settings.work_minutes if stop in works else settings.crew_minutes * (stop in crew_changes)
+            for stop in range(1, len(stops) - 1)
+        )
+        heaviest = max(accumulate(works[stop] for stop in sorted(works)), default=0.0)
+        locomotives = math.ceil(heaviest / (settings.locomotive_weight or math.inf) - 1e-9)
+        yield timetable.Train(train.id, stops, None, dwell or None, max(locomotives, 1))
+
+
+def _doubts(trips: Sequence[Consignment], parameters: Mapping[str, object]) -> Iterator[str]:
+    given = set(map(key, parameters))
+    if assumed := [f"{name}={value}" for name, value in ASSUMED.items() if key(name) not in given]:
+        yield f"these were assumed, in miles, minutes, tons and dollars: {', '.join(assumed)}; give your own with --set"
+    if left := [trip for trip in trips if not trip.legs]:
+        cars, total = (math.fsum(trip.cars for trip in some) for some in (left, trips))
+        yield (
+            f"{cars:,.10g} of the {total:,.10g} cars are not carried all the way in the plan, and so have no trip; "
+            f"the first are those of {left[0].source.id}"
+        )

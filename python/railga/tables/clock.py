@@ -1,0 +1,48 @@
+"""Times on a repeating clock, as whole minutes from 00:00 on day 1."""
+
+import re
+from datetime import date
+from typing import Annotated
+
+from pydantic import BeforeValidator, ValidationInfo
+
+from railga.tables.cells import to_integer, trim
+from railga.tables.moments import Moment, moment_text
+
+DAY = 1440
+_FORMS = "give minutes such as 390, or a time such as 06:30 or day 2 06:30"
+_TIME = re.compile(
+    r"(?:day\s*([0-9]{1,7}),?\s+)?([0-9]{1,7}):([0-5][0-9])(?::([0-5][0-9]))?\s*([ap]m)?", re.IGNORECASE
+)
+_WITHOUT_COLON = re.compile(r"0[0-9]{3}")
+
+
+def clock_text(minutes: int) -> str:
+    day, rest = divmod(minutes, DAY)
+    return f"day {day + 1} {rest // 60:02}:{rest % 60:02}" if minutes >= 0 else str(minutes)
+
+
+def _to_minutes(value: object, info: ValidationInfo) -> int:
+    if isinstance(value, date):
+        raise ValueError("is a date, but the clock repeats and has none", _FORMS)
+    text = moment_text(value) if isinstance(value, Moment) else trim(value) if isinstance(value, str) else ""
+    if _WITHOUT_COLON.fullmatch(text):
+        raise ValueError("could be minutes or a time of day", f"write {int(text)} or {text[:2]}:{text[2:]}")
+    if (found := _TIME.fullmatch(text)) is None:
+        try:
+            return to_integer(text or value, info)
+        except ValueError:
+            raise ValueError("is neither whole minutes nor a time", _FORMS) from None
+    day, hours, half = int(found[1] or 1), int(found[2]), (found[5] or "").lower()
+    if found[4] not in (None, "00"):
+        raise ValueError("has seconds", "round it to a whole minute")
+    if day < 1:
+        raise ValueError("is before the first day", "days count from 1")
+    if half and not 1 <= hours <= 12:
+        raise ValueError("is not a time", _FORMS)
+    return (day - 1) * DAY + 60 * (hours % 12 + 12 * (half == "pm") if half else hours) + int(found[3])
+
+
+#: Marks a cell type as one that takes a spreadsheet's time cell.
+READS_TIMES = BeforeValidator(_to_minutes)
+Time = Annotated[int, READS_TIMES]

@@ -1,0 +1,102 @@
+"""What makes a timetable instance valid, across its rows."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from railga.errors import shown
+from railga.tables import Audit
+from railga.timetable.minutes import MOST_MINUTES, minutes_at
+
+
+def audit_timetable(audit: Audit) -> None:
+    audit.network()
+    audit.unique("trains", "id")
+    audit.paths("trains", may_repeat=True)
+    audit.unique("trips", "id")
+    _lists(audit)
+    _running_times(audit)
+    _times(audit)
+    audit.known("legs", "train", among="trains")
+    _trips(audit)
+    _legs(audit, dict(values for _, values in audit.cells("trains", "id", "path")))
+
+
+def _lists(audit: Audit) -> None:
+    for name, fewer, each in (("link_minutes", 1, "link"), ("dwell", 2, "yard between its ends")):
+        for position, (path, listed) in audit.cells("trains", "path", name):
+            if listed is not None and len(path) > 1 and len(listed) != (wanted := len(path) - fewer):
+                message = f"has {len(listed)} {'entry' if len(listed) == 1 else 'entries'}, but the path needs {wanted}"
+                remedy = f"give one for each {each}, or leave the cell empty"
+                audit.fault("trains", position, name, message, remedy)
+
+
+def _running_times(audit: Audit) -> None:
+    if "speed" not in audit.parameters:
+        return
+    speed, trains = audit.parameters["speed"], audit.cells("trains", "id", "path", "link_minutes")
+    users = {frozenset(hop): name for _, (name, path, own) in trains if own is None for hop in pairwise(path)}
+    for position, (a, b, distance, minutes) in audit.cells(
+        "links", "origin", "destination", "distance", "minutes"
+    ):
+        if minutes is None and speed is None and (user := users.get(frozenset((a, b)))):
+            message = (
+                f"gives train {user} no running time, since the link has no minutes and there is no speed"
+            )
+            audit.fault(
+                "links", position, "distance", message, "fill in minutes, or give the parameter speed"
+            )
+        elif minutes is None and speed and minutes_at(distance, speed) > MOST_MINUTES:
+            message = f"takes over {MOST_MINUTES:,} minutes at the speed {speed:g}"
+            audit.fault("links", position, "distance", message, "give the two in the same unit")
+
+
+def _times(audit: Audit) -> None:
+    period = audit.parameters.get("period")
+    for table, name in (("trains", "earliest"), ("trains", "latest"), ("trips", "ready")):
+        for position, (time,) in audit.cells(table, name):
+            if period and time is not None and time > period:
+                remedy = "write a time of day with a colon, as in 18:30; for a week, set period to 10080"
+                audit.fault(table, position, name, f"minutes is beyond the period of {period}", remedy)
+
+
+def _trips(audit: Audit) -> None:
+    if audit.has("trips"):
+        audit.known("legs", "trip", among="trips")
+    else:
+        for position, _ in list(audit.cells("legs", "trip"))[:1]:
+            audit.fault(
+                "legs", position, "trip", "is a trip, but there is no table trips", "add it, with id and cars"
+            )
+    if audit.complete("legs", "trip") or not audit.has("legs"):
+        riding = {name for _, (name,) in audit.cells("legs", "trip")}
+        for position, (name,) in audit.cells("trips", "id"):
+            if name not in riding:
+                audit.fault(
+                    "trips", position, "id", "has no legs", "list its trains in legs, or remove the row"
+                )
+
+
+def _legs(audit: Audit, paths: Mapping[str, tuple[str, ...]]) -> None:
+    # Where a leg could not be read, it is not known where the next one should begin.
+    can_join = audit.complete("legs", "trip", "train", "board", "alight")
+    reached: dict[str, str | None] = {}
+    for position, (trip, train, board, alight) in audit.cells("legs", "trip", "train", "board", "alight"):
+        here, reached[trip] = reached.get(trip), None
+        if (path := paths.get(train)) is None:
+            continue
+        if alight >= len(path):
+            message = f"is not a stop of train {train}, whose {len(path)} stops are numbered from 0"
+            audit.fault("legs", position, "alight", message, f"its last is {len(path) - 1}")
+        elif alight <= board:
+            audit.fault(
+                "legs", position, "alight", f"is not after stop {board}", "a leg rides forward from board"
+            )
+        else:
+            reached[trip] = path[alight]
+            if can_join and here not in (None, path[board]):
+                message = (
+                    f"is {shown(path[board])} on train {train}, but trip {trip} has come to {shown(here)}"
+                )
+                audit.fault(
+                    "legs", position, "board", message, "list a trip's legs in order, with stops from 0"
+                )

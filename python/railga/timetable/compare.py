@@ -1,0 +1,31 @@
+"""What differs between two timetables."""
+
+from collections.abc import Iterator
+
+from railga.comparison import Change
+from railga.tables.cells import cell_text
+from railga.tables.clock import clock_text
+from railga.timetable.instance import Instance
+from railga.timetable.plan import Plan, Timing, timings_of, turns_of
+
+
+def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
+    plans = before, after
+    times = ({name: _text(timing) for name, timing in reversed(timings_of(plan).items())} for plan in plans)
+    yield from _changes("train", "retimed", *times)
+    turns = (
+        {cell_text(pair): f"{n} locomotive{'s' * (n > 1)}" for pair, n in turns_of(plan).items()}
+        for plan in plans
+    )
+    yield from _changes("turn", "changed", *turns)
+
+
+def _changes(kind: str, how: str, old: dict[str, str], new: dict[str, str]) -> Iterator[Change]:
+    for name in old | new:
+        if (was := old.get(name, "")) != (now := new.get(name, "")):
+            yield Change(kind, how if was and now else "added" if now else "dropped", name, was, now)
+
+
+def _text(timing: Timing) -> str:
+    holds = timing.holds or ()
+    return clock_text(timing.departure) + (f", holds {cell_text(tuple(holds))}" if any(holds) else "")

@@ -1,0 +1,57 @@
+"""The turns taken apart into cycles, each of which a locomotive works round and round."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from railga.timetable.times import Move, Times
+
+
+class Cycle(NamedTuple):
+    """`coupled` locomotives work it together. It takes `periods`, and in each of them so many begin it."""
+
+    moves: list[Move]
+    coupled: int
+    periods: int
+
+    @property
+    def locomotives(self) -> int:
+        return self.coupled * self.periods
+
+
+def cycles(times: Times) -> Iterator[Cycle]:
+    """Each begins with its earliest train. Turns of a broken plan that lead nowhere are in none."""
+    left = [move.locomotives for move in times.moves]
+    onward = defaultdict(list)
+    # The largest turn from a train is taken first, so that locomotives stay coupled.
+    for number in sorted(range(len(left)), key=left.__getitem__):
+        onward[times.moves[number].before.train.id].append(number)
+    for name in list(onward):
+        #: The trains passed so far, each with the place in `walk` of the turn from it.
+        walk: list[int] = []
+        places = {name: 0}
+        while places:
+            turns = onward[next(reversed(places))]
+            while turns and not left[turns[-1]]:
+                turns.pop()
+            if not turns:
+                places.popitem()
+                if walk:
+                    left[walk.pop()] = 0
+                continue
+            walk.append(turns[-1])
+            if (place := places.setdefault(times.moves[walk[-1]].after.train.id, len(walk))) < len(walk):
+                closed, walk = walk[place:], walk[:place]
+                coupled = min(left[number] for number in closed)
+                for number in closed:
+                    left[number] -= coupled
+                for _ in closed[1:]:
+                    places.popitem()
+                yield _cycle([times.moves[number] for number in closed], coupled, times.period)
+
+
+def _cycle(moves: list[Move], coupled: int, period: int) -> Cycle:
+    first = min(range(len(moves)), key=lambda place: moves[place].before.leaves[0])
+    return Cycle(
+        moves[first:] + moves[:first], coupled, sum(m.before.minutes + m.minutes for m in moves) // period
+    )

@@ -1,0 +1,184 @@
+"""A timetable instance: yards, links, trains, the cars' trips on them, and parameters."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, ClassVar
+
+from pydantic import BeforeValidator, Field
+
+from railga.network.routes import both_ways
+from railga.tables import (
+    Amount,
+    Audit,
+    BaseInstance,
+    Capacity,
+    Count,
+    Flag,
+    Header,
+    Id,
+    IdList,
+    Latitude,
+    Longitude,
+    Row,
+    Text,
+)
+from railga.tables.cells import to_list
+from railga.tables.clock import Time
+from railga.timetable.audit import audit_timetable
+from railga.timetable.minutes import MOST_MINUTES, minutes_at
+
+Minutes = Annotated[Count, Field(le=MOST_MINUTES)]
+MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list)]
+TimeOfPeriod = Annotated[Time, Field(ge=0)]
+
+
+@dataclass(frozen=True)
+class Yard(Row):
+    """Its minutes, where given, stand in for the parameters'."""
+
+    id: Id
+    swap_minutes: Minutes | None = None
+    classification_minutes: Minutes | None = None
+    turn_minutes: Minutes | None = None
+    name: Text | None = None
+    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
+    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+
+
+@dataclass(frozen=True)
+class Link(Row):
+    """Without `minutes`, it is run at the parameter `speed`."""
+
+    origin: Annotated[Id, Header("from")]
+    destination: Annotated[Id, Header("to")]
+    distance: Amount
+    minutes: Minutes | None = None
+    headway: Minutes | None = None
+
+
+@dataclass(frozen=True)
+class Train(Row):
+    """`link_minutes` has an entry for each link, and `dwell` one for each yard between its ends."""
+
+    id: Id
+    path: IdList
+    link_minutes: MinutesList | None = None
+    dwell: MinutesList | None = None
+    locomotives: Annotated[Count, Field(le=1000)] = 0
+    fleet: Id | None = None
+    earliest: TimeOfPeriod | None = None
+    latest: TimeOfPeriod | None = None
+
+
+@dataclass(frozen=True)
+class Trip(Row):
+    """Cars that travel together, every period."""
+
+    id: Id
+    cars: Amount
+    ready: TimeOfPeriod | None = None
+    max_minutes: Count | None = None
+
+
+@dataclass(frozen=True)
+class Leg(Row):
+    """A trip's ride on one train, between two of its stops. They are numbered from 0."""
+
+    trip: Id
+    train: Id
+    board: Count
+    alight: Count
+    classified: Flag = False
+
+
+@dataclass(frozen=True)
+class Parameters:
+    period: Annotated[Minutes, Field(ge=1)] = 1440
+    speed: Capacity | None = None
+    headway: Minutes = 0
+    swap_minutes: Minutes = 0
+    classification_minutes: Minutes = 0
+    turn_minutes: Minutes = 0
+    max_hold: Count = 0
+    max_locomotives: Count | None = None
+    car_hour_cost: Amount = 0.0
+    late_hour_cost: Amount = 0.0
+    locomotive_cost: Amount = 0.0
+    light_hour_cost: Amount = 0.0
+
+
+@dataclass(frozen=True, init=False, repr=False, kw_only=True)
+class Instance(BaseInstance):
+    """A valid instance."""
+
+    problem: ClassVar[str] = "timetable"
+
+    yards: tuple[Yard, ...]
+    links: tuple[Link, ...]
+    trains: tuple[Train, ...]
+    trips: tuple[Trip, ...] | None = None
+    legs: tuple[Leg, ...] | None = None
+    parameters: Parameters
+
+    @classmethod
+    def audit(cls, audit: Audit) -> None:
+        audit_timetable(audit)
+
+    @cached_property
+    def _filled(self) -> "Filled":
+        return Filled(self)
+
+
+class Filled:
+    """An instance's rows by id, with every empty cell filled as the rules say."""
+
+    def __init__(self, instance: Instance) -> None:
+        given = self.parameters = instance.parameters
+        self.links = both_ways(instance.links)
+        self.trains = {train.id: train for train in instance.trains}
+        #: By yard.
+        self.swap, self.classification, self.turn = (
+            {yard.id: _or(getattr(yard, name), getattr(given, name)) for yard in instance.yards}
+            for name in ("swap_minutes", "classification_minutes", "turn_minutes")
+        )
+        #: By a link's ends, either way round. One without minutes is of use only to a train that has its own.
+        self.headway = {ends: _or(link.headway, given.headway) for ends, link in self.links.items()}
+        self.minutes = {
+            ends: _or(link.minutes, minutes_at(link.distance, given.speed) if given.speed else 0)
+            for ends, link in self.links.items()
+            if link.minutes is not None or given.speed
+        }
+        #: By train: its minutes on each link, and its dwell at each stop, which is 0 at its ends.
+        self.running = {
+            t.id: t.link_minutes or tuple(map(self.minutes.__getitem__, pairwise(t.path)))
+            for t in instance.trains
+        }
+        self.dwell = {t.id: (0, *(t.dwell or [0] * (len(t.path) - 2)), 0) for t in instance.trains}
+        self.legs: dict[str, list[Leg]] = defaultdict(list)
+        for leg in instance.legs or ():
+            self.legs[leg.trip].append(leg)
+
+    def window(self, train: Train) -> tuple[int, int]:
+        """Its earliest departure, and how much later it may leave."""
+        period = self.parameters.period
+        earliest, latest = train.earliest or 0, _or(train.latest, period - 1)
+        if train.latest is None and earliest == period:
+            earliest = 0
+        return earliest % period, min(
+            latest - earliest if earliest <= latest else (latest - earliest) % period, period - 1
+        )
+
+    def most_locomotives(self, train: Train) -> int | None:
+        """The limit is on spare ones, so a train always has room for those that it needs."""
+        most = self.parameters.max_locomotives
+        return None if most is None else max(most, train.locomotives)
+
+
+def filled(instance: Instance) -> Filled:
+    return instance._filled
+
+
+def _or(own: int | None, usual: int) -> int:
+    return usual if own is None else own

@@ -1,0 +1,243 @@
+"""A timetable as tables that people read and hand on. Two of them can be edited and read back."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import fsum
+from typing import Annotated
+
+from railga.errors import Fault
+from railga.tables import Header, Id, Integer, Row
+from railga.tables.audit import Draft
+from railga.tables.cells import cell_text
+from railga.tables.clock import Time, clock_text
+from railga.tables.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.sheets import Sheet
+from railga.timetable.cycles import cycles
+from railga.timetable.instance import Instance
+from railga.timetable.plan import Holds, Plan, Timing, Turn
+from railga.timetable.times import Times
+from railga.timetable.traffic import Traffic, hours, mean_hours, mean_transit
+
+Rows = Iterator[Sequence[object]]
+DEPARTURE_FIGURES = "origin destination arrives hours most_cars fleet locomotives spare"
+TURN_FIGURES = "ends_at arrives starts_at leaves light_hours turn_hours"
+
+
+def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
+    traffic = Traffic(times := Times(instance, plan))
+    tables = {
+        "departures": (f"train departure holds {DEPARTURE_FIGURES}", _departures(traffic, plan)),
+        "train_times": (
+            "train stop yard arrives leaves dwell hold cars_off cars_on cars_leaving",
+            _train_times(traffic),
+        ),
+        "yard_times": (
+            "yard time event train from to standing_minutes cars_off cars_on",
+            _yard_times(traffic),
+        ),
+        "trip_times": (
+            "trip origin destination cars ready leaves arrives trains transit_hours waiting_hours max_hours late_hours",
+            _trip_times(traffic),
+        ),
+        "trip_plans": (
+            "trip leg cars from classified waiting_hours train leaves to arrives",
+            _trip_plans(traffic),
+        ),
+        "transit_times": (
+            "origin destination trips cars mean_hours least_hours most_hours",
+            _transit_times(traffic),
+        ),
+        "yard_dwell": ("yard cars classified_cars mean_hours most_hours car_hours", _yard_dwell(traffic)),
+        "turns": (f"from to locomotives {TURN_FIGURES}", _turns(times, plan)),
+        "locomotive_cycles": (
+            "cycle fleet coupled periods locomotives train from leaves to arrives light_to turn_hours",
+            _cycles(times),
+        ),
+        "fleet": (
+            "fleet locomotives trains hauling_hours spare_hours light_hours standing_hours",
+            _fleet(times),
+        ),
+    }
+    return {name: Sheet(headers.split(), list(rows)) for name, (headers, rows) in tables.items()}
+
+
+def _cars(cars: float) -> float | None:
+    return round(cars, 6) or None
+
+
+def _departures(traffic: Traffic, plan: Plan) -> Rows:
+    for timing in plan.trains:
+        figures: Sequence[object] = [None] * len(DEPARTURE_FIGURES.split())
+        if run := traffic.times.runs.get(timing.id):
+            train, count = run.train, traffic.times.coming[timing.id]
+            way = train.path[0], train.path[-1], clock_text(run.arrives[-1]), hours(run.minutes)
+            figures = *way, max(traffic.aboard[train.id]), train.fleet, count, count - train.locomotives
+        yield timing.id, clock_text(timing.departure), cell_text(tuple(timing.holds or ())) or None, *figures
+
+
+def _train_times(traffic: Traffic) -> Rows:
+    for name, run in traffic.times.runs.items():
+        last, dwell = len(run.train.path) - 1, traffic.times.filled.dwell[name]
+        for stop, yard in enumerate(run.train.path):
+            yield (
+                *(name, stop, yard),
+                clock_text(run.arrives[stop]) if stop else None,
+                clock_text(run.leaves[stop]) if stop < last else None,
+                *(dwell[stop] or None, run.holds[stop] or None),
+                *(_cars(traffic.alighting[name][stop]), _cars(traffic.boarding[name][stop])),
+                traffic.aboard[name][stop] if stop < last else None,
+            )
+
+
+def _yard_times(traffic: Traffic) -> Rows:
+    events: dict[str, list[tuple[int, Sequence[object]]]] = defaultdict(list)
+    period = traffic.times.period
+    for name, run in traffic.times.runs.items():
+        path, last = run.train.path, len(run.train.path) - 1
+        for stop, yard in enumerate(path):
+            off, on = _cars(traffic.alighting[name][stop]), _cars(traffic.boarding[name][stop])
+            way, standing = (name, path[0], path[-1]), run.leaves[stop] - run.arrives[stop]
+            if standing:
+                events[yard].append((run.arrives[stop] % period, ("arrives", *way, standing, off, None)))
+                events[yard].append((run.leaves[stop] % period, ("leaves", *way, standing, None, on)))
+            else:
+                event = "starts" if stop == 0 else "ends" if stop == last else "passes"
+                events[yard].append((run.leaves[stop] % period, (event, *way, 0, off, on)))
+    for place in traffic.times.instance.yards:
+        for time, cells in sorted(events[place.id], key=lambda event: event[0]):
+            yield place.id, clock_text(time), *cells
+
+
+def _trip_times(traffic: Traffic) -> Rows:
+    for journey in traffic.times.journeys:
+        trip, rides = journey.trip, journey.rides
+        yield (
+            *(trip.id, *traffic.ends(journey), trip.cars),
+            None if trip.ready is None else clock_text(trip.ready),
+            *(clock_text(rides[0].leaves), clock_text(rides[-1].arrives)),
+            cell_text(tuple(ride.leg.train for ride in rides)),
+            *(hours(journey.minutes), hours(sum(ride.waited for ride in rides))),
+            *((None, None) if trip.max_minutes is None else (hours(trip.max_minutes), hours(journey.late))),
+        )
+
+
+def _trip_plans(traffic: Traffic) -> Rows:
+    for journey in traffic.times.journeys:
+        for number, ride in enumerate(journey.rides, 1):
+            yards = traffic.yards(ride)
+            yield (
+                *(
+                    journey.trip.id,
+                    number,
+                    journey.trip.cars,
+                    yards[0],
+                    ride.leg.classified,
+                    hours(ride.waited),
+                ),
+                *(ride.leg.train, clock_text(ride.leaves), yards[-1], clock_text(ride.arrives)),
+            )
+
+
+def _transit_times(traffic: Traffic) -> Rows:
+    between = defaultdict(list)
+    for journey in traffic.times.journeys:
+        between[traffic.ends(journey)].append(journey)
+    for ends, journeys in sorted(between.items()):
+        minutes, cars = (
+            [journey.minutes for journey in journeys],
+            fsum(journey.trip.cars for journey in journeys),
+        )
+        yield (
+            *ends,
+            len(journeys),
+            round(cars, 6),
+            mean_transit(journeys),
+            hours(min(minutes)),
+            hours(max(minutes)),
+        )
+
+
+def _yard_dwell(traffic: Traffic) -> Rows:
+    for yard in traffic.times.instance.yards:
+        if waits := traffic.waits.get(yard.id):
+            yield (
+                yard.id,
+                round(fsum(cars for _, cars in waits), 6),
+                round(fsum(cars for ride, cars in waits if ride.leg.classified), 6),
+                mean_hours([(ride.waited, cars) for ride, cars in waits]),
+                hours(max(ride.waited for ride, _ in waits)),
+                hours(fsum(ride.waited * cars for ride, cars in waits)),
+            )
+
+
+def _turns(times: Times, plan: Plan) -> Rows:
+    moves = {(move.before.train.id, move.after.train.id): move for move in times.moves}
+    for turn in plan.turns:
+        figures: Sequence[object] = [None] * len(TURN_FIGURES.split())
+        if move := moves.get((turn.origin, turn.destination)):
+            arrives = move.before.arrives[-1] % times.period
+            figures = (
+                *(move.before.train.path[-1], clock_text(arrives)),
+                *(move.after.train.path[0], clock_text(arrives + move.minutes)),
+                *(hours(move.light), hours(move.minutes)),
+            )
+        yield turn.origin, turn.destination, turn.locomotives, *figures
+
+
+def _cycles(times: Times) -> Rows:
+    for number, cycle in enumerate(cycles(times), 1):
+        now = cycle.moves[0].before.leaves[0]
+        for move in cycle.moves:
+            train, arrives, onward = move.before.train, now + move.before.minutes, move.after.train.path[0]
+            # Given once, so that the column adds up to the fleet.
+            size = cycle.locomotives if move is cycle.moves[0] else None
+            yield (
+                *(number, train.fleet, cycle.coupled, cycle.periods, size),
+                *(train.id, train.path[0], clock_text(now), train.path[-1], clock_text(arrives)),
+                *(None if onward == train.path[-1] else onward, hours(move.minutes)),
+            )
+            now = arrives + move.minutes
+
+
+def _fleet(times: Times) -> Rows:
+    for fleet in dict.fromkeys(train.fleet for train in times.instance.trains):
+        runs = [run for run in times.runs.values() if run.train.fleet == fleet]
+        moves = [move for move in times.moves if move.before.train.fleet == fleet]
+        riding = sum(move.locomotives * move.before.minutes for move in moves)
+        hauling = sum(min(run.train.locomotives, times.going[run.train.id]) * run.minutes for run in runs)
+        light, turning = (
+            sum(move.locomotives * getattr(move, name) for move in moves) for name in ("light", "minutes")
+        )
+        spent = map(hours, (hauling, riding - hauling, light, turning - light))
+        yield fleet, round((riding + turning) / times.period, 6), len(runs), *spent
+
+
+@dataclass(frozen=True)
+class DepartureRow(Row):
+    train: Id
+    departure: Time
+    holds: Holds | None = None
+
+
+@dataclass(frozen=True)
+class TurnRow(Row):
+    origin: Annotated[Id, Header("from")]
+    destination: Annotated[Id, Header("to")]
+    locomotives: Integer
+
+
+def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+    return Plan(
+        tuple(Timing(row["train"], row["departure"], row["holds"]) for _, row in drafts["departures"].rows),
+        tuple(Turn(row["origin"], row["destination"], row["locomotives"]) for _, row in drafts["turns"].rows),
+    )
+
+
+PLAN_SHEETS = PlanSheets[Instance, Plan](
+    {
+        "departures": EditedSheet(DepartureRow, DEPARTURE_FIGURES.split()),
+        "turns": EditedSheet(TurnRow, TURN_FIGURES.split()),
+    },
+    _assemble,
+)

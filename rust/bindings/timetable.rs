@@ -1,0 +1,199 @@
+//! Timetables: the model from arrays, and plans as arrays.
+
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use railga_core::search::hybrid::Walk;
+use railga_core::timetable::{
+    Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, Train, TrainId, Trip, Turn,
+    Walker, Yard, lower_bound,
+};
+
+use crate::annealing::{Anneal, Built, PyPlan};
+use crate::arrays::{Table, ends, rows, table};
+use crate::running::{Budget, Found, detached};
+use crate::settings::Hybrid;
+
+/// The fields of `railga.timetable.network.Arrays`.
+#[derive(FromPyObject)]
+pub struct Arrays<'py> {
+    yards: Table<'py, f64>,
+    link_ends: Table<'py, u32>,
+    links: Table<'py, f64>,
+    trains: Table<'py, f64>,
+    hops: Table<'py, u32>,
+    trips: Table<'py, f64>,
+    legs: Table<'py, u32>,
+    limits: [f64; 3],
+    prices: [f64; 4],
+}
+
+fn whole(value: f64) -> Option<Minutes> {
+    value.is_finite().then_some(value as Minutes)
+}
+
+impl Arrays<'_> {
+    fn instance(self) -> PyResult<Instance> {
+        let yard = |minutes: [f64; 3]| {
+            let [swap, classification, turn] = minutes.map(|each| each as Minutes);
+            Yard { swap, classification, turn }
+        };
+        let link =
+            |(ends, [minutes, headway]): (_, [f64; 2])| Link { ends, minutes, headway: headway as Minutes };
+        let train = |values: [f64; 4]| {
+            let [locomotives, fleet, earliest, leeway] = values.map(|each| each as i64);
+            Train { hops: Vec::new(), locomotives, fleet: fleet as usize, earliest, leeway }
+        };
+        let trip = |[cars, ready, most]: [f64; 3]| Trip {
+            cars,
+            ready: whole(ready),
+            max_minutes: whole(most),
+            legs: Vec::new(),
+        };
+        let ([period, max_hold, max_locomotives], [car, late, locomotive, light]) =
+            (self.limits, self.prices);
+        let mut instance = Instance {
+            yards: rows(&self.yards)?.into_iter().map(yard).collect(),
+            links: ends(&self.link_ends)?.zip(rows(&self.links)?).map(link).collect(),
+            trains: rows(&self.trains)?.into_iter().map(train).collect(),
+            trips: rows(&self.trips)?.into_iter().map(trip).collect(),
+            period: period as Minutes,
+            max_hold: max_hold as Minutes,
+            max_locomotives: whole(max_locomotives).unwrap_or(1 << 40),
+            prices: Prices { car, late, locomotive, light },
+        };
+        for [train, arc, minutes, dwell] in rows(&self.hops)? {
+            instance.trains[train as usize].hops.push(Hop {
+                arc: arc as usize,
+                minutes: minutes.into(),
+                dwell: dwell.into(),
+            });
+        }
+        for [trip, train, board, alight, classified] in
+            rows::<u32, 5>(&self.legs)?.into_iter().map(|leg| leg.map(|each| each as usize))
+        {
+            instance.trips[trip].legs.push(Leg {
+                train: train.into(),
+                board,
+                alight,
+                is_classified: classified > 0,
+            });
+        }
+        Ok(instance)
+    }
+}
+
+#[pyclass(module = "railga._core")]
+pub struct Timetable {
+    model: Model,
+    reach: Reach,
+}
+
+/// A plan is `railga.timetable.network.Solution`.
+impl Anneal for Timetable {
+    type Plan = Plan;
+    type WarmStart = (Plan, f64);
+
+    fn plan_in(&self, plan: &PyPlan) -> PyResult<Plan> {
+        plan_in(plan)
+    }
+
+    fn plan_out(&self, py: Python, plan: &Plan) -> PyResult<Py<PyAny>> {
+        let turns = plan.turns.iter().map(|turn| [turn.from.raw(), turn.to.raw(), turn.locomotives as u32]);
+        (&plan.times[1..], table(py, turns)).into_py_any(py)
+    }
+
+    fn warm_start(&self, plan: Plan, change_cost: f64) -> Self::WarmStart {
+        (plan, change_cost)
+    }
+
+    fn walk<'a>(&'a self, start: Option<&'a Self::WarmStart>) -> impl Walk<Solution = Plan> + 'a {
+        Walker::new(&self.model, &self.reach, start)
+    }
+}
+
+fn plan_in(plan: &PyPlan) -> PyResult<Plan> {
+    let (mut times, turns): (Vec<Minutes>, Table<u32>) = plan.extract()?;
+    // The clock's own section.
+    times.insert(0, 0);
+    let turn = |[from, to, count]: [u32; 3]| Turn {
+        from: TrainId::from_raw(from),
+        to: TrainId::from_raw(to),
+        locomotives: count.into(),
+    };
+    Ok(Plan { times, turns: rows(&turns)?.into_iter().map(turn).collect() })
+}
+
+impl Timetable {
+    fn design(&self, plan: &Plan) -> Design<'_> {
+        let mut design = Design::new(&self.model);
+        design.load(plan);
+        design
+    }
+}
+
+#[pymethods]
+impl Timetable {
+    /// The lock's times count only for the trains `locked`.
+    #[new]
+    fn new(py: Python<'_>, arrays: Arrays, lock: PyPlan, locked: Vec<usize>) -> PyResult<Self> {
+        let (instance, lock) = (arrays.instance()?, plan_in(&lock)?);
+        detached(py, || {
+            let mut model = Model::new(instance);
+            model.lock(lock, &locked.into_iter().map(TrainId::new).collect::<Vec<_>>());
+            Self { reach: Reach::new(&model), model }
+        })
+    }
+
+    /// A train whose locomotives have nowhere to go, whatever the times.
+    fn stranded(&self, py: Python<'_>) -> PyResult<Option<usize>> {
+        detached(py, || self.reach.stranded(&self.model).map(usize::from))
+    }
+
+    fn is_movable(&self) -> bool {
+        self.model.runs.indices().any(|train| self.model.is_movable(train))
+    }
+
+    /// None if entries are too close. The plan's turns must be the best at each yard.
+    fn cost(&self, py: Python<'_>, plan: PyPlan) -> PyResult<Option<f64>> {
+        let plan = plan_in(&plan)?;
+        detached(py, || {
+            Some(self.design(&plan)).filter(|design| design.conflicts() == 0).map(|design| design.cost())
+        })
+    }
+
+    /// The same times, with the turns that cost least.
+    fn with_best_turns(&self, py: Python<'_>, plan: PyPlan) -> PyResult<Py<PyAny>> {
+        let plan = plan_in(&plan)?;
+        let better = detached(py, || {
+            let mut design = self.design(&plan);
+            design.deliver(self.reach.best(&design, Reach::EXACT).expect("the locomotives have a way round"));
+            design.plan()
+        })?;
+        self.plan_out(py, &better)
+    }
+
+    fn first_plan(
+        &self,
+        py: Python,
+        budget: Budget,
+        start: Option<PyPlan>,
+        change_cost: f64,
+    ) -> PyResult<Built> {
+        self.construct(py, budget, start, change_cost)
+    }
+
+    fn search(
+        &self,
+        budget: Budget,
+        settings: Hybrid,
+        first: (PyPlan, f64),
+        start: Option<PyPlan>,
+        change_cost: f64,
+    ) -> PyResult<Found> {
+        self.improve(budget, settings, first, start, change_cost)
+    }
+
+    fn bound(&self, py: Python<'_>) -> PyResult<f64> {
+        detached(py, || lower_bound(&self.model))
+    }
+}

@@ -1,0 +1,196 @@
+//! Choosing what to shift, and by how much.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::Walker;
+use crate::timetable::instance::{Minutes, TrainId};
+use crate::timetable::model::CLOCK;
+
+/// A tie is tight if its slack is at most one of so many parts of a day.
+const TIGHT_PARTS: Minutes = 16;
+/// At the start of an annealing, a hold must save this multiple of what the train's locomotives cost in that time.
+const HOLD_TOLL: f64 = 1.3;
+/// The share of changes to holds that are annealed like any other step.
+const HEATED_HOLDS: f64 = 0.01;
+
+/// Which way a shift gives way to a headway: back (0) or on (1).
+pub(super) type Way = usize;
+
+/// A connection or a possible turn of a section.
+struct Tie {
+    other: usize,
+    slack: Minutes,
+    /// Whether the section is the one that is waited for.
+    feeds: bool,
+}
+
+impl Walker<'_> {
+    /// Sets `self.shift`, and takes it in hand.
+    pub(super) fn propose(&mut self) -> Option<Way> {
+        let model = self.design.model;
+        let train = *self.focus.choose(&mut self.random).or_else(|| self.movable.choose(&mut self.random))?;
+        let sections = model.runs[train].sections.clone();
+        self.shift.parts.clear();
+        match self.random.random_range(0..100) {
+            0..10 => self.gather_some(train),
+            10..45 => self.shift.parts.push(sections),
+            _ if sections.len() == 1 => self.shift.parts.push(sections),
+            n => {
+                let [a, b] = [(); 2].map(|_| self.random.random_range(sections.start + 1..sections.end));
+                self.shift.parts.push(match n % 3 {
+                    0 => sections.start..a,
+                    1 if a != b => a.min(b)..a.max(b),
+                    _ => a..sections.end,
+                });
+            }
+        }
+        self.design.take_in_hand(&self.shift);
+        self.choose_time()
+    }
+
+    /// The same for a whole train or a group, by a time that is drawn from all, the cheaper the likelier. Also gives the
+    /// growth in cost that is to be expected.
+    pub(super) fn propose_best(&mut self, temperature: f64) -> Option<(Way, f64)> {
+        let train = *self.focus.choose(&mut self.random).or_else(|| self.movable.choose(&mut self.random))?;
+        if self.random.random_bool(0.1) {
+            self.gather_some(train)
+        } else {
+            self.gather(train, 1, true)
+        }
+        self.design.take_in_hand(&self.shift);
+        // Taking the least after Gumbel noise draws each time by its Boltzmann weight.
+        let random = &mut self.random;
+        let mut noisy = |growth: f64| growth + temperature * (-(1.0 - random.random::<f64>()).ln()).ln();
+        let (mut lowest, mut best) = (noisy(0.0), None);
+        self.profile.sweep(&self.design, &self.shift, |by, growth| {
+            if growth < lowest + 5.0 * temperature
+                && let drawn = noisy(growth)
+                && drawn < lowest
+            {
+                (lowest, best) = (drawn, Some((by, growth)));
+            }
+        });
+        let growth;
+        (self.shift.by, growth) = best?;
+        Some((Way::from(self.random.random::<bool>()), growth))
+    }
+
+    /// By how much the shift in hand may make things worse. Holds are many, and mostly use up time that locomotives
+    /// could save. Heat would fill them all, so they must pay their way, unless their train has little other freedom.
+    pub(super) fn allowance_for_holds(&mut self, allowance: f64, progress: f64) -> f64 {
+        let (model, part) = (self.design.model, &self.shift.parts[0]);
+        let (train, instance) = (model.sections[part.start].train, &model.instance);
+        let run = &model.runs[train];
+        let is_confined = instance.trains[train].leeway < instance.max_hold;
+        if *part == run.sections || is_confined || self.random.random_bool(HEATED_HOLDS) {
+            return allowance;
+        }
+        let held = self.shift.by
+            * (i64::from(part.start > run.sections.start) - i64::from(part.end < run.sections.end));
+        let toll =
+            HOLD_TOLL * (1.0 - progress / 0.9).max(0.0) * instance.prices.locomotive * run.least as f64;
+        -toll * held as f64
+    }
+
+    /// The least and the most by which the first part can move within its holds and its window.
+    pub(super) fn limits(&self) -> [Minutes; 2] {
+        let (design, model, part) = (&self.design, self.design.model, &self.shift.parts[0]);
+        let (train, period, max_hold) =
+            (model.sections[part.start].train, model.instance.period, model.instance.max_hold);
+        let (own, window) = (&model.runs[train].sections, &model.instance.trains[train]);
+        let [mut least, mut most] = match model.wrap(design.phase(part.start) - window.earliest) {
+            _ if part.start > own.start => [-design.hold(part.start), max_hold - design.hold(part.start)],
+            _ if window.leeway + 1 == period => [-period, period],
+            used => [-used, window.leeway - used],
+        };
+        if part.end < own.end {
+            (least, most) = (least.max(design.hold(part.end) - max_hold), most.min(design.hold(part.end)));
+        }
+        [least, most]
+    }
+
+    /// Mostly so that a tie to a section that stays has no slack.
+    fn choose_time(&mut self) -> Option<Way> {
+        let (period, [least, most]) = (self.design.model.instance.period, self.limits());
+        let part = self.shift.parts.choose(&mut self.random)?.clone();
+        for _ in 0..if self.random.random_bool(0.9) { 4 } else { 0 } {
+            let section = self.random.random_range(part.clone());
+            let Some(tie) =
+                self.tie_of(section).filter(|tie| tie.slack > 0 && !self.design.is_moved(tie.other))
+            else {
+                continue;
+            };
+            let options =
+                if tie.feeds { [tie.slack - period, tie.slack] } else { [-tie.slack, period - tie.slack] };
+            if let Some(by) = options.into_iter().find(|by| (least..=most).contains(by)) {
+                self.shift.by = by;
+                return Some(Way::from(!tie.feeds));
+            }
+        }
+        let old = self.old_times(TrainId::new(self.design.model.sections[part.start].train));
+        let back = old.map_or(0, |old| old[0] - self.design.phase(part.start));
+        self.shift.by = match self.random.random_range(0..5) {
+            0 if most - least < period => least,
+            1 if most - least < period => most,
+            2 if back != 0 => back,
+            2 | 3 => self.random.random_range(least.max(-30)..=most.min(30)),
+            _ => self.random.random_range(least..=most),
+        };
+        (self.shift.by != 0).then(|| Way::from(self.random.random::<bool>()))
+    }
+
+    /// The heavier of two of its connections, or else a train that could share its locomotives.
+    fn tie_of(&mut self, section: usize) -> Option<Tie> {
+        let (design, model) = (&self.design, self.design.model);
+        let (connections, mut pools) = (&model.sections[section].connections, design.pools_at(section));
+        if pools.len() > 0 && (connections.is_empty() || self.random.random_bool(0.6)) {
+            let events = pools.nth(self.random.random_range(0..pools.len()))?;
+            let own = events.iter().filter(|event| event.section == section);
+            let own = if self.random.random() { own.clone().next() } else { own.clone().next_back() }?;
+            let mut others = (0..4).filter_map(|_| events.choose(&mut self.random));
+            let other = others.find(|other| other.locomotives * own.locomotives < 0)?;
+            let slack = model.wrap(own.locomotives.signum() * (design.time_of(other) - design.time_of(own)));
+            return Some(Tie { other: other.section, slack, feeds: own.locomotives > 0 });
+        }
+        let [a, b] = [connections.choose(&mut self.random)?, connections.choose(&mut self.random)?];
+        let connection = if a.weight > b.weight { a } else { b };
+        let feeds = connection.from as usize == section;
+        Some(Tie {
+            other: if feeds { connection.to } else { connection.from } as usize,
+            slack: design.slack(connection),
+            feeds,
+        })
+    }
+
+    /// A group that is tightly tied, and mostly small.
+    fn gather_some(&mut self, seed: TrainId) {
+        let size = 2 + (self.random.random::<f64>().powi(2) * 8.0) as usize;
+        self.gather(seed, size, true);
+    }
+
+    /// Makes `self.shift` up to `size` whole trains that are tied to `seed`, perhaps only by ties with little slack.
+    pub(super) fn gather(&mut self, seed: TrainId, size: usize, is_tight: bool) {
+        let model = self.design.model;
+        self.shift.parts.clear();
+        self.shift.parts.push(model.runs[seed].sections.clone());
+        for _ in 0..8 * (size - 1) {
+            let Some(part) =
+                self.shift.parts.choose(&mut self.random).filter(|_| self.shift.parts.len() < size).cloned()
+            else {
+                return;
+            };
+            let section = self.random.random_range(part);
+            let is_near = |tie: &Tie| {
+                tie.other != CLOCK
+                    && (!is_tight || tie.slack <= model.instance.period.min(1440) / TIGHT_PARTS)
+            };
+            if let Some(tie) = self.tie_of(section).filter(is_near) {
+                let train = TrainId::new(model.sections[tie.other].train);
+                if model.is_movable(train) && !self.shift.parts.contains(&model.runs[train].sections) {
+                    self.shift.parts.push(model.runs[train].sections.clone());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Timetables: when each train leaves and is held, and which train its locomotives take next.
+
+mod bound;
+mod design;
+mod improve;
+mod instance;
+mod model;
+mod plan;
+mod turns;
+
+pub use bound::lower_bound;
+pub use design::Design;
+pub use improve::Walker;
+pub use instance::{Hop, Instance, Leg, Link, Minutes, Prices, Train, TrainId, Trip, Yard};
+pub use model::Model;
+pub use plan::{Plan, Turn};
+pub use turns::Reach;
