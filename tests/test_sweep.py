@@ -12,8 +12,16 @@ from railga.sweeps.scenarios import Scenario
 from tests.conftest import EXAMPLES, example, run
 
 
-@pytest.mark.parametrize("problem", registry.names())
-def test_demand_and_closures_change_every_problem(problem):
+def test_a_timetable_takes_other_demand_but_no_closure():
+    rows = railga.sweep(example("timetable"), demand=[1, 0.5], iterations=500).rows
+    assert rows[1]["total"] < rows[0]["total"]
+    with pytest.raises(railga.InputError, match="close it in the train design") as caught:
+        railga.sweep(example("timetable"), closed_links=[("KNG", "PTH")], iterations=500)
+    assert len(caught.value.faults) == 1
+
+
+@pytest.mark.parametrize("problem", [name for name in registry.names() if name != "timetable"])
+def test_demand_and_closures_change_every_problem_that_routes(problem):
     instance = example(problem)
     closed = (instance.loops[0].id, "upper") if problem == "corridor" else ("KNG", "PTH")
     rows = railga.sweep(instance, demand=[1, 0.5], closed_links=[closed], iterations=500).rows

@@ -161,12 +161,18 @@ impl Timetable {
         })
     }
 
-    /// The same times, with the turns that cost least.
-    fn with_best_turns(&self, py: Python<'_>, plan: PyPlan) -> PyResult<Py<PyAny>> {
-        let plan = plan_in(&plan)?;
+    /// With the turns that cost least, and without holds that gain nothing. A train keeps its times of `start`.
+    fn polished(&self, py: Python<'_>, plan: PyPlan, start: Option<PyPlan>) -> PyResult<Py<PyAny>> {
+        let (plan, start) = (plan_in(&plan)?, start.as_ref().map(plan_in).transpose()?);
         let better = detached(py, || {
             let mut design = self.design(&plan);
             design.deliver(self.reach.best(&design, Reach::EXACT).expect("the locomotives have a way round"));
+            for (train, run) in self.model.runs.iter_enumerated() {
+                let is_old = |old: &Plan| old.times[run.sections.clone()] == plan.times[run.sections.clone()];
+                if design.conflicts() == 0 && !start.as_ref().is_some_and(is_old) {
+                    design.drop_idle_holds(train);
+                }
+            }
             design.plan()
         })?;
         self.plan_out(py, &better)

@@ -39,8 +39,9 @@ DESIGN = Plan(
 
 
 def test_dwell_locomotives_trips_and_the_planner_s_own_columns():
-    with pytest.warns(railga.InputWarning, match="3 of the 63 cars are not carried.*those of left"):
+    with pytest.warns(railga.InputWarning, match="3 of the 63 cars are not carried.*those of left") as said:
         derived = railga.derive("timetable", LINE, DESIGN, parameters={"Work Minutes": "45", "period": 10080})
+    assert any(str(each.message).endswith("in the timetable: turn_minutes, Ready") for each in said)
     assert derived.trains == (
         timetable.Train("T", tuple("ABCDE"), None, (0, 20, 45), 2),
         timetable.Train("U", tuple("ED"), None, None, 1),

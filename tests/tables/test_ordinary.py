@@ -54,8 +54,10 @@ def test_every_problem_goes_without_yards_and_ids(problem):
     tables = records(instance) | {"yards": None}
     for row in (row for table in tables.values() for row in table or ()):
         del row["extra"]
-    for row in tables[traffic]:
-        del row["id"]
+    # Legs name their trips by the numbers that those will get.
+    numbers = {row.pop("id"): str(n + 1) for n, row in enumerate(tables[traffic])}
+    for leg in tables.get("legs", ()):
+        leg["trip"] = numbers[leg["trip"]]
     found = type(instance)(**tables, parameters=instance.parameters).tables()
     assert [row.id for row in found[traffic]] == [str(n + 1) for n in range(len(tables[traffic]))]
     assert {yard.id for yard in found.get("yards", ())} == {

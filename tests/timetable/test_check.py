@@ -11,6 +11,8 @@ import railga
 from railga.timetable import Leg, Link, Plan, Timing, Train, Trip, Turn
 from tests.timetable.small import PLAN, instances, line, shuttles
 
+pytestmark = pytest.mark.filterwarnings("ignore:(locomotive|late_hour)_cost is 0")
+
 
 def rules(instance, plan):
     return [violation.rule for violation in railga.check(instance, plan).violations]

@@ -1,12 +1,13 @@
 """Times as people write them, and the faults of a timetable instance, each with its place."""
 
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 import pytest
 import xlsxwriter
 
 import railga
 from railga.timetable import Leg, Link, Train, Trip
+from tests.conftest import run
 from tests.timetable.small import line, shuttles
 
 
@@ -25,6 +26,8 @@ def earliest(cell):
         ("12:05 am", 5),
         ("12:05 PM", 725),
         ("24:00", 1440),
+        (date(1900, 1, 1), 1440),
+        (datetime(1900, 1, 1, 2), 1560),
         ("0", 0),
     ],
 )
@@ -36,6 +39,7 @@ def test_a_time_in_each_form(cell, minutes):
     ("cell", "said"),
     [
         ("0630", "write 630 or 06:30"),
+        ("6.00", "write 6 or 6:00"),
         ("6.30", "neither whole minutes nor a time"),
         (0.27, "neither whole minutes nor a time"),
         ("6:75", "neither whole minutes nor a time"),
@@ -97,6 +101,8 @@ def one_train(*values):
         (one_trip(("up", 0, 3)), "legs, row 1, column 'alight': .*not a stop of train up.*its last is 2"),
         (one_trip(("up", 1, 1)), "legs, row 1, column 'alight': .*not after stop 1"),
         (one_trip(("Up", 0, 1)), "legs, row 1, column 'train': .*did you mean 'up'"),
+        (one_trip(("up", "A", 1)), "legs, row 1, column 'board': .*counting from 0"),
+        (one_train(("A", "B"), "1:30"), "trains, row 1, column 'link_minutes': .*90 for 1:30"),
         (one_trip(), "trips, row 1, column 'id': 't' has no legs"),
         (one_trip(("up", 0, 1)) | {"trips": None}, "legs, row 1, column 'trip': .*no table trips"),
         (
@@ -105,7 +111,10 @@ def one_train(*values):
         ),
         (one_train(("A", "B"), None, (5,)), "trains, row 1, column 'dwell': .*1 entry, but the path needs 0"),
         (one_train(("A", "C")), "trains, row 1, column 'path': .*no link joins"),
-        (one_train(("A", "B"), None, None, 1, None, 1830), "trains, row 1, column 'earliest': .*as in 18:30"),
+        (
+            one_train(("A", "B"), None, None, 1, None, 1830),
+            "trains, row 1, column 'earliest': .*write day 1 06:30",
+        ),
         (
             one_train(("A", "B")) | {"links": [Link("A", "B", 1e12)]},
             "links, row 1, column 'distance': .*same unit",
@@ -122,3 +131,16 @@ def test_a_link_needs_a_running_time_only_for_a_train_without_its_own():
     with pytest.raises(railga.InputError, match=r"links, row 1, .*train T no running time.*parameter speed"):
         line(one_train(("A", "B")), speed=None)
     assert line(one_train(("A", "B"), (5,)), speed=None).trains[0].link_minutes == (5,)
+
+
+def test_a_draft_finds_the_trains_and_their_trips(tmp_path):
+    railga.write(line(), tmp_path / "own")
+    files = [tmp_path / "own" / f"{name}.csv" for name in ("yards", "links", "trains", "trips", "legs")]
+    assert (
+        run("import", "--draft", "--problem", "timetable", *files, "-o", tmp_path / "recipe.toml").returncode
+        == 0
+    )
+    assert (
+        railga.import_recipe(tmp_path / "recipe.toml", parameters={"speed": 60}).instance.tables()
+        == line().tables()
+    )

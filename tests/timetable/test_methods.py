@@ -12,6 +12,8 @@ from railga.timetable.network import Network
 from tests.conftest import example, total_or_none
 from tests.timetable.small import PLAN, instances, line, shuttles, small_instance
 
+pytestmark = pytest.mark.filterwarnings("ignore:(locomotive|late_hour)_cost is 0")
+
 
 def approx(total):
     return None if total is None else pytest.approx(total, abs=1e-6)
@@ -200,3 +202,49 @@ def test_sweeps_scale_the_trips_and_refuse_closures():
     assert railga.sweep(shuttles((0, 0)), demand=[2]).table()["status"] == ["solved"]
     with pytest.raises(railga.InputError, match="close it in the train design"):
         railga.sweep(line(), closed_links=[("A", "B")])
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_a_lock_gives_no_bound_above_the_free_optimum(method):
+    best = railga.solve(line()).objective.total
+    assert railga.solve(line(), lock=PLAN, method=method).bound is None
+    for lock in (PLAN, Plan(PLAN.trains[1:])):
+        result = railga.solve(line(), lock=lock, method=method, bound=True)
+        assert result.bound <= best < result.objective.total
+
+
+@pytest.mark.parametrize(("method", "seed"), [("mip", 0), *(("auto", seed) for seed in range(4))])
+def test_no_train_is_held_for_nothing(method, seed):
+    trains = [
+        replace(train, dwell=(10,) * (len(train.path) - 2), earliest=0, latest=0) for train in line().trains
+    ]
+    result = railga.solve(line({"trains": trains, "trips": None, "legs": None}), method=method, seed=seed)
+    assert [timing.holds for timing in result.plan.trains] == [None] * 3
+
+
+def test_without_any_price_fixed_times_still_get_their_least_fleet():
+    made, rng = railga.generate("timetable", yards=20, trains=40, trips=0), random.Random(0)
+    trains = [replace(t, earliest=time, latest=time) for t in made.trains for time in [rng.randrange(1440)]]
+    instance = line(made.tables() | {"trains": trains}, headway=0, max_hold=0, light_hour_cost=0)
+    free = railga.solve(instance.with_parameters(locomotive_cost=0)).plan
+    assert railga.check(instance, free).objective == railga.solve(instance).objective
+
+
+@pytest.mark.parametrize(
+    ("instance", "said"),
+    [
+        (line(locomotive_cost=0), "fleet may be larger"),
+        (line(late_hour_cost=0), "max_minutes do not steer"),
+        (
+            shuttles(("day 3 22:00", "23:30"), period=10080),
+            "T1 may leave from day 3 22:00 round to day 1 23:30",
+        ),
+        (
+            line({"trains": [replace(t, fleet=f) for t, f in zip(line().trains, "aAb", strict=True)]}),
+            "'a' and 'A'",
+        ),
+    ],
+)
+def test_what_was_hardly_meant_draws_a_warning(instance, said):
+    with pytest.warns(RuntimeWarning, match=said):
+        assert len(railga.solve(instance, iterations=0).warnings) == 1

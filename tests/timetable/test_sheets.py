@@ -12,6 +12,8 @@ from railga.timetable import Plan, Timing, Turn
 from tests.conftest import example
 from tests.timetable.small import PLAN, instances, line
 
+pytestmark = pytest.mark.filterwarnings("ignore:(locomotive|late_hour)_cost is 0")
+
 
 def tables(instance, plan):
     return registry.find("timetable").tabulate(instance, plan)

@@ -68,7 +68,9 @@ class Results:
         total, said = objective.total, [*job.warnings, *found.warnings]
         if self.inputs.lock is not None:
             said += self.problem.idle_locks(self.inputs.instance, self.inputs.lock, found.plan)
-        claimed = self.bounds + ([] if found.bound is None else [found.bound])
+        # Under a lock, a method proves only what holds for the plans that keep it.
+        is_own_valid = self.inputs.lock is None or not self.bounds
+        claimed = self.bounds + ([found.bound] if found.bound is not None and is_own_valid else [])
         proved = [value for value in claimed if job.sign * (value - total) <= 1e-6 * (1 + abs(total))]
         if len(proved) < len(claimed):
             said.append("a bound was dropped, because this plan beats it")

@@ -10,6 +10,7 @@ from railga import registry
 from railga.engine.problem import AnyProblem
 from railga.errors import Fault, InputError
 from railga.system.files import StrPath, explained
+from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, folder, json_form, plans, workbook
 from railga.tables.cells import cell_text
 from railga.tables.delimited import read_grid
@@ -20,6 +21,7 @@ from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
 from railga.tables.validate import overrides_of
 
 
+@without_collection()
 def read(
     path: StrPath,
     *,

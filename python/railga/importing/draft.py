@@ -34,6 +34,10 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
     declared = {table.field: columns_of(table.row_type) for table in tables_of(problem.instance_type)}
     guesses = guess_roles(tables) if "links" in declared else {}
     guesses = {problem.traffic[0] if role == "traffic" else role: guess for role, guess in guesses.items()}
+    for name, columns in declared.items():
+        if name not in guesses and (table := _table_named(tables, name, columns, guesses)):
+            guesses[name] = Guess(table, {})
+    required = {table.field for table in tables_of(problem.instance_type) if table.required} - {"yards"}
     lines = [
         "# A draft: every section is a guess. Correct it, and then run railga import on this file.",
         "# The files' columns and first values are listed at the end.",
@@ -53,7 +57,7 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
             lines += ["", f"[{name}]", *_section(guess, declared.get(name, ()), target.parent)]
             said.append(f"[{name}] from {_title(guess.table)}")
         elif (
-            name in (problem.traffic[0], "links")
+            name in (problem.traffic[0], *required)
             and name in declared
             and (name != "links" or "track" not in guesses)
         ):
@@ -69,6 +73,17 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
     for table in tables:
         lines += ["", *(f"# {line}" for line in _contents(table))]
     return "\n".join(lines) + "\n", said
+
+
+def _table_named(
+    tables: Sequence[Table], name: str, columns: Sequence[Column], guesses: dict[str, Guess]
+) -> Table | None:
+    """One that has no role yet, and is called as railga calls it or has a name for each of its required columns."""
+    needed = {key(column.header) for column in columns if column.required}
+    free = [table for table in tables if all(table is not guess.table for guess in guesses.values())]
+    named = (table for table in free if key(table.sheet or table.path.stem) == key(name))
+    alike = (table for table in free if len(needed) > 1 and needed <= set(map(key, table.values)))
+    return next(named, None) or next(alike, None)
 
 
 def _tables(sources: Sources, path: Path) -> Iterator[Table]:

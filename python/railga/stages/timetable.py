@@ -17,6 +17,7 @@ from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Row
 from railga.tables.names import key
+from railga.tables.schema import columns_by_key
 from railga.tables.validate import read_parameters
 from railga.timetable.instance import Minutes
 from railga.train_design.check import check as check_train_design
@@ -94,7 +95,7 @@ def derive(
             legs=[leg for trip in carried for leg in trip.legs],
             parameters={entry.name: getattr(settings, entry.name) for entry in fields(timetable.Parameters)},
         )
-    for message in _doubts(trips, parameters):
+    for message in _doubts(design, trips, parameters):
         warnings.warn(message, InputWarning, stacklevel=4)
     return derived
 
@@ -126,10 +127,21 @@ def _trains(
         yield timetable.Train(train.id, stops, None, dwell or None, max(locomotives, 1))
 
 
-def _doubts(trips: Sequence[Consignment], parameters: Mapping[str, object]) -> Iterator[str]:
+def _doubts(
+    design: train_design.Instance, trips: Sequence[Consignment], parameters: Mapping[str, object]
+) -> Iterator[str]:
     given = set(map(key, parameters))
     if assumed := [f"{name}={value}" for name, value in ASSUMED.items() if key(name) not in given]:
         yield f"these were assumed, in miles, minutes, tons and dollars: {', '.join(assumed)}; give your own with --set"
+    own = (
+        (design.yards, columns_by_key(timetable.Yard)),
+        (design.links, columns_by_key(timetable.Link)),
+        ([trip.source for trip in trips], TRIP_COLUMNS),
+    )
+    if used := {
+        header: None for rows, known in own for row in rows for header, _ in row.extra if key(header) in known
+    }:
+        yield f"these columns of your own do take effect in the timetable: {', '.join(used)}"
     if left := [trip for trip in trips if not trip.legs]:
         cars, total = (math.fsum(trip.cars for trip in some) for some in (left, trips))
         yield (

@@ -80,13 +80,16 @@ class Audit:
         ids = {value for _, (value,) in self.cells(among, "id")}
         if not ids and not self.complete(among, "id"):
             return
-        alike = {key(value): value for value in sorted(ids)}
+        alike: dict[str, str] = {}
         for name in fields:
             for position, (value,) in self.cells(table, name):
+                if value in ids:
+                    continue
                 listed = isinstance(value, tuple)
                 for item in value if listed else (value,):
                     if item is not None and item not in ids:
                         message = f"holds {shown(item)}, which is" if listed else "is"
+                        alike = alike or {key(value): value for value in sorted(ids)}
                         match = alike.get(key(item))
                         remedy = f"did you mean {shown(match)}?" if match else "correct it, or add it there"
                         self.fault(table, position, name, f"{message} not an id in {among}", remedy)

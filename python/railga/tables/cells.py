@@ -21,6 +21,7 @@ from railga.tables.numerals import Notation
 _EDGES = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 _SPREADSHEET_WHOLE = re.compile(r"(0|-?[1-9][0-9]*)[.,]00?")
+_PLAIN_ID = re.compile(r"[A-Za-z][!-~]*(?: [!-~]+)*")
 _LIST_TOKEN = re.compile(r"\\[\\>]|.", re.DOTALL)
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -49,6 +50,8 @@ def to_text(value: object) -> str:
 
 
 def to_id(value: object) -> str:
+    if type(value) is str and _PLAIN_ID.fullmatch(value):
+        return value
     text = to_text(value)
     if not text:
         raise ValueError("has an empty id")
@@ -100,6 +103,8 @@ def to_list(value: object) -> tuple[object, ...]:
         if not items:
             raise ValueError("is an empty list")
         return items
+    if "\\" not in value:
+        return tuple(value.split(">"))
     parts: list[list[str]] = [[]]
     for token in _LIST_TOKEN.findall(value):
         if token == ">":

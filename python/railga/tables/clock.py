@@ -1,7 +1,7 @@
 """Times on a repeating clock, as whole minutes from 00:00 on day 1."""
 
 import re
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Annotated
 
 from pydantic import BeforeValidator, ValidationInfo
@@ -14,7 +14,7 @@ _FORMS = "give minutes such as 390, or a time such as 06:30 or day 2 06:30"
 _TIME = re.compile(
     r"(?:day\s*([0-9]{1,7}),?\s+)?([0-9]{1,7}):([0-5][0-9])(?::([0-5][0-9]))?\s*([ap]m)?", re.IGNORECASE
 )
-_WITHOUT_COLON = re.compile(r"0[0-9]{3}")
+_WITHOUT_COLON = re.compile(r"(0[0-9])([0-9]{2})|([0-2]?[0-9])[.,](00)")
 
 
 def clock_text(minutes: int) -> str:
@@ -23,11 +23,15 @@ def clock_text(minutes: int) -> str:
 
 
 def _to_minutes(value: object, info: ValidationInfo) -> int:
+    if isinstance(value, date) and (value.year, value.month) == (1900, 1):
+        # So a spreadsheet holds a time that has passed 24:00.
+        value = timedelta(days=1) + (datetime.fromisoformat(value.isoformat()) - datetime(1900, 1, 1))
     if isinstance(value, date):
         raise ValueError("is a date, but the clock repeats and has none", _FORMS)
     text = moment_text(value) if isinstance(value, Moment) else trim(value) if isinstance(value, str) else ""
-    if _WITHOUT_COLON.fullmatch(text):
-        raise ValueError("could be minutes or a time of day", f"write {int(text)} or {text[:2]}:{text[2:]}")
+    if doubtful := _WITHOUT_COLON.fullmatch(text):
+        clock = ":".join(filter(None, doubtful.groups()))
+        raise ValueError("could be minutes or a time of day", f"write {int(doubtful[3] or text)} or {clock}")
     if (found := _TIME.fullmatch(text)) is None:
         try:
             return to_integer(text or value, info)

@@ -24,7 +24,7 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 def read_grid(text: str, place: str, words: Collection[str], decimal: str | None) -> Grid:
     source, text, delimiter = dialect(text, place, words, decimal)
-    return Grid(source, grid_rows(records(text, delimiter, place)))
+    return Grid(source, grid_rows(records(text, delimiter, place)), is_trimmed=True)
 
 
 def dialect(text: str, place: str, words: Collection[str], decimal: str | None) -> tuple[Source, str, str]:
@@ -51,7 +51,8 @@ def _score(text: str, delimiter: str, words: Collection[str]) -> tuple[int, ...]
 def grid_rows(found: Iterable[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
     rows = []
     for line, record in found:
-        cells = list(map(cleaned, record))
+        line_text = "".join(record)
+        cells = list(map(str.strip if line_text.isascii() and "'" not in line_text else cleaned, record))
         while cells and not cells[-1]:
             cells.pop()
         if cells:

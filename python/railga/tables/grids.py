@@ -65,13 +65,26 @@ def to_table(
                 Fault(source=place, row=header_row, column=header, message="is in the header twice")
             )
     known = {index for index, header in headers.items() if key(header) in words}
-    body = _body(grid.rows[at + 1 :], merges, header_row, headers, known, place)
+    below = grid.rows[at + 1 :]
+    if (
+        grid.is_trimmed
+        and known == set(range(len(names)))
+        and all(len(row[1]) <= len(names) for row in below)
+    ):
+        # No cell can be a note or a stray one.
+        plain = [
+            RawRow(n, {name: cell for name, cell in zip(names, cells, strict=False) if cell})
+            for n, cells in below
+        ]
+        return RawTable(name, grid.source, place, plain, list(dict.fromkeys(names)), header_row)
+    body = _body(below, merges, header_row, headers, known, place)
     if 0 not in headers and _is_row_counter([cells.get(0) for _, cells, _ in body]):
         for _, filled, _ in body:
             del filled[0]
     rows = []
     for number, filled, is_note in body:
-        if not foreign and (stray := [cell for index, cell in filled.items() if index not in headers]):
+        if not foreign and not filled.keys() <= headers.keys():
+            stray = [cell for index, cell in filled.items() if index not in headers]
             message = "is in a column without a header"
             remedy = "name the column, or quote the cell that holds a delimiter"
             faults.append(
@@ -109,7 +122,7 @@ def _body(
     body, banners = [], []
     for number, cells in rows:
         own = filled_cells(cells)
-        if not merges.areas(number) and not wide:
+        if not wide and not merges.areas(number):
             body.append((number, own, bool(known) and known.isdisjoint(own)))
             continue
         filled = _under_wide_headers(merges.spread(number, dict(own), headers, header_row), wide)
@@ -188,7 +201,11 @@ def _failure(cell: FailedCell, place: str, row: int | None) -> Fault:
 
 
 def filled_cells(cells: Sequence[object]) -> dict[int, object]:
-    return {index: cell for index, cell in enumerate(cells) if not is_blank(cell)}
+    return {
+        index: cell
+        for index, cell in enumerate(cells)
+        if (cell.strip() if type(cell) is str and cell.isascii() else not is_blank(cell))
+    }
 
 
 def _keys(cells: Iterable[object]) -> set[str]:

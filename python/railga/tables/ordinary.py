@@ -31,7 +31,7 @@ def completed(declared: type, tables: dict[str, RawTable], faults: list[Fault]) 
         if is_traffic(row_type := columns_by_key(declared)[key(name)].row_type):
             may_be_matrix = "origin" in columns_by_key(row_type)
             tables[name] = _numbered(
-                _as_rows(table, row_type, tables.get("yards") if may_be_matrix else None, faults)
+                _as_rows(table, row_type, tables.get("yards"), faults) if may_be_matrix else table
             )
     return tables
 

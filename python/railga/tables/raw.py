@@ -38,6 +38,8 @@ class Grid:
     source: Source
     rows: Sequence[tuple[int, Sequence[object]]]
     merged: Sequence[Area] = ()
+    #: Whether every cell is text that has been trimmed.
+    is_trimmed: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,17 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from types import NoneType
 
 from railga.errors import Fault, InputError, shown
-from railga.tables.audit import Audit, Draft
+from railga.tables.audit import Audit, Draft, Rows, Values
 from railga.tables.cells import is_blank, shown_cell, to_text
 from railga.tables.code import add_parameters, cells_of
 from railga.tables.headers import match_headers
 from railga.tables.names import key, nearest, suggestion
 from railga.tables.numerals import Notation
 from railga.tables.ordinary import completed, tidy, warn_of_loops
-from railga.tables.raw import RawInstance, RawParameter, RawTable, Source
+from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
 from railga.tables.schema import Column, ValueT, columns_by_key, columns_of, parameters_type, tables_of
 from railga.tables.unused import warn_of_unused
 
@@ -86,13 +87,14 @@ def _notations(
     for name, table in tables.items():
         columns = columns_by_key(columns_by_key(declared)[key(name)].row_type)
         numeric = {spelling for spelling, column in columns.items() if column.numeric}
-        values[table.source] += (
-            value for row in table.rows or () for header, value in row.cells.items() if key(header) in numeric
-        )
+        headers = [header for header in table.all_headers() if key(header) in numeric]
+        values[table.source] += (row.cells.get(header) for header in headers for row in table.rows or ())
     for parameter in parameters:
         values[parameter.source].append(parameter.value)
     return {
-        source: source.notation.after_seeing(value for value in found if isinstance(value, str))
+        source: source.notation.after_seeing(
+            dict.fromkeys(value for value in found if isinstance(value, str))
+        )
         for source, found in values.items()
     }
 
@@ -123,6 +125,9 @@ def _draft(
     shared = None if table.headers is None else layout(tuple(table.headers), table.header_row)
     if shared:
         draft.unused = dict(shared[1])
+        if not shared[1] and (rows := _plain_rows(table.rows or (), shared[0], defaults, notation)):
+            draft.rows = rows
+            return draft
     for row in table.rows or ():
         known, own = shared or layout(tuple(row.cells), row.number)
         if own and not shared:
@@ -143,6 +148,27 @@ def _draft(
                 )
         draft.rows.append((row.number, values | {"extra": tuple(notes)} if notes else values))
     return draft
+
+
+def _plain_rows(
+    rows: Sequence[RawRow], known: Mapping[str, Column], defaults: Values, notation: Notation
+) -> Rows:
+    """A short cut for sound columns of text, which reads each distinct cell once. Otherwise it gives no rows."""
+    columns = {name: [value] * len(rows) for name, value in defaults.items()}
+    for header, column in known.items():
+        cells = [row.cells.get(header) for row in rows]
+        if not set(map(type, cells)) <= {str, NoneType}:
+            return []
+        try:
+            values = {cell: column.read(cell, notation) for cell in set(cells)}
+        except ValueError:
+            return []
+        columns[column.field] = list(map(values.__getitem__, cells))
+    records = zip(*columns.values(), strict=True)
+    return [
+        (row.number, dict(zip(columns, cells, strict=True)))
+        for row, cells in zip(rows, records, strict=False)
+    ]
 
 
 def _note(cell: object) -> str:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from railga.errors import shown
 from railga.tables import Audit
+from railga.tables.clock import clock_text
 from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
 
@@ -55,8 +56,12 @@ def _times(audit: Audit) -> None:
     for table, name in (("trains", "earliest"), ("trains", "latest"), ("trips", "ready")):
         for position, (time,) in audit.cells(table, name):
             if period and time is not None and time > period:
-                remedy = "write a time of day with a colon, as in 18:30; for a week, set period to 10080"
-                audit.fault(table, position, name, f"minutes is beyond the period of {period}", remedy)
+                message = f"minutes, or {clock_text(time)}, is beyond the period of {period}"
+                remedy = (
+                    f"a bare number is minutes, and the clock repeats: write {clock_text(time % period)} "
+                    "for that moment, or give a longer period"
+                )
+                audit.fault(table, position, name, message, remedy)
 
 
 def _trips(audit: Audit) -> None:

@@ -49,7 +49,8 @@ def timing_breaches(filled: Filled, train: Train, timing: Timing) -> Iterator[Vi
     earliest, leeway = filled.window(train)
     if not 0 <= departure < given.period:
         yield Violation(
-            "departure", f"{who} leaves at minute {departure}; the period has 0 to {given.period - 1}"
+            "departure",
+            f"{who} leaves on {clock_text(departure)}; the period ends on {clock_text(given.period - 1)}",
         )
     elif (departure - earliest) % given.period > leeway:
         window = f"{clock_text(earliest)} to {clock_text((earliest + leeway) % given.period)}"

@@ -19,6 +19,7 @@ from railga.tables import (
     Header,
     Id,
     IdList,
+    Integer,
     Latitude,
     Longitude,
     Row,
@@ -29,7 +30,22 @@ from railga.tables.clock import Time
 from railga.timetable.audit import audit_timetable
 from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
-Minutes = Annotated[Count, Field(le=MOST_MINUTES)]
+
+def _without_colon(value: object) -> object:
+    if isinstance(value, str) and ":" in value:
+        raise ValueError("is not a number", "give a length of time in minutes, such as 90 for 1:30")
+    return value
+
+
+def _not_a_yard(value: object) -> object:
+    if isinstance(value, str) and any(map(str.isalpha, value)):
+        raise ValueError("is not a number", "give the yard's place in the train's path, counting from 0")
+    return value
+
+
+Duration = Annotated[Count, BeforeValidator(_without_colon)]
+Stop = Annotated[Count, BeforeValidator(_not_a_yard)]
+Minutes = Annotated[Count, Field(le=MOST_MINUTES), BeforeValidator(_without_colon)]
 MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list)]
 TimeOfPeriod = Annotated[Time, Field(ge=0)]
 
@@ -79,7 +95,7 @@ class Trip(Row):
     id: Id
     cars: Amount
     ready: TimeOfPeriod | None = None
-    max_minutes: Count | None = None
+    max_minutes: Duration | None = None
 
 
 @dataclass(frozen=True)
@@ -88,20 +104,20 @@ class Leg(Row):
 
     trip: Id
     train: Id
-    board: Count
-    alight: Count
+    board: Stop
+    alight: Stop
     classified: Flag = False
 
 
 @dataclass(frozen=True)
 class Parameters:
-    period: Annotated[Minutes, Field(ge=1)] = 1440
+    period: Annotated[Integer, Field(ge=1, le=MOST_MINUTES), BeforeValidator(_without_colon)] = 1440
     speed: Capacity | None = None
     headway: Minutes = 0
     swap_minutes: Minutes = 0
     classification_minutes: Minutes = 0
     turn_minutes: Minutes = 0
-    max_hold: Count = 0
+    max_hold: Duration = 0
     max_locomotives: Count | None = None
     car_hour_cost: Amount = 0.0
     late_hour_cost: Amount = 0.0

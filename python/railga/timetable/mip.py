@@ -203,7 +203,7 @@ class TimetableModel:
         for time, is_departure in self.choices:
             minutes = time.constant + sum(round(values[column]) for column, _ in time.terms)
             times.append(minutes % self.period if is_departure else minutes)
-        solution = self.network.core.with_best_turns((times, numbers([], 3)))
+        solution = self.network.core.polished((times, numbers([], 3)), None)
         return solution, self.network.core.cost(solution)
 
     def tighten(self, values: Floats, shortfall: float | None) -> bool:

@@ -5,8 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+import numpy as np
+
 from railga._core import Timetable
 from railga.network.arrays import Floats, Numbers, ends, floats, limits, numbers
+from railga.system.memory import without_collection
 from railga.timetable.instance import Instance, filled
 from railga.timetable.plan import Plan, Timing, Turn, timings_of, turns_of
 
@@ -48,6 +51,7 @@ class Network:
     def __reduce__(self) -> tuple[object, ...]:
         return Network, (self.instance, self.lock)
 
+    @without_collection()
     def _arrays(self) -> Arrays:
         instance, known, given = self.instance, self.filled, self.instance.parameters
         yards = {yard.id: number for number, yard in enumerate(instance.yards)}
@@ -63,11 +67,12 @@ class Network:
             )
         ]
         trips = instance.trips or ()
-        legs = [
-            (number, self.numbers[leg.train], leg.board, leg.alight, leg.classified)
-            for number, trip in enumerate(trips)
+        legs = (
+            number
+            for place, trip in enumerate(trips)
             for leg in known.legs[trip.id]
-        ]
+            for number in (place, self.numbers[leg.train], leg.board, leg.alight, leg.classified)
+        )
         return Arrays(
             yards=floats([(known.swap[y], known.classification[y], known.turn[y]) for y in yards], 3),
             link_ends=ends(instance.links, yards),
@@ -77,7 +82,7 @@ class Network:
             trains=floats([(t.locomotives, fleets[t.fleet], *known.window(t)) for t in instance.trains], 4),
             hops=numbers(hops, 4),
             trips=floats([limits(trip.cars, trip.ready, trip.max_minutes) for trip in trips], 3),
-            legs=numbers(legs, 5),
+            legs=np.fromiter(legs, np.uint32).reshape(-1, 5),
             limits=limits(given.period, self.max_hold, given.max_locomotives),
             prices=[
                 given.car_hour_cost / 60,

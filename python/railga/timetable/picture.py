@@ -6,6 +6,7 @@ from math import fsum
 
 from railga.engine.lines import covering_lines
 from railga.engine.picture import Clock, Item, Picture, Place, Profile, Timed, Track
+from railga.system.memory import without_collection
 from railga.tables.clock import clock_text
 from railga.timetable.instance import Instance, Link, Yard
 from railga.timetable.plan import Plan
@@ -17,6 +18,7 @@ from railga.timetable.traffic import Traffic, hours, mean_hours
 MOST_TRIPS = 40
 
 
+@without_collection()
 def depict(instance: Instance, plan: Plan) -> Picture:
     traffic = Traffic(times := Times(instance, plan))
     entries: Counter[tuple[str, str]] = Counter()

@@ -10,6 +10,7 @@ from railga.errors import NoPlanError
 from railga.network.arrays import numbers
 from railga.settings import AutoSettings
 from railga.timetable.check import Conflict, check, conflicts, timing_breaches
+from railga.timetable.doubts import doubts
 from railga.timetable.instance import Instance
 from railga.timetable.network import Network, Solution
 from railga.timetable.plan import Plan, Timing, Turn, timings_of, turns_of
@@ -24,6 +25,7 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         #: The headways that the first plan breaks.
         self.conflicts: list[Conflict] = []
         require_way_back(self.network)
+        self.job.warnings += doubts(self.instance)
 
     def repair(self, start: Plan) -> Solution:
         """Only its times: the turns follow from them."""
@@ -56,22 +58,20 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
     def fixed(self) -> Found[Plan]:
         """Where no time can change, the first plan's turns are the best."""
         solution = self.first_plan().solution
-        found = self.found(solution, "optimal", cost := self.cost(solution))
-        return found if math.isclose(found.total, cost or 0) else self.found(solution, "completed", cost)
+        cost = self.cost(solution)
+        bound = cost if self.inputs.lock is None else None
+        found = self.found(solution, "optimal", bound)
+        return found if math.isclose(found.total, cost or 0) else self.found(solution, "completed", bound)
 
     def anneal(
         self, first: FirstPlan[Plan, Solution], settings: AutoSettings, reserve: float = 0.0
     ) -> tuple[Solution, str]:
-        solution, stop_reason = super().anneal(first, settings, reserve + self._turning_seconds(first))
-        solution = self.network.core.with_best_turns(solution)
+        # The best turns take about as long to find as the first plan did.
+        solution, stop_reason = super().anneal(first, settings, reserve + first.seconds)
+        solution = self.network.core.polished(solution, self.start)
         if not self.job.change_cost:
             self.job.reached(self.cost(solution))
         return solution, stop_reason
-
-    @staticmethod
-    def _turning_seconds(first: FirstPlan[Plan, Solution]) -> float:
-        """The first plan ends with the best turns too, and those are less than half of its time."""
-        return first.seconds / 2
 
     def cost(self, solution: Solution) -> float | None:
         return self.network.core.cost(solution)

@@ -7,6 +7,7 @@ from math import fsum
 from typing import Annotated
 
 from railga.errors import Fault
+from railga.system.memory import without_collection
 from railga.tables import Header, Id, Integer, Row
 from railga.tables.audit import Draft
 from railga.tables.cells import cell_text
@@ -24,6 +25,7 @@ DEPARTURE_FIGURES = "origin destination arrives hours most_cars fleet locomotive
 TURN_FIGURES = "ends_at arrives starts_at leaves light_hours turn_hours"
 
 
+@without_collection()
 def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
     traffic = Traffic(times := Times(instance, plan))
     tables = {

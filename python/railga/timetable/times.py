@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from railga.network.distances import Distances
+from railga.system.memory import without_collection
 from railga.timetable.instance import Instance, Leg, Train, Trip, filled
 from railga.timetable.plan import Plan, timings_of, turns_of
 
@@ -91,6 +92,7 @@ class Times:
         return least + (until - since - least) % self.period
 
     @cached_property
+    @without_collection()
     def journeys(self) -> list[Journey]:
         return [journey for trip in self.instance.trips or () if (journey := self._journey(trip))]
 

@@ -104,14 +104,15 @@ impl<'a> Network<'a> {
             departures.sort_unstable();
             departures
         };
-        let tie = TIE_BREAK * Some(prices.locomotive + prices.light).filter(|&sum| sum > 0.0).unwrap_or(1.0);
+        // Where nothing has a price, the fleet is still made as small as can be.
+        let locomotive = if prices.locomotive + prices.light > 0.0 { prices.locomotive } else { 1.0 };
+        let tie = TIE_BREAK * (locomotive + prices.light);
         Self {
             design,
             departures: model.pools.iter().map(|pool| in_order(&pool.trains)).collect(),
             arrivals: model.runs.indices().map(|train| departure(train) + design.duration(train)).collect(),
-            prices: [prices.locomotive + tie, prices.light + tie, tie],
-            lacking: (prices.locomotive + tie)
-                * (model.instance.period as f64 / design.leniency() as f64 - 1.0),
+            prices: [locomotive + tie, prices.light + tie, tie],
+            lacking: (locomotive + tie) * (model.instance.period as f64 / design.leniency() as f64 - 1.0),
         }
     }
 

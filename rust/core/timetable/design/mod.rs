@@ -5,7 +5,6 @@
 
 mod exchange;
 mod pools;
-mod profile;
 mod shift;
 
 use index_vec::{IndexVec, index_vec};
@@ -15,7 +14,6 @@ use super::model::{Connection, Deadline, Model};
 use super::plan::Plan;
 pub use exchange::Exchange;
 pub use pools::{Deliveries, Event};
-pub use profile::Profile;
 pub use shift::{Conflict, Shift};
 
 #[derive(Clone, Debug)]

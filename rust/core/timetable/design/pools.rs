@@ -23,7 +23,7 @@ pub struct Event {
 ///
 /// `events` are times and locomotives taken, in order, so that those that come are before those that leave in the same
 /// minute. They are overwritten. A locomotive that is needed for less than `leniency` is paid for only by that share.
-pub(super) fn idle_minutes(events: &mut [(Minutes, i64)], period: Minutes, leniency: Minutes) -> f64 {
+fn idle_minutes(events: &mut [(Minutes, i64)], period: Minutes, leniency: Minutes) -> f64 {
     let end = events.first().map_or(0, |first| first.0 + period);
     let (mut out, mut stock, mut idle) = (0, 0, 0);
     for place in 0..events.len() {

@@ -113,6 +113,33 @@ impl Design<'_> {
         }
     }
 
+    /// Shortens a train's holds as far as that costs nothing and keeps every rule.
+    pub fn drop_idle_holds(&mut self, train: TrainId) {
+        let (own, mut shift) = (self.model.runs[train].sections.clone(), Shift::default());
+        for section in own.start + 1..own.end {
+            for (part, sign) in [(section..own.end, -1), (own.start..section, 1)] {
+                let mut minutes = self.holds[section];
+                shift.parts = vec![part];
+                self.take_in_hand(&shift);
+                while minutes > 0 {
+                    shift.by = sign * minutes;
+                    let (before, is_allowed) = (self.cost, self.allows(&shift));
+                    is_allowed.then(|| self.shift(&shift));
+                    if is_allowed
+                        && self.cost <= before * (1.0 + 1e-13)
+                        && self.conflicts_of(&shift).next().is_none()
+                    {
+                        self.commit();
+                        minutes = minutes.min(self.holds[section]);
+                    } else {
+                        self.undo();
+                        minutes /= 2;
+                    }
+                }
+            }
+        }
+    }
+
     pub fn add_conflicts(&mut self, minutes: Minutes) {
         self.conflicts += minutes;
     }

@@ -10,7 +10,7 @@ mod moves;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::design::{Design, Profile, Shift};
+use super::design::{Design, Shift};
 use super::instance::{Minutes, TrainId};
 use super::model::Model;
 use super::plan::Plan;
@@ -18,9 +18,8 @@ use super::turns::Reach;
 use crate::search::hybrid::{Heat, Walk};
 use crate::search::{Random, Watch, stream};
 
-/// The share of steps that exchange locomotives, and of the rest that sweep the whole period for a time.
+/// The share of steps that exchange locomotives.
 const EXCHANGE_SHARE: f64 = 0.25;
-const SWEEP_SHARE: f64 = 0.2;
 /// A typical cost is that of a train's cars and locomotives for this share of a day.
 const UNIT_SHARE: f64 = 0.27;
 /// A first plan takes so many steps for each train, and at most.
@@ -47,7 +46,6 @@ pub struct Walker<'m> {
     shift: Shift,
     /// A second shift, of a train that is in the way.
     pushed: Shift,
-    profile: Profile,
 }
 
 /// What it typically costs that a train is some hours off its best time.
@@ -78,7 +76,6 @@ impl<'m> Walker<'m> {
             until_flow: 0,
             shift: Shift::default(),
             pushed: Shift::default(),
-            profile: Profile::default(),
         }
     }
 
@@ -171,7 +168,7 @@ impl Walk for Walker<'_> {
         self.send_locomotives(if self.movable.is_empty() || self.warm_start.is_some() {
             Reach::EXACT
         } else {
-            locomotives::ROUNDS
+            1
         });
         1.0
     }
@@ -216,10 +213,6 @@ impl Walk for Walker<'_> {
             self.ease_a_conflict();
         } else if self.random.random_bool(EXCHANGE_SHARE) {
             self.exchange(allowance);
-        } else if self.random.random_bool(SWEEP_SHARE) {
-            if let Some((way, growth)) = self.propose_best(scale * heat.temperature) {
-                self.attempt(way, self.priced_cost() + allowance + growth.max(0.0));
-            }
         } else if let Some(way) = self.propose() {
             let allowance = self.allowance_for_holds(allowance, heat.progress);
             self.attempt(way, self.priced_cost() + allowance);

@@ -11,8 +11,9 @@ use crate::timetable::model::CLOCK;
 const TIGHT_PARTS: Minutes = 16;
 /// At the start of an annealing, a hold must save this multiple of what the train's locomotives cost in that time.
 const HOLD_TOLL: f64 = 1.3;
-/// The share of changes to holds that are annealed like any other step.
-const HEATED_HOLDS: f64 = 0.01;
+/// With so few sections, this share of the changes to holds are annealed like any other step.
+const FEW_SECTIONS: usize = 40;
+const HEATED_HOLDS: f64 = 0.1;
 
 /// Which way a shift gives way to a headway: back (0) or on (1).
 pub(super) type Way = usize;
@@ -49,33 +50,6 @@ impl Walker<'_> {
         self.choose_time()
     }
 
-    /// The same for a whole train or a group, by a time that is drawn from all, the cheaper the likelier. Also gives the
-    /// growth in cost that is to be expected.
-    pub(super) fn propose_best(&mut self, temperature: f64) -> Option<(Way, f64)> {
-        let train = *self.focus.choose(&mut self.random).or_else(|| self.movable.choose(&mut self.random))?;
-        if self.random.random_bool(0.1) {
-            self.gather_some(train)
-        } else {
-            self.gather(train, 1, true)
-        }
-        self.design.take_in_hand(&self.shift);
-        // Taking the least after Gumbel noise draws each time by its Boltzmann weight.
-        let random = &mut self.random;
-        let mut noisy = |growth: f64| growth + temperature * (-(1.0 - random.random::<f64>()).ln()).ln();
-        let (mut lowest, mut best) = (noisy(0.0), None);
-        self.profile.sweep(&self.design, &self.shift, |by, growth| {
-            if growth < lowest + 5.0 * temperature
-                && let drawn = noisy(growth)
-                && drawn < lowest
-            {
-                (lowest, best) = (drawn, Some((by, growth)));
-            }
-        });
-        let growth;
-        (self.shift.by, growth) = best?;
-        Some((Way::from(self.random.random::<bool>()), growth))
-    }
-
     /// By how much the shift in hand may make things worse. Holds are many, and mostly use up time that locomotives
     /// could save. Heat would fill them all, so they must pay their way, unless their train has little other freedom.
     pub(super) fn allowance_for_holds(&mut self, allowance: f64, progress: f64) -> f64 {
@@ -83,7 +57,10 @@ impl Walker<'_> {
         let (train, instance) = (model.sections[part.start].train, &model.instance);
         let run = &model.runs[train];
         let is_confined = instance.trains[train].leeway < instance.max_hold;
-        if *part == run.sections || is_confined || self.random.random_bool(HEATED_HOLDS) {
+        if *part == run.sections
+            || is_confined
+            || (model.sections.len() <= FEW_SECTIONS && self.random.random_bool(HEATED_HOLDS))
+        {
             return allowance;
         }
         let held = self.shift.by
