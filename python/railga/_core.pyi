@@ -31,6 +31,7 @@ __all__ = [
     "Formation",
     "Scheduled",
     "ScheduledProgram",
+    "Timetable",
     "Track",
     "TrainDesign",
     "layout",

@@ -140,7 +140,7 @@ def test_a_draft_finds_the_trains_and_their_trips(tmp_path):
         run("import", "--draft", "--problem", "timetable", *files, "-o", tmp_path / "recipe.toml").returncode
         == 0
     )
-    assert (
-        railga.import_recipe(tmp_path / "recipe.toml", parameters={"speed": 60}).instance.tables()
-        == line().tables()
-    )
+    found = railga.import_recipe(tmp_path / "recipe.toml", parameters={"speed": 60}).instance
+    assert found.tables() == line().tables() | {
+        "trips": tuple(sorted(line().trips, key=lambda trip: trip.id))
+    }

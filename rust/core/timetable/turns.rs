@@ -131,7 +131,7 @@ impl<'a> Network<'a> {
             (self.prices[0] * minutes as f64 + self.prices[1] * light as f64, model.wrap(ready - its_time));
         [
             Some((next, cost + self.prices[0] * model.wrap(time - ready) as f64)),
-            (late < self.design.leniency()).then(|| (missed, cost + self.lacking * late as f64)),
+            (late < self.design.leniency()).then_some((missed, cost + self.lacking * late as f64)),
         ]
     }
 
