@@ -3,9 +3,12 @@
 //!
 //! A shipment also has tolls of its own, for "no more of its cars ride a hop than it has, and only if the run runs".
 
+use std::sync::Arc;
+
 use index_vec::{IndexVec, index_vec};
 
 use super::design::Design;
+use super::guide::Guide;
 use super::instance::ShipmentId;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
 use super::plan::{BlockId, HopId, RunId};
@@ -17,10 +20,12 @@ use crate::search::Watch;
 /// Shipments to a task.
 const BATCH: usize = 16;
 /// The step shrinks after so many rounds without gain, and the search ends when it is below the least.
-const PATIENCE: u32 = 40;
+const PATIENCE: [f64; 2] = [6.0, 40.0];
 const LEAST_STEP: f64 = 2e-3;
 /// The newest round's weight in the direction.
-const NEWS: f64 = 0.03;
+const NEWS: [f64; 2] = [0.09, 0.03];
+/// Those two begin at their first values, which gain most from few rounds, and after so many are halfway to the second.
+const HASTY_ROUNDS: f64 = 1000.0;
 /// Without any plan, the tolls would rise for ever.
 const MOST_ROUNDS: u64 = 30_000;
 
@@ -132,6 +137,8 @@ impl<'m> Rows<'m> {
         let sorting = model.instance.yards.iter().map(|yard| yard.sorting_cost).fold(f64::INFINITY, f64::min);
         let saved = sorting + f64::from(rules.periods) * rules.car_period_cost;
         let extra_transfer = (rules.max_transfers > 0).then(|| saved / f64::from(rules.max_transfers));
+        let guide = Guide::new(model, values, rules.block_transfer_cost / self.block).map(Arc::new);
+        spaces.iter_mut().for_each(|(router, _)| router.guide.clone_from(&guide));
         let batches = share_out(spaces, count.div_ceil(BATCH), |(router, own), batch| {
             let route = |shipment: ShipmentId| {
                 self.own[shipment].iter().for_each(|&(hop, row)| own[hop] = values[row]);
@@ -239,19 +246,21 @@ pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
         if norm < 1e-12 {
             break;
         }
-        let length = step * (0.05 * bound.abs()).max(model.cost_unit()) / norm;
+        let length = step * (0.01 * bound.abs()).max(model.cost_unit()) / norm;
         let tried: Vec<_> =
             best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
         let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
         watch.count(1);
+        let haste = 1.0 / (1.0 + watch.iterations() as f64 / HASTY_ROUNDS);
+        let [news, patience] = [NEWS, PATIENCE].map(|[first, last]| last + haste * (first - last));
         direction.resize(broken.len(), 0.0);
-        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += NEWS * (new - *old));
+        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += news * (new - *old));
         stalled = if value > bound + 1e-6 * bound.abs() { 0 } else { stalled + 1 };
         if value > bound {
             (bound, best) = (value, tried);
             step = if stalled == 0 { (step * 1.1).min(2.0) } else { step };
         }
-        if stalled >= PATIENCE {
+        if f64::from(stalled) >= patience {
             (step, stalled) = (step * 0.66, 0);
         }
     }

@@ -16,11 +16,21 @@ pub struct Bias {
     /// Runs that may not be started, and a node where no block may be built.
     pub barred_runs: Vec<RunId>,
     pub barred_node: Option<NodeId>,
+    /// Whether runs may be started at all, and whether cars may go in trips of less than half their shipment.
+    /// Searches are much quicker without.
+    pub starts_runs: bool,
+    pub fragments: bool,
 }
 
 impl Bias {
-    pub const NONE: Self =
-        Self { run_share: 1.0, block_share: 1.0, barred_runs: Vec::new(), barred_node: None };
+    pub const NONE: Self = Self {
+        run_share: 1.0,
+        block_share: 1.0,
+        barred_runs: Vec::new(),
+        barred_node: None,
+        starts_runs: true,
+        fragments: true,
+    };
 }
 
 pub struct MarginalCosts<'a> {
@@ -63,7 +73,7 @@ impl Terms for MarginalCosts<'_> {
 
     fn least_start(&self, node: NodeId) -> Option<f64> {
         let least = self.design.model.least_fixed_cost[node];
-        least.is_finite().then_some(least * self.bias.run_share)
+        (self.bias.starts_runs && least.is_finite()).then_some(least * self.bias.run_share)
     }
 
     fn start(&self, run: RunId) -> Offer {
@@ -95,7 +105,8 @@ impl Router<'_> {
             // Small pieces would fill every gap, and make each later step slow.
             let most = request.cars.min(design.model.rules.block_capacity);
             let some = most.min(design.model.instance.shipments[id].cars / 2.0);
-            let mut sizes = vec![if whole { most } else { some }, some, 0.0];
+            let mut sizes =
+                vec![if whole { most } else { some }, some, if bias.fragments { 0.0 } else { some }];
             sizes.dedup();
             sizes.into_iter().find_map(|cars| {
                 router.route(design, &costs, Request { fewest: cars - NEGLIGIBLE_CARS, ..request })

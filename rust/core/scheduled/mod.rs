@@ -3,6 +3,7 @@
 mod blocks;
 mod bound;
 mod design;
+mod guide;
 mod improve;
 mod instance;
 mod marginal;

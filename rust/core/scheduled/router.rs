@@ -4,8 +4,10 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use super::design::Design;
+use super::guide::Guide;
 use super::instance::ShipmentId;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId, ToGo};
 use super::plan::{BlockId, HopId, Leg, RunId, Step, Trip};
@@ -147,6 +149,8 @@ pub struct Router<'m> {
     /// Above 1, the cost still to come is overrated, and no run is started that leads away from the destination.
     /// That is many times quicker, and may miss the cheapest trip.
     pub heuristic_weight: f64,
+    /// A closer bound on the cost still to come, for terms that charge no less than it was made with.
+    pub guide: Option<Arc<Guide>>,
 }
 
 impl<'m> Router<'m> {
@@ -165,6 +169,7 @@ impl<'m> Router<'m> {
             to_go: &[],
             best: None,
             heuristic_weight: 1.0,
+            guide: None,
         }
     }
 
@@ -318,14 +323,18 @@ impl<'m> Router<'m> {
         }
         let ToGo { mut cost, mut periods } = self.to_go[model.yard(label.node).index()];
         let is_there = periods == 0;
+        let shipment = &model.instance.shipments[request.shipment];
+        if let Some(guide) = self.guide.as_ref().filter(|_| !is_there) {
+            let leaves = if label.place == Place::Arrived { model.next(label.node) } else { label.node };
+            cost = guide.cost(leaves, shipment.destination);
+        }
         cost *= self.heuristic_weight;
         if label.place == Place::Arrived && !is_there {
             cost += model.rules.car_period_cost + model.at(label.node).sorting_cost;
             periods += 1;
         }
         let key = label.per_car + label.fixed / label.cars + cost;
-        let deadline = model.instance.shipments[request.shipment].max_periods;
-        if key >= request.limit || label.elapsed + periods > deadline {
+        if key >= request.limit || label.elapsed + periods > shipment.max_periods {
             return;
         }
         let number = self.labels.len() as u32;

@@ -1,7 +1,7 @@
 //! A generational genetic algorithm for any encoding (Moniz et al., section 3.6).
 //!
-//! All random draws happen on one stream, between the parallel evaluations, so the thread count
-//! cannot change the result.
+//! All random draws happen on one stream, between the parallel evaluations, or on a member's own, so the thread
+//! count cannot change the result.
 
 use rand::RngExt;
 
@@ -25,6 +25,12 @@ pub trait Encoding: Sync {
     fn founder(&self, index: usize, random: &mut Random) -> Self::Genome;
     fn crossover(&self, parents: [&Self::Genome; 2], random: &mut Random) -> [Self::Genome; 2];
     fn mutate(&self, genome: &mut Self::Genome, random: &mut Random);
+    /// Whether each new member goes through [`Self::improve`] before it is evaluated.
+    fn improves(&self) -> bool {
+        false
+    }
+    /// Makes a genome better by other means than breeding.
+    fn improve(&self, _: &mut Self::Genome, _: &mut Self::Workspace, _: Random, _: &Watch) {}
     /// Decodes `genome` into `workspace`. If `watch` halts it, the workspace still holds a valid solution.
     fn evaluate(&self, genome: &Self::Genome, workspace: &mut Self::Workspace, watch: &Watch) -> Score;
     fn solution(&self, workspace: &Self::Workspace) -> Self::Solution;
@@ -231,18 +237,32 @@ impl<E: Encoding> Engine<'_, E> {
     fn evaluate(&mut self) {
         let (encoding, watch, population) = (self.encoding, self.watch, &self.population);
         let record = self.best.as_ref().map(|best| best.0);
+        let seed: Option<u64> = encoding.improves().then(|| self.random.random());
         let evaluated = share_out(&mut self.workspaces, population.len(), |workspace, index| {
             let owed = index == 0 && record.is_none();
             (population[index].score.is_none() && (owed || watch.halted().is_none())).then(|| {
-                let score = encoding.evaluate(&population[index].genome, workspace, watch);
+                let improved = seed.map(|seed| {
+                    let mut genome = population[index].genome.clone();
+                    encoding.improve(&mut genome, workspace, stream(seed, index as u64), watch);
+                    genome
+                });
+                let score = encoding.evaluate(
+                    improved.as_ref().unwrap_or(&population[index].genome),
+                    workspace,
+                    watch,
+                );
                 (
                     index,
+                    improved,
                     score,
                     record.is_none_or(|record| score.beats(record)).then(|| encoding.solution(workspace)),
                 )
             })
         });
-        for (index, score, solution) in evaluated.into_iter().flatten() {
+        for (index, improved, score, solution) in evaluated.into_iter().flatten() {
+            if let Some(genome) = improved {
+                self.population[index].genome = genome;
+            }
             self.population[index].score = Some(score);
             if let Some(solution) =
                 solution.filter(|_| self.best.as_ref().is_none_or(|best| score.beats(best.0)))

@@ -44,14 +44,22 @@ pub trait Walk: Clone + Send {
     /// Tries one change, and keeps it if it costs no more than the threshold that `heat` draws.
     /// A change that takes long is given up if `watch` halts.
     fn step(&mut self, heat: Heat, watch: &Watch);
+    /// Takes so many steps, and keeps those that cost nothing.
+    fn descend(&mut self, steps: u64, watch: &Watch) {
+        (0..steps).take_while(|_| watch.halted().is_none()).for_each(|_| self.step(Heat::COLD, watch));
+    }
     /// With a penalty that puts an infeasible solution above every feasible one.
     fn cost(&self) -> f64;
     fn is_feasible(&self) -> bool {
         true
     }
+    /// For a walk that is [`super::together::Shared`], that module's `anneal`.
+    const TOGETHER: Option<Together<Self>> = None;
     /// The solution, with its cost summed afresh.
     fn snapshot(&mut self) -> (f64, Self::Solution);
 }
+
+pub type Together<W> = fn(&mut [W], f64, Cooling, &Watch) -> Member<<W as Walk>::Solution>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Heat {
@@ -85,15 +93,36 @@ pub struct Settings {
 }
 
 impl Settings {
-    fn founder_heat(&self) -> [f64; 2] {
-        [self.start_temperature, self.end_temperature]
+    fn founder_cooling(&self) -> Cooling {
+        Cooling { hot: self.start_temperature, cold: self.end_temperature, early: EARLY }
+    }
+
+    fn graft_cooling(&self) -> Cooling {
+        Cooling { hot: self.graft_temperature, cold: self.end_temperature, early: 0.0 }
+    }
+}
+
+/// The course of one annealing.
+#[derive(Clone, Copy, Debug)]
+pub struct Cooling {
+    pub hot: f64,
+    pub cold: f64,
+    /// The share of it in which [`Heat::early`] is above 0.
+    pub early: f64,
+}
+
+impl Cooling {
+    pub fn at(self, progress: f64) -> Heat {
+        let early = if progress < self.early { 1.0 - (progress / self.early).powi(3) } else { 0.0 };
+        Heat { temperature: self.hot * (self.cold / self.hot).powf(progress), early, progress }
     }
 }
 
 /// The steps that mend a graft, for each thing in it.
 const GRAFT_STEPS: u64 = 60;
+/// With fewer things to place, one annealing ends in the nearest valley, however short the budget.
+const LEAST_SHARED: usize = 200;
 const MOST_MEMBERS: usize = 64;
-/// The share of a founder's annealing in which [`Heat::early`] is above 0.
 const EARLY: f64 = 0.55;
 /// After so many generations without a change, the worse members make way for new founders.
 const PATIENCE: u32 = 8;
@@ -114,9 +143,15 @@ enum Span {
 }
 
 #[derive(Clone)]
-struct Member<S> {
-    cost: f64,
-    solution: S,
+pub struct Member<S> {
+    pub cost: f64,
+    pub solution: S,
+}
+
+impl<S> Member<S> {
+    pub(super) fn is_beaten_by(&self, cost: f64) -> bool {
+        cost < self.cost - 1e-12 * self.cost.abs()
+    }
 }
 
 struct Hybrid<'a, W: Walk> {
@@ -165,7 +200,7 @@ pub fn search<W: Walk>(
     let mut walks = vec![walk.clone(); rayon::current_num_threads().min(MOST_MEMBERS) - 1];
     walk.reseed(stream(seed, 0));
     walk.restore(&first.solution);
-    let members = vec![anneal(&mut walk, quick, settings.founder_heat(), EARLY, watch)];
+    let members = vec![anneal(&mut walk, quick, settings.founder_cooling(), watch)];
     walks.push(walk);
     let mut hybrid =
         Hybrid { settings, seed, watch, walks, size, budget, constructs_afresh, tasks: 1, members };
@@ -178,6 +213,9 @@ pub fn search<W: Walk>(
 impl<W: Walk> Hybrid<'_, W> {
     fn run(&mut self) {
         if self.size == 0 || self.is_optimal() || matches!(self.budget, Span::Steps(0)) {
+            return;
+        }
+        if self.anneal_just_one() {
             return;
         }
         let (population, each) = self.founding();
@@ -207,6 +245,53 @@ impl<W: Walk> Hybrid<'_, W> {
         }
     }
 
+    /// How many steps all threads have time for, at the pace so far.
+    fn steps_in(&self, seconds: f64) -> f64 {
+        seconds * self.walks.len() as f64 * self.watch.iterations().max(1) as f64 / self.watch.seconds()
+    }
+
+    /// Spends the whole budget on the first solution, if the walk can share that work and the budget is too small for
+    /// two founders. Under an iteration limit it takes one thread, so that their number cannot change the result.
+    fn anneal_just_one(&mut self) -> bool {
+        let (watch, mut cooling) = (self.watch, self.settings.founder_cooling());
+        let (left, steps) = match self.budget {
+            Span::Steps(steps) => (Span::Steps(steps - watch.iterations()), steps as f64),
+            Span::Seconds(seconds) => {
+                let left = (seconds - watch.seconds()).max(0.0);
+                (Span::Seconds(left), self.steps_in(left))
+            }
+        };
+        let founders = steps / (W::FOUNDER_STEPS * self.size as f64);
+        let is_large = self.size >= LEAST_SHARED && founders < 2.0;
+        let Some(together) =
+            W::TOGETHER.filter(|_| self.settings.population.map_or(is_large, |members| members == 1))
+        else {
+            return false;
+        };
+        // A short annealing cannot mend all that a full heat breaks.
+        cooling.hot = (cooling.hot * founders.sqrt()).clamp(cooling.cold.min(cooling.hot), cooling.hot);
+        let (first, others) = self.walks.split_first_mut().expect("there is a thread");
+        first.reseed(stream(self.seed, self.tasks));
+        if self.constructs_afresh {
+            first.construct(watch)
+        } else {
+            first.restore(&self.members[0].solution)
+        }
+        others.iter_mut().for_each(|other| other.clone_from(first));
+        for (walk, number) in self.walks.iter_mut().zip(self.tasks + 1..) {
+            walk.reseed(stream(self.seed, number));
+        }
+        let annealed = match left {
+            Span::Seconds(seconds) if self.walks.len() > 1 => {
+                together(&mut self.walks, seconds, cooling, watch)
+            }
+            left => anneal(&mut self.walks[0], left, cooling, watch),
+        };
+        self.members.push(annealed);
+        self.members.sort_by_number(|each| each.cost);
+        true
+    }
+
     /// How many founders to anneal, and for how long each.
     fn founding(&self) -> (usize, Span) {
         let Settings { population, founding_share, .. } = self.settings;
@@ -226,8 +311,7 @@ impl<W: Walk> Hybrid<'_, W> {
             }
             Span::Seconds(seconds) => {
                 let left = (seconds - self.watch.seconds()).max(0.0);
-                let steps =
-                    left * threads as f64 * self.watch.iterations().max(1) as f64 / self.watch.seconds();
+                let steps = self.steps_in(left);
                 let share = share(steps, threads.max(2));
                 let population =
                     population.unwrap_or((affordable(steps * share) / threads * threads).max(threads).max(2));
@@ -246,7 +330,7 @@ impl<W: Walk> Hybrid<'_, W> {
                 } else {
                     walk.restore(best)
                 }
-                anneal(walk, each, settings.founder_heat(), EARLY, watch)
+                anneal(walk, each, settings.founder_cooling(), watch)
             })
         });
         self.members.extend(founders.into_iter().flatten());
@@ -274,13 +358,7 @@ impl<W: Walk> Hybrid<'_, W> {
                 walk.restore(&members[task % hosts].solution);
                 let steps = (GRAFT_STEPS * walk.graft(&members[donors[task]].solution, watch).max(4) as u64)
                     .min(most);
-                anneal(
-                    walk,
-                    Span::Steps(steps),
-                    [settings.graft_temperature, settings.end_temperature],
-                    0.0,
-                    watch,
-                )
+                anneal(walk, Span::Steps(steps), settings.graft_cooling(), watch)
             })
         });
         let mut changed = false;
@@ -315,7 +393,7 @@ fn run_tasks<W: Walk, T: Send>(
     })
 }
 
-fn keep<W: Walk>(walk: &mut W, watch: &Watch) -> Member<W::Solution> {
+pub(super) fn keep<W: Walk>(walk: &mut W, watch: &Watch) -> Member<W::Solution> {
     let (cost, solution) = walk.snapshot();
     if walk.is_feasible() {
         watch.record(cost, &solution);
@@ -324,13 +402,7 @@ fn keep<W: Walk>(walk: &mut W, watch: &Watch) -> Member<W::Solution> {
 }
 
 /// Cools `walk` from `hot` to `cold`, and returns the best that it saw.
-fn anneal<W: Walk>(
-    walk: &mut W,
-    span: Span,
-    [hot, cold]: [f64; 2],
-    early: f64,
-    watch: &Watch,
-) -> Member<W::Solution> {
+fn anneal<W: Walk>(walk: &mut W, span: Span, cooling: Cooling, watch: &Watch) -> Member<W::Solution> {
     let mut best = keep(walk, watch);
     // A snapshot takes time in proportion to the size, so the best is looked for only between batches.
     let batch = (walk.size() as u64 / 4).max(2);
@@ -343,8 +415,7 @@ fn anneal<W: Walk>(
         if progress >= 1.0 || progress.is_nan() {
             return best;
         }
-        let early = if progress < early { 1.0 - (progress / early).powi(3) } else { 0.0 };
-        let heat = Heat { temperature: hot * (cold / hot).powf(progress), early, progress };
+        let heat = cooling.at(progress);
         // Where steps are slow, a whole batch could outlast the span.
         let end = if let Span::Seconds(seconds) = span { started + seconds } else { f64::INFINITY };
         let taken = (0..steps)
@@ -353,7 +424,7 @@ fn anneal<W: Walk>(
             .count();
         watch.count(taken as u64);
         done += steps;
-        if walk.cost() < best.cost - 1e-12 * best.cost.abs() {
+        if best.is_beaten_by(walk.cost()) {
             best = keep(walk, watch);
         }
         if taken < steps as usize {

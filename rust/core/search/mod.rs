@@ -6,6 +6,7 @@ pub mod hybrid;
 pub mod permutation;
 mod random;
 mod scale;
+pub mod together;
 mod watch;
 
 pub use random::{Random, group_size, stream};

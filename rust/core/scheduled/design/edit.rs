@@ -135,6 +135,15 @@ impl Design<'_> {
         }
     }
 
+    /// The shipments that have been lifted or sent since the last commit.
+    pub fn changed(&self) -> Vec<ShipmentId> {
+        let mut changed: Vec<_> =
+            self.journal.iter().map(|(Entry::Sent(id) | Entry::Lifted(id, _))| *id).collect();
+        changed.sort_unstable();
+        changed.dedup();
+        changed
+    }
+
     pub fn commit(&mut self) {
         self.journal.clear();
     }

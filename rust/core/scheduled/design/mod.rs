@@ -45,6 +45,12 @@ pub struct Costs {
     pub unserved: f64,
 }
 
+impl Costs {
+    pub fn total(self) -> f64 {
+        self.cars + self.blocks + self.runs + self.unserved
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Design<'m> {
     pub model: &'m Model,
@@ -243,7 +249,7 @@ impl<'m> Design<'m> {
     }
 
     pub fn cost(&self) -> f64 {
-        self.costs.cars + self.costs.blocks + self.costs.runs + self.costs.unserved
+        self.costs.total()
     }
 
     /// The cost without the price of changes, and without the rounding that large sums leave as they come and go.

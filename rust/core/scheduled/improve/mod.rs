@@ -2,19 +2,21 @@
 
 mod groups;
 mod ruin;
+mod shared;
 
 use index_vec::{IndexVec, index_vec};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::design::Design;
+use super::design::{Costs, Design};
 use super::instance::ShipmentId;
 use super::marginal::Bias;
 use super::model::{Model, NEGLIGIBLE_CARS};
 use super::plan::{Plan, RunId};
 use super::router::Router;
 use crate::SortByNumber;
-use crate::search::hybrid::{Heat, Walk};
+use crate::search::hybrid::{Heat, Together, Walk};
+use crate::search::together;
 use crate::search::{Random, Watch, stream};
 
 /// The most shipments in a graft.
@@ -22,8 +24,31 @@ const REGION: usize = 40;
 /// With more shipments than this, the first plan is made with this weight on the A* estimate.
 const MANY_SHIPMENTS: usize = 500;
 const FIRST_HEURISTIC_WEIGHT: f64 = 1.8;
+/// A run that is missing is hard to find, and one too many is soon dropped. So a founder is built with runs at this
+/// share of their cost, and at full heat is charged this much less for them.
+const FOUNDER_RUN_SHARE: f64 = 0.02;
+const EARLY_DISCOUNT: f64 = 0.9;
+/// The share for the first plan, which may have to stand as it is. Its first cars should not pay for a whole run.
+const FIRST_RUN_SHARE: f64 = 0.12;
+/// The shares of steps that may start runs other than those that they offer, and that may send small trips.
+const STARTING_SHARE: f64 = 0.3;
+const FRAGMENT_SHARE: f64 = 0.2;
 /// Past this many blocks met, those that are not built are forgotten.
 const MOST_BLOCKS_KNOWN: usize = 100_000;
+
+/// What a step may add to the cost, with runs at a discount.
+#[derive(Clone, Copy)]
+struct Test {
+    leeway: f64,
+    discount: f64,
+}
+
+impl Test {
+    fn passes(self, before: Costs, design: &Design) -> bool {
+        let rise = design.cost() - before.total() - self.discount * (design.costs.runs - before.runs);
+        design.keeps_limits() && rise <= self.leeway
+    }
+}
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -145,12 +170,11 @@ impl<'m> Walker<'m> {
     }
 
     /// Builds a design from the start, if any. Returns the share of the shipments that it had time for.
-    fn place_all(&mut self, watch: &Watch) -> f64 {
+    fn place_all(&mut self, run_share: f64, watch: &Watch) -> f64 {
         self.restore(self.start.unwrap_or(&Plan::default()));
         let (before, mut order) = (self.design.rank(), self.movable.clone());
         order.shuffle(&mut self.random);
-        // The first cars on a run should not have to pay for all of it.
-        let bias = Bias { run_share: if self.start.is_some() { 1.0 } else { 0.12 }, ..Bias::NONE };
+        let bias = Bias { run_share: if self.start.is_some() { 1.0 } else { run_share }, ..Bias::NONE };
         let in_time = order.iter().take_while(|_| watch.halted().is_none());
         let count = in_time.map(|&id| self.router.place(&mut self.design, id, &bias, true)).count();
         if self.design.rank() > before {
@@ -163,7 +187,23 @@ impl<'m> Walker<'m> {
 
     /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
     fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self)) {
-        let ceiling = self.design.cost() + heat.threshold(&mut self.random) * self.unit;
+        let test = self.test_at(heat);
+        if self.propose(test, watch, ruin) { self.design.commit() } else { self.design.revert() }
+    }
+
+    fn test_at(&mut self, heat: Heat) -> Test {
+        let early = if self.prices_changes { 0.0 } else { heat.early };
+        Test { leeway: heat.threshold(&mut self.random) * self.unit, discount: EARLY_DISCOUNT * early }
+    }
+
+    /// Makes a step that is yet to be committed or reverted. True if it passes the test.
+    fn propose(&mut self, test: Test, watch: &Watch, ruin: impl FnOnce(&mut Self)) -> bool {
+        if self.design.blocks.len() > MOST_BLOCKS_KNOWN + 10 * self.movable.len() {
+            self.snapshot();
+        }
+        let before = self.design.costs;
+        // A step that starts a run can pass at a higher cost.
+        let ceiling = self.design.cost() + test.leeway + 0.5 * test.discount * self.unit;
         self.forget_bias();
         if self.random.random() {
             self.bias.run_share = self.random.random_range(0.15..1.0);
@@ -172,14 +212,15 @@ impl<'m> Walker<'m> {
             self.bias.block_share = self.random.random_range(0.0..1.5);
         }
         ruin(self);
-        if self.recreate(ceiling, watch) && self.design.keeps_limits() && self.design.cost() <= ceiling {
-            self.design.commit();
-        } else {
-            self.design.revert();
-        }
-        if self.design.blocks.len() > MOST_BLOCKS_KNOWN + 10 * self.movable.len() {
-            self.snapshot();
-        }
+        // Cars that are left behind need every way that there is.
+        let is_thorough = self.lifted.iter().any(|&id| self.design.waiting[id] > NEGLIGIBLE_CARS);
+        self.bias.starts_runs = is_thorough || self.random.random_bool(STARTING_SHARE);
+        self.bias.fragments = is_thorough || self.random.random_bool(FRAGMENT_SHARE);
+        self.recreate(ceiling, watch) && test.passes(before, &self.design)
+    }
+
+    fn seed(&mut self) -> Option<ShipmentId> {
+        self.region.choose(&mut self.random).copied()
     }
 
     fn forget_bias(&mut self) {
@@ -193,6 +234,7 @@ impl Walk for Walker<'_> {
     type Solution = Plan;
 
     const FOUNDER_STEPS: f64 = 2500.0;
+    const TOGETHER: Option<Together<Self>> = Some(together::anneal);
 
     fn size(&self) -> usize {
         self.movable.len()
@@ -208,13 +250,13 @@ impl Walk for Walker<'_> {
     }
 
     fn construct(&mut self, watch: &Watch) {
-        self.place_all(watch);
+        self.place_all(FOUNDER_RUN_SHARE, watch);
     }
 
     fn construct_first(&mut self, watch: &Watch) -> f64 {
         self.router.heuristic_weight =
             if self.movable.len() > MANY_SHIPMENTS { FIRST_HEURISTIC_WEIGHT } else { 1.0 };
-        let share = self.place_all(watch);
+        let share = self.place_all(FIRST_RUN_SHARE, watch);
         self.serve_waiting_groups(watch);
         share
     }
@@ -255,7 +297,7 @@ impl Walk for Walker<'_> {
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {
-        let Some(&id) = self.region.choose(&mut self.random) else { return };
+        let Some(id) = self.seed() else { return };
         self.attempt(heat, watch, |walker| walker.ruin(id));
     }
 
