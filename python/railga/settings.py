@@ -4,7 +4,7 @@ import difflib
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -45,6 +45,11 @@ class Settings(BaseModel):
                 faults.setdefault(name, fault)
             raise InputError(faults.values()) from None
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """A pickle may be older than some of the settings."""
+        defaults = {name: field.default for name, field in type(self).model_fields.items()}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
+
 
 class GeneticSettings(Settings):
     """A rate is a number, or a pair between which it climbs while the best cost stands still."""
@@ -74,6 +79,9 @@ class GeneticSettings(Settings):
         return self
 
 
+GeneticT = TypeVar("GeneticT", bound=GeneticSettings)
+
+
 class AutoSettings(Settings):
     """The settings of `method="auto"`. Temperatures are multiples of the instance's typical cost."""
 
@@ -82,6 +90,13 @@ class AutoSettings(Settings):
     start_temperature: Temperature = 0.5
     graft_temperature: Temperature = 0.12
     end_temperature: Temperature = 0.007
+
+
+def with_defaults(settings: GeneticT, **values: object) -> GeneticT:
+    """With these values for the settings that are `None`."""
+    return settings.model_copy(
+        update={name: value for name, value in values.items() if getattr(settings, name) is None}
+    )
 
 
 def _ends(rate: float | tuple[float, float]) -> tuple[float, float]:

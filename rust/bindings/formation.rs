@@ -120,6 +120,7 @@ struct Genes {
     max_itineraries: usize,
     gene_mutation_rate: f64,
     penalty: f64,
+    local_steps: u64,
 }
 
 #[pyclass(module = "railga._core")]
@@ -242,6 +243,8 @@ impl Formation {
                     ItineraryChoices::new(&self.model, genes.max_itineraries, start.as_ref(), watch);
                 choices.gene_mutation_rate = genes.gene_mutation_rate;
                 choices.penalty *= genes.penalty;
+
+                choices.local_steps = genes.local_steps;
                 ga::evolve(&choices, genetic, budget.seed, watch)
             },
         )

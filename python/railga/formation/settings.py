@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from railga.settings import GeneticSettings, Positive, Rate, Settings, Share
+from railga.settings import GeneticSettings, Positive, Rate, Settings, Share, Whole
 
 
 class GaSettings(GeneticSettings):
@@ -19,6 +19,7 @@ class GaSettings(GeneticSettings):
     max_generations: Positive = 1000
     max_itineraries: Annotated[int, Field(ge=1, le=60_000, strict=True)] = 16
     penalty: Annotated[float, Field(ge=0, le=1e9, strict=True)] = 3.0
+    local_steps: Whole | None = None
 
 
 class MipSettings(Settings):
