@@ -26,6 +26,7 @@ SUITES = {
     "ga": ga.run,
     "micro": micro.run,
     "blocking": problems.blocking,
+    "blocking-ga": problems.blocking_ga,
     "operating-plan": problems.operating_plan,
     "formation": problems.formation,
     "corridor": problems.corridor,

@@ -1,11 +1,14 @@
 """The methods of each problem but train design. Each instance has its time limit and the best total known."""
 
+import math
+import subprocess
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import SEEDS, Lines, Rows, data, solve, table
+from benches.common import SEEDS, Lines, Rows, data, solve, stored, table
 from benches.methods import Case, each, side_by_side
 
 BLOCKING = {
@@ -16,6 +19,8 @@ BLOCKING = {
     "bnsf": (25, 8_009_531),
 }
 OPERATING_PLAN = {"kcs": (10, 1_852_890), "bnsf": (30, 9_991_084)}
+#: The sizes of the blocking paper's instances, as yards and shipments.
+PAPER_SIZES = ((20, 195), (30, 292), (50, 521))
 FORMATION = {
     "six-yards-case1": (2, 76_773),
     "six-yards-case2": (2, 98_959.97),
@@ -51,16 +56,45 @@ def blocking() -> Lines:
     return side_by_side([*_cases("blocking", BLOCKING, "ga", "mip"), large])
 
 
+def blocking_ga() -> Lines:
+    def row(label: str, path: Path) -> list[str]:
+        best = _with_settings(path, "", 12, seeds=1)
+        totals = [
+            _with_settings(path, settings, 12, "--method", "ga", seeds=seeds)
+            for settings, seeds in (("", len(SEEDS)), ("local_steps = 0", 1), ("repair = false", 1))
+        ]
+        return [
+            label,
+            f"{best:,.0f}",
+            *(f"{total / best - 1:+z.2%}" if total < math.inf else "no plan" for total in totals),
+        ]
+
+    def rows() -> Rows:
+        yield from (row(name, data(f"blocking/{name}")) for name in BLOCKING if name != "bnsf")
+        for yards, shipments in PAPER_SIZES:
+            with stored(railga.generate("blocking", yards=yards, shipments=shipments, seed=1)) as path:
+                yield row(f"{yards} yards, {shipments} shipments", path)
+
+    return table(
+        ["Instance, 12 s", "`auto`", "`ga`", "With `local_steps = 0`", "With `repair = false`"], rows()
+    )
+
+
 def operating_plan() -> Lines:
-    cases = _cases("operating-plan", OPERATING_PLAN, "ga")
-    yield from side_by_side(cases)
+    cases = [replace(case, bound_seconds=25) for case in _cases("operating-plan", OPERATING_PLAN)]
+    cases[-1].methods = [*cases[-1].methods, ("auto", 120, len(SEEDS))]
+    traffic = railga.derive("empties", railga.import_recipe(data("real/csxt/recipe.toml")).instance)
+    yield from side_by_side([*cases, Case("csxt with its empties", traffic, each(30), 25)])
 
     def rows() -> Rows:
         for case, (seconds, _) in zip(cases, OPERATING_PLAN.values(), strict=True):
-            once, fed = _with_settings(case.instance, "rounds = 1", seconds), case.total("auto", seconds)
-            yield [case.label, f"{once:,.0f}", f"{fed:,.0f}", f"{1 - fed / once:.1%}"]
+            once, both = (
+                _with_settings(case.instance, "rounds = 1", seconds, seeds=1),
+                case.total("auto", seconds),
+            )
+            yield [case.label, f"{once:,.0f}", f"{both:,.0f}", f"{1 - both / once:.1%}"]
 
-    yield from table(["Instance", "`auto` with one round", "With four", "Gain"], rows())
+    yield from table(["Instance", "A single pass, one run", "`auto`", "Gain"], rows())
 
 
 def formation() -> Lines:
@@ -89,8 +123,16 @@ def ellipsoidal() -> Lines:
     return table(["Method, 10 s", "Without", "With", "Gain"], rows())
 
 
-def _with_settings(path: Path, settings: str, seconds: float, *options: object) -> float:
+def _with_settings(
+    path: Path, settings: str, seconds: float, *options: object, seeds: int = len(SEEDS)
+) -> float:
+    """The median total; infinite if a run found no plan."""
     with tempfile.TemporaryDirectory() as folder:
         (config := Path(folder) / "settings.toml").write_text(settings)
         options = "--config", config, "--time-limit", seconds, *options
-        return median(solve(path, *options, "--seed", seed).total for seed in SEEDS)
+        try:
+            return median(solve(path, *options, "--seed", seed).total for seed in SEEDS[:seeds])
+        except subprocess.CalledProcessError as error:
+            if error.returncode != 1:
+                raise
+            return math.inf

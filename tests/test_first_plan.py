@@ -66,9 +66,9 @@ def test_formation_falls_back_on_local_trains_and_claims_no_bound_from_them():
 
 
 def test_the_first_plan_stands_in_for_a_genetic_algorithm_only_if_that_is_cut_short():
-    instance, chosen = railga.generate("blocking"), {"population": 8, "feasible_founders": 0}
+    instance, chosen = railga.generate("blocking"), {"population": 8, "feasible_founders": 0, "repair": False}
     first = railga.solve(instance, iterations=0).objective.total
-    own = railga.solve(instance, method="ga", iterations=0, settings={"population": 8})
+    own = railga.solve(instance, method="ga", iterations=0, settings={"population": 8, "repair": False})
     assert own.objective.total == pytest.approx(own.history[-1].total)
     assert own.objective.total > first
     with pytest.warns(RuntimeWarning, match="did not beat the quick first plan"):

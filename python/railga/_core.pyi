@@ -7,12 +7,15 @@ from numpy.typing import NDArray
 from railga.blocking import GaSettings as BlockingGaSettings
 from railga.blocking.network import Arrays as BlockingArrays
 from railga.blocking.network import Haulage
+from railga.blocking.network import Solution as BlockingSolution
 from railga.corridor import GaSettings as CorridorGaSettings
 from railga.engine.highs.matrix import Matrix
 from railga.engine.job import Budget
 from railga.formation import GaSettings as FormationGaSettings
 from railga.formation.network import Arrays as FormationArrays
 from railga.network.arrays import Floats, Numbers
+from railga.operating_plan.search import Halves
+from railga.operating_plan.search import Solution as OperatingSolution
 from railga.scheduled import ScalingSettings
 from railga.scheduled.network import Arrays as ScheduledArrays
 from railga.scheduled.network import Lists
@@ -39,6 +42,7 @@ __all__ = [
     "nearest_sites",
     "prune",
     "reduce_track",
+    "search_operating_plan",
     "transport",
 ]
 
@@ -51,6 +55,14 @@ CHECKED: bool
 
 def layout(links: NDArray[np.float64], given: NDArray[np.float64]) -> NDArray[np.float64]: ...
 def transport(links: Floats, supplies: list[float]) -> list[tuple[int, int, float]]: ...
+def search_operating_plan(
+    halves: Halves,
+    budget: Budget,
+    settings: AutoSettings,
+    first: tuple[BlockingSolution, _Plan],
+    start: tuple[BlockingSolution, _Plan] | None,
+    change_cost: float,
+) -> tuple[OperatingSolution, float, str]: ...
 def nearest_sites(places: Floats, sites: Floats) -> Floats: ...
 def prune(yards: int, links: Floats, slack: float) -> list[bool]: ...
 def reduce_track(
@@ -79,6 +91,7 @@ class TrainDesign:
     def cheapest_paths(
         self, general: NDArray[np.float64], special: NDArray[np.float64]
     ) -> tuple[list[float], list[list[int]]]: ...
+    def haulage_bound(self, budget: Budget, penalties: list[float]) -> tuple[float, bool]: ...
     def decode(self, order: list[int], settings: DecodeSettings) -> tuple[_Plan, float]: ...
     def quotes(self, plan: _Plan, blocks: list[int], seconds: float) -> list[float]: ...
     def first_plan(

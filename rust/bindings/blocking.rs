@@ -7,7 +7,7 @@ use railga_core::blocking::{
     BlockKey, Class, ClassId, Design, Haulage, Instance, Link, Model, PathChoices, Plan, Router, Rules,
     Shipment, ShipmentId, Terms, Walker, Yard, legal_paths, legal_routes, lower_bound,
 };
-use railga_core::network::{PairTable, YardId};
+use railga_core::network::YardId;
 use railga_core::search::ga;
 use railga_core::search::hybrid::Walk;
 
@@ -96,13 +96,11 @@ impl Arrays<'_> {
 
 /// The fields of `railga.blocking.network.Haulage`.
 #[derive(FromPyObject)]
-struct HaulagePrices<'py> {
+struct HaulagePrices {
     car_rate: f64,
     most_per_car: f64,
     per_block: f64,
     block_rate: f64,
-    known_ends: Table<'py, u32>,
-    known: Table<'py, f64>,
 }
 
 /// The fields of `railga.blocking.settings.GaSettings` that are the encoding's.
@@ -112,6 +110,8 @@ struct Genes {
     feasible_founders: usize,
     gene_mutation_rate: Option<f64>,
     penalty: f64,
+    repair: bool,
+    local_steps: u64,
 }
 
 fn numbers(path: &[YardId]) -> Vec<u32> {
@@ -124,7 +124,7 @@ fn key([from, to, class]: [u32; 3]) -> BlockKey {
 
 #[pyclass(module = "railga._core")]
 pub struct Blocking {
-    model: Model,
+    pub model: Model,
 }
 
 /// A plan is `railga.blocking.network.Solution`.
@@ -186,14 +186,9 @@ impl Blocking {
         Ok(())
     }
 
-    fn set_haulage(&mut self, prices: HaulagePrices) -> PyResult<()> {
-        let HaulagePrices { car_rate, most_per_car, per_block, block_rate, .. } = prices;
-        let mut known = PairTable::new(self.model.instance.yards.len(), [0.0; 2]);
-        ends(&prices.known_ends)?
-            .zip(rows(&prices.known)?)
-            .for_each(|([from, to], its)| known.set(from, to, its));
-        self.model.set_haulage(Haulage { car_rate, most_per_car, per_block, block_rate, known });
-        Ok(())
+    fn set_haulage(&mut self, prices: HaulagePrices) {
+        let HaulagePrices { car_rate, most_per_car, per_block, block_rate } = prices;
+        self.model.set_haulage(Haulage { car_rate, most_per_car, per_block, block_rate });
     }
 
     fn distance(&self, origin: usize, destination: usize) -> f64 {
@@ -314,6 +309,7 @@ impl Blocking {
                 choices.feasible_founders = genes.feasible_founders;
                 choices.gene_mutation_rate = genes.gene_mutation_rate.unwrap_or(choices.gene_mutation_rate);
                 choices.penalty *= genes.penalty;
+                (choices.repair, choices.local_steps) = (genes.repair, genes.local_steps);
                 ga::evolve(&choices, genetic, budget.seed, watch)
             },
         )

@@ -7,6 +7,7 @@ mod checking;
 mod corridor;
 mod formation;
 mod network;
+mod operating_plan;
 mod running;
 mod scheduled;
 mod settings;
@@ -25,6 +26,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(network::layout, module)?)?;
     module.add_function(wrap_pyfunction!(network::near_shortest, module)?)?;
     module.add_function(wrap_pyfunction!(network::transport, module)?)?;
+    module.add_function(wrap_pyfunction!(operating_plan::search_operating_plan, module)?)?;
     module.add_function(wrap_pyfunction!(track::nearest_sites, module)?)?;
     module.add_function(wrap_pyfunction!(track::prune, module)?)?;
     module.add_function(wrap_pyfunction!(track::reduce_track, module)?)?;

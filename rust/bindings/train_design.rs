@@ -3,6 +3,7 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
+use railga_core::operating_plan::haulage_bound;
 use railga_core::search::ga;
 use railga_core::search::hybrid::Walk;
 use railga_core::train_design::{
@@ -127,7 +128,7 @@ fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> PlanOut<'py> {
 
 #[pyclass(module = "railga._core")]
 pub struct TrainDesign {
-    model: Model,
+    pub model: Model,
     pool: rayon::ThreadPool,
 }
 
@@ -224,6 +225,11 @@ impl TrainDesign {
             let tolls = Tolls::new(&self.model, general, special);
             self.pool.install(|| cheapest_paths(&self.model, &tolls)).into_iter().unzip()
         })
+    }
+
+    /// The blocks are an operating plan's shipments, each with its penalty for not being carried.
+    fn haulage_bound(&self, py: Python<'_>, budget: Budget, penalties: Vec<f64>) -> PyResult<(f64, bool)> {
+        budget.bound(py, |watch| haulage_bound(&self.model, &penalties, watch))
     }
 
     fn decode<'py>(

@@ -16,6 +16,7 @@ pub mod checking;
 pub mod corridor;
 pub mod formation;
 pub mod network;
+pub mod operating_plan;
 mod parallel;
 pub mod scheduled;
 pub mod search;

@@ -145,8 +145,11 @@ def test_an_unserved_shipment_has_a_reason(instance, reason):
 
 def test_the_ga_keeps_the_best_feasible_members_and_improves_on_its_founders():
     instance = railga.generate("blocking", yards=8, shipments=25)
-    founders = railga.solve(instance, method="ga", iterations=0)
-    assert railga.solve(instance, method="ga").objective.total < founders.objective.total
+    founders = railga.solve(instance, method="ga", iterations=0, settings={"repair": False})
+    assert (
+        railga.solve(instance, method="ga", settings={"repair": False}).objective.total
+        < founders.objective.total
+    )
     assert railga.solve(instance, method="ga", settings={"max_generations": 3}).iterations == 3
 
 

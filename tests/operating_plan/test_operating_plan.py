@@ -72,7 +72,7 @@ def test_pieces_must_add_up_to_their_blocks(result, change, rule):
     assert rule in {violation.rule for violation in verdict.violations}
 
 
-def test_feedback_beats_one_pass_where_blocks_are_small():
+def test_one_search_beats_one_pass_where_blocks_are_small():
     instance = railga.generate("operating-plan", yards=25, shipments=200)
     result, one_pass = (railga.solve(instance, iterations=100_000, settings={"rounds": n}) for n in (4, 1))
     assert result.objective.total < min(one_pass.objective.total, result.history[0].total)
@@ -109,11 +109,9 @@ def test_a_start_s_pieces_are_cut_again_when_trains_must_be_shorter():
     assert ([piece.length for piece in plan.pieces], plan.missed) == (pytest.approx([50, 30]), ())
 
 
-def test_blocking_gets_more_of_the_budget_when_its_round_finds_no_plan():
+def test_blocking_gets_more_of_the_budget_when_it_finds_no_plan():
     instance = railga.generate("operating-plan", yards=30, shipments=300, tightness=2).with_parameters(
         unserved_car_cost=None
     )
-    plan = railga.solve(
-        instance, iterations=60_000, settings={"rounds": 1000}, progress=lambda now: now.total is not None
-    ).plan
+    plan = railga.solve(instance, iterations=60_000, progress=lambda now: now.total is not None).plan
     assert all(routing.via for routing in plan.shipments)

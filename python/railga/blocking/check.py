@@ -14,7 +14,9 @@ from railga.network.distances import Distances
 from railga.verdict import NOT_CHARGED, Verdict, Violation, exceeds, listing
 
 #: A part of a plan, such as a lock, may break these and still belong to a whole plan that does not.
-RULES_OF_THE_WHOLE = frozenset({"must_be_served", "min_block_cars", "block_sizes", "path_needed"})
+RULES_OF_THE_WHOLE: frozenset[str] = frozenset(
+    {"must_be_served", "min_block_cars", "block_sizes", "path_needed"}
+)
 #: A distance that is short of a size's `min_distance` by no more than this has lost that in rounding.
 ROUNDING = 1e-7
 

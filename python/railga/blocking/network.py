@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
@@ -45,14 +45,12 @@ class BlockLimits(NamedTuple):
 
 @dataclass(frozen=True)
 class Haulage:
-    """What blocks cost to haul, in place of the cost of distance. rust/core/blocking/model.rs explains the fields."""
+    """What blocks cost to haul, in place of distance. rust/core/blocking/model/costs.rs explains the fields."""
 
     car_rate: float
     most_per_car: float = math.inf
     per_block: float = 0.0
     block_rate: float = 0.0
-    known_ends: Numbers = field(default_factory=lambda: numbers([], 2))
-    known: Floats = field(default_factory=lambda: floats([], 2))
 
 
 class Network:

@@ -8,10 +8,10 @@ from railga.settings import GeneticSettings, Positive, Rate, Settings, Share, Wh
 
 
 class GaSettings(GeneticSettings):
-    """The settings of `method="ga"`, with the paper's defaults. Those that are `None` follow from the instance."""
+    """The settings of `method="ga"`, which without `repair` is the paper's. Those that are `None` follow from that."""
 
     population: Annotated[int, Field(ge=2, le=100_000, strict=True)] | None = None  # type: ignore[assignment]
-    selection: Literal["tournament", "roulette"] = "roulette"
+    selection: Literal["tournament", "roulette"] | None = None  # type: ignore[assignment]
     elites: Whole = 5
     crossover_rate: Rate = 0.7
     mutation_rate: Rate = 1.0
@@ -20,6 +20,8 @@ class GaSettings(GeneticSettings):
     max_paths: Annotated[int, Field(ge=1, le=60_000, strict=True)] = 30
     feasible_founders: Whole = 5
     penalty: Annotated[float, Field(ge=0, le=1e9, strict=True)] = 10.0
+    repair: Annotated[bool, Field(strict=True)] = True
+    local_steps: Whole | None = None
 
 
 class MipSettings(Settings):

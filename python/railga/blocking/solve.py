@@ -12,9 +12,12 @@ from railga.engine.job import Budget, Found, Job, Proof, proof
 from railga.engine.method import Inputs, Method
 from railga.engine.search import auto_method
 from railga.errors import Fault, InputError, NoPlanError
+from railga.settings import with_defaults
 
 #: The paper's population, 6 for each shipment, is cut down to this many genes in all.
 MOST_GENES = 10_000_000
+#: Members that are repaired take long, and few are enough.
+REPAIRED_POPULATION = 16
 #: Covers the rounding in a bound's sums.
 SAFETY = 1e-9
 
@@ -40,8 +43,13 @@ def refuse_for_ga(inputs: Inputs[Instance, Plan]) -> None:
 def _run_ga(inputs: Inputs[Instance, Plan], job: Job, settings: GaSettings) -> Found[Plan]:
     refuse_for_ga(inputs)
     search, genes = Search(inputs, job), max(len(inputs.instance.shipments), 1)
-    population = settings.population or max(min(6 * genes, MOST_GENES // genes), settings.elites + 2)
-    settings = settings.model_copy(update={"population": population})
+    population = REPAIRED_POPULATION if settings.repair else min(6 * genes, MOST_GENES // genes)
+    settings = with_defaults(
+        settings,
+        population=max(population, settings.elites + 2),
+        selection="tournament" if settings.repair else "roulette",
+        local_steps=genes,
+    )
 
     def run(budget: Budget) -> tuple[Solution | None, str]:
         solution, cost, stop_reason = search.network.core.evolve(budget, settings, search.start)

@@ -32,6 +32,12 @@ def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
     return Verdict(Objective(**vars(hauled.objective), **terms), violations)
 
 
+def yard_costs(instance: Instance, plan: Plan) -> float:
+    """What a plan costs apart from its trains: all of blocking's terms but car distance."""
+    terms = check_blocking(blocking_of(instance), blocking_part(plan)).objective.as_dict()
+    return math.fsum(cost for term, cost in terms.items() if term not in ("total", "car_distance"))
+
+
 def _piece_breaches(instance: Instance, plan: Plan) -> Iterator[Violation]:
     for name, times in Counter(piece.id for piece in plan.pieces).items():
         if times > 1:

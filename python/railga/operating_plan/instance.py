@@ -82,13 +82,23 @@ def train_design_of(instance: Instance, pieces: Iterable[Piece]) -> train_design
     )
 
 
+def car_size(instance: Instance, shipment: Shipment) -> tuple[float, float]:
+    """The length and weight of each of its cars."""
+    given = instance.parameters
+    return (
+        given.car_length if shipment.car_length is None else shipment.car_length,
+        given.car_weight if shipment.car_weight is None else shipment.car_weight,
+    )
+
+
 def size_of(instance: Instance, shipments: Iterable[Shipment]) -> tuple[float, float, float]:
     """The cars, length and weight of some shipments together."""
-    given, cars, length, weight = instance.parameters, 0.0, 0.0, 0.0
+    cars, length, weight = 0.0, 0.0, 0.0
     for shipment in shipments:
+        car_length, car_weight = car_size(instance, shipment)
         cars += shipment.cars
-        length += shipment.cars * (given.car_length if shipment.car_length is None else shipment.car_length)
-        weight += shipment.cars * (given.car_weight if shipment.car_weight is None else shipment.car_weight)
+        length += shipment.cars * car_length
+        weight += shipment.cars * car_weight
     return cars, length, weight
 
 

@@ -1,46 +1,48 @@
-"""Block the traffic, cut the blocks, design the trains; then price blocks by what they cost to haul, and go again."""
+"""The operating plan's methods. Each begins with one pass: block the traffic, cut the blocks, design the trains."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from math import fsum
 from typing import Annotated
 
 from pydantic import Field
 
 from railga import settings
 from railga.blocking import solve as blocking_solve
-from railga.blocking.network import Haulage, Network
+from railga.blocking.network import Solution as BlockingSolution
 from railga.blocking.problem import PROBLEM as BLOCKING
 from railga.blocking.search import Search as BlockingSearch
 from railga.engine.first_plan import NOT_BEATEN, FirstPlan, seconds_missing
-from railga.engine.job import Budget, Found, Job, Proof
+from railga.engine.job import AnyFound, Budget, Found, Job
 from railga.engine.method import Inputs, Method
+from railga.engine.progress import Progress
 from railga.errors import NoPlanError
 from railga.operating_plan import haulage
-from railga.operating_plan.check import check
+from railga.operating_plan.check import check, yard_costs
 from railga.operating_plan.instance import Instance, blocking_of, train_design_of
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Plan, blocking_part, train_part
+from railga.operating_plan.search import Search
 from railga.operating_plan.sheets import changes
+from railga.tables.base import PlanT
 from railga.train_design.problem import PROBLEM as TRAIN_DESIGN
+from railga.train_design.search import Search as TrainSearch
 
-#: The share of the budget for all rounds; the rest goes to the best round's trains.
-ROUNDS_SHARE = 0.6
-#: The share of a round that goes to blocking.
+#: The share of a pass that goes to blocking.
 BLOCKING_SHARE = 0.4
-#: The share of what is left that blocking gets if it found no plan in its round.
+#: The share of the time, and of the steps, for blocking at guessed prices before both halves are searched at once.
+GUESSING_SHARES = (0.15, 0.3)
+#: The share of what is left that blocking gets if it has found no plan so far.
 TIGHT_SHARE = 0.7
 #: Without a limit, the steps for each shipment, and the fewest and most in all.
-USUAL_STEPS = (3000, 60_000, 2_000_000)
+USUAL_STEPS = (1000, 60_000, 600_000)
 #: Up to so many shipments, each half of the first plan also gets so many steps, for a fair plan at once.
 FEW_SHIPMENTS, FIRST_STEPS = 200, 300
-#: Average costs overstate what one more block adds, so they are first taken at this strength.
-FIRST_STRENGTH = 0.7
 
 
 class AutoSettings(settings.AutoSettings):
-    """The settings of `method="auto"`. One round is a single pass, with no feedback."""
+    """The settings of `method="auto"`. One round is a single pass; with any more, both halves are searched at once."""
 
     rounds: Annotated[int, Field(ge=1, le=1000, strict=True)] = 4
 
@@ -66,7 +68,7 @@ class _Planner:
         self.shares: dict[str, float] = {}
         self.seconds: dict[str, float] = {}
         self.has_hauled, self.failure = False, NoPlanError(False, [])
-        #: What a round takes apart from its searches, in seconds.
+        #: What a pass takes apart from its searches, in seconds.
         self.overhead = 0.0
         if self.start is not None and self.lock is None and (verdict := check(instance, self.start)).feasible:
             self.offer(self.start, verdict.objective.total)
@@ -84,7 +86,7 @@ class _Planner:
         return better
 
     def first_plan(self) -> FirstPlan[Plan, Plan]:
-        """Also keeps back the time for the last round to hand in its plan."""
+        """Also keeps back the time for the search to hand in its plan."""
         first = FirstPlan(
             self.job, None, self._build_first, lambda _, reason: self.found(reason), missing=self._missing
         )
@@ -126,13 +128,13 @@ class _Planner:
         )
 
     def has_time(self) -> bool:
-        """For another round."""
+        """For another pass."""
         return not self.job.is_over(1.5 * self.overhead)
 
     @contextmanager
     def _part(self, problem: str, share: float, steps: int | None) -> Iterator[Job]:
         with self.job.part(share) as part:
-            # A first plan that is cut short would waste the whole round.
+            # A first plan that is cut short would waste the whole pass.
             part.grace = max(part.grace, part.time_limit or 0)
             part.iteration_limit = part.iteration_limit if steps is None else steps
             try:
@@ -141,21 +143,11 @@ class _Planner:
                 self.shares[problem], self.seconds[problem] = part.first_share, part.first_seconds
         self.job.warnings += [text for text in part.warnings if part.first_share == 1 and text != NOT_BEATEN]
 
-    def block(self, share: float, strength: float | None = None, steps: int | None = None) -> Plan:
-        """With a `strength`, at prices learnt from the best plan."""
-        instance = blocking_of(self.instance)
+    def block(self, share: float, steps: int | None = None) -> Plan:
         with self._part("blocking", share, steps) as part:
-            start = self.start if strength is None or self.job.change_cost or not self.best else self.best[1]
-            inputs = Inputs(instance, *(blocking_part(plan) if plan else None for plan in (start, self.lock)))
-            if strength is None or self.best is None or not isinstance(self.settings, settings.AutoSettings):
-                found = BLOCKING.method(self.method).run(inputs, part, self.settings)
-                self.notes += found.notes
-            else:
-                search = BlockingSearch(inputs, part)
-                search.network.core.set_haulage(
-                    haulage.prices(self.instance, search.network, self.best[1], strength)
-                )
-                found = search.auto(self.settings)
+            inputs = Inputs(blocking_of(self.instance), *_halves(blocking_part, self.start, self.lock))
+            found = BLOCKING.method(self.method).run(inputs, part, self.settings)
+        self.notes += found.notes
         self.stop_reasons["blocking"] = found.stop_reason
         return Plan(found.plan.shipments, self.cutter.cut(found.plan))
 
@@ -165,13 +157,62 @@ class _Planner:
         """The plan with trains for its pieces, and its total."""
         instance = train_design_of(self.instance, plan.pieces)
         with self._part("train-design", share, steps) as part:
-            inputs = Inputs(instance, *(train_part(given) if given else None for given in (start, self.lock)))
+            inputs = Inputs(instance, *_halves(train_part, start, self.lock))
             found = TRAIN_DESIGN.method(self.method).run(inputs, part, self.settings)
         self.notes += found.notes if start is self.start and not self.has_hauled else ()
         self.stop_reasons["train-design"], self.has_hauled = found.stop_reason, True
         trains = found.plan
         whole = replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
-        return whole, found.total + _yard_costs(self.instance, plan)
+        return whole, found.total + yard_costs(self.instance, plan)
+
+    def search_both(self, chosen: AutoSettings) -> None:
+        """From the start, if it makes a plan, or else from blocks made at guessed prices."""
+        blocking, blocked = self._guessed_blocking(chosen)
+        if self.best and self.job.is_over(self.overhead / 2):
+            return
+        pieces = self.cutter.cut(blocking.plan(blocked)[0])
+        with self._part("train-design", 1.0, None) as part:
+            inputs = Inputs(
+                train_design_of(self.instance, pieces), *_halves(train_part, self.start, self.lock)
+            )
+            trains = TrainSearch(inputs, part)
+            hauled = trains.first_plan().solution
+        with self.job.part(1.0) as part:
+            self._pass_on_plans(part)
+            found = Search(self.instance, blocking, pieces, trains).run(part, chosen, (blocked, hauled))
+        self.offer(found.plan, found.total)
+
+    def _guessed_blocking(self, chosen: AutoSettings) -> tuple[BlockingSearch, BlockingSolution]:
+        with self._part("blocking", GUESSING_SHARES[self.job.iteration_limit is not None], None) as part:
+            search = BlockingSearch(
+                Inputs(blocking_of(self.instance), *_halves(blocking_part, self.start, self.lock)), part
+            )
+            search.network.core.set_haulage(haulage.guess(self.instance))
+            first = search.first_plan()
+            solution = first.solution
+            if self.start is None or search.cost(solution) is None:
+                solution, _ = search.anneal(first, chosen)
+        if search.cost(solution) is None:
+            # Where yards are tight, any blocking plan matters more than a good one.
+            plan = self.best[1] if self.best else self.block(TIGHT_SHARE)
+            solution = search.repair(blocking_part(plan))
+        return search, solution
+
+    def _pass_on_plans(self, part: Job) -> None:
+        """Its totals are the whole job's. With a price on changes they only come near them, and are kept back."""
+        job, relay, record = self.job, part.callback, self.best[0] if self.best else math.inf
+
+        def report(now: Progress) -> object:
+            if now.total is not None and now.total < record:
+                job.reached(now.total)
+            return relay is not None and relay(now)
+
+        def hold(make: Callable[[], AnyFound]) -> None:
+            if part.best is not None and part.best < record:
+                job.hold(make)
+
+        if not job.change_cost:
+            part.callback, part.on_best = report, hold if job.on_best else None
 
     def found(self, stop_reason: str = "checkpoint") -> Found[Plan]:
         if self.best is None:
@@ -180,10 +221,8 @@ class _Planner:
         return Found(plan, total, stop_reason, notes=tuple(dict.fromkeys(self.notes)))
 
 
-def _yard_costs(instance: Instance, plan: Plan) -> float:
-    """What a plan costs apart from its trains: all of blocking's terms but car distance."""
-    terms = BLOCKING.check(blocking_of(instance), blocking_part(plan)).objective.as_dict()
-    return fsum(cost for term, cost in terms.items() if term not in ("total", "car_distance"))
+def _halves(half: Callable[[Plan], PlanT], *plans: Plan | None) -> list[PlanT | None]:
+    return [None if plan is None else half(plan) for plan in plans]
 
 
 def _run_auto(inputs: Inputs[Instance, Plan], job: Job, chosen: AutoSettings) -> Found[Plan]:
@@ -194,41 +233,14 @@ def _run_auto(inputs: Inputs[Instance, Plan], job: Job, chosen: AutoSettings) ->
     planner = _Planner(inputs, job, "auto", chosen)
 
     def search() -> Found[Plan]:
-        _run_rounds(planner, chosen.rounds)
+        if chosen.rounds > 1 and (planner.best is None or planner.has_time()):
+            planner.search_both(chosen)
+        elif planner.best is None or planner.has_time():
+            planner.offer(*planner.haul(planner.block(BLOCKING_SHARE), 1.0, planner.start))
         is_late = job.time_limit is not None and (job.iteration_limit is None or not planner.has_time())
         return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
 
     return planner.first_plan().improved(search)
-
-
-def _run_rounds(planner: _Planner, rounds: int) -> None:
-    job = planner.job
-    if job.seconds_left is not None:
-        # Where setting a round up takes much of the time, fewer and longer rounds gain more.
-        rounds = min(rounds, max(int(ROUNDS_SHARE * job.seconds_left / max(3 * planner.overhead, 1e-9)), 1))
-    left, each_round, strength = 1.0, ROUNDS_SHARE / rounds, FIRST_STRENGTH
-    for number in range(rounds):
-        if planner.best and not planner.has_time():
-            break
-        # Shares are of what is left, so that time lost in one step does not add up.
-        try:
-            blocked = planner.block(BLOCKING_SHARE * each_round / left, strength if number else None)
-        except NoPlanError as error:
-            if error.proved:
-                raise
-            # Where yards are tight, finding any blocking plan matters more than further rounds.
-            blocked = planner.best[1] if planner.best else planner.block(TIGHT_SHARE)
-        if planner.best and job.is_over():
-            break
-        left -= BLOCKING_SHARE * each_round
-        improved = planner.offer(
-            *planner.haul(blocked, (1 - BLOCKING_SHARE) * each_round / left, planner.start)
-        )
-        left -= (1 - BLOCKING_SHARE) * each_round
-        strength *= 1 if not number else 1.4 if improved else 0.6
-    if planner.best and not job.is_over(planner.overhead / 2):
-        best = planner.best[1]
-        planner.offer(*planner.haul(best, 1.0, planner.start if job.change_cost else best))
 
 
 def _one_pass(method: str) -> Method[Instance, Plan]:
@@ -263,25 +275,3 @@ def _one_pass(method: str) -> Method[Instance, Plan]:
 _UNFINISHED = ("solver_failed", "time_limit", "iterations", "converged")
 AUTO = Method(AutoSettings, _run_auto, prices_changes=True)
 GA, MIP = _one_pass("ga"), _one_pass("mip")
-
-
-def prove(instance: Instance, job: Job) -> Proof:
-    """Blocking's bound, with each car charged its least share of a full train, or else for being missed."""
-    given = instance.parameters
-    network = Network(blocking_of(instance), job)
-    shares = [0.0]
-    for car, limit in (("car_length", "max_length"), ("car_weight", "max_weight")):
-        limits = [getattr(link, limit) for link in instance.links]
-        sizes = [
-            getattr(given, car) if getattr(s, car) is None else getattr(s, car) for s in instance.shipments
-        ]
-        if limits and sizes and None not in limits:
-            shares.append(min(sizes) / (max(limits) + 1e-6))
-    starting = (
-        given.train_start_cost / (given.max_train_distance + 1e-6)
-        if given.max_train_distance is not None
-        else 0
-    )
-    rate = given.car_distance_cost + (given.train_distance_cost + starting) * max(shares)
-    network.core.set_haulage(Haulage(rate, given.missed_car_cost))
-    return blocking_solve.bound_of(network, job)

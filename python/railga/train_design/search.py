@@ -24,7 +24,14 @@ class Search(AnnealingSearch[Instance, Plan, PlanArrays]):
         return self.network.core.cost(solution)
 
     def plan(self, solution: PlanArrays) -> tuple[Plan, float]:
-        plan = explained_plan(self.network, solution)
+        return self._plan(self.network, solution)
+
+    def plan_for(self, instance: Instance, solution: PlanArrays) -> tuple[Plan, float]:
+        """The same for an instance that differs only in its blocks."""
+        return self._plan(Network(instance, self.job.threads, self.network.more_paths), solution)
+
+    def _plan(self, network: Network, solution: PlanArrays) -> tuple[Plan, float]:
+        plan = explained_plan(network, solution)
         if self.lock.trains or self.given.trains:
             plan = with_old_ids(plan, self.given, self.lock)
-        return plan, self.cost(solution)
+        return plan, network.core.cost(solution)

@@ -9,12 +9,15 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::design::Design;
+use super::improve::Walker;
 use super::instance::{BlockKey, ClassId, ShipmentId};
 use super::model::Model;
 use super::paths::legal_paths;
 use super::plan::{Plan, Trip};
 use crate::network::{PairTable, YardId};
 use crate::search::ga::{Costs, Encoding, Score};
+use crate::search::genes::Alleles;
+use crate::search::hybrid::Walk;
 use crate::search::{Random, Watch, genes};
 use crate::{TOLERANCE, parallel};
 
@@ -24,9 +27,9 @@ const CANCELLATIONS: usize = 2;
 pub struct PathChoices<'m> {
     model: &'m Model,
     /// Each shipment's paths with their costs, at least one. The empty path leaves it unserved.
-    choices: IndexVec<ShipmentId, Vec<(Vec<YardId>, f64)>>,
+    choices: IndexVec<ShipmentId, Alleles<(Vec<YardId>, f64)>>,
     /// A plan in force is the first founder.
-    start: Option<Vec<u16>>,
+    start: Option<Vec<u32>>,
     by_ends: HashMap<BlockKey, Vec<ShipmentId>>,
     watch: &'m Watch,
     /// The chance that a mutation changes each gene.
@@ -35,11 +38,15 @@ pub struct PathChoices<'m> {
     pub feasible_founders: usize,
     /// The charge for each broken limit, and for each typical shipment by which it is broken.
     pub penalty: f64,
+    /// Whether the shipments that do not fit in a new member are rerouted, and the steps of `auto` that it then gets.
+    pub repair: bool,
+    pub local_steps: u64,
 }
 
 /// The loads of one genome.
-pub struct Loads {
-    genome: Vec<u16>,
+pub struct Loads<'m> {
+    walker: Option<Walker<'m>>,
+    genome: Vec<u32>,
     /// Cars by class and pair of yards; below 0 where no block is built.
     blocks: PairTable<f64>,
     built: Vec<BlockKey>,
@@ -53,7 +60,7 @@ impl<'m> PathChoices<'m> {
         let choices = parallel::map(model.movable.len(), |index| {
             let id = ShipmentId::new(index);
             let mut paths = if model.movable[id] && watch.halted().is_none() {
-                legal_paths(model, id, most_paths.min(usize::from(u16::MAX) - 2)).paths
+                legal_paths(model, id, most_paths).paths
             } else {
                 vec![model.locked.paths[id].clone()]
             };
@@ -72,7 +79,9 @@ impl<'m> PathChoices<'m> {
         }
         let mut encoding = Self {
             model,
-            choices: choices.into(),
+            choices: choices.into_iter().map(Alleles::new).collect(),
+            repair: false,
+            local_steps: 0,
             start: None,
             by_ends,
             watch,
@@ -90,17 +99,17 @@ impl<'m> PathChoices<'m> {
         yard + class.index() * self.model.instance.yards.len()
     }
 
-    fn gene_of(&self, id: ShipmentId, path: &[YardId]) -> Option<u16> {
-        self.choices[id].iter().position(|choice| choice.0 == path).map(|gene| gene as u16)
+    fn gene_of(&self, id: ShipmentId, path: &[YardId]) -> Option<u32> {
+        self.choices[id].listed.iter().position(|choice| choice.0 == path).map(|gene| gene as u32)
     }
 
-    fn genome_of(&self, plan: &Plan) -> Vec<u16> {
+    fn genome_of(&self, plan: &Plan) -> Vec<u32> {
         plan.paths.iter_enumerated().map(|(id, path)| self.gene_of(id, path).unwrap_or(0)).collect()
     }
 
     /// The paper's Figure 3: random shipments take random paths that fit, each bringing along the shipments
     /// that can ride part of it. One with no such path cancels those that share an end with it.
-    fn feasible_founder(&self, random: &mut Random) -> Vec<u16> {
+    fn feasible_founder(&self, random: &mut Random) -> Vec<u32> {
         let model = self.model;
         let mut design = Design::new(model);
         let trip = |id: ShipmentId, path: &[YardId]| Trip {
@@ -115,8 +124,12 @@ impl<'m> PathChoices<'m> {
             if !design.path(id).is_empty() {
                 continue;
             }
-            let mut paths: Vec<_> =
-                self.choices[id].iter().map(|choice| &choice.0).filter(|path| !path.is_empty()).collect();
+            let mut paths: Vec<_> = self.choices[id]
+                .listed
+                .iter()
+                .map(|choice| &choice.0)
+                .filter(|path| !path.is_empty())
+                .collect();
             paths.shuffle(random);
             if let Some(path) = paths.into_iter().find(|path| design.fits(id, &trip(id, path))) {
                 design.send(id, &trip(id, path));
@@ -181,14 +194,15 @@ impl<'m> PathChoices<'m> {
     }
 }
 
-impl Encoding for PathChoices<'_> {
-    type Genome = Vec<u16>;
-    type Workspace = Loads;
+impl<'m> Encoding for PathChoices<'m> {
+    type Genome = Vec<u32>;
+    type Workspace = Loads<'m>;
     type Solution = Plan;
 
-    fn workspace(&self) -> Loads {
+    fn workspace(&self) -> Loads<'m> {
         let (yards, classes) = (self.model.instance.yards.len(), self.model.instance.classes.len());
         Loads {
+            walker: self.repair.then(|| Walker::new(self.model, None)),
             genome: Vec::new(),
             blocks: PairTable::in_layers(classes, yards, -1.0),
             built: Vec::new(),
@@ -197,23 +211,23 @@ impl Encoding for PathChoices<'_> {
         }
     }
 
-    fn founder(&self, index: usize, random: &mut Random) -> Vec<u16> {
+    fn founder(&self, index: usize, random: &mut Random) -> Vec<u32> {
         match &self.start {
             Some(start) if index == 0 => start.clone(),
             start if index < self.feasible_founders + usize::from(start.is_some()) => {
                 self.feasible_founder(random)
             }
-            _ => self.choices.iter().map(|paths| random.random_range(0..paths.len()) as u16).collect(),
+            _ => self.choices.iter().map(|paths| paths.random(random)).collect(),
         }
     }
 
-    fn crossover(&self, parents: [&Vec<u16>; 2], random: &mut Random) -> [Vec<u16>; 2] {
+    fn crossover(&self, parents: [&Vec<u32>; 2], random: &mut Random) -> [Vec<u32>; 2] {
         genes::one_point_crossover(parents, random)
     }
 
-    fn mutate(&self, genome: &mut Vec<u16>, random: &mut Random) {
+    fn mutate(&self, genome: &mut Vec<u32>, random: &mut Random) {
         genes::some_of(genome.len(), self.gene_mutation_rate, random, |at, random| {
-            genome[at] = random.random_range(0..self.choices[at].len()) as u16;
+            genome[at] = self.choices[at].random(random);
         });
     }
 
@@ -222,13 +236,32 @@ impl Encoding for PathChoices<'_> {
         1.0 - cost / population.total.max(f64::MIN_POSITIVE)
     }
 
-    fn evaluate(&self, genome: &Vec<u16>, loads: &mut Loads, _: &Watch) -> Score {
+    fn improves(&self) -> bool {
+        self.repair
+    }
+
+    fn improve(&self, genome: &mut Vec<u32>, loads: &mut Loads<'m>, random: Random, watch: &Watch) {
+        let Some(walker) = &mut loads.walker else { return };
+        let cars = |id: ShipmentId| self.model.instance.shipments[id].cars;
+        walker.reseed(random);
+        walker.repair(|id, trip| trip.set(&self.choices[id].get(genome[id.index()]).0, cars(id)), watch);
+        walker.descend(self.local_steps, watch);
+        for ((id, choices), gene) in self.choices.iter_enumerated().zip(genome) {
+            let path = walker.design().path(id);
+            *gene = choices.gene_for(
+                |choice| choice.0 == path,
+                || (path.to_vec(), self.model.path_cost(id, path, cars(id))),
+            );
+        }
+    }
+
+    fn evaluate(&self, genome: &Vec<u32>, loads: &mut Loads, _: &Watch) -> Score {
         let model = self.model;
         loads.genome.clone_from(genome);
         loads.next_blocks.clear();
         let (mut cost, mut breaches) = (0.0, 0.0);
         for ((choices, &gene), shipment) in self.choices.iter().zip(genome).zip(&model.instance.shipments) {
-            let (path, path_cost) = &choices[usize::from(gene)];
+            let (path, path_cost) = &*choices.get(gene);
             if path.is_empty() && shipment.unserved_car_cost.is_infinite() {
                 breaches += 1.0;
                 continue;
@@ -257,7 +290,7 @@ impl Encoding for PathChoices<'_> {
     fn solution(&self, loads: &Loads) -> Plan {
         let chosen = self.choices.iter().zip(&loads.genome);
         let paths: IndexVec<ShipmentId, _> =
-            chosen.map(|(choices, &gene)| choices[usize::from(gene)].0.clone()).collect();
+            chosen.map(|(choices, &gene)| choices.get(gene).0.clone()).collect();
         let served = paths.iter().zip(&self.model.instance.shipments);
         let cars = served.map(|(path, shipment)| if path.is_empty() { 0.0 } else { shipment.cars }).collect();
         Plan { paths, cars, detours: Vec::new() }

@@ -18,6 +18,6 @@ pub use improve::Walker;
 pub use instance::{BlockKey, Class, ClassId, Instance, Link, Rules, Shipment, ShipmentId, Yard};
 pub use model::{Haulage, Model};
 pub use paths::{LegalPaths, legal_paths};
-pub use plan::{Plan, Route};
+pub use plan::{Plan, Route, Trip};
 pub use router::{Router, Terms};
 pub use routes::legal_routes;

@@ -38,11 +38,6 @@ impl<T: Copy + PartialEq> PairTable<T> {
         *self.square.get(place).or_else(|| self.listed.get(&place)).unwrap_or(&self.default)
     }
 
-    /// Each value that has been set, and perhaps the default.
-    pub fn values(&self) -> impl Iterator<Item = T> {
-        self.square.iter().chain(self.listed.values()).copied()
-    }
-
     #[inline]
     pub fn set(&mut self, from: YardId, to: YardId, value: T) {
         let place = from.index() * self.yards + to.index();

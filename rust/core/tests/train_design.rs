@@ -4,7 +4,7 @@ mod sample;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use railga_core::train_design::{BlockId, Design, Dispatcher, Model, Moves};
+use railga_core::train_design::{BlockId, Cargo, Design, Dispatcher, Model, Moves};
 
 fn decoded(model: &Model) -> Dispatcher<'_> {
     let mut dispatcher = Dispatcher::new(model, Moves::for_model(model));
@@ -22,6 +22,34 @@ proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
     })]
+
+    #[test]
+    fn a_copy_that_has_tried_other_steps_can_make_the_same_edits(
+        seed: u64,
+        [tried, kept] in prop::array::uniform2(prop::collection::btree_set(0..25usize, 1..12)),
+    ) {
+        let model = sample::grid(4, 25, true, seed);
+        let mut first = Dispatcher::new(&model, Moves::for_model(&model));
+        first.design.set_cargo(&Cargo::of(&model));
+        let mut copy = first.clone();
+        let mark = copy.design.mark();
+        for (dispatcher, blocks) in [(&mut copy, &tried), (&mut first, &kept)] {
+            for block in blocks.iter().map(|&block| BlockId::new(block)) {
+                let twin = dispatcher.design.add(Cargo { longest_ride: Some(f64::INFINITY), ..dispatcher.design.cargo()[block] });
+                dispatcher.insert(block);
+                dispatcher.insert(twin);
+                dispatcher.design.resize(twin, [0.5, 1.0, 1.0]);
+                if block.index() % 3 == 0 {
+                    dispatcher.design.retire(twin);
+                }
+            }
+        }
+        copy.design.undo(mark);
+        copy.design.replay(&first.design.edits());
+        copy.design.audit();
+        prop_assert_eq!(routes_and_rides(&copy.design), routes_and_rides(&first.design));
+        prop_assert!(copy.design.same_cost(copy.design.cost(), first.design.cost()));
+    }
 
     #[test]
     fn removing_and_reinserting_keeps_every_rule_and_can_be_undone(

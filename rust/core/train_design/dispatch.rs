@@ -57,9 +57,8 @@ impl<'m> Dispatcher<'m> {
     }
 
     fn insert_on(&mut self, block: BlockId, terms: Terms) -> Option<f64> {
-        let model = self.design.model;
-        let before = self.design.cost() - model.missed_cost(block);
-        let cost = self.quote(block, terms, model.missed_cost(block))?;
+        let before = self.design.cost() - self.design.missed_cost(block);
+        let cost = self.quote(block, terms, self.design.missed_cost(block))?;
         self.expand(block);
         debug_assert!(
             self.design.same_cost(before + cost, self.design.cost()),
@@ -73,9 +72,9 @@ impl<'m> Dispatcher<'m> {
     /// What carrying a missed block would cost on `terms`, if that is less than `ceiling`.
     pub fn quote(&mut self, block: BlockId, terms: Terms, ceiling: f64) -> Option<f64> {
         debug_assert!(self.design.trip(block).is_empty());
-        let (model, moves) = (self.design.model, self.labelling.moves);
+        let moves = self.labelling.moves;
         let cost = self.labelling.search(&self.design, block, terms, ceiling);
-        if cost.is_some() || !self.insists || ceiling < model.missed_cost(block) {
+        if cost.is_some() || !self.insists || ceiling < self.design.missed_cost(block) {
             return cost;
         }
         self.labelling.moves.delta_recovery = true;

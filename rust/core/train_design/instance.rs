@@ -43,7 +43,7 @@ pub struct Segment {
     pub path: Vec<YardId>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Block {
     pub origin: YardId,
     pub destination: YardId,

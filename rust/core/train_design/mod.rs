@@ -12,9 +12,10 @@ mod plan;
 mod pricing;
 mod warm_start;
 
-pub use design::Design;
+pub use design::{Cargo, Design, Edits};
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;
+pub(crate) use improve::Attempt;
 pub use improve::Walker;
 pub use instance::{Block, BlockId, Instance, Link, Prices, Rules, Segment, SegmentId, Yard};
 pub use labelling::{Moves, Terms};

@@ -150,7 +150,11 @@ impl Model {
     /// A lower bound on the distance from each yard to `block`'s destination.
     #[inline]
     pub fn distances_for(&self, block: BlockId) -> &IndexSlice<YardId, [f32]> {
-        let destination = self.instance.blocks[block].destination;
+        self.distances_to(self.instance.blocks[block].destination)
+    }
+
+    #[inline]
+    pub fn distances_to(&self, destination: YardId) -> &IndexSlice<YardId, [f32]> {
         // Rounded down, so that they stay lower bounds.
         let make =
             || self.crewed.distances(destination).iter().map(|&far| (far * (1.0 - 1e-7)) as f32).collect();

@@ -15,6 +15,7 @@ impl Design<'_> {
         while let Some(&key) = self.detoured.last() {
             self.move_block(key, None);
         }
+        self.tolls.clear();
         for (id, path) in plan.paths.iter_enumerated() {
             self.paths[id].clone_from(path);
             self.put_on(id, plan.cars[id]);
@@ -67,6 +68,16 @@ impl Design<'_> {
         self.move_block(key, Some(route).filter(|route| !self.model.is_shortest(route, key.from, key.to)));
     }
 
+    /// Only straight after a commit.
+    pub fn set_toll(&mut self, key: BlockKey, toll: f64) {
+        _ = if toll > 0.0 { self.tolls.insert(key, toll) } else { self.tolls.remove(&key) };
+        let slot = self.slot(key);
+        if let Some(block) = self.blocks.get_mut(slot) {
+            self.cost += block.cars * (toll - std::mem::replace(&mut block.toll, toll));
+            self.committed_cost = self.cost;
+        }
+    }
+
     /// The shipments changed since the last commit, each with its path before that change. One may come twice.
     pub fn changes(&self) -> impl Iterator<Item = (ShipmentId, &[YardId])> {
         self.journal.iter().scan(0, |start, &(id, length, _)| {
@@ -100,12 +111,14 @@ impl Design<'_> {
     pub fn settle(&mut self) {
         let model = self.model;
         self.cost = self.paths.indices().map(|id| self.cost_of(id)).sum();
+        self.block_haulage = 0.0;
         self.links.clear(model);
         for (from, work) in self.work.iter_enumerated() {
             self.cost += self.yard_penalty(from);
             for &key in &work.outbound {
                 let block = &self.blocks[self.slot(key)];
                 self.cost += model.block_cost(from, key.to) + self.block_penalty(from, block);
+                self.block_haulage += model.block_haulage(from, key.to);
                 self.links.add(model, &block.route.arcs, block.cars);
             }
         }
@@ -155,9 +168,10 @@ impl Design<'_> {
         self.work[from].tracks += u32::from(self.model.takes_track(key));
         self.work[to].inbound.push(key);
         self.cost += self.model.block_cost(from, to);
-        let surcharge = self.surcharge(key);
+        self.block_haulage += self.model.block_haulage(from, to);
+        let (surcharge, toll) = (self.surcharge(key), self.toll(key));
         let block = &mut self.blocks[slot as usize];
-        (block.min_cars, block.surcharge) = (self.model.min_cars(from, to), surcharge);
+        (block.min_cars, block.surcharge, block.toll) = (self.model.min_cars(from, to), surcharge, toll);
         if self.model.is_routed {
             self.model.set_shortest(&mut block.route, from, to);
         }
@@ -181,6 +195,7 @@ impl Design<'_> {
             (work.cars, work.reclassified) = (0.0, 0.0);
         }
         self.cost -= self.model.block_cost(from, to);
+        self.block_haulage -= self.model.block_haulage(from, to);
     }
 
     #[inline(always)]
@@ -188,6 +203,7 @@ impl Design<'_> {
         let (block, work) = (&mut self.blocks[slot], &mut self.work[yard]);
         block.cars += cars;
         work.cars += cars;
+        self.cost += cars * block.toll;
         if self.model.has_further_rules {
             work.reclassified += if reclassified { cars } else { 0.0 };
             self.links.add(self.model, &block.route.arcs, cars);

@@ -34,6 +34,8 @@ pub struct Block {
     pub excess: f64,
     /// Its entry in [`Design::surcharges`], or 1.
     pub surcharge: f64,
+    /// Its entry in [`Design::tolls`].
+    pub toll: f64,
     is_required: bool,
     is_detoured: bool,
 }
@@ -99,8 +101,12 @@ pub struct Design<'m> {
     pub penalties: IndexVec<YardId, Penalties>,
     /// For blocks that have often been too small: the factor on their yard's penalty for that.
     surcharges: FxHashMap<BlockKey, f64>,
+    /// What each car in a block pays beyond the model's price, where trains are known to take it a longer way.
+    tolls: FxHashMap<BlockKey, f64>,
     /// With the model's penalty for each rule that is broken, and summed afresh by [`Design::settle`].
     cost: f64,
+    /// The part of that which is [`Model::block_haulage`].
+    block_haulage: f64,
     /// Each change since the last commit: the shipment, how many yards its old path put in `old_yards`, and its
     /// old cars.
     journal: Vec<(ShipmentId, u32, f64)>,
@@ -132,7 +138,9 @@ impl<'m> Design<'m> {
             detoured: Vec::new(),
             penalties: IndexVec::new(),
             surcharges: FxHashMap::default(),
+            tolls: FxHashMap::default(),
             cost: 0.0,
+            block_haulage: 0.0,
             journal: Vec::new(),
             old_yards: Vec::new(),
             old_routes: Vec::new(),
@@ -149,6 +157,10 @@ impl<'m> Design<'m> {
     #[inline]
     pub fn cost(&self) -> f64 {
         self.cost
+    }
+
+    pub fn block_haulage(&self) -> f64 {
+        self.block_haulage
     }
 
     pub fn plan(&self) -> Plan {
@@ -190,12 +202,21 @@ impl<'m> Design<'m> {
     /// What a shipment costs as it travels now, the building of its blocks aside.
     #[inline]
     pub fn cost_of(&self, id: ShipmentId) -> f64 {
-        let cost = self.path_costs[id];
+        let mut cost = self.path_costs[id];
+        if !self.tolls.is_empty() {
+            cost +=
+                self.served[id] * self.blocks_of(id).map(|key| self.blocks[self.slot(key)].toll).sum::<f64>();
+        }
         if self.detoured.is_empty() {
             cost
         } else {
             cost + self.served[id] * self.model.instance.rules.car_distance_cost * self.excess_of(id)
         }
+    }
+
+    #[inline]
+    pub fn toll(&self, key: BlockKey) -> f64 {
+        if self.tolls.is_empty() { 0.0 } else { self.tolls.get(&key).copied().unwrap_or(0.0) }
     }
 
     /// What its blocks' detours add to a shipment's distance.

@@ -51,6 +51,7 @@ pub struct Walker<'m> {
     /// The plan to start from, and the price of each shipment that leaves its path there.
     warm_start: Option<(&'m Plan, f64)>,
     changed: u32,
+    committed_changed: u32,
     /// How often the penalties have been reviewed in this annealing.
     reviews: u32,
     movable: Vec<ShipmentId>,
@@ -95,6 +96,7 @@ impl<'m> Walker<'m> {
             car_unit: unit / median_cars(model),
             warm_start,
             changed: 0,
+            committed_changed: 0,
             reviews: 0,
             movable: model.movable.indices().filter(|&id| model.movable[id]).collect(),
             unserved: Vec::new(),
@@ -134,11 +136,12 @@ impl<'m> Walker<'m> {
     fn adopt(&mut self) {
         self.design.settle();
         self.changed = self.movable.iter().filter(|&&id| self.is_changed(id)).count() as u32;
+        self.committed_changed = self.changed;
         self.unserved.clear();
         self.unserved.extend(self.movable.iter().filter(|&&id| self.design.is_left(id)));
     }
 
-    fn penalised_cost(&self) -> f64 {
+    pub(crate) fn penalised_cost(&self) -> f64 {
         self.design.cost() + self.warm_start.map_or(0.0, |(_, price)| price * f64::from(self.changed))
     }
 
@@ -272,34 +275,96 @@ impl<'m> Walker<'m> {
 
     /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
     fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self) -> Option<()>) {
-        let (changed, price) = (self.changed, self.warm_start.map_or(0.0, |warm_start| warm_start.1));
-        let threshold = self.penalised_cost() + self.unit * heat.threshold(&mut self.random);
+        let leeway = self.unit * heat.threshold(&mut self.random);
+        if self.propose(leeway, watch, ruin) { self.commit() } else { self.undo() }
+    }
+
+    /// Makes a step that is yet to be committed or undone. True if it adds no more than `leeway` to the cost.
+    pub(crate) fn propose(
+        &mut self,
+        leeway: f64,
+        watch: &Watch,
+        ruin: impl FnOnce(&mut Self) -> Option<()>,
+    ) -> bool {
+        let price = self.warm_start.map_or(0.0, |warm_start| warm_start.1);
+        let threshold = self.penalised_cost() + leeway;
         self.waiting.clear();
         (self.leaders, self.fills) = ((0, 1.0), false);
         let hopeful = ruin(self).is_some()
-            && self.recreate(threshold - price * f64::from(changed.saturating_sub(3)), watch);
+            && self.recreate(threshold - price * f64::from(self.committed_changed.saturating_sub(3)), watch);
         if hopeful {
             self.fill_small_blocks();
             self.close_small_blocks(watch);
             self.tidy();
         }
-        if hopeful && self.penalised_cost() <= threshold {
-            let (design, known) = (&self.design, self.unserved.len());
-            self.unserved.extend(
-                design
-                    .changes()
-                    .filter(|(id, old)| !old.is_empty() && design.is_left(*id))
-                    .map(|change| change.0),
-            );
-            self.design.commit();
-            if self.unserved.len() > known && self.design.model.has_further_rules {
-                self.unserved.sort_unstable();
-                self.unserved.dedup();
-            }
-        } else {
-            self.design.undo();
-            self.changed = changed;
+        hopeful && self.penalised_cost() <= threshold
+    }
+
+    pub(crate) fn commit(&mut self) {
+        let (design, known) = (&self.design, self.unserved.len());
+        let left = design.changes().filter(|(id, old)| !old.is_empty() && design.is_left(*id));
+        self.unserved.extend(left.map(|change| change.0));
+        self.design.commit();
+        self.committed_changed = self.changed;
+        if self.unserved.len() > known && self.design.model.has_further_rules {
+            self.unserved.sort_unstable();
+            self.unserved.dedup();
         }
+    }
+
+    pub(crate) fn undo(&mut self) {
+        self.design.undo();
+        self.changed = self.committed_changed;
+    }
+
+    /// The trips of the shipments that have changed since the last commit.
+    pub(crate) fn changed_trips(&self) -> Vec<(ShipmentId, Trip)> {
+        let mut changed: Vec<_> = self.design.changes().map(|change| change.0).collect();
+        changed.sort_unstable();
+        changed.dedup();
+        let trip = |id| {
+            let mut trip = Trip::default();
+            self.design.copy_trip(id, &mut trip);
+            (id, trip)
+        };
+        changed.into_iter().map(trip).collect()
+    }
+
+    /// Makes the step of a copy of this walker, to be committed next.
+    pub(crate) fn follow(&mut self, trips: &[(ShipmentId, Trip)]) {
+        trips.iter().for_each(|&(id, _)| self.lift(id));
+        for (id, trip) in trips {
+            self.trip.copy(trip);
+            self.send(*id);
+        }
+    }
+
+    /// Starts from the trips that `choose` sets, as far as they fit, and reroutes the other shipments.
+    pub(super) fn repair(&mut self, choose: impl Fn(ShipmentId, &mut Trip), watch: &Watch) {
+        self.restore(&self.design.model.locked);
+        self.waiting.clear();
+        let (count, first) = (self.movable.len(), self.random.random_range(0..=self.movable.len()));
+        for place in first..first + count {
+            let id = self.movable[place % count];
+            choose(id, &mut self.trip);
+            if !self.trip.path.is_empty() && self.design.fits(id, &self.trip) {
+                self.send(id);
+            } else {
+                self.waiting.push(id);
+            }
+        }
+        self.terms = Terms { wide: false, ..Terms::EXACT };
+        self.recreate(f64::INFINITY, watch);
+        self.close_small_blocks(watch);
+        self.adopt();
+    }
+
+    pub(crate) fn design(&self) -> &Design<'m> {
+        &self.design
+    }
+
+    pub(crate) fn set_toll(&mut self, key: BlockKey, toll: f64) {
+        self.design.set_toll(key, toll);
     }
 
     /// Whether least sizes are kept by penalties at first, and by the steps of [`sizes`].

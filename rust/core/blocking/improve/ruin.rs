@@ -27,7 +27,7 @@ const FEW_HELD: f64 = 4.0;
 
 impl Walker<'_> {
     /// Applies one ruin at random. None if it found nothing to work on.
-    pub(super) fn ruin(&mut self) -> Option<()> {
+    pub(crate) fn ruin(&mut self) -> Option<()> {
         let (model, weighs_sizes) = (self.design.model, self.weighs_sizes());
         let wide_yards = if weighs_sizes { WIDE_YARDS_WITH_SIZES } else { WIDE_YARDS };
         self.terms = Terms {
@@ -124,6 +124,13 @@ impl Walker<'_> {
     fn close(&mut self, key: BlockKey) {
         self.empty(key);
         self.terms.barred = self.random.random_bool(0.5).then_some(key);
+    }
+
+    /// A ruin that empties a block, which may not be built again.
+    pub(crate) fn dissolve(&mut self, key: BlockKey) -> Option<()> {
+        self.terms = Terms { wide: false, barred: Some(key), ..Terms::EXACT };
+        self.empty(key);
+        Some(())
     }
 
     /// Empties a block, and another that leaves the same yard or goes to the same one.

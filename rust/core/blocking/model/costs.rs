@@ -2,7 +2,7 @@
 
 use super::{Model, QUICK_DISTANCES};
 use crate::blocking::instance::{Instance, Shipment, ShipmentId};
-use crate::network::{PairTable, Reach, YardId};
+use crate::network::{Reach, YardId};
 use crate::search::typical;
 
 /// No sensible plan sends cars so many times further than any shipment has to go.
@@ -17,8 +17,6 @@ pub struct Haulage {
     /// A block pays these on top of its yard's cost: once, and for each unit of distance.
     pub per_block: f64,
     pub block_rate: f64,
-    /// For blocks that are known better: the least that a car pays, and what the block pays beyond the above.
-    pub known: PairTable<[f64; 2]>,
 }
 
 impl Model {
@@ -38,9 +36,8 @@ impl Model {
         let mut per_block = yards.iter().map(|yard| yard.block_cost).fold(0.0, f64::max);
         per_car += far * rules.car_distance_cost + rules.interchange_car_cost;
         if let Some(haulage) = &self.haulage {
-            let known = |place: usize| haulage.known.values().map(|known| known[place]).fold(0.0, f64::max);
-            per_car += far * haulage.car_rate + known(0);
-            per_block += haulage.per_block + far * haulage.block_rate + known(1);
+            per_car += far * haulage.car_rate;
+            per_block += haulage.per_block + far * haulage.block_rate;
         }
         let dearest = |(id, shipment): (ShipmentId, &Shipment)| {
             let blocks = f64::from(self.max_reclassifications(id).min(yards.len().min(12) as u32) + 1);
@@ -59,16 +56,14 @@ impl Model {
     /// The same, for a caller that has the block's `distance`.
     #[inline(always)]
     pub fn car_cost_over(&self, from: YardId, to: YardId, distance: f64) -> f64 {
-        self.hauling_cost(from, to, distance) + self.interchange_cost(from, to)
+        self.hauling_cost(distance) + self.interchange_cost(from, to)
     }
 
     #[inline]
-    pub fn hauling_cost(&self, from: YardId, to: YardId, distance: f64) -> f64 {
+    pub fn hauling_cost(&self, distance: f64) -> f64 {
         match &self.haulage {
             None => self.instance.rules.car_distance_cost * distance,
-            Some(haulage) => {
-                (haulage.car_rate * distance).min(haulage.most_per_car).max(haulage.known.get(from, to)[0])
-            }
+            Some(haulage) => (haulage.car_rate * distance).min(haulage.most_per_car),
         }
     }
 
@@ -81,10 +76,14 @@ impl Model {
 
     #[inline]
     pub fn block_cost(&self, from: YardId, to: YardId) -> f64 {
-        let hauling = |haulage: &Haulage| {
-            haulage.per_block + haulage.block_rate * self.distance(from, to) + haulage.known.get(from, to)[1]
-        };
-        self.instance.yards[from].block_cost + self.haulage.as_ref().map_or(0.0, hauling).max(0.0)
+        self.instance.yards[from].block_cost + self.block_haulage(from, to)
+    }
+
+    /// The part of that which is for hauling it.
+    #[inline]
+    pub fn block_haulage(&self, from: YardId, to: YardId) -> f64 {
+        let hauling = |haulage: &Haulage| haulage.per_block + haulage.block_rate * self.distance(from, to);
+        self.haulage.as_ref().map_or(0.0, hauling)
     }
 
     /// What a shipment costs with so many of its `cars` on a path, the building and detours of its blocks aside.

@@ -282,6 +282,7 @@ impl Search<'_> {
         next.is_pending &= self.terms.through != Some(key);
         next.per_car +=
             model.car_cost_over(key.from, to, step) + model.instance.rules.car_distance_cost * excess;
+        next.per_car += block.map_or_else(|| self.design.toll(key), |block| block.toll);
         next.per_car += if arrives { 0.0 } else { model.instance.yards[to].handling_cost };
         let (held, min_cars) = block.map_or_else(
             || (0.0, model.min_cars_over(key.from, to, step)),

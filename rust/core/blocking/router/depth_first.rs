@@ -118,13 +118,15 @@ impl Search<'_> {
         let straying = self.unless(design.next_block(key, destination).is_none_or(|next| next == to))?;
         let is_too_small = cars < self.model.instance.rules.min_block_cars - TOLERANCE;
         let joining = match design.block(key) {
-            Some(block) => self.unless(block.cars + cars <= capacity)?,
+            Some(block) => self.unless(block.cars + cars <= capacity)? + cars * block.toll,
             None if self.terms.offered == Some(key) => {
                 may_take_offer(design, &self.terms, key).then_some(0.0)?
             }
             None if self.terms.barred == Some(key) || (!self.terms.hopeful && is_too_small) => return None,
             None => {
-                track_cost(design, &self.terms, key)? + self.terms.building * self.model.block_cost(from, to)
+                track_cost(design, &self.terms, key)?
+                    + self.terms.building * self.model.block_cost(from, to)
+                    + cars * design.toll(key)
             }
         };
         Some(straying + joining)
@@ -138,7 +140,7 @@ impl Search<'_> {
         let (left, pending) = (self.to_go[from.index()], self.pending());
         if pending.is_none_or(|block| [block.from, block.to] == [from, destination])
             && let Some(entry) = self.entry(from, destination)
-            && let total = cost + entry + cars * model.hauling_cost(from, destination, left)
+            && let total = cost + entry + cars * model.hauling_cost(left)
             && total < self.ceiling
         {
             self.ceiling = total;
@@ -209,8 +211,7 @@ impl Search<'_> {
         if distance + left > self.longest || to == destination {
             return;
         }
-        let cost =
-            cost + cars * (model.hauling_cost(from, to, step) + model.instance.yards[to].handling_cost);
+        let cost = cost + cars * (model.hauling_cost(step) + model.instance.yards[to].handling_cost);
         if cost + self.rate * left < self.ceiling {
             self.arrive(from, to, cost, distance);
         }

@@ -39,7 +39,7 @@ impl Design<'_> {
         prices.crew_imbalance * f64::from(crews) + prices.train_imbalance * f64::from(trains)
     }
 
-    fn ridden(&self, block: BlockId) -> f64 {
+    pub fn ridden(&self, block: BlockId) -> f64 {
         self.trips[block].iter().flat_map(|&leg| self.hops_of(leg)).map(|hop| self.hops[hop].distance).sum()
     }
 
@@ -55,9 +55,9 @@ impl Design<'_> {
             cost += prices.train_start + self.yard_costs(train);
         }
         for (block, trip) in self.trips.iter_enumerated() {
-            cost += prices.car_distance * instance.blocks[block].cars * self.ridden(block);
+            cost += prices.car_distance * self.block(block).cars * self.ridden(block);
             cost += match trip.split_first() {
-                None => self.model.missed_cost(block),
+                None => self.missed_cost(block),
                 Some((_, later)) => {
                     later.iter().map(|leg| instance.yards[self.hops[leg.first].from].swap).sum()
                 }
@@ -68,7 +68,7 @@ impl Design<'_> {
 
     /// Whether two costs of this design differ by rounding alone.
     pub fn same_cost(&self, a: f64, b: f64) -> bool {
-        let missed: f64 = self.trips.indices().map(|block| self.model.missed_cost(block)).sum();
+        let missed: f64 = self.trips.indices().map(|block| self.missed_cost(block)).sum();
         (a - b).abs() <= 1e-9 * (1.0 + self.cost.abs() + missed)
     }
 
@@ -101,11 +101,8 @@ impl Design<'_> {
             assert_eq!(link.max_trains.checked_sub(passes[id.index()]), Some(self.spare_passes[id]));
         }
         for (id, trip) in self.trips.iter_enumerated().filter(|(_, trip)| !trip.is_empty()) {
-            let block = &instance.blocks[id];
-            assert!(
-                self.ridden(id) <= self.model.longest_ride(id) * (1.0 + 1e-12),
-                "the block rides too far"
-            );
+            let block = self.block(id);
+            assert!(self.ridden(id) <= self.longest_ride(id) * (1.0 + 1e-12), "the block rides too far");
             let reached = trip.iter().fold(block.origin, |yard, leg| {
                 assert_eq!(self.hops[leg.first].from, yard, "legs do not join");
                 self.hops[leg.last].to

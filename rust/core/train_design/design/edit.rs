@@ -1,8 +1,8 @@
-//! The six edits of a design, in three pairs of opposites. Each is journalled, so any change can be undone.
+//! The edits of a design's trains and trips, in three pairs of opposites. Each is journalled, so any change can be undone.
 //!
 //! Edits keep the cost and all counts up to date. They enforce no limits: that is the caller's job.
 
-use super::{Design, Hop, Leg, Run, RunId, imbalance_growth};
+use super::{Design, Hop, HopId, Leg, Run, RunId, imbalance_growth};
 use crate::network::YardId;
 use crate::train_design::instance::BlockId;
 use crate::train_design::plan::RouteId;
@@ -11,11 +11,13 @@ use crate::{TOLERANCE, take_out};
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Edit {
     Opened(RunId),
-    Closed(RouteId),
-    Joined(RunId),
+    Closed(RunId),
+    Joined(RunId, RunId),
     Split(RunId, RunId),
-    Boarded(BlockId),
+    Boarded(BlockId, Leg),
     Unboarded(BlockId, Leg),
+    /// With its place in `Design::replaced`.
+    Replaced(BlockId, u32),
 }
 
 /// A state to go back to. It holds until the next commit.
@@ -61,7 +63,7 @@ impl Design<'_> {
         take_out(&mut self.traffic[path.destination].ends, run);
         // Last in, first out: undoing this edit opens the very same run again.
         self.spare_runs[route].push(run);
-        self.journal.push(Edit::Closed(route));
+        self.journal.push(Edit::Closed(run));
     }
 
     /// Makes one train of the one that ends with `behind` and another that starts there with `ahead`.
@@ -81,7 +83,7 @@ impl Design<'_> {
         take_out(&mut traffic.starts, ahead);
         self.cost +=
             f64::from(event) * self.event_cost(self.hops[last].to) - self.junction_saving(behind, ahead);
-        self.journal.push(Edit::Joined(behind));
+        self.journal.push(Edit::Joined(behind, ahead));
     }
 
     /// Ends a train with `behind`; the rest, if any, becomes a train. No block may ride across the cut.
@@ -119,7 +121,7 @@ impl Design<'_> {
         let events = self.events_added_by(leg);
         self.hops[leg.first].boarding += 1;
         self.hops[leg.last].alighting += 1;
-        let size = &self.model.instance.blocks[block];
+        let size = &self.cargo[block].block;
         let (mut id, mut distance) = (leg.first, 0.0);
         loop {
             let hop = &mut self.hops[id];
@@ -139,29 +141,22 @@ impl Design<'_> {
         self.runs[train].riders += 1;
         self.cost += self.leg_cost(block, leg, distance, events);
         self.trips[block].push(leg);
-        self.journal.push(Edit::Boarded(block));
+        self.journal.push(Edit::Boarded(block, leg));
     }
 
     /// Takes the last leg off a block's trip.
-    fn unboard(&mut self, block: BlockId) -> Option<Leg> {
+    pub(super) fn unboard(&mut self, block: BlockId) -> Option<Leg> {
         let leg = self.trips[block].pop()?;
         self.hops[leg.first].boarding -= 1;
         self.hops[leg.last].alighting -= 1;
         let events = self.events_added_by(leg);
-        let instance = &self.model.instance;
         let (mut id, mut distance) = (leg.first, 0.0);
         loop {
+            take_out(&mut self.loads[id], block);
+            self.measure_room(id);
             let hop = &mut self.hops[id];
             hop.aboard -= 1;
             distance += hop.distance;
-            take_out(&mut self.loads[id], block);
-            // Summed afresh: adding the block's size back would let rounding build up.
-            hop.spare_length = instance.links[hop.link].max_length + TOLERANCE;
-            hop.spare_weight = instance.links[hop.link].max_weight + TOLERANCE;
-            for &other in &self.loads[id] {
-                hop.spare_length -= instance.blocks[other].length;
-                hop.spare_weight -= instance.blocks[other].weight;
-            }
             match hop.next {
                 Some(next) if id != leg.last => id = next,
                 _ => break,
@@ -173,6 +168,26 @@ impl Design<'_> {
         self.cost -= self.leg_cost(block, leg, distance, events);
         self.journal.push(Edit::Unboarded(block, leg));
         Some(leg)
+    }
+
+    /// Summed afresh: adding a block's size back would let rounding build up.
+    #[inline(always)]
+    pub(super) fn measure_room(&mut self, id: HopId) {
+        let hop = &mut self.hops[id];
+        let link = &self.model.instance.links[hop.link];
+        (hop.spare_length, hop.spare_weight) = (link.max_length + TOLERANCE, link.max_weight + TOLERANCE);
+        for &other in &self.loads[id] {
+            hop.spare_length -= self.cargo[other].block.length;
+            hop.spare_weight -= self.cargo[other].block.weight;
+        }
+    }
+
+    /// The blocks that edits since the last commit have moved or changed. One may come many times.
+    pub fn changed_blocks(&self) -> impl Iterator<Item = BlockId> {
+        self.journal.iter().filter_map(|edit| match *edit {
+            Edit::Boarded(block, _) | Edit::Unboarded(block, _) | Edit::Replaced(block, _) => Some(block),
+            _ => None,
+        })
     }
 
     /// Makes a block missed. Its trains stay.
@@ -239,6 +254,7 @@ impl Design<'_> {
 
     pub fn commit(&mut self) {
         self.journal.clear();
+        self.replaced.clear();
     }
 
     /// Commits, and sums the cost afresh.
@@ -252,14 +268,18 @@ impl Design<'_> {
         for place in (mark.edits..self.journal.len()).rev() {
             match self.journal[place] {
                 Edit::Opened(run) => self.close(run),
-                Edit::Closed(route) => _ = self.open(route),
-                Edit::Joined(behind) => self.split(behind),
+                Edit::Closed(run) => _ = self.open(self.runs[run].route),
+                Edit::Joined(behind, _) => self.split(behind),
                 Edit::Split(behind, ahead) => self.join(behind, ahead),
-                Edit::Boarded(block) => _ = self.unboard(block),
+                Edit::Boarded(block, _) => _ = self.unboard(block),
                 Edit::Unboarded(block, leg) => self.board(block, leg),
+                Edit::Replaced(block, place) => self.replace(block, self.replaced[place as usize][0]),
             }
         }
         self.journal.truncate(mark.edits);
+        if mark.edits == 0 {
+            self.replaced.clear();
+        }
         self.cost = mark.cost;
     }
 
@@ -283,11 +303,11 @@ impl Design<'_> {
         let (from, to) = (self.hops[leg.first].from, self.hops[leg.last].to);
         let instance = &self.model.instance;
         let joining = match self.trips[block].is_empty() {
-            true => -self.model.missed_cost(block),
+            true => -self.missed_cost(block),
             false => instance.yards[from].swap,
         };
         let work = f64::from(events[0]) * self.event_cost(from) + f64::from(events[1]) * self.event_cost(to);
-        instance.prices.car_distance * instance.blocks[block].cars * distance + work + joining
+        instance.prices.car_distance * self.block(block).cars * distance + work + joining
     }
 
     /// Counts a one-run train in (`change` = 1) or out (-1), before the yards' lists change.
@@ -317,7 +337,7 @@ impl Design<'_> {
         }
     }
 
-    fn allocate(&mut self, route: RouteId) -> RunId {
+    pub(super) fn allocate(&mut self, route: RouteId) -> RunId {
         let first = self.hops.next_idx();
         let run = Run::spare(
             self.runs.next_idx(),
@@ -329,6 +349,7 @@ impl Design<'_> {
             self.hops.push(Hop::empty(self.model, run.train, &run, hop));
             self.loads.push(Vec::new());
         }
+        self.route_runs[route].push(run.train);
         self.runs.push(run)
     }
 }

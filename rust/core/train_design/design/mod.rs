@@ -5,8 +5,10 @@
 //! Runs and hops keep their numbers while trains are relinked, so legs never need renumbering.
 
 mod audit;
+mod cargo;
 mod edit;
 mod plan;
+mod replay;
 
 use index_vec::{IndexVec, index_vec};
 
@@ -15,6 +17,9 @@ use super::model::{Model, Route};
 use super::plan::RouteId;
 use crate::TOLERANCE;
 use crate::network::{LinkId, YardId};
+pub use cargo::Cargo;
+pub use edit::Mark;
+pub use replay::Edits;
 
 index_type!(
     /// A train goes by the number of its first run.
@@ -140,7 +145,13 @@ pub struct Design<'m> {
     open_runs: Vec<RunId>,
     /// Closed runs wait here with their hops, so that opening a run seldom allocates.
     spare_runs: IndexVec<RouteId, Vec<RunId>>,
+    /// All the runs of each route, open or spare, in the order in which they were made.
+    route_runs: IndexVec<RouteId, Vec<RunId>>,
     loads: IndexVec<HopId, Vec<BlockId>>,
+    cargo: IndexVec<BlockId, Cargo>,
+    /// The numbers of blocks that are gone, and the other blocks by their origins.
+    spare_blocks: Vec<BlockId>,
+    by_origin: IndexVec<YardId, Vec<BlockId>>,
     trips: IndexVec<BlockId, Vec<Leg>>,
     traffic: IndexVec<YardId, Traffic>,
     spare_passes: IndexVec<LinkId, u32>,
@@ -150,6 +161,8 @@ pub struct Design<'m> {
     train_distance: f64,
     /// The edits since the last commit.
     journal: Vec<edit::Edit>,
+    /// The old and the new cargo of the edits that replaced some.
+    replaced: Vec<[Cargo; 2]>,
 }
 
 impl<'m> Design<'m> {
@@ -163,7 +176,11 @@ impl<'m> Design<'m> {
             runs: IndexVec::new(),
             open_runs: Vec::new(),
             spare_runs: index_vec![Vec::new(); model.routes.len()],
+            route_runs: index_vec![Vec::new(); model.routes.len()],
             loads: IndexVec::new(),
+            cargo: Cargo::of(model),
+            spare_blocks: Vec::new(),
+            by_origin: IndexVec::new(),
             trips: index_vec![Vec::new(); instance.blocks.len()],
             traffic: index_vec![Traffic::default(); model.yards()],
             spare_passes: instance.links.iter().map(|link| link.max_trains).collect(),
@@ -171,6 +188,7 @@ impl<'m> Design<'m> {
             cost,
             train_distance: 0.0,
             journal: Vec::new(),
+            replaced: Vec::new(),
         };
         design.clear();
         design

@@ -37,11 +37,11 @@ impl Walker<'_> {
 
     /// The blocks that are free to move, in roughly that order.
     fn largest_first(&mut self) -> Vec<BlockId> {
-        let model = self.design().model;
-        let blocks = &model.instance.blocks;
+        let design = &self.dispatcher.design;
         self.order.clear();
-        let servable = blocks.indices().filter(|&id| model.servable[id]);
-        self.order.extend(servable.map(|id| (blocks[id].cars * self.random.random_range(0.7..1.0), id)));
+        let servable = design.cargo().indices().filter(|&id| design.is_movable(id));
+        self.order
+            .extend(servable.map(|id| (design.block(id).cars * self.random.random_range(0.7..1.0), id)));
         self.order.sort_by_number(|each| -each.0);
         self.order.iter().map(|entry| entry.1).collect()
     }

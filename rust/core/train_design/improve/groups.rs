@@ -16,9 +16,9 @@ impl Walker<'_> {
     /// Lets up to `most` missed blocks wait together with `seed`: those that make its journey, or share an end with
     /// it, or lie in its part of the network.
     pub(super) fn gather_group(&mut self, seed: BlockId, most: usize) -> Option<()> {
-        let model = self.design().model;
-        let (blocks, distances) = (&model.instance.blocks, model.distances_for(seed));
-        let ends = |block: BlockId| [blocks[block].origin, blocks[block].destination];
+        let design = &self.dispatcher.design;
+        let distances = design.distances_for(seed);
+        let ends = |block: BlockId| [design.block(block).origin, design.block(block).destination];
         let [origin, destination] = ends(seed);
         let kind = self.random.random_range(0..5);
         let radius = distances[origin] / (1.0 - self.random.random::<f32>());
@@ -36,7 +36,7 @@ impl Walker<'_> {
         self.waiting[1..].shuffle(&mut self.random);
         // Long journeys first, so that their trains can take the short ones.
         if self.random.random() {
-            self.waiting.sort_by_number(|&each| -model.direct_distance(each));
+            self.waiting.sort_by_number(|&each| -design.direct_distance(each));
         }
         let size = self.waiting.len();
         let leaders = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];

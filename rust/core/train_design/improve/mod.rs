@@ -6,6 +6,7 @@
 //! multiple of [`Model::cost_unit`], so the search is the same at any scale of prices.
 
 mod balance;
+mod cargo;
 mod construct;
 mod graft;
 mod groups;
@@ -15,7 +16,7 @@ mod ruin;
 
 use index_vec::IndexVec;
 
-use super::design::{Design, Leg, RunId};
+use super::design::{Design, Leg, Mark, RunId};
 use super::dispatch::Dispatcher;
 use super::instance::BlockId;
 use super::labelling::Moves;
@@ -33,6 +34,17 @@ const EARLY_SURCHARGE: f64 = 0.3;
 const HEAT_PER_CHANGE: f64 = 0.15;
 /// For [`super::Terms::breadth`]: more than the yards of a usual plan have, but a limit to the work at huge ones.
 const BREADTH: [usize; 2] = [200, 24];
+
+/// A step that is under way.
+#[derive(Clone, Copy)]
+pub(crate) struct Attempt {
+    mark: Mark,
+    surcharge: f64,
+    /// The highest penalised cost, with its charge, at which the step is kept.
+    pub threshold: f64,
+    /// By how much that is above the cost before the step.
+    pub leeway: f64,
+}
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -113,10 +125,8 @@ impl<'m> Walker<'m> {
         self.charge = self.count_charge();
         let design = &mut self.dispatcher.design;
         design.settle();
-        let blocks = design.model.instance.blocks.indices();
         self.missed.clear();
-        self.missed
-            .extend(blocks.filter(|&block| design.model.servable[block] && design.trip(block).is_empty()));
+        self.missed.extend(design.cargo().indices().filter(|&block| design.is_missed(block)));
     }
 
     fn count_charge(&self) -> f64 {
@@ -180,8 +190,16 @@ impl<'m> Walker<'m> {
 
     /// Makes one step, which begins with `ruin`, and keeps it if `heat` allows.
     fn attempt(&mut self, heat: Heat, watch: &Watch, ruin: impl FnOnce(&mut Self) -> Option<()>) {
+        let attempt = self.begin(heat);
+        match ruin(self).and_then(|()| self.finish(attempt, watch)) {
+            Some(charge) => self.commit(charge),
+            None => self.undo(attempt),
+        }
+    }
+
+    pub(crate) fn begin(&mut self, heat: Heat) -> Attempt {
         self.begin_step();
-        let price = self.warm_start.map_or(0.0, |warm_start| warm_start.price);
+        let price = self.change_price();
         // Heat beyond the price of a change would melt the warm_start, and nothing leads back to it.
         let hottest = if price > 0.0 { HEAT_PER_CHANGE * price / self.unit } else { f64::INFINITY };
         let heat = Heat {
@@ -190,27 +208,39 @@ impl<'m> Walker<'m> {
             ..heat
         };
         let surcharge = EARLY_SURCHARGE * heat.early * self.design().model.instance.prices.train_distance;
-        let mark = self.design().mark();
-        let threshold =
-            self.penalised_cost(surcharge) + self.charge + self.unit * heat.threshold(&mut self.random);
-        if ruin(self).is_some()
-            && self.recreate(Some(threshold - self.charge + price.min(self.charge)), surcharge, watch)
+        let leeway = self.unit * heat.threshold(&mut self.random);
+        let threshold = self.penalised_cost(surcharge) + self.charge + leeway;
+        Attempt { mark: self.design().mark(), surcharge, threshold, leeway }
+    }
+
+    /// Inserts the waiting blocks and tidies up. If the step may be kept, returns the charge to commit it with.
+    pub(crate) fn finish(&mut self, attempt: Attempt, watch: &Watch) -> Option<f64> {
+        let Attempt { surcharge, threshold, .. } = attempt;
+        let hoped = threshold - self.charge + self.change_price().min(self.charge);
+        (self.recreate(Some(hoped), surcharge, watch)
             && self.clean_up()
-            && self.penalised_cost(surcharge) <= threshold
-            && let charge = self.count_charge()
-            && self.penalised_cost(surcharge) + charge <= threshold
-        {
-            self.charge = charge;
-            let design = &mut self.dispatcher.design;
-            design.commit();
-            if self.favoured > 0 {
-                self.missed.retain(|&block| design.trip(block).is_empty());
-            }
-            let lifted = &self.waiting[self.favoured..];
-            self.missed.extend(lifted.iter().filter(|&&block| design.trip(block).is_empty()));
-        } else {
-            self.dispatcher.design.undo(mark);
+            && self.penalised_cost(surcharge) <= threshold)
+            .then(|| self.count_charge())
+            .filter(|charge| self.penalised_cost(surcharge) + charge <= threshold)
+    }
+
+    pub(crate) fn commit(&mut self, charge: f64) {
+        self.charge = charge;
+        let design = &mut self.dispatcher.design;
+        design.commit();
+        if self.favoured > 0 {
+            self.missed.retain(|&block| design.trip(block).is_empty());
         }
+        let lifted = &self.waiting[self.favoured..];
+        self.missed.extend(lifted.iter().filter(|&&block| design.trip(block).is_empty()));
+    }
+
+    pub(crate) fn undo(&mut self, attempt: Attempt) {
+        self.dispatcher.design.undo(attempt.mark);
+    }
+
+    fn change_price(&self) -> f64 {
+        self.warm_start.map_or(0.0, |warm_start| warm_start.price)
     }
 
     /// The cost as the search sees it, with `surcharge` on each unit of train distance.
@@ -223,7 +253,7 @@ impl Walk for Walker<'_> {
     type Solution = Plan;
 
     fn size(&self) -> usize {
-        self.design().model.servable.iter().filter(|&&servable| servable).count()
+        self.design().cargo().iter().filter(|cargo| cargo.is_movable).count()
     }
 
     fn reseed(&mut self, random: Random) {

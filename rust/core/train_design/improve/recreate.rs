@@ -33,20 +33,20 @@ impl Walker<'_> {
         let toll = self.random.random_range(-0.3..1.0_f64).max(0.0) * model.instance.prices.train_distance;
         let allowance = -CLEAN_UP_GAIN * self.unit * (1.0 - self.random.random::<f64>()).ln();
         let highest = threshold.map_or(f64::INFINITY, |threshold| threshold + allowance);
-        let best_saving = |block| model.missed_cost(block) - model.least_cost(block);
-        let mut to_save: f64 = self.waiting.iter().copied().map(best_saving).sum();
+        let mut to_save: f64 = self.waiting.iter().map(|&block| self.design().best_saving(block)).sum();
         for place in 0..self.order.len() {
             if place % 32 == 31 && watch.halted().is_some() {
                 return false;
             }
             let block = self.order[place].1;
-            to_save -= best_saving(block);
+            to_save -= self.design().best_saving(block);
             let must_save = self.penalised_cost(surcharge) - to_save - highest;
-            let cars = model.instance.blocks[block].cars;
+            let cars = self.design().block(block).cars;
             let toll = if cars > 0.0 { toll } else { 0.0 };
             terms.prices.car_distance =
                 model.instance.prices.car_distance + toll / cars.max(f64::MIN_POSITIVE);
-            let ceiling = model.missed_cost(block) - must_save.max(0.0) + toll * model.direct_distance(block);
+            let ceiling = self.design().missed_cost(block) - must_save.max(0.0)
+                + toll * self.design().direct_distance(block);
             let (leaders, share) = self.leaders;
             let terms = if place < leaders { shared(terms, share) } else { terms };
             if self.dispatcher.quote(block, terms, ceiling).is_some() {
@@ -71,12 +71,12 @@ impl Walker<'_> {
     }
 
     fn sort_waiting(&mut self) {
-        let model = self.design().model;
+        let design = &self.dispatcher.design;
         let criterion = self.random.random_range(0..4);
         self.order.clear();
         for &block in &self.waiting {
-            let cars = model.instance.blocks[block].cars;
-            let size = [1.0, cars * model.direct_distance(block), cars, cars][criterion];
+            let cars = design.block(block).cars;
+            let size = [1.0, cars * design.direct_distance(block), cars, cars][criterion];
             self.order.push((size * self.random.random_range(0.5..1.0), block));
         }
         self.order[self.favoured..].sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));

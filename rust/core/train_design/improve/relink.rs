@@ -104,7 +104,7 @@ impl Walker<'_> {
                     self.legs.push(leg);
                 }
             }
-            if self.legs.len() - 1 > design.model.instance.blocks[block].max_swaps as usize {
+            if self.legs.len() - 1 > design.block(block).max_swaps as usize {
                 design.remove(block);
                 self.waiting.push(block);
             } else {
@@ -159,8 +159,7 @@ impl Walker<'_> {
                 + if rest_fits { 0.0 } else { self.unit };
             let may_swap = |&block: &BlockId| {
                 let trip = design.trip(block);
-                trip.len() <= instance.blocks[block].max_swaps as usize
-                    || trip.iter().any(|leg| leg.last == id)
+                trip.len() <= design.block(block).max_swaps as usize || trip.iter().any(|leg| leg.last == id)
             };
             if cost <= lowest && design.load_of(id).iter().all(may_swap) {
                 (best, lowest) = (Some((hop.run, ahead)), cost);

@@ -23,7 +23,7 @@ const STOP_SHARE: f64 = 0.03;
 
 impl Walker<'_> {
     /// Applies one ruin at random. None if it found nothing to work on.
-    pub(super) fn ruin(&mut self) -> Option<()> {
+    pub(crate) fn ruin(&mut self) -> Option<()> {
         let seed =
             self.seed_run().filter(|_| self.missed.is_empty() || !self.random.random_bool(MISSED_SHARE));
         let Some(seed) = seed else { return self.make_way_for_missed() };
@@ -73,8 +73,8 @@ impl Walker<'_> {
         twins().nth(self.random.random_range(0..twins().count().max(1)))
     }
 
-    fn lift(&mut self, block: BlockId) {
-        if self.design().model.servable[block] {
+    pub(crate) fn lift(&mut self, block: BlockId) {
+        if self.design().is_movable(block) {
             self.touch_trip(block);
             self.dispatcher.design.remove(block);
             self.waiting.push(block);
@@ -90,8 +90,9 @@ impl Walker<'_> {
     fn empty_run(&mut self, run: RunId) {
         self.touch(run);
         for hop in self.design().run(run).hops() {
-            let servable = &self.design().model.servable;
-            while let Some(&block) = self.design().load_of(hop).iter().rfind(|&&block| servable[block]) {
+            while let Some(&block) =
+                self.design().load_of(hop).iter().rfind(|&&block| self.design().is_movable(block))
+            {
                 self.lift(block);
             }
         }
@@ -134,8 +135,8 @@ impl Walker<'_> {
         let hops = || design.run(seed).hops();
         let hop = hops().nth(self.random.random_range(0..hops().count()))?;
         let yard = if self.random.random() { design.hop(hop).from } else { design.hop(hop).to };
-        let blocks = &design.model.instance.blocks;
-        let is_local = |block: &BlockId| blocks[*block].origin == yard || blocks[*block].destination == yard;
+        let is_local =
+            |block: &BlockId| design.block(*block).origin == yard || design.block(*block).destination == yard;
         let local: Vec<_> = design.load_of(hop).iter().copied().filter(is_local).collect();
         local.into_iter().for_each(|block| self.lift(block));
         (!self.waiting.is_empty()).then_some(())
@@ -170,7 +171,7 @@ impl Walker<'_> {
         self.crossing.clear();
         for &yard in &path.yards[..path.links.len()] {
             for &block in design.traffic(yard).departures.iter().flat_map(|&hop| design.load_of(hop)) {
-                let distances = design.model.distances_for(block);
+                let distances = design.distances_for(block);
                 if distances[path.destination] < distances[path.origin]
                     && self.crossing.len() < MOST_ATTRACTED
                     && !self.crossing.contains(&block)
@@ -274,9 +275,9 @@ impl Walker<'_> {
             }
         }
         self.favoured = self.waiting.len();
-        let distances = model.distances_for(block);
+        let distances = self.design().distances_for(block);
         let share = self.random.random();
-        let mut next = Some(model.instance.blocks[block].origin);
+        let mut next = Some(self.design().block(block).origin);
         while let Some(yard) = next {
             let departures = &self.dispatcher.design.traffic(yard).departures;
             if let Some(&hop) = departures.choose(&mut self.random).filter(|_| self.random.random_bool(share))

@@ -169,7 +169,7 @@ impl Labelling {
         ceiling: f64,
     ) -> Option<f64> {
         let (model, prices) = (design.model, terms.prices);
-        if !model.servable[block] {
+        if !design.is_movable(block) {
             return None;
         }
         let rebates = (self.moves.proof_labels > 1)
@@ -177,7 +177,7 @@ impl Labelling {
         self.labels.reset(ceiling, rebates, 2.0 * prices.train_imbalance, self.moves);
         self.footprint.fit(design);
         self.visited.reset(design.hop_slots());
-        let size = &model.instance.blocks[block];
+        let size = design.block(block);
         let mut search = Search::<FURTHER> {
             design,
             moves: self.moves,
@@ -191,10 +191,10 @@ impl Labelling {
             max_work_events: model.instance.rules.max_work_events.saturating_add(terms.overrun),
             max_riders: model.instance.rules.max_riders.saturating_add(terms.overrun),
             longest_train: model.longest_train() + terms.distance_overrun,
-            longest_ride: model.longest_ride(block),
+            longest_ride: design.longest_ride(block),
             block: size,
             rate: prices.car_distance * size.cars,
-            distances: model.distances_for(block),
+            distances: design.distances_for(block),
             labels: &mut self.labels,
             footprint: &mut self.footprint,
             visited: &mut self.visited,

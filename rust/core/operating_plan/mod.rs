@@ -1,0 +1,10 @@
+//! The operating plan: blocking and train design in one search. Trains carry *pieces*, which are blocks or parts of them.
+
+mod bound;
+mod improve;
+mod model;
+mod pieces;
+
+pub use bound::haulage_bound;
+pub use improve::Walker;
+pub use model::{Model, Plan};

@@ -1,0 +1,72 @@
+//! The two halves' models, and what joins them.
+
+use index_vec::IndexVec;
+
+use crate::blocking::{self, BlockKey, ClassId, ShipmentId};
+use crate::train_design::{self, Block, BlockId, Cargo};
+
+/// A link that would need more trains than this for one block is no way for it.
+const MOST_PIECES: f64 = 200.0;
+
+/// Cars, length and weight.
+pub type Size = [f64; 3];
+
+/// The halves number their yards and links alike. Blocking's haulage prices are the guess at what trains cost.
+pub struct Model<'m> {
+    pub blocking: &'m blocking::Model,
+    pub trains: &'m train_design::Model,
+    /// The length and weight of each shipment's cars.
+    pub car_sizes: &'m [[f64; 2]],
+    pub max_swaps: u32,
+}
+
+/// A piece's tag is its class.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub blocking: blocking::Plan,
+    pub pieces: IndexVec<BlockId, Cargo>,
+    pub trains: train_design::Plan,
+}
+
+pub fn key_of(piece: &Cargo) -> BlockKey {
+    BlockKey { from: piece.block.origin, to: piece.block.destination, class: ClassId::from_raw(piece.tag) }
+}
+
+impl Model<'_> {
+    pub fn size_of(&self, id: ShipmentId, cars: f64) -> Size {
+        let [length, weight] = self.car_sizes[id.index()];
+        [cars, cars * length, cars * weight]
+    }
+
+    pub fn piece(&self, key: BlockKey, [cars, length, weight]: Size) -> Cargo {
+        let (origin, destination, max_swaps) = (key.from, key.to, self.max_swaps);
+        let rules = &self.trains.instance.rules;
+        let longest = match rules.max_block_detour {
+            detour if detour.is_finite() => {
+                detour * self.blocking.distance(origin, destination) + crate::TOLERANCE
+            }
+            unlimited => unlimited,
+        };
+        let direct = f64::from(self.trains.distances_to(destination)[origin]);
+        let furthest = longest.min((f64::from(max_swaps) + 1.0) * self.trains.longest_train());
+        Cargo {
+            block: Block { origin, destination, cars, length, weight, max_swaps },
+            is_movable: direct.is_finite()
+                && direct <= furthest
+                && rules.max_aboard.min(rules.max_riders) > 0,
+            is_gone: false,
+            longest_ride: Some(longest),
+            tag: key.class.raw(),
+        }
+    }
+
+    /// How many trains it takes, by its shortest way, to haul so much of a block.
+    pub fn trainloads(&self, key: BlockKey, [_, length, weight]: Size) -> f64 {
+        let links = self
+            .blocking
+            .shortest_arcs(key.from, key.to)
+            .map(|arc| &self.trains.instance.links[arc as usize / 2]);
+        let needs = links.flat_map(|link| [length / link.max_length, weight / link.max_weight]);
+        needs.filter(|&need| need <= MOST_PIECES).fold(0.0, f64::max)
+    }
+}
