@@ -4,7 +4,9 @@ mod bound;
 mod improve;
 mod model;
 mod pieces;
+mod plan;
 
 pub use bound::haulage_bound;
 pub use improve::Walker;
-pub use model::{Model, Plan};
+pub use model::Model;
+pub use plan::Plan;

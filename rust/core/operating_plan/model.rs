@@ -1,15 +1,11 @@
 //! The two halves' models, and what joins them.
 
-use index_vec::IndexVec;
-
-use crate::blocking::{self, BlockKey, ClassId, ShipmentId};
-use crate::train_design::{self, Block, BlockId, Cargo};
+use super::plan::Size;
+use crate::blocking::{self, BlockKey, ShipmentId};
+use crate::train_design::{self, Block, Cargo};
 
 /// A link that would need more trains than this for one block is no way for it.
 const MOST_PIECES: f64 = 200.0;
-
-/// Cars, length and weight.
-pub type Size = [f64; 3];
 
 /// The halves number their yards and links alike. Blocking's haulage prices are the guess at what trains cost.
 pub struct Model<'m> {
@@ -18,18 +14,6 @@ pub struct Model<'m> {
     /// The length and weight of each shipment's cars.
     pub car_sizes: &'m [[f64; 2]],
     pub max_swaps: u32,
-}
-
-/// A piece's tag is its class.
-#[derive(Clone, Debug)]
-pub struct Plan {
-    pub blocking: blocking::Plan,
-    pub pieces: IndexVec<BlockId, Cargo>,
-    pub trains: train_design::Plan,
-}
-
-pub fn key_of(piece: &Cargo) -> BlockKey {
-    BlockKey { from: piece.block.origin, to: piece.block.destination, class: ClassId::from_raw(piece.tag) }
 }
 
 impl Model<'_> {

@@ -4,7 +4,8 @@
 
 use rand::RngExt;
 
-use super::model::{Model, Size, key_of};
+use super::model::Model;
+use super::plan::{Size, key_of};
 use crate::SortByNumber;
 use crate::blocking::BlockKey;
 use crate::search::Random;

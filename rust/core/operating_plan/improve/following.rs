@@ -2,8 +2,8 @@
 
 use super::Walker;
 use crate::blocking::BlockKey;
-use crate::operating_plan::model::{Size, key_of};
 use crate::operating_plan::pieces::{car_cost, pieces_of};
+use crate::operating_plan::plan::{Size, key_of};
 use crate::search::Watch;
 use crate::search::hybrid::Heat;
 

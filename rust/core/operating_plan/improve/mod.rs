@@ -8,8 +8,9 @@ mod steps;
 
 use rand::RngExt;
 
-use super::model::{Model, Plan};
+use super::model::Model;
 use super::pieces::Cutter;
+use super::plan::Plan;
 use crate::blocking::{self, BlockKey, ShipmentId, Trip};
 use crate::search::hybrid::{Heat, Together, Walk};
 use crate::search::together::{self, Shared};

@@ -5,8 +5,8 @@ use rand::seq::IndexedRandom;
 
 use super::{Pending, Walker};
 use crate::blocking;
-use crate::operating_plan::model::key_of;
 use crate::operating_plan::pieces::pieces_of;
+use crate::operating_plan::plan::key_of;
 use crate::search::Watch;
 use crate::search::hybrid::Heat;
 use crate::search::together::Shared;

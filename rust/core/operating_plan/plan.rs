@@ -1,0 +1,21 @@
+//! A plan at rest.
+
+use index_vec::IndexVec;
+
+use crate::blocking::{self, BlockKey, ClassId};
+use crate::train_design::{self, BlockId, Cargo};
+
+/// Cars, length and weight.
+pub type Size = [f64; 3];
+
+/// A piece's tag is its class.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub blocking: blocking::Plan,
+    pub pieces: IndexVec<BlockId, Cargo>,
+    pub trains: train_design::Plan,
+}
+
+pub fn key_of(piece: &Cargo) -> BlockKey {
+    BlockKey { from: piece.block.origin, to: piece.block.destination, class: ClassId::from_raw(piece.tag) }
+}
