@@ -159,14 +159,6 @@ def test_a_bound_scales_with_a_huge_price():
     assert high.value == pytest.approx(1000 * low.value, rel=0.05)
 
 
-def test_a_bound_whose_solver_gives_out_says_so(monkeypatch):
-    failing_runs(monkeypatch, 100)
-    with pytest.warns(RuntimeWarning, match="HiGHS ended with"):
-        proved = railga.bound(example("train-design"))
-    assert proved.stop_reason == "solver_failed"
-    assert proved.value > 0
-
-
 def test_steep_congestion_has_a_bound():
     instance = railga.generate("formation", yards=5, shipments=12, tightness=300).with_parameters(
         congestion_power=6
@@ -205,11 +197,3 @@ def test_an_error_in_the_callback_is_not_taken_for_the_bound_s(monkeypatch):
     with_bound(monkeypatch, lambda _, job: armed.append(KeyError()) or job.is_over())
     with pytest.raises(KeyError):
         railga.solve(four_yards(), bound=True, iterations=500, progress=progress)
-
-
-def test_the_bound_in_a_child_process_is_the_same(monkeypatch):
-    instance = railga.generate("train-design", yards=8, blocks=10)
-    here = railga.bound(instance)
-    monkeypatch.setattr("railga.train_design.bound.MOST_IN_PROCESS", 0)
-    there = railga.bound(instance)
-    assert (there.value, there.stop_reason) == (pytest.approx(here.value), "converged")

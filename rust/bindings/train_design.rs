@@ -8,7 +8,7 @@ use railga_core::search::ga;
 use railga_core::search::hybrid::Walk;
 use railga_core::train_design::{
     Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices,
-    RouteId, Rules, Segment, SegmentId, Terms, Tolls, Walker, WarmStart, Yard, cheapest_paths,
+    Question, RouteId, Rules, Segment, SegmentId, Terms, Walker, WarmStart, Yard, lower_bound,
 };
 
 use crate::annealing::{Anneal, Built, PyPlan};
@@ -129,7 +129,6 @@ fn plan_out<'py>(py: Python<'py>, plan: &Plan) -> PlanOut<'py> {
 #[pyclass(module = "railga._core")]
 pub struct TrainDesign {
     pub model: Model,
-    pool: rayon::ThreadPool,
 }
 
 impl Anneal for TrainDesign {
@@ -166,7 +165,7 @@ impl TrainDesign {
         let more: Vec<_> =
             more_paths.into_iter().map(|(segment, path)| (SegmentId::new(segment), yards(path))).collect();
         let pool = pool(threads)?;
-        detached(py, || Self { model: pool.install(|| Model::new(instance, &more)), pool })
+        detached(py, || Self { model: pool.install(|| Model::new(instance, &more)) })
     }
 
     fn lock(&mut self, plan: PlanIn) -> PyResult<()> {
@@ -210,21 +209,16 @@ impl TrainDesign {
         })
     }
 
-    /// `general` has a row of three tolls for each arc; `special` has rows of block, key and toll.
-    fn cheapest_paths(
+    /// Ends once it has reached `enough`. With `runs`, it is for the plans with at least so many runs on that route.
+    fn bound(
         &self,
         py: Python<'_>,
-        general: Table<f64>,
-        special: Table<f64>,
-    ) -> PyResult<(Vec<f64>, Vec<Vec<u32>>)> {
-        let (general, special) = (rows(&general)?, rows(&special)?);
-        detached(py, || {
-            let special = special
-                .into_iter()
-                .map(|[block, key, toll]| (BlockId::new(block as usize), key as u32, toll));
-            let tolls = Tolls::new(&self.model, general, special);
-            self.pool.install(|| cheapest_paths(&self.model, &tolls)).into_iter().unzip()
-        })
+        budget: Budget,
+        enough: f64,
+        runs: Option<(u32, u32)>,
+    ) -> PyResult<(f64, bool)> {
+        let runs = runs.map(|(route, count)| (RouteId::from_raw(route), count));
+        budget.bound(py, |watch| lower_bound(&self.model, Question { runs, enough }, watch))
     }
 
     /// The blocks are an operating plan's shipments, each with its penalty for not being carried.

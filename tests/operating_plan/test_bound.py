@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import railga
 from railga.engine.job import unlimited_job
@@ -12,6 +13,7 @@ from railga.train_design.network import Network
 from tests.operating_plan.test_search import railway as operating_railway
 from tests.train_design.exhaustive import optimum
 from tests.train_design.small import RULES, instances, railway
+from tests.train_design.test_bound import cheapest_packing, loads, one_link
 from tests.train_design.test_optimality import TINY
 
 
@@ -40,13 +42,26 @@ def test_nor_do_those_of_larger_plans(instance):
         (1, {"crew_imbalance_cost": 200}, 50 + 700 + 2 * 50),
         (1, {"crew_imbalance_cost": 900}, 50 + 1000 + 2 * 50),
         (1, {"work_event_cost": 900}, 50 + 500 + 400),
-        (250, {}, 250 * 50 + 2.5 * (500 + 2 * 50)),
+        (250, {}, 250 * 50 + 3 * 500 + 2.5 * 2 * 50),
+        (1, {"train_imbalance_cost": 100}, 50 + 700 + 2 * 50),
         (1, {"missed_car_cost": 80}, 0.8 * 80 + 0.2 * 50),
     ],
 )
 def test_it_counts_a_whole_train_its_stops_its_way_back_and_its_room(cars, parameters, least):
     instance = operating_railway({"AB": 50}, {"AB": cars}, **parameters)
     assert railga.bound(instance).value == pytest.approx(least, rel=0.01)
+
+
+@settings(max_examples=150)
+@given(loads, st.sampled_from([5000, 150, 40]))
+def test_whole_trains_for_a_set_of_yards_hold_for_every_packing(sizes, missed_car_cost):
+    instance = one_link(sizes, None, missed_car_cost)
+    assert haulage_bound(instance) <= cheapest_packing(sizes, None, missed_car_cost) * (1 + 1e-9)
+
+
+def test_part_of_a_shipment_may_be_left_to_save_a_train():
+    result = railga.solve(operating_railway({"AB": 50}, {"AB": 101}, missed_car_cost=200), bound=True)
+    assert result.bound <= 100 * 50 + 500 + 400 + 200
 
 
 def test_crews_may_come_back_by_a_tied_path():

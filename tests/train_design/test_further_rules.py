@@ -111,11 +111,11 @@ def test_a_reversal_within_a_segment_is_charged(method):
     assert railga.solve(instance, method=method).objective.reversals == 70
 
 
-def test_the_bound_counts_reversals_and_the_trains_that_a_distance_needs():
+def test_the_bound_counts_reversals_and_the_trains_and_swaps_that_a_distance_needs():
     shuttle = railway({"AB": 10}, ["AB", "BA"], work_event_cost=0, reversal_cost=150)
     line = railway({"AB": 10, "BC": 10}, ["AC"], max_train_distance=10)
     assert railga.bound(shuttle).value == pytest.approx(400 + 200 + 200 + 150)
-    assert railga.bound(line).value == pytest.approx(2 * 400 + 200 + 200, abs=0.01)
+    assert railga.bound(line).value == pytest.approx(2 * 400 + 200 + 200 + 30, abs=0.01)
 
 
 def test_a_train_runs_on_empty_past_a_dear_terminal():

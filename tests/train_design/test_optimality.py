@@ -76,11 +76,8 @@ def test_rounding_makes_the_bound_count_whole_trains():
 
 def test_a_bound_that_is_stopped_early_still_holds():
     instance = railga.generate("train-design", yards=20, blocks=40, seed=6)
-    values = [
-        railga.bound(instance, progress=lambda now, n=n: now.iterations >= n).value for n in (0, 1, 3, 8, 999)
-    ]
-    assert values == sorted(values)
-    assert 0 < railga.bound(instance, time_limit=0).value == values[0] < values[-1]
+    values = [railga.bound(instance, time_limit=seconds).value for seconds in (0, 0.01, 0.03, 0.1, None)]
+    assert 0 < values[0] == min(values) < max(values) == values[-1]
     assert values[-1] <= railga.solve(instance).objective.total
 
 

@@ -19,15 +19,23 @@ use crate::search::Watch;
 
 /// Shipments to a task.
 const BATCH: usize = 16;
-/// The step shrinks after so many rounds without gain, and the search ends when it is below the least.
-const PATIENCE: [f64; 2] = [6.0, 40.0];
-const LEAST_STEP: f64 = 2e-3;
-/// The newest round's weight in the direction.
-const NEWS: [f64; 2] = [0.09, 0.03];
-/// Those two begin at their first values, which gain most from few rounds, and after so many are halfway to the second.
-const HASTY_ROUNDS: f64 = 1000.0;
+/// A hasty climb gains most from few rounds. If there is time, a patient one goes on from its tolls.
+const CLIMBS: [Climb; 2] = [
+    Climb { patience: 8, news: 0.08, aim: 0.01, least_step: 1e-2 },
+    Climb { patience: 40, news: 0.03, aim: 0.05, least_step: 2e-3 },
+];
 /// Without any plan, the tolls would rise for ever.
 const MOST_ROUNDS: u64 = 30_000;
+
+struct Climb {
+    /// The step shrinks after so many rounds without gain, and the climb ends when it is below the least.
+    patience: u32,
+    least_step: f64,
+    /// The newest round's weight in the direction.
+    news: f64,
+    /// A full step is meant to raise the bound by this share.
+    aim: f64,
+}
 
 /// The rows that have tolls: hops, classification, tracks, link slots, and shipments' own hops as they are met.
 /// Every row counts cars, so that one step size suits them all.
@@ -236,32 +244,34 @@ pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
         Some((rows.carry(&routes, &mut broken) + rows.supply(values, &mut broken), broken))
     };
     let Some((mut bound, mut direction)) = assess(&best) else { return (0.0, false) };
-    let (mut step, mut stalled) = (0.3, 0);
-    while step > LEAST_STEP && bound < 1e100 && watch.iterations() < MOST_ROUNDS {
-        best.resize(direction.len(), 0.0);
-        let slopes = || {
-            best.iter().zip(&direction).map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) })
-        };
-        let norm: f64 = slopes().map(|slope| slope * slope).sum();
-        if norm < 1e-12 {
-            break;
-        }
-        let length = step * (0.01 * bound.abs()).max(model.cost_unit()) / norm;
-        let tried: Vec<_> =
-            best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
-        let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
-        watch.count(1);
-        let haste = 1.0 / (1.0 + watch.iterations() as f64 / HASTY_ROUNDS);
-        let [news, patience] = [NEWS, PATIENCE].map(|[first, last]| last + haste * (first - last));
-        direction.resize(broken.len(), 0.0);
-        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += news * (new - *old));
-        stalled = if value > bound + 1e-6 * bound.abs() { 0 } else { stalled + 1 };
-        if value > bound {
-            (bound, best) = (value, tried);
-            step = if stalled == 0 { (step * 1.1).min(2.0) } else { step };
-        }
-        if f64::from(stalled) >= patience {
-            (step, stalled) = (step * 0.66, 0);
+    for Climb { patience, least_step, news, aim } in CLIMBS {
+        let (mut step, mut stalled) = (0.3, 0);
+        while step > least_step && bound < 1e100 && watch.iterations() < MOST_ROUNDS {
+            best.resize(direction.len(), 0.0);
+            let slopes = || {
+                best.iter()
+                    .zip(&direction)
+                    .map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) })
+            };
+            let norm: f64 = slopes().map(|slope| slope * slope).sum();
+            if norm < 1e-12 {
+                break;
+            }
+            let length = step * (aim * bound.abs()).max(model.cost_unit()) / norm;
+            let tried: Vec<_> =
+                best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
+            let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
+            watch.count(1);
+            direction.resize(broken.len(), 0.0);
+            direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += news * (new - *old));
+            stalled = if value > bound + 1e-6 * bound.abs() { 0 } else { stalled + 1 };
+            if value > bound {
+                (bound, best) = (value, tried);
+                step = if stalled == 0 { (step * 1.1).min(2.0) } else { step };
+            }
+            if stalled >= patience {
+                (step, stalled) = (step * 0.66, 0);
+            }
         }
     }
     (bound.max(0.0), true)

@@ -1,5 +1,6 @@
 //! Train design: which trains run, and which blocks ride each (Moniz, Silva and Telhada, 2014).
 
+mod bound;
 mod design;
 mod detours;
 mod dispatch;
@@ -9,9 +10,10 @@ mod instance;
 mod labelling;
 mod model;
 mod plan;
-mod pricing;
 mod warm_start;
 
+pub(crate) use bound::{Cover, Covers, Point};
+pub use bound::{Question, lower_bound};
 pub use design::{Cargo, Design, Edits};
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;
@@ -21,5 +23,4 @@ pub use instance::{Block, BlockId, Instance, Link, Prices, Rules, Segment, Segme
 pub use labelling::{Moves, Terms};
 pub use model::{Model, Route};
 pub use plan::{Plan, PlanLeg, RouteId};
-pub use pricing::{Tolls, cheapest_paths};
 pub use warm_start::WarmStart;

@@ -16,7 +16,7 @@ from railga.engine.job import Found, Job
 from railga.engine.method import Inputs, Method
 from railga.errors import SolverError
 from railga.system.child_process import Send, messages
-from railga.train_design.bound import bound_with_runs, bound_without_limit
+from railga.train_design.bound import bound_up_to
 from railga.train_design.instance import Instance
 from railga.train_design.mip.model import RunModel, count_variables
 from railga.train_design.network import Network, PlanArrays
@@ -97,14 +97,14 @@ def optimise(
     effort: Effort,
 ) -> None:
     """The child's work. `news` is the best so far."""
-    floor = bound_without_limit(network)
+    floor = bound_up_to(network, news.total)
     while True:
         news = _solve_once(send, network, copies, news, effort, floor)
         send(news)
         if news.stop_reason != "restricted_optimal" or network.core.unlisted_ties():
             return
         more = [
-            n + (n < most and not _reaches(news.total, bound_with_runs(network, route, n + 1)))
+            n + (n < most and not _reaches(news.total, bound_up_to(network, news.total, (route, n + 1))))
             for route, (n, most) in enumerate(zip(copies, _most_runs(network, news.total), strict=True))
         ]
         if more == copies:

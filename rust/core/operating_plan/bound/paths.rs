@@ -6,15 +6,15 @@ use std::collections::BinaryHeap;
 use super::services::Services;
 use crate::network::YardId;
 
-/// A path's cost, and the sides that it uses; none if the shipment is not carried.
+/// A path's cost, and the services that it uses; none if the shipment is not carried.
 pub type Priced = (f64, Vec<u32>);
 
 /// Working memory.
 #[derive(Clone)]
 pub struct Router {
-    /// The shipment's toll for each side; all 0 between searches.
+    /// The shipment's toll for each service; all 0 between searches.
     tolls: Vec<f64>,
-    /// For each yard: the cost of the cheapest way there, and its last arc. Only those `reached` are finite.
+    /// For each yard: the cost of the cheapest way there, and its last arc, which is offset if it is also the first. Only those `reached` are finite.
     labels: Vec<(f64, u32)>,
     reached: Vec<YardId>,
     queue: BinaryHeap<Reverse<(u64, YardId)>>,
@@ -23,8 +23,8 @@ pub struct Router {
 impl Router {
     pub fn new(services: &Services) -> Self {
         Self {
-            tolls: vec![0.0; services.sides.len()],
-            labels: vec![(f64::INFINITY, 0); services.leaving.len()],
+            tolls: vec![0.0; services.rooms.len()],
+            labels: vec![(f64::INFINITY, 0); services.model.yards()],
             reached: Vec::new(),
             queue: BinaryHeap::new(),
         }
@@ -50,37 +50,44 @@ impl Router {
             (model.has_every_route && rate > 0.0).then(|| model.distances_to(shipment.destination));
         let ahead = |yard: YardId| distances.map_or(0.0, |distances| rate * f64::from(distances[yard]));
         let charge =
-            |side: u32| self.tolls[side as usize] + services.sides[side as usize].room_cost(shipment);
-        let stops = [services.boarding(shipment.origin), services.boarding(shipment.destination) + 1];
-        let start = charge(stops[0]) + charge(stops[1]);
-        self.labels[shipment.origin.index()].0 = start;
-        self.reached.push(shipment.origin);
-        self.queue.push(Reverse(((start + ahead(shipment.origin)).to_bits(), shipment.origin)));
-        while let Some(Reverse((estimate, yard))) =
-            self.queue.pop().filter(|entry| f64::from_bits(entry.0.0) < penalty)
-        {
-            let cost = self.labels[yard.index()].0;
-            if f64::from_bits(estimate) > cost + ahead(yard) {
-                continue;
-            }
-            if yard == shipment.destination {
-                let (mut path, mut at) = (stops.to_vec(), yard);
-                while at != shipment.origin {
-                    let arc = self.labels[at.index()].1;
-                    path.push(arc);
-                    at = model.instance.links[arc as usize / 2].ends[arc as usize % 2];
+            |service: u32| self.tolls[service as usize] + services.rooms[service as usize].cost(shipment);
+        let arcs = services.rooms.len() as u32 / 3;
+        let set_offs = services.budgets.leaving[shipment.destination]
+            .iter()
+            .map(|entry| charge(2 * arcs + (entry.0 ^ 1)));
+        let set_off = set_offs.fold(f64::INFINITY, f64::min);
+        // A path may pass either of its ends on the way, so its first and last arcs are kept apart from the labels.
+        let (mut yard, mut cost, mut first) = (shipment.origin, 0.0, arcs);
+        let (mut least, mut last) = (penalty, None);
+        loop {
+            for &(arc, to, distance) in &services.budgets.leaving[yard] {
+                let there =
+                    cost + rate * distance + charge(arc) + if first > 0 { charge(arcs + arc) } else { 0.0 };
+                let label = &mut self.labels[to.index()];
+                if to == shipment.destination && there + charge(2 * arcs + arc) < least {
+                    (least, last) = (there + charge(2 * arcs + arc), Some(first + arc));
                 }
-                return Some((cost, path));
-            }
-            for &(arc, to, distance) in &services.leaving[yard] {
-                let (there, label) = (cost + rate * distance + charge(arc), &mut self.labels[to.index()]);
-                if there < label.0 {
+                if there < label.0 && there + ahead(to) + set_off < least {
                     self.reached.extend(label.0.is_infinite().then_some(to));
-                    *label = (there, arc);
+                    *label = (there, first + arc);
                     self.queue.push(Reverse(((there + ahead(to)).to_bits(), to)));
                 }
             }
+            let mut open = std::iter::from_fn(|| self.queue.pop())
+                .map(|Reverse((estimate, yard))| (f64::from_bits(estimate), yard));
+            let is_fresh =
+                |&(estimate, yard): &(f64, YardId)| estimate <= self.labels[yard.index()].0 + ahead(yard);
+            let Some((_, next)) = open.find(is_fresh).filter(|entry| entry.0 + set_off < least) else {
+                break;
+            };
+            (yard, cost, first) = (next, self.labels[next.index()].0, 0);
         }
-        None
+        let before = |&arc: &u32| {
+            (arc < arcs)
+                .then(|| self.labels[model.instance.links[arc as usize / 2].ends[arc as usize % 2].index()].1)
+        };
+        let mut path: Vec<_> = std::iter::successors(Some(last?), before).collect();
+        path.extend([path[path.len() - 1] - arcs, 2 * arcs + path[0] % arcs]);
+        Some((least, path))
     }
 }
