@@ -21,6 +21,7 @@ pub struct Halves<'py> {
     classes: Vec<u32>,
     car_sizes: Table<'py, f64>,
     max_swaps: f64,
+    most_pieces: f64,
 }
 
 /// `first` and `start` are pairs of the halves' solutions. Gives `railga.operating_plan.search.Solution`.
@@ -35,8 +36,14 @@ pub fn search_operating_plan(
 ) -> PyResult<Found> {
     let (py, blocking, trains) = (first.0.py(), &*halves.blocking, &*halves.trains);
     let car_sizes = rows(&halves.car_sizes)?;
-    let max_swaps = limit(halves.max_swaps);
-    let model = Model { blocking: &blocking.model, trains: &trains.model, car_sizes: &car_sizes, max_swaps };
+    let (max_swaps, most_pieces) = (limit(halves.max_swaps), halves.most_pieces);
+    let model = Model {
+        blocking: &blocking.model,
+        trains: &trains.model,
+        car_sizes: &car_sizes,
+        max_swaps,
+        most_pieces,
+    };
     let mut pieces = Cargo::of(model.trains);
     pieces.iter_mut().zip(&halves.classes).for_each(|(piece, &class)| piece.tag = class);
     let solution = Plan { blocking: blocking.plan_in(&first.0)?, pieces, trains: trains.plan_in(&first.1)? };

@@ -111,13 +111,26 @@ class Job:
         return self.report() or (self.seconds_left is not None and self.seconds_left <= reserve)
 
     @contextmanager
-    def part(self, share: float) -> Iterator["Job"]:
-        """A job with a share of what is left of this one. Its totals are its own; its iterations count here."""
-        done, left = self.iterations, self.seconds_left
+    def part(self, share: float, *, is_whole: bool = False) -> Iterator["Job"]:
+        """A job with a share of what is left of this one. Its iterations count here.
+
+        Its plans and totals are its own, unless it `is_whole`: then those that beat this job's are passed on.
+        """
+        done, left, record = self.iterations, self.seconds_left, self.best
+
+        def is_record(total: float | None) -> bool:
+            return (
+                is_whole and total is not None and (record is None or self.sign * total < self.sign * record)
+            )
+
+        def hold(make: Callable[[], AnyFound]) -> None:
+            if is_record(part.best):
+                self.hold(make)
 
         def relay(now: Progress) -> bool:
             self.iterations = done + now.iterations
-            return self.report()
+            self.reached(now.total if is_record(now.total) else None)
+            return self.halted is not None
 
         part = Job(
             time_limit=0.0 if self.halted else None if left is None else share * left,
@@ -127,6 +140,7 @@ class Job:
             seed=self.seed,
             threads=self.threads,
             callback=relay,
+            on_best=hold if is_whole and self.on_best else None,
             change_cost=self.change_cost,
             sign=self.sign,
             halted=self.halted,

@@ -12,6 +12,7 @@ from railga.engine.matching import fresh_ids
 from railga.network.arrays import Floats, Numbers, floats
 from railga.operating_plan.check import yard_costs
 from railga.operating_plan.instance import Instance, block_of, car_size, train_design_of
+from railga.operating_plan.pieces import MOST_PIECES
 from railga.operating_plan.plan import Piece, Plan
 from railga.settings import AutoSettings
 from railga.train_design.network import PlanArrays
@@ -29,6 +30,7 @@ class Halves:
     classes: list[int]  # of the pieces that `trains` was made for
     car_sizes: Floats  # each shipment's length and weight of a car
     max_swaps: float
+    most_pieces: float = MOST_PIECES
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The operating plan's methods. Each begins with one pass: block the traffic, cut the blocks, design the trains."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,9 +13,8 @@ from railga.blocking.network import Solution as BlockingSolution
 from railga.blocking.problem import PROBLEM as BLOCKING
 from railga.blocking.search import Search as BlockingSearch
 from railga.engine.first_plan import NOT_BEATEN, FirstPlan, seconds_missing
-from railga.engine.job import AnyFound, Budget, Found, Job
+from railga.engine.job import Budget, Found, Job
 from railga.engine.method import Inputs, Method
-from railga.engine.progress import Progress
 from railga.errors import NoPlanError
 from railga.operating_plan import haulage
 from railga.operating_plan.check import check, yard_costs
@@ -177,8 +175,8 @@ class _Planner:
             )
             trains = TrainSearch(inputs, part)
             hauled = trains.first_plan().solution
-        with self.job.part(1.0) as part:
-            self._pass_on_plans(part)
+        # With a price on changes, the search's totals only come near the job's.
+        with self.job.part(1.0, is_whole=not self.job.change_cost) as part:
             found = Search(self.instance, blocking, pieces, trains).run(part, chosen, (blocked, hauled))
         self.offer(found.plan, found.total)
 
@@ -197,22 +195,6 @@ class _Planner:
             plan = self.best[1] if self.best else self.block(TIGHT_SHARE)
             solution = search.repair(blocking_part(plan))
         return search, solution
-
-    def _pass_on_plans(self, part: Job) -> None:
-        """Its totals are the whole job's. With a price on changes they only come near them, and are kept back."""
-        job, relay, record = self.job, part.callback, self.best[0] if self.best else math.inf
-
-        def report(now: Progress) -> object:
-            if now.total is not None and now.total < record:
-                job.reached(now.total)
-            return relay is not None and relay(now)
-
-        def hold(make: Callable[[], AnyFound]) -> None:
-            if part.best is not None and part.best < record:
-                job.hold(make)
-
-        if not job.change_cost:
-            part.callback, part.on_best = report, hold if job.on_best else None
 
     def found(self, stop_reason: str = "checkpoint") -> Found[Plan]:
         if self.best is None:
@@ -233,10 +215,11 @@ def _run_auto(inputs: Inputs[Instance, Plan], job: Job, chosen: AutoSettings) ->
     planner = _Planner(inputs, job, "auto", chosen)
 
     def search() -> Found[Plan]:
-        if chosen.rounds > 1 and (planner.best is None or planner.has_time()):
-            planner.search_both(chosen)
-        elif planner.best is None or planner.has_time():
-            planner.offer(*planner.haul(planner.block(BLOCKING_SHARE), 1.0, planner.start))
+        if planner.best is None or planner.has_time():
+            if chosen.rounds > 1:
+                planner.search_both(chosen)
+            else:
+                planner.offer(*planner.haul(planner.block(BLOCKING_SHARE), 1.0, planner.start))
         is_late = job.time_limit is not None and (job.iteration_limit is None or not planner.has_time())
         return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
 

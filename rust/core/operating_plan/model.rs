@@ -4,9 +4,6 @@ use super::plan::Size;
 use crate::blocking::{self, BlockKey, ShipmentId};
 use crate::train_design::{self, Block, Cargo};
 
-/// A link that would need more trains than this for one block is no way for it.
-const MOST_PIECES: f64 = 200.0;
-
 /// The halves number their yards and links alike. Blocking's haulage prices are the guess at what trains cost.
 pub struct Model<'m> {
     pub blocking: &'m blocking::Model,
@@ -14,6 +11,8 @@ pub struct Model<'m> {
     /// The length and weight of each shipment's cars.
     pub car_sizes: &'m [[f64; 2]],
     pub max_swaps: u32,
+    /// A link that would need more trains than this for one block is no way for it.
+    pub most_pieces: f64,
 }
 
 impl Model<'_> {
@@ -25,19 +24,13 @@ impl Model<'_> {
     pub fn piece(&self, key: BlockKey, [cars, length, weight]: Size) -> Cargo {
         let (origin, destination, max_swaps) = (key.from, key.to, self.max_swaps);
         let rules = &self.trains.instance.rules;
-        let longest = match rules.max_block_detour {
-            detour if detour.is_finite() => {
-                detour * self.blocking.distance(origin, destination) + crate::TOLERANCE
-            }
-            unlimited => unlimited,
-        };
+        let longest = rules.longest_ride(self.blocking.distance(origin, destination));
         let direct = f64::from(self.trains.distances_to(destination)[origin]);
-        let furthest = longest.min((f64::from(max_swaps) + 1.0) * self.trains.longest_train());
         Cargo {
             block: Block { origin, destination, cars, length, weight, max_swaps },
             is_movable: direct.is_finite()
-                && direct <= furthest
-                && rules.max_aboard.min(rules.max_riders) > 0,
+                && direct <= longest.min(self.trains.reach(max_swaps))
+                && rules.most_aboard() > 0,
             is_gone: false,
             longest_ride: Some(longest),
             tag: key.class.raw(),
@@ -51,6 +44,6 @@ impl Model<'_> {
             .shortest_arcs(key.from, key.to)
             .map(|arc| &self.trains.instance.links[arc as usize / 2]);
         let needs = links.flat_map(|link| [length / link.max_length, weight / link.max_weight]);
-        needs.filter(|&need| need <= MOST_PIECES).fold(0.0, f64::max)
+        needs.filter(|&need| need <= self.most_pieces).fold(0.0, f64::max)
     }
 }

@@ -19,7 +19,7 @@ use crate::search::Watch;
 
 /// Shipments to a task.
 const BATCH: usize = 16;
-/// A hasty climb gains most from few rounds. If there is time, a patient one goes on from its tolls.
+/// A hasty climb gains most from few rounds. If there is time, a patient one begins again, and ends higher.
 const CLIMBS: [Climb; 2] = [
     Climb { patience: 8, news: 0.08, aim: 0.01, least_step: 1e-2 },
     Climb { patience: 40, news: 0.03, aim: 0.05, least_step: 2e-3 },
@@ -234,6 +234,13 @@ impl<'m> Rows<'m> {
 /// A bound that ignores locks, and whether it had stopped rising. Infinite if a shipment that must be served
 /// has no trip. Runs on the current rayon pool.
 pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
+    let [hasty, patient] = CLIMBS;
+    let (first, is_done) = climb(model, hasty, watch);
+    let (second, is_done) = if is_done { climb(model, patient, watch) } else { (first, false) };
+    (first.max(second), is_done)
+}
+
+fn climb(model: &Model, Climb { patience, least_step, news, aim }: Climb, watch: &Watch) -> (f64, bool) {
     let (mut rows, empty) = (Rows::new(model), Design::new(model));
     let mut best = rows.first_tolls();
     let mut spaces =
@@ -244,34 +251,30 @@ pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
         Some((rows.carry(&routes, &mut broken) + rows.supply(values, &mut broken), broken))
     };
     let Some((mut bound, mut direction)) = assess(&best) else { return (0.0, false) };
-    for Climb { patience, least_step, news, aim } in CLIMBS {
-        let (mut step, mut stalled) = (0.3, 0);
-        while step > least_step && bound < 1e100 && watch.iterations() < MOST_ROUNDS {
-            best.resize(direction.len(), 0.0);
-            let slopes = || {
-                best.iter()
-                    .zip(&direction)
-                    .map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) })
-            };
-            let norm: f64 = slopes().map(|slope| slope * slope).sum();
-            if norm < 1e-12 {
-                break;
-            }
-            let length = step * (aim * bound.abs()).max(model.cost_unit()) / norm;
-            let tried: Vec<_> =
-                best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
-            let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
-            watch.count(1);
-            direction.resize(broken.len(), 0.0);
-            direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += news * (new - *old));
-            stalled = if value > bound + 1e-6 * bound.abs() { 0 } else { stalled + 1 };
-            if value > bound {
-                (bound, best) = (value, tried);
-                step = if stalled == 0 { (step * 1.1).min(2.0) } else { step };
-            }
-            if stalled >= patience {
-                (step, stalled) = (step * 0.66, 0);
-            }
+    let (mut step, mut stalled) = (0.3, 0);
+    while step > least_step && bound < 1e100 && watch.iterations() < MOST_ROUNDS {
+        best.resize(direction.len(), 0.0);
+        let slopes = || {
+            best.iter().zip(&direction).map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) })
+        };
+        let norm: f64 = slopes().map(|slope| slope * slope).sum();
+        if norm < 1e-12 {
+            break;
+        }
+        let length = step * (aim * bound.abs()).max(model.cost_unit()) / norm;
+        let tried: Vec<_> =
+            best.iter().zip(slopes()).map(|(toll, slope)| (toll + length * slope).max(0.0)).collect();
+        let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
+        watch.count(1);
+        direction.resize(broken.len(), 0.0);
+        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += news * (new - *old));
+        stalled = if value > bound + 1e-6 * bound.abs() { 0 } else { stalled + 1 };
+        if value > bound {
+            (bound, best) = (value, tried);
+            step = if stalled == 0 { (step * 1.1).min(2.0) } else { step };
+        }
+        if stalled >= patience {
+            (step, stalled) = (step * 0.66, 0);
         }
     }
     (bound.max(0.0), true)

@@ -18,6 +18,9 @@ pub trait Walk: Clone + Send {
     /// The least that a founder should get, for each thing placed.
     const FOUNDER_STEPS: f64 = 300.0;
 
+    /// Whether grafts soon go to the best member alone. That suits grafts which take only what is different.
+    const IS_ELITIST: bool = false;
+
     /// How many things there are to place. Effort is measured against this.
     fn size(&self) -> usize;
     /// The steps taken when the caller sets no limit: a blink for a few things, some seconds for hundreds.
@@ -39,7 +42,8 @@ pub trait Walk: Clone + Send {
         1.0
     }
     fn restore(&mut self, solution: &Self::Solution);
-    /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size.
+    /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size, or 0 if
+    /// it is not worth annealing.
     fn graft(&mut self, donor: &Self::Solution, watch: &Watch) -> usize;
     /// Tries one change, and keeps it if it costs no more than the threshold that `heat` draws.
     /// A change that takes long is given up if `watch` halts.
@@ -343,7 +347,8 @@ impl<W: Walk> Hybrid<'_, W> {
         let count = members.len();
         // Towards the end, only the better members can still become the best.
         let left = (1.0 - self.spent()) / (1.0 - settings.founding_share);
-        let hosts = ((count as f64 * left).ceil() as usize).clamp(count.min(2), count);
+        let (share, fewest) = if W::IS_ELITIST { (left.powi(3), 1) } else { (left, 2) };
+        let hosts = ((count as f64 * share).ceil() as usize).clamp(count.min(fewest), count);
         let tasks = hosts.max(if matches!(self.budget, Span::Seconds(_)) { 4 * self.walks.len() } else { 8 });
         let mut random = stream(self.seed, u64::MAX - self.tasks);
         let donors: Vec<_> =
@@ -356,9 +361,9 @@ impl<W: Walk> Hybrid<'_, W> {
             let most = steps_left / tasks as u64 + u64::from((task as u64) < steps_left % tasks as u64);
             (most > 0 && watch.halted().is_none()).then(|| {
                 walk.restore(&members[task % hosts].solution);
-                let steps = (GRAFT_STEPS * walk.graft(&members[donors[task]].solution, watch).max(4) as u64)
-                    .min(most);
-                anneal(walk, Span::Steps(steps), settings.graft_cooling(), watch)
+                let size = walk.graft(&members[donors[task]].solution, watch) as u64;
+                let steps = if size > 0 { GRAFT_STEPS * size.max(4) } else { 1 };
+                anneal(walk, Span::Steps(steps.min(most)), settings.graft_cooling(), watch)
             })
         });
         let mut changed = false;

@@ -3,7 +3,6 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::instance::{BlockId, Instance};
-use crate::TOLERANCE;
 use crate::network::{ByYard, Graph, YardId};
 
 #[derive(Debug)]
@@ -31,7 +30,7 @@ impl Detours {
         let destination = instance.blocks[block].destination;
         let make = || {
             let shortest = self.network.distances(destination);
-            let longest = |&origin: &YardId| instance.rules.max_block_detour * shortest[origin] + TOLERANCE;
+            let longest = |&origin: &YardId| instance.rules.longest_ride(shortest[origin]);
             self.origins[destination].iter().map(longest).collect()
         };
         self.longest.row(destination, make)[self.places[block]]

@@ -77,6 +77,22 @@ pub struct Rules {
     pub max_block_detour: f64,
 }
 
+impl Rules {
+    /// The blocks on one link of a train, by either limit.
+    pub fn most_aboard(&self) -> u32 {
+        self.max_aboard.min(self.max_riders)
+    }
+
+    /// How far a block with this `shortest` distance may ride, tolerance included.
+    pub fn longest_ride(&self, shortest: f64) -> f64 {
+        if self.max_block_detour.is_finite() {
+            self.max_block_detour * shortest + TOLERANCE
+        } else {
+            f64::INFINITY
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub yards: IndexVec<YardId, Yard>,

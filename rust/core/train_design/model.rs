@@ -122,11 +122,12 @@ impl Model {
 
     /// The same, or how far as many trains can run as the block may ride, if that is less.
     pub fn furthest(&self, block: BlockId) -> f64 {
-        let trains = match self.instance.blocks[block].max_swaps {
-            u32::MAX => f64::INFINITY,
-            swaps => f64::from(swaps + 1),
-        };
-        self.longest_ride(block).min(trains * self.longest_train())
+        self.longest_ride(block).min(self.reach(self.instance.blocks[block].max_swaps))
+    }
+
+    /// How far trains can take a block with so many swaps.
+    pub fn reach(&self, swaps: u32) -> f64 {
+        if swaps == u32::MAX { f64::INFINITY } else { f64::from(swaps + 1) * self.longest_train() }
     }
 
     /// Tolerance included.
@@ -196,7 +197,7 @@ impl Model {
 /// Whether links with room for each block join its ends. Blocks that the same links admit share one pass.
 fn servable(instance: &Instance, crewed: &Graph) -> IndexVec<BlockId, bool> {
     let mut servable = index_vec![false; instance.blocks.len()];
-    if instance.rules.max_aboard.min(instance.rules.max_riders) == 0 {
+    if instance.rules.most_aboard() == 0 {
         return servable;
     }
     let sorted = |limit: fn(&Link) -> f64| {

@@ -167,8 +167,7 @@ impl Design<'_> {
         self.work[from].outbound.push(key);
         self.work[from].tracks += u32::from(self.model.takes_track(key));
         self.work[to].inbound.push(key);
-        self.cost += self.model.block_cost(from, to);
-        self.block_haulage += self.model.block_haulage(from, to);
+        self.count_block(from, to, 1.0);
         let (surcharge, toll) = (self.surcharge(key), self.toll(key));
         let block = &mut self.blocks[slot as usize];
         (block.min_cars, block.surcharge, block.toll) = (self.model.min_cars(from, to), surcharge, toll);
@@ -194,8 +193,14 @@ impl Design<'_> {
         if work.outbound.is_empty() {
             (work.cars, work.reclassified) = (0.0, 0.0);
         }
-        self.cost -= self.model.block_cost(from, to);
-        self.block_haulage -= self.model.block_haulage(from, to);
+        self.count_block(from, to, -1.0);
+    }
+
+    #[inline(always)]
+    fn count_block(&mut self, from: YardId, to: YardId, change: f64) {
+        let haulage = self.model.block_haulage(from, to);
+        self.cost += change * (self.model.instance.yards[from].block_cost + haulage);
+        self.block_haulage += change * haulage;
     }
 
     #[inline(always)]

@@ -138,8 +138,10 @@ impl Walk for Walker<'_> {
         let size = if self.random.random() {
             self.blocking.graft(&donor.blocking, watch)
         } else {
-            self.trains
-                .graft(&train_design::Plan { runs: donor.trains.runs.clone(), legs: Vec::new() }, watch)
+            self.trains.take_region_of(
+                &train_design::Plan { runs: donor.trains.runs.clone(), legs: Vec::new() },
+                watch,
+            )
         };
         self.follow_all_blocking(watch);
         self.adopt();

@@ -63,8 +63,7 @@ impl<'m> Covers<'m> {
     /// What a train holds on an arc, by each measure of [`size`].
     pub fn room(&self, arc: usize) -> [f64; 3] {
         let (link, rules) = (&self.model.instance.links[arc / 2], &self.model.instance.rules);
-        let blocks = Some(rules.max_aboard.min(rules.max_riders))
-            .filter(|&most| most < u32::MAX && !self.is_divisible);
+        let blocks = Some(rules.most_aboard()).filter(|&most| most < u32::MAX && !self.is_divisible);
         [link.max_length + 1e-6, link.max_weight + 1e-6, blocks.map_or(f64::INFINITY, f64::from)]
     }
 

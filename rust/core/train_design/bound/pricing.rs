@@ -56,7 +56,7 @@ impl Router {
         let (model, block) = (frame.model, &frame.model.instance.blocks[id]);
         let plain = model.missed_cost(id);
         let missed = Priced { moves: vec![Moves::MISS], cost: plain + self.own[Moves::MISS as usize], plain };
-        if model.instance.rules.max_aboard.min(model.instance.rules.max_riders) == 0 {
+        if model.instance.rules.most_aboard() == 0 {
             return missed;
         }
         // The rule's tolerance for each train is a little wider than the search's.

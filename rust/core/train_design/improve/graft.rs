@@ -1,4 +1,4 @@
-//! Recombination: one region of a design is replaced by the same region of another.
+//! What is done to a member of the population before part of it is annealed again.
 
 use index_vec::{IndexVec, index_vec};
 use rand::RngExt;
@@ -14,10 +14,29 @@ use crate::train_design::plan::Plan;
 const SHARES: std::ops::Range<f64> = 0.1..0.6;
 const MOST_RUNS: usize = 400;
 
+/// The share of grafts that leave the donor aside, and only anneal a region of about so many runs.
+const ANNEALING_SHARE: f64 = 0.15;
+const ANNEALED_RUNS: std::ops::Range<usize> = 12..40;
+/// The share that take a whole region, where the others take a patch of differences.
+const REGION_SHARE: f64 = 0.05;
+
 impl Walker<'_> {
+    /// Returns how many runs are worth annealing.
+    pub(super) fn recombine(&mut self, donor: &Plan, watch: &Watch) -> usize {
+        let draw: f64 = self.random.random();
+        if draw < ANNEALING_SHARE {
+            let runs = self.random.random_range(ANNEALED_RUNS).min(self.design().open_runs().len().max(4));
+            self.focus_on(runs);
+            return runs;
+        }
+        let patched =
+            if draw < ANNEALING_SHARE + REGION_SHARE { None } else { self.take_patch(donor, watch) };
+        patched.unwrap_or_else(|| self.take_region_of(donor, watch))
+    }
+
     /// Takes the donor's runs within a random region, with the blocks that ride nothing else, and inserts
     /// the blocks left over. Further steps stay in that region. Returns how many runs it had.
-    pub(super) fn take_region_of(&mut self, donor: &Plan, watch: &Watch) -> usize {
+    pub(crate) fn take_region_of(&mut self, donor: &Plan, watch: &Watch) -> usize {
         self.begin_step();
         self.donor.load(donor);
         let runs = self.design().open_runs().len().min(MOST_RUNS) as f64 * self.random.random_range(SHARES);

@@ -10,6 +10,7 @@ mod cargo;
 mod construct;
 mod graft;
 mod groups;
+mod patch;
 mod recreate;
 mod relink;
 mod ruin;
@@ -252,6 +253,9 @@ impl<'m> Walker<'m> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
+    const FOUNDER_STEPS: f64 = 170.0;
+    const IS_ELITIST: bool = true;
+
     fn size(&self) -> usize {
         self.design().cargo().iter().filter(|cargo| cargo.is_movable).count()
     }
@@ -275,7 +279,7 @@ impl Walk for Walker<'_> {
     }
 
     fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
-        self.take_region_of(donor, watch)
+        self.recombine(donor, watch)
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {

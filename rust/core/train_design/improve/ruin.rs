@@ -107,7 +107,7 @@ impl Walker<'_> {
         }
     }
 
-    fn open(&mut self, route: RouteId) -> Option<()> {
+    pub(super) fn open(&mut self, route: RouteId) -> Option<()> {
         let run = self.design().can_open(route).then(|| self.dispatcher.design.open(route))?;
         self.touch(run);
         Some(())
