@@ -41,10 +41,11 @@ def test_nor_do_those_of_larger_plans(instance):
         (1, {}, 50 + 500 + 2 * 50),
         (1, {"crew_imbalance_cost": 200}, 50 + 700 + 2 * 50),
         (1, {"crew_imbalance_cost": 900}, 50 + 1000 + 2 * 50),
+        (1, {"max_work_events_per_train": 1}, 50 + 500 + 2 * (50 + 175) / 2),
         (1, {"work_event_cost": 900}, 50 + 500 + 400),
         (250, {}, 250 * 50 + 3 * 500 + 2.5 * 2 * 50),
         (1, {"train_imbalance_cost": 100}, 50 + 700 + 2 * 50),
-        (1, {"missed_car_cost": 80}, 0.8 * 80 + 0.2 * 50),
+        (1, {"missed_car_cost": 80}, 0.9 * 80 + 0.1 * 50),
     ],
 )
 def test_it_counts_a_whole_train_its_stops_its_way_back_and_its_room(cars, parameters, least):

@@ -13,9 +13,9 @@ from railga.tables.base import trusted
 from railga.train_design.network import Network as TrainNetwork
 
 #: Both halves lengthen the cars' way. Blocking counts this share of car distance and of the cost of a car left behind.
-BLOCKING_SHARE = 0.2
+BLOCKING_SHARE = 0.1
 #: The most of the time that goes to haulage.
-HAULAGE_TIME = 0.5
+HAULAGE_TIME = 0.45
 #: Covers the rounding in sums, and pieces that add up to their block only within the rule's tolerance.
 SAFETY = 2e-6
 

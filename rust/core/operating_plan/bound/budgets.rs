@@ -70,11 +70,21 @@ impl<'m> Budgets<'m> {
 
     /// The least that it costs to pick up and to set off at a yard: a work event, or a start and an end.
     pub fn stop(&self, yard: YardId) -> f64 {
-        self.model.instance.yards[yard].work_event.min(2.0 * self.terminal(yard))
+        (self.model.instance.yards[yard].work_event + self.event_share()[0]).min(2.0 * self.terminal(yard))
+    }
+
+    /// Where work events are limited, each can bear a share of its train's start. Returns that, and the rest.
+    fn event_share(&self) -> [f64; 2] {
+        let (prices, most) =
+            (&self.model.instance.prices, f64::from(self.model.instance.rules.max_work_events));
+        let is_limited = self.model.instance.rules.max_work_events < u32::MAX;
+        let share =
+            if is_limited { (prices.train_start - prices.work_event).max(0.0) / (most + 1.0) } else { 0.0 };
+        [share, prices.train_start - most * share]
     }
 
     fn terminal(&self, yard: YardId) -> f64 {
-        self.model.instance.prices.train_start / 2.0 + self.model.instance.yards[yard].terminal
+        self.event_share()[1] / 2.0 + self.model.instance.yards[yard].terminal
     }
 
     /// The budgets of a pick-up and of a set-off.
