@@ -42,9 +42,12 @@ pub trait Walk: Clone + Send {
         1.0
     }
     fn restore(&mut self, solution: &Self::Solution);
-    /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size, or 0 if
-    /// it is not worth annealing.
+    /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size.
     fn graft(&mut self, donor: &Self::Solution, watch: &Watch) -> usize;
+    /// Whether the last graft is not worth annealing.
+    fn is_hopeless(&self) -> bool {
+        false
+    }
     /// Tries one change, and keeps it if it costs no more than the threshold that `heat` draws.
     /// A change that takes long is given up if `watch` halts.
     fn step(&mut self, heat: Heat, watch: &Watch);
@@ -362,8 +365,13 @@ impl<W: Walk> Hybrid<'_, W> {
             (most > 0 && watch.halted().is_none()).then(|| {
                 walk.restore(&members[task % hosts].solution);
                 let size = walk.graft(&members[donors[task]].solution, watch) as u64;
-                let steps = if size > 0 { GRAFT_STEPS * size.max(4) } else { 1 };
-                anneal(walk, Span::Steps(steps.min(most)), settings.graft_cooling(), watch)
+                let steps = (GRAFT_STEPS * size.max(4)).min(most);
+                if walk.is_hopeless() {
+                    // Finding that out was work too, and an iteration limit must bound it.
+                    watch.count(steps.div_ceil(6));
+                    return keep(walk, watch);
+                }
+                anneal(walk, Span::Steps(steps), settings.graft_cooling(), watch)
             })
         });
         let mut changed = false;

@@ -21,7 +21,7 @@ const ANNEALED_RUNS: std::ops::Range<usize> = 12..40;
 const REGION_SHARE: f64 = 0.05;
 
 impl Walker<'_> {
-    /// Returns how many runs are worth annealing.
+    /// Returns how many runs are to be annealed.
     pub(super) fn recombine(&mut self, donor: &Plan, watch: &Watch) -> usize {
         let draw: f64 = self.random.random();
         if draw < ANNEALING_SHARE {

@@ -62,6 +62,8 @@ pub struct Walker<'m> {
     missed: Vec<BlockId>,
     /// The yards around which steps are taken; anywhere if empty.
     focus: Vec<YardId>,
+    /// Whether the last graft was a patch that is far too dear.
+    is_hopeless: bool,
 
     // What the current step has done: the blocks it must insert, and the runs it touched with their ends.
     waiting: Vec<BlockId>,
@@ -102,6 +104,7 @@ impl<'m> Walker<'m> {
             run_distance: Some(model.typical_route_distance).filter(|&mean| mean > 0.0).unwrap_or(1.0),
             missed: Vec::new(),
             focus: Vec::new(),
+            is_hopeless: false,
             waiting: Vec::new(),
             favoured: 0,
             leaders: (0, 1.0),
@@ -275,11 +278,16 @@ impl Walk for Walker<'_> {
     fn restore(&mut self, plan: &Plan) {
         self.dispatcher.design.load(plan);
         self.focus.clear();
+        self.is_hopeless = false;
         self.adopt();
     }
 
     fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
         self.recombine(donor, watch)
+    }
+
+    fn is_hopeless(&self) -> bool {
+        self.is_hopeless
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {

@@ -35,7 +35,7 @@ fn way(design: &Design, block: BlockId) -> Vec<Arc> {
 }
 
 impl Walker<'_> {
-    /// Takes the donor's runs in one patch. Returns how many runs leave its yards, or 0 if it is hopeless. None, and
+    /// Takes the donor's runs in one patch. Returns how many runs leave its yards. None, and
     /// nothing is changed, if the designs do not differ.
     pub(super) fn take_patch(&mut self, donor: &Plan, watch: &Watch) -> Option<usize> {
         self.begin_step();
@@ -80,7 +80,8 @@ impl Walker<'_> {
                 steps.for_each(|progress| self.step(TRIAL.1.at(progress), watch));
             }
         }
-        Some(if self.cost() < before + PROMISING * self.unit { runs } else { 0 })
+        self.is_hopeless = self.cost() >= before + PROMISING * self.unit;
+        Some(runs)
     }
 
     /// The routes on which the donor has more runs, or fewer, with how many more.
