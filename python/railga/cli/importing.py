@@ -89,6 +89,7 @@ def derive(
 ) -> None:
     """Write the instance of the next stage of planning."""
     from railga.files.writing import ensure_target
+    from railga.tables.validate import with_decimal
 
     registry.find_stage(stage)
     instance = read_instance(instance_path, None, decimal, encoding)
@@ -98,4 +99,5 @@ def derive(
         else None
     )
     ensure_target(output, filter(None, (instance_path, plan_path)))
-    write_instance(railga.derive(stage, instance, plan, parameters=assignments(overrides, "--set")), output)
+    parameters = with_decimal(assignments(overrides, "--set"), decimal)
+    write_instance(railga.derive(stage, instance, plan, parameters=parameters), output)

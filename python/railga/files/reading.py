@@ -18,7 +18,7 @@ from railga.tables.grids import stated_text, with_problem
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawInstance
 from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
-from railga.tables.validate import overrides_of
+from railga.tables.validate import overrides_of, with_decimal
 
 
 @without_collection()
@@ -35,11 +35,12 @@ def read(
     settle what a file leaves ambiguous. Raises `InputError` with every fault found.
     """
     options = ReadOptions(decimal, encoding)
+    parameters = with_decimal(overrides_of(parameters), decimal)
     with explained(path, "read"):
         if Path(path).is_dir() and not folder.has_table(Path(path), "parameters"):
             for _, layout in registry.layouts():
                 if layout.holds_instance(Path(path)):
-                    return layout.read(Path(path), options, overrides_of(parameters))
+                    return layout.read(Path(path), options, parameters)
         raw = _read_folder(Path(path), options) if Path(path).is_dir() else _read_file(Path(path), options)
     return registry.find(raw.problem).instance_type.from_raw(raw, parameters)
 

@@ -13,6 +13,7 @@ from railga.importing.account import some_of
 from railga.importing.roles import Guess, Table, guess_roles
 from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.system.files import explained
+from railga.tables.cells import cell_text, is_blank
 from railga.tables.names import key
 from railga.tables.schema import Column, columns_of, parameters_type, tables_of
 
@@ -136,7 +137,9 @@ def _section(guess: Guess, declared: tuple[Column, ...], folder: Path) -> Iterat
 
 def _contents(table: Table) -> Iterator[str]:
     yield f"{_title(table)}: {len(table.frame):,} rows"
-    for header, values in table.values.items():
+    for header, ids in table.values.items():
+        cells = table.frame.columns[header].values
+        values = ids or [cell_text(cell) for cell in cells if not is_blank(cell)]
         yield f"  {shown(header)}: {some_of(values, FEW_VALUES if len(values) <= FEW_VALUES else 3) or 'empty'}"
 
 

@@ -1,10 +1,11 @@
 """Links between the same two yards become one, and those that others nearly replace can go."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
 from railga._core import prune
-from railga.importing.account import TableAccount, leave_out
+from railga.importing.account import Account, leave_out, some_of
 from railga.importing.frame import Frame, natural, numbered
 from railga.importing.recipe import Section
 from railga.network.arrays import floats
@@ -15,8 +16,18 @@ TO_ITSELF = "from a yard to itself"
 PRUNED = "other links give nearly as short a way (prune)"
 
 
-def merged_links(section: Section, frame: Frame, tally: TableAccount) -> Records:
+def _differ(one: object, other: object) -> bool:
+    """Numbers, by more than measuring in the other direction would explain."""
+    return (
+        isinstance(one, int | float)
+        and isinstance(other, int | float)
+        and not math.isclose(one, other, rel_tol=0.05)
+    )
+
+
+def merged_links(section: Section, frame: Frame, account: Account) -> Records:
     """In the order of their ends."""
+    tally, differing = account.tables["links"], []
     length, between = section.declared[2].field, defaultdict(list)
     for number, row in frame.records():
         ends = sorted((row["origin"], row["destination"]), key=natural)
@@ -36,6 +47,12 @@ def merged_links(section: Section, frame: Frame, tally: TableAccount) -> Records
         }
         links.append((shortest[0][0], row | {"origin": a, "destination": b}))
         tally.merged += len(between[a, b]) - 1
+        if any(_differ(r[name], row[name]) for _, r in between[a, b] for name in frame.columns):
+            differing.append(f"{a} to {b}")
+    if differing:
+        account.notes.append(
+            f"[links] rows for the same link disagree, and the shortest was kept: {some_of(differing)}"
+        )
     if "prune" in section.options:
         rows = floats([[yards[row["origin"]], yards[row["destination"]], row[length]] for _, row in links], 3)
         is_kept = prune(len(yards), rows, section.options["prune"])

@@ -13,6 +13,7 @@ from railga.errors import Fault, InputError, shown
 from railga.importing.splitting import Split
 from railga.settings import read_toml, suggest
 from railga.tables import Amount, Id, Latitude, Longitude, Text
+from railga.tables.later import timed_column
 from railga.tables.names import key
 from railga.tables.numerals import Notation
 from railga.tables.ordinary import GEOMETRY
@@ -34,7 +35,7 @@ _TRACK = (
     Column("distance", ("distance",), Amount, None),
     Column("yard", ("yard",), Id, None),
 )
-_KEYS = ("file", "sheet", "decimal", "encoding", "where", "split", "columns", "scale", "fill")
+_KEYS = ("file", "sheet", "decimal", "encoding", "where", "skip", "split", "columns", "scale", "fill")
 _OWN_KEYS = {"links": ("prune",), "places": ("within", "unknown"), "track": ("tolerance", "prune", "crs")}
 
 
@@ -61,6 +62,7 @@ _FORMS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "decimal": (lambda value: value in (".", ","), '"," or "."'),
     "encoding": (_is_text, '"cp1252"'),
     "where": (_is_table, '{ Mode = ["Rail"] }'),
+    "skip": (_is_table, '{ From = ["Total"] }'),
     "split": (_is_table, '{ column = "Route", at = "-", into = ["origin", "destination"] }'),
     "columns": (_is_table, '{ id = "Code" }'),
     "scale": (_is_table, "{ distance = 0.001 }"),
@@ -84,11 +86,13 @@ class Section:
     """
 
     recipe: Path
+    problem: str
     name: str
     declared: tuple[Column, ...]
     faults: list[Fault]
     options: dict[str, Any] = field(default_factory=dict)
     where: dict[str, list[object]] = field(default_factory=dict)
+    skip: dict[str, list[object]] = field(default_factory=dict)
     split: Split | None = None
     columns: dict[str, str] = field(default_factory=dict)
     scale: dict[str, float] = field(default_factory=dict)
@@ -104,7 +108,12 @@ class Section:
     @property
     def words(self) -> set[str]:
         """The keys of all the headers that it may read."""
-        named = [*self.where, *self.columns.values(), *([self.split.column] if self.split else ())]
+        named = [
+            *self.where,
+            *self.skip,
+            *self.columns.values(),
+            *([self.split.column] if self.split else ()),
+        ]
         return {
             key(name) for name in (*named, *(name for column in self.declared for name in column.spellings))
         }
@@ -142,7 +151,8 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
         raise InputError(Fault(source=str(path), message="does not name its problem", remedy=remedy))
     problem = registry.find(document.pop("problem"), source=f"{path}, problem")
     tables = {
-        table.field: _in_force(table, document, overrides) for table in tables_of(problem.instance_type)
+        table.field: _in_force(problem.name, table, document, overrides)
+        for table in tables_of(problem.instance_type)
     }
     declared = dict(tables)
     if "links" in tables:
@@ -163,7 +173,7 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
         elif name == "parameters":
             parameters = given
         else:
-            sections[name] = Section(path, name, declared[name], faults)
+            sections[name] = Section(path, problem.name, name, declared[name], faults)
             # What track gives is links, so their limits can be filled in there.
             _take(sections[name], given, tables["links"][3:] if name == "track" else ())
     if "links" in sections and "track" in sections:
@@ -171,8 +181,10 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
     return Recipe(path, problem, parameters, sections, faults)
 
 
-def _in_force(table: Column, document: Mapping[str, Any], overrides: Collection[str]) -> tuple[Column, ...]:
-    """A column whose rule the recipe lacks is read only where the recipe asks for it."""
+def _in_force(
+    problem: str, table: Column, document: Mapping[str, Any], overrides: Collection[str]
+) -> tuple[Column, ...]:
+    """A column whose rule the recipe lacks, or that is for a timetable, is read only on request."""
 
     def keys(part: object, *trail: str) -> set[str]:
         for name in trail:
@@ -181,13 +193,15 @@ def _in_force(table: Column, document: Mapping[str, Any], overrides: Collection[
 
     given = {*keys(document), *keys(document, "parameters"), *map(key, overrides)}
     asked = keys(document, table.field, "columns") | keys(document, table.field, "fill")
-    return tuple(
+    timed = filter(None, (timed_column(problem, table.field, name) for name in sorted(asked)))
+    own = tuple(
         column
         for column in columns_of(table.row_type)
         if column.needs is None
         or key(column.needs) in given
         or not asked.isdisjoint(map(key, column.spellings))
     )
+    return (*own, *timed)
 
 
 def _take(section: Section, given: Mapping[str, Any], also_filled: tuple[Column, ...]) -> None:
@@ -197,8 +211,8 @@ def _take(section: Section, given: Mapping[str, Any], also_filled: tuple[Column,
             section.refuse(name, "is not a key of this section", suggest(name, known))
         elif not _FORMS[name][0](value):
             section.refuse(name, "will not do", f"write such as {name} = {_FORMS[name][1]}", value)
-        elif name == "where":
-            _take_where(section, value)
+        elif name in ("where", "skip"):
+            _take_values(section, name, value)
         elif name == "split":
             _take_split(section, value)
         elif _is_table(value):
@@ -216,13 +230,14 @@ def _take(section: Section, given: Mapping[str, Any], also_filled: tuple[Column,
         )
 
 
-def _take_where(section: Section, given: Mapping[str, object]) -> None:
-    for name, kept in given.items():
-        values = kept if isinstance(kept, list) else [kept]
+def _take_values(section: Section, part: str, given: Mapping[str, object]) -> None:
+    for name, listed in given.items():
+        values = listed if isinstance(listed, list) else [listed]
         if values and all(map(_is_value, values)):
-            section.where[name] = values
+            getattr(section, part)[name] = values
         else:
-            section.refuse(f"where.{name}", "will not do", 'list the values to keep, as in ["Rail", 1]', kept)
+            remedy = f'list the values to {"keep" if part == "where" else "leave out"}, as in ["Rail", 1]'
+            section.refuse(f"{part}.{name}", "will not do", remedy, listed)
 
 
 def _take_by_column(

@@ -60,9 +60,7 @@ class _Import:
             self.rows["yards"] = rows and sorted(rows, key=lambda entry: natural(entry[1]["id"]))
         if section := self.sections.get("links"):
             frame = self._load(section)
-            self.rows["links"] = (
-                None if frame is None else merged_links(section, frame, self.account.tables["links"])
-            )
+            self.rows["links"] = None if frame is None else merged_links(section, frame, self.account)
             self._yards_from("links")
         if section := self.sections.get("track"):
             self.rows["links"] = self._track(section)

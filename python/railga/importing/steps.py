@@ -1,7 +1,7 @@
-"""What every section does with its file: where, split, columns, scale and fill."""
+"""What every section does with its file: where, skip, split, columns, scale and fill."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +16,11 @@ from railga.importing.splitting import BATCH_SECONDS, Split, split_all
 from railga.importing.values import each, refuse_values, typed
 from railga.settings import suggest
 from railga.tables.cells import cell_text, is_blank, number_text, to_text
-from railga.tables.names import key, nearest
+from railga.tables.later import timed_column
+from railga.tables.names import key, nearest, unit_of
 from railga.tables.raw import FailedCell
 from railga.tables.schema import Column
+from railga.tables.units import wrong_unit
 
 MOST_HEADERS_SHOWN = 60
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})[.,]\d+")
@@ -34,7 +36,7 @@ def load(
     if (frame := _open(section, sources, yards)) is None:
         return None
     tally = account.tables[section.name] = TableAccount(read=len(frame))
-    frame = _where(section, frame, tally, account)
+    frame = _skip(section, _where(section, frame, tally, account), tally, account)
     if section.split is not None and (header := _find(section, frame, "split.column", section.split.column)):
         frame = _without_notes(frame, [header, *_sources(section, frame, quiet=True).values()], tally)
         frame = _split(section, section.split, frame, header)
@@ -48,6 +50,7 @@ def load(
     columns = {}
     for column in section.declared:
         if column.field in headers:
+            _check_unit(section, frame, column, headers[column.field], account)
             columns[column.field] = typed(section, frame, column, headers[column.field], notation)
         elif column.field in section.fill:
             columns[column.field] = Cells([section.fill[column.field]], np.zeros(len(frame), np.intp))
@@ -57,9 +60,24 @@ def load(
     return replace(frame, columns=columns, labels=labels) if section.is_sound else None
 
 
+def _check_unit(section: Section, frame: Frame, column: Column, header: str, account: Account) -> None:
+    asked = section.columns.get(column.field, "")
+    if unit_of(asked) and unit_of(header) and unit_of(asked) != unit_of(header):
+        account.notes.append(f"[{section.name}] {header!r} was read for {asked!r}, though its unit differs")
+    if column.field not in section.scale and (
+        error := wrong_unit(header, column, frame.columns[header].values)
+    ):
+        section.refuse(f"columns.{column.header}", error.args[0], "give it a factor in scale", header)
+
+
 def _name_unread(section: Section, frame: Frame, headers: dict[str, str], account: Account) -> None:
     """One that is nearly named like a column which is lacking may well be meant as that."""
-    named = [*headers.values(), *section.where, *([section.split.column] if section.split else ())]
+    named = [
+        *headers.values(),
+        *section.where,
+        *section.skip,
+        *([section.split.column] if section.split else ()),
+    ]
     used = {*map(key, named), *(("geometry", "geometryid") if section.name == "track" else ())}
     unread = account.tables[section.name].unread = [
         header for header in frame.headers if key(header) not in used
@@ -71,6 +89,10 @@ def _name_unread(section: Section, frame: Frame, headers: dict[str, str], accoun
         if section.name == "track" and key(header).startswith("max"):
             account.notes.append(
                 f"[track] {header!r} was not read: links take their limits from fill, not from lines"
+            )
+        elif timed := timed_column(section.problem, section.name, header):
+            account.notes.append(
+                f"[{section.name}] {header!r} was not read; for a timetable, name it in columns as {timed.header}"
             )
         elif match := nearest(header, lacking):
             account.notes.append(
@@ -202,17 +224,33 @@ def comparable(cell: object) -> str:
     return text.lower() if text.lower() in ("true", "false") else text
 
 
-def _where(section: Section, frame: Frame, tally: TableAccount, account: Account) -> Frame:
-    is_kept = np.ones(len(frame), np.bool_)
-    for name, values in section.where.items():
-        if (header := _find(section, frame, f"where.{name}", name)) is None:
+def _compared(section: Section, frame: Frame, part: str) -> Iterator[tuple[str, str, Cells, dict[str, None]]]:
+    """For each entry of where or skip: its name, its header, its cells, and the values that it lists."""
+    for name, values in getattr(section, part).items():
+        if (header := _find(section, frame, f"{part}.{name}", name)) is None:
             continue
         try:
-            wanted = dict.fromkeys(map(comparable, values))
+            listed = dict.fromkeys(map(comparable, values))
         except ValueError as error:
-            section.refuse(f"where.{name}", *error.args)
+            section.refuse(f"{part}.{name}", *error.args)
             continue
-        cells = each(section, frame, header, comparable)
+        yield name, header, each(section, frame, header, comparable), listed
+
+
+def _skip(section: Section, frame: Frame, tally: TableAccount, account: Account) -> Frame:
+    is_kept = np.ones(len(frame), np.bool_)
+    for name, header, cells, listed in _compared(section, frame, "skip"):
+        if absent := [value for value in listed if value not in cells.values]:
+            account.notes.append(f"[{section.name}] skip.{name}: no row has {some_of(absent)}")
+        skipped = is_kept & cells.mask(listed.__contains__)
+        leave_out(tally, f"{header} is among the values of skip", int(skipped.sum()))
+        is_kept &= ~skipped
+    return frame.take(is_kept)
+
+
+def _where(section: Section, frame: Frame, tally: TableAccount, account: Account) -> Frame:
+    is_kept = np.ones(len(frame), np.bool_)
+    for name, header, cells, wanted in _compared(section, frame, "where"):
         present = numbered(cells.values)
         if absent := [value for value in wanted if value not in present]:
             has = f"the column has {some_of(present, 20) or 'no values'}"
@@ -220,6 +258,13 @@ def _where(section: Section, frame: Frame, tally: TableAccount, account: Account
                 section.refuse(f"where.{name}", "keeps no row", has)
                 continue
             account.notes.append(f"[{section.name}] where.{name}: no row has {some_of(absent)}; {has}")
+        folded = {value.casefold() for value in wanted}
+        if alike := [
+            value for value in present if value and value not in wanted and value.casefold() in folded
+        ]:
+            account.notes.append(
+                f"[{section.name}] where.{name}: rows with {some_of(alike)} were left out, as case matters"
+            )
         fails = is_kept & ~cells.mask(wanted.__contains__)
         leave_out(tally, f"{header} is not among the values of where", int(fails.sum()))
         is_kept &= ~fails
@@ -247,7 +292,7 @@ def _split(section: Section, split: Split, frame: Frame, header: str) -> Frame:
             f"by the pattern {split.pattern}" if split.at is None else f"in {len(split.into)} at {split.at!r}"
         )
         error = ValueError(
-            f"does not split {how}", f"correct it, or [{section.name}] split, or leave the row out with where"
+            f"does not split {how}", f"correct it, or [{section.name}] split, or leave the row out with skip"
         )
         refuse_values(section, frame, header, dict.fromkeys(failed, error))
         frame = frame.take(~np.isin(cells.codes, failed))

@@ -72,7 +72,7 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
         if is_blank(cell):
             if filling is None and column.required:
                 raise ValueError(
-                    "a value is needed", "enter one, give one with fill, or leave the row out with where"
+                    "a value is needed", "enter one, give one with fill, or leave the row out with skip"
                 )
             return filling
         return column.read(number(cell) if column.numeric else cell, notation)

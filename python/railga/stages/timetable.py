@@ -3,12 +3,13 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
 from itertools import accumulate
 
 from railga import operating_plan, timetable, train_design
-from railga.errors import InputError, InputWarning
+from railga.errors import InputError, InputWarning, shown
 from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
@@ -16,7 +17,10 @@ from railga.stages.source import require_feasible
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Row
+from railga.tables.clock import DAY
+from railga.tables.later import TIMED
 from railga.tables.names import key
+from railga.tables.numerals import is_ambiguous
 from railga.tables.schema import columns_by_key
 from railga.tables.validate import read_parameters
 from railga.timetable.instance import Minutes
@@ -39,7 +43,7 @@ ASSUMED = {
     "locomotive_weight": 4500,
 }
 #: A shipment's or a block's own columns that a trip takes over.
-TRIP_COLUMNS = frozenset(map(key, ("ready", "max_minutes")))
+TRIP_COLUMNS = frozenset(key(column.field) for column in TIMED["blocks"])
 
 
 @dataclass(frozen=True)
@@ -75,17 +79,20 @@ def derive(
             f"timetable is derived from train-design or operating-plan, not from {instance.problem}"
         )
     carried = [trip for trip in trips if trip.legs]
-    with warnings.catch_warnings():
+    # Locomotives cannot run light over a link that is closed to trains.
+    links = [link for link in design.links if link.max_trains != 0]
+    traffic = "blocks" if design is instance else "shipments"
+    places: dict[str, Callable[[int], str]] = {
+        "yards": lambda row: f"yards, {shown(design.yards[row].id)}",
+        "links": lambda row: f"links, from {shown(links[row].origin)} to {shown(links[row].destination)}",
+        "trips": lambda row: f"{traffic}, {shown(carried[row].source.id)}",
+    }
+    with warnings.catch_warnings(), _faults_by_id(places):
         # The planner's own columns were named when the instance was read.
         warnings.simplefilter("ignore", InputWarning)
         derived = timetable.Instance(
             yards=[_cells(y, id=y.id, name=y.name, lon=y.lon, lat=y.lat) for y in design.yards],
-            # Locomotives cannot run light over a link that is closed to trains.
-            links=[
-                _cells(k, origin=k.origin, destination=k.destination, distance=k.distance)
-                for k in design.links
-                if k.max_trains != 0
-            ],
+            links=[_cells(k, origin=k.origin, destination=k.destination, distance=k.distance) for k in links],
             trains=list(_trains(design, trains, settings)),
             trips=[
                 {"id": trip.id, "cars": trip.cars}
@@ -95,9 +102,28 @@ def derive(
             legs=[leg for trip in carried for leg in trip.legs],
             parameters={entry.name: getattr(settings, entry.name) for entry in fields(timetable.Parameters)},
         )
+    if settings.period != DAY:
+        message = f"trains and cars now go once in {settings.period:,} minutes, and not once a day"
+        warnings.warn(message, InputWarning, stacklevel=4)
     for message in _doubts(design, trips, parameters):
         warnings.warn(message, InputWarning, stacklevel=4)
     return derived
+
+
+@contextmanager
+def _faults_by_id(places: Mapping[str, Callable[[int], str]]) -> Iterator[None]:
+    """The rows of the new tables are in no file. `places` names the planner's own row for each."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            dict.fromkeys(
+                replace(fault, source=places[fault.source](fault.row - 1), row=None)
+                if fault.row and fault.source in places
+                else fault
+                for fault in error.faults
+            )
+        ) from None
 
 
 def _cells(row: Row, **cells: object) -> dict[str, object]:
@@ -142,6 +168,9 @@ def _doubts(
         header: None for rows, known in own for row in rows for header, _ in row.extra if key(header) in known
     }:
         yield f"these columns of your own do take effect in the timetable: {', '.join(used)}"
+    cells = (cell for rows, known in own for row in rows for cell in row.extra if key(cell[0]) in known)
+    if unsure := next((cell for cell in cells if is_ambiguous(cell[1])), None):
+        yield f"{unsure[1]} in the column {shown(unsure[0])} was read as a fraction; for thousands, give --decimal ,"
     if left := [trip for trip in trips if not trip.legs]:
         cars, total = (math.fsum(trip.cars for trip in some) for some in (left, trips))
         yield (

@@ -89,9 +89,13 @@ class Audit:
                 for item in value if listed else (value,):
                     if item is not None and item not in ids:
                         message = f"holds {shown(item)}, which is" if listed else "is"
-                        alike = alike or {key(value): value for value in sorted(ids)}
-                        match = alike.get(key(item))
+                        alike = alike or {key(value).lstrip("0"): value for value in sorted(ids)}
+                        match = alike.get(key(item).lstrip("0"))
                         remedy = f"did you mean {shown(match)}?" if match else "correct it, or add it there"
+                        if match and key(match) != key(item):
+                            remedy += (
+                                " Leading zeros count, and a spreadsheet keeps them only in a cell of text"
+                            )
                         self.fault(table, position, name, f"{message} not an id in {among}", remedy)
 
     def needed(self, table: str, name: str, remedy: str) -> None:

@@ -17,6 +17,12 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]", "", _UNIT.sub("", name).strip() or name).casefold()
 
 
+def unit_of(name: str) -> str:
+    """The closing unit in brackets, as a key; empty if there is none."""
+    found = _UNIT.search(unicodedata.normalize("NFKC", name))
+    return re.sub(r"[\W_]", "", found[0]).casefold() if found else ""
+
+
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name of which `name` looks like a misspelling, if any."""
     by_key = {key(candidate): candidate for candidate in known}

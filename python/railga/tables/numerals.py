@@ -31,6 +31,11 @@ def _readings(text: str) -> dict[str, float]:
     }
 
 
+def is_ambiguous(text: str) -> bool:
+    """Whether it is another number with a decimal comma than with a point, as 1.250 is."""
+    return len(set(_readings(text).values())) > 1
+
+
 @dataclass(frozen=True)
 class Notation:
     """How one source writes numbers.

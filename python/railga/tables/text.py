@@ -18,7 +18,9 @@ _MARKS = (
     ((codecs.BOM_UTF8,), "utf-8"),
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_NAME_IT = "name its encoding with the option encoding (--encoding), or save it as UTF-8"
+_NAME_IT = (
+    "name its encoding with the option encoding (--encoding, or that key of a recipe), or save it as UTF-8"
+)
 
 
 @dataclass(frozen=True)

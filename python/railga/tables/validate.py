@@ -1,21 +1,25 @@
 """From raw tables to the typed fields of an instance, gathering every fault on the way."""
 
 import json
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from types import NoneType
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, InputWarning, shown
 from railga.tables.audit import Audit, Draft, Rows, Values
-from railga.tables.cells import is_blank, shown_cell, to_text
+from railga.tables.cells import is_blank, number_text, shown_cell, to_text
 from railga.tables.code import add_parameters, cells_of
 from railga.tables.headers import match_headers
+from railga.tables.later import LATER_NUMBERS, timed_column
 from railga.tables.names import key, nearest, suggestion
-from railga.tables.numerals import Notation
+from railga.tables.numerals import Notation, is_ambiguous
 from railga.tables.ordinary import completed, tidy, warn_of_loops
 from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
 from railga.tables.schema import Column, ValueT, columns_by_key, columns_of, parameters_type, tables_of
+from railga.tables.units import wrong_unit
 from railga.tables.unused import warn_of_unused
 
 
@@ -39,7 +43,13 @@ def validate(
     if faults := faults + audit.faults:
         raise InputError(sorted(dict.fromkeys(faults), key=lambda fault: (fault.source, fault.row or 0)))
     warn_of_loops(raw.place, loops)
-    unused = {name: draft.unused for name, draft in drafts.items()}
+    unused = {
+        name: {
+            header: "until derive timetable" if timed_column(raw.problem, name, header) else hint
+            for header, hint in draft.unused.items()
+        }
+        for name, draft in drafts.items()
+    }
     warn_of_unused(raw.place, unused | {"parameters": dict.fromkeys(raw.parameter_notes, "")})
     fields: dict[str, object] = {"parameters": parameters_type(declared)(**parameters)}
     for table in tables_of(declared):
@@ -110,6 +120,9 @@ def _draft(
         if headers not in layouts:
             known, _ = layouts[headers] = match_headers(table, headers, number, row_type, given, faults)
             draft.labels |= {column.field: table.labels.get(name, name) for name, column in known.items()}
+            for name, column in known.items():
+                if error := wrong_unit(name, column, (row.cells.get(name) for row in table.rows or ())):
+                    faults.append(cell_fault(error, None, table.place, number, name))
         return layouts[headers]
 
     # Most cells repeat another of their column, such as a yard's id or a number of cars.
@@ -141,7 +154,7 @@ def _draft(
                     values.pop(column.field, None)
                     values[column.field] = read(column, cell)
                 elif not is_blank(cell):
-                    notes.append((to_text(header), _note(cell)))
+                    notes.append((to_text(header), _note(_settled(header, cell, notation))))
             except ValueError as error:
                 faults.append(
                     cell_fault(error, cell, table.place, row.number, table.labels.get(header, header))
@@ -171,6 +184,15 @@ def _plain_rows(
     ]
 
 
+def _settled(header: str, cell: object, notation: Notation) -> object:
+    """A later stage no longer knows the file's decimal mark, so its numbers are kept in a form that needs none."""
+    if isinstance(cell, str) and key(header) in LATER_NUMBERS and is_ambiguous(cell):
+        with suppress(ValueError):
+            if (number := notation.parse(cell)).is_integer() and (number > 999 or "," in cell):
+                return number_text(number)
+    return cell
+
+
 def _note(cell: object) -> str:
     if isinstance(cell, str):
         return to_text(cell)
@@ -189,6 +211,22 @@ def overrides_of(given: object) -> dict[str, object]:
     if (cells := {} if given is None else cells_of(given)) is None:
         raise InputError("parameters must map names to values")
     return cells
+
+
+def with_decimal(overrides: Mapping[str, object], decimal: str | None) -> dict[str, object]:
+    """Overrides are code, where a point is always decimal. A stated mark settles what their commas mean."""
+    settled = dict(overrides)
+    for name, text in overrides.items():
+        if decimal is None or not isinstance(text, str) or not is_ambiguous(text):
+            continue
+        if "," in text:
+            settled[name] = Notation(decimal).parse(text)
+        elif decimal == ",":
+            message = (
+                f"{name}={text} was read as {Notation().parse(text):g}; for thousands, leave out the point"
+            )
+            warnings.warn(message, InputWarning, stacklevel=3)
+    return settled
 
 
 def read_parameters(declared: type[ValueT], usual: Mapping[str, object], overrides: object) -> ValueT:
@@ -222,6 +260,8 @@ def _parameters(
             values[column.field] = column.default
         else:
             try:
+                if unit_error := wrong_unit(given.name, column, [given.value]):
+                    raise unit_error
                 values[column.field] = column.read(given.value, notations.get(given.source, Notation()))
             except ValueError as error:
                 fault = cell_fault(error, given.value, given.source.name, given.row, None)

@@ -1,0 +1,98 @@
+"""A planner's own columns on their way from the first files to a timetable."""
+
+import warnings
+
+import pytest
+
+import railga
+from railga import timetable
+from railga.tables.later import TIMED
+from railga.tables.schema import columns_of
+from tests.conftest import run
+from tests.importing.files import faults, imported
+from tests.train_design.small import PRICES
+
+pytestmark = pytest.mark.filterwarnings("ignore::railga.InputWarning")
+
+HEAD = 'problem = "train-design"\n[parameters]\n' + "".join(f"{n} = {v}\n" for n, v in PRICES.items())
+BLOCKS = "id;origin;destination;cars;length;weight"
+
+
+def folder(path, links=("", ""), blocks=("", ""), cars="20,5"):
+    """Each table has one row, and may have one more column."""
+    prices = "".join(f"{name};{value}\n" for name, value in PRICES.items())
+    (path / "parameters.csv").write_text(f"name;value\nproblem;train-design\n{prices}")
+    (path / "links.csv").write_text(f"from;to;distance;{links[0]}\nA;B;57;{links[1]}\n")
+    (path / "blocks.csv").write_text(f"{BLOCKS};{blocks[0]}\nore;A;B;{cars};1;1;{blocks[1]}\n")
+    return path
+
+
+def timed(instance, **parameters):
+    plan = railga.solve(instance, iterations=0).plan
+    return railga.derive("timetable", instance, plan, parameters=parameters)
+
+
+def test_every_column_of_minutes_is_known_to_the_earlier_stages():
+    for table, row in (("yards", timetable.Yard), ("links", timetable.Link), ("blocks", timetable.Trip)):
+        optional = {column.field for column in columns_of(row) if not column.required}
+        assert {column.field for column in TIMED[table]} == optional - {"name", "lon", "lat"}
+
+
+@pytest.mark.parametrize(("cars", "decimal"), [("20,5", None), ("20", ",")])
+def test_thousands_are_read_by_their_file_s_decimal_mark(tmp_path, cars, decimal):
+    instance = railga.read(folder(tmp_path, blocks=("Max minutes", "1.000"), cars=cars), decimal=decimal)
+    assert timed(instance).trips[0].max_minutes == 1000
+
+
+def test_where_the_mark_is_unknown_a_warning_says_what_was_read(tmp_path):
+    instance = railga.read(folder(tmp_path, blocks=("Max minutes", "1.000"), cars="20"))
+    with pytest.warns(railga.InputWarning, match="1.000 in the column 'Max minutes' was read as a fraction"):
+        timed(instance)
+
+
+def test_a_stated_mark_settles_commas_in_overrides_and_warns_of_points(tmp_path):
+    with pytest.warns(railga.InputWarning, match="train_start_cost=1.500 was read as 1.5"):
+        given = {"train_start_cost": "1.500", "work_event_cost": "2,400"}
+        found = railga.read(folder(tmp_path), parameters=given, decimal=",").parameters
+    assert (found.train_start_cost, found.work_event_cost) == (1.5, 2.4)
+
+
+def test_derive_takes_the_stated_mark_too(tmp_path):
+    (source := tmp_path / "in").mkdir()
+    run("solve", folder(source), "--iterations", 0, "-o", plan := tmp_path / "plan.json")
+    target = tmp_path / "trains.json"
+    run("derive", "timetable", source, plan, "-o", target, "--decimal", ",", "--set", "speed=2,400")
+    assert railga.read(target).parameters.speed == 2.4
+
+
+def test_another_unit_of_time_is_refused_unless_the_cells_are_clock_times(tmp_path):
+    with pytest.raises(railga.InputError, match=r"from 'A' to 'B', column 'Headway \(s\)': is in seconds"):
+        timed(railga.read(folder(tmp_path, links=("Headway (s)", 180))))
+    with pytest.raises(railga.InputError, match=r"blocks, 'ore', column 'Ready \(h\)': is in hours"):
+        timed(railga.read(folder(tmp_path, blocks=("Ready (h)", 18))))
+    instance = railga.read(folder(tmp_path, blocks=("Ready (h)", "18:00")))
+    assert timed(instance).trips[0].ready == 1080
+    with pytest.raises(railga.InputError, match="is in hours"):
+        timed(instance).with_parameters(**{"turn_minutes (h)": 3})
+
+
+def test_warnings_say_when_a_column_will_count_and_what_another_period_means(tmp_path):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        timed(railga.read(folder(tmp_path, blocks=("Ready", "06:30"))), period=10080)
+    text = "\n".join(str(warning.message) for warning in caught)
+    assert "'Ready' (until derive timetable)" in text and "once in 10,080 minutes" in text
+
+
+def test_a_recipe_keeps_the_times_that_it_names(tmp_path):
+    files = {
+        "links_csv": "from;to;distance;Run (h);Headway\nA;B;57,4;1,05;4\n",
+        "blocks_csv": f"{BLOCKS};From\nore;A;B;5;1;1;18:00\n",
+    }
+    recipe = '[blocks]\nfile = "blocks.csv"\ncolumns = { ready = "From" }\n'
+    recipe += '[links]\nfile = "links.csv"\ncolumns = { minutes = "Run (h)" }\n'
+    assert any("is in hours" in fault for fault in faults(tmp_path, recipe, HEAD, **files))
+    found = imported(tmp_path, recipe + "scale = { minutes = 60 }\n", HEAD, **files)
+    trains = timed(found.instance)
+    assert (trains.links[0].minutes, trains.links[0].headway, trains.trips[0].ready) == (63, None, 1080)
+    assert "'Headway' was not read; for a timetable" in str(found.account)
