@@ -10,6 +10,7 @@ from itertools import combinations, product
 
 from highspy import HighsModelStatus
 
+from railga.engine.highs import running
 from railga.engine.highs.program import Program
 from railga.scheduled.check import check
 from railga.scheduled.instance import Instance
@@ -96,5 +97,5 @@ def optimum(instance: Instance) -> float | None:
             program.row(terms, upper=limit)
     program.highs.setOptionValue("mip_rel_gap", 0.0)
     program.flush()
-    program.highs.run()
+    running.run(program.highs, threads=1)
     return program.solution()[0] if program.highs.getModelStatus() == HighsModelStatus.kOptimal else None
