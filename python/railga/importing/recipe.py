@@ -106,14 +106,14 @@ class Section:
         return self.recipe.parent / self.options["file"] if "file" in self.options else None
 
     @property
+    def selecting(self) -> list[str]:
+        """The headers that where, skip and split name."""
+        return [*self.where, *self.skip, *([self.split.column] if self.split else ())]
+
+    @property
     def words(self) -> set[str]:
         """The keys of all the headers that it may read."""
-        named = [
-            *self.where,
-            *self.skip,
-            *self.columns.values(),
-            *([self.split.column] if self.split else ()),
-        ]
+        named = [*self.selecting, *self.columns.values()]
         return {
             key(name) for name in (*named, *(name for column in self.declared for name in column.spellings))
         }

@@ -72,12 +72,7 @@ def _check_unit(section: Section, frame: Frame, column: Column, header: str, acc
 
 def _name_unread(section: Section, frame: Frame, headers: dict[str, str], account: Account) -> None:
     """One that is nearly named like a column which is lacking may well be meant as that."""
-    named = [
-        *headers.values(),
-        *section.where,
-        *section.skip,
-        *([section.split.column] if section.split else ()),
-    ]
+    named = [*headers.values(), *section.selecting]
     used = {*map(key, named), *(("geometry", "geometryid") if section.name == "track" else ())}
     unread = account.tables[section.name].unread = [
         header for header in frame.headers if key(header) not in used
