@@ -16,8 +16,8 @@ const COVER_PACE: f64 = 0.6;
 
 pub struct Budgets<'m> {
     model: &'m Model,
-    /// The arcs that trains can pass, each with its end and its distance.
-    pub leaving: IndexVec<YardId, Vec<(u32, YardId, f64)>>,
+    /// The share of a train's start that each work event bears, and the rest of it.
+    start_shares: [f64; 2],
     /// For each link, what a train costs, and the least that crews add if it does not come back.
     links: IndexVec<LinkId, [f64; 2]>,
     /// For each yard, what a train is paid to end there and charged to start there, towards balance.
@@ -33,16 +33,10 @@ pub struct Budgets<'m> {
 impl<'m> Budgets<'m> {
     pub fn new(model: &'m Model) -> Self {
         let (instance, crews) = (&model.instance, crew_costs(model));
-        let mut leaving = index_vec![Vec::new(); model.yards()];
-        for (id, link) in instance.links.iter_enumerated().filter(|(id, _)| crews[*id].is_some()) {
-            for way in 0..2 {
-                leaving[link.ends[way]].push((2 * id.raw() + way as u32, link.ends[1 - way], link.distance));
-            }
-        }
         let runs = instance.links.iter().map(|link| instance.prices.train_distance * link.distance);
         Self {
             model,
-            leaving,
+            start_shares: start_shares(model),
             links: runs.zip(&crews).map(|(run, crews)| [run, crews.unwrap_or(0.0)]).collect(),
             potentials: index_vec![0.0; model.yards()],
             pick_ups: index_vec![0.5; model.yards()],
@@ -50,6 +44,10 @@ impl<'m> Budgets<'m> {
             covers: Vec::new(),
             taken: vec![0.0; 2 * instance.links.len()],
         }
+    }
+
+    pub fn leaving(&self, yard: YardId) -> &[(u32, YardId, f64)] {
+        &self.finder.leaving[yard]
     }
 
     /// What trains cost that run a link once each way.
@@ -70,21 +68,11 @@ impl<'m> Budgets<'m> {
 
     /// The least that it costs to pick up and to set off at a yard: a work event, or a start and an end.
     pub fn stop(&self, yard: YardId) -> f64 {
-        (self.model.instance.yards[yard].work_event + self.event_share()[0]).min(2.0 * self.terminal(yard))
-    }
-
-    /// Where work events are limited, each can bear a share of its train's start. Returns that, and the rest.
-    fn event_share(&self) -> [f64; 2] {
-        let (prices, most) =
-            (&self.model.instance.prices, f64::from(self.model.instance.rules.max_work_events));
-        let is_limited = self.model.instance.rules.max_work_events < u32::MAX;
-        let share =
-            if is_limited { (prices.train_start - prices.work_event).max(0.0) / (most + 1.0) } else { 0.0 };
-        [share, prices.train_start - most * share]
+        (self.model.instance.yards[yard].work_event + self.start_shares[0]).min(2.0 * self.terminal(yard))
     }
 
     fn terminal(&self, yard: YardId) -> f64 {
-        self.event_share()[1] / 2.0 + self.model.instance.yards[yard].terminal
+        self.start_shares[1] / 2.0 + self.model.instance.yards[yard].terminal
     }
 
     /// The budgets of a pick-up and of a set-off.
@@ -109,10 +97,10 @@ impl<'m> Budgets<'m> {
     /// `trains` are those that pass each arc, then that pick up for it, then that set off from it.
     pub fn adjust(&mut self, trains: &[f64], missed: &[f64], step: f64) {
         let (arcs, most) = (self.taken.len(), self.model.instance.prices.train_imbalance);
-        for yard in self.leaving.indices() {
+        for yard in self.potentials.indices() {
             let (mut arriving, mut picking, mut room) =
                 (0.0, 0.0, [most + self.potentials[yard], most - self.potentials[yard]]);
-            for arc in self.leaving[yard].iter().map(|entry| entry.0 as usize) {
+            for arc in self.leaving(yard).iter().map(|entry| entry.0 as usize) {
                 arriving += trains[arc ^ 1] - trains[arc];
                 picking += trains[arcs + arc] - trains[2 * arcs + (arc ^ 1)];
                 room = [room[0].min(self.one_way(arc ^ 1)), room[1].min(self.one_way(arc))];
@@ -148,6 +136,14 @@ impl<'m> Budgets<'m> {
             }
         }
     }
+}
+
+/// Where work events are limited, each can bear a share of its train's start. Returns that, and the rest.
+fn start_shares(model: &Model) -> [f64; 2] {
+    let (prices, most) = (&model.instance.prices, model.instance.rules.max_work_events);
+    let spare = if most < u32::MAX { (prices.train_start - prices.work_event).max(0.0) } else { 0.0 };
+    let share = spare / (f64::from(most) + 1.0);
+    [share, prices.train_start - f64::from(most) * share]
 }
 
 /// For each link: the least that crews cost for each train by which its directions differ. None if no train can pass.

@@ -37,7 +37,6 @@ pub fn haulage_bound(model: &Model, penalties: &[f64], watch: &Watch) -> (f64, b
         let credit = services.budgets.credit(&mut penalties);
         let route = |router: &mut Router, batch: usize| {
             let shipments = batch * BATCH..penalties.len().min((batch + 1) * BATCH);
-
             let in_time = shipments.filter(|_| watch.halted().is_none());
             in_time.map(|id| router.cheapest(&services, id, penalties[id])).collect::<Vec<_>>()
         };

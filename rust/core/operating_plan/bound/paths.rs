@@ -52,7 +52,9 @@ impl Router {
         let charge =
             |service: u32| self.tolls[service as usize] + services.rooms[service as usize].cost(shipment);
         let arcs = services.rooms.len() as u32 / 3;
-        let set_offs = services.budgets.leaving[shipment.destination]
+        let set_offs = services
+            .budgets
+            .leaving(shipment.destination)
             .iter()
             .map(|entry| charge(2 * arcs + (entry.0 ^ 1)));
         let set_off = set_offs.fold(f64::INFINITY, f64::min);
@@ -60,7 +62,7 @@ impl Router {
         let (mut yard, mut cost, mut first) = (shipment.origin, 0.0, arcs);
         let (mut least, mut last) = (penalty, None);
         loop {
-            for &(arc, to, distance) in &services.budgets.leaving[yard] {
+            for &(arc, to, distance) in services.budgets.leaving(yard) {
                 let there =
                     cost + rate * distance + charge(arc) + if first > 0 { charge(arcs + arc) } else { 0.0 };
                 let label = &mut self.labels[to.index()];

@@ -28,8 +28,8 @@ pub struct Covers<'m> {
     model: &'m Model,
     /// Whether part of a block can be missed, and any number can share a train.
     is_divisible: bool,
-    /// The arcs that trains can pass from each yard, each with its end.
-    leaving: IndexVec<YardId, Vec<(usize, YardId)>>,
+    /// The arcs that trains can pass from each yard, each with its end and its distance.
+    pub leaving: IndexVec<YardId, Vec<(u32, YardId, f64)>>,
     /// The blocks that begin at each yard, and those that end there.
     own: IndexVec<YardId, [Vec<BlockId>; 2]>,
 }
@@ -49,8 +49,8 @@ impl<'m> Covers<'m> {
     pub fn new(model: &'m Model, is_divisible: bool, is_crewed: impl Fn(usize) -> bool) -> Self {
         let mut leaving = index_vec![Vec::new(); model.yards()];
         for arc in (0..2 * model.instance.links.len()).filter(|&arc| is_crewed(arc)) {
-            let ends = model.instance.links[arc / 2].ends;
-            leaving[ends[arc % 2]].push((arc, ends[1 - arc % 2]));
+            let link = &model.instance.links[arc / 2];
+            leaving[link.ends[arc % 2]].push((arc as u32, link.ends[1 - arc % 2], link.distance));
         }
         let mut own = index_vec![[Vec::new(), Vec::new()]; model.yards()];
         for (id, block) in model.instance.blocks.iter_enumerated() {
@@ -69,7 +69,7 @@ impl<'m> Covers<'m> {
 
     /// A cover of the blocks that begin at a yard (`way` 0) or end there (1), by the trains that stop for them.
     pub fn of_yard(&self, yard: YardId, way: usize, point: Point) -> Option<Cover> {
-        let arcs: Vec<_> = self.leaving[yard].iter().map(|entry| entry.0 ^ way).collect();
+        let arcs: Vec<_> = self.leaving[yard].iter().map(|entry| entry.0 as usize ^ way).collect();
         self.most_broken(&arcs, &self.own[yard][way], point)
     }
 
@@ -83,8 +83,8 @@ impl<'m> Covers<'m> {
                 let yard: YardId = pulls.swap_remove(next).0;
                 inside[yard] = true;
                 yards.insert(yards.partition_point(|&other| other < yard), yard);
-                for &(arc, to) in self.leaving[yard].iter().filter(|entry| !inside[entry.1]) {
-                    let pull = point.trains[arc] + point.trains[arc ^ 1];
+                for &(arc, to, _) in self.leaving[yard].iter().filter(|entry| !inside[entry.1]) {
+                    let pull = point.trains[arc as usize] + point.trains[arc as usize ^ 1];
                     match pulls.iter_mut().find(|entry| entry.0 == to) {
                         Some(entry) => entry.1 += pull,
                         None => pulls.push((to, pull)),
@@ -110,7 +110,7 @@ impl<'m> Covers<'m> {
         point: Point,
     ) -> Option<Cover> {
         let out = yards.iter().flat_map(|&yard| &self.leaving[yard]);
-        let edge: Vec<_> = out.filter(|entry| !inside[entry.1]).map(|entry| entry.0 ^ way).collect();
+        let edge: Vec<_> = out.filter(|entry| !inside[entry.1]).map(|entry| entry.0 as usize ^ way).collect();
         let blocks = &self.model.instance.blocks;
         let crosses = |id: &BlockId| !inside[[blocks[*id].destination, blocks[*id].origin][way]];
         let crossing: Vec<_> =

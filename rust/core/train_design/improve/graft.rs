@@ -20,6 +20,11 @@ const ANNEALED_RUNS: std::ops::Range<usize> = 12..40;
 /// The share that take a whole region, where the others take a patch of differences.
 const REGION_SHARE: f64 = 0.05;
 
+pub(super) fn runs_from(design: &Design, yard: YardId) -> usize {
+    let departures = design.traffic(yard).departures.iter();
+    departures.filter(|&&hop| design.run(design.hop(hop).run).first == hop).count()
+}
+
 impl Walker<'_> {
     /// Returns how many runs are to be annealed.
     pub(super) fn recombine(&mut self, donor: &Plan, watch: &Watch) -> usize {
@@ -29,9 +34,10 @@ impl Walker<'_> {
             self.focus_on(runs);
             return runs;
         }
-        let patched =
-            if draw < ANNEALING_SHARE + REGION_SHARE { None } else { self.take_patch(donor, watch) };
-        patched.unwrap_or_else(|| self.take_region_of(donor, watch))
+        self.begin_step();
+        self.donor.load(donor);
+        let patched = if draw < ANNEALING_SHARE + REGION_SHARE { None } else { self.take_patch(watch) };
+        patched.unwrap_or_else(|| self.take_region(watch))
     }
 
     /// Takes the donor's runs within a random region, with the blocks that ride nothing else, and inserts
@@ -39,6 +45,10 @@ impl Walker<'_> {
     pub(crate) fn take_region_of(&mut self, donor: &Plan, watch: &Watch) -> usize {
         self.begin_step();
         self.donor.load(donor);
+        self.take_region(watch)
+    }
+
+    fn take_region(&mut self, watch: &Watch) -> usize {
         let runs = self.design().open_runs().len().min(MOST_RUNS) as f64 * self.random.random_range(SHARES);
         let region = self.focus_on(runs.ceil() as usize);
         let within = |design: &Design| -> Vec<RunId> {
@@ -74,12 +84,7 @@ impl Walker<'_> {
                 continue;
             }
             self.focus.push(yard);
-            found += design
-                .traffic(yard)
-                .departures
-                .iter()
-                .filter(|&&hop| design.run(design.hop(hop).run).first == hop)
-                .count();
+            found += runs_from(design, yard);
             if found >= runs && self.focus.len() > 1 {
                 break;
             }

@@ -9,12 +9,13 @@ use rand::seq::IndexedRandom;
 use rustc_hash::FxHashMap;
 
 use super::Walker;
+use super::graft::runs_from;
 use crate::network::YardId;
 use crate::search::hybrid::{Cooling, Walk};
 use crate::search::{Watch, stream};
 use crate::train_design::design::Design;
 use crate::train_design::instance::BlockId;
-use crate::train_design::plan::{Plan, RouteId};
+use crate::train_design::plan::RouteId;
 
 const MOST_YARDS: usize = 60;
 /// How often a patch also spreads along the links that a block passes in only one of the designs.
@@ -37,9 +38,7 @@ fn way(design: &Design, block: BlockId) -> Vec<Arc> {
 impl Walker<'_> {
     /// Takes the donor's runs in one patch. Returns how many runs leave its yards. None, and
     /// nothing is changed, if the designs do not differ.
-    pub(super) fn take_patch(&mut self, donor: &Plan, watch: &Watch) -> Option<usize> {
-        self.begin_step();
-        self.donor.load(donor);
+    pub(super) fn take_patch(&mut self, watch: &Watch) -> Option<usize> {
         let (before, model) = (self.cost(), self.design().model);
         let (routes, ways) = (self.other_runs(), self.other_ways());
         let inside = self.focus_on_patch(&routes, &ways)?;
@@ -68,9 +67,7 @@ impl Walker<'_> {
             }
         }
         self.insert_well(watch);
-        let design = self.design();
-        let leaving = self.focus.iter().flat_map(|&yard| &design.traffic(yard).departures);
-        let runs = leaving.filter(|&&hop| design.run(design.hop(hop).run).first == hop).count().max(4);
+        let runs = self.focus.iter().map(|&yard| runs_from(self.design(), yard)).sum::<usize>().max(4);
         let steps = TRIAL.0 * runs;
         for hopeless in HOPELESS {
             if (PROMISING..hopeless).contains(&((self.cost() - before) / self.unit)) {
