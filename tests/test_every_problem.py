@@ -23,6 +23,17 @@ def test_instances_and_plans_go_round_every_form(problem, ending, tmp_path):
     assert railga.read(tmp_path / f"instance{ending}") == instance
     assert railga.read_plan(tmp_path / f"plan{ending}", instance=instance) == result.plan
     assert pickle.loads(pickle.dumps(result)) == result
+    with pytest.raises(railga.InputError, match="is a plan, but an instance is wanted"):
+        railga.read(tmp_path / f"plan{ending}")
+
+
+def test_a_sheet_names_the_yards_that_it_lists(problem):
+    instance = example(problem)
+    names = {yard.id: yard.name for yard in getattr(instance, "yards", ())}
+    tables = railga.solve(instance, iterations=0).tables().values()
+    pairs = [(t[h], t.get(f"{h}_name")) for t in tables for h in ("yard", "origin", "destination") if h in t]
+    assert any(found for _, found in pairs) == bool(names)
+    assert all(found == list(map(names.get, ids)) for ids, found in pairs if names)
 
 
 @pytest.mark.parametrize(("method", "iterations"), [("auto", 20_000), ("ga", 6)])

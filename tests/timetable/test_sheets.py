@@ -9,6 +9,7 @@ from hypothesis import assume, given, settings
 import railga
 from railga import registry
 from railga.timetable import Plan, Timing, Turn
+from railga.timetable.summary import summarise
 from tests.conftest import example
 from tests.timetable.small import PLAN, instances, line
 
@@ -105,3 +106,8 @@ def test_a_broken_plan_is_written_whole_and_shown(tmp_path):
     assert railga.read_plan(tmp_path / "plan", instance=line()) == plan
     railga.write_report(plan, tmp_path / "page.html", instance=line())
     assert "train local has no departure" in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_turns_that_do_not_balance_give_no_count_of_locomotives():
+    said = summarise(line(), replace(PLAN, turns=PLAN.turns[1:]))[0]
+    assert "Locomotives: unknown, as the turns do not balance" in said

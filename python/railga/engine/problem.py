@@ -16,7 +16,7 @@ from railga.tables.base import InstanceT, PlanT
 from railga.tables.json_form import FORMAT
 from railga.tables.plan_sheets import PlanSheets
 from railga.tables.sections import SectionedForm
-from railga.tables.sheets import Sheet
+from railga.tables.sheets import Sheet, with_yard_names
 from railga.verdict import Terms, Verdict
 
 
@@ -90,7 +90,8 @@ class Problem(Generic[InstanceT, PlanT]):
             if isinstance(texts := run.get(name), list):
                 summary += ((label, text) for text in texts)
         summary += (("violation", str(violation)) for violation in verdict.violations)
-        return {"summary": Sheet(("name", "value"), summary), **self.tabulate(instance, plan)}
+        tables = with_yard_names(self.tabulate(instance, plan), instance)
+        return {"summary": Sheet(("name", "value"), summary), **tables}
 
 
 AnyProblem = Problem[BaseInstance, BasePlan]

@@ -17,6 +17,7 @@ from railga.tables.delimited import read_grid
 from railga.tables.grids import stated_text, with_problem
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawInstance
+from railga.tables.schema import tables_of
 from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
 from railga.tables.validate import overrides_of, with_decimal
 
@@ -97,6 +98,21 @@ def read_run(path: Path, total: float) -> dict[str, object]:
     return {}
 
 
+def _is_plan(document: Mapping[str, object], problem: AnyProblem) -> bool:
+    """Whether it has a table that only plans have, and none that only instances have."""
+    of_plans, of_instances = (
+        {key(table.header) for table in tables_of(kind)}
+        for kind in (problem.plan_type, problem.instance_type)
+    )
+    given = set(map(key, document))
+    return bool(given & ({"objective", *of_plans} - of_instances)) and not given & (of_instances - of_plans)
+
+
+def _plan_for_instance(place: str) -> InputError:
+    remedy = "give the instance first, and then its plan"
+    return InputError(Fault(source=place, message="is a plan, but an instance is wanted", remedy=remedy))
+
+
 def _plan_problem(named: object, expected: str | None, place: str) -> AnyProblem:
     found = registry.find(named, source=place)
     if expected is not None and found is not registry.find(expected):
@@ -124,6 +140,8 @@ def _read_plan_sheets(
 
 
 def _read_folder(path: Path, options: ReadOptions) -> RawInstance:
+    if folder.has_table(path, "summary") and not folder.has_table(path, "parameters"):
+        raise _plan_for_instance(str(path))
     raw = folder.read_parameters(path, options)
     problem = registry.find(raw.problem, source=str(path))
     folder.add_tables(raw, path, problem.instance_type, options)
@@ -138,6 +156,8 @@ def _read_file(path: Path, options: ReadOptions) -> RawInstance:
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
         document = json_form.parse(text, place)
         problem = registry.find(json_form.problem_of(document, place), source=place)
+        if _is_plan(document, problem):
+            raise _plan_for_instance(place)
         return json_form.to_raw(document, place, problem.instance_type, options.decimal)
     for importer in registry.importers():
         if raw := importer.to_raw(read_grid(text, place, importer.words, options.decimal)):
@@ -157,6 +177,8 @@ def _read_workbook(grids: Mapping[str, Grid], place: str) -> RawInstance:
     for importer in registry.importers() if not sheets else ():
         if found := importer.from_sheets(grids, place):
             return found
+    if not sheets and "summary" in grids:
+        raise _plan_for_instance(place)
     remedy = "an instance has one, with columns name and value, and a row such as problem, train-design"
     message = f"has {'several sheets' if sheets else 'no sheet'} named parameters"
     raise InputError(Fault(source=place, message=message, remedy=remedy))

@@ -11,6 +11,7 @@ from railga.tables.base import InstanceT, PlanT
 from railga.tables.grids import header_words, to_table
 from railga.tables.names import key
 from railga.tables.raw import Grid
+from railga.tables.sheets import YARD_NAMES
 from railga.tables.unused import warn_of_unused
 from railga.tables.validate import read_rows
 
@@ -50,7 +51,8 @@ class PlanSheets(Generic[InstanceT, PlanT]):
                 continue
             own: list[Fault] = [] if sheet.is_optional else faults
             table = to_table(name, grid, grid.source.name, words, own)
-            drafts[name] = read_rows(table, sheet.row_type, {key(header) for header in sheet.derived}, own)
+            derived = set(map(key, (*sheet.derived, *YARD_NAMES.values())))
+            drafts[name] = read_rows(table, sheet.row_type, derived, own)
             if own and sheet.is_optional:
                 warnings.warn(f"{own[0]} (such rows were passed over)", InputWarning, stacklevel=2)
         plan = None if faults else self.assemble(drafts, instance, faults)

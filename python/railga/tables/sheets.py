@@ -9,6 +9,9 @@ from railga.tables.code import cells_of
 from railga.tables.delimited import to_csv
 from railga.tables.schema import columns_of, parameters_type, tables_of
 
+#: A plan's columns of yards, each with the column for their names.
+YARD_NAMES = {header: f"{header}_name" for header in ("yard", "origin", "destination")}
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -43,6 +46,19 @@ def instance_sheets(instance: BaseInstance) -> dict[str, Sheet]:
                 list(dict.fromkeys(headers)), (cells_of(row) or {} for row in rows)
             )
     return sheets
+
+
+def with_yard_names(sheets: Mapping[str, Sheet], instance: BaseInstance) -> dict[str, Sheet]:
+    """Where yards have names, these follow each sheet's own columns."""
+    names = {yard.id: yard.name for yard in getattr(instance, "yards", None) or () if yard.name}
+    named = dict(sheets)
+    for title, sheet in sheets.items() if names else ():
+        if places := [place for place, header in enumerate(sheet.headers) if header in YARD_NAMES]:
+            named[title] = Sheet(
+                [*sheet.headers, *(YARD_NAMES[sheet.headers[place]] for place in places)],
+                [(*row, *(names.get(row[place]) for place in places)) for row in sheet.rows],
+            )
+    return named
 
 
 def to_files(sheets: Mapping[str, Sheet]) -> dict[str, bytes]:

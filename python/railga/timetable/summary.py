@@ -9,7 +9,8 @@ from railga.timetable.traffic import mean_transit
 
 
 def figures(times: Times) -> list[tuple[str, str]]:
-    found = [("Trains", f"{len(times.runs):,}"), ("Locomotives", f"{times.fleet:,.6g}")]
+    fleet = f"{times.fleet:,.0f}" if times.fleet.is_integer() else "unknown, as the turns do not balance"
+    found = [("Trains", f"{len(times.runs):,}"), ("Locomotives", fleet)]
     if times.journeys:
         found.append(("Mean transit", f"{mean_transit(times.journeys):,.1f} h"))
     if any(journey.trip.max_minutes is not None for journey in times.journeys):
