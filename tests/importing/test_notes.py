@@ -1,6 +1,7 @@
 """What the account and the faults say of rows that a planner would not want lost."""
 
 import datetime
+import tomllib
 
 import openpyxl
 
@@ -16,6 +17,24 @@ def test_skip_leaves_out_a_total_row(tmp_path):
     found = imported(tmp_path, LINKS + 'skip = { from = ["Total", "Sum"] }\n', links_csv=links)
     assert found.account.tables["links"].left_out == {"from is among the values of skip": 1}
     assert found.account.notes == ["[links] skip.from: no row has 'Sum'"]
+
+
+def test_skip_leaves_out_the_totals_of_a_matrix_as_the_fault_advises(tmp_path):
+    files = {"links_csv": ROW, "cars_csv": ",A,B,C,Total\nA,0,3,4,7\nB,1,0,2,3\nTotal,1,3,6,10\n"}
+    advice = faults(tmp_path, LINKS + TRAFFIC, **files)[0].split("write ")[1].split(", or")[0]
+    found = imported(tmp_path, LINKS + TRAFFIC + advice, **files)
+    assert sorted(shipment.cars for shipment in found.instance.shipments) == [1, 2, 3, 4]
+
+
+def test_skipping_every_row_is_named(tmp_path):
+    files = {"links_csv": ROW, "cars_csv": "origin,destination,cars\nA,B,5\n"}
+    found = imported(tmp_path, LINKS + TRAFFIC + 'skip = { origin = "A" }', **files)
+    assert "[shipments] skip leaves no row" in found.account.notes
+
+
+def test_a_limit_that_only_a_longer_row_of_a_link_has_is_named(tmp_path):
+    found = imported(tmp_path, LINKS, links_csv="from,to,distance,max_cars\nA,B,10,\nB,A,10.1,50\n")
+    assert "disagree" in found.account.notes[0]
 
 
 def test_a_value_that_where_drops_for_its_case_alone_is_named(tmp_path):
@@ -48,3 +67,11 @@ def test_a_draft_shows_a_column_of_times(tmp_path):
     book.save(tmp_path / "net.xlsx")
     run("import", "--draft", tmp_path / "net.xlsx", "-o", tmp_path / "recipe.toml")
     assert "'Run': '01:03" in (tmp_path / "recipe.toml").read_text()
+
+
+def test_a_draft_keeps_the_encoding_that_it_guessed_and_names_what_it_did_not_use(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,km\nŁódź,Poznań,212\nPoznań,Wrocław,165\n", "cp1250")
+    (tmp_path / "staff.csv").write_text("grade,shift\ndriver,early\n")
+    said = run("import", "--draft", *sorted(tmp_path.glob("*.csv")), "-o", tmp_path / "recipe.toml").stdout
+    assert tomllib.loads((tmp_path / "recipe.toml").read_text("utf-8"))["links"]["encoding"] == "cp1250"
+    assert [line for line in said.splitlines() if "Not used" in line] == ["Not used: 'staff.csv'"]

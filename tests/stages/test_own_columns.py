@@ -1,6 +1,7 @@
 """A planner's own columns on their way from the first files to a timetable."""
 
 import warnings
+from dataclasses import replace
 
 import pytest
 
@@ -8,7 +9,7 @@ import railga
 from railga import timetable
 from railga.tables.later import TIMED
 from railga.tables.schema import columns_of
-from tests.conftest import run
+from tests.conftest import example, run
 from tests.importing.files import faults, imported
 from tests.train_design.small import PRICES
 
@@ -68,12 +69,19 @@ def test_derive_takes_the_stated_mark_too(tmp_path):
 def test_another_unit_of_time_is_refused_unless_the_cells_are_clock_times(tmp_path):
     with pytest.raises(railga.InputError, match=r"from 'A' to 'B', column 'Headway \(s\)': is in seconds"):
         timed(railga.read(folder(tmp_path, links=("Headway (s)", 180))))
-    with pytest.raises(railga.InputError, match=r"blocks, 'ore', column 'Ready \(h\)': is in hours"):
+    with pytest.raises(
+        railga.InputError, match=r"blocks, 'ore', column 'Ready \(h\)': is in hours.*as 06:30"
+    ):
         timed(railga.read(folder(tmp_path, blocks=("Ready (h)", 18))))
     instance = railga.read(folder(tmp_path, blocks=("Ready (h)", "18:00")))
     assert timed(instance).trips[0].ready == 1080
     with pytest.raises(railga.InputError, match="is in hours"):
         timed(instance).with_parameters(**{"turn_minutes (h)": 3})
+
+
+def test_a_fraction_of_a_minute_gets_a_remedy(tmp_path):
+    with pytest.raises(railga.InputError, match="is not a whole number; round it"):
+        timed(railga.read(folder(tmp_path, links=("minutes", "12,5"))))
 
 
 def test_warnings_say_when_a_column_will_count_and_what_another_period_means(tmp_path):
@@ -96,3 +104,63 @@ def test_a_recipe_keeps_the_times_that_it_names(tmp_path):
     trains = timed(found.instance)
     assert (trains.links[0].minutes, trains.links[0].headway, trains.trips[0].ready) == (63, None, 1080)
     assert "'Headway' was not read; for a timetable" in str(found.account)
+
+
+TIMED_LINKS = '[links]\nfile = "links.csv"\ncolumns = { minutes = "Run", headway = "Gap" }\n'
+
+
+def test_merged_links_keep_the_longest_times_and_lose_none(tmp_path):
+    links = "from,to,distance,Run,Gap\nA,B,50,90,7\nB,A,50,61,12\nB,C,50,,\nC,B,50.1,80,5\n"
+    found = imported(tmp_path, TIMED_LINKS, HEAD, links_csv=links).instance
+    assert [dict(link.extra) for link in found.links] == [
+        {"minutes": "90", "headway": "12"},
+        {"minutes": "80", "headway": "5"},
+    ]
+
+
+def test_scaled_times_are_rounded_and_others_must_be_whole(tmp_path):
+    links = "from,to,distance,Run,Gap\nA,B,50,12.5,420\n"
+    assert "scale = { minutes = 1 }" in faults(tmp_path, TIMED_LINKS, HEAD, links_csv=links)[0]
+    assert "90 for 1:30" in faults(tmp_path, TIMED_LINKS, HEAD, links_csv=links.replace("12.5", "1:30"))[0]
+    found = imported(
+        tmp_path, TIMED_LINKS + "scale = { minutes = 1, headway = 0.01667 }\n", HEAD, links_csv=links
+    )
+    assert dict(found.instance.links[0].extra) == {"minutes": "13", "headway": "7"}
+    assert "'Run' was scaled, and rounded" in str(found.account)
+
+
+@pytest.mark.parametrize(
+    ("header", "is_refused"), [("run_hours", True), ("Run hour", True), ("Min per hour", False)]
+)
+def test_a_unit_counts_without_brackets_too(tmp_path, header, is_refused):
+    recipe, links = (
+        f'[links]\nfile = "links.csv"\ncolumns = {{ minutes = "{header}" }}\n',
+        f"from,to,distance,{header}\nA,B,5,2\n",
+    )
+    if is_refused:
+        assert "is in hours" in faults(tmp_path, recipe, HEAD, links_csv=links)[0]
+    else:
+        assert imported(tmp_path, recipe, HEAD, links_csv=links).instance.links[0].extra == (
+            ("minutes", "2"),
+        )
+
+
+def test_a_time_beyond_the_first_day_is_named_at_import(tmp_path):
+    files = {"links_csv": "from,to,distance\nA,B,5\n", "blocks_csv": f"{BLOCKS};At\nore;A;B;5;1;1;1830\n"}
+    recipe = '[links]\nfile = "links.csv"\n[blocks]\nfile = "blocks.csv"\ncolumns = { ready = "At" }\n'
+    assert "ready was read as 'day 2 06:30'" in str(imported(tmp_path, recipe, HEAD, **files).account)
+
+
+def test_where_times_cannot_go_the_fault_says_where_they_can(tmp_path):
+    links = "from,to,distance,Run,Gap\nA,B,5,1,1\n"
+    assert "import as operating-plan" in faults(tmp_path, TIMED_LINKS, links_csv=links)[0]
+    track = TIMED_LINKS.replace("[links]", "[track]")
+    assert "track has no times" in faults(tmp_path, track, HEAD, links_csv=links)[0]
+
+
+def test_blocks_are_said_to_lose_their_shipments_times():
+    instance = example("operating-plan")
+    shipments = [replace(shipment, extra=(("Ready", "06:30"),)) for shipment in instance.shipments]
+    instance = replace(instance, shipments=shipments)
+    with pytest.warns(railga.InputWarning, match="blocks do not keep their shipments' Ready"):
+        railga.derive("train-design", instance, railga.solve(instance, iterations=0).plan)

@@ -56,6 +56,8 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
     for name in dict.fromkeys(("yards", "links", "track", "places", *declared)):
         if guess := guesses.get(name):
             lines += ["", f"[{name}]", *_section(guess, declared.get(name, ()), target.parent)]
+            if encoding := sources.encodings.get(guess.table.path):
+                lines.append(f'encoding = "{encoding}"  # A guess: see that the names below look right.')
             said.append(f"[{name}] from {_title(guess.table)}")
         elif (
             name in (problem.traffic[0], *required)
@@ -72,6 +74,8 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
             ]
             said.append(f"[{name}]: no table looks like it")
     for table in tables:
+        if all(table is not guess.table for guess in guesses.values()):
+            said.append(f"Not used: {_title(table)}")
         lines += ["", *(f"# {line}" for line in _contents(table))]
     return "\n".join(lines) + "\n", said
 

@@ -16,13 +16,26 @@ TO_ITSELF = "from a yard to itself"
 PRUNED = "other links give nearly as short a way (prune)"
 
 
-def _differ(one: object, other: object) -> bool:
-    """Numbers, by more than measuring in the other direction would explain."""
-    return (
-        isinstance(one, int | float)
-        and isinstance(other, int | float)
-        and not math.isclose(one, other, rel_tol=0.05)
-    )
+def _differ(given: object, kept: object) -> bool:
+    """A number that was lost, or changed by more than measuring in the other direction would explain."""
+    if not isinstance(given, int | float):
+        return False
+    return not isinstance(kept, int | float) or not math.isclose(given, kept, rel_tol=0.05)
+
+
+def _one_of(rows: Records, length: str, times: list[str]) -> tuple[int, dict[str, Any]]:
+    """The shortest, with the tightest of each limit. `times` that it lacks come from the others."""
+    if len(rows) == 1:
+        return rows[0]
+
+    def given(name: str, some: Records) -> list[Any]:
+        return [row[name] for _, row in some if row[name] is not None]
+
+    least = min(given(length, rows))
+    shortest = [entry for entry in rows if entry[1][length] == least]
+    merged = {name: min(given(name, shortest), default=None) for name in rows[0][1]}
+    merged |= {name: max(given(name, shortest) or given(name, rows), default=None) for name in times}
+    return shortest[0][0], merged
 
 
 def merged_links(section: Section, frame: Frame, account: Account) -> Records:
@@ -36,18 +49,14 @@ def merged_links(section: Section, frame: Frame, account: Account) -> Records:
         else:
             between[tuple(ends)].append((number, row))
     yards = numbered(yard for ends in between for yard in ends)
-    links = []
+    links, times = [], [c.field for c in section.declared if c.is_duration and c.field in frame.columns]
     for a, b in sorted(between, key=lambda ends: [yards[yard] for yard in ends]):
-        least = min(row[length] for _, row in between[a, b])
-        shortest = [entry for entry in between[a, b] if entry[1][length] == least]
-        # All other numbers of a link are limits, of which the lowest is the tightest.
-        row = {
-            name: min((r[name] for _, r in shortest if r[name] is not None), default=None)
-            for name in frame.columns
-        }
-        links.append((shortest[0][0], row | {"origin": a, "destination": b}))
+        number, row = _one_of(between[a, b], length, times)
+        links.append((number, row | {"origin": a, "destination": b}))
         tally.merged += len(between[a, b]) - 1
-        if any(_differ(r[name], row[name]) for _, r in between[a, b] for name in frame.columns):
+        if len(between[a, b]) > 1 and any(
+            _differ(r[name], row[name]) for _, r in between[a, b] for name in frame.columns
+        ):
             differing.append(f"{a} to {b}")
     if differing:
         account.notes.append(

@@ -250,6 +250,10 @@ def _take_by_column(
             remedy = suggest(name, [column.header for column in declared])
             if isinstance(value, str) and part == "columns" and key(value) in by_key:
                 remedy = f'railga\'s column comes first: {value} = "{name}"'
+            elif section.name == "track" and timed_column(section.problem, "links", name):
+                remedy = "track has no times: give derive timetable a speed and a headway with --set"
+            elif section.problem == "blocking" and timed_column("operating-plan", section.name, name):
+                remedy = "to keep times for a timetable, import as operating-plan"
             section.refuse(label, "is not one of railga's columns here", remedy)
         elif column.field in getattr(section, part):
             section.refuse(label, f"gives {column.header} a second time", "keep one of the two")

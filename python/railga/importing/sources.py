@@ -22,7 +22,7 @@ from railga.tables.merged import Merges
 from railga.tables.names import key
 from railga.tables.numerals import Notation
 from railga.tables.raw import Grid, RawInstance, Source
-from railga.tables.text import decode, is_workbook, read_bytes
+from railga.tables.text import decode, guessed_encoding, is_workbook, read_bytes
 
 MAX_SOURCE_BYTES = 2**30
 _CHUNK = 20_000
@@ -45,6 +45,8 @@ class Request:
     encoding: str | None = None
     ends: Collection[str] = ()
     yards: Collection[str] = ()
+    #: Labels of a matrix that the recipe skips, and so may be totals.
+    skipped: Collection[str] = ()
 
     def wants(self, header: str) -> bool:
         return not self.words or key(header) in self.words
@@ -55,6 +57,8 @@ class Sources:
 
     def __init__(self) -> None:
         self.paths: dict[Path, None] = {}
+        #: Those that had to be guessed.
+        self.encodings: dict[Path, str] = {}
         self._books: dict[Path, dict[str, Grid]] = {}
 
     def frame(self, path: Path, request: Request) -> Frame:
@@ -70,7 +74,9 @@ class Sources:
             grid = self._books[path][_chosen(list(self._books[path]), request.sheet)]
             source = replace(grid.source, notation=replace(grid.source.notation, stated=request.decimal))
             return _from_grid(replace(grid, source=source), request)
-        text = decode(data, place, request.encoding)
+        if request.encoding is None and (guessed := guessed_encoding(data, place)):
+            self.encodings[path] = guessed
+        text = decode(data, place, request.encoding or self.encodings.get(path))
         del data
         ending, begins = path.suffix.lower(), text[:1000].lstrip().startswith(("{", "["))
         if ending in (".json", ".geojson") or (begins and ending not in (".csv", ".tsv")):
@@ -114,7 +120,7 @@ def _as_matrix(top: Grid, whole: Callable[[], Grid], request: Request) -> Frame 
     if known is None:
         return None
     faults: list[Fault] = []
-    table = matrix_table("", whole(), top.source.name, known, faults, strict=False)
+    table = matrix_table("", whole(), top.source.name, known, faults, strict=False, skipped=request.skipped)
     if faults:
         raise InputError(faults)
     return None if table is None else Frame.of_table(table, lambda _: True)

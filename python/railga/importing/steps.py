@@ -16,6 +16,7 @@ from railga.importing.splitting import BATCH_SECONDS, Split, split_all
 from railga.importing.values import each, refuse_values, typed
 from railga.settings import suggest
 from railga.tables.cells import cell_text, is_blank, number_text, to_text
+from railga.tables.clock import DAY, clock_text
 from railga.tables.later import timed_column
 from railga.tables.names import key, nearest, unit_of
 from railga.tables.raw import FailedCell
@@ -52,6 +53,7 @@ def load(
         if column.field in headers:
             _check_unit(section, frame, column, headers[column.field], account)
             columns[column.field] = typed(section, frame, column, headers[column.field], notation)
+            _name_late_times(section, column, columns[column.field], account)
         elif column.field in section.fill:
             columns[column.field] = Cells([section.fill[column.field]], np.zeros(len(frame), np.intp))
     tally.kept = len(frame)
@@ -64,10 +66,24 @@ def _check_unit(section: Section, frame: Frame, column: Column, header: str, acc
     asked = section.columns.get(column.field, "")
     if unit_of(asked) and unit_of(header) and unit_of(asked) != unit_of(header):
         account.notes.append(f"[{section.name}] {header!r} was read for {asked!r}, though its unit differs")
+    if column.is_duration and column.field in section.scale:
+        account.notes.append(f"[{section.name}] {header!r} was scaled, and rounded to whole minutes")
     if column.field not in section.scale and (
         error := wrong_unit(header, column, frame.columns[header].values)
     ):
-        section.refuse(f"columns.{column.header}", error.args[0], "give it a factor in scale", header)
+        remedy = error.args[1] if column.is_time else "give it a factor in scale"
+        section.refuse(f"columns.{column.header}", error.args[0], remedy, header)
+
+
+def _name_late_times(section: Section, column: Column, cells: Cells, account: Account) -> None:
+    """The period is not known until a timetable is derived."""
+    if not (column.is_time and timed_column(section.problem, section.name, column.field)):
+        return
+    if late := [clock_text(time) for time in cells.values if isinstance(time, int) and time >= DAY]:
+        account.notes.append(
+            f"[{section.name}] {column.header} was read as {some_of(late)}, which needs a period of over a day; "
+            "a bare number is minutes"
+        )
 
 
 def _name_unread(section: Section, frame: Frame, headers: dict[str, str], account: Account) -> None:
@@ -114,6 +130,7 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
         options.get("encoding"),
         set(map(key, ends)) if may_be_matrix else (),
         yards or (),
+        [cell_text(value) for values in section.skip.values() for value in values],
     )
     try:
         if is_track and path.is_dir():
@@ -240,6 +257,8 @@ def _skip(section: Section, frame: Frame, tally: TableAccount, account: Account)
         skipped = is_kept & cells.mask(listed.__contains__)
         leave_out(tally, f"{header} is among the values of skip", int(skipped.sum()))
         is_kept &= ~skipped
+    if len(frame) and not is_kept.any():
+        account.notes.append(f"[{section.name}] skip leaves no row")
     return frame.take(is_kept)
 
 

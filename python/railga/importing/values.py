@@ -1,5 +1,6 @@
 """A column's cells as typed, scaled and filled values, with a located fault for each that will not do."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,6 +11,8 @@ from railga.importing.frame import Cells, Frame
 from railga.importing.recipe import Section
 from railga.tables import Id, Number
 from railga.tables.cells import is_blank
+from railga.tables.clock import without_colon
+from railga.tables.moments import Moment
 from railga.tables.numerals import Notation
 from railga.tables.schema import Column
 from railga.tables.validate import cell_fault
@@ -63,8 +66,13 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
     is_id = column.hint == Id
 
     def number(cell: object) -> object:
+        if column.is_duration:
+            without_colon(cell)
         found = notation.parse(cell) if type(cell) is str else _NUMBER.read(cell, notation)
-        return found if factor is None else rounded(factor * found)  # type: ignore[operator]
+        if factor is None:
+            return found
+        scaled = rounded(factor * found)  # type: ignore[operator]
+        return math.floor(scaled + 0.5) if column.is_duration and 0 <= scaled < math.inf else scaled
 
     def read(cell: object) -> object:
         if is_id and type(cell) is str and _PLAIN_ID.fullmatch(cell):
@@ -75,7 +83,13 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
                     "a value is needed", "enter one, give one with fill, or leave the row out with skip"
                 )
             return filling
-        return column.read(number(cell) if column.numeric else cell, notation)
+        value = (
+            number(cell) if column.numeric and not (column.is_duration and isinstance(cell, Moment)) else cell
+        )
+        if column.is_duration and isinstance(value, float) and value > 0 and not value.is_integer():
+            remedy = f"round it, or have the column rounded by scale = {{ {column.header} = 1 }}"
+            raise ValueError("is not a whole number", remedy)
+        return column.read(value, notation)
 
     if column.numeric and len(values) > 1000 and column.hint.__origin__ is float:
         # If the least and the greatest of many numbers are within the column's bounds, all are.

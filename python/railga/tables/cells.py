@@ -84,7 +84,7 @@ def _to_number(value: object, info: ValidationInfo) -> float:
 def to_integer(value: object, info: ValidationInfo) -> int:
     number = _to_number(value, info)
     if not number.is_integer():
-        raise ValueError("is not a whole number")
+        raise ValueError("is not a whole number", "round it")
     return int(number)
 
 

@@ -1,4 +1,4 @@
-"""Times on a repeating clock, as whole minutes from 00:00 on day 1."""
+"""Lengths of time in whole minutes, and times on a repeating clock as minutes from 00:00 on day 1."""
 
 import re
 from datetime import date, datetime, timedelta
@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from railga.tables.cells import to_integer, trim
+from railga.tables.cells import Count, to_integer, trim
 from railga.tables.moments import Moment, moment_text
 
 DAY = 1440
@@ -47,6 +47,15 @@ def _to_minutes(value: object, info: ValidationInfo) -> int:
     return (day - 1) * DAY + 60 * (hours % 12 + 12 * (half == "pm") if half else hours) + int(found[3])
 
 
+def without_colon(value: object) -> object:
+    if isinstance(value, str) and ":" in value:
+        raise ValueError("is not a number", "give a length of time in minutes, such as 90 for 1:30")
+    return value
+
+
+#: Marks a cell type as a length of time, or a list of such.
+IN_MINUTES = BeforeValidator(without_colon)
+Duration = Annotated[Count, IN_MINUTES]
 #: Marks a cell type as one that takes a spreadsheet's time cell.
 READS_TIMES = BeforeValidator(_to_minutes)
 Time = Annotated[int, READS_TIMES]

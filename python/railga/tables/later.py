@@ -1,7 +1,6 @@
 """Columns that are the user's own in one stage of planning, and take effect in a later one."""
 
-from railga.tables.cells import Count
-from railga.tables.clock import Time
+from railga.tables.clock import Duration, Time
 from railga.tables.names import key
 from railga.tables.schema import Column
 
@@ -9,15 +8,15 @@ from railga.tables.schema import Column
 TIMED_PROBLEMS = ("train-design", "operating-plan")
 
 
-def _counts(*names: str) -> tuple[Column, ...]:
-    return tuple(Column(name, (name,), Count, None) for name in names)
+def _durations(*names: str) -> tuple[Column, ...]:
+    return tuple(Column(name, (name,), Duration, None) for name in names)
 
 
-_TRIPS = (Column("ready", ("ready",), Time, None), *_counts("max_minutes"))
+_TRIPS = (Column("ready", ("ready",), Time, None), *_durations("max_minutes"))
 #: By table, those that `derive timetable` reads.
 TIMED = {
-    "yards": _counts("swap_minutes", "classification_minutes", "turn_minutes"),
-    "links": _counts("minutes", "headway"),
+    "yards": _durations("swap_minutes", "classification_minutes", "turn_minutes"),
+    "links": _durations("minutes", "headway"),
     "blocks": _TRIPS,
     "shipments": _TRIPS,
 }

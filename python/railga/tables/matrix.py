@@ -16,11 +16,18 @@ _TOTALS = ("total", "totals", "sum", "grandtotal")
 
 
 def matrix_table(
-    name: str, grid: Grid, place: str, yards: Collection[str], faults: list[Fault], *, strict: bool = True
+    name: str,
+    grid: Grid,
+    place: str,
+    yards: Collection[str],
+    faults: list[Fault],
+    *,
+    strict: bool = True,
+    skipped: Collection[str] = (),
 ) -> RawTable | None:
     """A row for each cell above 0; `None` unless most of some row's cells are `yards`.
 
-    If `strict`, a header or a row's label that is no yard is a fault. Otherwise only a total is.
+    If `strict`, a header or a row's label that is no yard is a fault. Otherwise only a total that is not `skipped` is.
     """
     merges, width = Merges(grid), max((len(cells) for _, cells in grid.rows), default=0)
     if (found := _header(grid.rows, yards)) is None:
@@ -44,14 +51,10 @@ def matrix_table(
     def label(row: int, cell: object, seen: set[str], role: str) -> str | None:
         if (yard := id_or_none(cell)) is None and is_blank(cell):
             refuse(row, None, cell, "has no origin", "name it at the left, or remove the row")
-        elif yard is None or (yard not in yards if strict else key(yard) in _TOTALS):
-            refuse(
-                row,
-                None,
-                cell,
-                f"is {role} of the matrix, but not an id in yards",
-                "correct it; remove totals",
-            )
+        elif yard is None or (yard not in yards if strict else key(yard) in _TOTALS and yard not in skipped):
+            skip = f'write skip = {{ origin = "{yard}", destination = "{yard}" }}, or'
+            remedy = f"{'correct it;' if strict or yard is None else skip} remove totals"
+            refuse(row, None, cell, f"is {role} of the matrix, but not an id in yards", remedy)
         elif yard in seen:
             refuse(row, None, cell, f"is {role} of the matrix twice", "keep one of the two")
         else:

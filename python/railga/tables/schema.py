@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from pydantic import TypeAdapter, ValidationError
 
 from railga.tables.cells import is_blank
-from railga.tables.clock import READS_TIMES
+from railga.tables.clock import IN_MINUTES, READS_TIMES
 from railga.tables.moments import Moment, moment_kind
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
@@ -79,6 +79,10 @@ class Column:
     def is_time(self) -> bool:
         return any(mark is READS_TIMES for mark in get_args(self.hint))
 
+    @cached_property
+    def is_duration(self) -> bool:
+        return any(mark is IN_MINUTES for mark in get_args(self.hint))
+
     @property
     def is_list(self) -> bool:
         return get_origin(self.hint) is Annotated and get_origin(get_args(self.hint)[0]) is tuple
@@ -119,6 +123,8 @@ class Column:
     def _wanted(self) -> str:
         if self._choices:
             return " or ".join(map(repr, self._choices.values()))
+        if self.is_duration and self.numeric:
+            return "a number of minutes"
         if self.is_list:
             return "a list such as A > B > C"
         kind = get_args(self.hint)[0] if get_origin(self.hint) is Annotated else self.hint

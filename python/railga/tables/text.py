@@ -66,13 +66,7 @@ def decode(data: bytes, place: str, encoding: str | None, companions: Iterable[b
     if is_workbook(data):
         message = "is a workbook or an archive, where text is expected"
         raise InputError(Fault(source=place, message=message, remedy="save it as CSV"))
-    encoding = _unicode_form(data) or encoding
-    if encoding is None:
-        _refuse_damaged_utf8(data, place)
-        legacy = (other for other in companions or [data] if not _unicode_form(other))
-        encoding = guess_code_page(b"\n".join(legacy))
-        message = f"{place}: is not UTF-8, and was read as {encoding}; if names look wrong, {_NAME_IT}"
-        warnings.warn(message, InputWarning, stacklevel=2)
+    encoding = _unicode_form(data) or encoding or _guess(data, place, companions)
     try:
         # Some Windows programs still end a text file with Ctrl-Z.
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
@@ -81,6 +75,21 @@ def decode(data: bytes, place: str, encoding: str | None, companions: Iterable[b
     if "\0" in text:
         raise InputError(Fault(source=place, message="is damaged, or is not a text file"))
     return text
+
+
+def guessed_encoding(data: bytes, place: str) -> str | None:
+    """What `decode` would guess, with its warning. `None` for Unicode."""
+    return None if _unicode_form(data) else _guess(data, place, ())
+
+
+def _guess(data: bytes, place: str, companions: Iterable[bytes]) -> str:
+    _refuse_damaged_utf8(data, place)
+    encoding = guess_code_page(
+        b"\n".join(other for other in companions or [data] if not _unicode_form(other))
+    )
+    message = f"{place}: is not UTF-8, and was read as {encoding}; if names look wrong, {_NAME_IT}"
+    warnings.warn(message, InputWarning, stacklevel=3)
+    return encoding
 
 
 def _unicode_form(data: bytes) -> str | None:

@@ -1,5 +1,6 @@
 """Units are the user's own, but times are in minutes: a header that names another unit of time is refused."""
 
+import re
 from collections.abc import Iterable
 
 from railga.tables.cells import is_blank
@@ -7,7 +8,6 @@ from railga.tables.moments import Moment
 from railga.tables.names import unit_of
 from railga.tables.schema import Column
 
-_DURATIONS = ("minutes", "headway", "dwell", "holds", "max_hold", "period")
 _OTHER_UNITS = {
     spelling: unit
     for unit, spellings in {"seconds": "s sec secs", "hours": "h hr hrs hour", "days": "d day"}.items()
@@ -15,13 +15,22 @@ _OTHER_UNITS = {
 }
 
 
+def _last_word(header: str) -> str:
+    """As in transit_hours. A time of day, or minutes per hour, are no such thing."""
+    found = re.search(r"(?<!per)(?<!of)[\W_](secs|seconds|hrs|hours?|days)$", header.casefold())
+    return found[1] if found else ""
+
+
 def wrong_unit(header: str, column: Column, cells: Iterable[object]) -> ValueError | None:
     """Cells such as 06:30 say their own unit."""
-    is_minutes = column.is_time or column.field in _DURATIONS or column.field.endswith("_minutes")
-    if not is_minutes or (unit := _OTHER_UNITS.get(unit_of(header))) is None:
+    if (
+        not (column.is_time or column.is_duration)
+        or (unit := _OTHER_UNITS.get(unit_of(header) or _last_word(header))) is None
+    ):
         return None
     if all(is_blank(cell) or isinstance(cell, Moment) or ":" in str(cell) for cell in cells):
         return None
-    return ValueError(
-        f"is in {unit}, but minutes are wanted", "convert it and rename it, or scale it in a recipe"
+    remedy = (
+        "write its times as 06:30" if column.is_time else "convert it and rename it, or scale it in a recipe"
     )
+    return ValueError(f"is in {unit}, but minutes are wanted", remedy)

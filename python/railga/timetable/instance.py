@@ -26,15 +26,9 @@ from railga.tables import (
     Text,
 )
 from railga.tables.cells import to_list
-from railga.tables.clock import Time
+from railga.tables.clock import IN_MINUTES, Duration, Time
 from railga.timetable.audit import audit_timetable
 from railga.timetable.minutes import MOST_MINUTES, minutes_at
-
-
-def _without_colon(value: object) -> object:
-    if isinstance(value, str) and ":" in value:
-        raise ValueError("is not a number", "give a length of time in minutes, such as 90 for 1:30")
-    return value
 
 
 def _not_a_yard(value: object) -> object:
@@ -43,10 +37,9 @@ def _not_a_yard(value: object) -> object:
     return value
 
 
-Duration = Annotated[Count, BeforeValidator(_without_colon)]
 Stop = Annotated[Count, BeforeValidator(_not_a_yard)]
-Minutes = Annotated[Count, Field(le=MOST_MINUTES), BeforeValidator(_without_colon)]
-MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list)]
+Minutes = Annotated[Count, Field(le=MOST_MINUTES), IN_MINUTES]
+MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list), IN_MINUTES]
 TimeOfPeriod = Annotated[Time, Field(ge=0)]
 
 
@@ -111,7 +104,7 @@ class Leg(Row):
 
 @dataclass(frozen=True)
 class Parameters:
-    period: Annotated[Integer, Field(ge=1, le=MOST_MINUTES), BeforeValidator(_without_colon)] = 1440
+    period: Annotated[Integer, Field(ge=1, le=MOST_MINUTES), IN_MINUTES] = 1440
     speed: Capacity | None = None
     headway: Minutes = 0
     swap_minutes: Minutes = 0

@@ -7,10 +7,10 @@ from pydantic import BeforeValidator
 
 from railga.tables import BasePlan, Header, Id, Integer
 from railga.tables.cells import to_list
-from railga.tables.clock import Time
+from railga.tables.clock import IN_MINUTES, Time
 from railga.verdict import Costs
 
-Holds = Annotated[tuple[Integer, ...], BeforeValidator(to_list)]
+Holds = Annotated[tuple[Integer, ...], BeforeValidator(to_list), IN_MINUTES]
 
 
 @dataclass(frozen=True)
