@@ -26,6 +26,11 @@ def test_skip_leaves_out_the_totals_of_a_matrix_as_the_fault_advises(tmp_path):
     assert sorted(shipment.cars for shipment in found.instance.shipments) == [1, 2, 3, 4]
 
 
+def test_a_total_that_is_skipped_at_one_end_only_does_not_become_a_yard(tmp_path):
+    cars = ",A,B,C,Total\nA,0,3,4,7\nB,1,0,2,3\nC,5,6,0,11\nTotal,6,9,6,21\n"
+    assert "remove totals" in faults(tmp_path, TRAFFIC + 'skip = { origin = "Total" }', cars_csv=cars)[0]
+
+
 def test_skipping_every_row_is_named(tmp_path):
     files = {"links_csv": ROW, "cars_csv": "origin,destination,cars\nA,B,5\n"}
     found = imported(tmp_path, LINKS + TRAFFIC + 'skip = { origin = "A" }', **files)

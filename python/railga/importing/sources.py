@@ -45,7 +45,7 @@ class Request:
     encoding: str | None = None
     ends: Collection[str] = ()
     yards: Collection[str] = ()
-    #: Labels of a matrix that the recipe skips, and so may be totals.
+    #: Labels of a matrix that the recipe skips at both ends, and so may be totals.
     skipped: Collection[str] = ()
 
     def wants(self, header: str) -> bool:

@@ -130,7 +130,7 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
         options.get("encoding"),
         set(map(key, ends)) if may_be_matrix else (),
         yards or (),
-        [cell_text(value) for values in section.skip.values() for value in values],
+        _skipped(section, ends[0]) & _skipped(section, ends[1]),
     )
     try:
         if is_track and path.is_dir():
@@ -153,6 +153,11 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
         elif "sheet" not in section.refused:
             section.refuse("sheet", f"must name a sheet of {path.name}", remedy)
     return None
+
+
+def _skipped(section: Section, header: str) -> set[str]:
+    lists = (values for name, values in section.skip.items() if key(name) == key(header))
+    return {cell_text(value) for values in lists for value in values}
 
 
 def _matches(frame: Frame, name: str) -> list[str]:
