@@ -18,7 +18,7 @@ from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Row
 from railga.tables.clock import DAY
-from railga.tables.later import TIMED
+from railga.tables.later import TRIP_COLUMNS
 from railga.tables.names import key
 from railga.tables.numerals import is_ambiguous
 from railga.tables.schema import columns_by_key
@@ -42,8 +42,6 @@ ASSUMED = {
     "crew_minutes": 20,
     "locomotive_weight": 4500,
 }
-#: A shipment's or a block's own columns that a trip takes over.
-TRIP_COLUMNS = frozenset(key(column.field) for column in TIMED["blocks"])
 
 
 @dataclass(frozen=True)

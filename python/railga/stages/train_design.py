@@ -17,7 +17,7 @@ from railga.stages.source import require_feasible
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
 from railga.tables.code import cells_of
-from railga.tables.later import TIMED
+from railga.tables.later import TRIP_COLUMNS
 from railga.tables.names import key
 from railga.tables.numerals import Notation
 from railga.tables.schema import Column
@@ -137,8 +137,9 @@ def _doubts(
             said.append(
                 f"on {small:,} of the links, {limit} is less than one {size}; are they in the same unit?"
             )
-    timed = {key(column.field) for column in TIMED["shipments"]}
-    if lost := {header: None for s in instance.shipments for header, _ in s.extra if key(header) in timed}:
+    if lost := {
+        header: None for s in instance.shipments for header, _ in s.extra if key(header) in TRIP_COLUMNS
+    }:
         said.append(
             f"blocks do not keep their shipments' {', '.join(lost)}; derive timetable from an operating plan does"
         )

@@ -13,6 +13,8 @@ def _durations(*names: str) -> tuple[Column, ...]:
 
 
 _TRIPS = (Column("ready", ("ready",), Time, None), *_durations("max_minutes"))
+#: The keys of a shipment's or a block's own columns that a trip takes over.
+TRIP_COLUMNS = frozenset(key(column.field) for column in _TRIPS)
 #: By table, those that `derive timetable` reads.
 TIMED = {
     "yards": _durations("swap_minutes", "classification_minutes", "turn_minutes"),
