@@ -117,7 +117,8 @@ def _checkpoint(inputs: AnyInputs, path: Path) -> Checkpoint:
     """The file may be the start itself, which a worse plan must not replace. A lock can force a worse one."""
     problem, start = problem_of(inputs.instance), inputs.start
     verdict = None if start is None or inputs.lock is not None else problem.check(inputs.instance, start)
-    return Checkpoint(path, problem.sign, verdict.objective.total if verdict and verdict.feasible else None)
+    bar = verdict.objective.total if verdict and verdict.feasible else None
+    return Checkpoint(path, inputs.instance, problem.sign, bar)
 
 
 def _on_cluster(

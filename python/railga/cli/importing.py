@@ -39,7 +39,7 @@ def import_(
     overrides: Overrides = None,
 ) -> None:
     """Make an instance from your own exports and maps."""
-    from railga.files.writing import ensure_sources_kept, ensure_target
+    from railga.files.outputs import Output, ensure_outputs
 
     if draft:
         if as_json or overrides:
@@ -54,15 +54,13 @@ def import_(
         raise InputError(
             "import takes one recipe, which names its problem; to write one from your files, add --draft"
         )
-    ensure_target(output, paths)
+    ensure_outputs([Output(output, "instance")], None, inputs=paths)
     imported = railga.import_recipe(paths[0], parameters=assignments(overrides, "--set"))
-    ensure_sources_kept(output, imported.instance, imported.files)
+    wrote = write_instance(imported.instance, output, *imported.files)
     if as_json:
-        railga.write(imported.instance, output)
         print(json.dumps(imported.account.as_dict(), indent=2))
     else:
-        display.show([str(imported.account), ""])
-        write_instance(imported.instance, output)
+        display.show([str(imported.account), "", wrote])
 
 
 def _draft(paths: list[Path], problem: str, output: Path) -> None:
@@ -88,7 +86,8 @@ def derive(
     encoding: Encoding = None,
 ) -> None:
     """Write the instance of the next stage of planning."""
-    from railga.files.writing import ensure_target
+    from railga.files.outputs import Output, ensure_outputs
+    from railga.tables.base import origin_of
     from railga.tables.validate import with_decimal
 
     registry.find_stage(stage)
@@ -98,6 +97,8 @@ def derive(
         if plan_path
         else None
     )
-    ensure_target(output, filter(None, (instance_path, plan_path)))
+    inputs = [instance_path, plan_path, *origin_of(instance).files]
+    ensure_outputs([Output(output, "instance")], None, inputs=inputs)
     parameters = with_decimal(assignments(overrides, "--set"), decimal)
-    write_instance(railga.derive(stage, instance, plan, parameters=parameters), output)
+    derived = railga.derive(stage, instance, plan, parameters=parameters)
+    display.show([write_instance(derived, output, *inputs)])

@@ -33,11 +33,8 @@ def convert(
     encoding: Encoding = None,
 ) -> None:
     """Write an instance in another form."""
-    from railga.files.writing import ensure_target
-
     instance = read_instance(instance_path, overrides, decimal, encoding)
-    ensure_target(output, [instance_path])
-    write_instance(instance, output)
+    display.show([write_instance(instance, output, instance_path)])
 
 
 def generate(
@@ -56,7 +53,7 @@ def generate(
         for name, n in {**sizes, "tightness": tightness, "rules": rules or None}.items()
         if n is not None
     }
-    write_instance(railga.generate(problem, seed=seed, **given), output)
+    display.show([write_instance(railga.generate(problem, seed=seed, **given), output)])
 
 
 def _offer_sizes(command: Any) -> None:
@@ -84,7 +81,12 @@ def schema(
     print(json.dumps(json_schema(declared, f"railga {found.name} {what}"), indent=2))
 
 
-def write_instance(instance: "BaseInstance", output: Path) -> None:
-    railga.write(instance, output)
+def write_instance(instance: "BaseInstance", output: Path, *inputs: Path | None) -> str:
+    """Returns the line that says so."""
+    from railga.files.outputs import Output, ensure_outputs
+    from railga.files.writing import write_unasked
+
+    ensure_outputs([Output(output, "instance")], instance, inputs=inputs)
+    write_unasked(instance, output)
     counts = ", ".join(f"{len(rows):,} {name.replace('_', ' ')}" for name, rows in instance.tables().items())
-    display.show([f"Wrote {output}: {counts}."])
+    return f"Wrote {output}: {counts}."

@@ -58,13 +58,14 @@ def report(
     encoding: Encoding = None,
 ) -> None:
     """Write one self-contained page with the map, charts and tables; or GeoJSON."""
+    from railga.files.outputs import Output, ensure_outputs
     from railga.files.reading import read_run
-    from railga.files.writing import ensure_target, report_text
+    from railga.files.writing import report_text
     from railga.system.files import write_whole
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     plan = railga.read_plan(plan_path, instance=instance, decimal=decimal, encoding=encoding)
-    ensure_target(output, [instance_path, plan_path], is_page=True)
+    ensure_outputs([Output(output, "file")], instance, plans=[plan_path])
     verdict = railga.check(instance, plan)
     run = read_run(plan_path, verdict.objective.total) if verdict.feasible else {}
     if overrides:

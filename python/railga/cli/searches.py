@@ -1,6 +1,7 @@
 """The commands that search: `solve` and `bound`."""
 
 import json
+import os
 import time
 from functools import partial
 from pathlib import Path
@@ -80,8 +81,10 @@ def solve(
     from railga.api.arguments import new_job
     from railga.api.solving import carry_out
     from railga.engine.method import Inputs
-    from railga.files.writing import ensure_layout, ensure_target, is_geojson
+    from railga.files.outputs import Output, ensure_outputs
+    from railga.files.writing import ensure_layout, is_geojson, write_unasked
     from railga.report.geojson import coordinates
+    from railga.system.signals import on_interrupt
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     problem = registry.find(instance.problem)
@@ -92,14 +95,14 @@ def solve(
     )
     if layout is not None:
         ensure_layout(layout, instance, output)
-    if output:
-        ensure_target(output, [instance_path])
-    if checkpoint:
-        ensure_target(checkpoint, filter(None, (instance_path, lock)))
-    if report:
-        ensure_target(report, filter(None, (instance_path, start, lock, output, checkpoint)), is_page=True)
-        if is_geojson(report):
-            coordinates(instance)
+    # The last checkpoint is the plan, so the two may share a file.
+    plans = {os.path.realpath(path): Output(path, "plan") for path in (output, checkpoint) if path}
+    pages = [Output(report, "file")] if report else []
+    ensure_outputs([*plans.values(), *pages], instance, inputs=[instance_path, config], plans=[start, lock])
+    if checkpoint and lock:
+        ensure_outputs([Output(checkpoint, "plan")], instance, inputs=[lock])
+    if report and is_geojson(report):
+        coordinates(instance)
     failure = None
     job = new_job(time_limit=_left_of(time_limit), iterations=iterations, seed=seed, threads=threads)
     job.change_cost = change_cost
@@ -127,14 +130,14 @@ def solve(
         if error.result is None:
             raise
         result, failure = error.result, error
-    is_in_place = True
-    if output:
-        is_in_place &= (
-            save(partial(railga.write, result, layout=layout), output, "plan", plain_ending=".json") == output
-        )
-    if report:
-        write = partial(railga.write_report, result, title=instance_path.resolve().name)
-        is_in_place &= save(write, report, "report") == report
+    is_in_place, signals = True, list[bool]()
+    with on_interrupt(lambda: signals.append(True)):
+        if output:
+            write = partial(write_unasked, result, layout=layout)
+            is_in_place &= save(write, output, "plan", plain_ending=".json") == output
+        if report:
+            write = partial(railga.write_report, result, title=instance_path.resolve().name)
+            is_in_place &= save(write, report, "report") == report
     costs = display.cost_table(result.objective.as_dict())
     display.show(
         [
@@ -149,7 +152,7 @@ def solve(
         ]
     )
     # A script must not take the old file for the new plan.
-    raise failure or Exit(130 if result.stop_reason == "interrupted" else 0 if is_in_place else 2)
+    raise failure or Exit(130 if signals or result.stop_reason == "interrupted" else 0 if is_in_place else 2)
 
 
 def bound(

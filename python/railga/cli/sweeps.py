@@ -60,8 +60,9 @@ def sweep(
     quiet: Quiet = False,
 ) -> None:
     """Solve a grid of scenarios into one table and chart. Run it again to resume."""
-    from railga.files.writing import ensure_not_input
-    from railga.sweeps.table import ensure_sweep_target
+    from railga.files.outputs import Output, ensure_outputs
+    from railga.sweeps.table import sweep_form
+    from railga.system.signals import on_interrupt
     from railga.tables.cells import to_list
 
     instance, chart = (
@@ -69,14 +70,7 @@ def sweep(
         chart or output.with_suffix(".svg"),
     )
     for path, is_chart in ((output, False), (chart, True)):
-        ensure_not_input(
-            path,
-            [
-                instance_path,
-                *(p for p in instance_path.glob("*.csv") if p.stem in ("parameters", *instance.tables())),
-            ],
-        )
-        if (ensure_sweep_target(path) == ".svg") != is_chart:
+        if (sweep_form(path) == ".svg") != is_chart:
             raise InputError(
                 Fault(
                     source=str(path),
@@ -84,6 +78,8 @@ def sweep(
                     remedy="the chart, and only it, ends in .svg",
                 )
             )
+    journal = output.with_name(f"{output.name}.journal")
+    ensure_outputs([Output(path, "file") for path in (output, chart, journal)], instance, inputs=[config])
     links: Any = [tuple(str(yard).strip() for yard in to_list(text)) for text in close_link or ()]
     ending: BaseException = Exit(0)
     try:
@@ -101,7 +97,7 @@ def sweep(
             settings=read_settings(instance, method, config),
             bound=bound,
             client=cluster,
-            journal=output.with_name(f"{output.name}.journal"),
+            journal=journal,
             progress=None
             if quiet
             else lambda done, count: display.say(f"{done:,} of {count:,} scenarios done"),
@@ -110,7 +106,11 @@ def sweep(
         result, ending = error.result, error if isinstance(error, ClusterError) else Exit(130)
         display.say("The sweep is not finished; the same command resumes it.")
     if result.rows:
-        places = save(result.write, output, "table", plain_ending=".csv"), save(result.write, chart, "chart")
+        with on_interrupt(lambda: None):
+            places = (
+                save(result.write, output, "table", plain_ending=".csv"),
+                save(result.write, chart, "chart"),
+            )
         display.show(
             [
                 *_lines(result),

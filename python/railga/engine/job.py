@@ -1,14 +1,13 @@
 """One solve as a method sees it: its limits, its clock, its progress, and Ctrl-C."""
 
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from railga.engine.progress import Progress
+from railga.system.signals import on_interrupt
 from railga.tables import BasePlan
 
 SolutionT = TypeVar("SolutionT")
@@ -192,26 +191,13 @@ class Job:
             self.halted = self.halted or "stopped"
         return self.halted is not None
 
-    @contextmanager
-    def catching_ctrl_c(self) -> Iterator[None]:
-        """Turns the first Ctrl-C into a request to stop, so that it cannot land where the plan would be lost."""
-        usual = signal.default_int_handler
-        if (
-            threading.current_thread() is not threading.main_thread()
-            or signal.getsignal(signal.SIGINT) != usual
-        ):
-            yield
-            return
+    def catching_ctrl_c(self) -> AbstractContextManager[None]:
+        """Turns Ctrl-C and SIGTERM into a request to stop, so that they cannot land where the plan would be lost."""
 
-        def halt(*_: object) -> None:
+        def halt() -> None:
             self.halted = "interrupted"
-            signal.signal(signal.SIGINT, usual)
 
-        signal.signal(signal.SIGINT, halt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, usual)
+        return on_interrupt(halt)
 
 
 def unlimited_job(threads: int = 1) -> Job:

@@ -12,13 +12,14 @@ from railga.errors import Fault, InputError
 from railga.system.files import StrPath, explained
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, folder, json_form, plans, workbook
+from railga.tables.base import with_origin
 from railga.tables.cells import cell_text
 from railga.tables.delimited import read_grid
 from railga.tables.grids import stated_text, with_problem
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawInstance
 from railga.tables.schema import tables_of
-from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
+from railga.tables.text import ReadOptions, decode, files_read, is_workbook, read_bytes
 from railga.tables.validate import overrides_of, with_decimal
 
 
@@ -37,12 +38,16 @@ def read(
     """
     options = ReadOptions(decimal, encoding)
     parameters = with_decimal(overrides_of(parameters), decimal)
-    with explained(path, "read"):
-        if Path(path).is_dir() and not folder.has_table(Path(path), "parameters"):
-            for _, layout in registry.layouts():
-                if layout.holds_instance(Path(path)):
-                    return layout.read(Path(path), options, parameters)
-        raw = _read_folder(Path(path), options) if Path(path).is_dir() else _read_file(Path(path), options)
+    with explained(path, "read"), files_read() as files:
+        return with_origin(_read(Path(path), options, parameters), files, Path(path))
+
+
+def _read(path: Path, options: ReadOptions, parameters: Mapping[str, object]) -> BaseInstance:
+    if path.is_dir() and not folder.has_table(path, "parameters"):
+        for _, layout in registry.layouts():
+            if layout.holds_instance(path):
+                return layout.read(path, options, parameters)
+    raw = _read_folder(path, options) if path.is_dir() else _read_file(path, options)
     return registry.find(raw.problem).instance_type.from_raw(raw, parameters)
 
 

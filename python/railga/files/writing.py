@@ -1,21 +1,19 @@
 """Writing instances, plans and results. The target's ending chooses the form; without one it is a folder."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping
 from pathlib import Path
 
 from railga import registry
 from railga.engine.layout import Layout
 from railga.errors import Fault, InputError, shown
+from railga.files.outputs import Output, ensure_outputs, form_of, old_tables
 from railga.report.geojson import geojson
 from railga.report.page import page
 from railga.result import AnyResult, Result
-from railga.system.files import StrPath, ensure_writable, explained, write_folder, write_whole
-from railga.tables import BaseInstance, BasePlan, folder, json_form, plans, workbook
+from railga.system.files import StrPath, explained, write_folder, write_whole
+from railga.tables import BaseInstance, BasePlan, folder, json_form, plans
 from railga.tables.names import key
-from railga.tables.schema import tables_of
 from railga.tables.sheets import Sheet, instance_sheets, to_files
-from railga.tables.text import ReadOptions
 from railga.tables.workbook.writing import to_workbook
 
 
@@ -33,20 +31,35 @@ def write(
     """
     if not isinstance(item, BaseInstance | BasePlan | Result):
         raise InputError(f"{shown(item)} is neither an instance nor a plan")
-    target = Path(path)
+    if isinstance(item, BaseInstance):
+        ensure_outputs([Output(Path(path), "instance")], item, is_saving=True)
+    else:
+        ensure_outputs([Output(Path(path), "plan")], item.instance if isinstance(item, Result) else instance)
+    write_unasked(item, Path(path), instance, layout)
+
+
+def write_unasked(
+    item: BaseInstance | BasePlan | AnyResult,
+    path: Path,
+    instance: BaseInstance | None = None,
+    layout: str | None = None,
+) -> None:
+    """`write`, to a path that `ensure_outputs` has passed."""
     with explained(path, "written"):
-        form = _form(target)
+        form = form_of(path)
         if layout is not None:
-            write_whole(path, _laid_out(item, instance, layout, target))
+            write_whole(path, _laid_out(item, instance, layout, path))
         elif form == ".json":
             write_whole(path, json_form.dumps(_document(item)))
         elif form:
-            write_whole(path, to_workbook(_sheets(item, instance, target), form, str(path)))
+            write_whole(path, to_workbook(_sheets(item, instance, path), form, str(path)))
         else:
-            files = to_files(_sheets(item, instance, target))
-            write_folder(
-                path, files, remove=_old_tables(target, item) if isinstance(item, BaseInstance) else ()
-            )
+            sheets = _sheets(item, instance, path)
+            if isinstance(item, BaseInstance):
+                old = old_tables(path, item)
+            else:
+                old = folder.text_files(path, set(map(key, sheets))) if path.is_dir() else []
+            write_folder(path, to_files(sheets), remove=[file.name for file in old])
 
 
 def ensure_layout(name: str, instance: BaseInstance, path: Path | None) -> Layout[BaseInstance, BasePlan]:
@@ -78,12 +91,13 @@ def write_report(
 
     A bare plan needs its `instance`, and has no convergence to show.
     """
-    if isinstance(item, Result):
-        write_whole(path, report_text(Path(path), item.instance, item.plan, item.run(), title))
-    elif instance is None:
+    plan, instance, run = (
+        (item.plan, item.instance, item.run()) if isinstance(item, Result) else (item, instance, {})
+    )
+    if instance is None:
         raise InputError("a report needs a result, or a plan with instance=")
-    else:
-        write_whole(path, report_text(Path(path), instance, item, {}, title))
+    ensure_outputs([Output(Path(path), "file")], instance)
+    write_whole(path, report_text(Path(path), instance, plan, run, title))
 
 
 def report_text(
@@ -96,41 +110,9 @@ def is_geojson(path: Path) -> bool:
     return path.suffix.lower() == ".geojson"
 
 
-def ensure_target(path: Path, inputs: Iterable[Path], *, is_page: bool = False) -> None:
-    """Raise, before long work, the `InputError` that writing would raise after it. No input may be lost."""
-    with explained(path, "written"):
-        ensure_not_input(path, inputs)
-        ensure_writable(path, folder=not is_page and not _form(path))
-
-
-def ensure_not_input(path: Path, inputs: Iterable[Path]) -> None:
-    with explained(path, "written"):
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(
-                Fault(source=str(path), message="is also an input", remedy="give the output another name")
-            )
-
-
-def ensure_sources_kept(path: Path, instance: BaseInstance, sources: Sequence[Path]) -> None:
-    """Raise if writing the instance would replace one of the files that it was made from."""
-    ensure_not_input(path, sources)
-    with explained(path, "written"):
-        for name in _old_tables(path, instance):
-            ensure_not_input(path / name, sources)
-
-
 def plan_document(plan: BasePlan) -> dict[str, object]:
     """A plan as plain dicts and lists: `format`, `problem` and its tables."""
     return {"format": json_form.FORMAT, "problem": plan.problem, **plans.to_document(plan)}
-
-
-def _form(path: Path) -> str:
-    ending = "" if path.is_dir() else path.suffix.lower()
-    if ending not in ("", ".json", *workbook.ENDINGS):
-        remedy = "end its name in .json, .xlsx, .xls or .ods, or give no ending for a folder of CSV files"
-        remedy += "; GeoJSON is written as a report" * is_geojson(path)
-        raise InputError(Fault(source=str(path), message="is not a form to write", remedy=remedy))
-    return ending
 
 
 def _document(item: BaseInstance | BasePlan | AnyResult) -> dict[str, object]:
@@ -164,24 +146,3 @@ def _sheets(
         )
     problem = registry.problem_of(instance)
     return problem.sheets(instance, problem.own_plan(item), {})
-
-
-def _old_tables(path: Path, instance: BaseInstance) -> list[str]:
-    """The files of the instance already in a folder. Raises rather than overwrite a user's own."""
-    if not path.is_dir():
-        return []
-    absent = [key(table.field) for table in tables_of(type(instance)) if table.field not in instance.tables()]
-    for book in folder.workbooks(path, absent):
-        message = f"holds {book.name}, which would be read as a part of the instance"
-        raise InputError(Fault(source=str(path), message=message, remedy="choose another folder"))
-    clashing = folder.table_files(path, type(instance))
-    try:
-        old_problem = folder.read_parameters(path, ReadOptions()).problem
-    except InputError:
-        if not clashing:
-            return []
-        message = f"holds {', '.join(clashing)} but no instance, so they will not be overwritten"
-        raise InputError(Fault(source=str(path), message=message, remedy="choose another folder")) from None
-    with suppress(InputError):  # The tables of a problem that we do not know cannot be told from other files.
-        clashing += folder.table_files(path, registry.find(old_problem).instance_type)
-    return clashing

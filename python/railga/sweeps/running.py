@@ -22,6 +22,7 @@ from railga.sweeps.scenarios import Scenario, grid
 from railga.sweeps.table import Sweep
 from railga.system.files import StrPath
 from railga.tables import BaseInstance, json_form
+from railga.tables.base import origin_of
 
 Outcome = dict[str, object]
 #: A scenario that so many workers have died under is taken to be the cause.
@@ -72,7 +73,10 @@ def sweep(
     work = (instance, options | {"settings": checked, "threads": threads})
 
     def so_far() -> Sweep:
-        return Sweep(tuple(s.cells() | book.entries[key] for key, s in by_key.items() if key in book.entries))
+        rows = (s.cells() | book.entries[key] for key, s in by_key.items() if key in book.entries)
+        found = Sweep(tuple(rows))
+        vars(found)["_inputs"] = origin_of(instance).files
+        return found
 
     tell, done = progress or (lambda done, count: None), len(by_key) - len(waiting)
     try:

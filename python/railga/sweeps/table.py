@@ -1,12 +1,13 @@
 """What a sweep gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from railga.errors import Fault, InputError
+from railga.files.outputs import Output, ensure_outputs
 from railga.sweeps.chart import chart
-from railga.system.files import StrPath, ensure_writable, write_whole
+from railga.system.files import StrPath, write_whole
 from railga.tables import workbook
 from railga.tables.delimited import to_csv
 from railga.tables.sheets import Sheet
@@ -20,6 +21,8 @@ class Sweep:
     """A row for each finished scenario, in the order of the grid: its values up to `seed`, and then its outcome."""
 
     rows: tuple[dict[str, Any], ...]
+    #: The files of the instance, which `write` must not replace.
+    _inputs: tuple[Path, ...] = field(default=(), init=False, compare=False, repr=False)
 
     def table(self) -> dict[str, list[Any]]:
         """Columns by name, ready for `pandas.DataFrame` or `polars.DataFrame`."""
@@ -27,7 +30,8 @@ class Sweep:
 
     def write(self, path: StrPath) -> None:
         """The table to `.csv`, `.xlsx`, `.xls` or `.ods`, or the chart to `.svg`."""
-        form, sheet = ensure_sweep_target(Path(path)), self._sheet()
+        form, sheet = sweep_form(Path(path)), self._sheet()
+        ensure_outputs([Output(Path(path), "file")], None, inputs=self._inputs)
         if form in workbook.ENDINGS:
             write_whole(path, to_workbook({"sweep": sheet}, form, str(path)))
         else:
@@ -41,10 +45,9 @@ class Sweep:
         return chart(self.rows)
 
 
-def ensure_sweep_target(path: Path) -> str:
-    """Its ending, if it can be written."""
+def sweep_form(path: Path) -> str:
+    """Its ending, if that is one that a sweep is written in."""
     if (ending := path.suffix.lower()) not in (".csv", ".svg", *workbook.ENDINGS):
         remedy = "end its name in .csv, .xlsx, .xls or .ods, or in .svg for the chart"
         raise InputError(Fault(source=str(path), message="is not a form to write", remedy=remedy))
-    ensure_writable(path)
     return ending

@@ -13,9 +13,10 @@ from typing import IO, Any
 Send = Callable[[object], None]
 POLL = 0.05
 
-# The child needs the parent's import path before it can import anything of ours.
+# The parent decides when the child ends. The child needs its import path before it can import anything of ours.
 _CHILD = (
     "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "signal.signal(signal.SIGTERM, signal.SIG_IGN); "
     "sys.path[:] = pickle.load(sys.stdin.buffer); from railga.system.child_process import serve; serve()"
 )
 

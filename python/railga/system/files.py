@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railga.errors import Fault, InputError
+from railga.system.signals import uninterrupted
 
 StrPath = str | os.PathLike[str]
 
@@ -27,27 +28,29 @@ def explained(path: StrPath, action: str) -> Iterator[None]:
 def ensure_writable(path: StrPath, *, folder: bool = False) -> None:
     """Raise now the `InputError` that writing a file (or `folder`) would raise later. Leaves no trace."""
     with explained(path, "written"):
-        if not folder and _is_stream(Path(path)):
+        if not folder and is_stream(Path(path)):
             return
         target = _checked_target(path, folder)
         probe = _scratch(target if target.is_dir() else target.parent)
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        with uninterrupted():
+            probe.touch(exist_ok=False)
+            probe.unlink()
 
 
 def write_whole(path: StrPath, data: bytes | str) -> None:
     """Write a file so that a reader finds either the old content or all of the new. Text is UTF-8."""
     with explained(path, "written"):
-        if _is_stream(Path(path)):
+        if is_stream(Path(path)):
             Path(path).write_bytes(_encoded(data))
             return
         target = _checked_target(path, folder=False)
         draft = _scratch(target.parent)
-        try:
-            _write(draft, data, like=target)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with uninterrupted():
+            try:
+                _write(draft, data, like=target)
+                draft.replace(target)
+            finally:
+                draft.unlink(missing_ok=True)
 
 
 def write_folder(path: StrPath, files: Mapping[str, bytes | str], *, remove: Iterable[str] = ()) -> None:
@@ -55,7 +58,7 @@ def write_folder(path: StrPath, files: Mapping[str, bytes | str], *, remove: Ite
 
     Whatever else the folder holds is left alone.
     """
-    with explained(path, "written"):
+    with explained(path, "written"), uninterrupted():
         target = _checked_target(path, folder=True)
         exists = target.exists()
         draft = _scratch(target if exists else target.parent)
@@ -105,7 +108,7 @@ def _checked_target(path: StrPath, folder: bool) -> Path:
     return target
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """Devices and pipes, such as standard output, are written to and never replaced."""
     return path.is_char_device() or path.is_fifo()
 

@@ -1,7 +1,8 @@
 """What the instances and the plans of all problems have in common."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Self, TypeVar
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from railga.tables.audit import Audit
 from railga.tables.code import add_parameters, add_table
@@ -11,6 +12,13 @@ from railga.tables.validate import validate
 
 InstanceT = TypeVar("InstanceT", bound="BaseInstance")
 PlanT = TypeVar("PlanT", bound="BasePlan")
+
+
+class Origin(NamedTuple):
+    """The files that an instance was made from, and the file or folder that holds it, if it was read as a whole."""
+
+    files: tuple[Path, ...] = ()
+    path: Path | None = None
 
 
 class BaseInstance:
@@ -24,6 +32,7 @@ class BaseInstance:
     parameters: Any
     #: What a layout has kept of the files that it read, to lay out plans in their terms.
     _source: object = None
+    _origin = Origin()
 
     def __init__(self, *, parameters: object = None, **tables: object) -> None:
         """Each table is a data frame, or rows as dicts or typed objects; `parameters` may be a frame too."""
@@ -48,7 +57,10 @@ class BaseInstance:
     def with_parameters(self, /, **overrides: object) -> Self:
         """A copy with some parameters changed. `None` lifts a limit."""
         changed = self.from_raw(self._raw(self.parameters, self.tables()), overrides)
-        return changed if self._source is None else with_source(changed, self._source)
+        vars(changed).update(
+            {name: vars(self)[name] for name in ("_source", "_origin") if name in vars(self)}
+        )
+        return changed
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{len(rows)} {name}" for name, rows in self.tables().items())
@@ -87,3 +99,12 @@ def with_source(instance: InstanceT, source: object) -> InstanceT:
 
 def source_of(instance: BaseInstance) -> object:
     return instance._source
+
+
+def with_origin(instance: InstanceT, files: Iterable[Path], path: Path | None = None) -> InstanceT:
+    vars(instance)["_origin"] = Origin(tuple(file.absolute() for file in files), path and path.absolute())
+    return instance
+
+
+def origin_of(instance: BaseInstance | None) -> Origin:
+    return Origin() if instance is None else instance._origin

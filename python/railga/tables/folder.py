@@ -4,12 +4,13 @@ import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from railga.errors import Fault, InputError, InputWarning
 from railga.tables import workbook
 from railga.tables.base import BaseInstance
-from railga.tables.delimited import read_grid
+from railga.tables.delimited import dialect, read_grid, records
 from railga.tables.grids import PARAMETER_WORDS, header_words, to_instance_table, with_problem
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawInstance, RawTable, Source
@@ -22,7 +23,7 @@ _ENDINGS = (".csv", ".tsv", ".txt")
 
 def read_parameters(folder: Path, options: ReadOptions) -> RawInstance:
     """The parameters and the problem's name, which decides what other tables to expect."""
-    paths = _named(folder, ["parameters"]) or workbooks(folder, ["parameters"])
+    paths = text_files(folder, ["parameters"]) or workbooks(folder, ["parameters"])
     if len(paths) != 1:
         message = f"holds both {paths[0].name} and {paths[1].name}" if paths else "has no parameters.csv"
         remedy = "an instance has one, with columns name,value and a row such as problem,train-design"
@@ -36,14 +37,14 @@ def read_parameters(folder: Path, options: ReadOptions) -> RawInstance:
 
 
 def has_table(folder: Path, name: str) -> bool:
-    return bool(_named(folder, [key(name)]) or workbooks(folder, [key(name)]))
+    return bool(text_files(folder, [key(name)]) or workbooks(folder, [key(name)]))
 
 
 def finder(folder: Path, options: ReadOptions) -> Callable[[str, set[str]], Grid | None]:
     """Finds a table's grid by its name and the keys of its headers."""
 
     def find(name: str, words: set[str]) -> Grid | None:
-        paths = _named(folder, [key(name)])
+        paths = text_files(folder, [key(name)])
         if len(paths) > 1:
             message = f"holds both {paths[0].name} and {paths[1].name}"
             raise InputError(Fault(source=str(folder), message=message, remedy="keep one of the two"))
@@ -62,8 +63,8 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
         raw.faults += error.faults
         raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
 
-    contents, texts = {}, _named(folder, tables)
-    written = {key(_stem(path)): path for path in texts}
+    contents, texts = {}, text_files(folder, tables)
+    written = {table_key(path): path for path in texts}
     for path in (*texts, *workbooks(folder, tables)):
         if _is_workbook(path) and (text_file := written.get(key(path.stem))):
             warnings.warn(
@@ -76,7 +77,7 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
             give_up(path, error)
     companions = [data for path, data in contents.items() if not _is_workbook(path)]
     for path, data in contents.items():
-        place, table = str(path), tables[key(_stem(path))]
+        place, table = str(path), tables[table_key(path)]
         try:
             if _is_workbook(path):
                 grid = workbook.only_grid(data, place, table.field, options.decimal)
@@ -91,7 +92,7 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
     absent = [table for name, table in tables.items() if name not in present]
     for path in _files(folder):
         like = misspelt(_stem(path), absent)
-        is_named = like is not None and key(_stem(path)) == key(like.header)
+        is_named = like is not None and table_key(path) == key(like.header)
         is_needed = like is not None and not like.is_extension
         if is_named and is_needed:
             give_up(
@@ -104,10 +105,7 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
                 InputWarning,
                 stacklevel=2,
             )
-        elif path.suffix.lower() not in (*_ENDINGS, *workbook.ENDINGS) or key(_stem(path)) in (
-            *present,
-            "parameters",
-        ):
+        elif not may_be_table(path) or table_key(path) in (*present, "parameters"):
             continue
         elif _is_workbook(path):
             # Plans and drafts are often saved beside the tables, so only a likely table is named.
@@ -123,10 +121,20 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
             warn_of_table(f"{path}:", declared.problem, like)
 
 
-def table_files(folder: Path, declared: type[BaseInstance]) -> list[str]:
-    """The files in a folder that would be read as part of an instance of this kind."""
-    names = ["parameters", *(key(table.field) for table in tables_of(declared))]
-    return [path.name for path in _named(folder, names)]
+def table_key(path: Path) -> str:
+    """The key of the table that a file is named after."""
+    return key(_stem(path))
+
+
+def may_be_table(path: Path) -> bool:
+    return path.suffix.lower() in (*_ENDINGS, *workbook.ENDINGS)
+
+
+def first_cells(path: Path, words: Collection[str]) -> set[str]:
+    """The keys of the cells in a text file's first two rows, whatever its encoding."""
+    text = decode(read_bytes(path), str(path), "latin-1")
+    _, text, delimiter = dialect(text, str(path), words, None)
+    return {key(cell) for _, row in islice(records(text, delimiter, str(path)), 2) for cell in row}
 
 
 def workbooks(folder: Path, keys: Collection[str]) -> list[Path]:
@@ -153,8 +161,8 @@ def _files(folder: Path) -> list[Path]:
     )
 
 
-def _named(folder: Path, keys: Collection[str]) -> list[Path]:
-    return [path for path in _files(folder) if path.suffix.lower() in _ENDINGS and key(_stem(path)) in keys]
+def text_files(folder: Path, keys: Collection[str]) -> list[Path]:
+    return [path for path in _files(folder) if path.suffix.lower() in _ENDINGS and table_key(path) in keys]
 
 
 def _stem(path: Path) -> str:

@@ -2,7 +2,9 @@
 
 import codecs
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +23,7 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NAME_IT = (
     "name its encoding with the option encoding (--encoding, or that key of a recipe), or save it as UTF-8"
 )
+_OPENED: ContextVar[list[Path]] = ContextVar("opened")
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,19 @@ def read_text(path: Path, options: ReadOptions) -> str:
     return decode(read_bytes(path), str(path), options.encoding)
 
 
+@contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """Gathers the files that are read meanwhile, in whatever form."""
+    paths: list[Path] = []
+    token = _OPENED.set(paths)
+    try:
+        yield paths
+    finally:
+        _OPENED.reset(token)
+
+
 def read_bytes(path: Path, most: int | None = None) -> bytes:
+    _OPENED.get([]).append(path)
     most = most or MAX_FILE_BYTES
     data = bytearray()
     with explained(path, "read"), path.open("rb") as file:
