@@ -59,7 +59,7 @@ def refused(line):
         ("solve net -o net/trains.xlsx", "table of the instance"),
         ("solve net -o net/Trips.ods", "table of the instance"),
         ("solve net --checkpoint net/links.xlsx", "table of the instance"),
-        ("solve net --report net/links.csv", "table of the instance"),
+        ("solve net --report net/links.csv", "also an input"),
         ("solve net -o net/../net", "also an input"),
         ("solve net.json -o net.json", "also an input"),
         ("solve net.json --checkpoint ./net.json", "also an input"),
@@ -71,11 +71,11 @@ def refused(line):
         ("solve net --checkpoint x.json --report plan/../x.json", "two outputs"),
         ("solve net -o plan --report plan/fleet.csv", "two outputs"),
         ("report net plan -o plan/departures.csv", "also an input"),
-        ("report net plan.json -o net/trains.csv", "table of the instance"),
+        ("report net plan.json -o net/trains.csv", "also an input"),
         ("convert net -o net/trains.xlsx", "table of the instance"),
         ("convert net.json -o net", "railga did not write"),
         ("generate timetable -o net", "railga did not write"),
-        ("sweep net -o net/links.csv", "table of the instance"),
+        ("sweep net -o net/links.csv", "also an input"),
     ],
 )
 def test_it_is_refused_before_any_search(line, words, monkeypatch):

@@ -1,23 +1,73 @@
 """Grids of scenarios: their instances, the table and the chart, and resuming."""
 
 import csv
+from collections import Counter
 from xml.etree import ElementTree
 
 import pytest
 
 import railga
-from railga import registry
+from railga import registry, timetable
 from railga.sweeps import running
-from railga.sweeps.scenarios import Scenario
+from railga.sweeps.scenarios import Closure, Scenario
+from railga.timetable import Leg, Link, Train, Trip
 from tests.conftest import EXAMPLES, example, run
 
 
-def test_a_timetable_takes_other_demand_but_no_closure():
-    rows = railga.sweep(example("timetable"), demand=[1, 0.5], iterations=500).rows
-    assert rows[1]["total"] < rows[0]["total"]
-    with pytest.raises(railga.InputError, match="close it in the train design") as caught:
-        railga.sweep(example("timetable"), closed_links=[("KNG", "PTH")], iterations=500)
-    assert len(caught.value.faults) == 1
+def test_a_timetable_s_trains_go_round_a_closed_link():
+    links = [Link("A", "B", 1, 60), Link("B", "C", 1, 60), Link("B", "D", 1, 50), Link("D", "C", 1, 40)]
+    instance = timetable.Instance(
+        links=[*links, Link("C", "E", 1, 30)],
+        trains=[Train("T", tuple("ABCE"), (70, 60, 30), (15, 20))],
+        trips=[Trip("t", 60)],
+        legs=[Leg("t", "T", 0, 3)],
+        parameters={"car_hour_cost": 1},
+    )
+    closed = Scenario({}, 1, Closure("link", ("C", "B")), 0).instance(instance)
+    assert closed.trains == (Train("T", tuple("ABDCE"), (70, 50, 40, 30), (15, 0, 20)),)
+    rows = railga.sweep(
+        instance, closed_links=[("B", "C"), ("C", "E")], closed_yards=["D"], iterations=50
+    ).rows
+    assert [row.get("total") for row in rows] == [195, 225, None, 195]
+    assert (rows[2]["status"], rows[2]["reason"]) == ("infeasible", "train T has no other way from C to E")
+
+
+@pytest.mark.parametrize("problem", ["blocking", "operating-plan"])
+def test_a_closed_hump_sorts_no_cars_and_trains_still_pass(problem):
+    def sorted_at(plan):
+        return Counter(yard for routing in plan.shipments for yard in routing.via[1:-1])
+
+    instance = example(problem)
+    ((hump, _),) = sorted_at(railga.solve(instance, iterations=500).plan).most_common(1)
+    closed = Scenario({}, 1, Closure("hump", (hump,)), 0).instance(instance)
+    assert closed.links == instance.links
+    assert hump not in sorted_at(railga.solve(closed, iterations=500).plan)
+    assert railga.sweep(instance, closed_humps=[hump], iterations=0).rows[1]["closed"] == f"hump {hump}"
+
+
+@pytest.mark.parametrize(
+    ("problem", "said"), [("train-design", "has no hump"), ("blocking", "did you mean 'KNG'")]
+)
+def test_a_hump_that_is_not_there(problem, said):
+    with pytest.raises(railga.InputError, match=said):
+        railga.sweep(example(problem), closed_humps=["kng"])
+
+
+def test_the_two_ways_to_close_a_yard_have_their_own_flags(tmp_path):
+    flags = [
+        "--close-hump",
+        "KNG",
+        "--close-links-at",
+        "PTH",
+        "--close-yard",
+        "KNG",
+        "--iterations",
+        "0",
+        "-q",
+    ]
+    swept = run("sweep", EXAMPLES / "blocking", *flags, "-o", tmp_path / "table.csv")
+    assert all(f"closed {case}" in swept.stdout for case in ("hump KNG", "yard PTH", "yard KNG"))
+    assert "use --close-hump" in swept.stderr
 
 
 @pytest.mark.parametrize("problem", [name for name in registry.names() if name != "timetable"])
@@ -38,7 +88,9 @@ def test_demand_and_closures_change_every_problem_that_routes(problem):
 
 
 def test_no_train_passes_a_closed_yard():
-    plan = railga.solve(Scenario({}, 1, ("KNG",), 0).instance(example("train-design")), iterations=500).plan
+    plan = railga.solve(
+        Scenario({}, 1, Closure("yard", ("KNG",)), 0).instance(example("train-design")), iterations=500
+    ).plan
     assert plan.trains
     assert not any("KNG" in part.path for train in plan.trains for part in train.runs)
 

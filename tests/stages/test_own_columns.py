@@ -36,7 +36,7 @@ def timed(instance, **parameters):
 def test_every_column_of_minutes_is_known_to_the_earlier_stages():
     for table, row in (("yards", timetable.Yard), ("links", timetable.Link), ("blocks", timetable.Trip)):
         optional = {column.field for column in columns_of(row) if not column.required}
-        assert {column.field for column in TIMED[table]} == optional - {"name", "lon", "lat"}
+        assert {column.field for column in TIMED[table]} - {"max_hours"} == optional - {"name", "lon", "lat"}
 
 
 @pytest.mark.parametrize(("cars", "decimal"), [("20,5", None), ("20", ",")])

@@ -20,7 +20,17 @@ def earliest(cell):
     [
         *(
             (cell, 390)
-            for cell in (390, "390", 390.0, "06:30", "6:30:00", "6:30 AM", " Day 1 06:30 ", time(6, 30))
+            for cell in (
+                390,
+                "390",
+                "0630",
+                390.0,
+                "06:30",
+                "6:30:00",
+                "6:30 AM",
+                " Day 1 06:30 ",
+                time(6, 30),
+            )
         ),
         *((cell, 1830) for cell in ("day 2 06:30", "30:30", timedelta(hours=30.5))),
         ("12:05 am", 5),
@@ -38,7 +48,6 @@ def test_a_time_in_each_form(cell, minutes):
 @pytest.mark.parametrize(
     ("cell", "said"),
     [
-        ("0630", "write 630 or 06:30"),
         ("6.00", "write 6 or 6:00"),
         ("6.30", "neither whole minutes nor a time"),
         (0.27, "neither whole minutes nor a time"),
@@ -101,8 +110,6 @@ def one_train(*values):
         (one_trip(("up", 0, 3)), "legs, row 1, column 'alight': .*not a stop of train up.*its last is 2"),
         (one_trip(("up", 1, 1)), "legs, row 1, column 'alight': .*not after stop 1"),
         (one_trip(("Up", 0, 1)), "legs, row 1, column 'train': .*did you mean 'up'"),
-        (one_trip(("up", "A", 1)), "legs, row 1, column 'board': .*counting from 0"),
-        (one_train(("A", "B"), "1:30"), "trains, row 1, column 'link_minutes': .*90 for 1:30"),
         (one_trip(), "trips, row 1, column 'id': 't' has no legs"),
         (one_trip(("up", 0, 1)) | {"trips": None}, "legs, row 1, column 'trip': .*no table trips"),
         (

@@ -42,8 +42,15 @@ def sweep(
     close_link: Annotated[
         list[str] | None, Option(metavar="'A>B'", help="Also try without this link. May be repeated.")
     ] = None,
+    close_links_at: Annotated[
+        list[str] | None,
+        Option(metavar="YARD", help="Also try without all this yard's links, so that no train passes."),
+    ] = None,
+    close_hump: Annotated[
+        list[str] | None, Option(metavar="YARD", help="Also try with no cars sorted here. Trains still pass.")
+    ] = None,
     close_yard: Annotated[
-        list[str] | None, Option(metavar="YARD", help="Also try without this yard. May be repeated.")
+        list[str] | None, Option(metavar="YARD", help="The same as --close-links-at.")
     ] = None,
     seeds: Annotated[str, Option(metavar="M,N,...", help="The seeds of each scenario.")] = "0",
     chart: Annotated[Path | None, Option(metavar="SVG", help="Default: beside the table.")] = None,
@@ -80,6 +87,11 @@ def sweep(
             )
     journal = output.with_name(f"{output.name}.journal")
     ensure_outputs([Output(path, "file") for path in (output, chart, journal)], instance, inputs=[config])
+    if close_yard:
+        display.say(
+            "warning: --close-yard cuts every line through the yard, as --close-links-at does; "
+            "to only stop sorting cars there, use --close-hump"
+        )
     links: Any = [tuple(str(yard).strip() for yard in to_list(text)) for text in close_link or ()]
     ending: BaseException = Exit(0)
     try:
@@ -88,7 +100,8 @@ def sweep(
             parameters=_varied(vary or []),
             demand=_listed(demand, float, "--demand"),
             closed_links=links,
-            closed_yards=close_yard or (),
+            closed_yards=[*(close_links_at or ()), *(close_yard or ())],
+            closed_humps=close_hump or (),
             seeds=_listed(seeds, int, "--seeds"),
             method=method,
             time_limit=time_limit,

@@ -64,13 +64,13 @@ def ensure_outputs(
         with explained(output.path, "written"):
             if is_stream(output.path):
                 continue
-            _ensure_no_table(output.path)
             kept = [*_with_tables(inputs), *(() if output.kind == "plan" else _with_tables(plans))]
             if not (is_saving and origin.path and _is_same(output.path, origin.path)):
                 kept += origin.files
             if any(_is_same(output.path, path) for path in kept):
                 raise _refusal(output.path, "is also an input", _OTHER_NAME)
-            if output.kind != "instance" and not origin.files and _holds_instance(output.path):
+            _ensure_no_table(output.path)
+            if output.kind == "plan" and instance is None and _holds_instance(output.path):
                 raise _refusal(output.path, "holds an instance", _OTHER_NAME)
             ensure_writable(output.path, folder=output.is_folder)
             paths = [output.path]
@@ -174,7 +174,7 @@ def _table_keys(declared: type[BaseInstance] | None) -> set[str]:
 
 
 def _holds_instance(path: Path) -> bool:
-    """For a writer that is not told where the instance came from."""
+    """For a plan that is written without its instance, and so can only be JSON."""
     with suppress(InputError, ValueError, RecursionError):
         if path.is_file() and b'"parameters"' in (data := read_bytes(path)):
             return "parameters" in json.loads(data)

@@ -11,7 +11,6 @@ from railga.importing.frame import Cells, Frame
 from railga.importing.recipe import Section
 from railga.tables import Id, Number
 from railga.tables.cells import is_blank
-from railga.tables.clock import without_colon
 from railga.tables.moments import Moment
 from railga.tables.numerals import Notation
 from railga.tables.schema import Column
@@ -66,8 +65,6 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
     is_id = column.hint == Id
 
     def number(cell: object) -> object:
-        if column.is_duration:
-            without_colon(cell)
         found = notation.parse(cell) if type(cell) is str else _NUMBER.read(cell, notation)
         if factor is None:
             return found

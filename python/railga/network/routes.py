@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from railga._core import near_shortest
+from railga.errors import Fault, InputError, shown
 from railga.network.arrays import Directed, floats, numbers
 
 Route = tuple[str, ...]
@@ -13,6 +14,17 @@ LinkT = TypeVar("LinkT", bound=Directed)
 def both_ways(links: Iterable[LinkT]) -> dict[tuple[str, str], LinkT]:
     """Each link by its ends, forwards and then backwards."""
     return {ends: k for k in links for ends in ((k.origin, k.destination), (k.destination, k.origin))}
+
+
+def closed_links(links: Iterable[Directed], closed: tuple[str, ...]) -> set[frozenset[str]]:
+    """The ends of the links that close: the one between two yards, or all those of one yard."""
+    shut = {ends for link in links if set(closed) <= (ends := frozenset((link.origin, link.destination)))}
+    if not shut or len(set(closed)) < len(closed):
+        message = f"is not {'a link' if closed[1:] else 'a yard with links'}"
+        raise InputError(
+            Fault(value=shown(" > ".join(closed)), message=message, remedy="use the ids of the links table")
+        )
+    return shut
 
 
 def routes_between(

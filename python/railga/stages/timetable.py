@@ -87,7 +87,7 @@ def derive(
     }
     with warnings.catch_warnings(), _faults_by_id(places):
         # The planner's own columns were named when the instance was read.
-        warnings.simplefilter("ignore", InputWarning)
+        warnings.filterwarnings("ignore", ".*have no effect", InputWarning)
         derived = timetable.Instance(
             yards=[_cells(y, id=y.id, name=y.name, lon=y.lon, lat=y.lat) for y in design.yards],
             links=[_cells(k, origin=k.origin, destination=k.destination, distance=k.distance) for k in links],

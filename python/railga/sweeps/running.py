@@ -18,7 +18,7 @@ from railga.registry import problem_of
 from railga.result import Interrupted
 from railga.settings import Settings
 from railga.sweeps.journal import Journal
-from railga.sweeps.scenarios import Scenario, grid
+from railga.sweeps.scenarios import Closure, Scenario, grid
 from railga.sweeps.table import Sweep
 from railga.system.files import StrPath
 from railga.tables import BaseInstance, json_form
@@ -36,6 +36,7 @@ def sweep(
     demand: Sequence[float] = (1.0,),
     closed_links: Sequence[tuple[str, str]] = (),
     closed_yards: Sequence[str] = (),
+    closed_humps: Sequence[str] = (),
     seeds: Sequence[int] = (0,),
     method: str = "auto",
     time_limit: float | None = None,
@@ -49,11 +50,13 @@ def sweep(
 ) -> Sweep:
     """Solve every combination of `parameters`, `demand` factors and `seeds`, as it is and with each closure in turn.
 
+    A closed yard loses all its links; one whose hump is closed only sorts no cars.
     The limits hold for each scenario. What is in the `journal` file is not solved again. `progress` takes how many
     scenarios are done and how many there are. `Interrupted` and `ClusterError` carry the sweep so far.
     """
     checked = problem_of(instance).method(method).settings(settings)
-    scenarios = grid(instance, parameters or {}, demand, _closures(closed_links, closed_yards), _seeds(seeds))
+    closures = _closures(closed_links, closed_yards, closed_humps)
+    scenarios = grid(instance, parameters or {}, demand, closures, _seeds(seeds))
     job = new_job(time_limit=time_limit, iterations=iterations, threads=threads)
     options = {
         "method": method,
@@ -94,17 +97,22 @@ def sweep(
     return so_far()
 
 
-def _closures(links: Sequence[tuple[str, str]], yards: Sequence[str]) -> list[tuple[str, ...]]:
+def _closures(links: Sequence[tuple[str, str]], yards: Sequence[str], humps: Sequence[str]) -> list[Closure]:
     faults = [
         Fault(source="closed_links", value=shown(link), message="is not a pair of yards")
         for link in links
         if not isinstance(link, tuple | list) or len(link) != 2
     ]
-    if isinstance(yards, str):
-        faults.append(Fault(source="closed_yards", value=shown(yards), message="is not a list of yards"))
+    for name, given in (("closed_yards", yards), ("closed_humps", humps)):
+        if isinstance(given, str):
+            faults.append(Fault(source=name, value=shown(given), message="is not a list of yards"))
     if faults:
         raise InputError(faults)
-    return [*((str(a), str(b)) for a, b in links), *((str(yard),) for yard in yards)]
+    return [
+        *(Closure("link", (str(a), str(b))) for a, b in links),
+        *(Closure("yard", (str(yard),)) for yard in yards),
+        *(Closure("hump", (str(yard),)) for yard in humps),
+    ]
 
 
 def _seeds(seeds: Sequence[int]) -> Sequence[int]:

@@ -5,30 +5,43 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from railga import registry
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, NoPlanError, shown
+from railga.network.routes import closed_links
 from railga.tables import BaseInstance
 from railga.tables.cells import cell_text
+from railga.tables.names import nearest
 
 MOST_SCENARIOS = 100_000
+#: The columns that limit the cars which a yard sorts, in the problems that have one.
+SORTING_LIMITS = ("max_reclassified_cars", "classification_capacity")
+
+
+class Closure(NamedTuple):
+    """A `link` by its two ends; a `yard`, with all its links; or a `hump`, so that its yard sorts no cars."""
+
+    kind: Literal["link", "yard", "hump"]
+    ids: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {cell_text(self.ids)}"
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """`closed` is a link's two ends, a yard, or nothing."""
-
     parameters: Mapping[str, object]
     demand: float
-    closed: tuple[str, ...]
+    closed: Closure | None
     seed: int
 
     def cells(self) -> dict[str, object]:
-        closed = f"{'link' if self.closed[1:] else 'yard'} {cell_text(self.closed)}" if self.closed else None
+        closed = None if self.closed is None else str(self.closed)
         return {**self.parameters, "demand": self.demand, "closed": closed, "seed": self.seed}
 
     def instance(self, base: BaseInstance) -> BaseInstance:
+        """Raises `NoPlanError` if the closure plainly leaves no plan."""
         problem, tables = registry.find(base.problem), dict[str, Any](base.tables())
         table, *amounts = problem.traffic
         if self.demand != 1 and table in tables:
@@ -36,27 +49,32 @@ class Scenario:
                 replace(row, **{name: round(getattr(row, name) * self.demand, 9) for name in amounts})
                 for row in tables[table]
             ]
-        if self.closed:
-            tables |= problem.close(base, self.closed) if problem.close else _close(tables, self.closed)
+        if self.closed and self.closed.kind == "hump":
+            tables["yards"] = _without_hump(problem.name, tables.get("yards", ()), *self.closed.ids)
+        elif self.closed and problem.close:
+            # What goes round a closure does so at the scenario's own speed.
+            tables |= problem.close(base.with_parameters(**self.parameters), self.closed.ids)
+        elif self.closed:
+            tables |= _close(tables, self.closed.ids)
         return type(base)(**tables, parameters=base.parameters).with_parameters(**self.parameters)
+
+
+def _without_hump(problem: str, yards: Sequence[Any], closed: str) -> list[Any]:
+    """Trains still pass the yard, and its own cars still start and end there."""
+    if (limit := next((name for name in SORTING_LIMITS if yards and hasattr(yards[0], name)), None)) is None:
+        remedy = "close a hump in blocking, an operating plan or scheduled design, which decide where cars are sorted"
+        raise InputError(Fault(message=f"{problem} has no hump to close", remedy=remedy))
+    if closed not in (ids := [yard.id for yard in yards]):
+        remedy = (
+            f"did you mean {match!r}?" if (match := nearest(closed, ids)) else "use an id of the yards table"
+        )
+        raise InputError(Fault(value=shown(closed), message="is not a yard", remedy=remedy))
+    return [replace(yard, **{limit: 0}) if yard.id == closed else yard for yard in yards]
 
 
 def _close(tables: Mapping[str, Any], closed: tuple[str, ...]) -> dict[str, Any]:
     """Closes a link, or all the links of a yard. One that can limit its trains stays on the map, with none allowed."""
-    shut = {
-        ends
-        for link in tables["links"]
-        if set(closed) <= (ends := frozenset((link.origin, link.destination)))
-    }
-    if not shut or len(set(closed)) < len(closed):
-        what = "a link" if closed[1:] else "a yard with links"
-        raise InputError(
-            Fault(
-                value=shown(cell_text(closed)),
-                message=f"is not {what}",
-                remedy="use the ids of the links table",
-            )
-        )
+    shut = closed_links(tables["links"], closed)
     links = [(link, frozenset((link.origin, link.destination)) in shut) for link in tables["links"]]
     if hasattr(tables["links"][0], "max_trains"):
         return {"links": [replace(link, max_trains=0) if is_shut else link for link, is_shut in links]}
@@ -71,7 +89,7 @@ def grid(
     base: BaseInstance,
     parameters: Mapping[str, Sequence[object]],
     demand: Sequence[float],
-    closures: Iterable[tuple[str, ...]],
+    closures: Iterable[Closure],
     seeds: Sequence[int],
 ) -> list[Scenario]:
     """Every combination, each also with nothing closed. Raises `InputError` with all that is wrong with any value."""
@@ -82,7 +100,7 @@ def grid(
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values)
     ]:
         raise InputError(faults)
-    plain, closed = Scenario({}, 1.0, (), 0), list(dict.fromkeys([(), *closures]))
+    plain, closed = Scenario({}, 1.0, None, 0), list(dict.fromkeys([None, *closures]))
     if (size := len(closed) * math.prod(map(len, axes.values()))) > MOST_SCENARIOS:
         raise InputError(
             Fault(message=f"the grid has {size:,} scenarios", remedy=f"keep it to {MOST_SCENARIOS:,}")
@@ -98,6 +116,8 @@ def grid(
             return scenario.instance(base).parameters
         except InputError as error:
             faults.extend(fault for fault in error.faults if fault not in faults)
+        except NoPlanError:
+            pass
         return None
 
     for closure in closed[1:]:

@@ -1,12 +1,13 @@
 """Checks across rows. They see every cell that could be read, so one bad cell hides no other fault."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import itemgetter
 from typing import Any
 
-from railga.errors import Fault, shown
+from railga.errors import Fault, InputWarning, shown
 from railga.tables.cells import cell_text
 from railga.tables.names import key
 
@@ -63,6 +64,15 @@ class Audit:
         self.faults.append(
             Fault(source=draft.place, row=number, column=column, value=value, message=message, remedy=remedy)
         )
+
+    def warn(self, table: str, position: int, message: str) -> None:
+        """Of a row that is valid, but seldom what was meant."""
+        draft = self._drafts[table]
+        warnings.warn(f"{draft.place}, row {draft.rows[position][0]}: {message}", InputWarning, stacklevel=2)
+
+    def settle(self, table: str, position: int, name: str, value: object) -> None:
+        """Gives a cell the value that it has in the light of others."""
+        self._drafts[table].rows[position][1][name] = value
 
     def unique(self, table: str, *fields: str, either_way: bool = False) -> None:
         """No two rows agree in `fields`; with `either_way`, not in another order either."""

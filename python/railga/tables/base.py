@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from railga.tables.audit import Audit
 from railga.tables.code import add_parameters, add_table
-from railga.tables.raw import RawInstance
-from railga.tables.schema import Row, tables_of
+from railga.tables.raw import RawInstance, RawTable
+from railga.tables.schema import Column, Row, tables_of
 from railga.tables.validate import validate
 
 InstanceT = TypeVar("InstanceT", bound="BaseInstance")
@@ -33,6 +33,8 @@ class BaseInstance:
     #: What a layout has kept of the files that it read, to lay out plans in their terms.
     _source: object = None
     _origin = Origin()
+    #: By table, the columns that `_written_out` takes, beside or for those of its rows.
+    _other_columns: ClassVar[Mapping[str, tuple[Column, ...]]] = {}
 
     def __init__(self, *, parameters: object = None, **tables: object) -> None:
         """Each table is a data frame, or rows as dicts or typed objects; `parameters` may be a frame too."""
@@ -48,6 +50,11 @@ class BaseInstance:
     @classmethod
     def audit(cls, audit: Audit) -> None:
         """The hook for checks across rows and tables."""
+
+    @classmethod
+    def _written_out(cls, tables: dict[str, RawTable]) -> dict[str, RawTable]:
+        """The hook for a problem's own shorter ways to write its tables."""
+        return tables
 
     def tables(self) -> dict[str, tuple[Row, ...]]:
         """The rows of each table that is present."""
@@ -76,7 +83,7 @@ class BaseInstance:
         return raw
 
     def _fill(self, raw: RawInstance, overrides: Mapping[str, object] | None) -> None:
-        vars(self).update(validate(type(self), raw, self.audit, overrides))
+        vars(self).update(validate(type(self), raw, self._written_out, self.audit, overrides))
 
 
 class BasePlan:

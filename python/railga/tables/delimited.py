@@ -3,12 +3,13 @@
 import csv
 import io
 import re
+import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from railga.errors import Fault, InputError
+from railga.errors import Fault, InputError, InputWarning
 from railga.tables.cells import cell_text, trim
 from railga.tables.limits import MAX_COLUMNS, MAX_ROWS
 from railga.tables.names import key
@@ -60,8 +61,31 @@ def grid_rows(found: Iterable[tuple[int, list[str]]]) -> list[tuple[int, list[st
     return rows
 
 
-def records(text: str, delimiter: str, place: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold anything, uncleaned, each with the line on which it starts."""
+def swallowed_text(place: str, line: int, lines: int) -> str:
+    return (
+        f"{place}, row {line}: a cell in quotation marks spans what look like {lines:,} more rows, which were not "
+        'read as rows; if the marks mean "as above", type the value in their place'
+    )
+
+
+def _swallowed(record: Sequence[str], delimiter: str) -> int:
+    """How many lines of its cells seem to be rows: they have about as many delimiters as so many rows would."""
+    found, width = 0, len(record) - 1
+    for cell in record:
+        lines = sum(bool(line.strip()) for line in f"-{cell}-".splitlines()) - 1
+        if lines and width and abs(cell.count(delimiter) - lines * width) <= (lines * width) // 4:
+            found += lines
+    return found
+
+
+def records(
+    text: str, delimiter: str, place: str, on_swallowed: Callable[[int, int], object] | None = None
+) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold anything, uncleaned, each with the line on which it starts.
+
+    `on_swallowed` takes such a line, and how many rows a pair of stray quotation marks there seems to hold. Without
+    it, that is a warning.
+    """
     line, count, strict = 1, 0, True
     while True:
         # From bytes, since `StringIO` would take four for each character.
@@ -83,6 +107,11 @@ def records(text: str, delimiter: str, place: str) -> Iterator[tuple[int, list[s
                         message = f"is beyond the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns"
                         raise InputError(Fault(source=place, row=line, message=message))
                     count += 1
+                    if skipped + reader.line_num > line and (rows := _swallowed(record, delimiter)):
+                        if on_swallowed is None:
+                            warnings.warn(swallowed_text(place, line, rows), InputWarning, stacklevel=2)
+                        else:
+                            on_swallowed(line, rows)
                     yield line, record
                 line = skipped + reader.line_num + 1
             return

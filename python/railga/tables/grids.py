@@ -10,6 +10,7 @@ from railga.tables.merged import Merges
 from railga.tables.names import key
 from railga.tables.raw import Area, FailedCell, Grid, RawInstance, RawParameter, RawRow, RawTable
 from railga.tables.schema import columns_by_key, is_traffic
+from railga.tables.totals import rows_text
 
 _NAME_WORDS = ("name", "parameter", "parameters")
 _VALUE_WORDS = ("value", "values")
@@ -24,11 +25,19 @@ def header_words(row_type: type) -> Collection[str]:
 def to_instance_table(name: str, grid: Grid, place: str, row_type: type, faults: list[Fault]) -> RawTable:
     """Traffic without the headers of its two ends may be a matrix, and stays a grid."""
     words = header_words(row_type)
+    warn_of_hidden(grid)
     if is_traffic(row_type) and "origin" in words and grid.rows:
         headers = _keys(find_header(grid, Merges(grid), words)[1].values())
         if not {"origin", "destination"} <= headers:
             return RawTable(name, grid.source, place, None, grid=grid)
     return to_table(name, grid, place, words, faults)
+
+
+def warn_of_hidden(grid: Grid) -> None:
+    """A filter is as often left on by mistake as meant, so it decides nothing."""
+    if hidden := [number for number, _ in grid.rows if number in grid.hidden]:
+        message = f"{grid.source.name}: what is hidden was read too ({rows_text(hidden)}); to leave it out, delete it"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def to_table(
@@ -155,6 +164,7 @@ def _under_wide_headers(cells: dict[int, object], wide: Sequence[Area]) -> dict[
 
 def to_parameters(grid: Grid, place: str, raw: RawInstance) -> list[RawParameter]:
     """The rows of a `name,value` table, whose header may be left out. `raw` takes its faults and further columns."""
+    warn_of_hidden(grid)
     merges, top = Merges(grid), grid.rows[: MAX_TITLE_ROWS + 1]
     if not any(_is_parameter_header([*cells, *merges.from_above(number).values()]) for number, cells in top):
         grid = replace(grid, rows=[(0, ("name", "value")), *grid.rows])

@@ -1,5 +1,6 @@
 """Columns that are the user's own in one stage of planning, and take effect in a later one."""
 
+from railga.tables.cells import Amount
 from railga.tables.clock import Duration, Time
 from railga.tables.names import key
 from railga.tables.schema import Column
@@ -12,7 +13,11 @@ def _durations(*names: str) -> tuple[Column, ...]:
     return tuple(Column(name, (name,), Duration, None) for name in names)
 
 
-_TRIPS = (Column("ready", ("ready",), Time, None), *_durations("max_minutes"))
+_TRIPS = (
+    Column("ready", ("ready",), Time, None),
+    *_durations("max_minutes"),
+    Column("max_hours", ("max_hours",), Amount, None),
+)
 #: The keys of a shipment's or a block's own columns that a trip takes over.
 TRIP_COLUMNS = frozenset(key(column.field) for column in _TRIPS)
 #: By table, those that `derive timetable` reads.
@@ -34,6 +39,8 @@ LATER_NUMBERS = frozenset(
         ],
     )
 )
+#: The keys of all that hold times.
+LATER_TIMES = frozenset(key(column.field) for columns in TIMED.values() for column in columns)
 
 
 def timed_column(problem: str, table: str, header: str) -> Column | None:

@@ -13,6 +13,7 @@ from railga.tables.matrix import id_or_none, matrix_table
 from railga.tables.names import key
 from railga.tables.raw import Grid, RawRow, RawTable
 from railga.tables.schema import columns_by_key, columns_of, is_traffic
+from railga.tables.totals import confirmed, is_bare_label, labels_among, rows_text
 
 #: The column of a link's shape. It stays among the user's own, since only maps read it.
 GEOMETRY = "geometry"
@@ -99,6 +100,26 @@ def tidy(declared: type, drafts: Mapping[str, Draft], faults: list[Fault]) -> st
         if name == "shipments":
             draft.unused = {header: hint for header, hint in draft.unused.items() if key(header) != EMPTY}
     return f"what goes from a yard to itself was left out: {'; '.join(said)}" if said else ""
+
+
+def warn_of_totals(declared: type, drafts: Mapping[str, Draft]) -> None:
+    """An instance is read as it stands, so they are not left out."""
+    for name, draft in drafts.items():
+        rows, found = [row for _, row in draft.rows], []
+        if name == "yards":
+            found = [place for place, row in enumerate(rows) if is_bare_label(row["id"])]
+        elif is_traffic(columns_by_key(declared)[key(name)].row_type):
+            texts = [(row["id"], *(text for _, text in row.get("extra", ()))) for row in rows]
+            if labels := labels_among({text for row in texts for text in row}):
+                found = confirmed(
+                    (place for place, row in enumerate(texts) if not labels.isdisjoint(row)),
+                    [[row.get(end) for row in rows] for end in ("origin", "destination")],
+                    [row["cars" if "cars" in row else "volume"] for row in rows],
+                )
+        if found:
+            listed = rows_text([draft.rows[place][0] for place in found])
+            message = f"what looks like a total was read among the {name}; if it is one, remove it"
+            warnings.warn(f"{draft.place}, {listed}: {message}", InputWarning, stacklevel=2)
 
 
 def warn_of_loops(place: str, said: str) -> None:

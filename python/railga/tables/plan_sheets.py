@@ -8,7 +8,7 @@ from typing import Generic
 from railga.errors import Fault, InputError, InputWarning
 from railga.tables.audit import Draft
 from railga.tables.base import InstanceT, PlanT
-from railga.tables.grids import header_words, to_table
+from railga.tables.grids import header_words, to_table, warn_of_hidden
 from railga.tables.names import key
 from railga.tables.raw import Grid
 from railga.tables.sheets import YARD_NAMES
@@ -24,6 +24,8 @@ class EditedSheet:
     derived: Sequence[str]
     #: A plan is whole without an optional sheet, so rows of it that cannot be read are passed over with a warning.
     is_optional: bool = False
+    #: Without it, the plan has no such rows.
+    may_be_absent: bool = False
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class PlanSheets(Generic[InstanceT, PlanT]):
         drafts = {}
         for name, sheet in self.sheets.items():
             words = set(header_words(sheet.row_type))
-            if (grid := find(name, words)) is None and sheet.is_optional:
+            grid = find(name, words) or (find(name.removesuffix("s"), words) if sheet.may_be_absent else None)
+            if (grid is None and sheet.is_optional) or (sheet.may_be_absent and not (grid and grid.rows)):
                 continue
             if grid is None:
                 remedy = "start from a plan that `railga solve -o` wrote"
@@ -49,6 +52,7 @@ class PlanSheets(Generic[InstanceT, PlanT]):
                     Fault(source=place, message=f"is not a plan: it has no {name!r}", remedy=remedy)
                 )
                 continue
+            warn_of_hidden(grid)
             own: list[Fault] = [] if sheet.is_optional else faults
             table = to_table(name, grid, grid.source.name, words, own)
             derived = set(map(key, (*sheet.derived, *YARD_NAMES.values())))

@@ -7,6 +7,7 @@ from typing import Any
 
 from railga.errors import Fault, InputError, shown
 from railga.tables.base import PlanT
+from railga.tables.clock import Overnight
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
 from railga.tables.schema import Column, columns_by_key, columns_of, misspelt
@@ -74,7 +75,8 @@ def _read_row(declared: type, cells: object, place: str, row: int | None, faults
             elif cell == [] and column.required and column.is_list:
                 values[column.field] = ()
             else:
-                values[column.field] = column.read(cell, Notation())
+                value = column.read(cell, Notation())
+                values[column.field] = int(value) if isinstance(value, Overnight) else value
         except ValueError as error:
             faults.append(cell_fault(error, cell, place, row, column.header))
     return None if faults else declared(**values)

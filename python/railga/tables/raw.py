@@ -1,10 +1,11 @@
 """Tables as a form found them: cells not yet typed, each with the place that it came from."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 from railga.errors import Fault
+from railga.tables.names import key
 from railga.tables.numerals import Notation
 
 
@@ -26,9 +27,25 @@ class Area(NamedTuple):
 
 
 class FailedCell(str):
-    """What a formula without a result shows. It is harmless in a note, and `complaint` refuses it elsewhere."""
+    """Text that stands for no value, as that of a failed formula. Harmless in a note, and refused elsewhere."""
 
     complaint: tuple[str, str]
+
+
+def refused(text: str, message: str, remedy: str) -> FailedCell:
+    cell = FailedCell(text)
+    cell.complaint = message, remedy
+    return cell
+
+
+class PaddedNumber(float):
+    """A number whose format shows it as `text`, such as 0630 or 06:30. Only a column of times goes by that."""
+
+    text: str
+
+    def __hash__(self) -> int:
+        """Two that are shown otherwise stay apart among a column's distinct cells."""
+        return hash(self.text)
 
 
 @dataclass(frozen=True)
@@ -40,6 +57,8 @@ class Grid:
     merged: Sequence[Area] = ()
     #: Whether every cell is text that has been trimmed.
     is_trimmed: bool = False
+    #: The rows that a filter or the user has hidden.
+    hidden: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -72,6 +91,31 @@ class RawTable:
     def all_headers(self) -> Sequence[str]:
         """Also where each row names its own cells."""
         return self.headers or list(dict.fromkeys(header for row in self.rows or () for header in row.cells))
+
+    def header_of(self, *spellings: str) -> str | None:
+        keys = set(map(key, spellings))
+        return next((header for header in self.all_headers() if key(header) in keys), None)
+
+    def cells(self, header: str) -> list[object]:
+        return [row.cells.get(header) for row in self.rows or ()]
+
+    def with_column(self, header: str, cells: Sequence[object], *, replacing: str | None = None) -> Self:
+        """Messages go on naming the header that it is `replacing`."""
+        rows = [
+            replace(row, cells={**row.cells, header: c})
+            for row, c in zip(self.rows or (), cells, strict=True)
+        ]
+        headers = self.headers and list(dict.fromkeys([*self.headers, header]))
+        if replacing in (None, header):
+            return replace(self, rows=rows, headers=headers)
+        labels = {**self.labels, header: self.labels.get(replacing or "", replacing or "")}
+        return replace(self, rows=rows, headers=headers, labels=labels).without(replacing or "")
+
+    def without(self, header: str) -> Self:
+        rows = [
+            replace(row, cells={h: c for h, c in row.cells.items() if h != header}) for row in self.rows or ()
+        ]
+        return replace(self, rows=rows, headers=self.headers and [h for h in self.headers if h != header])
 
 
 @dataclass(frozen=True)

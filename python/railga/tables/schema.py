@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from pydantic import TypeAdapter, ValidationError
 
 from railga.tables.cells import is_blank
-from railga.tables.clock import IN_MINUTES, READS_TIMES
+from railga.tables.clock import IN_MINUTES, READS_TIMES, Overnight, is_overnight
 from railga.tables.moments import Moment, moment_kind
 from railga.tables.names import key, nearest
 from railga.tables.numerals import Notation
@@ -109,22 +109,21 @@ class Column:
             return self.default
         if isinstance(value, FailedCell):
             raise ValueError(*value.complaint)
-        if isinstance(value, Moment) and not self.is_time:
+        if isinstance(value, Moment) and not (self.is_time or self.is_duration):
             wanted, style = self._wanted(), "a number" if self.numeric else "text"
             remedy = f"format the cell as {style}, and type the value again"
             raise ValueError(f"is {moment_kind(value)}, but {wanted} is wanted", remedy)
         if self._choices and isinstance(value, str):
             value = self._choices.get(key(value), value)
         try:
-            return self._adapter.validate_python(value, context=notation)
+            found = self._adapter.validate_python(value, context=notation)
         except ValidationError as error:
             raise ValueError(*self._explain(error)) from None
+        return Overnight(found) if self.is_time and isinstance(found, int) and is_overnight(value) else found
 
     def _wanted(self) -> str:
         if self._choices:
             return " or ".join(map(repr, self._choices.values()))
-        if self.is_duration and self.numeric:
-            return "a number of minutes"
         if self.is_list:
             return "a list such as A > B > C"
         kind = get_args(self.hint)[0] if get_origin(self.hint) is Annotated else self.hint

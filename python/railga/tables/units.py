@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from railga.tables.cells import is_blank
-from railga.tables.moments import Moment
+from railga.tables.clock import shown_time
 from railga.tables.names import unit_of
 from railga.tables.schema import Column
 
@@ -23,12 +23,15 @@ def _last_word(header: str) -> str:
 
 def wrong_unit(header: str, column: Column, cells: Iterable[object]) -> ValueError | None:
     """Cells such as 06:30 say their own unit."""
-    if (
-        not (column.is_time or column.is_duration)
-        or (unit := _OTHER_UNITS.get(unit_of(header) or _last_word(header))) is None
-    ):
+    if not (column.is_time or column.is_duration):
         return None
-    if all(is_blank(cell) or isinstance(cell, Moment) or ":" in str(cell) for cell in cells):
+    if unit_of(header) in ("mmss", "minsec") and not all(map(is_blank, cells)):
+        return ValueError(
+            "is in minutes and seconds", "give whole minutes, or hours and minutes, and rename it"
+        )
+    if (unit := _OTHER_UNITS.get(unit_of(header) or _last_word(header))) is None:
+        return None
+    if all(is_blank(cell) or ":" in shown_time(cell) for cell in cells):
         return None
     remedy = (
         "write its times as 06:30" if column.is_time else "convert it and rename it, or scale it in a recipe"

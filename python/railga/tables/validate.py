@@ -11,24 +11,30 @@ from types import NoneType
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.tables.audit import Audit, Draft, Rows, Values
 from railga.tables.cells import is_blank, number_text, shown_cell, to_text
+from railga.tables.clock import Overnight, duration_text, shown_time
 from railga.tables.code import add_parameters, cells_of
 from railga.tables.headers import match_headers
-from railga.tables.later import LATER_NUMBERS, timed_column
+from railga.tables.later import LATER_NUMBERS, LATER_TIMES, timed_column
 from railga.tables.names import key, nearest, suggestion
 from railga.tables.numerals import Notation, is_ambiguous
-from railga.tables.ordinary import completed, tidy, warn_of_loops
+from railga.tables.ordinary import completed, tidy, warn_of_loops, warn_of_totals
 from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
 from railga.tables.schema import Column, ValueT, columns_by_key, columns_of, parameters_type, tables_of
+from railga.tables.time_columns import with_plain_times
 from railga.tables.units import wrong_unit
 from railga.tables.unused import warn_of_unused
 
 
 def validate(
-    declared: type, raw: RawInstance, audit_rows: Callable[[Audit], None], overrides: object = None
+    declared: type,
+    raw: RawInstance,
+    write_out: Callable[[dict[str, RawTable]], dict[str, RawTable]],
+    audit_rows: Callable[[Audit], None],
+    overrides: object = None,
 ) -> dict[str, object]:
     """The value of each field of the instance class `declared`, or an `InputError` with all the faults."""
     faults = list(raw.faults)
-    tables = completed(declared, _match_tables(declared, raw, faults), faults)
+    tables = write_out(completed(declared, _match_tables(declared, raw, faults), faults))
     notations = _notations(declared, tables, raw.parameters)
     parameters = _parameters(parameters_type(declared), raw, overrides, notations, faults)
     given = {*tables, *(name for name, value in parameters.items() if value is not None)}
@@ -43,6 +49,8 @@ def validate(
     if faults := faults + audit.faults:
         raise InputError(sorted(dict.fromkeys(faults), key=lambda fault: (fault.source, fault.row or 0)))
     warn_of_loops(raw.place, loops)
+    # Totals come with tables, and not with rows that a program made.
+    warn_of_totals(declared, {name: draft for name, draft in drafts.items() if tables[name].headers})
     unused = {
         name: {
             header: "until derive timetable" if timed_column(raw.problem, name, header) else hint
@@ -112,6 +120,7 @@ def _notations(
 def _draft(
     table: RawTable, row_type: type, notation: Notation, given: Collection[str], faults: list[Fault]
 ) -> Draft:
+    table = with_plain_times(table, row_type, notation)
     draft = Draft(table.place, {column.field: column.header for column in columns_of(row_type)})
     defaults = {column.field: column.default for column in columns_of(row_type) if not column.required}
     layouts: dict[tuple[str, ...], tuple[dict[str, Column], dict[str, str]]] = {}
@@ -185,7 +194,12 @@ def _plain_rows(
 
 
 def _settled(header: str, cell: object, notation: Notation) -> object:
-    """A later stage no longer knows the file's decimal mark, so its numbers are kept in a form that needs none."""
+    """A later stage no longer knows the file's decimal mark, so its numbers are kept in a form that needs none.
+
+    Nor does it know the cells' formats, so its times are kept as they are shown.
+    """
+    if key(header) in LATER_TIMES and not isinstance(cell, str):
+        return duration_text(cell) if isinstance(cell, Overnight) else shown_time(cell) or cell
     if isinstance(cell, str) and key(header) in LATER_NUMBERS and is_ambiguous(cell):
         with suppress(ValueError):
             if (number := notation.parse(cell)).is_integer() and (number > 999 or "," in cell):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from railga.errors import shown
 from railga.tables import Audit
-from railga.tables.clock import clock_text
+from railga.tables.clock import DAY, clock_text, duration_text, time_text, wrapped
 from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
 
@@ -52,16 +52,38 @@ def _running_times(audit: Audit) -> None:
 
 
 def _times(audit: Audit) -> None:
-    period = audit.parameters.get("period")
+    if not (period := audit.parameters.get("period")):
+        return
+    written = dict(audit.cells("trains", "earliest", "latest"))
     for table, name in (("trains", "earliest"), ("trains", "latest"), ("trips", "ready")):
         for position, (time,) in audit.cells(table, name):
-            if period and time is not None and time > period:
+            if time is None:
+                continue
+            audit.settle(table, position, name, time := wrapped(time, period))
+            if time > period:
                 message = f"minutes, or {clock_text(time)}, is beyond the period of {period}"
                 remedy = (
-                    f"a bare number is minutes, and the clock repeats: write {clock_text(time % period)} "
-                    "for that moment, or give a longer period"
+                    "a bare number is minutes unless the header ends in (hhmm), and the clock repeats: write "
+                    f"{clock_text(time % period)} for that moment, or give a longer period, as 10080 for a week"
                 )
                 audit.fault(table, position, name, message, remedy)
+    swapped = []
+    for position, (earliest, latest) in audit.cells("trains", "earliest", "latest"):
+        if earliest is None or latest is None or max(earliest, latest) > period:
+            continue
+        start, end = written[position]
+        if end - start >= period and end > period:
+            audit.settle("trains", position, "latest", (earliest - 1) % period)
+        elif start > end and 2 * ((latest - earliest) % period) > period >= DAY and latest != earliest - 1:
+            swapped.append((position, earliest, latest))
+    for position, earliest, latest in swapped[:1]:
+        others = f" ({len(swapped) - 1:,} more trains are alike)" * (len(swapped) > 1)
+        audit.warn(
+            "trains",
+            position,
+            f"earliest is {time_text(earliest)} and latest is {time_text(latest)}, so the window runs round the "
+            f"clock for {duration_text((latest - earliest) % period)} hours; if they are swapped, correct them{others}",
+        )
 
 
 def _trips(audit: Audit) -> None:
@@ -91,7 +113,11 @@ def _legs(audit: Audit, paths: Mapping[str, tuple[str, ...]]) -> None:
             continue
         if alight >= len(path):
             message = f"is not a stop of train {train}, whose {len(path)} stops are numbered from 0"
-            audit.fault("legs", position, "alight", message, f"its last is {len(path) - 1}")
+            remedy = f"its last is {len(path) - 1}"
+            remedy += "; to give yards whose ids are numbers, name the columns from and to" * (
+                str(alight) in path
+            )
+            audit.fault("legs", position, "alight", message, remedy)
         elif alight <= board:
             audit.fault(
                 "legs", position, "alight", f"is not after stop {board}", "a leg rides forward from board"

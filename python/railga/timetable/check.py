@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from railga.tables.clock import clock_text
 from railga.timetable.instance import Filled, Instance, Train
-from railga.timetable.plan import Objective, Plan, Timing, timings_of
+from railga.timetable.plan import MOST_LOCOMOTIVES, Objective, Plan, Timing, timings_of
 from railga.timetable.times import Times
 from railga.verdict import Verdict, Violation, exceeds, listing
 
@@ -124,5 +124,7 @@ def _locomotive_breaches(times: Times) -> Iterator[Violation]:
             yield Violation(
                 "locomotives", f"{who} gets {coming} of the {train.locomotives} locomotives that it needs"
             )
-        if exceeds(most := max(coming, going), limit := times.filled.most_locomotives(train)):
+        limit = times.filled.most_locomotives(train)
+        limit = MOST_LOCOMOTIVES if limit is None else min(limit, MOST_LOCOMOTIVES)
+        if exceeds(most := max(coming, going), limit):
             yield Violation("max_locomotives", f"{who} has {most} locomotives; the limit is {limit}")

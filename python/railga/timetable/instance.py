@@ -27,17 +27,11 @@ from railga.tables import (
 )
 from railga.tables.cells import to_list
 from railga.tables.clock import IN_MINUTES, Duration, Time
+from railga.tables.raw import RawTable
 from railga.timetable.audit import audit_timetable
+from railga.timetable.forms import OTHER_COLUMNS, written_out
 from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
-
-def _not_a_yard(value: object) -> object:
-    if isinstance(value, str) and any(map(str.isalpha, value)):
-        raise ValueError("is not a number", "give the yard's place in the train's path, counting from 0")
-    return value
-
-
-Stop = Annotated[Count, BeforeValidator(_not_a_yard)]
 Minutes = Annotated[Count, Field(le=MOST_MINUTES), IN_MINUTES]
 MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list), IN_MINUTES]
 TimeOfPeriod = Annotated[Time, Field(ge=0)]
@@ -97,8 +91,8 @@ class Leg(Row):
 
     trip: Id
     train: Id
-    board: Stop
-    alight: Stop
+    board: Count
+    alight: Count
     classified: Flag = False
 
 
@@ -123,6 +117,7 @@ class Instance(BaseInstance):
     """A valid instance."""
 
     problem: ClassVar[str] = "timetable"
+    _other_columns = OTHER_COLUMNS
 
     yards: tuple[Yard, ...]
     links: tuple[Link, ...]
@@ -134,6 +129,10 @@ class Instance(BaseInstance):
     @classmethod
     def audit(cls, audit: Audit) -> None:
         audit_timetable(audit)
+
+    @classmethod
+    def _written_out(cls, tables: dict[str, RawTable]) -> dict[str, RawTable]:
+        return written_out(tables)
 
     @cached_property
     def _filled(self) -> "Filled":

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from railga.tables import BasePlan, Header, Id, Integer
 from railga.tables.cells import to_list
 from railga.tables.clock import IN_MINUTES, Time
 from railga.verdict import Costs
 
-Holds = Annotated[tuple[Integer, ...], BeforeValidator(to_list), IN_MINUTES]
+Holds = Annotated[tuple[Annotated[Integer, IN_MINUTES], ...], BeforeValidator(to_list), IN_MINUTES]
+#: On one train. Far more than any railway has, and few enough for the core's sums.
+MOST_LOCOMOTIVES = 1_000_000
+Locomotives = Annotated[Integer, Field(le=MOST_LOCOMOTIVES)]
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Turn:
 
     origin: Annotated[Id, Header("from")]
     destination: Annotated[Id, Header("to")]
-    locomotives: Integer
+    locomotives: Locomotives
 
 
 @dataclass(frozen=True)

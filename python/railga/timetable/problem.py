@@ -1,11 +1,9 @@
 """Timetables as the registry sees them."""
 
-from typing import NoReturn
-
 from railga.engine.problem import Problem
 from railga.engine.search import auto_method
-from railga.errors import Fault, InputError
 from railga.timetable.check import RULES_OF_THE_WHOLE, check
+from railga.timetable.closing import close
 from railga.timetable.compare import changes
 from railga.timetable.generate import generate
 from railga.timetable.instance import Instance
@@ -16,12 +14,6 @@ from railga.timetable.plan import Plan
 from railga.timetable.search import Search
 from railga.timetable.sheets import PLAN_SHEETS, tabulate
 from railga.timetable.summary import summarise
-
-
-def _close(instance: Instance, closed: tuple[str, ...]) -> NoReturn:
-    remedy = "close it in the train design, and derive the timetable from that plan"
-    raise InputError(Fault(message="a timetable cannot reroute its trains round a closure", remedy=remedy))
-
 
 PROBLEM = Problem[Instance, Plan](
     instance_type=Instance,
@@ -38,5 +30,5 @@ PROBLEM = Problem[Instance, Plan](
     bound=prove,
     rules_of_the_whole=RULES_OF_THE_WHOLE,
     traffic=("trips", "cars"),
-    close=_close,
+    close=close,
 )

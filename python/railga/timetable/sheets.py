@@ -3,20 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import fsum
 from typing import Annotated
 
 from railga.errors import Fault
 from railga.system.memory import without_collection
-from railga.tables import Header, Id, Integer, Row
+from railga.tables import Header, Id, Row
 from railga.tables.audit import Draft
 from railga.tables.cells import cell_text
-from railga.tables.clock import Time, clock_text
+from railga.tables.clock import DAY, Overnight, Time, clock_text, duration_text, wrapped
 from railga.tables.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.sheets import Sheet
 from railga.timetable.cycles import cycles
 from railga.timetable.instance import Instance
-from railga.timetable.plan import Holds, Plan, Timing, Turn
+from railga.timetable.plan import Holds, Locomotives, Plan, Timing, Turn
 from railga.timetable.times import Times
 from railga.timetable.traffic import Traffic, hours, mean_hours, mean_transit
 
@@ -61,7 +62,22 @@ def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
             _fleet(times),
         ),
     }
-    return {name: Sheet(headers.split(), list(rows)) for name, (headers, rows) in tables.items()}
+    return {
+        name: Sheet(headers.split(), list(rows), partial(_for_people, headers.split(), times.period))
+        for name, (headers, rows) in tables.items()
+    }
+
+
+def _for_people(headers: Sequence[str], period: int, row: Sequence[object]) -> list[object]:
+    """Minutes as 2:40, and a daily departure without its day."""
+    cells = list(row)
+    for place, header in enumerate(headers):
+        if header in ("holds", "dwell", "hold", "standing_minutes") and cells[place] is not None:
+            parts = str(cells[place]).split(" > ")
+            cells[place] = " > ".join(duration_text(int(p)) if p.isdigit() else p for p in parts)
+        elif header in ("departure", "time") and period <= DAY:
+            cells[place] = str(cells[place]).removeprefix("day 1 ")
+    return cells
 
 
 def _cars(cars: float) -> float | None:
@@ -226,20 +242,27 @@ class DepartureRow(Row):
 class TurnRow(Row):
     origin: Annotated[Id, Header("from")]
     destination: Annotated[Id, Header("to")]
-    locomotives: Integer
+    locomotives: Locomotives
 
 
 def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+    def departure(time: int) -> int:
+        """24:00 is the next period's 00:00."""
+        period = instance.parameters.period if instance else None
+        is_midnight = isinstance(time, Overnight) and time == period
+        return int(time) if period is None else 0 if is_midnight else wrapped(time, period)
+
+    timings, turns = drafts["departures"].rows, drafts["turns"].rows if "turns" in drafts else ()
     return Plan(
-        tuple(Timing(row["train"], row["departure"], row["holds"]) for _, row in drafts["departures"].rows),
-        tuple(Turn(row["origin"], row["destination"], row["locomotives"]) for _, row in drafts["turns"].rows),
+        tuple(Timing(row["train"], departure(row["departure"]), row["holds"]) for _, row in timings),
+        tuple(Turn(row["origin"], row["destination"], row["locomotives"]) for _, row in turns),
     )
 
 
 PLAN_SHEETS = PlanSheets[Instance, Plan](
     {
         "departures": EditedSheet(DepartureRow, DEPARTURE_FIGURES.split()),
-        "turns": EditedSheet(TurnRow, TURN_FIGURES.split()),
+        "turns": EditedSheet(TurnRow, TURN_FIGURES.split(), may_be_absent=True),
     },
     _assemble,
 )

@@ -36,8 +36,8 @@ def read_grids(data: bytes, place: str, decimal: str | None) -> dict[str, Grid]:
     # Numbers that a spreadsheet holds as text follow no known convention.
     notation = Notation(decimal, point_is_usual=False)
     return {
-        name: Grid(Source(f"{place}, sheet {name}", notation), rows, merged)
-        for name, (rows, merged) in answers[0].items()
+        name: Grid(Source(f"{place}, sheet {name}", notation), rows, merged, hidden=hidden)
+        for name, (rows, merged, hidden) in answers[0].items()
         if rows
     }
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from railga.errors import Fault, InputError
 from railga.system.child_process import Send
 from railga.tables import limits
-from railga.tables.raw import Area, FailedCell
+from railga.tables.raw import Area, PaddedNumber, refused
 from railga.tables.workbook import ods, xls, xlsx
 from railga.tables.workbook.findings import NOT_CALCULATED, Findings
 
@@ -21,7 +21,7 @@ _RECALCULATE = (
 
 
 def send_sheets(send: Send, data: bytes, place: str) -> None:
-    """Sends each sheet's numbered rows and merged ranges, by its name."""
+    """Sends each sheet's numbered rows, merged ranges and hidden rows, by its name."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
     _limit_memory()
@@ -38,6 +38,8 @@ def send_sheets(send: Send, data: bytes, place: str) -> None:
                 for number, row in enumerate(sheet.to_python(), top + 1)
                 if any(c != "" for c in row)
             }
+            for area, text in findings.padded[name]:
+                _mark_padded(rows, area, text)
             for area, text in findings.failed[name]:
                 _refuse_large_sheet(area.bottom, area.right + 1, sheet_place)
                 _mark_failed(rows, area, text)
@@ -45,7 +47,10 @@ def send_sheets(send: Send, data: bytes, place: str) -> None:
                 Area(first[0] + 1, first[1], last[0] + 1, last[1])
                 for first, last in sheet.merged_cell_ranges or ()
             ]
-            sheets[name] = _visible(rows, merged), merged
+            hidden = (
+                row for span in findings.hidden[name] for row in span[: top + sheet.height] if row in rows
+            )
+            sheets[name] = _visible(rows, merged), merged, frozenset(hidden)
     except (InputError, MemoryError):
         raise
     except PasswordError:
@@ -76,8 +81,15 @@ def _mark_failed(rows: Rows, area: Area, text: str) -> None:
         row = rows.setdefault(number, [])
         row += [""] * (area.right + 1 - len(row))
         for column in range(area.left, area.right + 1):
-            row[column] = cell = FailedCell(text)
-            cell.complaint = f"in cell {_letters(column)}{number} {message}", remedy
+            row[column] = refused(text, f"in cell {_letters(column)}{number} {message}", remedy)
+
+
+def _mark_padded(rows: Rows, area: Area, text: str) -> None:
+    for row in (rows.get(number, []) for number in range(area.top, area.bottom + 1)):
+        for column, value in enumerate(row[area.left : area.right + 1], area.left):
+            if isinstance(value, int | float):
+                row[column] = cell = PaddedNumber(value)
+                cell.text = text
 
 
 def _letters(column: int) -> str:

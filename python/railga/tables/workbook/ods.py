@@ -1,4 +1,4 @@
-"""Finds the merged cells of an ods file, and those whose formula failed or was never calculated."""
+"""The findings in an ods file."""
 
 import io
 import re
@@ -6,15 +6,16 @@ import zipfile
 from xml.etree import ElementTree
 
 from railga.tables.raw import Area
-from railga.tables.workbook.findings import NOT_CALCULATED, Findings
+from railga.tables.workbook.findings import NOT_CALCULATED, PADDED, Findings
 
 _LIBRARY = re.compile(rb"generator>[^<]*(odfpy|odfdo|ezodf|lpod)", re.IGNORECASE)
+_PADDED = re.compile(rb'"float"[^>]*>\s*<text:p>(?:[0-9]+:|0[0-9])')
 _ERROR = re.compile(r"#[A-Z][A-Z/0]*[!?]?|Err:\d+")
 
 
 def scan(archive: zipfile.ZipFile) -> Findings:
     findings, xml = Findings(), archive.read("content.xml")
-    if b"formula" not in xml and b"-spanned" not in xml:
+    if not any(word in xml for word in (b"formula", b"-spanned", b"visibility")) and not _PADDED.search(xml):
         return findings
     is_calculated = not ("meta.xml" in archive.namelist() and _LIBRARY.search(archive.read("meta.xml")))
     sheet, row = "", 1
@@ -24,13 +25,19 @@ def scan(archive: zipfile.ZipFile) -> Findings:
             sheet, row = _attributes(element).get("name", ""), 1
         elif step == ("end", "table-row"):
             rows, column = int(_attributes(element).get("number-rows-repeated", 1)), 0
+            if _attributes(element).get("visibility", "visible") != "visible":
+                findings.hidden[sheet].append(range(row, row + rows))
             for cell in element:
                 found = _attributes(cell)
                 columns = int(found.get("number-columns-repeated", 1))
                 if (span := _span(found, "number", row, column)) != (row, column, row, column):
                     findings.merged[sheet].append(span)
+                repeats = Area(row, column, row + rows - 1, column + columns - 1)
+                if found.get("value-type") == "float" and PADDED.fullmatch(
+                    shows := cell.findtext("{*}p", "")
+                ):
+                    findings.padded[sheet].append((repeats, shows))
                 if "formula" in found and (text := _failure(cell, found, is_calculated)):
-                    repeats = Area(row, column, row + rows - 1, column + columns - 1)
                     findings.failed[sheet].append(
                         (max(repeats, _span(found, "number-matrix", row, column)), text)
                     )

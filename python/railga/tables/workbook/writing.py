@@ -29,7 +29,7 @@ def to_workbook(sheets: Mapping[str, Sheet], ending: str, place: str) -> bytes:
 
 def _cells(sheet: Sheet) -> Iterator[list[Cell]]:
     yield list(sheet.headers)
-    for row in sheet.rows:
+    for row in map(sheet.for_people, sheet.rows) if sheet.for_people else sheet.rows:
         yield list(map(_cell, row))
 
 

@@ -1,14 +1,13 @@
-"""Finds the cells of an xlsx file whose formula failed, or was never calculated."""
+"""The findings in an xlsx file."""
 
 import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from railga.tables.raw import Area
-from railga.tables.workbook.findings import NOT_CALCULATED, Findings
+from railga.tables.workbook.findings import NOT_CALCULATED, Findings, digit_pattern, padded_text
 
 
 def scan(archive: zipfile.ZipFile) -> Findings:
@@ -16,12 +15,29 @@ def scan(archive: zipfile.ZipFile) -> Findings:
     parts = {entry.get("Id"): posixpath.join("/xl", entry.get("Target", ""))[1:] for entry in relations}
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     findings, is_calculated = Findings(), _is_calculated(book, archive)
+    patterns = _digit_patterns(archive)
     for sheet in book.iterfind(".//{*}sheet"):
         relation = next(value for name, value in sheet.items() if name.endswith("}id"))
         xml = archive.read(parts[relation])
-        if re.search(rb"""t=["']e["']|<(\w+:)?f[ >/]""", xml):
-            findings.failed[sheet.get("name", "")] += _failed(xml, is_calculated)
+        if patterns or re.search(rb"""t=["']e["']|<(\w+:)?f[ >/]|hidden=["'][1t]""", xml):
+            _scan_sheet(xml, sheet.get("name", ""), findings, is_calculated, patterns)
     return findings
+
+
+def _digit_patterns(archive: zipfile.ZipFile) -> dict[str, str]:
+    """By the number of a cell's style."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {
+        entry.get("numFmtId"): entry.get("formatCode", "")
+        for entry in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    return {
+        str(number): pattern
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if (pattern := digit_pattern(codes.get(style.get("numFmtId"), "")))
+    }
 
 
 def _is_calculated(book: ElementTree.Element, archive: zipfile.ZipFile) -> bool:
@@ -33,21 +49,29 @@ def _is_calculated(book: ElementTree.Element, archive: zipfile.ZipFile) -> bool:
     return not is_pending or "xl/calcChain.xml" in archive.namelist()
 
 
-def _failed(xml: bytes, is_calculated: bool) -> Iterator[tuple[Area, str]]:
+def _scan_sheet(
+    xml: bytes, name: str, findings: Findings, is_calculated: bool, patterns: dict[str, str]
+) -> None:
     row = 0
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if element.tag.rpartition("}")[2] != "row":
             continue
         row, column = int(element.get("r", row + 1)), -1
+        if element.get("hidden") in ("1", "true"):
+            findings.hidden[name].append(range(row, row + 1))
         for cell in element.iterfind("{*}c"):
             column = _position(cell.get("r", ""))[1] if "r" in cell.attrib else column + 1
             value, kind, formula = cell.findtext("{*}v"), cell.get("t", "n"), cell.find("{*}f")
+            pattern = patterns.get(cell.get("s", "")) if kind == "n" else None
             if kind == "e":
-                yield Area(row, column, row, column), value or NOT_CALCULATED
+                findings.failed[name].append((Area(row, column, row, column), value or NOT_CALCULATED))
             elif formula is not None and _lacks_result(cell, is_calculated):
                 # An array formula stands only in the first of its cells.
                 last = formula.get("ref", "").rpartition(":")[2] if formula.get("t") == "array" else ""
-                yield Area(row, column, *(_position(last) if last else (row, column))), NOT_CALCULATED
+                area = Area(row, column, *(_position(last) if last else (row, column)))
+                findings.failed[name].append((area, NOT_CALCULATED))
+            elif value and pattern and (text := padded_text(float(value), pattern)):
+                findings.padded[name].append((Area(row, column, row, column), text))
         element.clear()
 
 
