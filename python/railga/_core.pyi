@@ -37,6 +37,8 @@ __all__ = [
     "Timetable",
     "Track",
     "TrainDesign",
+    "detours",
+    "draw_lines",
     "layout",
     "near_shortest",
     "nearest_sites",
@@ -65,9 +67,16 @@ def search_operating_plan(
 ) -> tuple[OperatingSolution, float, str]: ...
 def nearest_sites(places: Floats, sites: Floats) -> Floats: ...
 def prune(yards: int, links: Floats, slack: float) -> list[bool]: ...
+def detours(places: Floats, links: Floats) -> Floats: ...
+def draw_lines(lines: Floats, parts: list[int], points: Floats, nodes: Floats) -> tuple[Floats, Floats]: ...
 def reduce_track(
-    budget: Budget, lines: Floats, points: Floats, sites: Floats, tolerance: float, slack: float | None
-) -> tuple[Floats, Floats, list[str | None], list[int]]: ...
+    budget: Budget,
+    lines: Floats,
+    points: Floats,
+    terms: list[list[float]],
+    sites: Floats,
+    options: tuple[float, float | None, bool],
+) -> tuple[Floats, Floats, list[str | None], list[list[float]], Floats, list[int]]: ...
 def near_shortest(
     yards: int, links: Floats, pairs: Numbers, detour: float, most: int
 ) -> list[list[list[int]]]: ...

@@ -227,7 +227,7 @@ def test_columns_that_are_not_read_are_named_and_a_likely_limit_is_pointed_out(t
     found = imported(
         tmp_path, '[track]\nfile = "t.csv"', t_csv="from,to,distance,yard,max_length\n1,2,3,A,600"
     )
-    assert "links take their limits from fill" in found.account.notes[0]
+    assert "the limits of links here are: max_cars" in found.account.notes[0]
 
 
 def test_totals_and_doubtful_numbers_are_refused_with_a_remedy_for_recipes(tmp_path):

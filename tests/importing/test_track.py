@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railga.importing import gis, track
+from railga.importing import gis
 from tests.importing.files import collection, distances, faults, imported, line, links
 
 TRACK = '[track]\nfile = "map.geojson"\n'
@@ -207,7 +207,7 @@ def test_a_projection_must_be_named_and_needs_the_extra(tmp_path, monkeypatch):
             "map.geojson, row 1: [nan, 1.0] is not a longitude",
         ),
         (
-            line([0, 0], [1, 1], distance=None),
+            {"type": "Feature", "properties": {"from": 1, "to": 2, "distance": None}, "geometry": None},
             "id,lon,lat\nA,0,0",
             "map.geojson, row 1, column 'distance': a value is",
         ),
@@ -222,8 +222,8 @@ def test_a_fault_in_a_map_is_located(tmp_path, feature, yards, fault):
     assert found.startswith(fault)
 
 
-@pytest.mark.parametrize("limit", ["MAX_LINES", "MAX_POINTS", "MAX_YARDS"])
+@pytest.mark.parametrize("limit", ["lines.MAX_LINES", "lines.MAX_POINTS", "network.MAX_YARDS"])
 def test_track_has_limits_of_size(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(track, limit, 1)
+    monkeypatch.setattr(f"railga.importing.track.{limit}", 1)
     lines = collection(line([0, 0], [1, 1], yard="A"), line([1, 1], [2, 1], yard="B"))
     assert "keep fewer" in faults(tmp_path, TRACK, map_geojson=lines)[0]

@@ -1,7 +1,7 @@
 """A table by columns, for millions of rows. Each distinct cell is held, checked and converted once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, Self
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railga.network.arrays import Floats
-from railga.network.shapes import Shape
+from railga.network.shapes import Point, Shape
 from railga.tables.raw import RawTable, Source
 
 Indices = NDArray[np.intp]
@@ -96,6 +96,11 @@ class Frame:
     crs: str | None = None
     #: For messages, the header of the file's column that each of `columns` came from.
     labels: dict[str, str] = field(default_factory=dict)
+    #: The numbers of the rows whose `lon` and `lat` are the middle of an area, or of several points.
+    spread_rows: Sequence[int] = ()
+    #: What a GMNS folder says of its links: where their nodes are, and the unit of their lengths.
+    node_places: Mapping[str, Point] = field(default_factory=dict)
+    unit: str = ""
 
     @classmethod
     def of_table(cls, table: RawTable, wanted: Callable[[str], bool]) -> Self:

@@ -10,7 +10,8 @@ import numpy as np
 from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError
 from railga.importing import gis
 from railga.importing.frame import Cells, Frame
-from railga.network.shapes import Shape
+from railga.network.shapes import Geometry, Point, Shape
+from railga.tables.names import key
 from railga.tables.raw import Source
 
 _TAKEN = object()
@@ -28,7 +29,8 @@ class Features:
         self.headers: dict[str, object] = {}
         self.cells: dict[str, list[object]] = {}
         self.shapes: list[Shape | None] = []
-        self.points: dict[int, tuple[float, float]] = {}
+        self.points: dict[int, list[Point]] = {}
+        self.ids: list[object] = []
         self.faults: list[Fault] = []
 
     def take(self, item: dict[str, Any]) -> object:
@@ -43,32 +45,33 @@ class Features:
             self.cells |= {name: [None] * len(self.shapes) for name in filter(self.wants, new)}
         for name, cells in self.cells.items():
             cells.append(properties.get(name))
+        self.ids.append(item.get("id"))
+        geometry = Geometry()
         try:
-            shape = self._shape(item.get("geometry"))
+            _gather(item.get("geometry"), geometry)
         except (LookupError, TypeError, ValueError, OverflowError):
-            shape, row = None, len(self.shapes) + 1
+            row = len(self.shapes) + 1
             message, remedy = (
                 "has a geometry that cannot be read",
                 "a line is a list of two or more [lon, lat]",
             )
             self.faults.append(Fault(source=self.source.name, row=row, message=message, remedy=remedy))
-        self.shapes.append(shape)
+        if points := geometry.points or geometry.corners:
+            self.points[len(self.shapes)] = points
+        self.shapes.append(geometry.shape)
         return _TAKEN
 
-    def _shape(self, geometry: Any) -> Shape | None:
-        if geometry is None:
-            return ()
-        if (kind := geometry["type"]) == "Point" and geometry["coordinates"]:
-            x, y = array("d", geometry["coordinates"][:2])
-            self.points[len(self.shapes)] = x, y
-        if kind == "GeometryCollection":
-            return tuple(line for part in geometry["geometries"] for line in self._shape(part) or ()) or None
-        if kind not in ("LineString", "MultiLineString"):
-            return None
-        lines = [geometry["coordinates"]] if kind == "LineString" else geometry["coordinates"]
-        return tuple(_flat(points) for points in lines if points)
+    def _add_ids(self) -> None:
+        """A feature's own id stands in where it has no such property."""
+        if self.ids.count(None) < len(self.ids):
+            name = next((header for header in self.headers if key(header) == "id"), "id")
+            self.headers[name] = None
+            if self.wants(name):
+                pairs = zip(self.cells.get(name, self.ids), self.ids, strict=True)
+                self.cells[name] = [own if cell is None else cell for cell, own in pairs]
 
-    def frame(self, document: Any) -> Frame:
+    def frame(self, document: Any, is_raw: bool) -> Frame:
+        """With `is_raw`, the coordinates of points stay in their projection."""
         listed = [document] if document is _TAKEN else document.get("features")
         for row, entry in enumerate(listed if isinstance(listed, list) else [None], 1):
             if entry is not _TAKEN:
@@ -78,9 +81,33 @@ class Features:
                 )
         if self.faults:
             raise InputError(self.faults[:MAX_FAULTS_SHOWN])
+        self._add_ids()
         columns = {name: Cells.of(cells) for name, cells in self.cells.items()}
         frame = Frame(self.source, list(self.headers), np.arange(1, len(self.shapes) + 1), columns)
-        return gis.with_points(frame.with_shapes(self.shapes, _crs(document)), self.points)
+        return gis.with_points(frame.with_shapes(self.shapes, _crs(document)), self.points, is_raw)
+
+
+def _gather(geometry: Any, found: Geometry) -> None:
+    if geometry is None:
+        return
+    if (kind := geometry["type"]) == "GeometryCollection":
+        for member in geometry["geometries"]:
+            _gather(member, found)
+        return
+    for part in filter(None, geometry["coordinates"] if "Multi" in kind else [geometry["coordinates"]]):
+        if kind in ("LineString", "MultiLineString"):
+            found.lines.append(_flat(part))
+        elif kind in ("Point", "MultiPoint"):
+            found.points.append(_point(part))
+        elif kind in ("Polygon", "MultiPolygon"):
+            found.corners += map(_point, part[0])
+        else:
+            raise ValueError
+
+
+def _point(numbers: list[float]) -> Point:
+    x, y = array("d", numbers[:2])
+    return x, y
 
 
 def _flat(points: list[list[float]]) -> "array[float]":

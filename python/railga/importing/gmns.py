@@ -3,43 +3,64 @@
 from array import array
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, shown
 from railga.importing.frame import Frame
 from railga.importing.sources import Request, Sources
-from railga.network.shapes import Shape, parse_shape
+from railga.network.shapes import Point, Shape, parse_shape
 from railga.tables.cells import is_blank
 from railga.tables.matrix import id_or_none
 from railga.tables.names import key
 
 #: What stands for the track's columns, unless the recipe says.
 COLUMNS = {"origin": "from_node_id", "destination": "to_node_id", "distance": "length"}
+#: Besides an empty cell. The specification has the first, and Python programs write the second.
+_MISSING = ("NaN", "nan")
+
+ValueT = TypeVar("ValueT")
 
 
 def read(sources: Sources, folder: Path, request: Request) -> Frame:
     def table(name: str, *headers: str, words: set[str] | None = None) -> Frame | None:
         paths = [path for path in folder.iterdir() if path.name.lower() == f"{name}.csv"]
         asked = replace(request, words={*map(key, headers), *(words or ())})
-        return sources.frame(paths[0], asked) if paths else None
+        return without_nan(sources.frame(paths[0], asked)) if paths else None
 
     links = table("link", *COLUMNS.values(), "geometry", "geometry_id", words=set(request.words))
     if links is None:
         remedy = "a folder of track is GMNS, with link.csv and node.csv; for anything else, name the file"
         raise InputError(Fault(source=str(folder), message="has no link.csv", remedy=remedy))
-    places = _places(table("node", "node_id", "x_coord", "y_coord"))
-    stored, shapes = table("geometry", "geometry_id", "geometry"), []
-    by_id = (
-        dict(zip(_ids(stored, "geometry_id"), shapes_of(stored), strict=True)) if stored is not None else {}
+    nodes, stored = (
+        table("node", "node_id", "x_coord", "y_coord"),
+        table("geometry", "geometry_id", "geometry"),
     )
-    ends = _ids(links, "from_node_id"), _ids(links, "to_node_id")
+    places = {} if nodes is None else _by_id(nodes, "node_id", _places(nodes))
+    by_id = (
+        {} if stored is None else _by_id(stored, "geometry_id", [own or None for own in shapes_of(stored)])
+    )
+    ends, shapes = (_ids(links, "from_node_id"), _ids(links, "to_node_id")), []
     for own, name, start, end in zip(shapes_of(links), _ids(links, "geometry_id"), *ends, strict=True):
-        shape, a, b = own or by_id.get(name) or (), places.get(start), places.get(end)
-        if a and b:
-            shape = _from(a, shape) if shape else (array("d", (*a, *b)),)
-        shapes.append(shape)
-    crs = next(iter(_cells(table("config", "crs"), "crs")), None)
-    return links.with_shapes(shapes, None if not crs else f"EPSG:{crs}" if crs.isdigit() else crs)
+        a, b = places.get(start), places.get(end)
+        shapes.append(own or by_id.get(name) or ((array("d", (*a, *b)),) if a and b else ()))
+    config = table("config", "crs", "long_length")
+    crs, unit = (next(iter(_cells(config, name)), None) or "" for name in ("crs", "long_length"))
+    crs = f"EPSG:{crs}" if crs.isdigit() else crs
+    return replace(links.with_shapes(shapes, crs or None), node_places=places, unit=unit)
+
+
+def is_table(path: Path) -> bool:
+    """Whether it is the nodes or the links of such a folder, which a recipe may also read by themselves."""
+    names = ("node.csv", "link.csv")
+    return path.name in names and all(path.with_name(name).exists() for name in names)
+
+
+def without_nan(frame: Frame) -> Frame:
+    columns = {
+        name: cells.map(lambda cell: None if cell in _MISSING else cell)
+        for name, cells in frame.columns.items()
+    }
+    return replace(frame, columns=columns)
 
 
 def shapes_of(frame: Frame) -> list[Shape]:
@@ -71,34 +92,44 @@ def _cells(frame: Frame | None, header: str) -> list[Any]:
     return frame.column(next((name for name in frame.columns if key(name) == key(header)), "")).listed()
 
 
-def _ids(frame: Frame | None, header: str) -> list[str | None]:
-    return list(map(id_or_none, _cells(frame, header)))
+def _ids(frame: Frame, header: str) -> list[str]:
+    return [id_or_none(cell) or "" for cell in _cells(frame, header)]
 
 
-def _places(nodes: Frame | None) -> dict[str | None, tuple[float, float]]:
-    if nodes is None:
-        return {}
-    xs, ys, places = _cells(nodes, "x_coord"), _cells(nodes, "y_coord"), {}
+def _by_id(frame: Frame, header: str, values: list[ValueT | None]) -> dict[str, ValueT]:
+    """An id may come again only with the same value."""
+    first: dict[str, tuple[int, ValueT | None]] = {}
+    faults = []
+    for number, name, value in zip(frame.numbers.tolist(), _ids(frame, header), values, strict=True):
+        earlier, kept = first.setdefault(name, (number, value))
+        if name and kept != value:
+            message, remedy = f"is also in row {earlier}, with other coordinates", "keep one of the two"
+            faults.append(
+                Fault(
+                    source=frame.source.name,
+                    row=number,
+                    column=header,
+                    value=shown(name),
+                    message=message,
+                    remedy=remedy,
+                )
+            )
+    if faults:
+        raise InputError(faults[:MAX_FAULTS_SHOWN])
+    return {name: value for name, (_, value) in first.items() if name and value is not None}
+
+
+def _places(nodes: Frame) -> list[Point | None]:
+    xs, ys = _cells(nodes, "x_coord"), _cells(nodes, "y_coord")
     notation = nodes.source.notation.after_seeing(filter(None, xs + ys))
-    for number, name, x, y in zip(nodes.numbers.tolist(), _ids(nodes, "node_id"), xs, ys, strict=True):
+    places: list[Point | None] = []
+    for number, x, y in zip(nodes.numbers.tolist(), xs, ys, strict=True):
         try:
-            if name and x and y:
-                places[name] = notation.parse(x), notation.parse(y)
+            places.append((notation.parse(x), notation.parse(y)) if x and y else None)
         except ValueError:
             message, remedy = "are not coordinates", "give x_coord and y_coord as numbers"
             fault = Fault(
                 source=nodes.source.name, row=number, value=shown((x, y)), message=message, remedy=remedy
             )
             raise InputError(fault) from None
-    return dict(places.items())
-
-
-def _from(start: tuple[float, float], shape: Shape) -> Shape:
-    """The two directions of a line may share one shape, which then runs backwards for one of them."""
-    first, last = (abs(x - start[0]) + abs(y - start[1]) for x, y in (shape[0][:2], shape[-1][-2:]))
-    if first <= last:
-        return shape
-    return tuple(
-        array("d", (v for at in range(len(line) - 2, -1, -2) for v in line[at : at + 2]))
-        for line in shape[::-1]
-    )
+    return places

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from railga._core import nearest_sites
 from railga.errors import Fault, shown
 from railga.importing.account import Account, leave_out, some_of
+from railga.importing.coordinates import NAME_CRS
 from railga.importing.frame import Frame
 from railga.importing.links import Records
 from railga.importing.recipe import Section
@@ -29,10 +30,13 @@ def find_places(section: Section, frame: Frame, yards: Records, account: Account
     located = [row for _, row in yards if row.get("lon") is not None and row.get("lat") is not None]
     has_coordinates = {"lon", "lat"} <= set(frame.columns)
     if "yard" not in frame.columns and not has_coordinates:
-        remedy = f"name either; the file has {', '.join(map(shown, frame.headers))}"
+        remedy = (
+            f"name either; the file has {', '.join(map(shown, frame.headers))}; {NAME_CRS.format('places')}"
+        )
         section.refuse("columns", "needs yard, or lon and lat", remedy)
     elif "yard" not in frame.columns and not located:
-        section.refuse("columns", "has lon and lat, but no yard has them", "name lon and lat in [yards] too")
+        remedy = f"name lon and lat in [yards] too; {NAME_CRS.format('yards')}"
+        section.refuse("columns", "has lon and lat, but no yard has them", remedy)
     elif "within" in section.options and not has_coordinates:
         section.refuse("within", "has no effect without lon and lat", "name them in columns, or remove it")
     if not section.is_sound:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from railga.engine.problem import AnyProblem
 from railga.errors import Fault, InputError, shown
 from railga.importing.splitting import Split
 from railga.settings import read_toml, suggest
-from railga.tables import Amount, Id, Latitude, Longitude, Text
+from railga.tables import Amount, Id, Latitude, Longitude, Number, Text
 from railga.tables.later import timed_column
 from railga.tables.names import key
 from railga.tables.numerals import Notation
@@ -36,7 +36,14 @@ _TRACK = (
     Column("yard", ("yard",), Id, None),
 )
 _KEYS = ("file", "sheet", "decimal", "encoding", "where", "skip", "split", "columns", "scale", "fill")
-_OWN_KEYS = {"links": ("prune",), "places": ("within", "unknown"), "track": ("tolerance", "prune", "crs")}
+_OWN_KEYS = {
+    "yards": ("crs", "repeated"),
+    "links": ("prune",),
+    "places": ("within", "unknown", "crs"),
+    "track": ("tolerance", "prune", "crs", "turn_at_crossings"),
+}
+#: The further names of `lon` and `lat` in a section that has a `crs`.
+_PROJECTED = {"lon": ("x", "x_coord", "easting"), "lat": ("y", "y_coord", "northing")}
 
 
 def _is_text(value: object) -> bool:
@@ -75,6 +82,8 @@ _FORMS: dict[str, tuple[Callable[[Any], bool], str]] = {
         f"10, in metres up to {MAX_TOLERANCE}",
     ),
     "crs": (_is_text, '"EPSG:3857"'),
+    "repeated": (lambda value: value in ("error", "merge"), '"merge" or "error"'),
+    "turn_at_crossings": (lambda value: isinstance(value, bool), "false"),
 }
 
 
@@ -104,6 +113,11 @@ class Section:
     @property
     def path(self) -> Path | None:
         return self.recipe.parent / self.options["file"] if "file" in self.options else None
+
+    @property
+    def table(self) -> str:
+        """The one of the instance that it gives."""
+        return "links" if self.name == "track" else self.name
 
     @property
     def selecting(self) -> list[str]:
@@ -158,7 +172,7 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
     if "links" in tables:
         declared["links"] += (Column(GEOMETRY, (GEOMETRY,), Text, None),)
         declared["yards"] += (Column("node", ("node",), Id, None),) * ("track" in document)
-        declared |= {"places": (tables["yards"][0], *_PLACES), "track": _TRACK}
+        declared |= {"places": (tables["yards"][0], *_PLACES), "track": _track(tables["links"])}
     faults: list[Fault] = []
     sections, parameters = {}, {}
     for name, given in document.items():
@@ -173,12 +187,25 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
         elif name == "parameters":
             parameters = given
         else:
-            sections[name] = Section(path, problem.name, name, declared[name], faults)
-            # What track gives is links, so their limits can be filled in there.
-            _take(sections[name], given, tables["links"][3:] if name == "track" else ())
+            columns = tuple(map(_projected, declared[name])) if "crs" in given else declared[name]
+            sections[name] = Section(path, problem.name, name, columns, faults)
+            _take(sections[name], given)
     if "links" in sections and "track" in sections:
         sections["track"].refuse("", "stands in for [links]", "keep one of the two")
     return Recipe(path, problem, parameters, sections, faults)
+
+
+def _track(links: tuple[Column, ...]) -> tuple[Column, ...]:
+    """Lines have what links have, and their distance also goes by the links' name for it."""
+    origin, destination, distance, yard = _TRACK
+    spellings = tuple(dict.fromkeys((*distance.spellings, links[2].header)))
+    return (origin, destination, replace(distance, spellings=spellings), yard, *links[3:])
+
+
+def _projected(column: Column) -> Column:
+    if column.field not in _PROJECTED:
+        return column
+    return replace(column, spellings=(*column.spellings, *_PROJECTED[column.field]), hint=Number)
 
 
 def _in_force(
@@ -192,7 +219,8 @@ def _in_force(
         return {key(name) for name in part} if isinstance(part, dict) else set()
 
     given = {*keys(document), *keys(document, "parameters"), *map(key, overrides)}
-    asked = keys(document, table.field, "columns") | keys(document, table.field, "fill")
+    section = "track" if table.field == "links" and "links" not in document else table.field
+    asked = keys(document, section, "columns") | keys(document, section, "fill")
     timed = filter(None, (timed_column(problem, table.field, name) for name in sorted(asked)))
     own = tuple(
         column
@@ -204,7 +232,7 @@ def _in_force(
     return (*own, *timed)
 
 
-def _take(section: Section, given: Mapping[str, Any], also_filled: tuple[Column, ...]) -> None:
+def _take(section: Section, given: Mapping[str, Any]) -> None:
     known = (*_KEYS, *_OWN_KEYS.get(section.name, ()))
     for name, value in given.items():
         if name not in known:
@@ -216,7 +244,7 @@ def _take(section: Section, given: Mapping[str, Any], also_filled: tuple[Column,
         elif name == "split":
             _take_split(section, value)
         elif _is_table(value):
-            _take_by_column(section, name, value, section.declared + also_filled * (name == "fill"))
+            _take_by_column(section, name, value)
         else:
             section.options[name] = value
     # Yards that come from the links or the track can still be filled in.
@@ -240,19 +268,15 @@ def _take_values(section: Section, part: str, given: Mapping[str, object]) -> No
             section.refuse(f"{part}.{name}", "will not do", remedy, listed)
 
 
-def _take_by_column(
-    section: Section, part: str, given: Mapping[str, Any], declared: tuple[Column, ...]
-) -> None:
-    by_key = {key(spelling): column for column in declared for spelling in column.spellings}
+def _take_by_column(section: Section, part: str, given: Mapping[str, Any]) -> None:
+    by_key = {key(spelling): column for column in section.declared for spelling in column.spellings}
     for name, value in given.items():
         label, column = f"{part}.{name}", by_key.get(key(name))
         if column is None:
-            remedy = suggest(name, [column.header for column in declared])
+            remedy = suggest(name, [column.header for column in section.declared])
             if isinstance(value, str) and part == "columns" and key(value) in by_key:
                 remedy = f'railga\'s column comes first: {value} = "{name}"'
-            elif section.name == "track" and timed_column(section.problem, "links", name):
-                remedy = "track has no times: give derive timetable a speed and a headway with --set"
-            elif section.problem == "blocking" and timed_column("operating-plan", section.name, name):
+            elif section.problem == "blocking" and timed_column("operating-plan", section.table, name):
                 remedy = "to keep times for a timetable, import as operating-plan"
             section.refuse(label, "is not one of railga's columns here", remedy)
         elif column.field in getattr(section, part):

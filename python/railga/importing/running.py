@@ -5,15 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from railga.importing import track
 from railga.importing.account import Account, TableAccount
-from railga.importing.frame import Frame, natural, numbered
+from railga.importing.frame import Frame, numbered
 from railga.importing.links import Records, merged_links
 from railga.importing.places import Places, find_places
 from railga.importing.recipe import Recipe, Section, read_recipe
 from railga.importing.sources import Sources
 from railga.importing.steps import load
+from railga.importing.track.lines import prepare
+from railga.importing.track.network import links_of, named_yards
 from railga.importing.traffic import traffic_rows
+from railga.importing.yards import yard_rows
 from railga.network.parts import connected_parts
 from railga.system.files import StrPath, explained
 from railga.tables import BaseInstance
@@ -55,9 +57,9 @@ class _Import:
 
     def run(self) -> None:
         traffic, *amounts = self.recipe.problem.traffic
-        if "yards" in self.sections and self.sections["yards"].path:
-            rows = self._plain("yards")
-            self.rows["yards"] = rows and sorted(rows, key=lambda entry: natural(entry[1]["id"]))
+        if (section := self.sections.get("yards")) and section.path:
+            frame = self._load(section)
+            self.rows["yards"] = None if frame is None else yard_rows(section, frame, self.account)
         if section := self.sections.get("links"):
             frame = self._load(section)
             self.rows["links"] = None if frame is None else merged_links(section, frame, self.account)
@@ -107,16 +109,16 @@ class _Import:
         self.account.tables["yards"] = TableAccount(len(ends), len(ends))
 
     def _track(self, section: Section) -> Records | None:
-        frame = self._load(section)
-        if frame is None or (lines := track.prepare(section, frame, self.account.tables["track"])) is None:
+        frame, listed = self._load(section), self.rows.get("yards") or []
+        if frame is None or (lines := prepare(section, frame, listed, self.account)) is None:
             return None
         if "yards" not in self.rows:
-            named = self.rows["yards"] = track.named_yards(section, lines)
+            named = self.rows["yards"] = named_yards(section, lines)
             self.account.tables["yards"] = TableAccount(len(named or ()), len(named or ()))
         if (yards := self.rows["yards"]) is None:
             return None
         length = columns_of(self.declared["links"].row_type)[2].field
-        return track.links_of(section, lines, yards, self._origin("yards")[0], length, self.account)
+        return links_of(section, lines, yards, self._origin("yards")[0], length, self.account)
 
     def _places(self, section: Section) -> Places | None:
         frame = self._load(section)

@@ -47,6 +47,8 @@ class Request:
     yards: Collection[str] = ()
     #: Labels of a matrix that the recipe skips at both ends, and so may be totals.
     skipped: Collection[str] = ()
+    #: Whether the recipe names the projection, so that a map's points are not yet converted.
+    has_crs: bool = False
 
     def wants(self, header: str) -> bool:
         return not self.words or key(header) in self.words
@@ -64,9 +66,9 @@ class Sources:
     def frame(self, path: Path, request: Request) -> Frame:
         """Raises `InputError`, or `NoSuchSheet`."""
         self.paths[path], place = None, str(path)
-        if path.suffix.lower() in gis.ENDINGS:
+        if gis.is_gis(path):
             layer = _chosen(gis.layers(path), request.sheet)
-            return gis.read(path, layer, request.words, request.decimal, request.encoding)
+            return gis.read(path, layer, request.words, request.decimal, request.encoding, request.has_crs)
         data = b"" if path in self._books else read_bytes(path, MAX_SOURCE_BYTES)
         if is_workbook(data):
             self._books[path] = workbook.read_grids(data, place, None)
@@ -202,7 +204,7 @@ def _from_json(text: str, source: Source, request: Request) -> Frame:
     if geojson.is_map(document):
         if request.sheet is not None:
             raise NoSuchSheet
-        return features.frame(document)
+        return features.frame(document, request.has_crs)
     if isinstance(document, dict):
         document = document[
             _chosen([name for name in document if isinstance(document[name], list)], request.sheet)

@@ -9,11 +9,12 @@ import numpy as np
 from railga.errors import InputError
 from railga.importing import gmns
 from railga.importing.account import Account, TableAccount, leave_out, some_of
+from railga.importing.coordinates import unprojected
 from railga.importing.frame import Cells, Frame, numbered
 from railga.importing.recipe import Section
 from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.importing.splitting import BATCH_SECONDS, Split, split_all
-from railga.importing.values import each, refuse_values, typed
+from railga.importing.values import each, is_whole, refuse_values, typed
 from railga.settings import suggest
 from railga.tables.cells import cell_text, is_blank, number_text, to_text
 from railga.tables.clock import DAY, clock_text
@@ -59,14 +60,25 @@ def load(
     tally.kept = len(frame)
     _name_unread(section, frame, headers, account)
     labels = {name: frame.labels.get(header, header) for name, header in headers.items()}
-    return replace(frame, columns=columns, labels=labels) if section.is_sound else None
+    if not section.is_sound:
+        return None
+    if labels.get("lon") == "lon" and (spread := np.intersect1d(frame.spread_rows, frame.numbers).tolist()):
+        account.notes.append(
+            f"[{section.name}] an area, or several points, was taken at its middle in rows {some_of(spread)}"
+        )
+    frame = replace(frame, columns=columns, labels=labels)
+    return (
+        unprojected(section, frame, account)
+        if "crs" in section.options and section.name != "track"
+        else frame
+    )
 
 
 def _check_unit(section: Section, frame: Frame, column: Column, header: str, account: Account) -> None:
     asked = section.columns.get(column.field, "")
     if unit_of(asked) and unit_of(header) and unit_of(asked) != unit_of(header):
         account.notes.append(f"[{section.name}] {header!r} was read for {asked!r}, though its unit differs")
-    if column.is_duration and column.field in section.scale:
+    if is_whole(section, column) and column.field in section.scale:
         account.notes.append(f"[{section.name}] {header!r} was scaled, and rounded to whole minutes")
     if column.field not in section.scale and (
         error := wrong_unit(header, column, frame.columns[header].values)
@@ -97,17 +109,18 @@ def _name_unread(section: Section, frame: Frame, headers: dict[str, str], accoun
         column.header for column in section.declared if column.field not in headers and column.field != "id"
     ]
     for header in unread:
-        if section.name == "track" and key(header).startswith("max"):
-            account.notes.append(
-                f"[track] {header!r} was not read: links take their limits from fill, not from lines"
-            )
-        elif timed := timed_column(section.problem, section.name, header):
+        if timed := timed_column(section.problem, section.table, header):
             account.notes.append(
                 f"[{section.name}] {header!r} was not read; for a timetable, name it in columns as {timed.header}"
             )
         elif match := nearest(header, lacking):
             account.notes.append(
                 f"[{section.name}] {header!r} was not read; if it is {match}, say so in columns"
+            )
+        elif section.name == "track" and key(header).startswith("max"):
+            limits = ", ".join(column.header for column in section.declared if column.field.startswith("max"))
+            account.notes.append(
+                f"[track] {header!r} was not read; the limits of links here are: {limits or 'none'}"
             )
 
 
@@ -131,6 +144,7 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
         set(map(key, ends)) if may_be_matrix else (),
         yards or (),
         _skipped(section, ends[0]) & _skipped(section, ends[1]),
+        "crs" in options,
     )
     try:
         if is_track and path.is_dir():
@@ -143,6 +157,7 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
             section.columns = usual | section.columns
             return frame
         frame = sources.frame(path, request)
+        frame = gmns.without_nan(frame) if gmns.is_table(path) else frame
         return frame.with_shapes(gmns.shapes_of(frame)) if is_track and frame.shapes is None else frame
     except InputError as error:
         section.add(*error.faults)

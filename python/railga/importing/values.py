@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railga.importing.coordinates import AXES, NAME_CRS
 from railga.importing.frame import Cells, Frame
 from railga.importing.recipe import Section
 from railga.tables import Id, Number
@@ -55,6 +56,11 @@ def refuse_values(section: Section, frame: Frame, header: str, errors: dict[int,
     section.add(*faults)
 
 
+def is_whole(section: Section, column: Column) -> bool:
+    """Lengths of time are whole minutes, but those of lines are summed first."""
+    return column.is_duration and (section.name, column.field) != ("track", "minutes")
+
+
 def typed(section: Section, frame: Frame, column: Column, header: str, notation: Notation) -> Cells:
     values, factor, filling = (
         frame.columns[header].values,
@@ -62,14 +68,14 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
         section.fill.get(column.field),
     )
 
-    is_id = column.hint == Id
+    is_id, is_rounded = column.hint == Id, is_whole(section, column)
 
     def number(cell: object) -> object:
         found = notation.parse(cell) if type(cell) is str else _NUMBER.read(cell, notation)
         if factor is None:
             return found
         scaled = rounded(factor * found)  # type: ignore[operator]
-        return math.floor(scaled + 0.5) if column.is_duration and 0 <= scaled < math.inf else scaled
+        return math.floor(scaled + 0.5) if is_rounded and 0 <= scaled < math.inf else scaled
 
     def read(cell: object) -> object:
         if is_id and type(cell) is str and _PLAIN_ID.fullmatch(cell):
@@ -84,8 +90,12 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
             number(cell) if column.numeric and not (column.is_duration and isinstance(cell, Moment)) else cell
         )
         if column.is_duration and isinstance(value, float) and value > 0 and not value.is_integer():
+            if not is_rounded:
+                return _NUMBER.read(value, notation)
             remedy = f"round it, or have the column rounded by scale = {{ {column.header} = 1 }}"
             raise ValueError("is not a whole number", remedy)
+        if column.field in AXES and column.hint != Number and isinstance(value, float) and abs(value) > 360:
+            raise ValueError("is not in degrees", NAME_CRS.format(section.name))
         return column.read(value, notation)
 
     if column.numeric and len(values) > 1000 and column.hint.__origin__ is float:

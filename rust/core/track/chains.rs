@@ -1,11 +1,34 @@
 //! The graph without its dead ends, and with each run of edges between two junctions as one chain.
 
+use super::earth::LonLat;
 use super::joining::{Edge, Sets};
+use super::line::Line;
+use super::terms::Terms;
 
 pub struct Chain {
     pub ends: [u32; 2],
-    /// Its edges, and whether each is passed forwards.
-    pub edges: Vec<(usize, bool)>,
+    pub course: Course,
+}
+
+pub enum Course {
+    /// Each with whether it is passed forwards.
+    Edges(Vec<(usize, bool)>),
+    /// Two earlier chains, which meet at a junction that is gone.
+    Shortcut { halves: [u32; 2], middle: u32 },
+}
+
+impl Chain {
+    /// From its first end to its second. A shortcut has none of its own.
+    pub fn points(&self, lines: &[Line], edges: &[Edge]) -> Vec<LonLat> {
+        let (Course::Edges(own), mut points) = (&self.course, Vec::new()) else { return Vec::new() };
+        for &(edge, is_forwards) in own {
+            if let Some((line, span)) = edges[edge].span {
+                let part = lines[line].between(span);
+                if is_forwards { points.extend(part) } else { points.extend(part.rev()) }
+            }
+        }
+        points
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -21,7 +44,7 @@ pub struct Chains {
     /// By junction.
     pub arcs: Vec<Vec<Arc>>,
     /// For each node of the whole graph, its junction if it is one.
-    pub junctions: Vec<Option<u32>>,
+    junctions: Vec<Option<u32>>,
 }
 
 impl Chains {
@@ -47,7 +70,11 @@ impl Chains {
         let mut count = 0;
         let number = |node: usize| (is_kept[node] || at[node].len() > 2).then(|| (count, count += 1).0);
         let junctions: Vec<Option<u32>> = (0..at.len()).map(number).collect();
-        let (mut chains, mut arcs) = (Vec::new(), vec![Vec::new(); count as usize]);
+        let mut graph = Self {
+            chains: Vec::new(),
+            arcs: vec![Vec::new(); count as usize],
+            junctions: same.iter().map(|&node| junctions[node as usize]).collect(),
+        };
         for (start, from) in junctions.iter().enumerate().filter_map(|(node, from)| Some((node, (*from)?))) {
             for &first in &at[start] {
                 let (mut node, mut edge, mut passed) = (start, first, Vec::new());
@@ -60,14 +87,53 @@ impl Chains {
                     }
                 };
                 if from < to {
-                    let (chain, length) =
-                        (chains.len() as u32, passed.iter().map(|step| edges[step.0].length).sum());
-                    arcs[from as usize].push(Arc { to, chain, length });
-                    arcs[to as usize].push(Arc { to: from, chain, length });
-                    chains.push(Chain { ends: [from, to], edges: passed });
+                    let length = passed.iter().map(|step| edges[step.0].length).sum();
+                    graph.add(Chain { ends: [from, to], course: Course::Edges(passed) }, length);
                 }
             }
         }
-        Self { chains, arcs, junctions: same.iter().map(|&node| junctions[node as usize]).collect() }
+        graph
+    }
+
+    pub fn add(&mut self, chain: Chain, length: u64) {
+        let ([from, to], number) = (chain.ends, self.chains.len() as u32);
+        self.arcs[from as usize].push(Arc { to, chain: number, length });
+        self.arcs[to as usize].push(Arc { to: from, chain: number, length });
+        self.chains.push(chain);
+    }
+
+    /// That of a node which was kept.
+    pub fn junction(&self, node: u32) -> u32 {
+        self.junctions[node as usize].expect("it was kept")
+    }
+
+    /// The chains of edges that make up a chain entered at a junction, and whether each is passed forwards.
+    pub fn unpacked(&self, chain: usize, entered: u32) -> impl Iterator<Item = (usize, bool)> {
+        let mut waiting = vec![(chain, entered)];
+        std::iter::from_fn(move || {
+            loop {
+                let (chain, entered) = waiting.pop()?;
+                let is_forwards = self.chains[chain].ends[0] == entered;
+                let Course::Shortcut { halves: [a, b], middle } = self.chains[chain].course else {
+                    return Some((chain, is_forwards));
+                };
+                let (first, second) = if is_forwards { (a, b) } else { (b, a) };
+                waiting.extend([(second as usize, middle), (first as usize, entered)]);
+            }
+        })
+    }
+
+    /// By chain.
+    pub fn terms(&self, lines: &[Line], edges: &[Edge]) -> Vec<Terms> {
+        let mut terms: Vec<Terms> = Vec::with_capacity(self.chains.len());
+        for chain in &self.chains {
+            terms.push(match &chain.course {
+                Course::Edges(own) => {
+                    own.iter().fold(Terms::FREE, |sum, step| sum.then(&edges[step.0].terms(lines)))
+                }
+                Course::Shortcut { halves: [a, b], .. } => terms[*a as usize].then(&terms[*b as usize]),
+            });
+        }
+        terms
     }
 }

@@ -4,7 +4,7 @@
 pub type LonLat = [f64; 2];
 pub type Point = [f64; 3];
 
-const MEAN_RADIUS: f64 = 6371.0088;
+pub const MEAN_RADIUS: f64 = 6371.0088;
 /// Those of WGS 84.
 const EQUATORIAL_RADIUS: f64 = 6378.137;
 const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
@@ -36,4 +36,25 @@ pub fn dot(a: Point, b: Point) -> f64 {
 pub fn kilometres(a: Point, b: Point) -> f64 {
     let chord = difference(a, b);
     2.0 * MEAN_RADIUS * (dot(chord, chord).sqrt() / (2.0 * MEAN_RADIUS)).min(1.0).asin()
+}
+
+/// The kilometres from the first of the places to each.
+pub fn progress(places: &[LonLat]) -> Vec<f64> {
+    let (mut sum, mut last) = (0.0, None);
+    let step = |&place: &LonLat| {
+        let point = on_ellipsoid(place);
+        sum += last.replace(point).map_or(0.0, |last| kilometres(last, point));
+        sum
+    };
+    places.iter().map(step).collect()
+}
+
+/// On the straight line that a map in degrees would draw.
+pub fn part_way(from: LonLat, to: LonLat, share: f64) -> LonLat {
+    [wrapped(from[0] + share * wrapped(to[0] - from[0])), from[1] + share * (to[1] - from[1])]
+}
+
+/// A longitude, or a difference of two, between -180 and 180.
+pub fn wrapped(degrees: f64) -> f64 {
+    if degrees.abs() > 180.0 { degrees - 360.0_f64.copysign(degrees) } else { degrees }
 }

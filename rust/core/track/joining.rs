@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::earth::{LonLat, on_ellipsoid};
+use super::crossings::Crossing;
+use super::earth::{LonLat, on_ellipsoid, progress};
 use super::line::Line;
 use super::segments::{Near, Segments};
+use super::terms::Terms;
 use crate::{SortByNumber, parallel};
 
 /// Points are the same if they agree to so many parts of a degree: about a centimetre.
@@ -12,6 +14,17 @@ const GRAIN: f64 = 1e7;
 /// An end is joined to at most so many lines, of so many segments looked at.
 const MOST_JOINS: usize = 8;
 const MOST_SEGMENTS: usize = 512;
+/// A length is a multiple of so many ticks. A line of no length has one tick if it has terms, which are then passed.
+const STEP: u64 = 256;
+/// A yard where two lines meet may come to lie a little way into one. A piece of fewer kilometres than this, and of a
+/// lesser share of its line, passes on no limits.
+const SLIVER: (f64, f64) = (0.05, 0.02);
+
+/// Equal for the same point, on whichever side of the date line it is written.
+pub fn key(place: LonLat) -> [i32; 2] {
+    let [lon, lat] = place.map(|degrees| (degrees * GRAIN).round() as i32);
+    [if lon == (-180.0 * GRAIN) as i32 { -lon } else { lon }, lat]
+}
 
 /// Sets of nodes, each named by its lowest.
 pub struct Sets(Vec<u32>);
@@ -52,6 +65,39 @@ pub struct Edge {
     pub length: u64,
     /// The line and the positions between which it runs. A closed gap has none.
     pub span: Option<(usize, [f64; 2])>,
+    /// Of its line's length.
+    share: f64,
+    is_sliver: bool,
+}
+
+impl Edge {
+    pub fn gap(ends: [u32; 2], length: u64) -> Self {
+        Self { ends, length, span: None, share: 0.0, is_sliver: false }
+    }
+
+    pub fn terms(&self, lines: &[Line]) -> Terms {
+        let Some((line, _)) = self.span else { return Terms::FREE };
+        let Terms { limits, minutes } = &lines[line].terms;
+        let minutes = minutes.map(|minutes| minutes * self.share);
+        if self.is_sliver {
+            return Terms { limits: Vec::new(), minutes: minutes.or(Some(0.0)) };
+        }
+        Terms { limits: limits.clone(), minutes }
+    }
+}
+
+/// The steps in a unit of distance.
+#[derive(Clone, Copy)]
+pub struct Scale(f64);
+
+impl Scale {
+    fn ticks(self, distance: f64) -> u64 {
+        (distance * self.0).round() as u64 * STEP
+    }
+
+    pub fn distance(self, ticks: u64) -> f64 {
+        (ticks / STEP) as f64 / self.0
+    }
 }
 
 pub struct Joined<'l> {
@@ -65,7 +111,6 @@ pub struct Joined<'l> {
 
 impl<'l> Joined<'l> {
     pub fn new(lines: &'l [Line]) -> Self {
-        let key = |place: LonLat| place.map(|degrees| (degrees * GRAIN).round() as i32);
         let mut shared: FxHashMap<[i32; 2], (u32, Option<u32>)> = FxHashMap::default();
         for &place in lines.iter().filter(|line| line.nodes.is_none()).flat_map(|line| &line.points) {
             shared.entry(key(place)).or_default().0 += 1;
@@ -88,6 +133,14 @@ impl<'l> Joined<'l> {
             cuts.push(own);
         }
         Self { lines, cuts, nodes, gaps: Vec::new() }
+    }
+
+    /// Gives each line a node of its own there.
+    pub fn separate(&mut self, crossing: &Crossing) {
+        for &(line, cut) in &crossing.cuts[1..] {
+            self.cuts[line][cut].node = self.nodes;
+            self.nodes += 1;
+        }
     }
 
     /// A new node on a line.
@@ -132,9 +185,8 @@ impl<'l> Joined<'l> {
         }
     }
 
-    /// Also gives the ticks in a unit of distance.
-    pub fn edges(&self) -> (Vec<Edge>, f64) {
-        let progress = parallel::map(self.lines.len(), |line| self.lines[line].progress());
+    pub fn edges(&self) -> (Vec<Edge>, Scale) {
+        let progress = parallel::map(self.lines.len(), |line| progress(&self.lines[line].points));
         let drawn = |line: usize| progress[line].last().copied().unwrap_or(0.0);
         let length = |line: usize| self.lines[line].distance.unwrap_or(drawn(line));
         let (mut all, mut stated, mut kilometres) = (0.0, 0.0, 0.0);
@@ -146,22 +198,27 @@ impl<'l> Joined<'l> {
         }
         let per_kilometre = if kilometres > 0.0 { stated / kilometres } else { 1.0 };
         all += per_kilometre * self.gaps.iter().map(|gap| gap.1).sum::<f64>();
-        let ticks = 10.0_f64.powi((17.0 - all.max(1.0).log10()).min(9.0).floor() as i32);
-        let whole = |distance: f64| (distance * ticks).round() as u64;
+        let scale = Scale(10.0_f64.powi((16.0 - all.max(1.0).log10()).min(9.0).floor() as i32));
         let mut edges = Vec::new();
         for (number, line) in self.lines.iter().enumerate() {
             let mut cuts = self.cuts[number].clone();
             cuts.sort_by_number(|cut| cut.position);
-            let reach = |cut: Cut| whole(length(number) * line.share(&progress[number], cut.position));
-            edges.extend(cuts.windows(2).map(|pair| Edge {
-                ends: [pair[0].node, pair[1].node],
-                length: reach(pair[1]).saturating_sub(reach(pair[0])),
-                span: Some((number, [pair[0].position, pair[1].position])),
+            let is_token = scale.ticks(length(number)) == 0 && line.terms.binds();
+            edges.extend(cuts.windows(2).map(|pair| {
+                let positions = [pair[0].position, pair[1].position];
+                let shares = positions.map(|position| line.share(&progress[number], position));
+                let [from, to] = shares.map(|share| scale.ticks(length(number) * share));
+                let share = shares[1] - shares[0];
+                Edge {
+                    ends: [pair[0].node, pair[1].node],
+                    length: to.saturating_sub(from) + u64::from(is_token && share > 0.0),
+                    span: Some((number, positions)),
+                    share,
+                    is_sliver: share * drawn(number) < SLIVER.0 && share < SLIVER.1,
+                }
             }));
         }
-        let gap =
-            |&(ends, gap): &([u32; 2], f64)| Edge { ends, length: whole(gap * per_kilometre), span: None };
-        edges.extend(self.gaps.iter().map(gap));
-        (edges, ticks)
+        edges.extend(self.gaps.iter().map(|&(ends, gap)| Edge::gap(ends, scale.ticks(gap * per_kilometre))));
+        (edges, scale)
     }
 }

@@ -1,6 +1,7 @@
 //! One line of the map. A *position* on it is the number of a point, with a fraction for the way to the next.
 
-use super::earth::{LonLat, kilometres, on_ellipsoid};
+use super::earth::{LonLat, part_way};
+use super::terms::Terms;
 
 #[derive(Clone, Debug, Default, PartialEq, PartialOrd)]
 pub struct Line {
@@ -12,6 +13,7 @@ pub struct Line {
     pub distance: Option<f64>,
     /// The yard that it is a part of.
     pub yard: Option<u32>,
+    pub terms: Terms,
 }
 
 impl Line {
@@ -21,21 +23,8 @@ impl Line {
     }
 
     pub(super) fn place(&self, position: f64) -> Option<LonLat> {
-        let (from, share) = (*self.points.get(position as usize)?, position.fract());
-        let to = self.points.get(position as usize + 1).unwrap_or(&from);
-        let lon = from[0] + share * wrapped(to[0] - from[0]);
-        Some([wrapped(lon), from[1] + share * (to[1] - from[1])])
-    }
-
-    /// The kilometres from its start to each point.
-    pub(super) fn progress(&self) -> Vec<f64> {
-        let (mut sum, mut last) = (0.0, None);
-        let step = |&place: &LonLat| {
-            let point = on_ellipsoid(place);
-            sum += last.replace(point).map_or(0.0, |last| kilometres(last, point));
-            sum
-        };
-        self.points.iter().map(step).collect()
+        let from = *self.points.get(position as usize)?;
+        Some(part_way(from, *self.points.get(position as usize + 1).unwrap_or(&from), position.fract()))
     }
 
     /// The share of its length that lies before a position.
@@ -54,8 +43,4 @@ impl Line {
         let inner = self.points.get(from as usize + 1..to.ceil() as usize).unwrap_or_default();
         self.place(from).into_iter().chain(inner.iter().copied()).chain(self.place(to))
     }
-}
-
-fn wrapped(degrees: f64) -> f64 {
-    if degrees.abs() > 180.0 { degrees - 360.0_f64.copysign(degrees) } else { degrees }
 }

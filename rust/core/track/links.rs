@@ -1,11 +1,12 @@
-//! The links between the yards, with their shapes.
+//! The links between the yards, with their shapes and terms.
 
 use super::chains::Chains;
 use super::earth::LonLat;
-use super::joining::Edge;
+use super::joining::{Edge, Scale};
 use super::line::Line;
 use super::neighbours::Search;
 use super::shape::{simplified, well_known_text};
+use super::terms::Terms;
 use crate::parallel;
 use crate::search::Watch;
 
@@ -18,6 +19,7 @@ pub struct Link {
     pub ends: [u32; 2],
     pub distance: f64,
     pub geometry: Option<String>,
+    pub terms: Terms,
 }
 
 /// The yards at their junctions. Of several at one junction, the first stands for all.
@@ -30,8 +32,7 @@ pub struct Yards<'c> {
 
 impl<'c> Yards<'c> {
     pub fn new(graph: &'c Chains, nodes: &[u32], watch: &'c Watch) -> Self {
-        let junctions: Vec<_> =
-            nodes.iter().map(|&node| graph.junctions[node as usize].expect("it was kept")).collect();
+        let junctions: Vec<_> = nodes.iter().map(|&node| graph.junction(node)).collect();
         let mut firsts = vec![None; graph.arcs.len()];
         for (yard, &junction) in (0..).zip(&junctions) {
             firsts[junction as usize].get_or_insert(yard);
@@ -53,39 +54,48 @@ impl<'c> Yards<'c> {
         let first = |junction: u32| self.firsts[junction as usize].expect("a yard is there");
         let found = self.each(&|search, yard| {
             let (source, yard) = (self.junctions[yard], yard as u32);
-            let neighbours = if first(source) == yard { search.run(source) } else { vec![(source, 0)] };
+            let neighbours =
+                if first(source) == yard { search.run(source, u64::MAX) } else { vec![(source, 0)] };
             let links = neighbours.into_iter().map(|(junction, length)| ([first(junction), yard], length));
             links.filter(|link| link.0[0] < yard).collect::<Vec<_>>()
         });
         found.concat()
     }
 
-    pub fn with_shapes(&self, links: &[([u32; 2], f64)], lines: &[Line], edges: &[Edge]) -> Vec<Link> {
-        let shapes = parallel::map(self.graph.chains.len(), |chain| {
-            let mut points = Vec::new();
-            for &(edge, is_forwards) in &self.graph.chains[chain].edges {
-                if let Some((line, span)) = edges[edge].span {
-                    let part = lines[line].between(span);
-                    if is_forwards { points.extend(part) } else { points.extend(part.rev()) }
-                }
-            }
-            simplified(&points)
-        });
+    /// `terms` go by chain, if the lines have any.
+    pub fn described(
+        &self,
+        links: &[([u32; 2], u64)],
+        scale: Scale,
+        lines: &[Line],
+        edges: &[Edge],
+        terms: Option<&[Terms]>,
+    ) -> Vec<Link> {
+        let chains = &self.graph.chains;
+        let shapes = parallel::map(chains.len(), |chain| simplified(&chains[chain].points(lines, edges)));
         let most = (ALL_POINTS / links.len().max(1)).clamp(LINK_POINTS[0], LINK_POINTS[1]);
         let found = self.each(&|search, yard| {
             let start = |yard: usize| links.partition_point(|link| (link.0[1] as usize) < yard);
             let own = &links[start(yard)..start(yard + 1)];
-            if !own.is_empty() {
-                search.run(self.junctions[yard]);
+            if let Some(farthest) = own.iter().map(|link| link.1).max() {
+                search.run(self.junctions[yard], farthest);
             }
-            let link = |&(ends, distance): &([u32; 2], f64)| {
-                let mut points: Vec<LonLat> = Vec::new();
-                for (chain, entered) in search.way_back(self.junctions[ends[0] as usize]) {
-                    let (shape, is_forwards) = (&shapes[chain], self.graph.chains[chain].ends[0] == entered);
+            let link = |&(ends, length): &([u32; 2], u64)| {
+                let (neighbour, mut points) = (self.junctions[ends[0] as usize], Vec::<LonLat>::new());
+                let way = search.way_back(neighbour);
+                for (chain, is_forwards) in
+                    way.flat_map(|(chain, entered)| self.graph.unpacked(chain, entered))
+                {
+                    let shape = &shapes[chain];
                     if is_forwards { points.extend(shape) } else { points.extend(shape.iter().rev()) }
                 }
                 points.dedup();
-                Link { ends, distance, geometry: well_known_text(&points, most) }
+                Link {
+                    ends,
+                    distance: scale.distance(length),
+                    geometry: well_known_text(&points, most),
+                    terms: terms.map(|terms| search.terms(neighbour, terms)).unwrap_or_default(),
+                }
             };
             own.iter().map(link).collect::<Vec<_>>()
         });
@@ -101,13 +111,13 @@ pub fn on_through_routes(graph: &Chains, choices: &[Vec<u32>], watch: &Watch) ->
         return first;
     }
     let (yards, mut owners) = (Yards::new(graph, &first, watch), vec![None; graph.arcs.len()]);
-    let junction = |node: u32| graph.junctions[node as usize].expect("it was kept") as usize;
+    let junction = |node: u32| graph.junction(node) as usize;
     for (nodes, &own) in choices.iter().zip(&yards.junctions) {
         nodes.iter().for_each(|&node| owners[junction(node)] = Some(own));
     }
     let passed = yards.each(&|search, yard| {
         let (source, mut passed) = (yards.junctions[yard], Vec::new());
-        for (target, _) in search.run(source) {
+        for (target, _) in search.run(source, u64::MAX) {
             let is_foreign =
                 |at: &u32| owners[*at as usize].is_some_and(|own| own != source && own != target);
             passed.extend(search.way_back(target).map(|step| step.1).filter(is_foreign));

@@ -2,9 +2,10 @@
 //! every distance.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use super::chains::Chains;
+use super::terms::Terms;
 
 #[derive(Clone, Copy)]
 struct Label {
@@ -31,14 +32,15 @@ impl<'c> Search<'c> {
     }
 
     /// The neighbours of the yard at junction `source`, with their distances. It ends once every open way has passed
-    /// a yard.
-    pub fn run(&mut self, source: u32) -> Vec<(u32, u64)> {
+    /// a yard, or is longer than `farthest`.
+    pub fn run(&mut self, source: u32, farthest: u64) -> Vec<(u32, u64)> {
         self.reached.drain(..).for_each(|junction| self.labels[junction as usize] = UNREACHED);
         self.labels[source as usize] = Label { distance: 0, is_beyond: false, ..UNREACHED };
         self.reached.push(source);
         let (mut queue, mut open, mut found) = (BinaryHeap::from([Reverse((0, source))]), 1_u32, Vec::new());
         while open > 0
             && let Some(Reverse((distance, junction))) = queue.pop()
+            && distance <= farthest
         {
             let here = self.labels[junction as usize];
             if distance > here.distance {
@@ -63,6 +65,25 @@ impl<'c> Search<'c> {
             }
         }
         found
+    }
+
+    /// Those of all the shortest ways from the source of the last run to a neighbour. `terms` go by chain.
+    pub fn terms(&self, neighbour: u32, terms: &[Terms]) -> Terms {
+        let distance = |junction: u32| self.labels[junction as usize].distance;
+        let mut waiting = BTreeMap::from([((distance(neighbour), neighbour), Terms::FREE)]);
+        loop {
+            let ((here, junction), rest) = waiting.pop_last().expect("every way leads back to the source");
+            if here == 0 {
+                return rest;
+            }
+            for arc in &self.graph.arcs[junction as usize] {
+                if here.checked_sub(arc.length) == Some(distance(arc.to)) {
+                    let way = rest.then(&terms[arc.chain as usize]);
+                    let entry = waiting.entry((distance(arc.to), arc.to));
+                    entry.and_modify(|other| *other = other.beside(&way)).or_insert(way);
+                }
+            }
+        }
     }
 
     /// From a neighbour back to the source of the last run: each chain, and the junction at which it is entered.

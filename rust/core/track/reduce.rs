@@ -3,14 +3,30 @@
 use std::cell::LazyCell;
 
 use super::chains::Chains;
+use super::crossings::crossings;
+use super::double_track::{crossovers, nearby};
 use super::earth::{LonLat, kilometres, on_ellipsoid};
 use super::joining::Joined;
 use super::line::Line;
 use super::links::{Link, Yards, on_through_routes};
 use super::prune::prune;
 use super::segments::Segments;
+use super::shortcuts::contract;
+use super::terms::Terms;
 use crate::SortByNumber;
 use crate::search::Watch;
+
+/// With fewer yards, shortcuts take longer to make than they save.
+const YARDS_FOR_SHORTCUTS: usize = 150;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// The widest gap that is closed, in kilometres.
+    pub tolerance: f64,
+    /// That of [`prune`].
+    pub slack: Option<f64>,
+    pub turns_at_crossings: bool,
+}
 
 /// Where a yard is said to be.
 #[derive(Clone, Copy, Debug)]
@@ -41,33 +57,35 @@ pub struct Reduced {
     pub joined: usize,
     /// The lines from which no yard can be reached.
     pub stray_lines: usize,
+    /// Where lines only cross.
+    pub crossings: Vec<LonLat>,
 }
 
-/// `tolerance` is in kilometres, and `slack` is that of [`prune`]. The order of the lines changes nothing. Runs on
-/// the current rayon pool. If `watch` halts it, links are missing.
-pub fn reduce(
-    mut lines: Vec<Line>,
-    sites: &[Site],
-    tolerance: f64,
-    slack: Option<f64>,
-    watch: &Watch,
-) -> Reduced {
+/// The order of the lines changes nothing. Runs on the current rayon pool. If `watch` halts it, links are missing.
+pub fn reduce(mut lines: Vec<Line>, sites: &[Site], options: Options, watch: &Watch) -> Reduced {
+    let Options { tolerance, slack, turns_at_crossings } = options;
     for line in lines.iter_mut().filter(|line| !line.points.is_empty()) {
         line.points.dedup();
         line.points.resize(line.points.len().max(2), line.points[0]);
     }
     lines.sort_unstable_by(|a, b| a.partial_cmp(b).expect("all numbers are finite"));
     let (mut joined, segments) = (Joined::new(&lines), LazyCell::new(|| Segments::of(&lines, &|_| true)));
+    let said = sites.iter().filter_map(|site| if let Site::Near(place) = site { Some(*place) } else { None });
+    let crossings = crossings(&lines, &joined.cuts, &said.collect::<Vec<_>>());
+    if !turns_at_crossings {
+        crossings.iter().for_each(|crossing| joined.separate(crossing));
+    }
     if tolerance > 0.0 {
         joined.close_gaps(&segments, tolerance);
     }
-    let mut choices = vec![Vec::new(); sites.len()];
+    let (mut choices, mut pairs) = (vec![Vec::new(); sites.len()], Vec::new());
     for (nodes, site) in choices.iter_mut().zip(sites) {
         match *site {
             Site::Node(node) => nodes.push(node),
             Site::Near(place) => {
-                nodes
-                    .push(joined.cut(segments.around(on_ellipsoid(place)).next().expect("there are points")));
+                let near = segments.around(on_ellipsoid(place)).next().expect("there are points");
+                nodes.push(joined.cut(near));
+                pairs.extend(nearby(&mut joined, &segments, near, nodes[0], tolerance));
             }
             Site::Named => {}
         }
@@ -86,15 +104,21 @@ pub fn reduce(
     joined.cuts.iter().for_each(|cuts| sizes[pieces[cuts[0].node as usize] as usize] += 1);
     choices.iter_mut().for_each(|nodes| rank(nodes, &pieces, &sizes, &places));
 
-    let (edges, ticks) = joined.edges();
-    let graph = Chains::new(joined.nodes, &edges, &choices.concat());
+    let (mut edges, scale) = joined.edges();
+    edges.extend(crossovers(&joined, &edges, &pairs, tolerance));
+    let (kept, has_terms) = (choices.concat(), lines.iter().any(|line| line.terms != Terms::default()));
+    let mut graph = Chains::new(joined.nodes, &edges, &kept);
+    if sites.len() >= YARDS_FOR_SHORTCUTS {
+        contract(&mut graph, &kept, has_terms);
+    }
+    let terms = has_terms.then(|| graph.terms(&lines, &edges));
     let nodes = on_through_routes(&graph, &choices, watch);
     let yards = Yards::new(&graph, &nodes, watch);
-    let mut links: Vec<_> =
-        yards.links().into_iter().map(|(ends, length)| (ends, length as f64 / ticks)).collect();
+    let mut links = yards.links();
     let found = links.len();
     if let Some(slack) = slack {
-        let mut kept = prune(sites.len(), &links, slack).into_iter();
+        let distances: Vec<_> = links.iter().map(|&(ends, length)| (ends, scale.distance(length))).collect();
+        let mut kept = prune(sites.len(), &distances, slack).into_iter();
         links.retain(|_| kept.next() == Some(true));
     }
 
@@ -112,7 +136,8 @@ pub fn reduce(
     Reduced {
         yards: nodes.iter().zip(sites).map(placed).collect(),
         pruned: found - links.len(),
-        links: yards.with_shapes(&links, &lines, &edges),
+        links: yards.described(&links, scale, &lines, &edges, terms.as_deref()),
+        crossings: crossings.iter().map(|crossing| crossing.place).collect(),
         joined: joined.gaps.chunk_by(|a, b| a.0[0] == b.0[0]).count(),
         stray_lines: joined
             .cuts

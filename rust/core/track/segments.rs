@@ -2,7 +2,7 @@
 
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::earth::{LonLat, Point, difference, dot, kilometres, on_ellipsoid, on_sphere};
+use super::earth::{LonLat, MEAN_RADIUS, Point, difference, dot, kilometres, on_ellipsoid, on_sphere};
 use super::line::Line;
 use crate::parallel;
 
@@ -46,7 +46,11 @@ pub struct Near {
     pub kilometres: f64,
 }
 
-pub struct Segments(RTree<Segment>);
+pub struct Segments {
+    tree: RTree<Segment>,
+    /// Segments are chords. This is how many kilometres the line on the map may lie from one, short of the poles.
+    pub bulge: f64,
+}
 
 impl Segments {
     pub fn of(lines: &[Line], wanted: &dyn Fn(usize) -> bool) -> Self {
@@ -60,12 +64,14 @@ impl Segments {
             };
             segments.extend((0..).zip(points.windows(2)).map(segment));
         }
-        Self(RTree::bulk_load(segments))
+        let longest = segments.iter().map(|each| difference(each.ends[0], each.ends[1]));
+        let bulge = longest.map(|way| dot(way, way)).fold(0.0, f64::max) / (2.0 * MEAN_RADIUS);
+        Self { tree: RTree::bulk_load(segments), bulge }
     }
 
     /// Each segment's nearest position, the nearest first.
     pub fn around(&self, point: Point) -> impl Iterator<Item = Near> {
-        self.0.nearest_neighbor_iter(point).map(move |segment| {
+        self.tree.nearest_neighbor_iter(point).map(move |segment| {
             let (share, nearest) = segment.nearest(point);
             Near {
                 line: segment.line as usize,
@@ -79,7 +85,7 @@ impl Segments {
 /// For each place, the nearest of `sites` on the great circle, and its kilometres. There must be a site.
 pub fn nearest_sites(places: &[LonLat], sites: &[LonLat]) -> Vec<(usize, f64)> {
     let segment = |(line, &site): (u32, &LonLat)| Segment { ends: [on_sphere(site); 2], line, first: 0 };
-    let sites = Segments(RTree::bulk_load((0..).zip(sites).map(segment).collect()));
+    let sites = Segments { tree: RTree::bulk_load((0..).zip(sites).map(segment).collect()), bulge: 0.0 };
     parallel::map(places.len(), |place| {
         let near = sites.around(on_sphere(places[place])).next().expect("there is a site");
         (near.line, near.kilometres)

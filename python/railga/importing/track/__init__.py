@@ -1,0 +1,1 @@
+"""From a map's lines to yards and links. `lines` reads them, and `network` has the core find the links."""
