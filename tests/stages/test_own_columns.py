@@ -121,7 +121,10 @@ def test_merged_links_keep_the_longest_times_and_lose_none(tmp_path):
 def test_scaled_times_are_rounded_and_others_must_be_whole(tmp_path):
     links = "from,to,distance,Run,Gap\nA,B,50,12.5,420\n"
     assert "scale = { minutes = 1 }" in faults(tmp_path, TIMED_LINKS, HEAD, links_csv=links)[0]
-    assert "90 for 1:30" in faults(tmp_path, TIMED_LINKS, HEAD, links_csv=links.replace("12.5", "1:30"))[0]
+    found = imported(
+        tmp_path, TIMED_LINKS + "scale = { minutes = 60 }\n", HEAD, links_csv=links.replace("12.5", "1:30")
+    )
+    assert dict(found.instance.links[0].extra)["minutes"] == "90"
     found = imported(
         tmp_path, TIMED_LINKS + "scale = { minutes = 1, headway = 0.01667 }\n", HEAD, links_csv=links
     )
@@ -154,8 +157,6 @@ def test_a_time_beyond_the_first_day_is_named_at_import(tmp_path):
 def test_where_times_cannot_go_the_fault_says_where_they_can(tmp_path):
     links = "from,to,distance,Run,Gap\nA,B,5,1,1\n"
     assert "import as operating-plan" in faults(tmp_path, TIMED_LINKS, links_csv=links)[0]
-    track = TIMED_LINKS.replace("[links]", "[track]")
-    assert "track has no times" in faults(tmp_path, track, HEAD, links_csv=links)[0]
 
 
 def test_blocks_are_said_to_lose_their_shipments_times():

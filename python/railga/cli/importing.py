@@ -33,7 +33,8 @@ def import_(
     ],
     draft: Annotated[bool, Option("--draft", help="Look at the files, and write a first recipe.")] = False,
     problem: Annotated[
-        str | None, Option(metavar="NAME", help="The problem of a draft. Default: blocking.")
+        str | None,
+        Option(metavar="NAME", help="The problem of a draft. Default: blocking, or timetable for trains."),
     ] = None,
     as_json: Json = False,
     overrides: Overrides = None,
@@ -44,7 +45,7 @@ def import_(
     if draft:
         if as_json or overrides:
             raise InputError("--json and --set do not go with --draft")
-        _draft(paths, problem or "blocking", output)
+        _draft(paths, problem, output)
         return
     if (
         len(paths) > 1
@@ -56,14 +57,14 @@ def import_(
         )
     ensure_outputs([Output(output, "instance")], None, inputs=paths)
     imported = railga.import_recipe(paths[0], parameters=assignments(overrides, "--set"))
-    wrote = write_instance(imported.instance, output, *imported.files)
+    wrote = write_instance(imported.instance, output)
     if as_json:
         print(json.dumps(imported.account.as_dict(), indent=2))
     else:
         display.show([str(imported.account), "", wrote])
 
 
-def _draft(paths: list[Path], problem: str, output: Path) -> None:
+def _draft(paths: list[Path], problem: str | None, output: Path) -> None:
     from railga.importing.draft import draft
     from railga.system.files import ensure_writable, write_whole
 
@@ -71,7 +72,7 @@ def _draft(paths: list[Path], problem: str, output: Path) -> None:
         remedy = "a draft never replaces a file: remove it, or give another name"
         raise InputError(Fault(source=str(output), message="exists", remedy=remedy))
     ensure_writable(output)
-    text, guesses = draft(paths, registry.find(problem), output)
+    text, guesses = draft(paths, None if problem is None else registry.find(problem), output)
     write_whole(output, text)
     display.show([*guesses, f"Wrote {output}. These are guesses: read and correct it before you import."])
 

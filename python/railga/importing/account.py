@@ -16,6 +16,7 @@ class TableAccount:
     """`read` rows are `kept`, `merged` into those, or `left_out` for a reason.
 
     `unread` are the file's columns that were not used. Traffic also has cars, counted in the rows that `where` selects.
+    `doubtful` counts, by reason, the rows that a note warns of.
     """
 
     read: int = 0
@@ -26,6 +27,7 @@ class TableAccount:
     cars_kept: float | None = None
     cars_left_out: dict[str, float] = field(default_factory=dict)
     unread: list[str] = field(default_factory=list)
+    doubtful: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass
@@ -69,5 +71,6 @@ def _lines(name: str, table: TableAccount) -> Iterator[str]:
     for reason, rows in table.left_out.items():
         cars = f" with {table.cars_left_out[reason]:,.2f} cars" if reason in table.cars_left_out else ""
         yield f"  {rows:,}{cars}: {reason}"
+    yield from (f"  {rows:,} in doubt: {reason}" for reason, rows in table.doubtful.items())
     if table.unread:
         yield f"  columns not read: {some_of(table.unread, 12)}"

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from railga import registry
 from railga.engine.problem import AnyProblem
 from railga.errors import Fault, InputError, shown
 from railga.importing import gmns
 from railga.importing.account import some_of
-from railga.importing.roles import Guess, Table, guess_roles
+from railga.importing.clues import Table
+from railga.importing.roles import Guess, guess_roles
 from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.system.files import explained
 from railga.tables.cells import cell_text, is_blank
@@ -21,8 +23,8 @@ from railga.tables.schema import Column, columns_of, parameters_type, tables_of
 FEW_VALUES = 12
 
 
-def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str, list[str]]:
-    """The recipe's text, and a line for each guess."""
+def draft(paths: Sequence[Path], problem: AnyProblem | None, target: Path) -> tuple[str, list[str]]:
+    """The recipe's text, and a line for each guess. Without a `problem`, a list of trains is for a timetable."""
     sources, tables, faults = Sources(), list[Table](), list[Fault]()
     for path in dict.fromkeys(paths):
         try:
@@ -32,8 +34,20 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
             faults += error.faults
     if faults:
         raise InputError(faults)
+    guesses, said = guess_roles(tables), list[str]()
+    if problem is None:
+        problem = registry.find(
+            "timetable" if "trains" in guesses and "traffic" not in guesses else "blocking"
+        )
     declared = {table.field: columns_of(table.row_type) for table in tables_of(problem.instance_type)}
-    guesses = guess_roles(tables) if "links" in declared else {}
+    if "trains" in guesses and problem.name != "timetable":
+        said.append(
+            f"{_title(guesses.pop('trains').table)} looks like a list of trains, for --problem timetable"
+        )
+    if "links" not in declared:
+        guesses.clear()
+    elif "origin" not in (column.field for column in declared[problem.traffic[0]]):
+        guesses.pop("traffic", None)
     guesses = {problem.traffic[0] if role == "traffic" else role: guess for role, guess in guesses.items()}
     for name, columns in declared.items():
         if name not in guesses and (table := _table_named(tables, name, columns, guesses)):
@@ -52,15 +66,15 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
             for column in columns_of(parameters_type(problem.instance_type))
         ),
     ]
-    said = []
     for name in dict.fromkeys(("yards", "links", "track", "places", *declared)):
         if guess := guesses.get(name):
             lines += ["", f"[{name}]", *_section(guess, declared.get(name, ()), target.parent)]
             if encoding := sources.encodings.get(guess.table.path):
                 lines.append(f'encoding = "{encoding}"  # A guess: see that the names below look right.')
             said.append(f"[{name}] from {_title(guess.table)}")
+            said += (f"  In doubt: {doubt}." for doubt in guess.doubts)
         elif (
-            name in (problem.traffic[0], *required)
+            (name in required or (name == problem.traffic[0] and "trains" not in guesses))
             and name in declared
             and (name != "links" or "track" not in guesses)
         ):
@@ -72,12 +86,18 @@ def draft(paths: Sequence[Path], problem: AnyProblem, target: Path) -> tuple[str
                 '# file = ""',
                 f"# columns = {{ {needed} }}",
             ]
-            said.append(f"[{name}]: no table looks like it")
+            said.append(
+                f"[{name}]: no table looks like it, so there is no guess; it needs {_needed(declared[name])}"
+            )
     for table in tables:
         if all(table is not guess.table for guess in guesses.values()):
             said.append(f"Not used: {_title(table)}")
         lines += ["", *(f"# {line}" for line in _contents(table))]
     return "\n".join(lines) + "\n", said
+
+
+def _needed(columns: Sequence[Column]) -> str:
+    return ", ".join(column.header for column in columns if column.required)
 
 
 def _table_named(
@@ -127,8 +147,9 @@ def _section(guess: Guess, declared: tuple[Column, ...], folder: Path) -> Iterat
             yield f"{word} = {_toml(value)}"
     given = {
         *map(key, (*columns, *table.values)),
-        "id",
+        *(["id"] * ("departure" not in columns)),
         *(["origin", "destination"] if "split" in keys else []),
+        *(["path", "earliest", "latest", "linkminutes"] if "departure" in columns else []),
     }
     for label, required in (
         ("Still needed, in columns or fill", True),
@@ -137,6 +158,7 @@ def _section(guess: Guess, declared: tuple[Column, ...], folder: Path) -> Iterat
         if lacking := [c.header for c in declared if c.required == required and key(c.header) not in given]:
             yield f"# {label}: {', '.join(lacking)}"
     yield from (f"# {line}" for line in guess.advice)
+    yield from (f"# In doubt: {doubt}." for doubt in guess.doubts)
 
 
 def _contents(table: Table) -> Iterator[str]:

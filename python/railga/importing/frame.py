@@ -1,7 +1,7 @@
 """A table by columns, for millions of rows. Each distinct cell is held, checked and converted once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, Self
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from railga.network.arrays import Floats
 from railga.network.shapes import Point, Shape
 from railga.tables.raw import RawTable, Source
+from railga.tables.totals import labelled_rows
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -101,13 +102,21 @@ class Frame:
     #: What a GMNS folder says of its links: where their nodes are, and the unit of their lengths.
     node_places: Mapping[str, Point] = field(default_factory=dict)
     unit: str = ""
+    #: The numbers of the rows that a sheet hides; and by label, those of the rows that are called totals.
+    hidden: Collection[int] = ()
+    totals: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    #: Each row with a cell that seems to have swallowed others, and how many.
+    swallowed: Sequence[tuple[int, int]] = ()
 
     @classmethod
     def of_table(cls, table: RawTable, wanted: Callable[[str], bool]) -> Self:
         rows = table.rows or ()
         headers = table.all_headers()
         columns = {name: Cells.of([row.cells.get(name) for row in rows]) for name in filter(wanted, headers)}
-        return cls(table.source, headers, np.array([row.number for row in rows], np.intp), columns)
+        totals = labelled_rows([(row.number, row.cells.values()) for row in rows])
+        return cls(
+            table.source, headers, np.array([row.number for row in rows], np.intp), columns, totals=totals
+        )
 
     def with_shapes(self, shapes: Sequence[Shape | None], crs: str | None = None) -> Self:
         return replace(self, shapes=Cells(shapes, np.arange(len(shapes))), crs=crs)

@@ -13,12 +13,14 @@ from railga.errors import Fault, InputError, shown
 from railga.importing.splitting import Split
 from railga.settings import read_toml, suggest
 from railga.tables import Amount, Id, Latitude, Longitude, Number, Text
+from railga.tables.base import stand_ins_of
 from railga.tables.later import timed_column
 from railga.tables.names import key
 from railga.tables.numerals import Notation
 from railga.tables.ordinary import GEOMETRY
 from railga.tables.schema import Column, columns_of, tables_of
 from railga.tables.text import ReadOptions
+from railga.tables.time_columns import hours_name
 
 MAX_PATTERN = 1000
 #: In metres.
@@ -35,7 +37,20 @@ _TRACK = (
     Column("distance", ("distance",), Amount, None),
     Column("yard", ("yard",), Id, None),
 )
-_KEYS = ("file", "sheet", "decimal", "encoding", "where", "skip", "split", "columns", "scale", "fill")
+_KEYS = (
+    "file",
+    "sheet",
+    "decimal",
+    "encoding",
+    "headers",
+    "hidden",
+    "where",
+    "skip",
+    "split",
+    "columns",
+    "scale",
+    "fill",
+)
 _OWN_KEYS = {
     "yards": ("crs", "repeated"),
     "links": ("prune",),
@@ -58,6 +73,10 @@ def _is_table(value: object) -> bool:
     return isinstance(value, dict)
 
 
+def _is_headers(value: object) -> bool:
+    return isinstance(value, list) and all(map(_is_text, value)) and 0 < len(set(value)) == len(value)
+
+
 def _is_value(value: object) -> bool:
     return isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
 
@@ -68,6 +87,8 @@ _FORMS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "sheet": (_is_text, '"Sheet1"'),
     "decimal": (lambda value: value in (".", ","), '"," or "."'),
     "encoding": (_is_text, '"cp1252"'),
+    "headers": (_is_headers, '["from", "to", "distance"], with each name once'),
+    "hidden": (lambda value: value in ("keep", "drop"), '"drop" or "keep"'),
     "where": (_is_table, '{ Mode = ["Rail"] }'),
     "skip": (_is_table, '{ From = ["Total"] }'),
     "split": (_is_table, '{ column = "Route", at = "-", into = ["origin", "destination"] }'),
@@ -104,8 +125,12 @@ class Section:
     skip: dict[str, list[object]] = field(default_factory=dict)
     split: Split | None = None
     columns: dict[str, str] = field(default_factory=dict)
+    #: The headers of each of `columns` that is made of several.
+    joined: dict[str, list[str]] = field(default_factory=dict)
     scale: dict[str, float] = field(default_factory=dict)
     fill: dict[str, object] = field(default_factory=dict)
+    #: For each of `declared` that may stand in for another, the field of that one.
+    stand_ins: dict[str, str] = field(default_factory=dict)
     #: The keys that were given but could not be used, so that their absence is no further fault.
     refused: set[str] = field(default_factory=set)
     is_sound: bool = True
@@ -121,13 +146,14 @@ class Section:
 
     @property
     def selecting(self) -> list[str]:
-        """The headers that where, skip and split name."""
-        return [*self.where, *self.skip, *([self.split.column] if self.split else ())]
+        """The headers that where, skip and split name, and those that are joined."""
+        parts = (name for names in self.joined.values() for name in names)
+        return [*self.where, *self.skip, *([self.split.column] if self.split else ()), *parts]
 
     @property
     def words(self) -> set[str]:
         """The keys of all the headers that it may read."""
-        named = [*self.selecting, *self.columns.values()]
+        named = [*self.selecting, *self.columns.values(), *filter(None, map(hours_name, self.declared))]
         return {
             key(name) for name in (*named, *(name for column in self.declared for name in column.spellings))
         }
@@ -188,7 +214,10 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
             parameters = given
         else:
             columns = tuple(map(_projected, declared[name])) if "crs" in given else declared[name]
-            sections[name] = Section(path, problem.name, name, columns, faults)
+            others = stand_ins_of(problem.instance_type, name)
+            columns = tuple({c.field: c for c in (*columns, *(other.column for other in others))}.values())
+            stand_ins = {column.field: replaces for column, replaces in others if column.field != replaces}
+            sections[name] = Section(path, problem.name, name, columns, faults, stand_ins=stand_ins)
             _take(sections[name], given)
     if "links" in sections and "track" in sections:
         sections["track"].refuse("", "stands in for [links]", "keep one of the two")
@@ -283,11 +312,13 @@ def _take_by_column(section: Section, part: str, given: Mapping[str, Any]) -> No
             section.refuse(label, f"gives {column.header} a second time", "keep one of the two")
         elif part == "columns" and _is_text(value):
             section.columns[column.field] = value
+        elif part == "columns" and _is_headers(value) and column.hint in (Id, Text):
+            section.columns[column.field], section.joined[column.field] = " + ".join(value), value
         elif part == "columns":
             section.refuse(
                 f"columns.{column.header}", "is not a header", "quote it; for a fixed value, use fill", value
             )
-        elif part == "scale" and column.numeric and _is_amount(value) and value > 0:
+        elif part == "scale" and (column.numeric or column.is_duration) and _is_amount(value) and value > 0:
             section.scale[column.field] = float(value)
         elif part == "scale":
             section.refuse(label, "will not do", "give a factor above 0, for a column of numbers", value)

@@ -1,83 +1,16 @@
 """Guesses at what each table of a planner's files is for, from its headers and from which ids it shares with others."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import combinations
-from pathlib import Path
 
-import numpy as np
-
-from railga.importing.frame import Frame
-from railga.tables.cells import is_blank
-from railga.tables.matrix import id_or_none
+from railga.importing.clues import CARS, Table, share, suggests, tokens
 from railga.tables.names import key
 
-#: Of each column, so many distinct values are looked at.
-SAMPLE = 50_000
-#: The words of a header, or whole headers, that suggest a role; the likeliest first.
-_WORDS = {
-    "from": "from origin orig source start fromnode frfranode nodea node1 yarda u",
-    "to": "to destination dest target end tonode tofranode nodeb node2 yardb v",
-    "distance": "distance dist km miles kilometres kilometers length metres meters",
-    "cars": "cars wagons wagen carloads tons tonnes tonnen amount volume quantity demand flow weight",
-    "lon": "lon longitude lng long x",
-    "lat": "lat latitude y",
-    "name": "name city town",
-    "yard": "yardname yard",
-    "id": "id code nodeid nr number",
-}
 _BOTH_ENDS = ("od", "odpair", "route", "lane")
-_NUMERIC = ("distance", "cars", "lon", "lat")
-
-
-def _tokens(header: str) -> set[str]:
-    return {key(header), *(word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header))}
-
-
-@dataclass(eq=False)
-class Table:
-    path: Path
-    sheet: str | None
-    frame: Frame
-
-    @cached_property
-    def values(self) -> dict[str, list[str]]:
-        """By header, each value once."""
-        return {
-            header: list(dict.fromkeys(filter(None, map(id_or_none, cells.values[:SAMPLE]))))
-            for header, cells in self.frame.columns.items()
-        }
-
-    @property
-    def has_lines(self) -> bool:
-        return self.frame.shapes is not None and any(self.frame.shapes.values)
-
-    def column(self, role: str) -> str | None:
-        for word in _WORDS[role].split():
-            for header in self.values:
-                if (
-                    word in _tokens(header)
-                    and self.values[header]
-                    and (role not in _NUMERIC or self.is_numeric(header))
-                ):
-                    return header
-        return None
-
-    def columns(self, *roles: str) -> dict[str, str]:
-        return {role: header for role in roles if (header := self.column(role))}
-
-    def is_numeric(self, header: str) -> bool:
-        return all(re.fullmatch(r"[-+\d.,'eE\s]+", text) for text in self.values[header][:20])
-
-    def unique_columns(self) -> list[str]:
-        """The columns in which no value comes twice."""
-        filled = {name: int((~cells.mask(is_blank)).sum()) for name, cells in self.frame.columns.items()}
-        return [
-            name for name, values in self.values.items() if 0 < len(values) >= min(filled[name], SAMPLE - 1)
-        ]
+_ENDS = {"from": "origin", "to": "destination"}
 
 
 @dataclass
@@ -90,10 +23,12 @@ class Guess:
     advice: list[str] = field(default_factory=list)
     #: The ids of yards or places that it names.
     ends: set[str] = field(default_factory=set)
+    #: Why it may well be wrong.
+    doubts: list[str] = field(default_factory=list)
 
 
 def guess_roles(tables: Sequence[Table]) -> dict[str, Guess]:
-    """By `yards`, `links`, `track`, `places` and `traffic`."""
+    """By `yards`, `links`, `track`, `places`, `traffic` and `trains`."""
     found: dict[str, Guess] = {}
     if track := next((table for table in tables if table.has_lines), None):
         ends = track.columns("from", "to")
@@ -101,29 +36,84 @@ def guess_roles(tables: Sequence[Table]) -> dict[str, Guess]:
             track, (ends if len(set(ends.values())) == 2 else {}) | track.columns("distance", "yard")
         )
     rest = [table for table in tables if not table.has_lines]
-    journeys = [guess for table in rest if (guess := _journeys(table))]
-    links = [guess for guess in journeys if guess.table.column("distance") and "split" not in guess.keys]
-    links.sort(key=lambda guess: bool(guess.table.column("cars")))
-    if links and not track and (len(journeys) > 1 or not links[0].table.column("cars")):
-        found["links"] = links[0]
-        links[0].columns |= links[0].table.columns("distance")
-    traffic = next((g for g in journeys if g is not found.get("links") and g.table.column("cars")), None)
+    journeys = [guess for table in rest if (guess := _journeys(table) or _between_yards(table, rest))]
+    if listed := next(((guess, trains) for guess in journeys if (trains := _as_trains(guess))), None):
+        found["trains"] = listed[1]
+    if not track and (links := _links(journeys, listed and listed[0])):
+        found["links"] = links
+    free = [g for g in journeys if g is not found.get("links") and not (listed and g is listed[0])]
+    traffic = next((g for g in free if g.table.column("cars")), None) or next(filter(_amounts, free), None)
     others = [table for table in rest if all(table is not guess.table for guess in journeys)]
     if yards := _yards(others, found, traffic):
         found["yards"] = yards
     if traffic:
         found["traffic"] = _as_traffic(traffic)
         known = found.get("yards") or found.get("links")
-        if known and 2 * _share(traffic.ends, known.ends) < 1 and (places := _places(others, traffic, known)):
-            found["places"] = places
+        if known and 2 * share(traffic.ends, known.ends) < 1:
+            if places := _places(others, traffic, known):
+                found["places"] = places
+            else:
+                traffic.doubts.append(
+                    "most of its ends are not among the yards, and no table says which yard serves them"
+                )
     for role, guess in found.items():
         if where := _where(guess.table, is_traffic=role == "traffic"):
             guess.keys = {"where": where} | guess.keys
+        if numbers := [header for header in guess.table.values if re.fullmatch(r"-?[\d.,]+", header)]:
+            guess.doubts.append(
+                f"{numbers[0]!r} is an odd header; if the table has none, name its columns in headers"
+            )
     return found
 
 
-def _share(wanted: Collection[str], among: Iterable[str]) -> float:
-    return len(set(among).intersection(wanted)) / max(len(wanted), 1)
+def _amounts(guess: Guess) -> list[str]:
+    return guess.table.amounts(but=guess.columns.values())
+
+
+def _links(journeys: Sequence[Guess], trains: Guess | None) -> Guess | None:
+    """Without a word for distance, the shorter of two tables of journeys, if it has no word for cars."""
+    whole = [guess for guess in journeys if "split" not in guess.keys]
+    named = [guess for guess in whole if guess.table.column("distance")]
+    named.sort(key=lambda guess: guess is trains or bool(guess.table.column("cars")))
+    if named and (len(journeys) > 1 or named[0] is trains or not named[0].table.column("cars")):
+        named[0].columns |= named[0].table.columns("distance")
+        return named[0]
+    plain = [g for g in whole if g is not trains and not g.table.column("cars") and _amounts(g)]
+    if len(journeys) < 2 or not plain:
+        return None
+    links = min(plain, key=lambda guess: len(guess.table.frame))
+    links.columns["distance"] = _amounts(links)[0]
+    links.doubts.append(f"no header names a distance, and {links.columns['distance']!r} was taken for it")
+    return links
+
+
+def _as_trains(guess: Guess) -> Guess | None:
+    """Journeys that have times of day."""
+    table, times = guess.table, guess.table.columns("departure", "arrival", "duration")
+    clocks = [header for header in table.values if table.has_times(header) and header not in times.values()]
+    doubts = []
+    if "departure" not in times and clocks:
+        times = dict(zip(("departure", "arrival"), clocks, strict=False)) | times
+        doubts.append(f"no header names a departure, and {clocks[0]!r} was taken for it")
+    if "departure" not in times or times["departure"] in guess.columns.values():
+        return None
+    unique = [
+        header
+        for header in table.unique_columns()
+        if header not in (*guess.columns.values(), *times.values())
+    ]
+    name = next((header for header in unique if suggests(header, "id")), None) or next(iter(unique), None)
+    if name is None and table.column("cars"):
+        return None
+    columns = ({"id": name} if name else {}) | {_ENDS[role]: header for role, header in guess.columns.items()}
+    columns["departure"] = times["departure"]
+    if "arrival" in times:
+        columns["arrival"] = times["arrival"]
+    if "duration" in times and ("arrival" not in times or table.has_times(times["duration"])):
+        columns["link_minutes"] = times["duration"]
+        columns.pop("arrival", None)
+    advice = ["Each train takes the shortest way, and runs once in every period."]
+    return Guess(table, columns, dict(guess.keys), advice, guess.ends, doubts)
 
 
 def _journeys(table: Table) -> Guess | None:
@@ -156,71 +146,115 @@ def _journeys(table: Table) -> Guess | None:
 def _alike_columns(table: Table) -> tuple[str, str] | None:
     """Two columns that draw on the same names, but differ in most rows."""
     names = [
-        header for header, values in table.values.items() if len(values) > 1 and not table.is_numeric(header)
+        header
+        for header, values in table.values.items()
+        if len(values) > 1 and not table.is_numeric(header) and table.may_be_ids(header)
     ]
-    for a, b in combinations(names[:20], 2):
-        rows = list(
-            zip(
-                *(
-                    table.frame.columns[h].take(np.arange(min(len(table.frame), 200))).listed()
-                    for h in (a, b)
-                ),
-                strict=True,
-            )
-        )
-        if _share(table.values[a], table.values[b]) >= 0.5 and 5 * sum(x == y for x, y in rows) < len(rows):
-            return a, b
-    return None
+    pairs = combinations(names[:20], 2)
+    return next(
+        ((a, b) for a, b in pairs if share(table.values[a], table.values[b]) >= 0.5 and table.differ(a, b)),
+        None,
+    )
+
+
+def _between_yards(table: Table, tables: Sequence[Table]) -> Guess | None:
+    """Two columns whose values are the ids of one other table, as where mines send to ports."""
+    headers = [
+        h for h, values in table.values.items() if values and table.may_be_ids(h) and not suggests(h, "date")
+    ]
+    ranked = []
+    for other in (other for other in tables if other is not table):
+        known = _journeys(other)
+        for ids in [known.ends] if known else (set(other.values[name]) for name in other.unique_columns()):
+            inside = [header for header in headers if share(table.values[header], ids) >= 0.7]
+            # Small numbers are ids by chance, so names and many values count for more.
+            inside.sort(key=lambda header: (table.is_numeric(header), -len(table.values[header])))
+            if len(inside) > 1 and table.differ(*inside[:2]) and table.amounts(but=inside[:2]):
+                ranked.append((sum(len(table.values[header]) for header in inside[:2]), inside[:2]))
+    if not ranked:
+        return None
+    start, end = sorted(max(ranked)[1], key=lambda header: (suggests(header, "to"), headers.index(header)))
+    guess = Guess(table, {"from": start, "to": end}, ends={*table.values[start], *table.values[end]})
+    guess.advice.append(f"{start!r} and {end!r} both hold yards: see that they are not the other way round.")
+    return guess
 
 
 def _as_traffic(guess: Guess) -> Guess:
-    names, cars = {"from": "origin", "to": "destination"}, guess.table.column("cars") or ""
-    guess.columns = {names[role]: header for role, header in guess.columns.items()} | {"cars": cars}
-    if _tokens(cars).isdisjoint(("cars", "wagons", "wagen", "carloads")):
+    if (cars := guess.table.column("cars")) is None:
+        cars, *others = _amounts(guess)
+        also = f"; it could also be {' or '.join(map(repr, others[:3]))}" if others else ""
+        guess.doubts.append(f"no header names an amount, and {cars!r} was taken for it{also}")
+    guess.columns = {_ENDS[role]: header for role, header in guess.columns.items()} | {"cars": cars}
+    if tokens(cars).isdisjoint(CARS.split()):
         guess.keys["scale"] = {"cars": 1}
         guess.advice.append(f"Set scale to the factor from {cars!r} to cars a day.")
+    return guess
+
+
+def _located(guess: Guess) -> Guess:
+    """With its table's coordinates."""
+    columns, is_projected = guess.table.coordinates()
+    guess.columns |= columns
+    if is_projected:
+        guess.keys["crs"] = ""
+        guess.doubts.append(
+            f"{columns['lon']!r} and {columns['lat']!r} are not degrees: name their projection in crs, "
+            'as in crs = "EPSG:25832"'
+        )
     return guess
 
 
 def _best_key(tables: Sequence[Table], ends: Collection[str]) -> tuple[Table, str] | None:
     """The column of ids that has most of `ends`; of equals, one with coordinates, and then a short one."""
     ranked = [
-        (share, len(table.columns("lon", "lat")), -len(table.frame), table, header)
+        (part, len(table.coordinates()[0]), -len(table.frame), table, header)
         for table in tables
         for header in table.unique_columns()
-        if (share := _share(ends, table.values[header])) >= 0.5
+        if (part := share(ends, table.values[header])) >= 0.5
     ]
     return max(ranked, key=lambda entry: entry[:3])[3:] if ranked else None
 
 
 def _yards(tables: Sequence[Table], found: dict[str, Guess], traffic: Guess | None) -> Guess | None:
-    if "links" in found:
-        best = _best_key(tables, found["links"].ends)
-    else:
-        located = sorted((t for t in tables if len(t.columns("lon", "lat")) == 2), key=lambda t: len(t.frame))
-        best = next(
-            ((table, table.column("id") or name) for table in located[:1] for name in table.unique_columns()),
-            None,
-        )
-        best = (traffic and _best_key(located[:1], traffic.ends)) or best
+    located = sorted(
+        (table for table in tables if table.coordinates()[0]), key=lambda table: len(table.frame)
+    )
+    best = _best_key(tables, found["links"].ends) if "links" in found else None
+    if "links" not in found and located:
+        best = (traffic and _best_key(located[:1], traffic.ends)) or _own_key(located[0])
     if best is None:
         return None
     table, header = best
-    return Guess(table, {"id": header} | table.columns("name", "lon", "lat"), ends=set(table.values[header]))
+    guess = _located(Guess(table, {"id": header} | table.columns("name"), ends=set(table.values[header])))
+    if header not in table.unique_columns():
+        guess.doubts.append(
+            f'values of {header!r} come twice: if those rows are one yard, write repeated = "merge"; '
+            "if not, make the id of two columns"
+        )
+    return guess
+
+
+def _own_key(table: Table) -> tuple[Table, str] | None:
+    """The likeliest column of ids, where no other table tells."""
+    texts = [header for header, values in table.values.items() if values and not table.is_numeric(header)]
+    unique = table.unique_columns()
+    named = table.column("id")
+    header = next((h for h in (named, *texts, *unique) if h in unique), None) or named or table.column("name")
+    return None if (header := header or next(iter(texts), None)) is None else (table, header)
 
 
 def _places(tables: Sequence[Table], traffic: Guess, yards: Guess) -> Guess | None:
     if (best := _best_key(tables, traffic.ends)) is None:
         return None
     table, header = best
-    named = (name for name, values in table.values.items() if values and _share(values, yards.ends) > 0.9)
+    named = (name for name, values in table.values.items() if values and share(values, yards.ends) > 0.9)
     yard = (
         yards.columns["id"]
         if table is yards.table
         else next((name for name in named if name != header), None)
     )
-    guess = Guess(table, {"id": header} | ({"yard": yard} if yard else table.columns("lon", "lat")))
-    guess.keys = ({} if yard else {"within": 100}) | {"unknown": "drop"}
+    guess = Guess(table, {"id": header, "yard": yard}) if yard else _located(Guess(table, {"id": header}))
+    guess.keys |= ({} if yard else {"within": 100}) | {"unknown": "drop"}
     guess.advice.append("Traffic whose end has no yard is left out; the account says how much.")
     return guess
 
@@ -233,7 +267,7 @@ def _where(table: Table, *, is_traffic: bool) -> dict[str, list[object]]:
             where[header] = [*rail]
         elif key(header) in ("rail", "existing", "active", "open") and set(values) == {"0", "1"}:
             where[header] = [1]
-        elif is_traffic and "year" in _tokens(header) and len(values) > 1:
+        elif is_traffic and "year" in tokens(header) and len(values) > 1:
             with suppress(ValueError):
                 where[header] = [max(map(int, values))]
     return where

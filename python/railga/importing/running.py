@@ -19,6 +19,7 @@ from railga.importing.yards import yard_rows
 from railga.network.parts import connected_parts
 from railga.system.files import StrPath, explained
 from railga.tables import BaseInstance
+from railga.tables.base import with_origin
 from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
 from railga.tables.schema import columns_of, tables_of
 
@@ -42,7 +43,8 @@ def import_recipe(path: StrPath, *, parameters: Mapping[str, object] | None = No
         job.run()
     instance = job.recipe.problem.instance_type.from_raw(job.raw(), parameters)
     job.account.cut_off = _cut_off(job.rows.get("yards") or [], job.rows.get("links") or [])
-    return Imported(instance, job.account, (Path(path), *job.sources.paths))
+    files = Path(path), *job.sources.paths
+    return Imported(with_origin(instance, files), job.account, files)
 
 
 class _Import:

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, count, islice
 from operator import itemgetter
@@ -23,9 +23,11 @@ from railga.tables.names import key
 from railga.tables.numerals import Notation
 from railga.tables.raw import Grid, RawInstance, Source
 from railga.tables.text import decode, guessed_encoding, is_workbook, read_bytes
+from railga.tables.totals import has_stem, labelled_rows
 
 MAX_SOURCE_BYTES = 2**30
 _CHUNK = 20_000
+_Records = Iterator[tuple[int, list[str]]]
 
 
 class NoSuchSheet(LookupError):
@@ -49,6 +51,8 @@ class Request:
     skipped: Collection[str] = ()
     #: Whether the recipe names the projection, so that a map's points are not yet converted.
     has_crs: bool = False
+    #: For a table that has none.
+    headers: Sequence[str] = ()
 
     def wants(self, header: str) -> bool:
         return not self.words or key(header) in self.words
@@ -75,7 +79,7 @@ class Sources:
         if path in self._books:
             grid = self._books[path][_chosen(list(self._books[path]), request.sheet)]
             source = replace(grid.source, notation=replace(grid.source.notation, stated=request.decimal))
-            return _from_grid(replace(grid, source=source), request)
+            return replace(_from_grid(replace(grid, source=source), request), hidden=grid.hidden)
         if request.encoding is None and (guessed := guessed_encoding(data, place)):
             self.encodings[path] = guessed
         text = decode(data, place, request.encoding or self.encodings.get(path))
@@ -129,6 +133,9 @@ def _as_matrix(top: Grid, whole: Callable[[], Grid], request: Request) -> Frame 
 
 
 def _from_grid(grid: Grid, request: Request) -> Frame:
+    if request.headers:
+        left = min(next(at for at, cell in enumerate(cells) if cell != "") for _, cells in grid.rows)
+        grid = replace(grid, rows=[(0, [*[""] * left, *request.headers]), *grid.rows])
     if (matrix := _as_matrix(grid, lambda: grid, request)) is not None:
         return matrix
     faults: list[Fault] = []
@@ -140,29 +147,43 @@ def _from_grid(grid: Grid, request: Request) -> Frame:
 
 def _from_text(text: str, place: str, request: Request) -> Frame:
     source, text, delimiter = delimited.dialect(text, place, request.words, request.decimal)
-    records = delimited.records(text, delimiter, place)
-    head = list(islice(records, 2 * MAX_TITLE_ROWS))
+    swallowed: list[tuple[int, int]] = []
+    records = delimited.records(text, delimiter, place, lambda *span: swallowed.append(span))
+    head = [(0, list(request.headers))] * bool(request.headers) + list(islice(records, 2 * MAX_TITLE_ROWS))
     top = Grid(source, delimited.grid_rows(head))
     if not top.rows:
         raise InputError(Fault(source=place, message="is empty"))
     matrix = _as_matrix(top, lambda: Grid(source, delimited.grid_rows(chain(head, records))), request)
     if matrix is not None:
-        return matrix
+        return replace(matrix, swallowed=swallowed)
     at, headers, words = _header(top, request.words)
     faults: list[Fault] = []
     to_table("", replace(top, rows=top.rows[: at + 1]), place, words, faults, foreign=True)
     line = top.rows[at][0]
     width = next(len(record) for number, record in head if number == line)
-    body = chain((entry for entry in head if entry[0] > line), records)
+    body: _Records = chain((entry for entry in head if entry[0] > line), records)
     wanted = {index: name for index, name in headers.items() if request.wants(name)}
+    totals: dict[str, list[int]] = {}
+    # Few files need the look at every cell. A header such as Total tons is no sign of a total.
+    if not {"cars", "volume"}.isdisjoint(request.words) and has_stem(text.split("\n", line)[-1]):
+        body = _noting_totals(body, totals)
     numbers, columns = _columns(body, wanted, width, place, faults)
     if faults:
         raise InputError(faults)
-    return Frame(source, list(dict.fromkeys(headers.values())), numbers, columns)
+    return Frame(
+        source, list(dict.fromkeys(headers.values())), numbers, columns, totals=totals, swallowed=swallowed
+    )
+
+
+def _noting_totals(body: _Records, totals: dict[str, list[int]]) -> _Records:
+    while chunk := list(islice(body, _CHUNK)):
+        for label, rows in labelled_rows(chunk).items():
+            totals.setdefault(label, []).extend(rows)
+        yield from chunk
 
 
 def _columns(
-    body: Iterator[tuple[int, list[str]]], wanted: dict[int, str], width: int, place: str, faults: list[Fault]
+    body: _Records, wanted: dict[int, str], width: int, place: str, faults: list[Fault]
 ) -> tuple[Indices, dict[str, Cells]]:
     numberings: dict[int, defaultdict[str, int]] = {index: defaultdict(count().__next__) for index in wanted}
     codes = {index: [np.zeros(0, np.intp)] for index in wanted}

@@ -1,31 +1,27 @@
 """What every section does with its file: where, skip, split, columns, scale and fill."""
 
-import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
 
 from railga.errors import InputError
-from railga.importing import gmns
-from railga.importing.account import Account, TableAccount, leave_out, some_of
+from railga.importing import doubtful_rows, gmns
+from railga.importing.account import Account, TableAccount, some_of
 from railga.importing.coordinates import unprojected
-from railga.importing.frame import Cells, Frame, numbered
+from railga.importing.frame import Cells, Frame
+from railga.importing.headers import MOST_HEADERS_SHOWN, find, headers_of, matches
 from railga.importing.recipe import Section
+from railga.importing.rows import selected, with_joined, with_split, without_notes, without_skipped
 from railga.importing.sources import NoSuchSheet, Request, Sources
-from railga.importing.splitting import BATCH_SECONDS, Split, split_all
-from railga.importing.values import each, is_whole, refuse_values, typed
-from railga.settings import suggest
-from railga.tables.cells import cell_text, is_blank, number_text, to_text
+from railga.importing.values import is_whole, typed
+from railga.tables.cells import cell_text, is_blank
 from railga.tables.clock import DAY, clock_text
 from railga.tables.later import timed_column
 from railga.tables.names import key, nearest, unit_of
-from railga.tables.raw import FailedCell
 from railga.tables.schema import Column
+from railga.tables.time_columns import bare_numbers_doubt, hhmm_reader
 from railga.tables.units import wrong_unit
-
-MOST_HEADERS_SHOWN = 60
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})[.,]\d+")
 
 
 def load(
@@ -38,22 +34,28 @@ def load(
     if (frame := _open(section, sources, yards)) is None:
         return None
     tally = account.tables[section.name] = TableAccount(read=len(frame))
-    frame = _skip(section, _where(section, frame, tally, account), tally, account)
-    if section.split is not None and (header := _find(section, frame, "split.column", section.split.column)):
-        frame = _without_notes(frame, [header, *_sources(section, frame, quiet=True).values()], tally)
-        frame = _split(section, section.split, frame, header)
-    headers = _sources(section, frame)
+    frame = without_skipped(section, selected(section, frame, tally, account), tally, account)
+    if section.split is not None and (header := find(section, frame, "split.column", section.split.column)):
+        frame = without_notes(frame, [header, *headers_of(section, frame, quiet=True).values()], tally)
+        frame = with_split(section, section.split, frame, header)
+    frame = with_joined(section, doubtful_rows.without_hidden(section, frame, account))
+    headers = headers_of(section, frame)
+    frame = doubtful_rows.without_totals(section, frame, headers, yards or (), account)
+    doubtful_rows.name_lost_header(section, frame, headers, account)
+    doubtful_rows.name_namesakes(section, frame, headers, account)
     if frame.shapes is None or section.name != "track":
-        frame = _without_notes(frame, headers.values(), tally) if headers else frame
+        frame = without_notes(frame, headers.values(), tally) if headers else frame
     numeric = (frame.columns[headers[c.field]] for c in section.declared if c.numeric and c.field in headers)
     notation = frame.source.notation.after_seeing(
         v for cells in numeric for v in cells.values if isinstance(v, str)
     )
-    columns = {}
+    columns, readers = {}, _hhmm_readers(section, frame, headers, account)
     for column in section.declared:
         if column.field in headers:
             _check_unit(section, frame, column, headers[column.field], account)
-            columns[column.field] = typed(section, frame, column, headers[column.field], notation)
+            columns[column.field] = typed(
+                section, frame, column, headers[column.field], notation, readers.get(column.field)
+            )
             _name_late_times(section, column, columns[column.field], account)
         elif column.field in section.fill:
             columns[column.field] = Cells([section.fill[column.field]], np.zeros(len(frame), np.intp))
@@ -74,6 +76,24 @@ def load(
     )
 
 
+def _hhmm_readers(
+    section: Section, frame: Frame, headers: dict[str, str], account: Account
+) -> dict[str, Callable[[object], object] | None]:
+    """By field, for the columns of times. In a list of trains by their ends, all are written alike."""
+    timed = [
+        c
+        for c in section.declared
+        if (c.is_time or c.is_duration) and c.field in headers.keys() - section.scale
+    ]
+    cells = {column.field: frame.columns[headers[column.field]].values for column in timed}
+    if not section.stand_ins.keys().isdisjoint(headers):
+        every = [cell for column in timed if column.is_time for cell in cells[column.field]]
+        cells |= {column.field: every for column in timed if column.is_time}
+    if doubt := bare_numbers_doubt((headers[column.field], column, cells[column.field]) for column in timed):
+        account.notes.append(f"[{section.name}] {doubt}")
+    return {column.field: hhmm_reader(headers[column.field], column, cells[column.field]) for column in timed}
+
+
 def _check_unit(section: Section, frame: Frame, column: Column, header: str, account: Account) -> None:
     asked = section.columns.get(column.field, "")
     if unit_of(asked) and unit_of(header) and unit_of(asked) != unit_of(header):
@@ -91,7 +111,7 @@ def _name_late_times(section: Section, column: Column, cells: Cells, account: Ac
     """The period is not known until a timetable is derived."""
     if not (column.is_time and timed_column(section.problem, section.name, column.field)):
         return
-    if late := [clock_text(time) for time in cells.values if isinstance(time, int) and time >= DAY]:
+    if late := [clock_text(time) for time in cells.values if type(time) is int and time >= DAY]:
         account.notes.append(
             f"[{section.name}] {column.header} was read as {some_of(late)}, which needs a period of over a day; "
             "a bare number is minutes"
@@ -135,9 +155,9 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
         return None
     options, is_track = section.options, section.name == "track"
     ends = [section.columns.get(name, name) for name in ("origin", "destination")]
-    may_be_matrix = yards is not None and not section.split and "split" not in section.refused
+    may_be_matrix = yards is not None and not (section.split or section.joined or "split" in section.refused)
     request = Request(
-        section.words | ({"geometry"} if is_track else set()),
+        section.words.union({"geometry"} if is_track else (), *doubtful_rows.region_keys(section).values()),
         options.get("sheet"),
         options.get("decimal"),
         options.get("encoding"),
@@ -145,12 +165,13 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
         yards or (),
         _skipped(section, ends[0]) & _skipped(section, ends[1]),
         "crs" in options,
+        options.get("headers", ()),
     )
     try:
         if is_track and path.is_dir():
             frame = gmns.read(sources, path, request)
             usual = {
-                name: found[0] for name, header in gmns.COLUMNS.items() if (found := _matches(frame, header))
+                name: found[0] for name, header in gmns.COLUMNS.items() if (found := matches(frame, header))
             }
             if "distance" in usual and all(map(is_blank, frame.columns[usual["distance"]].values)):
                 del usual["distance"]
@@ -173,168 +194,3 @@ def _open(section: Section, sources: Sources, yards: Collection[str] | None) -> 
 def _skipped(section: Section, header: str) -> set[str]:
     lists = (values for name, values in section.skip.items() if key(name) == key(header))
     return {cell_text(value) for values in lists for value in values}
-
-
-def _matches(frame: Frame, name: str) -> list[str]:
-    return (
-        [name] if name in frame.headers else [header for header in frame.headers if key(header) == key(name)]
-    )
-
-
-def _its_columns(frame: Frame) -> str:
-    return (
-        f"its columns are {some_of(list(frame.headers), MOST_HEADERS_SHOWN)}"
-        if frame.headers
-        else "it has no columns"
-    )
-
-
-def _find(section: Section, frame: Frame, label: str, name: str) -> str | None:
-    found = _matches(frame, name)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        section.refuse(label, f"could be {' or '.join(map(repr, found))}", "spell it exactly", name)
-    elif not label.startswith("columns") or not {"split", "split.column"} & section.refused:
-        guess = suggest(name, frame.headers)
-        remedy = f"{guess} If not, {_its_columns(frame)}" if guess.endswith("?") else _its_columns(frame)
-        section.refuse(label, f"is not a column of {frame.source.name}", remedy, name)
-    return None
-
-
-def _sources(section: Section, frame: Frame, *, quiet: bool = False) -> dict[str, str]:
-    """The header that gives each of railga's fields."""
-    section = replace(section, faults=[], refused=set()) if quiet else section
-    headers = {}
-    for column in section.declared:
-        label = f"columns.{column.header}"
-        name = section.columns.get(column.field) or next(
-            (s for s in column.spellings if _matches(frame, s)), None
-        )
-        is_excused = {label, f"fill.{column.header}", "columns", "split", "split.column"} & section.refused
-        if name is not None:
-            if header := _find(section, frame, label, name):
-                headers[column.field] = header
-        elif _is_needed(section, column) and column.field not in section.fill and not is_excused:
-            section.refuse(
-                label,
-                f"is missing, and {frame.source.name} has no such column",
-                f"name it, or fill it; {_its_columns(frame)}",
-            )
-        elif column.field in section.scale and section.name != "track" and not is_excused:
-            section.refuse(
-                f"scale.{column.header}",
-                "has no column to scale",
-                f"name it in columns; {_its_columns(frame)}",
-            )
-    return headers
-
-
-def _is_needed(section: Section, column: Column) -> bool:
-    """Traffic may go without ids."""
-    return column.required and not (
-        column.field == "id" and any(c.field in ("cars", "volume") for c in section.declared)
-    )
-
-
-def _without_notes(frame: Frame, headers: Iterable[str], tally: TableAccount) -> Frame:
-    is_empty = np.ones(len(frame), np.bool_)
-    for cells in sorted((frame.columns[header] for header in headers), key=lambda cells: len(cells.values)):
-        if is_empty.any():
-            is_empty &= cells.mask(is_blank)
-    leave_out(tally, "nothing in the columns that are read", int(is_empty.sum()))
-    return frame.take(~is_empty)
-
-
-def comparable(cell: object) -> str:
-    """1, "1" and 1.0 are one value, and so are true and "TRUE"."""
-    if isinstance(cell, FailedCell):
-        raise ValueError(*cell.complaint)
-    text = to_text(cell) if isinstance(cell, str) else cell_text(cell)
-    if _PLAIN_NUMBER.fullmatch(text) and not re.search(r",\d{3}$", text):
-        return number_text(float(text.replace(",", ".")))
-    return text.lower() if text.lower() in ("true", "false") else text
-
-
-def _compared(section: Section, frame: Frame, part: str) -> Iterator[tuple[str, str, Cells, dict[str, None]]]:
-    """For each entry of where or skip: its name, its header, its cells, and the values that it lists."""
-    for name, values in getattr(section, part).items():
-        if (header := _find(section, frame, f"{part}.{name}", name)) is None:
-            continue
-        try:
-            listed = dict.fromkeys(map(comparable, values))
-        except ValueError as error:
-            section.refuse(f"{part}.{name}", *error.args)
-            continue
-        yield name, header, each(section, frame, header, comparable), listed
-
-
-def _skip(section: Section, frame: Frame, tally: TableAccount, account: Account) -> Frame:
-    is_kept = np.ones(len(frame), np.bool_)
-    for name, header, cells, listed in _compared(section, frame, "skip"):
-        if absent := [value for value in listed if value not in cells.values]:
-            account.notes.append(f"[{section.name}] skip.{name}: no row has {some_of(absent)}")
-        skipped = is_kept & cells.mask(listed.__contains__)
-        leave_out(tally, f"{header} is among the values of skip", int(skipped.sum()))
-        is_kept &= ~skipped
-    if len(frame) and not is_kept.any():
-        account.notes.append(f"[{section.name}] skip leaves no row")
-    return frame.take(is_kept)
-
-
-def _where(section: Section, frame: Frame, tally: TableAccount, account: Account) -> Frame:
-    is_kept = np.ones(len(frame), np.bool_)
-    for name, header, cells, wanted in _compared(section, frame, "where"):
-        present = numbered(cells.values)
-        if absent := [value for value in wanted if value not in present]:
-            has = f"the column has {some_of(present, 20) or 'no values'}"
-            if len(absent) == len(wanted):
-                section.refuse(f"where.{name}", "keeps no row", has)
-                continue
-            account.notes.append(f"[{section.name}] where.{name}: no row has {some_of(absent)}; {has}")
-        folded = {value.casefold() for value in wanted}
-        if alike := [
-            value for value in present if value and value not in wanted and value.casefold() in folded
-        ]:
-            account.notes.append(
-                f"[{section.name}] where.{name}: rows with {some_of(alike)} were left out, as case matters"
-            )
-        fails = is_kept & ~cells.mask(wanted.__contains__)
-        leave_out(tally, f"{header} is not among the values of where", int(fails.sum()))
-        is_kept &= ~fails
-    if len(frame) and not is_kept.any():
-        section.refuse("where", "keeps no row", "a row must pass for every column; loosen one")
-    return frame.take(is_kept)
-
-
-def _split(section: Section, split: Split, frame: Frame, header: str) -> Frame:
-    cells = frame.columns[header]
-    try:
-        parts = split_all([cell if type(cell) is str else cell_text(cell) for cell in cells.values], split)
-    except TimeoutError:
-        message = f"was stopped after {BATCH_SECONDS:g} s"
-        section.refuse(
-            "split.pattern",
-            message,
-            "a repeat within a repeat, as in (a+)+, can take for ever",
-            split.pattern,
-        )
-        section.refused.add("split")
-        return frame
-    if failed := [number for number, found in enumerate(parts) if found is None]:
-        how = (
-            f"by the pattern {split.pattern}" if split.at is None else f"in {len(split.into)} at {split.at!r}"
-        )
-        error = ValueError(
-            f"does not split {how}", f"correct it, or [{section.name}] split, or leave the row out with skip"
-        )
-        refuse_values(section, frame, header, dict.fromkeys(failed, error))
-        frame = frame.take(~np.isin(cells.codes, failed))
-        parts, cells = list(filter(None, parts)), frame.columns[header]
-    new = {}
-    for place, name in enumerate(split.into):
-        texts = [found[place] for found in parts if found]
-        numbering = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-        new[name] = Cells(list(numbering), Cells(texts, cells.codes).numbered(numbering))
-    headers = [*(old for old in frame.headers if key(old) not in map(key, new)), *new]
-    return replace(frame, headers=headers, columns=frame.columns | new, labels=dict.fromkeys(new, header))

@@ -29,7 +29,7 @@ def traffic_rows(
         leave_out(tally, reason, int(rows.sum()), cars(rows))
         return frame.take(~rows)
 
-    tally.cars_read = cars(slice(None))
+    tally.cars_read = cars(slice(None)) + math.fsum(tally.cars_left_out.values())
     has_ends, has_ids = "origin" in frame.columns, "id" in frame.columns
     if has_ends and not has_ids:
         frame = without(frame.columns[amounts[0]].floats() == 0, "no cars")

@@ -11,9 +11,11 @@ from railga.importing.coordinates import AXES, NAME_CRS
 from railga.importing.frame import Cells, Frame
 from railga.importing.recipe import Section
 from railga.tables import Id, Number
-from railga.tables.cells import is_blank
+from railga.tables.cells import is_blank, to_list, trim
+from railga.tables.clock import in_minutes, shown_time
 from railga.tables.moments import Moment
 from railga.tables.numerals import Notation
+from railga.tables.raw import FailedCell
 from railga.tables.schema import Column
 from railga.tables.validate import cell_fault
 
@@ -61,7 +63,15 @@ def is_whole(section: Section, column: Column) -> bool:
     return column.is_duration and (section.name, column.field) != ("track", "minutes")
 
 
-def typed(section: Section, frame: Frame, column: Column, header: str, notation: Notation) -> Cells:
+def typed(
+    section: Section,
+    frame: Frame,
+    column: Column,
+    header: str,
+    notation: Notation,
+    with_colon: Callable[[object], object] | None = None,
+) -> Cells:
+    """`with_colon` is for a column of times that is written as hhmm."""
     values, factor, filling = (
         frame.columns[header].values,
         section.scale.get(column.field),
@@ -77,6 +87,16 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
         scaled = rounded(factor * found)  # type: ignore[operator]
         return math.floor(scaled + 0.5) if is_rounded and 0 <= scaled < math.inf else scaled
 
+    def length(cell: object) -> object:
+        """2:40 says its own unit, and so is not scaled."""
+        if ":" in shown_time(cell) or isinstance(cell, Moment):
+            return in_minutes(cell)
+        value = number(trim(cell) if type(cell) is str else cell)
+        if is_rounded and isinstance(value, float) and value > 0 and not value.is_integer():
+            remedy = f"round it, or have the column rounded by scale = {{ {column.header} = 1 }}"
+            raise ValueError("is not a whole number", remedy)
+        return value
+
     def read(cell: object) -> object:
         if is_id and type(cell) is str and _PLAIN_ID.fullmatch(cell):
             return cell
@@ -86,14 +106,14 @@ def typed(section: Section, frame: Frame, column: Column, header: str, notation:
                     "a value is needed", "enter one, give one with fill, or leave the row out with skip"
                 )
             return filling
-        value = (
-            number(cell) if column.numeric and not (column.is_duration and isinstance(cell, Moment)) else cell
-        )
-        if column.is_duration and isinstance(value, float) and value > 0 and not value.is_integer():
-            if not is_rounded:
+        if isinstance(cell := with_colon(cell) if with_colon else cell, FailedCell):
+            raise ValueError(*cell.complaint)
+        if column.is_duration:
+            value = tuple(map(length, to_list(cell))) if column.is_list else length(cell)
+            if not is_rounded and isinstance(value, float) and value > 0:
                 return _NUMBER.read(value, notation)
-            remedy = f"round it, or have the column rounded by scale = {{ {column.header} = 1 }}"
-            raise ValueError("is not a whole number", remedy)
+        else:
+            value = number(cell) if column.numeric else cell
         if column.field in AXES and column.hint != Number and isinstance(value, float) and abs(value) > 360:
             raise ValueError("is not in degrees", NAME_CRS.format(section.name))
         return column.read(value, notation)

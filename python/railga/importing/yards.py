@@ -28,7 +28,8 @@ def yard_rows(section: Section, frame: Frame, account: Account) -> Records | Non
         try:
             if others and section.options.get("repeated") != "merge":
                 remedy = (
-                    'give each yard its own id; if they are one yard, write repeated = "merge" in [yards]'
+                    'give each yard its own id, which may be of two columns, as in id = ["name", "state"]; '
+                    'if they are one yard, write repeated = "merge" in [yards]'
                 )
                 raise ValueError(f"is also in row {first}", remedy)
             if others:

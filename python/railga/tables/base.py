@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 from railga.tables.audit import Audit
 from railga.tables.code import add_parameters, add_table
 from railga.tables.raw import RawInstance, RawTable
-from railga.tables.schema import Column, Row, tables_of
+from railga.tables.schema import Row, StandIn, tables_of
 from railga.tables.validate import validate
 
 InstanceT = TypeVar("InstanceT", bound="BaseInstance")
@@ -33,8 +33,8 @@ class BaseInstance:
     #: What a layout has kept of the files that it read, to lay out plans in their terms.
     _source: object = None
     _origin = Origin()
-    #: By table, the columns that `_written_out` takes, beside or for those of its rows.
-    _other_columns: ClassVar[Mapping[str, tuple[Column, ...]]] = {}
+    #: By table, the columns that `_written_out` takes for those of its rows.
+    _stand_ins: ClassVar[Mapping[str, tuple[StandIn, ...]]] = {}
 
     def __init__(self, *, parameters: object = None, **tables: object) -> None:
         """Each table is a data frame, or rows as dicts or typed objects; `parameters` may be a frame too."""
@@ -102,6 +102,10 @@ def trusted(declared: type[InstanceT], **fields: object) -> InstanceT:
 def with_source(instance: InstanceT, source: object) -> InstanceT:
     vars(instance)["_source"] = source
     return instance
+
+
+def stand_ins_of(declared: type[BaseInstance], table: str) -> tuple[StandIn, ...]:
+    return declared._stand_ins.get(table, ())
 
 
 def source_of(instance: BaseInstance) -> object:

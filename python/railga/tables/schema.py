@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from functools import cache, cached_property
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -20,7 +20,7 @@ ValueT = TypeVar("ValueT")
 _BOUNDS = {
     "greater_than_equal": "is less than {ge:g}",
     "greater_than": "is not above {gt:g}",
-    "less_than_equal": "is more than {le:g}",
+    "less_than_equal": "is more than {le:,.15g}",
     "literal_error": "is not {expected}",
 }
 
@@ -137,8 +137,16 @@ class Column:
             words = [*context["error"].args, remedy]
             return str(words[0]), str(words[1])
         if detail["type"] in _BOUNDS:
+            remedy = remedy or "give a smaller number" * ("le" in context)
             return _BOUNDS[detail["type"]].format(**context), remedy
         return f"is not valid: {detail['msg'].lower()}", remedy
+
+
+class StandIn(NamedTuple):
+    """A column that a table may have in place of the field `replaces`."""
+
+    column: Column
+    replaces: str
 
 
 @cache

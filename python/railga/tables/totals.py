@@ -3,8 +3,8 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import accumulate, chain
 
 #: Parts of which every such word has one, for a quick look through much text.
 STEMS = ("tota", "sum", "som", "gesamt", "ergebnis", "razem", "celkem", "итог", "всего", "计", "計")
@@ -27,6 +27,17 @@ def is_bare_label(cell: object) -> bool:
 
 def labels_among(cells: Iterable[object]) -> set[str]:
     return {cell for cell in cells if isinstance(cell, str) and has_stem(cell) and is_label(cell)}
+
+
+def labelled_rows(rows: Sequence[tuple[int, Collection[object]]]) -> dict[str, list[int]]:
+    """By label, the numbers of the rows that have it."""
+    texts = {cell for cell in chain.from_iterable(cells for _, cells in rows) if type(cell) is str}
+    found: dict[str, list[int]] = {}
+    if has_stem("\n".join(texts)) and (labels := labels_among(texts)):
+        for number, cells in rows:
+            for label in labels.intersection(cell for cell in cells if type(cell) is str):
+                found.setdefault(label.strip(), []).append(number)
+    return found
 
 
 def has_stem(text: str) -> bool:

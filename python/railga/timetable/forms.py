@@ -14,7 +14,7 @@ from railga.tables.matrix import id_or_none
 from railga.tables.names import suggestion
 from railga.tables.numerals import Notation
 from railga.tables.raw import RawTable, refused
-from railga.tables.schema import Column
+from railga.tables.schema import Column, StandIn
 from railga.tables.time_columns import hhmm_reader
 
 _ENDS = (
@@ -25,10 +25,17 @@ _PATH = Column("path", ("path",), IdList, None)
 _STOPS = tuple(Column(name, (name,), Id, None) for name in ("board", "alight"))
 _DEPARTURE = Column("departure", ("departure", "dep", "leaves"), Time, None)
 _ARRIVAL = Column("arrival", ("arrival", "arr", "arrives"), Time, None)
-#: By table, the columns that may stand beside or for those of its rows.
-OTHER_COLUMNS: Mapping[str, tuple[Column, ...]] = {
-    "trains": (_PATH, *_ENDS, _DEPARTURE, _ARRIVAL),
-    "legs": (*_STOPS, *_ENDS),
+STAND_INS: Mapping[str, tuple[StandIn, ...]] = {
+    "trains": (
+        *(StandIn(column, "path") for column in (_PATH, *_ENDS)),
+        StandIn(_DEPARTURE, "earliest"),
+        StandIn(_ARRIVAL, "link_minutes"),
+    ),
+    "legs": tuple(
+        StandIn(column, stop.field)
+        for columns in (_STOPS, _ENDS)
+        for column, stop in zip(columns, _STOPS, strict=True)
+    ),
 }
 _DISTANCE, _MINUTES = Column("", ("",), Amount, None), Column("", ("",), Duration, None)
 

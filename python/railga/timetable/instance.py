@@ -29,7 +29,7 @@ from railga.tables.cells import to_list
 from railga.tables.clock import IN_MINUTES, Duration, Time
 from railga.tables.raw import RawTable
 from railga.timetable.audit import audit_timetable
-from railga.timetable.forms import OTHER_COLUMNS, written_out
+from railga.timetable.forms import STAND_INS, written_out
 from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
 Minutes = Annotated[Count, Field(le=MOST_MINUTES), IN_MINUTES]
@@ -117,7 +117,7 @@ class Instance(BaseInstance):
     """A valid instance."""
 
     problem: ClassVar[str] = "timetable"
-    _other_columns = OTHER_COLUMNS
+    _stand_ins = STAND_INS
 
     yards: tuple[Yard, ...]
     links: tuple[Link, ...]

@@ -1,0 +1,169 @@
+"""What the headers and the values of a planner's table suggest about its columns."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from railga.importing.frame import Frame
+from railga.tables.cells import is_blank
+from railga.tables.clock import shown_time
+from railga.tables.matrix import id_or_none
+from railga.tables.names import key
+from railga.tables.numerals import Notation
+
+#: Of each column, so many distinct values are looked at.
+SAMPLE = 50_000
+#: Words for cars. Other amounts need a factor.
+CARS = "cars wagons wagen carloads vagones vagoes vagoni carri wagony"
+#: The words of a header, or whole headers, that suggest a role; the likeliest first. They have no accents.
+_WORDS = {
+    "from": "from origin orig origen origem origine procedencia von versand source start fromnode frfranode nodea "
+    "node1 yarda desde u",
+    "to": "to destination dest destino destinazione nach empfang ziel target end tonode tofranode nodeb node2 yardb "
+    "hasta v",
+    "distance": "distance dist distancia distanza entfernung km miles kilometres kilometers length extensao laenge "
+    "lange metres meters",
+    "cars": f"{CARS} tons tonnes tonnen toneladas tonnellate tonelagem ton tu amount volume volumen quantity "
+    "cantidad quantidade menge demand flow carga weight peso",
+    "lon": "lon longitude longitud lng long x easting",
+    "lat": "lat latitude latitud y northing",
+    "name": "name nombre nome nom city town",
+    "yard": "yardname yard",
+    "id": "id code codigo sigla nodeid nr number no train",
+    "departure": "departure dep departs leaves salida partida abfahrt depart partenza",
+    "arrival": "arrival arr arrives llegada chegada ankunft arrivee arrivo",
+    "duration": "duration runtime running duracion duracao dauer fahrzeit duree minutes",
+    "date": "year month day date week ano anio mes dia fecha data jahr monat annee mois anno",
+}
+_NUMERIC = ("distance", "cars", "lon", "lat")
+_TIMES = ("departure", "arrival", "duration")
+
+
+def tokens(header: str) -> set[str]:
+    plain = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode()
+    return {key(plain), *(word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", plain))}
+
+
+def suggests(header: str, *roles: str) -> bool:
+    return not tokens(header).isdisjoint(word for role in roles for word in _WORDS[role].split())
+
+
+def share(wanted: Collection[str], among: Iterable[str]) -> float:
+    return len(set(among).intersection(wanted)) / max(len(wanted), 1)
+
+
+@dataclass(eq=False)
+class Table:
+    path: Path
+    sheet: str | None
+    frame: Frame
+
+    @cached_property
+    def values(self) -> dict[str, list[str]]:
+        """By header, each value once."""
+        return {
+            header: list(
+                dict.fromkeys(filter(None, (id_or_none(c) or shown_time(c) for c in cells.values[:SAMPLE])))
+            )
+            for header, cells in self.frame.columns.items()
+        }
+
+    @property
+    def has_lines(self) -> bool:
+        return self.frame.shapes is not None and any(self.frame.shapes.values)
+
+    def column(self, role: str) -> str | None:
+        """The header with the likeliest word for the role, among those whose values suit it."""
+        headers = [header for header, values in self.values.items() if values and self._suits(header, role)]
+        return next((h for word in _WORDS[role].split() for h in headers if word in tokens(h)), None)
+
+    def columns(self, *roles: str) -> dict[str, str]:
+        return {role: header for role in roles if (header := self.column(role))}
+
+    def _suits(self, header: str, role: str) -> bool:
+        if role in _TIMES:
+            return self.has_times(header) or self.is_numeric(header)
+        if role in ("from", "to", "id"):
+            return self.may_be_ids(header)
+        return role not in _NUMERIC or self.is_numeric(header)
+
+    def is_numeric(self, header: str) -> bool:
+        texts = self.values[header][:20]
+        return all(re.fullmatch(r"[-+]?[\d.,'\s]+(?:[eE][-+]?\d+)?", text) for text in texts)
+
+    def has_times(self, header: str) -> bool:
+        texts = self.values[header][:20]
+        return bool(texts) and all(
+            re.fullmatch(r"(?:\w+ )?\d+:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?", t) for t in texts
+        )
+
+    def may_be_ids(self, header: str) -> bool:
+        """Coordinates, fractions and times are none."""
+        if self.has_times(header):
+            return False
+        has_fractions = any(re.search(r"[.,]\d", text) for text in self.values[header][:20])
+        return not (self.is_numeric(header) and (has_fractions or suggests(header, "lon", "lat")))
+
+    def numbers(self, header: str) -> list[float]:
+        """Some of them. Where the decimal mark is open, it is the one that gives the smaller number."""
+        found = []
+        for text in self.values[header][:200]:
+            readings = []
+            for mark in ".,":
+                with suppress(ValueError):
+                    readings.append(Notation(mark).parse(text))
+            found += sorted(readings, key=abs)[:1]
+        return found
+
+    def coordinates(self) -> tuple[dict[str, str], bool]:
+        """The headers of `lon` and `lat`, if it has both, and whether they are projected. Degrees go first."""
+        found = {}
+        for axis, most in (("lon", 180), ("lat", 90)):
+            headers = [h for word in _WORDS[axis].split() for h in self.values if word in tokens(h)]
+            sizes = {
+                h: max(map(abs, its)) for h in headers if self.is_numeric(h) and (its := self.numbers(h))
+            }
+            if not sizes:
+                return {}, False
+            found[axis] = min(
+                ((size > most, header) for header, size in sizes.items()), key=lambda each: each[0]
+            )
+        return {axis: header for axis, (_, header) in found.items()}, any(big for big, _ in found.values())
+
+    def amounts(self, *, but: Collection[str]) -> list[str]:
+        """The columns that could be amounts, the most varied first."""
+        headers = [
+            header
+            for header, values in self.values.items()
+            if values and header not in but and self.is_numeric(header)
+            if not suggests(header, "date", "id", "lon", "lat", "distance", *_TIMES)
+            and not self._counts(header)
+        ]
+        return sorted(headers, key=lambda header: -len(self.values[header]))
+
+    def _counts(self, header: str) -> bool:
+        """Whether it holds years, or the numbers of its rows."""
+        numbers = self.numbers(header)
+        are_years = all(number.is_integer() and 1950 <= number <= 2100 for number in numbers)
+        return are_years or (len(numbers) > 3 and set(np.diff(numbers).tolist()) == {1})
+
+    def differ(self, a: str, b: str) -> bool:
+        """Whether two columns do in most rows."""
+        top = np.arange(min(len(self.frame), 200))
+        rows = zip(*(self.frame.columns[header].take(top).listed() for header in (a, b)), strict=True)
+        return 5 * sum(x == y for x, y in rows) < len(top)
+
+    def unique_columns(self) -> list[str]:
+        """The columns of ids in which no value comes twice."""
+        filled = {name: int((~cells.mask(is_blank)).sum()) for name, cells in self.frame.columns.items()}
+        return [
+            name
+            for name, values in self.values.items()
+            if 0 < len(values) >= min(filled[name], SAMPLE - 1) and self.may_be_ids(name)
+        ]

@@ -1,0 +1,161 @@
+"""Rows that are not what they seem: totals, hidden and swallowed rows, a first row as the header, and namesakes."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from railga.errors import shown
+from railga.importing.account import MOST_NAMED, Account, leave_out, some_of
+from railga.importing.frame import Cells, Frame
+from railga.importing.recipe import Section
+from railga.tables.cells import cell_text, is_blank
+from railga.tables.delimited import swallowed_text
+from railga.tables.matrix import id_or_none
+from railga.tables.names import key
+from railga.tables.totals import confirmed, is_bare_label, rows_text
+
+_ENDS = ("origin", "destination")
+_TOTAL = "a total of other rows"
+#: Beside the header of an end, these tell stations of one name apart.
+_REGIONS = (
+    "state",
+    "st",
+    "province",
+    "prov",
+    "region",
+    "county",
+    "country",
+    "district",
+    "uf",
+    "estado",
+    "land",
+)
+
+
+def region_keys(section: Section) -> dict[str, list[str]]:
+    """By end, the keys of the headers that may say where it lies."""
+    ends = (column for column in section.declared if column.field in _ENDS and section.name != "track")
+    return {
+        column.field: [
+            pair
+            for name in map(key, (section.columns.get(column.field, column.header), *column.spellings))
+            for region in _REGIONS
+            for pair in (
+                name + region,
+                region + name,
+                name.removesuffix("name").removesuffix("city") + region,
+            )
+        ]
+        for column in ends
+    }
+
+
+def without_hidden(section: Section, frame: Frame, account: Account) -> Frame:
+    """A filter is as often left on by mistake as meant, so hidden rows stay unless the recipe says."""
+    tally, is_hidden = account.tables[section.name], np.isin(frame.numbers, list(frame.hidden))
+    if frame.swallowed:
+        tally.doubtful["swallowed by a cell, and not read"] = sum(rows for _, rows in frame.swallowed)
+    for line, rows in frame.swallowed[:MOST_NAMED]:
+        account.notes.append(swallowed_text(frame.source.name, line, rows))
+    if section.options.get("hidden") == "drop":
+        leave_out(tally, "hidden", int(is_hidden.sum()))
+        return frame.take(~is_hidden)
+    if is_hidden.any() and "hidden" not in section.options:
+        tally.doubtful["hidden, and read too"] = int(is_hidden.sum())
+        account.notes.append(
+            f"[{section.name}] what is hidden in {frame.source.name} was read too "
+            f'({rows_text(np.unique(frame.numbers[is_hidden]).tolist())}); write hidden = "drop" or hidden = "keep"'
+        )
+    return frame
+
+
+def without_totals(
+    section: Section, frame: Frame, headers: Mapping[str, str], yards: Collection[str], account: Account
+) -> Frame:
+    """A row of traffic or of yards goes if it is both called a total and is one. `headers` go by railga's fields."""
+    tally, amount = account.tables[section.name], next((f for f in ("cars", "volume") if f in headers), None)
+    if section.name == "yards" and "id" in headers:
+        labelled = np.flatnonzero(frame.columns[headers["id"]].mask(is_bare_label)).tolist()
+        summed = [
+            c.field for c in section.declared if c.numeric and c.field in headers.keys() - {"lon", "lat"}
+        ]
+    elif amount is not None:
+        # What is a yard, or is asked for by where, is no label.
+        asked = {cell_text(value) for values in section.where.values() for value in values}
+        rows = [
+            row
+            for label, its in frame.totals.items()
+            if label not in yards and label not in asked
+            for row in its
+        ]
+        labelled, summed = np.flatnonzero(np.isin(frame.numbers, rows)).tolist(), [amount]
+    else:
+        return frame
+    if not labelled:
+        return frame
+    ends = [frame.columns[headers[end]].map(id_or_none).listed() for end in _ENDS if end in headers]
+    columns = [_numbers(frame, frame.columns[headers[name]]) for name in summed]
+    totals = sorted({row for numbers in columns for row in confirmed(labelled, ends, numbers)})
+    if totals:
+        cars = section.scale.get(summed[0], 1.0) * math.fsum(columns[0][row] for row in totals)
+        leave_out(tally, _TOTAL, len(totals), None if amount is None else cars)
+        account.notes.append(
+            f"[{section.name}] totals were left out: {rows_text(frame.numbers[totals].tolist())}"
+        )
+    if others := sorted(set(labelled) - set(totals)):
+        tally.doubtful["called a total, but no sum of other rows, and kept"] = len(others)
+        account.notes.append(
+            f"[{section.name}] what is called a total was kept ({rows_text(frame.numbers[others].tolist())}); "
+            "if it is one, leave it out with skip"
+        )
+    return frame.take(~np.isin(np.arange(len(frame)), totals))
+
+
+def _numbers(frame: Frame, cells: Cells) -> list[float]:
+    """0 for a cell that is none: its fault comes later."""
+    notation = frame.source.notation.after_seeing(value for value in cells.values if isinstance(value, str))
+
+    def number(cell: object) -> float:
+        with suppress(ValueError):
+            if isinstance(cell, str | int | float):
+                return notation.parse(cell) if isinstance(cell, str) else float(cell)
+        return 0.0
+
+    return cells.map(number).listed()
+
+
+def name_lost_header(section: Section, frame: Frame, headers: Mapping[str, str], account: Account) -> None:
+    """A year is a fair header for an amount."""
+    ids = [headers[name] for name in ("id", *_ENDS) if name in headers]
+    odd = [
+        h for h in headers.values() if re.fullmatch(r"-?[\d.,]+", h) and not re.fullmatch(r"(19|20)\d\d", h)
+    ]
+    odd += (h for h in ids if any(h in frame.columns[other].values for other in ids))
+    if odd and "headers" not in section.options:
+        account.notes.append(
+            f"[{section.name}] the header {shown(odd[0])} looks like a value; if {frame.source.name} has no header, "
+            "its first row was lost: name its columns with headers = [...]"
+        )
+
+
+def name_namesakes(section: Section, frame: Frame, headers: Mapping[str, str], account: Account) -> None:
+    """An end that lies in two regions is two stations."""
+    regions: defaultdict[object, set[str]] = defaultdict(set)
+    found = {}
+    for end, keys in region_keys(section).items():
+        header = next((header for header in frame.columns if key(header) in keys), None)
+        if header and end in headers and end not in section.joined:
+            found[end], names, places = header, frame.columns[headers[end]], frame.columns[header]
+            for pair in np.unique(names.codes * len(places.values) + places.codes).tolist():
+                if not is_blank(region := places.values[pair % len(places.values)]):
+                    regions[names.values[pair // len(places.values)]].add(key(cell_text(region)))
+    if shared := [name for name, its in regions.items() if len(its) > 1]:
+        advice = ", ".join(f'{end} = ["{headers[end]}", "{header}"]' for end, header in found.items())
+        account.notes.append(
+            f"[{section.name}] places of one name, with several values of {' or '.join(found.values())}, were taken "
+            f"for one: {some_of(shared)}; to tell them apart, write columns = {{ {advice} }}"
+        )

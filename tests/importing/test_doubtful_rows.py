@@ -1,0 +1,130 @@
+"""Totals, hidden rows, namesakes and tables without a header, and times in a recipe's files."""
+
+import pytest
+
+import railga
+from tests.importing.files import LINKS, ROW, faults, imported, traffic
+from tests.tables.books import save_book
+from tests.tables.test_doubtful_rows import hide_third_row
+
+TRAFFIC = '[shipments]\nfile = "cars.csv"\n'
+TIMETABLE = 'problem = "timetable"\n'
+
+
+@pytest.mark.parametrize("ending", [".csv", ".xlsx"])
+def test_totals_are_left_out_and_counted(tmp_path, ending):
+    rows = "A,B,coal,10\nA,B,ore,5\nA,B,Total,15\nA,C,coal,4\nA Total,,,19\nB,C,Total,7\nGrand Total,,,26\n"
+    cars = "origin,destination,customer,cars\n" + rows.replace(",26", ",19")
+    if ending == ".xlsx":
+        save_book(tmp_path / "cars.xlsx", {"cars": cars})
+    recipe = LINKS + TRAFFIC.replace(".csv", ending) + "scale = { cars = 2 }\n"
+    found = imported(tmp_path, recipe, links_csv=ROW, cars_csv=cars)
+    tally = found.account.tables["shipments"]
+    assert traffic(found.instance) == {("A", "B"): 30, ("A", "C"): 8, ("B", "C"): 14}
+    assert (tally.cars_read, tally.cars_kept, tally.left_out) == (158, 52, {"a total of other rows": 3})
+    assert sum(tally.doubtful.values()) == 1 and "called a total was kept (row 7)" in str(found.account)
+
+
+def test_totals_that_are_asked_for_stay(tmp_path):
+    cars = "origin,destination,goods,cars\nA,B,coal,10\nA,B,Total,10\n"
+    found = imported(tmp_path, LINKS + TRAFFIC + 'where = { goods = "Total" }', links_csv=ROW, cars_csv=cars)
+    assert (traffic(found.instance), found.account.notes) == ({("A", "B"): 10}, [])
+
+
+@pytest.mark.parametrize(("blocks", "yards"), [(9, "ABC"), (8, [*"ABC", "Total"])])
+def test_a_total_among_yards(tmp_path, blocks, yards):
+    listed = f"id,max_blocks\nA,2\nB,3\nC,4\nTotal,{blocks}\n"
+    found = imported(tmp_path, '[yards]\nfile = "yards.csv"\n' + LINKS, links_csv=ROW, yards_csv=listed)
+    assert [yard.id for yard in found.instance.yards] == list(yards) and "row 5" in found.account.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("key", "cars", "notes"), [("", 60, 1), ('hidden = "keep"', 60, 0), ('hidden = "drop"', 40, 0)]
+)
+def test_hidden_rows(tmp_path, key, cars, notes):
+    hide_third_row(tmp_path / "cars.xlsx")
+    found = imported(tmp_path, LINKS + TRAFFIC.replace("csv", "xlsx") + key, links_csv=ROW)
+    assert (sum(traffic(found.instance).values()), len(found.account.notes)) == (cars, notes)
+    assert sum(found.account.tables["shipments"].doubtful.values()) == notes
+
+
+def test_swallowed_rows_are_counted(tmp_path):
+    cars = 'origin,destination,cars,goods\nA,B,10,"\nB,A,30,ore\nC,A,50,"\n'
+    found = imported(tmp_path, LINKS + TRAFFIC, links_csv=ROW, cars_csv=cars)
+    assert "2 in doubt: swallowed" in str(found.account) and "cars.csv, row 2" in found.account.notes[0]
+
+
+def test_namesakes_are_told_apart_as_the_note_advises(tmp_path):
+    cars = "From,From State,To,To State,cars\nElm,IL,Port,,10\nElm,OH,Port,,7\n"
+    columns = 'columns = { origin = "From", destination = "To" }'
+    (note,) = imported(tmp_path, TRAFFIC + columns, cars_csv=cars).account.notes
+    found = imported(tmp_path, TRAFFIC + note.split("write ")[1], cars_csv=cars)
+    assert (traffic(found.instance), found.account.notes) == (
+        {("Elm, IL", "Port"): 10, ("Elm, OH", "Port"): 7},
+        [],
+    )
+    assert (
+        "'Land' is not a column" in faults(tmp_path, TRAFFIC + columns.replace('"To"', '["To", "Land"]'))[0]
+    )
+
+
+@pytest.mark.parametrize("ending", [".csv", ".xlsx"])
+def test_a_table_without_a_header(tmp_path, ending):
+    rows, section = "A;B;10\nB;C;20\n", LINKS.replace(".csv", ending)
+    save_book(tmp_path / "links.xlsx", {"links": "\n,A,B,10\n,B,C,20\n"})
+    assert "headers = [" in faults(tmp_path, section, links_csv=rows)[0]
+    lost = imported(tmp_path, section + 'columns = { from = "A", to = "B", distance = "10" }')
+    assert "first row was lost" in lost.account.notes[0]
+    found = imported(tmp_path, section + 'headers = ["from", "to", "km"]\ncolumns = { distance = "km" }')
+    assert ([link.distance for link in found.instance.links], found.account.notes) == ([10, 20], [])
+
+
+def trains_of(folder, keys, trains):
+    recipe = f'[parameters]\nspeed = 60\n{LINKS}[trains]\nfile = "trains.csv"\n{keys}'
+    found = imported(folder, recipe, TIMETABLE, links_csv=ROW, trains_csv=trains)
+    return [
+        (t.path, t.link_minutes, t.earliest, t.latest) for t in found.instance.trains
+    ], found.account.notes
+
+
+@pytest.mark.filterwarnings("error::railga.InputWarning")
+@pytest.mark.parametrize(
+    ("keys", "trains", "train"),
+    [
+        ("", "id,from,to,dep,arr\n1,A,C,2230,0130\n", (tuple("ABC"), (60, 120), 1350, 1350)),
+        (
+            'columns = { earliest = "dep", link_minutes = "takes" }',
+            "id,origin,dest,dep,arr,takes\n1,B,A,25:10:00,9:00:00,2:40:00\n",
+            (tuple("BA"), (160,), 70, None),
+        ),
+        (
+            'columns = { link_minutes = "seconds", earliest = "Dep HHMM" }\nscale = { link_minutes = 0.0166667 }',
+            "id,path,origin,arrival,seconds,Dep HHMM\n1,A > B > C,A,x,9600 > 0:05,630\n",
+            (tuple("ABC"), (160, 5), 390, None),
+        ),
+    ],
+)
+def test_a_list_of_trains(tmp_path, keys, trains, train):
+    assert trains_of(tmp_path, keys, trains)[0] == [train]
+
+
+def test_minutes_that_look_like_clock_times(tmp_path):
+    trains, notes = trains_of(tmp_path, "", "id,path,earliest\n1,A > B,1400\n")
+    assert trains[0][2] == 1400 and "look like clock times" in notes[0]
+
+
+def test_legs_by_their_yards_and_promises_in_hours(tmp_path):
+    recipe = "".join(f'[{name}]\nfile = "{name}.csv"\n' for name in ("links", "trains", "trips", "legs"))
+    tables = {
+        "trains_csv": "id,path,link_minutes\nT,A > B > C,5 > 5\n",
+        "trips_csv": "id,cars,max_hours\nt,1,1.5\n",
+        "legs_csv": "trip,train,from,to\nt,T,B,C\n",
+    }
+    instance = imported(tmp_path, recipe, TIMETABLE, links_csv=ROW, **tables).instance
+    assert (instance.trips[0].max_minutes, instance.legs[0].board, instance.legs[0].alight) == (90, 1, 2)
+
+
+def test_python_does_not_write_an_import_over_its_sources(tmp_path):
+    instance = imported(tmp_path, LINKS, links_csv=ROW).instance
+    with pytest.raises(railga.InputError, match="also an input"):
+        railga.write(instance, tmp_path)

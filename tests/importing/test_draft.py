@@ -1,0 +1,78 @@
+"""A draft guesses from the values where the headers say nothing, and says what it doubts."""
+
+import tomllib
+
+import pytest
+
+import railga
+from railga import registry
+from railga.importing.draft import draft
+from tests.importing.files import links, traffic
+
+TRACK = "from,to,km\nMina,Cruce,10\nCruce,Puerto,20\nNorte,Cruce,5\nCruce,Sur,7\n"
+
+
+def drafted(folder, problem=None, **files):
+    for name, text in files.items():
+        (folder / f"{name}.csv").write_text(text, "utf-8")
+    paths = [folder / f"{name}.csv" for name in files]
+    text, said = draft(paths, problem and registry.find(problem), recipe := folder / "recipe.toml")
+    recipe.write_text(text, "utf-8")
+    return tomllib.loads(text), "\n".join(said), recipe
+
+
+@pytest.mark.parametrize(
+    ("headers", "is_doubted"),
+    [
+        ("Año;Estación origen;Estación destino;Toneladas", False),
+        ("Mes_Ano;Estacao_Origem;Estacao_Destino;TU", False),
+        ("Vuosi;Mistä;Minne;Määrä", True),
+    ],
+)
+def test_traffic_in_any_language(tmp_path, headers, is_doubted):
+    rows = "2024;Mina;Puerto;1200,5\n2024;Norte;Sur;300\n2024;Mina;Sur;40\n"
+    _, said, recipe = drafted(tmp_path, track=TRACK, flows=f"{headers}\n{rows}")
+    found = traffic(railga.import_recipe(recipe).instance)
+    assert found == {("Mina", "Puerto"): 1200.5, ("Norte", "Sur"): 300, ("Mina", "Sur"): 40}
+    assert ("no header names an amount" in said) == is_doubted
+
+
+def test_no_header_says_anything(tmp_path):
+    yards = "k,n\n" + "".join(f"{number},Y{number}\n" for number in (11, 12, 13, 14))
+    flows = "p,q,r\n11,13,500\n11,14,70\n12,13,900\n12,14,35\n11,13,61\n"
+    _, said, recipe = drafted(tmp_path, a=yards, b="e,f,g\n11,12,100\n12,13,250\n13,14,90\n", c=flows)
+    instance = railga.import_recipe(recipe).instance
+    assert links(instance) == {("11", "12"): 100, ("12", "13"): 250, ("13", "14"): 90}
+    assert sum(traffic(instance).values()) == 1566 and said.count("In doubt") == 2
+
+
+def test_it_says_when_it_has_no_guess(tmp_path):
+    guessed, said, _ = drafted(tmp_path, track=TRACK, staff="grade,pay\ndriver,30\nguard,20\n")
+    assert "shipments" not in guessed and "[shipments]: no table looks like it, so there is no guess" in said
+
+
+def test_a_list_of_trains_is_for_a_timetable(tmp_path):
+    trains = "Zug,Von,Nach,Ab,An,km\n11,A,B,22:30,01:10,150\n12,B,A,04:00,06:20,150\n"
+    _, _, recipe = drafted(tmp_path, trains=trains)
+    instance = railga.import_recipe(recipe).instance
+    assert [(t.id, t.earliest, t.link_minutes) for t in instance.trains] == [
+        ("11", 1350, (160,)),
+        ("12", 240, (140,)),
+    ]
+    assert "for --problem timetable" in drafted(tmp_path, "blocking", trains=trains)[1]
+
+
+def test_projected_coordinates_need_a_crs_and_are_no_ids(tmp_path):
+    yards = "lon,lat,station\n512345,5412345,Ash\n513000,5413000,Ash\n600000,5500000,Birch\n"
+    guessed, said, recipe = drafted(tmp_path, yards=yards)
+    assert guessed["yards"]["columns"] == {"id": "station"}
+    assert "are not degrees" in said and 'repeated = "merge"' in said
+    with pytest.raises(railga.InputError, match=r"\[yards\] crs"):
+        railga.import_recipe(recipe)
+
+
+def test_degrees_go_before_metres(tmp_path):
+    guessed, said, _ = drafted(
+        tmp_path, yards="x_long,y_lat,X,Y,code\n512345,5412345,9.1,48.8,A\n6e5,55e5,10.4,49.6,B\n"
+    )
+    assert guessed["yards"]["columns"] == {"id": "code", "lon": "X", "lat": "Y"} and "doubt" not in said
