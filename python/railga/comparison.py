@@ -1,7 +1,7 @@
 """What differs between two plans of one instance, in the same shape for every problem."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from railga.verdict import Verdict
@@ -36,6 +36,9 @@ def rerouted(
 
 @dataclass(frozen=True)
 class Comparison:
+    """Read `warnings` first: they say when a plan was not made for the instance on which both are costed."""
+
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
     before: Verdict[Any]
     after: Verdict[Any]
     changes: tuple[Change, ...]
@@ -48,6 +51,7 @@ class Comparison:
 
     def as_dict(self) -> dict[str, object]:
         return {
+            "warnings": list(self.warnings),
             "before": self.before.as_dict(),
             "after": self.after.as_dict(),
             "difference": self.difference,

@@ -8,8 +8,12 @@ from tests.train_design.small import railway
     ("instance", "reason"),
     [
         (railway({"AB": 10, "BC": 10}, ["AC"], ["AB"]), "no crew segment reaches yard C"),
-        (railway({"AB": 10, "CD": 10}, ["AC"]), "no crew segment reaches yard C from yard A"),
-        (railway({"AB": (10, None, None, 0)}, ["AB"]), "max_trains 0: A - B"),
+        (railway({"AB": 10, "CD": 10}, ["AC"]), "no track joins A and C"),
+        (
+            railway({"AB": 1, "BC": 1, "CD": 1}, ["AC"], ["AB", "CD"]),
+            "no crew segment reaches yard C from yard A",
+        ),
+        (railway({"AB": (10, None, None, 0)}, ["AB"]), "link A - B is closed"),
         (railway({"AB": 10, "BC": (10, 9)}, ["AC"]), "its length is 10 and link B - C has max_length 9"),
         (railway({"AB": (10, None, 2.5)}, ["AB"]), "its weight is 10 and link A - B has max_weight 2.5"),
         (

@@ -87,7 +87,7 @@ def test_a_plan_for_another_railway_is_repaired_and_one_for_this_never_worsened(
         (
             changed(LINE, links=[LINE.links[0], LINE.links[2]]),
             [
-                "train Local lost its run B > C: no crew segment allows it",
+                "train Local lost its run B > C: no link joins B and C",
                 "block b2 lost its trip: train Local no longer runs that way",
             ],
         ),

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Integral, Real
 
 from railga.engine.job import Job
 from railga.engine.method import AnyInputs, AnyMethod
 from railga.engine.progress import Progress
+from railga.engine.summary import IN_THE_LOCK
 from railga.errors import Fault, InputError, shown
 from railga.registry import problem_of
 
@@ -43,14 +45,22 @@ def new_job(
     )
 
 
+def with_current_ids(inputs: AnyInputs) -> tuple[AnyInputs, tuple[str, ...]]:
+    """The start and the lock with their traffic under the instance's ids, and a note on each in which ids moved."""
+    problem, plans, notes = problem_of(inputs.instance), {}, []
+    for name, given, opening in (("start", inputs.start, ""), ("lock", inputs.lock, IN_THE_LOCK)):
+        if given is not None:
+            plans[name], moves = problem.follow(inputs.instance, problem.own_plan(given))
+            notes += [f"{opening}{moves}"] * bool(moves.followed)
+    return replace(inputs, **plans), tuple(notes)  # type: ignore[arg-type]
+
+
 def check_replanning(inputs: AnyInputs, method: AnyMethod, change_cost: float) -> None:
     problem, faults = problem_of(inputs.instance), []
-    if inputs.start is not None:
-        problem.own_plan(inputs.start)
     if inputs.lock is not None:
         faults += [
             Fault(source="lock", message=violation.message, remedy="unlock it, or change the instance")
-            for violation in problem.check(inputs.instance, problem.own_plan(inputs.lock)).violations
+            for violation in problem.check(inputs.instance, inputs.lock).violations
             if violation.rule not in problem.rules_of_the_whole
         ]
     if not _is_between(change_cost, Real, 0, 10**15):

@@ -1,12 +1,14 @@
 """`check`, `compare`, `derive` and `generate`: the calls that need no search."""
 
 import inspect
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from railga import registry
+from railga.api.comparing import Source, compared
 from railga.comparison import Comparison
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, InputWarning, shown
 from railga.registry import problem_of
 from railga.settings import suggest
 from railga.tables import BaseInstance, BasePlan
@@ -16,13 +18,30 @@ from railga.verdict import Verdict
 def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:
     """Score any plan, term by term, and list every rule that it breaks."""
     problem = problem_of(instance)
-    return problem.check(instance, problem.own_plan(plan))
+    verdict = problem.check(instance, problem.own_plan(plan))
+    if advice := moved_ids_advice(instance, plan):
+        warnings.warn(advice, InputWarning, stacklevel=2)
+    return verdict
+
+
+def moved_ids_advice(instance: BaseInstance, plan: BasePlan) -> str | None:
+    _, moves = problem_of(instance).follow(instance, plan)
+    if not moves.followed:
+        return None
+    old, new = next(iter(moves.followed.items()))
+    return (
+        f"the ids look moved, as when rows of the traffic are added, removed or sorted: {len(moves.followed):,} of "
+        f"the plan's {moves.kind}s now have other ids ({old} is now {new}). Checking takes ids as they stand; "
+        "to follow them, solve with this plan as the start or the lock, or give the traffic ids of your own"
+    )
 
 
 def compare(instance: BaseInstance, before: BasePlan, after: BasePlan) -> Comparison:
-    """What changed from one plan to the other, and what each costs on `instance`."""
-    verdicts = check(instance, before), check(instance, after)
-    return Comparison(*verdicts, tuple(problem_of(instance).changes(instance, before, after)))
+    """What changed from one plan to the other, and what each costs on `instance`.
+
+    The comparison's `warnings` say if either was not made for that instance.
+    """
+    return compared(instance, (before, after), (Source("the first plan"), Source("the second plan")))
 
 
 def derive(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from railga._core import VERSION
 from railga.engine.job import AnyFound, Job
 from railga.engine.method import AnyInputs
+from railga.engine.old_reasons import mark_current
 from railga.engine.problem import AnyProblem
 from railga.engine.progress import Progress
 from railga.errors import NoPlanError
@@ -22,6 +23,8 @@ class Results:
     inputs: AnyInputs
     job: Job
     method: str
+    #: What is to be said before the method's own notes.
+    notes: tuple[str, ...] = ()
     bounds: list[float] = field(default_factory=list)
     #: The bound's proof that there is no plan. A plan that passes the checker overrules it.
     infeasibility: NoPlanError | None = None
@@ -74,10 +77,11 @@ class Results:
         proved = [value for value in claimed if job.sign * (value - total) <= 1e-6 * (1 + abs(total))]
         if len(proved) < len(claimed):
             said.append("a bound was dropped, because this plan beats it")
+        mark_current(self.inputs.instance, found.plan)
         return Result(
             instance=self.inputs.instance,
             plan=found.plan,
-            notes=found.notes,
+            notes=(*self.notes, *found.notes),
             warnings=tuple(dict.fromkeys(said)),
             objective=objective,
             bound=max(proved, key=lambda value: job.sign * value, default=None),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from railga.api.arguments import check_replanning, new_job
+from railga.api.arguments import check_replanning, new_job, with_current_ids
 from railga.api.checkpoint import Checkpoint
 from railga.api.results import Results
 from railga.cluster.connection import Cluster, require_cluster
@@ -82,11 +82,12 @@ def carry_out(
     problem = problem_of(inputs.instance)
     chosen = problem.method(method)
     checked = chosen.settings(settings)
+    inputs, notes = with_current_ids(inputs)
     check_replanning(inputs, chosen, job.change_cost)
     job.sign, job.change_cost = problem.sign, float(job.change_cost)
     if client is not None:
         require_cluster(client)
-    results = Results(problem, inputs, job, method)
+    results = Results(problem, inputs, job, method, notes)
     job.finish, job.after_first_plan = results.objective, results.prove_bound if bound else None
     store = None if checkpoint is None else _checkpoint(inputs, Path(checkpoint))
     if store is not None:

@@ -8,6 +8,7 @@ from math import fsum
 from typing import Annotated, ClassVar, NamedTuple, TypeVar
 
 from railga.blocking.instance import Instance, Shipment
+from railga.engine.entries import REMINDER
 from railga.tables import BasePlan, Header, Id, IdList, Number, Text, extension
 from railga.verdict import NOT_CHARGED, Costs, exceeds
 
@@ -19,7 +20,8 @@ ShipmentT = TypeVar("ShipmentT", bound=Shipment)
 class Routing:
     """`via` runs from origin to destination, and each pair in it is a block. Empty, the shipment is unserved.
 
-    `cars` are those that are served, where that is not all. `reason` says why any are not.
+    `cars` are those that are served, where that is not all. `reason` says why any are not. The rest tell which shipment
+    is meant, where `via` does not.
     """
 
     id: Id
@@ -27,6 +29,11 @@ class Routing:
     reason: Text | None = None
     _: KW_ONLY
     cars: Number | None = extension(None)
+    origin: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
+    destination: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
+    traffic_class: Annotated[Text | None, Header("class")] = field(
+        default=None, compare=False, repr=False, metadata=REMINDER
+    )
 
 
 @dataclass(frozen=True)
@@ -125,6 +132,19 @@ class Choices:
             for a, b in pairwise(self.paths.get(shipment.id, ())):
                 found[a, b, shipment.traffic_class or ""].append(shipment)
         return {Key(*key): held for key, held in sorted(found.items())}
+
+    def routing(self, shipment: Shipment, reason: str | None) -> Routing:
+        """Only an id that begins with a number can move, and so needs its class."""
+        via = self.paths.get(shipment.id, ())
+        return Routing(
+            shipment.id,
+            via,
+            reason,
+            cars=self.cars.get(shipment.id),
+            origin=None if via else shipment.origin,
+            destination=None if via else shipment.destination,
+            traffic_class=shipment.traffic_class if shipment.id[0].isdigit() else None,
+        )
 
     def blocks(self, shipments: Iterable[Shipment]) -> tuple[Block, ...]:
         return tuple(

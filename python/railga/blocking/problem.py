@@ -1,6 +1,7 @@
 """Blocking as the registry sees it."""
 
 from railga.blocking.check import RULES_OF_THE_WHOLE, check
+from railga.blocking.entries import ENTRIES
 from railga.blocking.generate import generate
 from railga.blocking.instance import Instance
 from railga.blocking.locks import idle_locks
@@ -24,6 +25,7 @@ PROBLEM = Problem[Instance, Plan](
     plan_sheets=PLAN_SHEETS,
     depict=depict,
     idle_locks=idle_locks,
+    entries=ENTRIES,
     table_work=2.5,
     methods={
         "auto": AUTO,

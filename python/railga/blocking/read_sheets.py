@@ -6,9 +6,12 @@ from dataclasses import KW_ONLY, dataclass
 from itertools import islice, pairwise
 from typing import Annotated
 
+from railga.blocking.entries import ENTRIES
 from railga.blocking.instance import Instance
 from railga.blocking.plan import Block, Choices, Plan, Routing, key_of
 from railga.blocking.sheets import BLOCK_FIGURES, TRIP_FIGURES
+from railga.engine.moved_ids import find_moves
+from railga.engine.old_reasons import own_words
 from railga.errors import Fault, InputWarning, shown
 from railga.tables import Amount, Header, Id, IdList, Number, Row, Text, extension
 from railga.tables.audit import Draft
@@ -23,6 +26,9 @@ class TripRow(Row):
     reason: Text | None = None
     _: KW_ONLY
     served_cars: Amount | None = extension(None)
+    origin: Text | None = extension(None)
+    destination: Text | None = extension(None)
+    traffic_class: Annotated[Text | None, Header("class")] = extension(None)
 
 
 @dataclass(frozen=True)
@@ -43,8 +49,11 @@ def routings_of(drafts: Mapping[str, Draft]) -> tuple[Routing, ...]:
         Routing(
             row["shipment"],
             row["via"],
-            row["reason"] if bool(row["via"]) == (row["served_cars"] is not None) else None,
+            own_words(row["reason"]) if bool(row["via"]) == (row["served_cars"] is not None) else None,
             cars=cars,
+            origin=None if row["via"] else row["origin"],
+            destination=None if row["via"] else row["destination"],
+            traffic_class=row["traffic_class"],
         )
         for _, row in drafts["shipment_trips"].rows
         for cars in [row["served_cars"] if row["via"] else None]
@@ -70,7 +79,10 @@ def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: li
             block for block, is_taken in zip(listed, are_taken, strict=True) if is_taken and block.path
         )
     else:
-        blocks = Choices.of(instance, Plan(routings, tuple(listed))).blocks(instance.shipments)
+        # The blocks are those of the shipments that are meant, whatever their ids are now.
+        given = Plan(routings, tuple(listed))
+        meant = find_moves(ENTRIES, instance, instance.shipments, given).applied(ENTRIES, given)
+        blocks = Choices.of(instance, meant).blocks(instance.shipments)
         # A second path for a block is kept, for the checker to report.
         paths = {key_of(block, bool(instance.classes)): block.path for block in blocks}
         blocks += tuple(

@@ -13,7 +13,7 @@ from railga.verdict import exceeds
 
 #: Pricing a path for every unserved shipment must not break the time limit.
 QUOTE_SECONDS = 0.2
-_IN_TIME = "the search ended before placing it; allow more time"
+IN_TIME = "the search ended before placing it; allow more time"
 
 
 def size_rule(instance: Instance) -> str:
@@ -41,7 +41,7 @@ def unserved_reasons(network: Network, choices: Choices, solution: Solution) -> 
                 "shipments was found to share that cost; raise unserved_car_cost"
             )
         elif quote is None or quote < penalty:
-            reason = _IN_TIME
+            reason = IN_TIME
         else:
             reason = _no_room(loading, shipment)
         reasons[shipment.id] = reason
@@ -80,7 +80,7 @@ def _no_room(loading: Loading, shipment: Shipment) -> str:
         return (
             f"it is too small for a block of its own from {shipment.origin} ({rule}), and no other has room"
         )
-    return _IN_TIME
+    return IN_TIME
 
 
 def _no_legal_path(network: Network, shipment: Shipment) -> str:

@@ -6,7 +6,7 @@ from railga.blocking.instance import Instance, unserved_car_cost
 from railga.blocking.loading import repaired
 from railga.blocking.locks import apply_lock
 from railga.blocking.network import Network, Solution
-from railga.blocking.plan import Choices, Plan, Routing, cars_of
+from railga.blocking.plan import Choices, Plan, cars_of
 from railga.blocking.reasons import proofs_of_infeasibility, size_rule, unserved_reasons
 from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
@@ -34,10 +34,7 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         reasons = unserved_reasons(self.network, choices, solution)
         if (total := self.cost(solution)) is None:
             raise NoPlanError(False, list(self._hints(choices, reasons)))
-        routings = (
-            Routing(s.id, choices.paths.get(s.id, ()), reasons.get(s.id), cars=choices.cars.get(s.id))
-            for s in shipments
-        )
+        routings = (choices.routing(s, reasons.get(s.id)) for s in shipments)
         return Plan(tuple(routings), choices.blocks(shipments)), total
 
     def _hints(self, choices: Choices, reasons: Mapping[str, str]) -> Iterator[str]:

@@ -9,14 +9,14 @@ from itertools import pairwise
 from railga.blocking.instance import Instance, Link, Shipment, classes_of, limits_links
 from railga.blocking.plan import Choices, Key, Plan, Yards, cars_of, keys_on
 from railga.comparison import Change, added_and_dropped, rerouted
-from railga.engine.summary import unserved_lines
+from railga.engine.summary import rounded_share, unserved_lines
 from railga.network.distances import Distances
 from railga.network.routes import both_ways
 from railga.tables.cells import cell_text
 from railga.tables.sheets import Sheet
 
 Record = dict[str, object]
-TRIP_FIGURES = "origin destination class cars reclassifications distance"
+TRIP_FIGURES = "cars reclassifications distance"
 BLOCK_FIGURES = "distance detour"
 
 
@@ -127,7 +127,10 @@ def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
         "max_cars_both_ways": any(link.max_cars_both_ways is not None for link in instance.links),
     }
     sheets = {
-        "shipment_trips": (f"shipment via served_cars {TRIP_FIGURES} reason", _trips(loads)),
+        "shipment_trips": (
+            f"shipment via served_cars origin destination class {TRIP_FIGURES} reason",
+            _trips(loads),
+        ),
         "block_list": (f"origin destination class path cars shipments {BLOCK_FIGURES}", _blocks(loads)),
         "yard_load": (
             "yard name blocks tracks max_blocks cars max_cars reclassified max_reclassified_cars",
@@ -193,7 +196,13 @@ def _links(loads: Loads) -> Iterator[Record]:
     for link in loads.instance.links:
         (forward, back), fill = loads.cars_on(link), loads.fill(link)
         ends = {"from": link.origin, "to": link.destination}
-        yield {**vars(link), **ends, "forward": forward, "back": back, "fill": fill and round(fill, 3)}
+        yield {
+            **vars(link),
+            **ends,
+            "forward": forward,
+            "back": back,
+            "fill": fill and rounded_share(fill, 3),
+        }
 
 
 def summarise(instance: Instance, plan: Plan) -> list[str]:

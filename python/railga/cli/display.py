@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from railga.engine.summary import IN_THE_LOCK, percent
+
 if TYPE_CHECKING:
     from railga.comparison import Comparison
     from railga.result import AnyResult, Progress
@@ -49,7 +51,8 @@ def cost_table(terms: Mapping[str, float]) -> list[str]:
     shares = total and math.isclose(sum(terms.values()), 2 * total)
     width = max(len(f"{value:,.2f}") for value in terms.values())
     lines = [
-        f"  {name.replace('_', ' '):<18}{value:>{width},.2f}" + (f"  {value / total:6.1%}" if shares else "")
+        f"  {name.replace('_', ' '):<18}{value:>{width},.2f}"
+        + (f"  {percent(value / total, 1):>6}" if shares else "")
         for name, value in terms.items()
         if name != "total"
     ]
@@ -69,7 +72,10 @@ def note_lines(notes: Sequence[str]) -> list[str]:
     more = [f"... and {len(notes) - MOST_NOTES_SHOWN:,} more, listed in the plan"] * (
         len(notes) > MOST_NOTES_SHOWN
     )
-    return [f"Start: {note}" for note in (*notes[:MOST_NOTES_SHOWN], *more)]
+    return [
+        f"Lock: {note.removeprefix(IN_THE_LOCK)}" if note.startswith(IN_THE_LOCK) else f"Start: {note}"
+        for note in (*notes[:MOST_NOTES_SHOWN], *more)
+    ]
 
 
 def warning_lines(warnings: Sequence[str]) -> list[str]:
@@ -79,7 +85,9 @@ def warning_lines(warnings: Sequence[str]) -> list[str]:
 def bound_lines(result: AnyResult) -> list[str]:
     if result.bound is None:
         return []
-    return [f"No plan beats {result.bound:,.2f}: this one is within {result.gap:.2%} of optimal."]
+    # A bound is proved only to within the solver's tolerance.
+    gap = round(result.gap or 0.0, 7)
+    return [f"No plan beats {result.bound:,.2f}: this one is within {percent(gap, 2)} of optimal."]
 
 
 def stop_text(stop_reason: str) -> str:

@@ -32,17 +32,20 @@ def check(
     encoding: Encoding = None,
 ) -> None:
     """Score any plan, term by term, and list every broken rule."""
+    from railga.api.plans import moved_ids_advice
+
     instance = read_instance(instance_path, overrides, decimal, encoding)
     plan = railga.read_plan(plan_path, instance=instance, decimal=decimal, encoding=encoding)
-    verdict = railga.check(instance, plan)
+    problem = registry.find(instance.problem)
+    verdict, said = problem.check(instance, plan), list(filter(None, [moved_ids_advice(instance, plan)]))
     if as_json:
-        print(json.dumps(verdict.as_dict(), indent=2))
+        print(json.dumps(verdict.as_dict() | ({"warnings": said} if said else {}), indent=2))
     else:
-        summary = registry.find(instance.problem).summarise(instance, plan)
+        summary = problem.summarise(instance, plan)
         outcome = (
             "The plan keeps every rule." if verdict.feasible else f"Broken rules: {len(verdict.violations):,}"
         )
-        breaches = [f"  {violation}" for violation in verdict.violations]
+        breaches = [*(f"  {violation}" for violation in verdict.violations), *display.warning_lines(said)]
         display.show([*summary, "", *display.cost_table(verdict.objective.as_dict()), "", outcome, *breaches])
     raise Exit(0 if verdict.feasible else 1)
 
@@ -91,17 +94,19 @@ def compare(
     encoding: Encoding = None,
 ) -> None:
     """Say what changed between two plans, and what it costs."""
+    from railga.api.comparing import Source, compared
+    from railga.api.stated_total import stated_total
+
     instance = read_instance(instance_path, overrides, decimal, encoding)
-    before, after = (
-        railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding)
-        for path in (before_path, after_path)
-    )
-    comparison = railga.compare(instance, before, after)
+    paths = before_path, after_path
+    plans = [railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding) for path in paths]
+    comparison = compared(instance, plans, [Source(str(path), stated_total(path)) for path in paths])
     if as_json:
         print(json.dumps(comparison.as_dict(), indent=2))
         return
     counts = Counter(f"{change.kind}s {change.how}" for change in comparison.changes)
-    lines = [f"{what.capitalize()}: {count:,}" for what, count in counts.items()] or ["No changes."]
+    lines = [*display.warning_lines(comparison.warnings), *[""] * bool(comparison.warnings)]
+    lines += [f"{what.capitalize()}: {count:,}" for what, count in counts.items()] or ["No changes."]
     for change in comparison.changes[:MOST_CHANGES_SHOWN]:
         lines += ["", f"{change.kind} {change.id} {change.how}"]
         lines += [
@@ -109,10 +114,4 @@ def compare(
         ]
     if len(comparison.changes) > MOST_CHANGES_SHOWN:
         lines += ["", f"... and {len(comparison.changes) - MOST_CHANGES_SHOWN:,} more; --json lists all"]
-    lines += ["", *display.difference_table(comparison)]
-    for path, verdict in ((before_path, comparison.before), (after_path, comparison.after)):
-        if not verdict.feasible:
-            lines.append(
-                f"{path} breaks rules of this instance: {len(verdict.violations):,}; `railga check` lists them."
-            )
-    display.show(lines)
+    display.show([*lines, "", *display.difference_table(comparison)])

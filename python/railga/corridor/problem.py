@@ -9,6 +9,7 @@ from railga.corridor.picture import depict
 from railga.corridor.plan import Plan
 from railga.corridor.sheets import PLAN_SHEETS, changes, summarise, tabulate
 from railga.corridor.solve import AUTO, GA, prove
+from railga.engine.entries import Entries
 from railga.engine.problem import Problem
 
 PROBLEM = Problem[Instance, Plan](
@@ -22,6 +23,7 @@ PROBLEM = Problem[Instance, Plan](
     plan_sheets=PLAN_SHEETS,
     depict=depict,
     idle_locks=idle_locks,
+    entries=Entries("flow", {"flows": "id"}),
     methods={
         "auto": AUTO,
         "ga": GA,

@@ -8,6 +8,7 @@ from railga.comparison import Change, rerouted
 from railga.corridor.instance import ARCS, Instance
 from railga.corridor.plan import Loads, Plan, Routing
 from railga.corridor.reasons import situation
+from railga.engine.old_reasons import own_words
 from railga.engine.summary import NO_REASON, unserved_lines
 from railga.errors import Fault
 from railga.tables import Id, IdList, Row, Text
@@ -86,7 +87,10 @@ class RouteRow(Row):
 def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
     rows = (row for _, row in drafts["flow_routes"].rows)
     return Plan(
-        tuple(Routing(row["flow"], row["arcs"], None if row["arcs"] else row["reason"]) for row in rows)
+        tuple(
+            Routing(row["flow"], row["arcs"], None if row["arcs"] else own_words(row["reason"]))
+            for row in rows
+        )
     )
 
 

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import Generic
 
 from railga.comparison import Change
+from railga.engine.entries import Entries
 from railga.engine.job import Job, Proof
 from railga.engine.layout import Layout
 from railga.engine.method import Method
+from railga.engine.moved_ids import Moves, find_moves
+from railga.engine.old_reasons import dating_reasons
 from railga.engine.picture import Picture
 from railga.errors import Fault, InputError, shown
 from railga.settings import suggest
@@ -37,6 +40,8 @@ class Problem(Generic[InstanceT, PlanT]):
     depict: Callable[[InstanceT, PlanT], Picture]
     #: Takes the instance, a lock and the plan found, and names each part of the lock that had no effect.
     idle_locks: Callable[[InstanceT, PlanT, PlanT], Iterable[str]]
+    #: Where plans name the traffic, if it is theirs to serve or leave.
+    entries: Entries[InstanceT, PlanT] | None = None
     #: A foreign file that the problem reads as it is.
     importer: SectionedForm | None = None
     layouts: Sequence[Layout[InstanceT, PlanT]] = ()
@@ -50,6 +55,10 @@ class Problem(Generic[InstanceT, PlanT]):
     traffic: tuple[str, ...] = ("shipments", "cars")
     #: Where there is no table of links: the tables that change when a sweep closes something.
     close: Callable[[InstanceT, tuple[str, ...]], Mapping[str, Sequence[Row]]] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("summarise", "tabulate", "depict"):
+            object.__setattr__(self, name, dating_reasons(getattr(self, name)))
 
     @property
     def name(self) -> str:
@@ -76,6 +85,14 @@ class Problem(Generic[InstanceT, PlanT]):
             remedy = "pass result.plan, or what railga.read_plan returns"
             raise InputError(Fault(value=shown(plan), message=f"is not a {self.name} plan", remedy=remedy))
         return plan
+
+    def follow(self, instance: InstanceT, plan: PlanT, *, allow_slips: bool = True) -> tuple[PlanT, Moves]:
+        """The plan with its traffic under the ids that the instance now has for it, and what moved."""
+        if self.entries is None:
+            return plan, Moves()
+        rows = getattr(instance, self.traffic[0])
+        moves = find_moves(self.entries, instance, rows, plan, allow_slips=allow_slips)
+        return moves.applied(self.entries, plan), moves
 
     def sheets(self, instance: InstanceT, plan: PlanT, run: Mapping[str, object]) -> dict[str, Sheet]:
         """The summary, with how the plan was found; then the problem's own tables."""

@@ -5,6 +5,10 @@ from collections.abc import Iterable, Mapping
 MOST_UNSERVED_SHOWN = 8
 MOST_NAMED = 5
 NO_REASON = "no reason given"
+#: A share that is no further than this from none or all is so by the rounding of sums.
+NOISE = 1e-13
+#: How a note on a lock begins. All others are on the start.
+IN_THE_LOCK = "in the lock, "
 
 
 def unserved_lines(kind: str, reasons: Mapping[str, str | None]) -> list[str]:
@@ -20,7 +24,27 @@ def unserved_lines(kind: str, reasons: Mapping[str, str | None]) -> list[str]:
 
 def idle_part(kind: str, names: Iterable[str], why: str) -> list[str]:
     """A line on some entries of a lock that have no effect, if there are any."""
+    listed = list(names)
+    return [f"the lock has no effect on {named(kind, listed)}: {why}"] if listed else []
+
+
+def named(kind: str, names: Iterable[str]) -> str:
+    """Such as "shipments S1, S2"."""
     listed = list(dict.fromkeys(names))
     more = f" and {len(listed) - MOST_NAMED:,} more" if len(listed) > MOST_NAMED else ""
-    subject = f"{kind}{'s' * (len(listed) > 1)} {', '.join(listed[:MOST_NAMED])}{more}"
-    return [f"the lock has no effect on {subject}: {why}"] if listed else []
+    return f"{kind}{'s' * (len(listed) > 1)} {', '.join(listed[:MOST_NAMED])}{more}"
+
+
+def counted(count: int, kind: str) -> str:
+    return f"{count:,} {kind}{'s' * (count != 1)}"
+
+
+def rounded_share(share: float, digits: int) -> float:
+    """Some is never rounded to none, nor nearly all to all."""
+    step = 10.0**-digits
+    is_between = NOISE < share < 1 - NOISE
+    return round(min(max(share, step), 1 - step) if is_between else share, digits)
+
+
+def percent(share: float, digits: int) -> str:
+    return f"{rounded_share(share, digits + 2):.{digits}%}"

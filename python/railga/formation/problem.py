@@ -2,6 +2,7 @@
 
 from railga.engine.problem import Problem
 from railga.formation.check import RULES_OF_THE_WHOLE, check
+from railga.formation.entries import ENTRIES
 from railga.formation.generate import generate
 from railga.formation.instance import Instance
 from railga.formation.locks import idle_locks
@@ -22,6 +23,7 @@ PROBLEM = Problem[Instance, Plan](
     plan_sheets=PLAN_SHEETS,
     depict=depict,
     idle_locks=idle_locks,
+    entries=ENTRIES,
     methods={
         "auto": AUTO,
         "ga": GA,

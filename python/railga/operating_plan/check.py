@@ -15,6 +15,7 @@ from railga.operating_plan.instance import (
     size_of,
     train_design_of,
 )
+from railga.operating_plan.mix import Mix
 from railga.operating_plan.plan import Objective, Piece, Plan, blocking_part, train_part
 from railga.train_design.check import check as check_trains
 from railga.verdict import Verdict, Violation
@@ -55,3 +56,8 @@ def _piece_breaches(instance: Instance, plan: Plan) -> Iterator[Violation]:
                 message = f"the pieces of block {key} come to {measure} {cut:.12g}, not {needed:.12g}"
                 yield Violation("pieces_short" if cut < needed else "pieces_over", message)
                 break
+    for key, shipments in blocks.items():
+        mix = Mix(instance, shipments)
+        for piece in pieces[key]:
+            if misfit := mix.misfit((piece.cars, piece.length, piece.weight)):
+                yield Violation("piece_mix", f"piece {piece.id} of block {key} has {misfit}")

@@ -2,18 +2,38 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
+from statistics import median
+from typing import TypeVar
 
 from railga import blocking
 from railga.blocking.plan import Choices, Key
 from railga.engine.matching import fresh_ids
 from railga.network.distances import Distances
-from railga.operating_plan.instance import Instance, block_of, blocking_of, size_of, train_design_of
+from railga.operating_plan.instance import Instance, Shipment, block_of, blocking_of, size_of, train_design_of
+from railga.operating_plan.mix import Mix
 from railga.operating_plan.plan import Piece
+from railga.train_design.instance import Link
 
-#: A link that would need more trains than this for one block is no way for it.
-MOST_PIECES = 200
+#: A link that would need more trains than this for one block is no way for it, unless the traffic is so heavy that
+#: ordinary links do. Then a block may have up to the second number of pieces.
+USUAL_PIECES, MOST_PIECES = 200, 2000
+
+NameT = TypeVar("NameT")
+Size = tuple[float, ...]
+
+
+def most_pieces(instance: Instance) -> float:
+    """For one block. None needs more than the whole traffic would."""
+    size = size_of(instance, instance.shipments)
+    needs = [need for link in instance.links if (need := max(_trainloads(link, size), default=0))]
+    return math.ceil(min(max(median(needs or [0]), USUAL_PIECES), MOST_PIECES))
+
+
+def _trainloads(link: Link, size: Size) -> list[float]:
+    limits = link.max_length, link.max_weight
+    return [whole / limit for whole, limit in zip(size[1:], limits, strict=True) if limit]
 
 
 class Cutter:
@@ -21,7 +41,7 @@ class Cutter:
 
     def __init__(self, instance: Instance, locked: Iterable[Piece], old: Iterable[Piece]) -> None:
         self.instance, self.distances = instance, Distances.over(instance.links)
-        self.track = train_design_of(instance, ()).track
+        self.track, self.most_pieces = train_design_of(instance, ()).track, most_pieces(instance)
         self.locked: dict[Key, list[Piece]] = defaultdict(list)
         self.old: dict[Key, list[Piece]] = defaultdict(list)
         self.used: set[str] = set()
@@ -30,20 +50,27 @@ class Cutter:
                 by_block[block_of(instance, piece)].append(piece)
                 self.used.add(piece.id)
 
+    def oversized(self, pieces: Iterable[Piece]) -> dict[Piece, str]:
+        return self.too_big({p: ((p.origin, p.destination), (p.cars, p.length, p.weight)) for p in pieces})
+
     def cut(self, plan: blocking.Plan) -> tuple[Piece, ...]:
         fresh = fresh_ids("P", self.used)
         pieces = []
         blocks = Choices.of(blocking_of(self.instance), plan).contents(self.instance.shipments)
         ways = self.distances.ways(key.ends for key in blocks)
         for key, shipments in blocks.items():
-            size = _less(size_of(self.instance, shipments), self.locked[key])
+            size = less(size_of(self.instance, shipments), self.locked[key])
             old = self.old[key]
             pieces += self.locked[key]
             shares = list(self._shares(ways[key.ends], size))
             still_fit = all(
                 p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7 for p in old
             )
-            if still_fit and all(abs(left) < 1e-7 for left in _less(size, old)):
+            if (
+                still_fit
+                and all(abs(left) < 1e-7 for left in less(size, old))
+                and self._are_of(shipments, old)
+            ):
                 pieces += old
                 continue
             ids = (piece.id for piece in old)
@@ -58,22 +85,47 @@ class Cutter:
                 )
         return tuple(pieces)
 
-    def _shares(self, way: list[str], size: tuple[float, ...]) -> Iterator[float]:
+    def too_big(self, items: Mapping[NameT, tuple[tuple[str, str], Size]]) -> dict[NameT, str]:
+        """Of some loads with their ends, those that cannot be cut to fit their shortest way, each with the reason."""
+        limited = [link for link in self.instance.links if link.max_length or link.max_weight]
+        tightest = Link(
+            "",
+            "",
+            0.0,
+            max_length=min((link.max_length for link in limited if link.max_length), default=None),
+            max_weight=min((link.max_weight for link in limited if link.max_weight), default=None),
+        )
+        doubtful = {
+            name: item
+            for name, item in items.items()
+            if max(_trainloads(tightest, item[1]), default=0) > self.most_pieces
+        }
+        ways, found = self.distances.ways(ends for ends, _ in doubtful.values()), {}
+        for name, (ends, size) in doubtful.items():
+            for link in map(self.track.__getitem__, pairwise(ways[ends])):
+                if (trains := max(_trainloads(link, size), default=0)) > self.most_pieces:
+                    found[name] = (
+                        f"it would fill {math.ceil(min(trains, 1e15)):,} trains on link {link.label}, "
+                        f"and no block is cut into more than {self.most_pieces:,.0f} pieces; see that its cars are "
+                        "those of one day, and that the cars' sizes and the link's limits are in the same units"
+                    )
+                    break
+        return found
+
+    def _are_of(self, shipments: list[Shipment], pieces: list[Piece]) -> bool:
+        mix = Mix(self.instance, shipments) if pieces else None
+        return not mix or not any(mix.misfit((p.cars, p.length, p.weight)) for p in pieces)
+
+    def _shares(self, way: list[str], size: Size) -> Iterator[float]:
         """Full trainloads for the shortest way, and then the rest, which can share a train."""
-        links = [self.track[hop] for hop in pairwise(way)]
-        needs = [
-            whole / limit
-            for k in links
-            for whole, limit in zip(size[1:], (k.max_length, k.max_weight), strict=True)
-            if limit
-        ]
-        trains = max([need for need in needs if need <= MOST_PIECES], default=0)
+        needs = (need for hop in pairwise(way) for need in _trainloads(self.track[hop], size))
+        trains = max([need for need in needs if need <= self.most_pieces], default=0)
         full = max(math.ceil(trains - 1e-12) - 1, 0)
         yield from [1 / trains] * full if full else ()
         yield 1 - full / trains if full else 1.0
 
 
-def _less(size: tuple[float, ...], pieces: list[Piece]) -> tuple[float, ...]:
+def less(size: Size, pieces: list[Piece]) -> Size:
     measures = zip(size, ("cars", "length", "weight"), strict=True)
     return tuple(
         whole - math.fsum(getattr(piece, measure) for piece in pieces) for whole, measure in measures

@@ -4,6 +4,7 @@ from railga.engine.problem import Problem
 from railga.operating_plan import sheets
 from railga.operating_plan.bound import prove
 from railga.operating_plan.check import RULES_OF_THE_WHOLE, check
+from railga.operating_plan.entries import ENTRIES
 from railga.operating_plan.generate import generate
 from railga.operating_plan.instance import Instance
 from railga.operating_plan.locks import idle_locks
@@ -21,6 +22,7 @@ PROBLEM = Problem[Instance, Plan](
     plan_sheets=sheets.PLAN_SHEETS,
     depict=sheets.depict,
     idle_locks=idle_locks,
+    entries=ENTRIES,
     table_work=5.5,
     methods={"auto": AUTO, "ga": GA, "mip": MIP},
     bound=prove,

@@ -12,8 +12,9 @@ from railga.engine.matching import fresh_ids
 from railga.network.arrays import Floats, Numbers, floats
 from railga.operating_plan.check import yard_costs
 from railga.operating_plan.instance import Instance, block_of, car_size, train_design_of
-from railga.operating_plan.pieces import MOST_PIECES
+from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan
+from railga.operating_plan.reasons import explained
 from railga.settings import AutoSettings
 from railga.train_design.network import PlanArrays
 from railga.train_design.search import Search as TrainSearch
@@ -30,7 +31,7 @@ class Halves:
     classes: list[int]  # of the pieces that `trains` was made for
     car_sizes: Floats  # each shipment's length and weight of a car
     max_swaps: float
-    most_pieces: float = MOST_PIECES
+    most_pieces: float
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Search:
     blocking: BlockingSearch
     pieces: tuple[Piece, ...]
     trains: TrainSearch
+    cutter: Cutter
 
     def run(
         self, job: Job, settings: AutoSettings, first: tuple[BlockingSolution, PlanArrays]
@@ -53,6 +55,7 @@ class Search:
             [network.numbered(block_of(instance, piece))[2] for piece in self.pieces],
             floats([car_size(instance, shipment) for shipment in instance.shipments], 2),
             math.inf if swaps is None else swaps,
+            self.cutter.most_pieces,
         )
         start = None
         if self.blocking.start is not None and self.trains.start is not None:
@@ -68,6 +71,7 @@ class Search:
         plan = Plan(self.blocking.plan(blocked)[0].shipments, tuple(self._pieces(names, sizes)))
         trains, total = self.trains.plan_for(train_design_of(self.instance, plan.pieces), hauled)
         plan = replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
+        plan = explained(self.instance, plan, self.cutter, self.trains.network)
         return Found(plan, total + yard_costs(self.instance, plan), stop_reason)
 
     def _pieces(self, names: Numbers, sizes: Floats) -> Iterator[Piece]:

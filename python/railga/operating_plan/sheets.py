@@ -3,14 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from math import fsum
+from math import fsum, isclose
 
 from railga.blocking import sheets as blocking_sheets
 from railga.blocking.picture import depict as depict_blocking
-from railga.blocking.plan import Key, keys_on
+from railga.blocking.plan import Key, cars_of, keys_on
 from railga.blocking.read_sheets import TRIP_SHEET, routings_of
 from railga.comparison import Change
 from railga.engine.picture import Picture
+from railga.engine.summary import percent
 from railga.errors import Fault
 from railga.operating_plan.instance import Instance, block_of, blocking_of, choices_of, train_design_of
 from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
@@ -28,7 +29,7 @@ PIECE_COLUMNS = ("id", "origin", "destination", "cars", "length", "weight")
 
 
 def delivered_share(instance: Instance, plan: Plan) -> float:
-    """Of all cars. A block with missed pieces fails each of its shipments in proportion."""
+    """Of all cars. A block whose pieces are missed or too few fails each of its shipments in proportion."""
     riding = {trip.id for trip in plan.blocks if trip.legs}
     cut: dict[Key, float] = defaultdict(float)
     hauled: dict[Key, float] = defaultdict(float)
@@ -36,6 +37,9 @@ def delivered_share(instance: Instance, plan: Plan) -> float:
         cut[block_of(instance, piece)] += piece.cars
         hauled[block_of(instance, piece)] += piece.cars * (piece.id in riding)
     choices, delivered = choices_of(instance, plan), []
+    for key, shipments in choices.contents(instance.shipments).items():
+        if not isclose(cars := cars_of(shipments), cut[key], rel_tol=1e-6):
+            cut[key] = max(cars, cut[key])
     for shipment in (
         choices.served(shipment) for shipment in instance.shipments if shipment.id in choices.paths
     ):
@@ -49,9 +53,11 @@ def delivered_share(instance: Instance, plan: Plan) -> float:
 
 
 def summarise(instance: Instance, plan: Plan) -> list[str]:
-    trains = summary.summarise(train_design_of(instance, plan.pieces), train_part(plan))
+    # A piece's id alone would tell a reader nothing.
+    names = {piece.id: f"piece {piece.id} of block {block_of(instance, piece)}" for piece in plan.pieces}
+    trains = summary.summarise(train_design_of(instance, plan.pieces), train_part(plan), names)
     return [
-        f"Cars delivered: {delivered_share(instance, plan):.2%}.",
+        f"Cars delivered: {percent(delivered_share(instance, plan), 2)}.",
         *blocking_sheets.summarise(blocking_of(instance), blocking_part(plan)),
         trains[0].replace("Blocks carried", "Pieces of blocks carried"),
         *trains[1:],
@@ -74,7 +80,7 @@ def depict(instance: Instance, plan: Plan) -> Picture:
     return replace(
         hauled,
         figures=[
-            ("Cars delivered", f"{delivered_share(instance, plan):.2%}"),
+            ("Cars delivered", percent(delivered_share(instance, plan), 2)),
             *blocked.figures[:2],
             hauled.figures[0],
         ],
@@ -90,22 +96,28 @@ def depict(instance: Instance, plan: Plan) -> Picture:
 
 def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
     yield from blocking_sheets.changes(blocking_of(instance), blocking_part(before), blocking_part(after))
-    for change in compare.changes(
-        train_design_of(instance, ()), *(_by_block(instance, plan) for plan in (before, after))
-    ):
-        yield replace(change, kind="piece") if change.kind == "block" else change
+    (old, were), (new, are) = (_by_block(instance, plan) for plan in (before, after))
+    # A piece that only one plan has is not left behind by the other. Against no pieces at all, it is.
+    hows = {name: "dropped" for name in were if are and name not in are}
+    hows |= {name: "added" for name in are if were and name not in were}
+    for change in compare.changes(train_design_of(instance, ()), old, new):
+        if change.kind == "block":
+            yield replace(change, kind="piece", how=hows.pop(change.id, change.how))
+        else:
+            yield change
+    for name, how in hows.items():
+        yield Change("piece", how, name, *(("missed", "") if name in were else ("", "missed")))
 
 
-def _by_block(instance: Instance, plan: Plan) -> TrainPlan:
-    """The trains, with each piece named after its block: ids differ from plan to plan."""
+def _by_block(instance: Instance, plan: Plan) -> tuple[TrainPlan, dict[str, None]]:
+    """The trains, with each piece named after its block, and those names: ids differ from plan to plan."""
     seen: dict[Key, int] = defaultdict(int)
     names = {}
     for piece in plan.pieces:
         seen[key := block_of(instance, piece)] += 1
         names[piece.id] = f"{key} #{seen[key]}"
-    return replace(
-        train_part(plan), blocks=tuple(replace(trip, id=names.get(trip.id, trip.id)) for trip in plan.blocks)
-    )
+    trips = tuple(replace(trip, id=names.get(trip.id, trip.id)) for trip in plan.blocks)
+    return replace(train_part(plan), blocks=trips), dict.fromkeys(names.values())
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The operating plan's methods. Each begins with one pass: block the traffic, cut the blocks, design the trains."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Annotated
@@ -15,16 +15,20 @@ from railga.blocking.search import Search as BlockingSearch
 from railga.engine.first_plan import NOT_BEATEN, FirstPlan, seconds_missing
 from railga.engine.job import Budget, Found, Job
 from railga.engine.method import Inputs, Method
+from railga.engine.old_reasons import with_old_reasons
 from railga.errors import NoPlanError
 from railga.operating_plan import haulage
 from railga.operating_plan.check import check, yard_costs
 from railga.operating_plan.instance import Instance, blocking_of, train_design_of
+from railga.operating_plan.locks import require_cuttable
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Plan, blocking_part, train_part
+from railga.operating_plan.reasons import explained, renewed
 from railga.operating_plan.search import Search
 from railga.operating_plan.sheets import changes
 from railga.tables.base import PlanT
 from railga.train_design.problem import PROBLEM as TRAIN_DESIGN
+from railga.train_design.repair import NO_LONGER
 from railga.train_design.search import Search as TrainSearch
 
 #: The share of a pass that goes to blocking.
@@ -58,6 +62,7 @@ class _Planner:
         self.cutter = Cutter(
             instance, (p for p in locked.pieces if p.id in riding), (self.start or Plan()).pieces
         )
+        require_cuttable(instance, locked, self.cutter)
         #: What the search minimises, the plan, and its total.
         self.best: tuple[float, Plan, float] | None = None
         self.notes: list[str] = []
@@ -68,20 +73,27 @@ class _Planner:
         self.has_hauled, self.failure = False, NoPlanError(False, [])
         #: What a pass takes apart from its searches, in seconds.
         self.overhead = 0.0
+        #: The start as it is handed back if nothing beats it, and there is no time to renew its reasons.
+        self.unchanged = with_old_reasons(self.start or Plan())
         if self.start is not None and self.lock is None and (verdict := check(instance, self.start)).feasible:
-            self.offer(self.start, verdict.objective.total)
+            self.offer(self.unchanged, verdict.objective.total)
 
     def offer(self, plan: Plan, total: float) -> bool:
         """True if it is the best so far."""
         rank = total
         if self.start is not None and self.job.change_cost:
-            rank += self.job.change_cost * len(list(changes(self.instance, self.start, plan)))
+            rank += self.job.change_cost * self._count_changes(self.start, plan)
         better = self.best is None or rank < self.best[0]
         if better:
             self.best = rank, plan, total
             self.job.hold(self.found)
             self.job.reached(rank)
         return better
+
+    def _count_changes(self, start: Plan, plan: Plan) -> int:
+        """Shipments that have come or gone are no choice of the search's."""
+        both = {routing.id for routing in start.shipments} & {routing.id for routing in plan.shipments}
+        return sum(c.kind != "shipment" or c.id in both for c in changes(self.instance, start, plan))
 
     def first_plan(self) -> FirstPlan[Plan, Plan]:
         """Also keeps back the time for the search to hand in its plan."""
@@ -90,6 +102,12 @@ class _Planner:
         )
         self.overhead = first.seconds
         self.job.reserve += first.finishing
+        if self.best and self.best[1] is self.unchanged and self.has_time():
+            self.best = (
+                self.best[0],
+                renewed(self.instance, self.unchanged, self.cutter, self.job),
+                self.best[2],
+            )
         return first
 
     def _build_first(self, budget: Budget, _: Plan | None) -> tuple[Plan, str, float]:
@@ -102,7 +120,9 @@ class _Planner:
         with job.part(1.0) as self.job:
             self.job.time_limit, self.job.iteration_limit = budget.seconds, None
             try:
-                hauled = self.haul(self.block(BLOCKING_SHARE, steps=limit), 1.0, self.start, steps=limit)
+                # A start keeps its blocks here, so that the notes on its pieces tell only of the instance.
+                blocked = self.block(BLOCKING_SHARE, steps=limit if self.start is None else 0)
+                hauled = self.haul(blocked, 1.0, self.start, steps=limit)
             except NoPlanError as error:
                 if error.proved:
                     raise
@@ -110,11 +130,11 @@ class _Planner:
         self.job, self.method, self.settings, job.iterations = job, method, chosen, 0
         if hauled is not None:
             self.offer(*hauled)
-        blocked, carried = self.shares["blocking"], self.shares.get("train-design", 1.0)
+        placed, carried = self.shares["blocking"], self.shares.get("train-design", 1.0)
         return (
             self.best[1] if self.best else Plan(),
             "completed",
-            BLOCKING_SHARE * blocked if blocked < 1 else carried,
+            BLOCKING_SHARE * placed if placed < 1 else carried,
         )
 
     def _missing(self) -> float:
@@ -157,11 +177,11 @@ class _Planner:
         with self._part("train-design", share, steps) as part:
             inputs = Inputs(instance, *_halves(train_part, start, self.lock))
             found = TRAIN_DESIGN.method(self.method).run(inputs, part, self.settings)
-        self.notes += found.notes if start is self.start and not self.has_hauled else ()
+        self.notes += _on_pieces(found.notes) if start is self.start and not self.has_hauled else ()
         self.stop_reasons["train-design"], self.has_hauled = found.stop_reason, True
         trains = found.plan
         whole = replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
-        return whole, found.total + yard_costs(self.instance, plan)
+        return explained(self.instance, whole, self.cutter), found.total + yard_costs(self.instance, plan)
 
     def search_both(self, chosen: AutoSettings) -> None:
         """From the start, if it makes a plan, or else from blocks made at guessed prices."""
@@ -177,7 +197,15 @@ class _Planner:
             hauled = trains.first_plan().solution
         # With a price on changes, the search's totals only come near the job's.
         with self.job.part(1.0, is_whole=not self.job.change_cost) as part:
-            found = Search(self.instance, blocking, pieces, trains).run(part, chosen, (blocked, hauled))
+            try:
+                found = Search(self.instance, blocking, pieces, trains, self.cutter).run(
+                    part, chosen, (blocked, hauled)
+                )
+            except NoPlanError:
+                # Where missed cars are dear enough, the search would sooner leave out a shipment that must be served.
+                if self.best is None:
+                    raise
+                return
         self.offer(found.plan, found.total)
 
     def _guessed_blocking(self, chosen: AutoSettings) -> tuple[BlockingSearch, BlockingSolution]:
@@ -201,6 +229,12 @@ class _Planner:
             raise self.failure
         _, plan, total = self.best
         return Found(plan, total, stop_reason, notes=tuple(dict.fromkeys(self.notes)))
+
+
+def _on_pieces(notes: Iterable[str]) -> Iterator[str]:
+    """Train design's blocks are pieces here. One that is no longer cut is no loss, and its shipments have notes."""
+    for note in (note for note in notes if not note.endswith(NO_LONGER)):
+        yield note.replace("block", "piece", 1) if note.startswith("block ") else note
 
 
 def _halves(half: Callable[[Plan], PlanT], *plans: Plan | None) -> list[PlanT | None]:

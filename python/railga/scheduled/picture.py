@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from railga.engine.lines import covering_lines
 from railga.engine.picture import Calendar, Diagram, Item, Picture, Place, Profile, Stroke, Track
-from railga.engine.summary import NO_REASON
+from railga.engine.summary import NO_REASON, percent
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Plan, Run
 from railga.scheduled.rows import Link, Shipment, Yard
@@ -24,7 +24,7 @@ def depict(instance: Instance, plan: Plan) -> Picture:
         figures=[
             ("Services run", f"{len(table.runs):,}"),
             ("Blocks", f"{len(table.hauls):,}"),
-            ("Cars delivered", f"{1 - sum(left.values()) / cars if cars else 1:.1%}"),
+            ("Cars delivered", percent(1 - sum(left.values()) / cars if cars else 1, 1)),
         ],
         places=[_place(yard, loads[yard.id][0]) for yard in instance.yards],
         tracks=[

@@ -1,8 +1,9 @@
 """A scheduled plan: the services that run, the blocks that they haul, and the cars' itineraries."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar
 
+from railga.engine.entries import REMINDER
 from railga.tables import BasePlan, Id, Integer, Number, Text
 from railga.verdict import Costs
 
@@ -59,6 +60,9 @@ class Unserved:
     shipment: Id
     cars: Number = 0.0
     reason: Text | None = None
+    _: KW_ONLY
+    origin: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
+    destination: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
 
 
 @dataclass(frozen=True)

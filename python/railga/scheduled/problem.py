@@ -3,6 +3,7 @@
 from railga.engine.problem import Problem
 from railga.scheduled.check import RULES_OF_THE_WHOLE, check
 from railga.scheduled.compare import changes
+from railga.scheduled.entries import ENTRIES
 from railga.scheduled.generate import generate
 from railga.scheduled.instance import Instance
 from railga.scheduled.locks import idle_locks
@@ -25,6 +26,7 @@ PROBLEM = Problem[Instance, Plan](
     plan_sheets=PLAN_SHEETS,
     depict=depict,
     idle_locks=idle_locks,
+    entries=ENTRIES,
     table_work=2.5,
     methods={
         "auto": AUTO,

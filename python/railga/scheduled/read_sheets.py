@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated
 
+from railga.engine.old_reasons import own_words
 from railga.errors import Fault, shown
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Run, Step, Unserved
 from railga.scheduled.sheets import BLOCK_FIGURES, TIMETABLE_FIGURES, TRIP_FIGURES
-from railga.tables import Amount, Count, Id, Number, Row, Text
-from railga.tables.audit import Draft, Rows
+from railga.tables import Amount, Count, Header, Id, Number, Row, Text, extension
+from railga.tables.audit import Draft, Rows, Values
 from railga.tables.plan_sheets import EditedSheet, PlanSheets
 
 
@@ -40,6 +42,9 @@ class StepRow(Row):
     wait: Count = 0
     block: Id | None = None
     reason: Text | None = None
+    _: KW_ONLY
+    origin: Annotated[Text | None, Header("from")] = extension(None)
+    destination: Annotated[Text | None, Header("to")] = extension(None)
 
 
 def _grouped(rows: Rows, order: str, *names: str) -> Iterator[Rows]:
@@ -87,6 +92,11 @@ def _itinerary(draft: Draft, rows: Rows, faults: list[Fault]) -> Itinerary:
     )
 
 
+def _unserved(row: Values) -> Unserved:
+    ends = {end: row[end] for end in ("origin", "destination")}
+    return Unserved(row["shipment"], row["cars"] or 0.0, own_words(row["reason"]), **ends)
+
+
 def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
     trips = drafts["trip_plans"]
     steps = [entry for entry in trips.rows if entry[1]["block"] is not None]
@@ -100,11 +110,7 @@ def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: li
             for rows in _grouped(drafts["block_schedule"].rows, "leg", "block")
         ),
         tuple(_itinerary(trips, rows, faults) for rows in _grouped(steps, "step", "shipment", "trip")),
-        tuple(
-            Unserved(r["shipment"], r["cars"] or 0.0, r["reason"])
-            for _, r in trips.rows
-            if r["block"] is None
-        ),
+        tuple(_unserved(r) for _, r in trips.rows if r["block"] is None),
     )
 
 

@@ -92,7 +92,12 @@ def unserved(network: Network, plan: Plan, lists: Lists) -> tuple[Unserved, ...]
                 "no group of cars left behind was found to share that cost"
             )
     late = "the search ended before it was placed; allow more time"
-    return tuple(Unserved(name, round(cars, 9), reasons[name] or late) for name, cars in left.items())
+    return tuple(
+        Unserved(
+            s.id, round(left[s.id], 9), reasons[s.id] or late, origin=s.origin, destination=s.destination
+        )
+        for s in map(shipments.__getitem__, left)
+    )
 
 
 def _no_room(table: Timetable, shipment: Shipment, origin: Yard, earliest: int) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from railga.engine.search import AnnealingSearch
 from railga.errors import InputWarning, NoPlanError
 from railga.scheduled.instance import Instance
+from railga.scheduled.locks import require_short_waits, waits_too_long
 from railga.scheduled.network import Lists, Network
 from railga.scheduled.plan import Plan
 from railga.scheduled.reasons import require_possible, unserved
@@ -20,13 +21,14 @@ class Search(AnnealingSearch[Instance, Plan, Lists]):
         if instance.services is None and not (given.service_cost or given.service_distance_cost):
             message = "no services are listed, and those made cost nothing; set service_cost or service_distance_cost"
             warnings.warn(message, InputWarning, stacklevel=5)
+        require_short_waits(self.inputs.lock or Plan())
         self.network = Network(instance, self.inputs.lock)
         self.core = self.network.core
         require_possible(self.network, self.job)
 
     def repair(self, start: Plan) -> Lists:
         table, most = Timetable(self.instance, start), self.instance.parameters.max_transfers
-        self.notes += [f"{breach.message}, so that was dropped" for breach in table.breaches]
+        self.notes += [f"{breach.message}, so that was dropped" for breach in dict.fromkeys(table.breaches)]
         hauls = {name: haul for name, haul in table.hauls.items() if not exceeds(len(haul.rides) - 1, most)}
         self.notes += [
             f"block {name} was dropped: it has too many transfers"
@@ -38,7 +40,8 @@ class Search(AnnealingSearch[Instance, Plan, Lists]):
             locked[_way(trip)] += trip.cars
         trips = []
         for trip in table.trips:
-            if not trip.is_late and all(stage.haul.block.id in hauls for stage in trip.stages):
+            is_late = trip.is_late or waits_too_long(trip.itinerary)
+            if not is_late and all(stage.haul.block.id in hauls for stage in trip.stages):
                 twice = min(locked[_way(trip)], trip.cars)
                 locked[_way(trip)] -= twice
                 trips.append(replace(trip.itinerary, cars=trip.cars - twice))

@@ -14,7 +14,7 @@ Record = dict[str, object]
 #: The columns that are worked out, and so not read back.
 TIMETABLE_FIGURES = "yard call arrives leaves set_offs pick_ups cars capacity"
 BLOCK_FIGURES = "yard destination built_from leaves arrives cars"
-TRIP_FIGURES = "from to classified leaves arrives periods max_periods"
+TRIP_FIGURES = "classified leaves arrives periods max_periods"
 
 
 def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
@@ -26,7 +26,7 @@ def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
             _legs(table, plan),
         ),
         "trip_plans": Sheet.of(
-            f"shipment trip cars step wait block {TRIP_FIGURES} reason", _steps(table, plan)
+            f"shipment trip cars step wait block from to {TRIP_FIGURES} reason", _steps(table, plan)
         ),
         "yard_load": Sheet.of(
             "yard period classified classification_capacity blocks_building block_tracks", _yards(table)
@@ -143,9 +143,10 @@ def _yards(table: Timetable) -> Iterator[Record]:
 
 def summarise(instance: Instance, plan: Plan) -> list[str]:
     table, reasons = Timetable(instance, plan), {entry.shipment: entry.reason for entry in plan.unserved}
-    delivered, cars = fsum(table.delivered.values()), fsum(shipment.cars for shipment in instance.shipments)
+    cars = fsum(shipment.cars for shipment in instance.shipments)
+    delivered = round(cars - fsum(table.left_behind().values()), 6)
     return [
         f"Services run: {len(table.runs):,}. Blocks: {len(table.hauls):,}. "
-        f"Cars delivered: {delivered:,.8g} of {cars:,.8g}.",
+        f"Cars delivered: {delivered:,.15g} of {round(cars, 6):,.15g}.",
         *unserved_lines("shipment", {name: reasons.get(name) for name in table.left_behind()}),
     ]

@@ -155,9 +155,19 @@ class Timetable:
         self.hauls[block.id] = Haul(block, tuple(rides), fsum(link.distance for link in links))
 
     def _add_trip(self, itinerary: Itinerary) -> None:
-        who, stages = f"shipment {itinerary.shipment}", []
         if (shipment := self.shipments.get(itinerary.shipment)) is None:
-            raise _Broken("unknown_shipment", f"{who} is not in the instance")
+            raise _Broken("unknown_shipment", f"shipment {itinerary.shipment} is not in the instance")
+        self.trips.append(self._trip(itinerary, shipment))
+
+    def is_late(self, itinerary: Itinerary, shipment: Shipment) -> bool:
+        """If it were that shipment's. One that cannot be followed is not."""
+        try:
+            return self._trip(itinerary, shipment).is_late
+        except _Broken:
+            return False
+
+    def _trip(self, itinerary: Itinerary, shipment: Shipment) -> Trip:
+        who, stages = f"shipment {itinerary.shipment}", []
         if itinerary.cars < 0 or any(step.wait < 0 for step in itinerary.steps):
             raise _Broken("negative", f"{who} has an itinerary with negative cars or a negative wait")
         yard, now = shipment.origin, shipment.ready
@@ -176,7 +186,7 @@ class Timetable:
             raise _Broken(
                 "steps_join", f"{who} has an itinerary that ends at {yard}, not {shipment.destination}"
             )
-        self.trips.append(Trip(itinerary, shipment, tuple(stages)))
+        return Trip(itinerary, shipment, tuple(stages))
 
     def _count(self) -> None:
         self.trains: Counter[tuple[str, str, int]] = Counter(

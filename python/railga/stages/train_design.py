@@ -1,13 +1,15 @@
 """The stage `train-design`: a blocking plan's blocks, cut to fit trains, as an instance of their own."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
+from itertools import islice
 from math import fsum
 
 from railga import blocking, train_design
 from railga.blocking.check import check
 from railga.blocking.plan import Choices
+from railga.engine.summary import counted
 from railga.errors import InputError, InputWarning
 from railga.operating_plan.instance import Instance, blocking_of
 from railga.operating_plan.pieces import Cutter
@@ -60,16 +62,18 @@ def derive(
         # The planner's own columns were named when the instance was read.
         warnings.simplefilter("ignore", InputWarning)
         whole = _with_trains(instance, parameters)
+        cutter = Cutter(whole, (), ())
+        pieces = cutter.cut(plan)
         derived = train_design.Instance(
             yards=map(_narrowed, whole.yards),
             links=whole.links,
             crew_segments=whole.crew_segments,
-            blocks=[_block(piece) for piece in Cutter(whole, (), ()).cut(plan)],
+            blocks=[_block(piece) for piece in pieces],
             parameters={
                 entry.name: getattr(whole.parameters, entry.name) for entry in fields(train_design.Parameters)
             },
         )
-    for message in _doubts(instance, whole, plan, parameters):
+    for message in (*_doubts(instance, whole, plan, parameters), *_uncut(cutter, pieces)):
         warnings.warn(message, InputWarning, stacklevel=3)
     return derived
 
@@ -111,6 +115,15 @@ def _block(piece: Piece) -> train_design.Block:
 
 def _narrowed(yard: train_design.Yard) -> train_design.Yard:
     return train_design.Yard(**{entry.name: getattr(yard, entry.name) for entry in fields(train_design.Yard)})
+
+
+def _uncut(cutter: Cutter, pieces: Iterable[Piece]) -> Iterator[str]:
+    oversized = cutter.oversized(pieces)
+    for piece, why in islice(oversized.items(), 1):
+        yield (
+            f"{counted(len(oversized), 'block')} could not be cut to fit the shortest way, such as {piece.id} "
+            f"from {piece.origin} to {piece.destination}: {why}"
+        )
 
 
 def _doubts(

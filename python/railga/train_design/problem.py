@@ -4,6 +4,7 @@ from railga.engine.problem import Problem
 from railga.train_design.bound import prove
 from railga.train_design.check import check
 from railga.train_design.compare import changes
+from railga.train_design.entries import ENTRIES
 from railga.train_design.generate import generate
 from railga.train_design.instance import Instance
 from railga.train_design.locks import idle_locks
@@ -27,6 +28,7 @@ PROBLEM = Problem[Instance, Plan](
     plan_sheets=PLAN_SHEETS,
     depict=depict,
     idle_locks=idle_locks,
+    entries=ENTRIES,
     table_work=5.5,
     methods={
         "auto": AUTO,

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated
 
+from railga.engine.old_reasons import own_words
 from railga.errors import Fault, InputWarning, shown
 from railga.tables import Header, Id, Number, Row, Text
 from railga.tables.audit import Draft, Rows, Values
 from railga.tables.plan_sheets import EditedSheet, PlanSheets
 from railga.train_design.instance import Instance
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
-from railga.train_design.sheets import STOP_FIGURES, TRIP_FIGURES
+from railga.train_design.sheets import MISSED, STOP_FIGURES, TRIP_FIGURES
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,9 @@ def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: li
         if legs:
             carried.append(Trip(block, tuple(filter(None, legs))))
         else:
-            missed.append(Missed(block, rows[0][1]["reason"]))
+            row = rows[0][1]
+            reason = "" if row["reason"] == MISSED else own_words(row["reason"]) or ""
+            missed.append(Missed(block, reason, origin=row["origin"], destination=rows[-1][1]["destination"]))
     return Plan(tuple(trains), tuple(carried), tuple(missed))
 
 

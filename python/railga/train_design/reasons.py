@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
+from railga.train_design.closures import MOST_NAMED, Closures
 from railga.train_design.instance import Block, Link, max_swaps
 from railga.train_design.network import Network, PlanArrays
 from railga.train_design.plan import Missed, Plan
@@ -15,7 +16,6 @@ from railga.train_design.plan import Missed, Plan
 QUOTE_SECONDS = 0.2
 #: So many yards may be searched, over all blocks, to name the links at fault.
 MOST_VISITS = 40_000
-MOST_NAMED = 3
 
 
 def explained_plan(network: Network, arrays: PlanArrays) -> Plan:
@@ -28,9 +28,11 @@ def explained_plan(network: Network, arrays: PlanArrays) -> Plan:
     quotes = network.core.quotes(arrays, [network.block_numbers[block.id] for block in missed], QUOTE_SECONDS)
     reasons = _Reasons(network, plan)
     padded = [*quotes, *[None] * (len(missed) - len(quotes))]
-    return replace(
-        plan, missed=tuple(Missed(b.id, reasons.of(b, q)) for b, q in zip(missed, padded, strict=True))
+    explained = (
+        Missed(block.id, reasons.of(block, quote), origin=block.origin, destination=block.destination)
+        for block, quote in zip(missed, padded, strict=True)
     )
+    return replace(plan, missed=tuple(explained))
 
 
 def _amount(value: float) -> str:
@@ -59,7 +61,7 @@ class _Reasons:
         for run in network.routes:
             for a, b in pairwise(run.path):
                 self.crewed.setdefault(a, {})[b] = links[a, b]
-        self.closed = [link for link in network.instance.links if link.max_trains == 0]
+        self.closures = Closures(network)
         self.visits = 0
 
     def of(self, block: Block, quote: float | None) -> str:
@@ -73,11 +75,8 @@ class _Reasons:
             )
         if quote is not None and quote < penalty:
             return f"the search ended before placing it (carrying it costs {_amount(quote)}); allow more time"
-        for yard in (block.origin, block.destination):
-            if yard not in self.crewed:
-                return (
-                    f"no crew segment reaches yard {yard}{self._closures()}; add one that passes through it"
-                )
+        if cut_off := self.closures.between(block.origin, block.destination):
+            return cut_off
         if self.parameters.max_blocks_per_train == 0:
             return "max_blocks_per_train is 0, so no train may carry it"
         if quote is None or self.visits > MOST_VISITS:
@@ -88,11 +87,6 @@ class _Reasons:
 
     def _obstacle(self, block: Block) -> str:
         route = self._route(block, lambda link: (_excess(block, link) is not None, self._full(link)))
-        if route is None:
-            return (
-                f"no crew segment reaches yard {block.destination} from yard {block.origin}{self._closures()}; "
-                "add segments that join them"
-            )
         if excesses := [excess for link in route if (excess := _excess(block, link))]:
             return (
                 f"it is too long or heavy for every route: {excesses[0]}; split the block or raise the limit"
@@ -122,7 +116,7 @@ class _Reasons:
         if given.max_block_detour is None and given.max_train_distance is None:
             return None
         route = self._route(block, lambda link: (_excess(block, link) is not None, False))
-        distance = sum(link.distance for link in route or ())
+        distance = sum(link.distance for link in route)
         way = f"its shortest way on crew segments with room for it is {_amount(distance)}"
         if distance > (longest := self.network.core.longest_ride(self.network.block_numbers[block.id])):
             return f"{way}, and max_block_detour allows {_amount(longest)}; raise that, or add a crew segment"
@@ -143,15 +137,8 @@ class _Reasons:
         beside = dict.fromkeys(link for yard in yards for link in self.crewed[yard].values())
         return list(filter(self._full, route)) or list(filter(self._full, beside))
 
-    def _closures(self) -> str:
-        names = ", ".join(link.label for link in self.closed[:MOST_NAMED])
-        limits = [f"over a link with max_trains 0: {names}"] if names else []
-        if self.parameters.max_train_distance is not None:
-            limits.append(f"further than max_train_distance, {_amount(self.parameters.max_train_distance)}")
-        return f" (no segment can run {', nor '.join(limits)})" if limits else ""
-
-    def _route(self, block: Block, faults: Callable[[Link], tuple[bool, bool]]) -> list[Link] | None:
-        """The crewed route with the fewest links that are too small, then the fewest that are full."""
+    def _route(self, block: Block, faults: Callable[[Link], tuple[bool, bool]]) -> list[Link]:
+        """The crewed route with the fewest links that are too small, then the fewest that are full. There is one."""
         came_by: dict[str, tuple[str, Link] | None] = {}
         queue: list[tuple[int, int, float, str, str]] = [(0, 0, 0.0, block.origin, "")]
         while queue and block.destination not in came_by:
@@ -166,8 +153,6 @@ class _Reasons:
                     heapq.heappush(
                         queue, (small + is_small, full + is_full, distance + link.distance, to, yard)
                     )
-        if block.destination not in came_by:
-            return None
         route, step = [], came_by[block.destination]
         while step is not None:
             route.append(step[1])

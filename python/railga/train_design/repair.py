@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from railga.engine.matching import fresh_ids
+from railga.train_design.closures import closed_text
 from railga.train_design.instance import Block, Link, max_swaps
 from railga.train_design.network import Network
 from railga.train_design.plan import Leg, Plan, Run, Train, Trip
 
 #: The core's own, which is a little inside the rule's.
 TOLERANCE = 0.99e-6
+NO_LONGER = "was dropped: it is no longer in the traffic"
 
 
 def repaired(network: Network, start: Plan, lock: Plan) -> tuple[Plan, list[str]]:
@@ -36,7 +38,7 @@ def repaired(network: Network, start: Plan, lock: Plan) -> tuple[Plan, list[str]
     trips = {trip.id: trip for trip in start.blocks if trip.legs and trip.id not in fixed}
     for trip in sorted(trips.values(), key=lambda trip: -blocks[trip.id].cars if trip.id in blocks else 0):
         if trip.id not in blocks:
-            repair.notes.append(f"block {trip.id} was dropped: it is no longer in the traffic")
+            repair.notes.append(f"block {trip.id} {NO_LONGER}")
         elif fault := repair.add_trip(blocks[trip.id], trip.legs):
             repair.notes.append(f"block {trip.id} lost its trip: {fault}")
     return Plan(tuple(repair.trains), tuple(repair.trips)), repair.notes
@@ -50,7 +52,8 @@ class _Repair:
     def __init__(self, network: Network, ids: Iterator[str]) -> None:
         self.network, self.limits = network, network.instance.parameters
         self.links = network.instance.track
-        self.fresh = fresh_ids("T", ids)
+        self.listed = set(ids)
+        self.fresh = fresh_ids("T", self.listed)
         self.trains: list[Train] = []
         self.trips: list[Trip] = []
         self.notes: list[str] = []
@@ -103,6 +106,10 @@ class _Repair:
         return sum(self.links[pair].distance for pair in pairwise(yards) if pair in self.links)
 
     def _why_no_run(self, run: Run) -> str:
+        for a, b in (hop for hop in pairwise(run.path) if hop not in self.links):
+            return f"no link joins {a} and {b}"
+        if closed := [self.links[hop] for hop in pairwise(run.path) if self.links[hop].max_trains == 0]:
+            return closed_text(closed)
         is_too_long = _over(self._length(run.path), self.limits.max_train_distance)
         return "it is longer than max_train_distance" if is_too_long else "no crew segment allows it"
 
@@ -123,6 +130,8 @@ class _Repair:
                 (leg for leg in moved if 0 <= leg.board < leg.alight < len(self.stops[leg.train])), None
             )
             if leg is None:
+                if old.train not in self.listed:
+                    return f"train {old.train} is not in the plan"
                 return f"train {old.train} no longer runs that way"
             if self.stops[leg.train][leg.board] != here:
                 return f"it is at {here}, and train {old.train} would take it from {self.stops[leg.train][leg.board]}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from railga.engine.summary import rounded_share
 from railga.network.distances import Distances
 from railga.tables.sheets import Sheet
 from railga.train_design.instance import Block, Instance, Link
@@ -19,6 +20,8 @@ STOP_FIGURES = (
 )
 TRIP_COLUMNS = "block leg train from to board alight reason"
 TRIP_FIGURES = "cars distance detour"
+#: Stands where a plan gives no reason.
+MISSED = "missed"
 
 
 @dataclass
@@ -150,7 +153,7 @@ def _block_trips(moves: Movements) -> Iterator[Record]:
             yield common | {
                 "from": block.origin,
                 "to": block.destination,
-                "reason": reasons.get(block.id) or "missed",
+                "reason": reasons.get(block.id) or MISSED,
             }
         for number, leg in enumerate(moves.legs.get(block.id, ()), 1):
             record: Record = {
@@ -182,7 +185,7 @@ def _link_use(moves: Movements) -> Iterator[Record]:
             "max_trains": link.max_trains,
             "full": moves.is_bottleneck(link),
             "cars": float(round(sum(stop.total("cars") for stop in stops), 6)),
-            "mean_fill": round(sum(map(moves.fill, stops)) / len(stops), 3) if stops else None,
+            "mean_fill": rounded_share(sum(map(moves.fill, stops)) / len(stops), 3) if stops else None,
         }
 
 

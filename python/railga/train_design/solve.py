@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from railga.engine.job import Budget, Found, Job
 from railga.engine.method import Inputs, Method
+from railga.engine.old_reasons import mark_current
 from railga.engine.search import auto_method
 from railga.errors import Fault, InputError, shown
 from railga.train_design.check import check
 from railga.train_design.instance import Instance
 from railga.train_design.network import Network, PlanArrays
-from railga.train_design.plan import Missed, Plan
+from railga.train_design.plan import Plan
 from railga.train_design.reasons import explained_plan
 from railga.train_design.search import Search
 from railga.train_design.settings import DecodeSettings, GaSettings
@@ -52,7 +53,8 @@ def decode(instance: Instance, order: Iterable[str], settings: DecodeSettings | 
         [network.block_numbers[b] for b in times], settings or DecodeSettings()
     )
     plan = explained_plan(network, arrays)
-    missed = (m if m.id in times else Missed(m.id, "it is not in the order given") for m in plan.missed)
+    missed = (m if m.id in times else replace(m, reason="it is not in the order given") for m in plan.missed)
     plan = replace(plan, missed=tuple(missed))
     confirm(check(instance, plan), total)
+    mark_current(instance, plan)
     return plan

@@ -1,6 +1,6 @@
 //! Keeping each block's pieces in step with its cars, and cutting them anew.
 //!
-//! All the loose pieces of a block, which are those not locked, have the same mix of cars.
+//! A cut gives all the loose pieces of a block, which are those not locked, the same mix of cars. Those of a start may differ.
 
 use rand::RngExt;
 
@@ -100,7 +100,11 @@ impl Cutter {
     ) -> Option<()> {
         let design = trains.design();
         let key = key_of(&design.cargo()[piece]);
-        self.list(design, key, size_of(design, piece));
+        let loose = pieces_of(design, key)
+            .filter(|&other| !is_locked(design, other))
+            .map(|other| size_of(design, other))
+            .fold([0.0; 3], |sum, size| [0, 1, 2].map(|measure| sum[measure] + size[measure]));
+        self.list(design, key, loose);
         let own = self.shares.iter().position(|share| share.piece == piece)?;
         let (count, mut cars) = (self.shares.len(), self.shares[own].cars);
         let mut apart = 0.0;

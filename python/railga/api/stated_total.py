@@ -1,0 +1,30 @@
+"""The total that a plan's file states, which is what the plan cost where it was made."""
+
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+from railga.errors import InputError
+from railga.tables import folder, json_form, workbook
+from railga.tables.cells import cell_text
+from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
+
+
+def stated_total(path: Path) -> float | None:
+    """For a file that has been read as a plan already, so nothing about it is said again."""
+    with (
+        warnings.catch_warnings(action="ignore"),
+        suppress(InputError, OSError, LookupError, TypeError, ValueError, OverflowError),
+    ):
+        if path.is_dir():
+            summary = folder.finder(path, ReadOptions())("summary", {"name", "value"})
+        elif path.is_file() and is_workbook(data := read_bytes(path)):
+            summary = workbook.read_grids(data, str(path), None).get("summary")
+        elif path.is_file():
+            return float(json_form.parse(decode(data, str(path), "utf-8"), str(path))["objective"]["total"])
+        else:
+            return None
+        for _, cells in summary.rows if summary else ():
+            if cells and cell_text(cells[0]) == "total":
+                return float(cell_text(cells[1]))
+    return None

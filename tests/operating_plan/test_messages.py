@@ -1,0 +1,121 @@
+"""What replanning and comparing say of a small railway is true of it."""
+
+from dataclasses import replace
+
+import pytest
+
+import railga
+from railga import registry
+from railga.blocking import Routing
+from railga.operating_plan import Instance, Piece, Plan
+from railga.train_design import Leg, Run, Train, Trip
+
+TRAFFIC = [("S1", "A", "C", 20), ("S2", "A", "D", 10), ("S3", "B", "C", 5)]
+
+
+def railway(traffic=TRAFFIC, branch=None, **parameters):
+    """A line A, B, C, with a branch from B to D."""
+    links = [{"from": a, "to": b, "distance": 100} for a, b in ("AB", "BC", "BD")]
+    links[2] |= branch or {}
+    return Instance(
+        yards=[{"id": yard, "handling_cost": 40, "block_cost": 10} for yard in "ABCD"],
+        links=links,
+        shipments=[dict(zip(("id", "origin", "destination", "cars"), row, strict=True)) for row in traffic],
+        parameters={
+            "car_distance_cost": 1,
+            "train_start_cost": 400,
+            "train_distance_cost": 10,
+            "work_event_cost": 50,
+            "missed_car_cost": 6000,
+            "unserved_car_cost": 5000,
+            "car_length": 60,
+            "car_weight": 70,
+            **parameters,
+        },
+    )
+
+
+#: All cars are sorted at B, which blocking by itself would not do.
+CURRENT = Plan(
+    (Routing("S1", tuple("ABC")), Routing("S2", tuple("ABD")), Routing("S3", tuple("BC"))),
+    tuple(
+        Piece(ends, *ends, cars, 60 * cars, 70 * cars) for ends, cars in (("AB", 30), ("BC", 25), ("BD", 10))
+    ),
+    (Train("MAIN", (Run("1", tuple("AB")), Run("2", tuple("BC")))), Train("LOCAL", (Run("3", tuple("BD")),))),
+    (Trip("AB", (Leg("MAIN", 0, 1),)), Trip("BC", (Leg("MAIN", 1, 2),)), Trip("BD", (Leg("LOCAL", 0, 1),))),
+)
+
+
+def summary(instance, plan):
+    return "\n".join(registry.problem_of(instance).summarise(instance, plan))
+
+
+@pytest.mark.parametrize("change_cost", [0, 400])
+def test_a_start_that_holds_has_no_notes(change_cost):
+    assert railga.solve(railway(), start=CURRENT, change_cost=change_cost, iterations=300).notes == ()
+
+
+def test_a_shipment_that_has_gone_is_the_only_thing_said_to_have_gone():
+    notes = railga.solve(railway(TRAFFIC[::2]), start=CURRENT, iterations=300).notes
+    assert notes == ("shipment S2 was dropped: it is no longer in the traffic",)
+
+
+@pytest.mark.parametrize("missed_car_cost", [4000, 6000])
+def test_a_closed_link_is_blamed_for_all_that_it_stops(missed_car_cost):
+    instance = railway(branch={"max_trains": 0}, missed_car_cost=missed_car_cost)
+    result = railga.solve(instance, start=CURRENT, iterations=1000)
+    assert result.notes[0] == "train LOCAL lost its run B > D: link B - D is closed (max_trains 0)"
+    (reason,) = (entry.reason for entry in (*result.plan.shipments, *result.plan.missed) if entry.reason)
+    assert reason.startswith("link B - D is closed")
+
+
+def test_a_link_that_has_gone_is_not_blamed_on_crews():
+    notes = railga.solve(railway(branch={"from": "C"}), start=CURRENT, iterations=0).notes
+    assert notes[0] == "train LOCAL lost its run B > D: no link joins B and D"
+
+
+def test_a_shipment_not_worth_a_train_is_not_blamed_on_time_alone():
+    result = railga.solve(railway([TRAFFIC[0], ("S2", "A", "D", 0.1)]), iterations=2000)
+    assert "no trains were found to haul it for less" in result.plan.shipments[1].reason
+
+
+def test_other_blocks_are_not_cars_left_behind():
+    after = railga.solve(railway(), iterations=1000).plan
+    comparison = railga.compare(railway(), CURRENT, after)
+    assert {change.how for change in comparison.changes if change.kind == "piece"} >= {"added", "dropped"}
+    assert not [change for change in comparison.changes if "carried" in change.how]
+    assert comparison.warnings == ()
+    lost = replace(CURRENT, blocks=CURRENT.blocks[:2])
+    assert [change.how for change in railga.compare(railway(), CURRENT, lost).changes] == [
+        "no longer carried"
+    ]
+
+
+def test_nearly_all_is_not_all_and_a_little_is_not_none():
+    assert summary(railway(), CURRENT).startswith("Cars delivered: 100.00%")
+    assert summary(railway([*TRAFFIC, ("S4", "C", "A", 0.0001)]), CURRENT).startswith(
+        "Cars delivered: 99.99%"
+    )
+    assert summary(railway([*TRAFFIC, ("S4", "C", "A", 1e9)]), CURRENT).startswith("Cars delivered: 0.01%")
+    assert summary(railway([*TRAFFIC[:2], ("S3", "B", "C", 7)]), CURRENT).startswith("Cars delivered: 94.59%")
+
+
+def test_a_new_customer_is_not_said_to_save_money():
+    instance = railway([*TRAFFIC, ("ACME", "A", "C", 30)])
+    after = railga.solve(instance, start=CURRENT, iterations=0).plan
+    comparison = railga.compare(instance, CURRENT, after)
+    assert comparison.warnings[0].startswith(
+        "the first plan was not made for this instance: it does not know"
+    )
+    assert repr(comparison).startswith("Comparison(warnings=")
+    assert next(iter(comparison.as_dict().items())) == ("warnings", list(comparison.warnings))
+    assert [(c.id, c.how) for c in comparison.changes if c.kind == "shipment"] == [("ACME", "new")]
+
+
+def test_a_start_that_is_handed_back_has_reasons_for_today():
+    instance = railway(branch={"max_trains": 0})
+    best = railga.solve(instance, iterations=2000).plan
+    start = replace(best, shipments=tuple(replace(r, reason=r.reason and "snow") for r in best.shipments))
+    result = railga.solve(instance, start=start, iterations=0)
+    assert "Unserved S2: link B - D is closed" in summary(instance, result.plan)
+    assert "snow" not in repr(result.plan)
