@@ -250,7 +250,7 @@ def test_a_lock_keeps_parts_and_paths_and_may_require_a_block_of_a_class(method)
     [
         (
             Plan(PLAN.shipments[1:]),
-            r"link A > C is full \(max_cars 0\); give the locked shipments' blocks their paths",
+            r"link A > C is closed \(max_cars 0\); give the locked shipments' blocks their paths",
         ),
         (Plan(blocks=(Block("A", "B"),)), "block A > B needs a class"),
         (
@@ -272,7 +272,7 @@ def test_a_lock_that_cannot_hold_is_named(lock, fault):
             changed("shipments", 1, cars=3),
             "too few cars make its journey to fill a block of 4; lower its size in block_sizes",
         ),
-        (changed("links", 0, max_cars=10), "capacity is used up: link A > C is full (max_cars 0)"),
+        (changed("links", 0, max_cars=10), "capacity is used up: link A > C is closed (max_cars 0)"),
     ],
 )
 def test_a_reason_names_the_rule(instance, reason):

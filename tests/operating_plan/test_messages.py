@@ -119,3 +119,25 @@ def test_a_start_that_is_handed_back_has_reasons_for_today():
     result = railga.solve(instance, start=start, iterations=0)
     assert "Unserved S2: link B - D is closed" in summary(instance, result.plan)
     assert "snow" not in repr(result.plan)
+
+
+def test_a_shipment_in_a_missed_piece_is_not_called_served():
+    assert "Shipments served: 3 of 3" in summary(railway(), CURRENT)
+    assert "Shipments served" not in summary(railway(), replace(CURRENT, blocks=CURRENT.blocks[:2]))
+
+
+def test_a_closed_hump_is_not_called_full():
+    instance = railway()
+    yards = [replace(yard, max_reclassified_cars=0) for yard in instance.yards]
+    closed = Instance(**instance.tables() | {"yards": yards}, parameters=instance.parameters)
+    notes = railga.solve(closed, start=CURRENT, iterations=0).notes
+    assert notes[0] == "shipment S1 lost its path: yard B reclassifies no cars (max_reclassified_cars 0)"
+
+
+def test_sheets_over_a_link_that_has_gone_name_the_link(tmp_path):
+    railga.write(CURRENT, tmp_path / "plan", instance=railway())
+    (tmp_path / "plan" / "train_stops.csv").write_text(
+        "train,yard\nMAIN,A\nMAIN,B\nMAIN,C\nLOCAL,B\nLOCAL,D\n"
+    )
+    with pytest.raises(railga.InputError, match="row 5, column 'yard': no link joins B and D"):
+        railga.read_plan(tmp_path / "plan", instance=railway(branch={"from": "C"}))

@@ -91,7 +91,7 @@ def test_wrong_edits_are_located_all_at_once(tmp_path):
         edited(tmp_path, stops, "block,train,from,to\nb0,W,A,C\nb1,X,B,A\nb2,Z,A,C\n")
     assert [(fault.row, fault.message) for fault in caught.value.faults] == [
         (3, "is there twice for train X"),
-        (5, "no crew segment is named or found for A > D"),
+        (5, "no link joins A and D"),
         (2, "is not in train_stops"),
         (3, "does not run from B to A"),
         (4, "runs from A to C more than once"),

@@ -103,7 +103,8 @@ class Loading:
             if yard.id != shipment.origin and _over(
                 self.reclassified[yard.id] + cars, yard.max_reclassified_cars
             ):
-                yield f"yard {yard.id} is full (max_reclassified_cars {yard.max_reclassified_cars:g})"
+                state = "is full" if yard.max_reclassified_cars else "reclassifies no cars"
+                yield f"yard {yard.id} {state} (max_reclassified_cars {yard.max_reclassified_cars:g})"
             needs_track = key not in self.blocks and self.network.classes[key.traffic_class].takes_track
             if needs_track and _over(self.tracks[yard.id] + 1, yard.max_blocks):
                 yield f"yard {yard.id} can build no more blocks (max_blocks {yard.max_blocks})"
@@ -130,9 +131,9 @@ class Loading:
         for a, b in more:
             there, back = (self.on_links.get(hop, 0) + more.get(hop, 0) for hop in ((a, b), (b, a)))
             if _over(there, most := self.links[a, b].max_cars):
-                yield f"link {a} > {b} is full (max_cars {most:g})"
+                yield f"link {a} > {b} is {'full' if most else 'closed'} (max_cars {most:g})"
             elif _over(there + back, most := self.links[a, b].max_cars_both_ways):
-                yield f"link {a} - {b} is full (max_cars_both_ways {most:g})"
+                yield f"link {a} - {b} is {'full' if most else 'closed'} (max_cars_both_ways {most:g})"
 
 
 def repaired(network: Network, start: Choices) -> tuple[Choices, list[str]]:

@@ -56,9 +56,13 @@ def summarise(instance: Instance, plan: Plan) -> list[str]:
     # A piece's id alone would tell a reader nothing.
     names = {piece.id: f"piece {piece.id} of block {block_of(instance, piece)}" for piece in plan.pieces}
     trains = summary.summarise(train_design_of(instance, plan.pieces), train_part(plan), names)
+    blocks = blocking_sheets.summarise(blocking_of(instance), blocking_part(plan))
+    # A shipment is not served while a piece of one of its blocks is missed.
+    has_missed = len(trains) > 1
     return [
         f"Cars delivered: {percent(delivered_share(instance, plan), 2)}.",
-        *blocking_sheets.summarise(blocking_of(instance), blocking_part(plan)),
+        blocks[0].replace("Shipments served", "Shipments put in blocks") if has_missed else blocks[0],
+        *blocks[1:],
         trains[0].replace("Blocks carried", "Pieces of blocks carried"),
         *trains[1:],
     ]

@@ -97,7 +97,12 @@ def _runs(rows: Rows, instance: Instance | None, place: str, faults: list[Fault]
         else:
             message = f"no crew segment is named or found for {' > '.join(yards)}"
             remedy = "list every yard that the train passes, and name the segment where each run begins"
-            faults.append(Fault(source=place, row=number, column="segment", message=message, remedy=remedy))
+            column = "segment"
+            if gaps := [hop for hop in pairwise(yards) if instance and hop not in instance.track]:
+                column, message = "yard", f"no link joins {gaps[0][0]} and {gaps[0][1]}"
+                number = rows[first + list(pairwise(yards)).index(gaps[0])][0]
+                remedy = "list every yard that the train passes; to close a link, keep it and set its max_trains to 0"
+            faults.append(Fault(source=place, row=number, column=column, message=message, remedy=remedy))
 
 
 def _cover(yards: Sequence[str], first: str | None, instance: Instance) -> list[Run] | None:
@@ -141,7 +146,7 @@ def _leg(number: int, row: Values, calls: Mapping[str, Rows], place: str, faults
         labelled = [at for at, stop in enumerate(stops) if label is not None and stop["stop"] == label]
         if yard is None or (labelled and labelled[0] in at_yard):
             return labelled
-        if label is not None and at_yard:
+        if label is not None and at_yard and any(stop["stop"] is not None for stop in stops):
             stale = f"stop {label:g} of train {row['train']} is not at {yard}, so the yard was followed"
             warnings.warn(f"{place}, row {number}: {stale}", InputWarning, stacklevel=2)
         return at_yard
