@@ -100,6 +100,20 @@ def test_a_shapefile_s_encoding_is_guessed_or_named(tmp_path, recwarn, names, en
     assert [f"was read as {encoding}" in text for text in warned] == [True] * (not key)
 
 
+@pytest.mark.parametrize(
+    ("page", "encoding"), [("ANSI 1250", "cp1250"), ("88592", "iso8859-2"), ("UTF-8", "utf-8")]
+)
+def test_a_shapefile_s_own_encoding_is_followed(tmp_path, page, encoding):
+    write(
+        tmp_path / "y.shp",
+        [binary(1, (10, 50))],
+        "Point",
+        {"id": ["Świdry"]},
+        encoding=encoding.replace("iso", "iso-"),
+    )
+    assert imported(tmp_path, '[yards]\nfile = "y.shp"', y_cpg=page).instance.yards[0].id == "Świdry"
+
+
 def test_a_geopackage_gives_its_key_and_collections_wherever_it_lies(tmp_path):
     ring = struct.pack("<I8d", 4, 11.9, 49.9, 12.1, 49.9, 12, 50.1, 11.9, 49.9)
     write(
@@ -131,6 +145,8 @@ def test_a_zipped_shapefile_is_read_and_its_content_checked(tmp_path):
     assert faults(tmp_path, recipe, yards_csv=ENDS)[0].endswith("it has 'lines', 'other'")
     assert links(imported(tmp_path, recipe + 'sheet = "lines"').instance) == WHOLE
     assert "is not a .shp file" in faults(tmp_path, recipe + 'sheet = "other"')[0]
+    zipfile.ZipFile(tmp_path / "map.zip", "w").close()
+    assert "is an archive without a shapefile" in faults(tmp_path, recipe)[0]
     assert "map.zip: cannot be unpacked" in faults(tmp_path, recipe, map_zip="text")[0]
 
 

@@ -168,6 +168,7 @@ def test_lines_meet_across_the_date_line(tmp_path):
     assert links(found.instance)["A", "B"] == pytest.approx(75, abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:.*until derive timetable")
 def test_links_take_the_tightest_limit_and_the_sum_of_the_minutes(tmp_path):
     features = [
         line([0, 0], [0.2, 0], max_length=600, t=4, hours=0.5, headway=5),
@@ -205,6 +206,11 @@ def test_equally_short_lines_and_those_of_no_length_count_too(tmp_path):
         (10, 10, 9),
         (1, 1, None),
     ]
+
+
+def test_yards_close_together_keep_their_line_s_limit(tmp_path):
+    found = run(tmp_path, [line([0, 0], [0.4, 0], max_cars=7)], yards(A=(0.2, 0), B=(0.2001, 0)))
+    assert found.instance.links[0].max_cars == 7
 
 
 def test_a_wrong_limit_is_located(tmp_path):

@@ -94,15 +94,15 @@ def _gather(geometry: Any, found: Geometry) -> None:
         for member in geometry["geometries"]:
             _gather(member, found)
         return
-    for part in filter(None, geometry["coordinates"] if "Multi" in kind else [geometry["coordinates"]]):
-        if kind in ("LineString", "MultiLineString"):
+    if (single := str(kind).removeprefix("Multi")) not in ("LineString", "Point", "Polygon"):
+        return
+    for part in filter(None, [geometry["coordinates"]] if kind == single else geometry["coordinates"]):
+        if single == "LineString":
             found.lines.append(_flat(part))
-        elif kind in ("Point", "MultiPoint"):
+        elif single == "Point":
             found.points.append(_point(part))
-        elif kind in ("Polygon", "MultiPolygon"):
-            found.corners += map(_point, part[0])
         else:
-            raise ValueError
+            found.corners += map(_point, part[0])
 
 
 def _point(numbers: list[float]) -> Point:

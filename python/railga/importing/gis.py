@@ -48,8 +48,9 @@ def read(
     place, members = str(path), gis_files.zipped(path)
     with gis_files.opened(path, members[layers(path).index(layer)] if members else None) as file:
         is_package = file.suffix.lower() == ".gpkg"
-        as_bytes = not is_package and bool(encoding or not gis_files.names_its_encoding(file))
-        remedy = _EXPORT if is_package else f"keep its .shx and .dbf with it, name its encoding, or {_EXPORT}"
+        as_bytes = not is_package and bool(encoding or not gis_files.has_code_page(file))
+        encoding = encoding or gis_files.stated_encoding(file)
+        remedy = _EXPORT if is_package else f"keep its .shx and .dbf with it, or {_EXPORT}"
         crs, headers, fields, binaries = _in_child(
             _send_layer, place, "is a GIS file", remedy, file, layer if is_package else None, words, as_bytes
         )

@@ -1,5 +1,7 @@
 """Shapefiles, loose or zipped, and GeoPackages, as files that GDAL can safely be given."""
 
+import codecs
+import re
 import shutil
 import tempfile
 import zipfile
@@ -16,6 +18,7 @@ ENDINGS = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}
 #: Of all the files of a zipped shapefile together.
 MAX_UNPACKED_BYTES = 2**32
 _COMPANIONS = {".shp": (".shp", ".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg", ".gpkg-wal")}
+_OF_WORKBOOKS = frozenset(("[Content_Types].xml", "mimetype"))
 #: In a path, pyogrio takes these for parts of an address.
 _MARKS = frozenset("!;?")
 #: Where a dBase file names its code page, and the values that programs write whatever the page is.
@@ -27,12 +30,12 @@ def zipped(path: Path) -> list[str]:
     if path.suffix.lower() != ".zip":
         return []
     with _archive(path) as archive:
-        names = map(PurePosixPath, archive.namelist())
-        return [
-            str(name.with_suffix(""))
-            for name in names
-            if name.suffix.lower() == ".shp" and not name.name.startswith("._")
-        ]
+        names = list(map(PurePosixPath, archive.namelist()))
+    found = [name for name in names if name.suffix.lower() == ".shp" and not name.name.startswith("._")]
+    if not found and _OF_WORKBOOKS.isdisjoint(map(str, names)):
+        remedy = "unpack it, and name the file or folder to read"
+        raise InputError(Fault(source=str(path), message="is an archive without a shapefile", remedy=remedy))
+    return [str(name.with_suffix("")) for name in found]
 
 
 @contextmanager
@@ -54,12 +57,27 @@ def opened(path: Path, member: str | None = None) -> Iterator[Path]:
         yield _checked(copy, path)
 
 
-def names_its_encoding(shapefile: Path) -> bool:
-    page, table = _beside(shapefile, ".cpg"), _beside(shapefile, ".dbf")
-    if table is None or (page and page.stat().st_size):
-        return True
+def has_code_page(shapefile: Path) -> bool:
+    """Whether its table alone names one, which GDAL then follows."""
+    if (table := _beside(shapefile, ".dbf")) is None or _beside(shapefile, ".cpg"):
+        return False
     with table.open("rb") as file:
         return file.read(_CODE_PAGE_AT + 1)[_CODE_PAGE_AT:] not in _NO_CODE_PAGE
+
+
+def stated_encoding(shapefile: Path) -> str | None:
+    """That of its .cpg file, if it is a known one. GDAL would take any other for Latin-1."""
+    if (page := _beside(shapefile, ".cpg")) is None:
+        return None
+    with page.open("rb") as file:
+        name = file.read(100).decode("ascii", "ignore").strip()
+    if found := re.fullmatch(r"(?:ANSI|OEM)?\s*(8859)?[-_]?(\d+)", name, re.IGNORECASE):
+        name = f"iso8859-{found[2]}" if found[1] else f"cp{found[2]}"
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(name).name
 
 
 def _beside(path: Path, ending: str) -> Path | None:

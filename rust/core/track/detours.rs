@@ -1,10 +1,8 @@
 //! The way between yards that lie near each other, beside their straight line.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::earth::{LonLat, difference, dot, kilometres, on_ellipsoid, wrapped};
 use super::joining::Sets;
+use super::prune::search;
 use crate::parallel;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +41,11 @@ pub fn detours(places: &[Option<LonLat>], links: &[([u32; 2], f64)]) -> Vec<Deto
         }
         let others: Vec<_> =
             nearest.iter().filter(|near| near.1 != own).map(|near| located[near.1]).collect();
-        let distances = distances(&arcs, yard, others.iter().map(|other| other.0).collect());
+        let (mut distances, mut left) = (vec![f64::INFINITY; arcs.len()], others.len());
+        search(&arcs, yard, f64::INFINITY, &mut distances, |reached| {
+            left -= usize::from(others.iter().any(|other| other.0 == reached));
+            left == 0
+        });
         let detour = |(other, _, far): (u32, _, _)| Detour {
             ends: [yard, other],
             distance: distances[other as usize],
@@ -52,27 +54,4 @@ pub fn detours(places: &[Option<LonLat>], links: &[([u32; 2], f64)]) -> Vec<Deto
         others.into_iter().map(detour).collect::<Vec<_>>()
     });
     found.concat()
-}
-
-/// By yard, and final for those `wanted`.
-fn distances(arcs: &[Vec<(u32, f64)>], source: u32, mut wanted: Vec<u32>) -> Vec<f64> {
-    let mut distances = vec![f64::INFINITY; arcs.len()];
-    distances[source as usize] = 0.0;
-    // Non-negative floats sort as their bits do.
-    let mut queue = BinaryHeap::from([Reverse((0_u64, source))]);
-    while !wanted.is_empty()
-        && let Some(Reverse((bits, yard))) = queue.pop()
-    {
-        if bits == distances[yard as usize].to_bits() {
-            wanted.retain(|&other| other != yard);
-            for &(to, length) in &arcs[yard as usize] {
-                let there = f64::from_bits(bits) + length;
-                if there < distances[to as usize] {
-                    distances[to as usize] = there;
-                    queue.push(Reverse((there.to_bits(), to)));
-                }
-            }
-        }
-    }
-    distances
 }

@@ -16,8 +16,8 @@ const MOST_JOINS: usize = 8;
 const MOST_SEGMENTS: usize = 512;
 /// A length is a multiple of so many ticks. A line of no length has one tick if it has terms, which are then passed.
 const STEP: u64 = 256;
-/// A yard where two lines meet may come to lie a little way into one. A piece of fewer kilometres than this, and of a
-/// lesser share of its line, passes on no limits.
+/// A yard where two lines meet may come to lie a little way into one. What lies within so many kilometres of a line's
+/// end, and within this share of it, passes on no limits.
 const SLIVER: (f64, f64) = (0.05, 0.02);
 
 /// Equal for the same point, on whichever side of the date line it is written.
@@ -158,20 +158,33 @@ impl<'l> Joined<'l> {
         sets.names()
     }
 
+    /// The number of lines in each of the `pieces`.
+    pub fn sizes(&self, pieces: &[u32]) -> Vec<u32> {
+        let mut sizes = vec![0; pieces.len()];
+        self.cuts.iter().for_each(|cuts| sizes[pieces[cuts[0].node as usize] as usize] += 1);
+        sizes
+    }
+
     /// Joins each dead end to the lines within `tolerance` kilometres. Other ends join only lines that they could not
     /// reach before, so that tracks which merely run side by side stay apart.
     pub fn close_gaps(&mut self, segments: &Segments, tolerance: f64) {
         let (pieces, mut uses) = (self.pieces(), vec![0_u32; self.nodes as usize]);
         self.cuts.iter().flatten().for_each(|cut| uses[cut.node as usize] += 1);
+        let piece = |line: usize| pieces[self.cuts[line][0].node as usize];
+        // Most ends are in the largest piece and no dead ends. They need look only at the other pieces.
+        let sizes = self.sizes(&pieces);
+        let largest = (0..self.nodes).max_by_key(|&piece| sizes[piece as usize]);
+        let outside = Segments::of(self.lines, &|line| Some(piece(line)) != largest);
         let found = parallel::map(2 * self.lines.len(), |end| {
             let (line, Cut { position, node }) = (end / 2, self.cuts[end / 2][end % 2]);
             let mut joins: Vec<Near> = Vec::new();
             let Some(place) = self.lines[line].place(position) else { return joins };
-            let is_apart = |other: usize| pieces[self.cuts[other][0].node as usize] != pieces[node as usize];
+            let is_dead_end = uses[node as usize] == 1;
+            let segments = if is_dead_end || Some(piece(line)) != largest { segments } else { &outside };
             let around = segments.around(on_ellipsoid(place)).take(MOST_SEGMENTS);
             for near in around.take_while(|near| near.kilometres <= tolerance) {
                 let is_new = near.line != line && joins.iter().all(|join| join.line != near.line);
-                if is_new && joins.len() < MOST_JOINS && (uses[node as usize] == 1 || is_apart(near.line)) {
+                if is_new && joins.len() < MOST_JOINS && (is_dead_end || piece(near.line) != piece(line)) {
                     joins.push(near);
                 }
             }
@@ -208,13 +221,13 @@ impl<'l> Joined<'l> {
                 let positions = [pair[0].position, pair[1].position];
                 let shares = positions.map(|position| line.share(&progress[number], position));
                 let [from, to] = shares.map(|share| scale.ticks(length(number) * share));
-                let share = shares[1] - shares[0];
+                let (share, depth) = (shares[1] - shares[0], shares[1].min(1.0 - shares[0]));
                 Edge {
                     ends: [pair[0].node, pair[1].node],
                     length: to.saturating_sub(from) + u64::from(is_token && share > 0.0),
                     span: Some((number, positions)),
                     share,
-                    is_sliver: share * drawn(number) < SLIVER.0 && share < SLIVER.1,
+                    is_sliver: depth * drawn(number) < SLIVER.0 && depth < SLIVER.1,
                 }
             }));
         }

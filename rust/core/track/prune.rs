@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use crate::SortByNumber;
 
 /// A search goes so many times as far as it must, which answers for the later links of its yard as well.
-const LOOK_AHEAD: f64 = 2.0;
+const LOOK_AHEAD: f64 = 1.25;
 
 /// Which links stay. They are taken from the shortest up, in their order among equals, and one goes if those kept
 /// already give a way at most `1 + slack` times as long.
@@ -25,7 +25,7 @@ pub fn prune(yards: usize, links: &[([u32; 2], f64)], slack: f64) -> Vec<bool> {
         let ([from, to], length) = links[link];
         let most = (1.0 + slack) * length * (1.0 + 1e-12);
         if other_way[link] > most {
-            let reached = search(&arcs, from, LOOK_AHEAD * most, &mut distances);
+            let reached = search(&arcs, from, LOOK_AHEAD * most, &mut distances, |_| false);
             for &(other, end) in &at[from as usize] {
                 other_way[other] = other_way[other].min(distances[end as usize]);
             }
@@ -40,17 +40,27 @@ pub fn prune(yards: usize, links: &[([u32; 2], f64)], slack: f64) -> Vec<bool> {
     kept
 }
 
-/// Fills in the `distances` up to `most`, and returns the yards that have one.
-fn search(arcs: &[Vec<(u32, f64)>], source: u32, most: f64, distances: &mut [f64]) -> Vec<u32> {
+/// Fills in the `distances` up to `most`, or until `is_last` says so of a yard, and returns the yards that have one.
+/// With a finite `most`, each yard's arcs must go from the shortest up.
+pub(super) fn search(
+    arcs: &[Vec<(u32, f64)>],
+    source: u32,
+    most: f64,
+    distances: &mut [f64],
+    mut is_last: impl FnMut(u32) -> bool,
+) -> Vec<u32> {
     distances[source as usize] = 0.0;
     // Non-negative floats sort as their bits do.
     let (mut queue, mut reached) = (BinaryHeap::from([Reverse((0_u64, source))]), Vec::new());
     while let Some(Reverse((bits, yard))) = queue.pop() {
         if bits == distances[yard as usize].to_bits() {
             reached.push(yard);
-            for &(to, length) in &arcs[yard as usize] {
-                let there = f64::from_bits(bits) + length;
-                if there <= most && there < distances[to as usize] {
+            if is_last(yard) {
+                break;
+            }
+            let ways = arcs[yard as usize].iter().map(|&(to, length)| (to, f64::from_bits(bits) + length));
+            for (to, there) in ways.take_while(|way| way.1 <= most) {
+                if there < distances[to as usize] {
                     distances[to as usize] = there;
                     queue.push(Reverse((there.to_bits(), to)));
                 }

@@ -100,8 +100,7 @@ pub fn reduce(mut lines: Vec<Line>, sites: &[Site], options: Options, watch: &Wa
             choices[yard as usize].extend([cuts[0].node, cuts[1].node]);
         }
     }
-    let mut sizes = vec![0_u32; pieces.len()];
-    joined.cuts.iter().for_each(|cuts| sizes[pieces[cuts[0].node as usize] as usize] += 1);
+    let sizes = joined.sizes(&pieces);
     choices.iter_mut().for_each(|nodes| rank(nodes, &pieces, &sizes, &places));
 
     let (mut edges, scale) = joined.edges();
