@@ -1,6 +1,7 @@
 """Search settings: their common base, those of the shared searches, and the `--config` file."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
@@ -103,14 +104,61 @@ def _ends(rate: float | tuple[float, float]) -> tuple[float, float]:
     return rate if isinstance(rate, tuple) else (rate, rate)
 
 
+#: tomllib takes time and memory by the square of a key's parts, and a kilobyte for each table.
+MOST_KEY_PARTS, MOST_NESTING, MOST_TABLES, LONGEST_WORD, MOST_MEGABYTES = 16, 32, 50_000, 1000, 16
+#: A comment, a string, a mark or a long word. A string need not end, so that no text is looked at twice.
+_TOML_TOKEN = re.compile(
+    r"#[^\n]*+"
+    r'|"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]++|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|(?P<mark>[][{}.,=\n])"
+    rf"|(?<!\w)(?P<word>\w{{{LONGEST_WORD + 1}}})",
+    re.DOTALL,
+)
+
+
 def read_toml(path: Path, remedy: str) -> dict[str, Any]:
     try:
-        data = path.read_bytes()
-        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        with path.open("rb") as file:
+            data = file.read(MOST_MEGABYTES * 2**20 + 1)
+        if len(data) > MOST_MEGABYTES * 2**20:
+            message = f"is over {MOST_MEGABYTES} MB"
+            raise InputError(
+                Fault(source=str(path), message=message, remedy="give a TOML file of settings, not data")
+            )
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        _refuse_excess(text, path)
+        return tomllib.loads(text)
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(Fault(source=str(path), message=f"cannot be read: {error.strerror}")) from None
     except (ValueError, RecursionError) as error:
         raise InputError(Fault(source=str(path), message=f"is not TOML: {error}", remedy=remedy)) from None
+
+
+def _refuse_excess(text: str, path: Path) -> None:
+    """Before it is parsed, in one pass."""
+    dots = depth = tables = 0
+    for token in _TOML_TOKEN.finditer(text):
+        if mark := token["mark"]:
+            depth = max(depth + (mark in "[{") - (mark in "]}"), 0)
+            tables += (mark in "[{") + dots * (mark in "=]")
+            dots = dots + 1 if mark == "." else 0
+        if dots >= MOST_KEY_PARTS:
+            excess = f"a key of over {MOST_KEY_PARTS} parts", "shorten it, or put text with dots in quotes"
+        elif depth > MOST_NESTING:
+            excess = f"lists or tables over {MOST_NESTING} deep", "close the brackets that are open"
+        elif tables > MOST_TABLES:
+            excess = f"over {MOST_TABLES:,} lists and tables so far", "keep data in files of its own"
+        elif token["word"]:
+            excess = f"a name or number of over {LONGEST_WORD:,} characters", "shorten it"
+        else:
+            continue
+        line = text.count("\n", 0, token.start()) + 1
+        raise InputError(Fault(source=f"{path}, line {line}", message=f"has {excess[0]}", remedy=excess[1]))
 
 
 def read_config(path: Path, method: str, methods: Collection[str]) -> Mapping[str, object]:
