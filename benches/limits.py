@@ -8,13 +8,13 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from statistics import median
 
 import railga
 from benches.common import SEEDS, Lines, solve, stored, table
-from railga import formation
+from railga import formation, timetable
 
 #: The sizes of the largest instances in use: RAS 2, BNSF, and those of the other problems' benchmarks.
 USUAL = {
@@ -59,6 +59,25 @@ def _grid_without_trains(shipments: int) -> formation.Instance:
             for n in range(shipments)
         ],
         parameters={"yard_time": 10},
+    )
+
+
+def _week_of_fixed_trains(count: int) -> timetable.Instance:
+    """Short trains along a line with cut-offs, ten for each yard. Only their turns are left to plan."""
+    rng, ids = random.Random(1), [f"Y{number}" for number in range(count // 10)]
+    links = [timetable.Link(a, b, rng.randint(20, 200)) for a, b in pairwise(ids)]
+    links += [timetable.Link(a, b, rng.randint(100, 400)) for a, b in zip(ids[::3], ids[17::3], strict=False)]
+    trains = []
+    for number in range(count):
+        first, leaves = rng.randrange(len(ids) - 2), rng.randrange(10080)
+        path = tuple(ids[first : first + 3][:: rng.choice((1, -1))])
+        trains.append(timetable.Train(f"T{number}", path, locomotives=1, earliest=leaves, latest=leaves))
+    prices = {"locomotive_cost": 1000, "light_hour_cost": 100}
+    return timetable.Instance(
+        yards=map(timetable.Yard, ids),
+        links=links,
+        trains=trains,
+        parameters={"period": 10080, "speed": 50, "turn_minutes": 60, **prices},
     )
 
 
@@ -117,5 +136,6 @@ def extreme() -> Lines:
             )
             for count, seconds in ((5000, 2), (40_000, 2), (40_000, 15))
         ),
+        ("timetable at fixed times: 2,500 yards, 25,000 trains", partial(_week_of_fixed_trains, 25_000), 5),
     ]
     return table(HEADER, _rows(cases))

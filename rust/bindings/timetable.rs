@@ -3,6 +3,7 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::search::hybrid::Walk;
+use railga_core::search::{Outcome, StopReason};
 use railga_core::timetable::{
     Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, Train, TrainId, Trip, Turn,
     Walker, Yard, lower_bound,
@@ -145,8 +146,8 @@ impl Timetable {
     }
 
     /// A train whose locomotives have nowhere to go, whatever the times.
-    fn stranded(&self, py: Python<'_>) -> PyResult<Option<usize>> {
-        detached(py, || self.reach.stranded(&self.model).map(usize::from))
+    fn stranded(&self) -> Option<usize> {
+        self.reach.stranded().map(usize::from)
     }
 
     fn is_movable(&self) -> bool {
@@ -161,21 +162,23 @@ impl Timetable {
         })
     }
 
-    /// With the turns that cost least, and without holds that gain nothing. A train keeps its times of `start`.
-    fn polished(&self, py: Python<'_>, plan: PyPlan, start: Option<PyPlan>) -> PyResult<Py<PyAny>> {
-        let (plan, start) = (plan_in(&plan)?, start.as_ref().map(plan_in).transpose()?);
-        let better = detached(py, || {
+    /// With the turns that cost least, and without holds that gain nothing, as far as there is time. A train keeps its
+    /// times of `start`. Also gives `completed` if the turns are the best, and else why they may not be.
+    fn polished(&self, budget: Budget, plan: PyPlan, start: Option<PyPlan>) -> PyResult<Found> {
+        let (py, plan, start) = (plan.py(), plan_in(&plan)?, start.as_ref().map(plan_in).transpose()?);
+        let out = |py: Python, plan: &Plan| self.plan_out(py, plan);
+        budget.search(py, out, |watch| {
             let mut design = self.design(&plan);
-            design.deliver(self.reach.best(&design, Reach::EXACT).expect("the locomotives have a way round"));
-            for (train, run) in self.model.runs.iter_enumerated() {
+            let is_exact = self.reach.deliver(&mut design, Reach::EXACT, watch);
+            for (train, run) in self.model.runs.iter_enumerated().take_while(|_| watch.halted().is_none()) {
                 let is_old = |old: &Plan| old.times[run.sections.clone()] == plan.times[run.sections.clone()];
                 if design.conflicts() == 0 && !start.as_ref().is_some_and(is_old) {
                     design.drop_idle_holds(train);
                 }
             }
-            design.plan()
-        })?;
-        self.plan_out(py, &better)
+            let stop_reason = watch.halted().filter(|_| !is_exact).unwrap_or(StopReason::Completed);
+            Outcome { solution: design.plan(), cost: design.cost(), stop_reason }
+        })
     }
 
     fn first_plan(
@@ -199,7 +202,8 @@ impl Timetable {
         self.improve(budget, settings, first, start, change_cost)
     }
 
-    fn bound(&self, py: Python<'_>) -> PyResult<f64> {
-        detached(py, || lower_bound(&self.model))
+    /// Also whether there was time for all of it.
+    fn bound(&self, py: Python<'_>, budget: Budget) -> PyResult<(f64, bool)> {
+        budget.bound(py, |watch| lower_bound(&self.model, &self.reach, watch))
     }
 }

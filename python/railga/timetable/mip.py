@@ -14,12 +14,12 @@ from itertools import combinations, pairwise
 from railga.engine.highs.exact import solve_exactly, tightened_bound
 from railga.engine.highs.integer import refuse_if_large
 from railga.engine.highs.program import Program
-from railga.engine.job import Found, Job, Proof
+from railga.engine.job import Found, Job, Proof, unlimited_job
 from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
 from railga.network.arrays import Floats, numbers
 from railga.timetable.instance import Instance, Train, Trip
-from railga.timetable.network import Network, Solution
+from railga.timetable.network import Network, Solution, further_budget
 from railga.timetable.plan import Plan
 from railga.timetable.reasons import REMEDY, require_way_back
 from railga.timetable.search import Search
@@ -53,7 +53,7 @@ class TimetableModel:
     def __init__(self, network: Network, most: int) -> None:
         self.network, self.known, self.given = network, network.filled, network.instance.parameters
         self.most, self.period, instance = most, self.given.period, network.instance
-        self.program = Program(network.core.bound() / 1e4 or 1.0)
+        self.program = Program(network.core.bound(unlimited_job().budget())[0] / 1e4 or 1.0)
         self.uppers: dict[int, int] = {}
         #: Each train's departure and holds, as a solution lists them; and its times by stop.
         self.choices: list[tuple[_Time, bool]] = []
@@ -203,7 +203,7 @@ class TimetableModel:
         for time, is_departure in self.choices:
             minutes = time.constant + sum(round(values[column]) for column, _ in time.terms)
             times.append(minutes % self.period if is_departure else minutes)
-        solution = self.network.core.polished((times, numbers([], 3)), None)
+        solution, *_ = self.network.core.polished(unlimited_job().budget(), (times, numbers([], 3)), None)
         return solution, self.network.core.cost(solution)
 
     def tighten(self, values: Floats, shortfall: float | None) -> bool:
@@ -246,4 +246,4 @@ def prove(instance: Instance, job: Job) -> Proof:
         refuse_if_large(3 * sum(len(trains) ** 2 for trains in _fleets(instance)), MOST_FOR_BOUND)
         return _solve(Inputs(instance), job, 20 * MOST_FOR_BOUND)
 
-    return tightened_bound(job, network.core.bound(), True, solve)
+    return tightened_bound(job, *network.core.bound(further_budget(job)), solve)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 import numpy as np
 
 from railga._core import Timetable
+from railga.engine.job import Budget, Job
 from railga.network.arrays import Floats, Numbers, ends, floats, limits, numbers
 from railga.system.memory import without_collection
 from railga.timetable.instance import Instance, filled
@@ -17,6 +18,12 @@ from railga.timetable.plan import Plan, Timing, Turn, timings_of, turns_of
 Solution = tuple[list[int], Numbers]
 #: Stands for the departure of a train that has none yet.
 NO_TIME = -1
+
+
+def further_budget(job: Job) -> Budget:
+    """All the time that is left, but no less than the grace, for work that takes no iterations."""
+    budget, iterations = job.early_budget(1.0), job.iterations
+    return replace(budget, poll=lambda _, records: budget.poll(iterations, records))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Proofs that there is no timetable, which name the link and the trains, or the train whose locomotives are stuck."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -46,10 +46,18 @@ def require_way_back(network: Network) -> None:
         raise NoPlanError(True, [message])
 
 
-def require_room(network: Network, suspects: Iterable[tuple[str, str]]) -> None:
+def overfull_links(network: Network) -> list[tuple[str, str]]:
+    """Those with more entries in one direction than the period has room for."""
+    headways, period = network.filled.headway, network.instance.parameters.period
+    trains = network.instance.trains if any(headways.values()) else ()
+    entries = Counter(ends for train in trains for ends in pairwise(train.path))
+    return [ends for ends, count in entries.items() if count > 1 and count * headways[ends] > period]
+
+
+def require_room(network: Network, suspects: Collection[tuple[str, str]]) -> None:
     """Looks at some links, each in one direction and by itself."""
     entries, period = defaultdict(list), network.instance.parameters.period
-    for train in network.instance.trains:
+    for train in network.instance.trains if suspects else ():
         for ends, entry in zip(pairwise(train.path), _entries(network, train), strict=True):
             entries[ends].append(entry)
     reasons = [

@@ -1,10 +1,11 @@
 """One solve: the lock and the start on their way into the core, and its solutions on their way out."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 from railga.engine.first_plan import FirstPlan
-from railga.engine.job import Found
+from railga.engine.job import Budget, Found
 from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
 from railga.network.arrays import numbers
@@ -12,9 +13,9 @@ from railga.settings import AutoSettings
 from railga.timetable.check import Conflict, check, conflicts, timing_breaches
 from railga.timetable.doubts import doubts
 from railga.timetable.instance import Instance
-from railga.timetable.network import Network, Solution
+from railga.timetable.network import Network, Solution, further_budget
 from railga.timetable.plan import Plan, Timing, Turn, timings_of, turns_of
-from railga.timetable.reasons import REMEDY, require_room, require_way_back
+from railga.timetable.reasons import REMEDY, overfull_links, require_room, require_way_back
 from railga.timetable.times import Times
 
 
@@ -24,7 +25,10 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         self.core = self.network.core
         #: The headways that the first plan breaks.
         self.conflicts: list[Conflict] = []
+        #: Whether the first plan had all the time that it wanted.
+        self._is_complete = False
         require_way_back(self.network)
+        require_room(self.network, overfull_links(self.network))
         self.job.warnings += doubts(self.instance)
 
     def repair(self, start: Plan) -> Solution:
@@ -41,11 +45,16 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
                 )
         return self.network.times(kept | self.network.locked), numbers([], 3)
 
+    def construct(self, budget: Budget, start: Solution | None) -> tuple[Solution, str, float]:
+        solution, stop_reason, share = super().construct(budget, start)
+        self._is_complete = stop_reason == "completed"
+        return solution, stop_reason, share
+
     def first_plan(self, *, held_back: bool = False) -> FirstPlan[Plan, Solution]:
         first = super().first_plan(held_back=held_back)
         if self.cost(first.solution) is None:
             self.conflicts = self._conflicts(first.solution)
-            require_room(self.network, (conflict.ends for conflict in self.conflicts))
+            require_room(self.network, [conflict.ends for conflict in self.conflicts])
             if not self.network.core.is_movable():
                 raise NoPlanError(
                     True, [f"no time can change, and {conflict}" for conflict in self.conflicts]
@@ -56,19 +65,33 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         return super().auto(settings) if self.network.core.is_movable() else self.fixed()
 
     def fixed(self) -> Found[Plan]:
-        """Where no time can change, the first plan's turns are the best."""
-        solution = self.first_plan().solution
-        cost = self.cost(solution)
-        bound = cost if self.inputs.lock is None else None
-        found = self.found(solution, "optimal", bound)
-        return found if math.isclose(found.total, cost or 0) else self.found(solution, "completed", bound)
+        """Where no time can change, the best turns are the best plan. The first plan has them, if there was time."""
+        first = self.first_plan()
+        if self._is_complete:
+            return self._proved(first.found(), first.solution)
+
+        def go_on() -> Found[Plan]:
+            solution, cost, stop_reason = self.network.core.polished(
+                further_budget(self.job), first.solution, None
+            )
+            self.job.reached(cost)
+            found = self.found(solution, stop_reason)
+            return self._proved(found, solution) if stop_reason == "completed" else found
+
+        return first.improved(go_on)
+
+    def _proved(self, found: Found[Plan], best: Solution) -> Found[Plan]:
+        """The plan may have kept the start's turns, and so cost more than the best."""
+        cost = self.cost(best)
+        stop_reason = "optimal" if math.isclose(found.total, cost or 0) else "completed"
+        return replace(found, stop_reason=stop_reason, bound=cost if self.inputs.lock is None else None)
 
     def anneal(
         self, first: FirstPlan[Plan, Solution], settings: AutoSettings, reserve: float = 0.0
     ) -> tuple[Solution, str]:
         # The best turns take about as long to find as the first plan did.
         solution, stop_reason = super().anneal(first, settings, reserve + first.seconds)
-        solution = self.network.core.polished(solution, self.start)
+        solution, *_ = self.network.core.polished(further_budget(self.job), solution, self.start)
         if not self.job.change_cost:
             self.job.reached(self.cost(solution))
         return solution, stop_reason

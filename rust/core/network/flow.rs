@@ -39,11 +39,19 @@ impl Flow {
     /// Sends each node's supply to the nodes whose supplies are below 0. What cannot be sent stays in `supplies`.
     /// Amounts up to `noise` count as none.
     pub fn send(&mut self, supplies: &mut [f64], noise: f64) {
+        self.send_until(supplies, noise, &|| false);
+    }
+
+    /// The same, but false if it gave up because it `is_halted`.
+    pub fn send_until(&mut self, supplies: &mut [f64], noise: f64, is_halted: &dyn Fn() -> bool) -> bool {
         // For each node reached: its reduced distance, and the arc that leads to it.
         let mut reached = vec![(f64::INFINITY, 0); supplies.len()];
         let (mut seen, mut queue) = (Vec::new(), BinaryHeap::new());
         for source in 0..supplies.len() {
             while supplies[source] > noise {
+                if is_halted() {
+                    return false;
+                }
                 seen.drain(..).for_each(|node: usize| reached[node].0 = f64::INFINITY);
                 queue.clear();
                 // Non-negative floats sort as their bits do.
@@ -89,6 +97,7 @@ impl Flow {
                 supplies[sink] += amount;
             }
         }
+        true
     }
 
     /// Takes apart a flow that has sent all of `supplies`, into amounts from one node to another.

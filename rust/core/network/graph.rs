@@ -17,6 +17,15 @@ pub struct Edge {
     pub distance: f64,
 }
 
+/// How a search goes on from a yard that it has reached.
+#[derive(Clone, Copy, Debug)]
+pub enum Onward {
+    Through,
+    /// By other yards only.
+    Round,
+    Stop,
+}
+
 #[derive(Clone, Debug)]
 pub struct Graph {
     edges: IndexVec<YardId, Vec<Edge>>,
@@ -71,6 +80,35 @@ impl Graph {
                     distances[edge.to] = there;
                     improves(edge);
                     queue.push(Reverse((there.to_bits(), edge.to)));
+                }
+            }
+        }
+        distances
+    }
+
+    /// Visits yards in the order of their distances, from `starts` that each have one to begin with. Returns the
+    /// distances, of which those of the visited yards are final.
+    pub fn explore(
+        &self,
+        starts: &[(YardId, f64)],
+        visit: &mut dyn FnMut(YardId, f64) -> Onward,
+    ) -> IndexVec<YardId, f64> {
+        let (mut distances, mut queue) = (index_vec![f64::INFINITY; self.edges.len()], BinaryHeap::new());
+        for &(yard, distance) in starts {
+            distances[yard] = distance;
+            queue.push(Reverse((distance.to_bits(), yard)));
+        }
+        while let Some(Reverse((bits, yard))) = queue.pop() {
+            let here = f64::from_bits(bits);
+            match if here > distances[yard] { Onward::Round } else { visit(yard, here) } {
+                Onward::Stop => break,
+                Onward::Round => continue,
+                Onward::Through => {}
+            }
+            for edge in &self.edges[yard] {
+                if here + edge.distance < distances[edge.to] {
+                    distances[edge.to] = here + edge.distance;
+                    queue.push(Reverse((distances[edge.to].to_bits(), edge.to)));
                 }
             }
         }

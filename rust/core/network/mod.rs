@@ -9,7 +9,7 @@ mod routes;
 mod ties;
 
 pub use flow::{Flow, transport};
-pub use graph::{Edge, Graph, LinkId, YardId};
+pub use graph::{Edge, Graph, LinkId, Onward, YardId};
 pub use layout::layout;
 pub use pairs::{ByYard, PairTable, with_prefetch};
 pub use reach::Reach;

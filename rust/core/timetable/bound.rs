@@ -8,26 +8,36 @@ use std::collections::BTreeMap;
 
 use super::design::Design;
 use super::instance::{Minutes, TrainId};
-use super::model::{CLOCK, Connection, Model};
+use super::model::{CLOCK, Connection, Model, Run};
 use super::turns::Reach;
 use crate::network::Flow;
+use crate::search::{Limits, Watch};
 
 /// With more connections than this, a pair's best difference is not looked for.
 const MOST_IN_A_PAIR: usize = 3000;
+/// The seconds for a weaker bound, when there was no time for the best turns.
+const GRACE: f64 = 0.2;
 
-/// Infinite if the locomotives have no way round.
-pub fn lower_bound(model: &Model) -> f64 {
-    if !model.runs.indices().any(|train| model.is_movable(train)) {
-        let mut design = Design::new(model);
-        model
-            .instance
-            .trains
-            .iter_enumerated()
-            .for_each(|(id, train)| design.set_times(id, &[train.earliest]));
-        let Ok(deliveries) = Reach::new(model).best(&design, Reach::EXACT) else { return f64::INFINITY };
-        design.deliver(deliveries);
-        return design.cost();
+/// The bound, and whether `watch` left time for all of it. No train may be stranded.
+pub fn lower_bound(model: &Model, reach: &Reach, watch: &Watch) -> (f64, bool) {
+    if model.runs.indices().any(|train| model.is_movable(train)) {
+        return (relaxed_bound(model, watch), watch.halted().is_none());
     }
+    let mut design = Design::new(model);
+    for (train, run) in model.runs.iter_enumerated() {
+        let window = [model.instance.trains[train].earliest];
+        design.set_times(
+            train,
+            if run.is_locked { &model.locked.times[run.sections.clone()] } else { &window },
+        );
+    }
+    if reach.deliver(&mut design, Reach::EXACT, watch) {
+        return (design.cost(), true);
+    }
+    (relaxed_bound(model, &Watch::new(Limits { seconds: Some(GRACE), iterations: None })), false)
+}
+
+fn relaxed_bound(model: &Model, watch: &Watch) -> f64 {
     let mut pairs: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for connection in model.connections.iter().filter(|each| each.weight > 0.0) {
         let [a, b] = [connection.from, connection.to].map(|section| train_of(model, section));
@@ -39,13 +49,11 @@ pub fn lower_bound(model: &Model) -> f64 {
         deadline.weight
             * (deadline.least as f64 + deadline.connections.iter().map(slack).sum::<f64>()).max(0.0)
     });
-    let mut fleets: Vec<_> = model.pools.iter().map(|pool| pool.fleet).collect();
-    fleets.sort_unstable();
-    fleets.dedup();
-    model.least_car_cost
-        + waiting
-        + lateness.sum::<f64>()
-        + fleets.into_iter().map(|fleet| least_fleet_cost(model, fleet)).sum::<f64>()
+    let mut trains: Vec<_> = model.runs.indices().collect();
+    let fleet = |train: &TrainId| model.instance.trains[*train].fleet;
+    trains.sort_by_key(fleet);
+    let fleets = trains.chunk_by(|a, b| fleet(a) == fleet(b)).map(|own| least_fleet_cost(model, own, watch));
+    model.least_car_cost + waiting + lateness.sum::<f64>() + fleets.sum::<f64>()
 }
 
 /// None for the clock.
@@ -96,10 +104,10 @@ fn least_waiting(model: &Model, connections: &[Connection]) -> f64 {
 }
 
 /// The fleet is a whole number, which may give more than the flow does at the true prices.
-fn least_fleet_cost(model: &Model, fleet: usize) -> f64 {
+fn least_fleet_cost(model: &Model, trains: &[TrainId], watch: &Watch) -> f64 {
     let (prices, period) = (model.instance.prices, model.instance.period as f64);
     let [cost, minutes, light] = [[prices.locomotive, prices.light], [1.0, 0.0], [0.0, 1.0]]
-        .map(|prices| cheapest_round(model, fleet, prices));
+        .map(|prices| cheapest_round(model, trains, prices, watch));
     if cost.is_finite() {
         cost.max(prices.locomotive * period * (minutes / period).ceil() + prices.light * light)
     } else {
@@ -107,25 +115,30 @@ fn least_fleet_cost(model: &Model, fleet: usize) -> f64 {
     }
 }
 
-/// At a price for each minute of a locomotive, and one on top for running light.
-fn cheapest_round(model: &Model, fleet: usize, [price, light]: [f64; 2]) -> f64 {
+/// At a price for each minute of a locomotive, and one on top for running light. If `watch` halts, only the
+/// trains' own locomotives count.
+fn cheapest_round(model: &Model, trains: &[TrainId], [price, light]: [f64; 2], watch: &Watch) -> f64 {
     let instance = &model.instance;
+    let each = |run: &Run| price * (run.duration + instance.yards[run.ends[1]].turn) as f64;
+    let cost = trains.iter().map(|&train| each(&model.runs[train]) * model.runs[train].least as f64).sum();
+    if watch.halted().is_some() {
+        return cost;
+    }
     let (mut flow, mut supplies) = (Flow::new(instance.yards.len()), vec![0.0; instance.yards.len()]);
-    let (mut cost, mut arcs) = (0.0, Vec::new());
-    let is_own = |train: &TrainId| instance.trains[*train].fleet == fleet;
-    for train in model.runs.indices().filter(is_own) {
-        let run = &model.runs[train];
-        let each = price * (run.duration + instance.yards[run.ends[1]].turn) as f64;
-        cost += each * run.least as f64;
+    let mut arcs = Vec::new();
+    for &train in trains {
+        let (run, room) = (&model.runs[train], model.spare_places(train) as f64);
         supplies[run.ends[0].index()] -= run.least as f64;
         supplies[run.ends[1].index()] += run.least as f64;
-        arcs.push((flow.add_arc(run.ends.map(usize::from), each, model.spare_places(train) as f64), each));
+        arcs.push((flow.add_arc(run.ends.map(usize::from), each(run), room), each(run)));
     }
     for arc in (0..2 * instance.links.len()).filter(|arc| instance.links[arc / 2].minutes.is_finite()) {
         let each = (price + light) * instance.links[arc / 2].minutes;
         arcs.push((flow.add_arc(instance.ends(arc).map(usize::from), each, f64::INFINITY), each));
     }
-    flow.send(&mut supplies, 0.5);
+    if !flow.send_until(&mut supplies, 0.5, &|| watch.halted().is_some()) {
+        return cost;
+    }
     let stranded = if supplies.iter().any(|&left| left > 0.5) { f64::INFINITY } else { 0.0 };
     stranded + cost + arcs.into_iter().map(|(arc, each)| each * flow.on(arc)).sum::<f64>()
 }

@@ -4,6 +4,7 @@ mod bound;
 mod design;
 mod improve;
 mod instance;
+mod light;
 mod model;
 mod plan;
 mod turns;

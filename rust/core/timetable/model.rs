@@ -10,8 +10,9 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::instance::{Instance, Minutes, TrainId, Trip};
+use super::light::Light;
 use super::plan::{Plan, Turn};
-use crate::network::{ByYard, Graph, YardId};
+use crate::network::YardId;
 
 pub const CLOCK: usize = 0;
 
@@ -85,9 +86,7 @@ pub struct Model {
     pub least_car_cost: f64,
     /// The times count only for the trains that are locked.
     pub locked: Plan,
-    /// The links that a light locomotive can take, and its minutes from each yard.
-    graph: Graph,
-    light: ByYard<f64>,
+    pub light: Light,
 }
 
 /// For each hop of a train: its section, and the offsets at which it begins and ends.
@@ -95,7 +94,6 @@ type Timing = Vec<(usize, Minutes, Minutes)>;
 
 impl Model {
     pub fn new(instance: Instance) -> Self {
-        let usable = instance.links.iter().enumerate().filter(|(_, link)| link.minutes.is_finite());
         let mut model = Self {
             runs: IndexVec::new(),
             sections: vec![Section::default()],
@@ -105,14 +103,11 @@ impl Model {
             pools: Vec::new(),
             least_car_cost: 0.0,
             locked: Plan::default(),
-            graph: Graph::new(
-                instance.yards.len(),
-                usable.map(|(id, link)| (id.into(), link.ends, link.minutes)),
-            ),
-            light: ByYard::new(instance.yards.len()),
+            light: Light::new(&instance),
             instance,
         };
         let timings = model.lay_sections();
+        model.light.survey(&model.runs, &model.pools);
         let (trips, mut known) = (std::mem::take(&mut model.instance.trips), FxHashMap::default());
         for trip in &trips {
             model.add_trip(trip, &timings, &mut known);
@@ -246,17 +241,11 @@ impl Model {
         (self.instance.max_locomotives - self.runs[train].least).max(0)
     }
 
-    /// Infinite if there is no way.
-    #[inline]
-    pub fn light_minutes(&self, from: YardId, to: YardId) -> f64 {
-        self.light.row(from, || self.graph.distances(from).raw)[to.index()]
-    }
-
     /// From a train's arrival until its locomotives could leave a yard; none if they cannot get there.
     #[inline]
     pub fn turn_minutes(&self, train: TrainId, to: YardId) -> Option<Minutes> {
         let from = self.runs[train].ends[1];
-        let light = Some(self.light_minutes(from, to)).filter(|minutes| minutes.is_finite())?;
+        let light = Some(self.light.minutes(from, to)).filter(|minutes| minutes.is_finite())?;
         Some(self.instance.yards[from].turn + light as Minutes)
     }
 

@@ -1,6 +1,7 @@
 //! Two trains exchange the pools to which they send some locomotives.
 
 use super::Design;
+use crate::network::YardId;
 use crate::timetable::instance::TrainId;
 
 /// Each train sends `locomotives` to the other's pool instead of its own.
@@ -20,12 +21,26 @@ impl Exchange {
 impl Design<'_> {
     /// By how many minutes each pair of locomotives would run light for longer. Infinite if one has no way.
     #[inline]
-    pub fn light_growth(&self, Exchange { trains, pools, .. }: Exchange) -> f64 {
-        let model = self.model;
+    pub fn light_growth(&self, exchange: Exchange) -> f64 {
         let light = |train: usize, pool: usize| {
-            model.light_minutes(model.runs[trains[train]].ends[1], model.pools[pools[pool]].yard)
+            let [from, to] = self.light_run(exchange, train, pool);
+            self.model.light.minutes(from, to)
         };
         light(0, 1) + light(1, 0) - light(0, 0) - light(1, 1)
+    }
+
+    /// Whether its new light runs are known without a search.
+    #[inline]
+    pub fn is_near(&self, exchange: Exchange) -> bool {
+        (0..2).all(|side| {
+            let [from, to] = self.light_run(exchange, side, 1 - side);
+            self.model.light.is_near(from, to)
+        })
+    }
+
+    #[inline]
+    fn light_run(&self, Exchange { trains, pools, .. }: Exchange, train: usize, pool: usize) -> [YardId; 2] {
+        [self.model.runs[trains[train]].ends[1], self.model.pools[pools[pool]].yard]
     }
 
     /// It commits, and is undone by its reverse. The pools must differ, and so must the trains.

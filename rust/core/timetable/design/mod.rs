@@ -150,7 +150,7 @@ impl<'m> Design<'m> {
 
     /// Commits, and sums the cost and the conflicts afresh.
     pub fn settle(&mut self) {
-        self.conflicts = self.all_conflicts().map(|conflict| conflict.minutes).sum();
+        self.conflicts = self.count_conflicts();
         self.recost();
     }
 

@@ -142,7 +142,7 @@ impl Design<'_> {
         for (train, pool, count) in free.chain(locked) {
             let (from, to) = (model.runs[train].ends[1], model.pools[pool].yard);
             minutes += count as f64 * (self.duration(train) + model.instance.yards[from].turn) as f64;
-            light += count as f64 * model.light_minutes(from, to);
+            light += count as f64 * model.light.minutes(from, to);
         }
         model.instance.prices.locomotive * (minutes + light) + model.instance.prices.light * light
     }

@@ -197,12 +197,29 @@ impl Design<'_> {
         })
     }
 
-    /// Each once.
-    pub fn all_conflicts(&self) -> impl Iterator<Item = Conflict> {
-        self.model.entries.iter().enumerate().flat_map(move |(arc, entries)| {
-            (1..entries.len()).flat_map(move |last| {
-                entries[..last].iter().filter_map(move |&other| self.conflict(arc, entries[last], other))
-            })
-        })
+    /// By how many minutes entries are too close, over all pairs. It takes no look at each pair.
+    pub fn count_conflicts(&self) -> Minutes {
+        let (model, period) = (self.model, self.model.instance.period);
+        let (mut times, mut sums, mut total) = (Vec::new(), Vec::new(), 0);
+        for (arc, entries) in model.entries.iter().enumerate().filter(|(_, entries)| entries.len() > 1) {
+            let headway = model.instance.links[arc / 2].headway;
+            times.clear();
+            times.extend(entries.iter().map(|&(section, offset)| model.wrap(self.phases[section] + offset)));
+            times.sort_unstable();
+            // `sums[n]` is that of the first `n` times.
+            sums.clear();
+            sums.push(0);
+            for (place, &time) in times.iter().enumerate() {
+                // Earlier entries are close before this one, or else close after it, round the clock.
+                let earlier = &times[..place];
+                let before = earlier.partition_point(|&at| time - at >= headway || 2 * (time - at) > period);
+                let after =
+                    earlier.partition_point(|&at| at + period - time < headway && 2 * (time - at) > period);
+                total += (place - before) as Minutes * (headway - time) + sums[place] - sums[before];
+                total += after as Minutes * (headway + time - period) - sums[after];
+                sums.push(sums[place] + time);
+            }
+        }
+        total
     }
 }

@@ -6,6 +6,7 @@
 use rand::RngExt;
 
 use super::Walker;
+use crate::search::Watch;
 use crate::timetable::design::Exchange;
 use crate::timetable::instance::{Minutes, TrainId};
 
@@ -21,14 +22,13 @@ const PARTNERS: usize = 20;
 const MOST_LIGHT: f64 = 0.5;
 
 impl Walker<'_> {
-    pub(super) fn send_locomotives(&mut self, rounds: usize) {
-        let deliveries = self.reach.best(&self.design, rounds).expect("the locomotives have a way round");
-        self.design.deliver(deliveries);
+    pub(super) fn send_locomotives(&mut self, rounds: usize, watch: &Watch) {
+        self.reach.deliver(&mut self.design, rounds, watch);
         self.adopt();
     }
 
     /// Keeps leniency and flows in step with the annealing, of which the share `progress` is done.
-    pub(super) fn review_locomotives(&mut self, progress: f64) {
+    pub(super) fn review_locomotives(&mut self, progress: f64, watch: &Watch) {
         let (instance, was_lenient) = (&self.design.model.instance, self.design.leniency() > 0);
         let left = ((1.0 - progress / LENIENT_SHARE).max(0.0) * STAGES).ceil() / STAGES;
         // A plan whose changes have a price is to stay near where it is.
@@ -36,7 +36,7 @@ impl Walker<'_> {
             if self.price() > 0.0 || instance.prices.locomotive == 0.0 { 0.0 } else { FIRST_LENIENCY };
         self.design.set_leniency((first * left * instance.period.min(1440) as f64) as Minutes);
         if self.until_flow == 0 || (was_lenient && self.design.leniency() == 0) {
-            self.send_locomotives(if self.focus.is_empty() { ROUNDS } else { 0 });
+            self.send_locomotives(if self.focus.is_empty() { ROUNDS } else { 0 }, watch);
         }
         self.until_flow -= 1;
     }
@@ -58,7 +58,10 @@ impl Walker<'_> {
         let found = (0..PARTNERS).filter_map(|_| draw(None)).find_map(|(other, pool, its_count)| {
             let exchange =
                 Exchange { trains: [train, other], pools: [own, pool], locomotives: count.min(its_count) };
-            let suits = train != other && own != pool && trains[train].fleet == trains[other].fleet;
+            let suits = train != other
+                && own != pool
+                && trains[train].fleet == trains[other].fleet
+                && design.is_near(exchange);
             let growth = || Some(design.light_growth(exchange)).filter(|minutes| minutes.is_finite());
             (suits && (prices.locomotive + prices.light) * growth()? <= room).then_some(exchange)
         });

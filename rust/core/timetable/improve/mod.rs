@@ -151,13 +151,13 @@ impl Walk for Walker<'_> {
 
     fn construct(&mut self, watch: &Watch) {
         self.scatter(watch);
-        self.send_locomotives(locomotives::ROUNDS);
+        self.send_locomotives(locomotives::ROUNDS, watch);
     }
 
     fn construct_first(&mut self, watch: &Watch) -> f64 {
         self.scatter(watch);
         if self.warm_start.is_none() && !self.movable.is_empty() {
-            self.send_locomotives(1);
+            self.send_locomotives(1, watch);
             for step in 0..FIRST_STEPS[1].min(FIRST_STEPS[0] * self.movable.len()) {
                 if step % 64 == 0 && watch.halted().is_some() {
                     break;
@@ -165,11 +165,8 @@ impl Walk for Walker<'_> {
                 self.step(Heat::COLD, watch);
             }
         }
-        self.send_locomotives(if self.movable.is_empty() || self.warm_start.is_some() {
-            Reach::EXACT
-        } else {
-            1
-        });
+        let is_exact = self.movable.is_empty() || self.warm_start.is_some();
+        self.send_locomotives(if is_exact { Reach::EXACT } else { 1 }, watch);
         1.0
     }
 
@@ -204,8 +201,8 @@ impl Walk for Walker<'_> {
         self.focus.iter().map(|&train| model.runs[train].sections.len()).sum()
     }
 
-    fn step(&mut self, heat: Heat, _: &Watch) {
-        self.review_locomotives(heat.progress);
+    fn step(&mut self, heat: Heat, watch: &Watch) {
+        self.review_locomotives(heat.progress, watch);
         // Heat beyond the price of a change would melt the warm start, and nothing leads back to it.
         let scale = if self.price() > 0.0 { self.unit.min(0.3 * self.price()) } else { self.unit };
         let allowance = scale * heat.threshold(&mut self.random);
@@ -235,7 +232,7 @@ impl Walk for Walker<'_> {
         let (cost, conflicts) = (self.design.cost(), self.design.conflicts());
         self.design.recost();
         debug_assert!((cost - self.design.cost()).abs() <= 1e-7 * (1.0 + cost.abs() + self.unit));
-        debug_assert_eq!(conflicts, self.design.all_conflicts().map(|conflict| conflict.minutes).sum());
+        debug_assert_eq!(conflicts, self.design.count_conflicts());
         (self.cost(), self.design.plan())
     }
 }

@@ -1,0 +1,88 @@
+//! The best turns for given times: a flow of least cost on a network in time and space ([`network`]).
+//!
+//! Most turns are of no use, so the flow begins with few of them, and prices the rest ([`pricing`]). Where there is no
+//! time for a flow, turns that ignore the clock stand in ([`greedy`]).
+
+mod greedy;
+mod network;
+mod pricing;
+
+use index_vec::{IndexVec, index_vec};
+
+use super::design::{Deliveries, Design};
+use super::instance::TrainId;
+use super::model::Model;
+use crate::search::Watch;
+use network::Network;
+
+/// A train's locomotives are first offered to so many of the nearest pools.
+const NEAREST: usize = 6;
+
+/// For each train, the pools to which it may send its locomotives.
+type Offers = IndexVec<TrainId, Vec<usize>>;
+
+/// What a flow begins with, whatever the times.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    /// Enough of them for every locomotive to find a train.
+    offers: Offers,
+    greedy: Result<Deliveries, TrainId>,
+}
+
+impl Reach {
+    /// So many rounds give the best deliveries of all.
+    pub const EXACT: usize = usize::MAX;
+
+    pub fn new(model: &Model) -> Self {
+        let (greedy, mut offers) = (greedy::deliveries(model), index_vec![Vec::new(); model.runs.len()]);
+        // With its own pool each train can do without the others.
+        let can_return = |[start, end]: [_; 2]| {
+            model.light.is_near(end, start) && model.light.region(end) == model.light.region(start)
+        };
+        let is_easy = model.locked.turns.is_empty() && model.runs.iter().all(|run| can_return(run.ends));
+        for terminal in &model.light.terminals {
+            for &train in &terminal.trains {
+                offers[train].extend(terminal.pools.iter().take(NEAREST));
+                match &greedy {
+                    Ok(sent) if !is_easy => offers[train].extend(sent[train].iter().map(|each| each.0)),
+                    _ => offers[train].push(model.runs[train].pool),
+                }
+            }
+        }
+        Self { offers, greedy }
+    }
+
+    /// A train whose locomotives have nowhere to go. That does not depend on the times.
+    pub fn stranded(&self) -> Option<TrainId> {
+        self.greedy.as_ref().err().copied()
+    }
+
+    /// Gives the design the best deliveries for its times that it finds in so many `rounds` of offering more pools,
+    /// before `watch` halts. They are no worse than those that it had. True if they are proved the best of all.
+    ///
+    /// No train may be stranded.
+    pub fn deliver(&self, design: &mut Design, rounds: usize, watch: &Watch) -> bool {
+        let greedy = self.greedy.as_ref().expect("the locomotives have a way round");
+        let (network, mut offers) = (Network::new(design), self.offers.clone());
+        for (pools, used) in offers.iter_mut().zip(design.deliveries()) {
+            pools.extend(used.iter().map(|delivery| delivery.0));
+            pools.sort_unstable();
+            pools.dedup();
+        }
+        let (mut best, mut is_exact) = (None, false);
+        for round in 0..=rounds {
+            let Some((flow, deliveries)) = network.solve(&offers, watch) else { break };
+            best = Some(deliveries);
+            if round == rounds {
+                break;
+            }
+            if !network.offer_more(&flow.potentials, &mut offers, watch) {
+                is_exact = watch.halted().is_none();
+                break;
+            }
+        }
+        let has_own = design.deliveries().iter().any(|its| !its.is_empty());
+        design.deliver(best.unwrap_or_else(|| if has_own { design.deliveries() } else { greedy }.clone()));
+        is_exact
+    }
+}
