@@ -1,6 +1,8 @@
 """A railway's own rules: blocking against its optima, RAS 2011 with limits, and the stand-in for RAS 2026."""
 
+import csv
 import json
+import shutil
 import tempfile
 from pathlib import Path
 from statistics import median
@@ -15,6 +17,8 @@ TRAIN_RULES = ("max_train_distance=700", "max_block_detour=1.6", "reversal_cost=
 #: At each multiplier: the cost of every car on its shortest way, but for direct traffic too small for a block.
 FLOORS = {0.5: 1_883_510_422, 1: 3_149_951_191, 2: 5_824_338_729}
 RAS_2026_SECONDS = 40
+#: The real network has connectors of little capacity, and the stand-in has none: so one link in so many is made one.
+CONNECTOR_EVERY, CONNECTOR_CARS, CONNECTOR_SECONDS = 53, (30_000, 10_000), 20
 
 
 def blocking() -> Lines:
@@ -70,9 +74,39 @@ def ras2026() -> Lines:
                 f"{max(megabytes):.0f}",
             ]
 
-    return table(
+    yield from table(
         ["Demand", "Total", "Above the floor", "Worst seed", "Bound", "Gap", "Took, s", "MB"], rows()
     )
+    header = [f"Cars on one link in {CONNECTOR_EVERY}", "Demand", "First plan, s", "Its total"]
+    yield from table([*header, f"Total in {CONNECTOR_SECONDS} s", "Took, s", "Warnings"], _connector_rows())
+
+
+def _connector_rows() -> Rows:
+    for cars in CONNECTOR_CARS:
+        with tempfile.TemporaryDirectory() as folder:
+            _copy_with_connectors(Path(folder), cars)
+            for multiplier in FLOORS:
+                options = "--set", f"demand_multiplier={multiplier}", "--time-limit", CONNECTOR_SECONDS
+                run = solve(Path(folder), *options, "--seed", SEEDS[0])
+                seconds, _, first = run.document["run"]["history"][0]
+                figures = f"{seconds:.1f}", f"{first:,.0f}", f"{run.total:,.0f}", f"{run.seconds:.1f}"
+                yield [f"{cars:,}", multiplier, *figures, len(run.document["run"].get("warnings", ()))]
+
+
+def _copy_with_connectors(folder: Path, cars: int) -> None:
+    for path in data("ras2026-like").iterdir():
+        shutil.copyfile(path, folder / path.name)
+    with (folder / "link.csv").open(newline="") as file:
+        rows, links = list(csv.DictReader(file)), dict[frozenset[str], int]()
+    for row in rows:
+        if (
+            links.setdefault(frozenset((row["from_node_id"], row["to_node_id"])), len(links))
+            % CONNECTOR_EVERY
+            == 0
+        ):
+            row["capacity"] = str(cars)
+    with (folder / "link.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
 
 
 def _laid_out(instance: tuple[object, ...], *options: object) -> tuple[float, float, float]:

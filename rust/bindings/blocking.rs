@@ -28,7 +28,7 @@ pub struct Arrays<'py> {
     candidates: Option<(Table<'py, u32>, Table<'py, f64>)>,
     block_sizes: Table<'py, f64>,
     block_distances: (Table<'py, u32>, Table<'py, f64>),
-    rules: [f64; 8],
+    rules: [f64; 9],
 }
 
 fn valued(pairs: &Table<u32>, values: &Table<f64>) -> PyResult<Vec<([YardId; 2], f64)>> {
@@ -71,6 +71,7 @@ impl Arrays<'_> {
             max_block_cars,
             same_next,
             partial,
+            whole,
         ] = self.rules;
         Ok(Instance {
             yards: rows(&self.yards)?.into_iter().map(yard).collect(),
@@ -89,6 +90,7 @@ impl Arrays<'_> {
                 max_block_cars,
                 same_next_block: same_next > 0.0,
                 partial_service: partial > 0.0,
+                whole_cars: whole > 0.0,
             },
         })
     }
@@ -155,7 +157,8 @@ impl Anneal for Blocking {
             .into_py_any(py)
     }
 
-    fn warm_start(&self, plan: Plan, change_cost: f64) -> Self::WarmStart {
+    fn warm_start(&self, mut plan: Plan, change_cost: f64) -> Self::WarmStart {
+        self.model.round_down(&mut plan);
         (plan, change_cost)
     }
 

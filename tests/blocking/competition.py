@@ -1,10 +1,12 @@
 """Small folders in the layout of RAS 2026, and a scorer of solution files that knows nothing of railga."""
 
 import csv
+import heapq
 import math
 import random
 from collections import Counter, defaultdict
-from itertools import pairwise
+from functools import cache
+from itertools import pairwise, permutations
 
 HEADERS = {
     "node": "node_id node_type x_coord y_coord name railroad_id num_tracks handling_capacity handling_cost notes",
@@ -65,17 +67,65 @@ def random_tables(seed):
     return {"node": nodes, "link": links, "demand": demands}
 
 
-def stress(solution, matrix=()):
+def borderline_tables(seed):
+    """Ways of just 100 and 500 miles in tenths, detours of just 1.3 times, and a matrix that is off by a hair."""
+    rng = random.Random(seed)
+    nodes, links, matrix = [yard(n, tracks=rng.randint(1, 3), capacity=1500.5) for n in range(1, 6)], [], []
+
+    def join(a, b, tenths, capacity):
+        cuts = sorted(rng.sample(range(1, tenths), rng.randint(1, 4)))
+        inner = range(len(nodes) + 1, len(nodes) + 1 + len(cuts))
+        nodes.extend((n, "micro", *[""] * 8) for n in inner)
+        for ends, (start, end) in zip(pairwise((a, *inner, b)), pairwise((0, *cuts, tenths)), strict=True):
+            links.append((len(links) + 1, *ends, (end - start) / 10, capacity, ""))
+
+    miles = [rng.choice((100, 200, 400, 500)) for _ in range(4)]
+    for a, far in enumerate(miles, 1):
+        join(a, a + 1, 10 * far, rng.choice((100, 901, 700_000)))
+        join(a, a + 1, 13 * far + rng.choice((-1, 0, 0, 1)), 700_000)
+    for a, b in permutations(range(1, 6), 2):
+        if rng.random() < seed % 3 / 3:
+            hair = rng.choice((0, 1e-13, 1e-7, 1e-3, 0.1)) * rng.choice((-1, 1))
+            matrix.append((a, b, sum(miles[min(a, b) - 1 : max(a, b) - 1]) + hair))
+    demands = [
+        (
+            n,
+            *rng.sample(range(1, 6), 2),
+            rng.choice((351, 699, 801, 1401)),
+            rng.choice(("Coal", "Coal", *DIRECT)),
+        )
+        for n in range(12)
+    ]
+    return {"node": nodes, "link": links, "demand": demands, "od_distance_matrix": matrix}
+
+
+def shortest_from(origin, links):
+    """With the sums that floats give, link by link from the origin."""
+    onward, far, queue = defaultdict(list), {}, [(0.0, origin)]
+    for link in links:
+        onward[link["from_node_id"]].append((link["to_node_id"], link["length"]))
+        onward[link["to_node_id"]].append((link["from_node_id"], link["length"]))
+    while queue:
+        distance, node = heapq.heappop(queue)
+        if node not in far:
+            far[node] = distance
+            for other, length in onward[node]:
+                heapq.heappush(queue, (distance + length, other))
+    return far
+
+
+def stress(solution, matrix=(), *, whole=True):
     """Asserts each of the competition's rules, on the instance that the solution file itself holds."""
     given, outputs = solution["inputs"], solution["outputs"]
     settings, nodes = given["settings"], {node["node_id"]: node for node in given["nodes"]}
-    links, far = {link["link_id"]: link for link in given["links"]}, defaultdict(lambda: math.inf)
-    for link in links.values():
-        a, b = link["from_node_id"], link["to_node_id"]
-        far[a, b] = far[b, a] = min(far[a, b], link["length"])
-    for via, a, b in ((via, a, b) for via in nodes for a in nodes for b in nodes):
-        far[a, b] = min(far[a, b], far[a, via] + far[via, b])
-    far.update({(a, b): distance for a, b, distance in matrix})
+    links = {link["link_id"]: link for link in given["links"]}
+    entries = {(a, b): float(far) for a, b, far in matrix if 0 < float(far) < math.inf}
+    shortest = cache(lambda origin: shortest_from(origin, links.values()))
+    short, medium, long = (settings[name] for name in list(SETTINGS)[:3])
+
+    def references(a, b):
+        """The rules do not say from which end a way is added up, so a block must suit both sums."""
+        return [entries[a, b]] if (a, b) in entries else [shortest(a)[b], shortest(b)[a]]
 
     blocks = {block["block_id"]: block for block in outputs["1 Block Design"]}
     demands = {(row["commodity_id"], row["commodity_type"]): row for row in given["demands"]}
@@ -90,6 +140,7 @@ def stress(solution, matrix=()):
         assert yards[-1] == demands[key]["dest_yard_id"] and len(set(yards)) == len(yards)
         assert key not in served and (len(chain) == 1 or key[1] not in DIRECT)
         assert 1e-6 < row["volume"] <= demands[key]["volume"] * settings["demand_multiplier"]
+        assert isinstance(row["volume"], int) or not whole
         served[key] = row["volume"]
         volumes.update(dict.fromkeys(chain, row["volume"]))
         handled.update(dict.fromkeys(yards[1:-1], row["volume"]))
@@ -111,8 +162,10 @@ def stress(solution, matrix=()):
         assert [{links[k]["from_node_id"], links[k]["to_node_id"]} for k in ids] == list(
             map(set, pairwise(passed))
         )
-        assert volume >= (350 if far[ends] < 100 else 700 if far[ends] <= 500 else 1050)
-        assert length <= 1.3 * far[ends] + 1e-4
+        for far in references(*ends):
+            assert volume >= (short if far < 100 else medium if far <= 500 else long)
+            assert length <= 1.3 * far + 1e-4
+        assert block["block_volume"] == volume and (isinstance(block["block_volume"], int) or not whole)
         (kind,) = kinds[route["block_id"]]
         assert (block["block_type"].lower() in ("manifest", "coal", "grain")) == (kind not in DIRECT)
         tracks[ends[0]] += kind not in DIRECT
@@ -128,6 +181,6 @@ def stress(solution, matrix=()):
     cost += sum(cars * nodes[node]["handling_cost"] for node, cars in handled.items())
     return cost + 5 * sum(
         (row["volume"] * settings["demand_multiplier"] - served[key])
-        * far[row["origin_yard_id"], row["dest_yard_id"]]
+        * references(row["origin_yard_id"], row["dest_yard_id"])[0]
         for key, row in demands.items()
     )

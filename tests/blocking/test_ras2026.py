@@ -2,13 +2,15 @@
 
 import json
 import pickle
+from itertools import pairwise
 
 import pytest
 
 import railga
-from railga.blocking.ras2026 import files, track, writing
+from railga.blocking import Block, Plan, Routing
+from railga.blocking.ras2026 import files, reference, track, writing
 from railga.files.writing import ensure_layout
-from tests.blocking.competition import SETTINGS, random_tables, stress, write_folder, yard
+from tests.blocking.competition import SETTINGS, borderline_tables, random_tables, stress, write_folder, yard
 from tests.conftest import example, run
 
 #: Three yards in a row, with a plain node between the first two.
@@ -64,9 +66,105 @@ def test_chains_are_folded_and_sizes_change_just_after_500_miles(tmp_path):
 def test_the_matrix_gives_the_reference_distances(matrix, served, tmp_path):
     result, written = solution(write_folder(tmp_path, **LINE, od_distance_matrix=matrix))
     assert [bool(routing.via) for routing in result.plan.shipments] == served
-    assert stress(written, [row for row in matrix if row[2] not in (0, "nan")]) == pytest.approx(
-        result.objective.total
+    assert stress(written, matrix) == pytest.approx(result.objective.total)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_a_solution_is_valid_at_the_very_limits_of_sizes_and_detours(seed, tmp_path, monkeypatch):
+    """Every other time, the matrix is taken to be too large for a table."""
+    monkeypatch.setattr(reference, "MOST_LISTED", seed % 2 * 100)
+    tables = borderline_tables(seed)
+    result, written = solution(
+        write_folder(tmp_path, **tables), demand_multiplier=(0.5, 1, 1, 2)[seed // 6 % 4]
     )
+    assert stress(written, tables["od_distance_matrix"]) == pytest.approx(result.objective.total, rel=1e-9)
+    again = railga.check(
+        result.instance, railga.read_plan(tmp_path / "solution.json", instance=result.instance)
+    )
+    assert again.feasible and again.objective == result.objective
+
+
+def two_ways(shortest, other, cars):
+    """From yard 1 to yard 2 and back, by some lengths of track with little room, or by others with plenty."""
+    nodes, links = [yard(1), yard(2)], []
+    for lengths, capacity in ((shortest, 100 if other else 9000), (other, 9000)):
+        inner = range(len(nodes) + 1, len(nodes) + len(lengths))
+        nodes += [(n, "micro", *[""] * 8) for n in inner]
+        for ends, length in zip(pairwise((1, *inner, 2)), lengths, strict=False):
+            links.append((len(links) + 1, *ends, length, capacity, ""))
+    return {"node": nodes, "link": links, "demand": [(1, 1, 2, cars, "Coal"), (2, 2, 1, cars, "Coal")]}
+
+
+@pytest.mark.parametrize("most_listed", [0, 100])
+def test_the_least_difference_in_the_matrix_decides_a_detour_in_its_own_direction(
+    most_listed, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(reference, "MOST_LISTED", most_listed)
+    # Without a demand of its own, the block is that of cars for a third yard.
+    tables = two_ways([200], [130, 130.001], 800)
+    tables["node"] = [yard(1, tracks=1), *tables["node"][1:], yard(7), yard(8)]
+    tables["link"] += [(7, 2, 7, 200, 9000, ""), (8, 2, 8, 200, 9000, "")]
+    tables["demand"] = [(1, 1, 7, 800, "Coal"), (2, 1, 8, 800, "Coal")]
+    result, written = solution(write_folder(tmp_path, **tables, od_distance_matrix=[(1, 2, 200.001)]))
+    assert [routing.via for routing in result.plan.shipments] == [("1", "2", "7"), ("1", "2", "8")]
+    matrix = [(1, 2, 199.999), (2, 1, 200.001)]
+    with pytest.raises(AssertionError):
+        stress(written, matrix)
+    shorter, written = solution(write_folder(tmp_path, **tables, od_distance_matrix=matrix))
+    assert stress(written, matrix) == pytest.approx(shorter.objective.total)
+    assert [each.rule for each in railga.check(shorter.instance, result.plan).violations] == [
+        "max_block_detour"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("lengths", "cars", "sizes", "is_served"),
+    [
+        ([100.4, 200.3, 199.3], 800, {}, False),
+        ([100.4, 200.3, 199.3], 1050, {}, True),
+        ([100.4, 200.3, 199.2], 800, {}, True),
+        ([100.25, 200.5, 199.25], 800, {}, True),
+        ([500.0000005], 800, {}, False),
+        ([10.1, 64.1, 25.8], 400, {}, False),
+        ([10.1, 64.1, 25.8], 800, {"min_block_vol_short(<100mi)": 900}, False),
+    ],
+)
+def test_where_a_sum_may_fall_on_either_side_of_a_limit_a_block_keeps_both_sizes(
+    lengths, cars, sizes, is_served, tmp_path
+):
+    result, written = solution(write_folder(tmp_path, **two_ways(lengths, [], cars)), **sizes)
+    assert [bool(routing.via) for routing in result.plan.shipments] == [is_served] * 2
+    assert stress(written) == pytest.approx(result.objective.total)
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_only_whole_cars_are_served_though_a_file_with_parts_of_one_is_valid(method, tmp_path):
+    # The two of grain would just fill a block with their halves.
+    demands = [
+        (1, 1, 2, 1401, "Coal"),
+        (2, 2, 3, 349, "Grain"),
+        (3, 2, 3, 351, "Grain"),
+        (4, 1, 2, 1, "Coal"),
+    ]
+    instance = railga.read(
+        write_folder(tmp_path, **LINE | {"demand": demands}), parameters={"demand_multiplier": 0.5}
+    )
+    every_car = Plan(
+        tuple(Routing(s.id, (s.origin, s.destination)) for s in instance.shipments),
+        (
+            Block("1", "2", traffic_class="Coal", path=("1", "2")),
+            Block("2", "3", traffic_class="Grain", path=("2", "3")),
+        ),
+    )
+    verdict = railga.check(instance, every_car)
+    assert verdict.feasible and railga.bound(instance).value <= verdict.objective.total
+    for start in (None, every_car):
+        result = railga.solve(instance, method=method, iterations=500, start=start)
+        assert [(r.cars, bool(r.via)) for r in result.plan.shipments] == [(700, True), *[(None, False)] * 3]
+        assert "only whole cars" in result.plan.shipments[0].reason
+        assert (result.bound or 0) <= verdict.objective.total + 1e-6
+        railga.write(result, tmp_path / "solution.json", layout="ras2026")
+        assert stress(json.loads((tmp_path / "solution.json").read_text())) == result.objective.total
 
 
 def test_past_a_limit_parallel_rows_are_left_out_with_a_warning(tmp_path, monkeypatch):

@@ -10,6 +10,7 @@ from itertools import chain, pairwise
 
 from railga.blocking.instance import Instance, Shipment, classes_of, limits_links, unserved_car_cost
 from railga.blocking.plan import Choices, Key, Objective, Plan, Yards, cars_of, key_of
+from railga.blocking.source import source_rules
 from railga.network.distances import Distances
 from railga.verdict import NOT_CHARGED, Verdict, Violation, exceeds, listing
 
@@ -35,6 +36,7 @@ class _Checker:
         self.own_distances = {
             (row.origin, row.destination): row.distance for row in instance.block_distances or ()
         }
+        self.matrix = source_rules(instance).matrix
         self.violations = list(listing("shipment", instance.shipments, plan.shipments))
 
     def breach(self, rule: str, message: str) -> None:
@@ -121,7 +123,7 @@ class _Checker:
             self.limit("max_detour", who + " travels {}", distance, longest)
 
     def block_distance(self, key: Key) -> float:
-        return self.own_distances.get(key.ends, self.distances.between(*key.ends))
+        return self.own_distances.get(key.ends, self.matrix.get(*key.ends, self.distances.between(*key.ends)))
 
     def check_routes(self, blocks: dict[Key, list[Shipment]]) -> dict[tuple[str, ...], float]:
         """Returns by how much each block's path is longer than the shortest."""

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from railga._core import Blocking
 from railga.blocking.instance import Instance, classes_of, limits_links, unserved_car_cost
 from railga.blocking.plan import Choices, Key, Yards
+from railga.blocking.source import source_rules
 from railga.engine.job import Job, unlimited_job
 from railga.errors import InputError
 from railga.network.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
@@ -66,6 +69,7 @@ class Network:
         self.shipment_numbers = {shipment.id: number for number, shipment in enumerate(instance.shipments)}
         self.classes = classes_of(instance)
         self.class_numbers = {name: number for number, name in enumerate(self.classes)}
+        self.whole_cars = source_rules(instance).whole_cars
         self.arrays = self._arrays()
         self.core = Blocking(self.arrays, (job or unlimited_job()).early_budget())
         self.locked = Choices()
@@ -144,6 +148,7 @@ class Network:
         owners: dict[str | None, int] = {
             y.owner: n for n, y in enumerate(instance.yards) if y.owner is not None
         }
+        matrix_ends, matrix = source_rules(instance).matrix.arrays(yards)
         return Arrays(
             yards=floats(
                 [
@@ -176,7 +181,10 @@ class Network:
             block_sizes=floats(
                 sorted([size.min_distance, size.min_cars] for size in instance.block_sizes or ()), 2
             ),
-            block_distances=(ends(own, yards), floats([[row.distance] for row in own], 1)),
+            block_distances=(
+                np.concatenate([matrix_ends, ends(own, yards)]),
+                np.concatenate([matrix, floats([[row.distance] for row in own], 1)]),
+            ),
             rules=limits(
                 given.car_distance_cost,
                 given.interchange_car_cost or 0.0,
@@ -186,5 +194,6 @@ class Network:
                 given.max_block_cars,
                 given.same_next_block,
                 given.partial_service,
+                self.whole_cars,
             ),
         )

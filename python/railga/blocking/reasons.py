@@ -56,6 +56,8 @@ def _served_in_part(loading: Loading, shipment: Shipment, choices: Choices) -> s
     rest = replace(shipment, cars=choices.left(shipment))
     if shipment.id in loading.network.locked.cars:
         why = "the lock says so"
+    elif loading.network.whole_cars and rest.cars < 1:
+        why = "the solution file takes only whole cars"
     else:
         obstacles = list(loading.obstacles(rest, choices.paths[shipment.id]))
         why = (

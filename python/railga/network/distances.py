@@ -1,12 +1,14 @@
 """Shortest paths for the checkers and the tables. They come from code that no search uses."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Self
 
+import numpy as np
+
 from railga._core import Track
-from railga.network.arrays import Directed
+from railga.network.arrays import Directed, Floats
 
 Pair = tuple[str, str]
 
@@ -40,13 +42,19 @@ class Distances:
             self.prepare([pair])
         return self._known.get(pair, 0.0 if origin == destination else math.inf)
 
-    def out_of(self, origin: str, destinations: Sequence[str]) -> list[float]:
-        """For so many pairs that they are not worth keeping."""
-        start, ends = self._numbers.get(origin), [self._numbers.get(yard) for yard in destinations]
-        found = iter(
-            self._track.distances([] if start is None else [(start, end) for end in ends if end is not None])
-        )
-        return [math.inf if start is None or end is None else next(found) for end in ends]
+    def table(self, yards: Sequence[str]) -> Callable[[str, float], Floats]:
+        """For so many pairs that they are not worth keeping: gives the distances from an origin to all `yards`.
+
+        Those beyond its second argument are infinite.
+        """
+        places = np.array([self._numbers.get(yard, -1) for yard in yards], dtype=np.int64)
+
+        def row(origin: str, furthest: float) -> Floats:
+            if origin not in self._numbers:
+                return np.full(len(yards), math.inf)
+            return np.append(self._track.distances_from(self._numbers[origin], furthest), math.inf)[places]
+
+        return row
 
     def along(self, path: tuple[str, ...]) -> float:
         try:

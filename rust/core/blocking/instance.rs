@@ -75,6 +75,8 @@ pub struct Rules {
     pub max_block_cars: f64,
     pub same_next_block: bool,
     pub partial_service: bool,
+    /// Whether a search serves only whole cars of a shipment that may be served in part. No plan is bound by that.
+    pub whole_cars: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -88,7 +90,8 @@ pub struct Instance {
     pub candidates: Option<Vec<([YardId; 2], f64)>>,
     /// From each distance on, a block's least cars. The shortest distance comes first.
     pub block_sizes: Vec<[f64; 2]>,
-    /// These stand in for the shortest distances, in a block's least size and longest route.
+    /// These stand in for the shortest distances, in a block's least size and longest route. Of two for one
+    /// pair, the last counts. A model takes them out.
     pub block_distances: Vec<([YardId; 2], f64)>,
     pub rules: Rules,
 }

@@ -19,12 +19,14 @@ pub struct RouteFinder {
     /// The shortest way to each yard in the search with that stamp: its distance and last arc.
     reached: IndexVec<YardId, (u64, f64, u32)>,
     queue: BinaryHeap<Reverse<(u64, u64, YardId)>>,
+    /// The yards that its searches have passed, for a caller to limit.
+    pub effort: usize,
 }
 
 impl RouteFinder {
     pub fn new(model: &Model) -> Self {
         let yards = if model.is_routed { model.instance.yards.len() } else { 0 };
-        Self { stamp: 0, reached: index_vec![(0, 0.0, 0); yards], queue: BinaryHeap::new() }
+        Self { stamp: 0, reached: index_vec![(0, 0.0, 0); yards], queue: BinaryHeap::new(), effort: 0 }
     }
 
     /// The shortest legal route over `usable` arcs, if one is no longer than `longest`.
@@ -35,7 +37,18 @@ impl RouteFinder {
         longest: f64,
         usable: impl Fn(u32) -> bool,
     ) -> Option<Route> {
-        let (to_go, longest) = (model.distances(to), longest.min(model.longest_route(from, to)));
+        self.shortest_way(model, [from, to], longest.min(model.longest_route(from, to)), usable)
+    }
+
+    /// The same, though it may be too long for one block.
+    pub fn shortest_way(
+        &mut self,
+        model: &Model,
+        [from, to]: [YardId; 2],
+        longest: f64,
+        usable: impl Fn(u32) -> bool,
+    ) -> Option<Route> {
+        let to_go = model.distances(to);
         self.stamp += 1;
         self.reached[from] = (self.stamp, 0.0, 0);
         self.queue.clear();
@@ -44,6 +57,7 @@ impl RouteFinder {
             // Non-negative floats sort as their bits do.
             let Reverse((_, bits, yard)) = self.queue.pop()?;
             let here = f64::from_bits(bits);
+            self.effort += 1;
             if yard == to {
                 let before = |&arc: &u32| {
                     Some(model.ends(arc)[0]).filter(|&yard| yard != from).map(|yard| self.reached[yard].2)

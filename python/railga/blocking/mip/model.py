@@ -213,6 +213,8 @@ class BlockingModel:
         """Without the noise that HiGHS's tolerances leave."""
         whole = self.cars[number]
         cars = whole * (1.0 if taken.share == taken.chosen else float(values[taken.share]))
+        if self.network.whole_cars and taken.share != taken.chosen:
+            return min(math.floor(cars + 1e-5), math.floor(whole))
         return next(
             (near for near in (whole, round(cars, 4)) if abs(near - cars) < min(2e-6 * whole, 1e-5)),
             round(cars, 9),

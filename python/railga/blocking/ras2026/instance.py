@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 
-from railga.blocking.check import ROUNDING
-from railga.blocking.instance import BlockSize, Instance, TrafficClass
+from railga.blocking.instance import Instance, TrafficClass
 from railga.blocking.ras2026.files import Files, Settings, read_files
-from railga.blocking.ras2026.matrix import reference_distances
+from railga.blocking.ras2026.reference import References
+from railga.blocking.ras2026.sizes import block_sizes
 from railga.blocking.ras2026.track import Folded, fold
+from railga.blocking.source import DistanceMatrix, Source
 from railga.errors import Fault, InputError, InputWarning, shown
-from railga.network.distances import Distances
 from railga.system.memory import without_collection
 from railga.tables.audit import Values
 from railga.tables.base import source_of, with_source
@@ -29,14 +29,10 @@ CLASSES = (
 )
 #: Only between these does a car pay for an interchange.
 CLASS_I = {"BNSF": "BNSF", "CN": "CN", "CSX": "CSX", "CSXT": "CSX", "UP": "UP", "NS": "NS", "CPKC": "CPKC"}
-#: A block of just 500 miles is not yet a long one.
-LONG_FROM = 500.000001
-#: More cars than any block has.
-NEVER = 1e15
 
 
 @dataclass(frozen=True)
-class Competition:
+class Competition(Source):
     """What the solution file needs. `demands` go by their shipments' ids."""
 
     settings: Settings
@@ -46,6 +42,9 @@ class Competition:
     track: Folded
     #: The parts of that file that are the same for every plan, once they have been made.
     texts: dict[str, str] = field(default_factory=dict, compare=False)
+    matrix: DistanceMatrix = field(default=Source.matrix, compare=False)
+    #: The file's schema has no parts of a car.
+    whole_cars: bool = True
 
 
 def competition_of(instance: Instance) -> Competition:
@@ -77,14 +76,8 @@ def read(folder: Path, options: ReadOptions, overrides: Mapping[str, object]) ->
     }
     track = fold(links, working)
     folded = list(track.links())
-    distances = Distances.over(folded).prepare(journeys)
-    sizes = _sizes(given, has_empty_links=any(not link.distance for link in folded))
-
-    def size_at(distance: float) -> float:
-        return next(size.min_cars for size in sizes[::-1] if size.min_distance <= distance + ROUNDING)
-
-    own = reference_distances(folder, options, distances, list(map(str, working)), journeys, size_at)
-    reference = {ends: own.get(ends, distances.between(*ends)) for ends in journeys}
+    references = References(folder, options, track, list(map(str, sorted(working))), journeys, given)
+    reference = references.of_journeys
     _check(files, reference, track, [node for node in nodes if node["id"] in working])
     instance = Instance(
         yards=_yards(nodes, track, working, given.block_fixed_cost),
@@ -95,18 +88,17 @@ def read(folder: Path, options: ReadOptions, overrides: Mapping[str, object]) ->
                 "origin": ends[0],
                 "destination": ends[1],
                 "class": row["block_type"],
-                "cars": row["volume"] * given.demand_multiplier,
+                "cars": round(row["volume"] * given.demand_multiplier, 9),
                 "unserved_car_cost": round(given.stress_penalty * reference[ends], 9),
             }
             for name, row in demands.items()
             for ends in [(str(row["origin_yard_id"]), str(row["dest_yard_id"]))]
         ],
         classes=CLASSES,
-        block_sizes=sizes,
+        block_sizes=block_sizes(given, has_empty_links=any(not link.distance for link in folded)),
         block_distances=[
             {"origin": a, "destination": b, "distance": distance}
-            for (a, b), distance in own.items()
-            if (a, b) not in journeys or abs(distance - distances.between(a, b)) > ROUNDING
+            for (a, b), distance in sorted(references.listed.items())
         ]
         or None,
         parameters={
@@ -117,7 +109,7 @@ def read(folder: Path, options: ReadOptions, overrides: Mapping[str, object]) ->
         },
     )
     instance = instance.with_parameters(**files.others) if files.others else instance
-    return with_source(instance, Competition(given, nodes, links, demands, track))
+    return with_source(instance, Competition(given, nodes, links, demands, track, matrix=references.matrix))
 
 
 def _is_yard(node: Values) -> bool:
@@ -125,16 +117,6 @@ def _is_yard(node: Values) -> bool:
     return bool(
         node["node_type"].casefold() == "yard" or (not node["node_type"] and node["num_tracks"] is not None)
     )
-
-
-def _sizes(given: Settings, has_empty_links: bool) -> list[BlockSize]:
-    """No block may join two yards that are no distance apart."""
-    first = (
-        [BlockSize(0, NEVER), BlockSize(1e-6, given.short)]
-        if has_empty_links
-        else [BlockSize(0, given.short)]
-    )
-    return [*first, BlockSize(100, given.medium), BlockSize(LONG_FROM, given.long)]
 
 
 def _check(

@@ -1,50 +1,30 @@
-"""The competition's matrix of reference distances, of which only the entries that change a rule are kept."""
+"""The competition's matrix of reference distances, as it is written."""
 
 import csv
 import math
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+import numpy as np
+
 from railga.errors import Fault, InputError, shown
-from railga.network.distances import Distances
+from railga.network.arrays import Floats
 from railga.tables.names import key
 from railga.tables.text import ReadOptions, read_text
 
 MATRICES = ("od_distance_matrix.csv", "yard_to_yard_min_distance.csv")
 _COLUMNS = ("from_yard_id", "to_yard_id", "min_distance_mile")
-#: The matrix is rounded otherwise than the links. An entry within this share of the shortest distance agrees with it.
-AGREEMENT = 1e-3
 
 
-def reference_distances(
-    folder: Path,
-    options: ReadOptions,
-    distances: Distances,
-    yards: Collection[str],
-    journeys: Collection[tuple[str, str]],
-    size_at: Callable[[float], float],
-) -> dict[tuple[str, str], float]:
-    """The entries for `journeys`, and those between `yards` that disagree with the links or change a block's size."""
+def read_matrix(folder: Path, options: ReadOptions, places: Mapping[str, int]) -> dict[str, Floats]:
+    """By origin, the entries between the yards of `places`, each in its place; NaN where there is none."""
     path = next((folder / name for name in MATRICES if (folder / name).is_file()), None)
-    by_origin: dict[str, tuple[list[str], list[float]]] = defaultdict(lambda: ([], []))
-    for origin, destination, distance in (
-        _entries(path, options, {yard: yard for yard in yards}) if path else ()
-    ):
-        by_origin[origin][0].append(destination)
-        by_origin[origin][1].append(distance)
-    return {
-        (origin, destination): given
-        for origin, (destinations, its) in by_origin.items()
-        for destination, given, shortest in zip(
-            destinations, its, distances.out_of(origin, destinations), strict=True
-        )
-        if (origin, destination) in journeys
-        or (
-            shortest < math.inf
-            and (abs(given - shortest) > AGREEMENT * shortest or size_at(given) != size_at(shortest))
-        )
-    }
+    rows: dict[str, Floats] = {}
+    for origin, destination, distance in _entries(path, options, {y: y for y in places}) if path else ():
+        if origin not in rows:
+            rows[origin] = np.full(len(places), math.nan)
+        rows[origin][places[destination]] = distance
+    return rows
 
 
 def _entries(path: Path, options: ReadOptions, yards: dict[str, str]) -> Iterator[tuple[str, str, float]]:

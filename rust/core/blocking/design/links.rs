@@ -52,8 +52,23 @@ impl LinkLoads {
         (each_way / (1.0 + times(arc))).min(both_ways / (1.0 + times(arc) + times(arc ^ 1)))
     }
 
-    pub fn room_on(&self, model: &Model, arcs: impl IntoIterator<Item = u32>, passed: &[u32]) -> f64 {
-        arcs.into_iter().map(|arc| self.room_again(model, arc, passed)).fold(f64::INFINITY, f64::min)
+    /// The same, but no more than `wanted`. That spares most arcs the look at `passed`.
+    #[inline]
+    pub fn room_up_to(&self, model: &Model, arc: u32, passed: &[u32], wanted: f64) -> f64 {
+        match self.room(model, arc) {
+            room if room >= wanted.max(0.0) * (1 + passed.len()) as f64 => wanted,
+            _ => self.room_again(model, arc, passed).min(wanted),
+        }
+    }
+
+    pub fn room_on(
+        &self,
+        model: &Model,
+        arcs: impl IntoIterator<Item = u32>,
+        passed: &[u32],
+        wanted: f64,
+    ) -> f64 {
+        arcs.into_iter().fold(wanted, |room, arc| self.room_up_to(model, arc, passed, room))
     }
 
     /// For cars that pass all of `arcs`, some perhaps twice.

@@ -15,7 +15,6 @@ use super::plan::{Plan, Route, Trip};
 use crate::TOLERANCE;
 use crate::network::{PairTable, YardId};
 pub use links::LinkLoads;
-pub use room::whole;
 
 const CLOSED: u32 = u32::MAX;
 const UNSETTLED: (YardId, u32) = (YardId::from_raw_unchecked(0), 0);
@@ -191,12 +190,11 @@ impl<'m> Design<'m> {
         self.served[id]
     }
 
-    /// Whether any of its cars are unserved.
+    /// Whether more of its cars could be served.
     #[inline]
     pub fn is_left(&self, id: ShipmentId) -> bool {
         self.paths[id].is_empty()
-            || (self.model.instance.rules.partial_service
-                && self.served[id] < self.model.instance.shipments[id].cars)
+            || (self.model.instance.rules.partial_service && self.served[id] < self.model.most_served(id))
     }
 
     /// What a shipment costs as it travels now, the building of its blocks aside.

@@ -6,12 +6,6 @@ use crate::blocking::instance::{BlockKey, ShipmentId};
 use crate::blocking::plan::Trip;
 use crate::network::YardId;
 
-/// A number of cars without the noise that sums leave in its last digits.
-#[inline]
-pub fn whole(cars: f64) -> f64 {
-    (cars * 1e9).round() / 1e9
-}
-
 impl Design<'_> {
     #[inline]
     pub fn spare_tracks(&self, yard: YardId) -> u32 {
@@ -169,7 +163,7 @@ impl Design<'_> {
         let model = self.model;
         let keeps = |(key, block): (BlockKey, &Block)| {
             self.block_takes(key, 0.0)
-                && self.links.room_on(model, block.route.arcs.iter().copied(), &[]) >= -TOLERANCE
+                && self.links.room_on(model, block.route.arcs.iter().copied(), &[], 0.0) >= -TOLERANCE
                 && (!block.is_detoured || block.route.distance <= model.longest_route(key.from, key.to))
         };
         model.yards().all(|yard| self.excess(yard) == (0, 0.0))

@@ -264,6 +264,11 @@ impl<'m> Walker<'m> {
         self.recreate(f64::INFINITY, watch);
         let share = 1.0 - self.untried as f64 / self.movable.len().max(1) as f64;
         self.fill_all_small_blocks(watch);
+        if self.design.model.instance.rules.whole_cars && self.warm_start.is_some() {
+            // Rounding its cars down may have left blocks too small that nothing here has touched.
+            self.design.small_blocks().into_iter().for_each(|key| self.empty(key));
+            self.recreate(f64::INFINITY, watch);
+        }
         self.close_small_blocks(watch);
         if self.cost() > before {
             self.design.undo();

@@ -7,9 +7,7 @@ use rand::seq::IndexedRandom;
 use super::Walker;
 use super::ruin::MOST_EVICTED;
 use crate::TOLERANCE;
-use crate::blocking::design::whole;
 use crate::blocking::instance::{BlockKey, ShipmentId};
-use crate::blocking::model::LEAST_CARS;
 use crate::network::YardId;
 
 /// Tidying looks at so many blocks on detours, and so many shipments with cars left behind.
@@ -77,8 +75,9 @@ impl Walker<'_> {
         let design = &self.design;
         if design.model.movable[id] && design.model.is_divisible(id) && self.random.random_bool(0.6) {
             let spare = design.spare_cars(id).min(cars);
-            let kept = whole(design.served(id) - spare);
-            if spare >= LEAST_CARS.min(cars) && kept >= LEAST_CARS {
+            let (kept, least) =
+                (design.model.part_within(design.served(id) - spare), design.model.least_part());
+            if spare >= least.min(cars) && kept >= least {
                 return self.design.resize(id, kept);
             }
         }
@@ -144,7 +143,7 @@ impl Walker<'_> {
 
     /// A ruin: serves all of a shipment that is served in part.
     pub(super) fn enlarge(&mut self, id: ShipmentId) -> Option<()> {
-        self.design.resize(id, self.design.model.instance.shipments[id].cars);
+        self.design.resize(id, self.design.model.most_served(id));
         self.relieve(id)
     }
 
@@ -202,17 +201,23 @@ impl Walker<'_> {
         self.chosen.clear();
         self.chosen.extend(after.iter().chain(before).copied().take(TIDIED).chain(changed));
         for &id in self.chosen.iter().filter(|&&id| model.is_divisible(id)) {
-            let (served, all) = (self.design.served(id), model.instance.shipments[id].cars);
+            let (served, all) = (self.design.served(id), model.most_served(id));
             let change = match self.design.cost_of(id) <= model.unserved_cost(id) {
                 _ if served == 0.0 => continue,
-                true if served == all => continue,
+                true if served >= all => continue,
                 true => self.design.room_for(id, &mut self.arcs).max(0.0),
-                false => -self.design.spare_cars(id).min(served - LEAST_CARS).max(0.0),
+                false => {
+                    -model.part_within(self.design.spare_cars(id).min(served - model.least_part()).max(0.0))
+                }
             };
-            if change.abs() >= LEAST_CARS {
+            if change.abs() >= model.least_part() {
                 self.design.resize(
                     id,
-                    if served + change > all - TOLERANCE / 10.0 { all } else { whole(served + change) },
+                    if served + change > all - TOLERANCE / 10.0 {
+                        all
+                    } else {
+                        model.part_within(served + change)
+                    },
                 );
             }
         }

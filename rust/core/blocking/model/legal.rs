@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::Model;
 use crate::TOLERANCE;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
+use crate::blocking::plan::Plan;
 use crate::network::YardId;
 
 /// No smaller part of a shipment is served.
-pub const LEAST_CARS: f64 = 1e-4;
+const LEAST_CARS: f64 = 1e-4;
 /// A distance that is short of a size's `min_distance` by no more than this has lost that in rounding.
 const ROUNDING: f64 = 1e-7;
 
@@ -74,6 +75,38 @@ impl Model {
             && self.instance.shipments[id].cars > LEAST_CARS
     }
 
+    /// The fewest cars that a search serves, or leaves, of a divisible shipment.
+    #[inline]
+    pub fn least_part(&self) -> f64 {
+        if self.instance.rules.whole_cars { 1.0 } else { LEAST_CARS }
+    }
+
+    /// The part of a divisible shipment that a search puts into room for so many cars. It is free of the noise that
+    /// sums leave in their last digits.
+    #[inline]
+    pub fn part_within(&self, cars: f64) -> f64 {
+        let cars = (cars * 1e9).round() / 1e9;
+        if self.instance.rules.whole_cars { cars.floor() } else { cars }
+    }
+
+    /// The most cars of a shipment that a search serves.
+    #[inline]
+    pub fn most_served(&self, id: ShipmentId) -> f64 {
+        let cars = self.instance.shipments[id].cars;
+        if self.instance.rules.whole_cars && self.is_divisible(id) { cars.floor() } else { cars }
+    }
+
+    /// Under `whole_cars`, leaves any part of a car behind, but for a locked one.
+    pub fn round_down(&self, plan: &mut Plan) {
+        let is_rounded = |&id: &ShipmentId| self.movable[id] && self.is_divisible(id);
+        for id in self.movable.indices().filter(|_| self.instance.rules.whole_cars).filter(is_rounded) {
+            plan.cars[id] = self.part_within(plan.cars[id]);
+            if plan.cars[id] == 0.0 {
+                plan.paths[id].clear();
+            }
+        }
+    }
+
     /// The room that a shipment needs to be served at all.
     #[inline]
     pub fn least_cars(&self, id: ShipmentId) -> f64 {
@@ -104,7 +137,7 @@ impl Model {
 
     #[inline]
     fn block_distance(&self, from: YardId, to: YardId, shortest: f64) -> f64 {
-        let own = self.block_distances.as_ref().map(|own| own.get(from, to));
+        let own = self.block_distances.get(from.index()).and_then(|row| row.get(to.index())).copied();
         own.filter(|&own| own >= 0.0).unwrap_or(shortest)
     }
 

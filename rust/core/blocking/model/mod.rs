@@ -11,7 +11,6 @@ use crate::network::{ByYard, Edge, Graph, PairTable, Reach, YardId};
 use crate::parallel;
 use crate::search::Watch;
 pub use costs::Haulage;
-pub use legal::LEAST_CARS;
 
 /// So many distances take no time to speak of. The scale of costs is taken from no more.
 const QUICK_DISTANCES: usize = 500_000;
@@ -26,8 +25,9 @@ pub struct Model {
     distances: ByYard<f64>,
     /// From each yard, the last arc of the shortest route to every other.
     trees: ByYard<u32>,
-    /// Below 0 for a pair that has none of its own.
-    block_distances: Option<PairTable<f64>>,
+    /// By origin, if any block has a distance of its own; below 0 for one that has none. Like `distances`, only some
+    /// yards have a row.
+    block_distances: Vec<Vec<f64>>,
     /// Where blocks differ in it; below 0 for one that may not be built.
     capacities: Option<PairTable<f64>>,
     /// With candidates, where each yard may send a block.
@@ -69,7 +69,7 @@ impl Model {
             graph,
             distances: ByYard::new(yards),
             trees: ByYard::new(yards),
-            block_distances: None,
+            block_distances: Vec::new(),
             capacities: None,
             targets: None,
             haulage: None,
@@ -116,8 +116,10 @@ impl Model {
             }
             (self.capacities, self.targets) = (Some(capacities), Some(targets));
         }
-        for &([from, to], distance) in &self.instance.block_distances {
-            self.block_distances.get_or_insert_with(|| PairTable::new(yards, -1.0)).set(from, to, distance);
+        for ([from, to], distance) in std::mem::take(&mut self.instance.block_distances) {
+            self.block_distances.resize(yards, Vec::new());
+            self.block_distances[from.index()].resize(yards, -1.0);
+            self.block_distances[from.index()][to.index()] = distance;
             if self.distance(from, to) > self.longest_route(from, to) {
                 let most = self.instance.rules.max_block_cars;
                 self.capacities.get_or_insert_with(|| PairTable::new(yards, most)).set(from, to, -1.0);

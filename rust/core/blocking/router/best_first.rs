@@ -2,6 +2,9 @@
 //!
 //! A new block takes the shortest route that has room, given the blocks before it. Filling a block that is too
 //! small earns a rebate, which the estimates do not foresee.
+//!
+//! Where many links are full, a look at every new block's detours would take seconds. So after some effort the search
+//! begins again along a *guide*: the best way that still has room, however long. New blocks then only cut that up.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,9 +12,9 @@ use std::collections::BinaryHeap;
 use index_vec::{IndexVec, index_vec};
 
 use super::{Terms, cheaper, may_take_offer, track_cost};
-use crate::blocking::design::{Block, Design, shortfall, whole};
+use crate::blocking::design::{Block, Design, shortfall};
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
-use crate::blocking::model::{LEAST_CARS, Model};
+use crate::blocking::model::Model;
 use crate::blocking::plan::{Route, Trip};
 use crate::blocking::routes::RouteFinder;
 use crate::network::YardId;
@@ -21,6 +24,13 @@ const NONE: u32 = u32::MAX;
 /// A search makes do after it has left so many yards, or fewer on a large network.
 const MOST_VISITS: usize = 2000;
 const MOST_DISTANCES: usize = 400_000;
+/// It looks for detours until those searches have passed this many yards over the size of the network, but at least
+/// `LEAST_EFFORT`. Then it leaves one more yard, and so many along a guide.
+const EFFORT: usize = 2_000_000;
+const LEAST_EFFORT: usize = 1000;
+const GUIDED_VISITS: usize = 30;
+/// Along a guide, the distance still to go counts so many times, so that the longest blocks are tried first.
+const HASTE: f64 = 1.05;
 
 /// One way to bring the shipment to a yard, and have it classified there.
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +83,12 @@ struct Search<'a> {
     best: Option<Label>,
     /// Whether some link may lack room for the label being extended.
     is_tight: bool,
+    /// The finder's effort at which detours are given up.
+    most_effort: usize,
+    /// The guide's yards and arcs, once there is one.
+    guide: (Vec<YardId>, Vec<u32>),
+    /// Then also what stands in for `to_go` in estimates: the distances over links with as much room.
+    ahead: Vec<f64>,
 }
 
 impl Memory {
@@ -88,6 +104,17 @@ impl Memory {
         }
     }
 
+    pub fn effort(&self) -> usize {
+        self.finder.effort
+    }
+
+    fn forget_rivals(&mut self) {
+        for label in &self.labels {
+            self.newest[label.yard] = NONE;
+        }
+        self.queue.clear();
+    }
+
     /// Fills `trip` if one costs less than `ceiling`, and returns the lower of the two.
     pub fn search(
         &mut self,
@@ -98,10 +125,8 @@ impl Memory {
         trip: &mut Trip,
     ) -> f64 {
         let (model, shipment) = (design.model, design.model.instance.shipments[id]);
-        for label in self.labels.drain(..) {
-            self.newest[label.yard] = NONE;
-        }
-        self.queue.clear();
+        self.forget_rivals();
+        self.labels.clear();
         self.detours.clear();
         let mut search = Search {
             memory: self,
@@ -117,8 +142,20 @@ impl Memory {
             ceiling,
             best: None,
             is_tight: false,
+            most_effort: 0,
+            guide: Default::default(),
+            ahead: Vec::new(),
         };
-        search.run();
+        let cars = model.most_served(id);
+        if !search.is_divisible || cars >= model.least_part() {
+            search.run(cars, MOST_VISITS.min(MOST_DISTANCES / search.to_go.len()));
+            if search.is_spent()
+                && let Some(cars) = search.find_guide(cars)
+            {
+                search.memory.forget_rivals();
+                search.run(cars, GUIDED_VISITS);
+            }
+        }
         let Search { best, ceiling, .. } = search;
         for label in std::iter::successors(best, |label| self.labels.get(label.parent as usize).copied()) {
             trip.path.push(label.yard);
@@ -134,10 +171,10 @@ impl Memory {
 }
 
 impl Search<'_> {
-    fn run(&mut self) {
-        let Shipment { origin, cars, .. } = self.shipment;
+    fn run(&mut self, cars: f64, mut visits: usize) {
+        self.most_effort = self.memory.finder.effort + LEAST_EFFORT.max(EFFORT / self.to_go.len());
         let mut start = Label {
-            yard: origin,
+            yard: self.shipment.origin,
             parent: NONE,
             detour: NONE,
             blocks: 0,
@@ -153,13 +190,15 @@ impl Search<'_> {
         if self.enter_yard(&mut start).is_none() {
             return;
         }
+        self.memory.queue.push(Reverse((Sorted(f64::NEG_INFINITY), self.memory.labels.len() as u32, false)));
         self.memory.labels.push(start);
-        self.memory.queue.push(Reverse((Sorted(f64::NEG_INFINITY), 0, false)));
-        let mut visits = MOST_VISITS.min(MOST_DISTANCES / self.to_go.len());
         while let Some(Reverse((Sorted(estimate), at, goes_round))) = self.memory.queue.pop()
             && estimate < self.ceiling
         {
             let label = Label { parent: at, detour: NONE, ..self.memory.labels[at as usize] };
+            if self.is_spent() && self.guide.0.is_empty() {
+                visits = visits.min(1);
+            }
             if label.is_dominated || (goes_round && visits == 0) {
                 continue;
             }
@@ -169,10 +208,57 @@ impl Search<'_> {
         }
     }
 
+    #[inline]
+    fn is_spent(&self) -> bool {
+        self.memory.finder.effort > self.most_effort
+    }
+
+    /// Of ever wider ways, takes the one that could save most. Returns the cars to send along it.
+    fn find_guide(&mut self, cars: f64) -> Option<f64> {
+        let (model, links, shipment) = (self.model, self.design.links(), self.shipment);
+        let (ends, mut best) = ([shipment.origin, shipment.destination], None);
+        let (mut needed, mut ceiling) =
+            (if self.is_divisible { model.least_part() } else { cars }, self.ceiling);
+        loop {
+            let usable = |arc| links.room(model, arc) >= needed - TOLERANCE;
+            let Some(way) = self.memory.finder.shortest_way(model, ends, self.longest, usable) else { break };
+            let room = links.room_on(model, way.arcs.iter().copied(), &[], cars);
+            let sent = if room < cars - TOLERANCE { model.part_within(room) } else { cars };
+            let left =
+                if sent < shipment.cars { (shipment.cars - sent) * shipment.unserved_car_cost } else { 0.0 };
+            let cost = left + sent * model.least_rate * way.distance;
+            if cost < ceiling {
+                (ceiling, best) = (cost, Some((sent, way.arcs)));
+            }
+            if sent >= cars {
+                break;
+            }
+            needed = cars.min(2.0 * sent.max(needed));
+        }
+        let (sent, arcs) = best?;
+        let yards = std::iter::once(shipment.origin).chain(arcs.iter().map(|&arc| model.ends(arc)[1]));
+        self.guide = (yards.collect(), arcs);
+        let backwards = |arc: u32| match links.room(model, arc ^ 1) >= sent - TOLERANCE {
+            true => HASTE * model.link(arc).distance,
+            false => f64::INFINITY,
+        };
+        self.ahead = model.cheapest_tree(shipment.destination, backwards).0;
+        // Finite, since distance may be free.
+        self.ahead.iter_mut().for_each(|distance| *distance = distance.min(1e100));
+        self.memory.finder.effort += self.ahead.len();
+        Some(if self.terms.overrun_cost.is_some() { cars } else { sent })
+    }
+
+    #[inline]
+    fn place_on_guide(&self, yard: YardId) -> Option<usize> {
+        self.guide.0.iter().position(|&other| other == yard)
+    }
+
     /// The least that a trip which begins with `label` costs, rebates aside.
     #[inline]
     fn estimate(&self, label: &Label) -> f64 {
-        let per_car = label.per_car + self.model.least_rate * self.to_go[label.yard.index()];
+        let to_go = self.ahead.get(label.yard.index()).unwrap_or(&self.to_go[label.yard.index()]);
+        let per_car = label.per_car + self.model.least_rate * to_go;
         let left = self.shipment.cars - label.cars;
         label.fixed
             + label.cars * per_car
@@ -216,6 +302,12 @@ impl Search<'_> {
             return;
         }
         let building = track + self.terms.building * lacking * self.shortfall_price(from);
+        if !self.guide.0.is_empty() {
+            let next = self.place_on_guide(from).map_or(usize::MAX, |place| place + 1);
+            return (next..self.guide.0.len())
+                .rev()
+                .for_each(|place| self.build(label, self.guide.0[place], row));
+        }
         // No way round by more than this can pay.
         let slack = (self.ceiling - floor - building) / (label.cars * model.least_rate);
         let (furthest, wide) =
@@ -313,12 +405,18 @@ impl Search<'_> {
         }
         let room = match block {
             _ if !self.is_tight => f64::INFINITY,
-            Some(block) => {
-                self.design.links().room_on(model, block.route.arcs.iter().copied(), &self.memory.passed)
-            }
-            None => {
-                self.design.links().room_on(model, model.shortest_arcs(key.from, to), &self.memory.passed)
-            }
+            Some(block) => self.design.links().room_on(
+                model,
+                block.route.arcs.iter().copied(),
+                &self.memory.passed,
+                next.cars,
+            ),
+            None => self.design.links().room_on(
+                model,
+                model.shortest_arcs(key.from, to),
+                &self.memory.passed,
+                next.cars,
+            ),
         };
         let mut direct = next;
         if self.squeeze(&mut direct, room, None).is_some() {
@@ -333,15 +431,29 @@ impl Search<'_> {
     fn take_detours(&mut self, label: Label, key: BlockKey, mut room: f64) {
         let (model, links) = (self.model, self.design.links());
         let (shortest, rate) = (model.distance(key.from, key.to), model.instance.rules.car_distance_cost);
+        let mut on_guide = self.place_on_guide(key.from).zip(self.place_on_guide(key.to));
         while room < label.cars - TOLERANCE {
-            let needed =
-                if self.is_divisible { (room.max(0.0) + LEAST_CARS).min(label.cars) } else { label.cars };
+            let needed = match self.is_divisible {
+                true => (model.part_within(room.max(0.0)) + model.least_part()).min(label.cars),
+                false => label.cars,
+            };
             let slack = self.longest - label.distance - self.to_go[key.to.index()];
             let longest = shortest + slack.min((self.ceiling - self.estimate(&label)) / (label.cars * rate));
+            let may_search =
+                !self.is_spent() && (self.guide.0.is_empty() || key.to == self.shipment.destination);
             let Memory { finder, passed, detours, .. } = &mut *self.memory;
-            let usable = |arc| links.room_again(model, arc, passed) >= needed - TOLERANCE;
-            let Some(route) = finder.shortest(model, [key.from, key.to], longest, usable) else { return };
-            room = links.room_on(model, route.arcs.iter().copied(), passed);
+            let usable = |arc| links.room_up_to(model, arc, passed, needed) >= needed - TOLERANCE;
+            let route = match on_guide.take().and_then(|(from, to)| self.guide.1.get(from..to)) {
+                Some(arcs) => {
+                    let distance = arcs.iter().map(|&arc| model.link(arc).distance).sum();
+                    let is_legal = distance <= longest.min(model.longest_route(key.from, key.to));
+                    is_legal.then(|| Route { arcs: arcs.to_vec(), distance })
+                }
+                None if may_search => finder.shortest(model, [key.from, key.to], longest, usable),
+                None => None,
+            };
+            let Some(route) = route else { return };
+            room = links.room_on(model, route.arcs.iter().copied(), passed, label.cars);
             let excess = route.distance - shortest;
             let mut next = Label {
                 detour: detours.len() as u32,
@@ -409,7 +521,8 @@ impl Search<'_> {
     #[inline]
     fn trim(&self, label: &mut Label, room: f64) -> Option<()> {
         if label.cars > room + TOLERANCE {
-            label.cars = (self.is_divisible && room >= LEAST_CARS).then(|| whole(room))?;
+            label.cars = Some(self.model.part_within(room))
+                .filter(|&cars| self.is_divisible && cars >= self.model.least_part())?;
         }
         Some(())
     }

@@ -75,6 +75,11 @@ impl Router {
         (!self.trip.path.is_empty()).then_some(cost)
     }
 
+    /// The yards that all its searches for detours have passed.
+    pub fn effort(&self) -> usize {
+        self.best_first.effort()
+    }
+
     /// The trip last found.
     pub fn trip(&self) -> &Trip {
         &self.trip
