@@ -141,3 +141,12 @@ def test_sheets_over_a_link_that_has_gone_name_the_link(tmp_path):
     )
     with pytest.raises(railga.InputError, match="row 5, column 'yard': no link joins B and D"):
         railga.read_plan(tmp_path / "plan", instance=railway(branch={"from": "C"}))
+
+
+def test_cars_that_the_start_left_behind_cost_it_no_trips():
+    more = railway([*TRAFFIC, ("S4", "A", "D", 0.1)])
+    links = [replace(link, max_length=600 if link.destination == "D" else None) for link in more.links]
+    more = Instance(**more.tables() | {"links": links}, parameters=more.parameters)
+    result = railga.solve(more, start=CURRENT, iterations=0)
+    assert result.plan.blocks == CURRENT.blocks and not result.plan.shipments[3].via
+    assert result.notes == ()

@@ -9,6 +9,7 @@ import railga
 from railga import blocking
 from railga.blocking import Routing
 from railga.operating_plan import Instance, Piece, Plan
+from railga.operating_plan.pieces import Cutter
 from railga.train_design import Leg, Run, Train, Trip
 
 PRICES = {
@@ -152,3 +153,24 @@ def test_a_block_of_absurdly_many_is_named():
         plan = railga.solve(line((10_000_000, 60), max_length=6000, **parameters), iterations=200).plan
         (reason,) = (entry.reason for entry in (*plan.shipments, *plan.missed) if entry.reason)
         assert "it would fill 100,000 trains" in reason
+
+
+def test_a_piece_that_goes_round_a_weak_link_is_not_cut_for_it():
+    instance = Instance(
+        links=[
+            {"from": "A", "to": "B", "distance": 10, "max_length": 600},
+            *({"from": a, "to": b, "distance": 6} for a, b in ("AC", "CB")),
+        ],
+        shipments=[{"id": "S", "origin": "A", "destination": "B", "cars": 50}],
+        parameters=PRICES,
+    )
+    start = replace(
+        plan_of(instance, (50, 3000)),
+        trains=(Train("T", (Run("2", ("A", "C")), Run("3", ("C", "B")))),),
+        blocks=(Trip("P0", (Leg("T", 0, 2),)),),
+    )
+    assert Cutter(instance, (), start).cut(blocking.Plan(start.shipments)) == start.pieces
+    weaker = replace(instance.links[1], max_length=2000)
+    tables = instance.tables() | {"links": (instance.links[0], weaker, instance.links[2])}
+    cutter = Cutter(Instance(**tables, parameters=PRICES), (), start)
+    assert len(cutter.cut(blocking.Plan(start.shipments))) == 5

@@ -13,8 +13,9 @@ from railga.engine.matching import fresh_ids
 from railga.network.distances import Distances
 from railga.operating_plan.instance import Instance, Shipment, block_of, blocking_of, size_of, train_design_of
 from railga.operating_plan.mix import Mix
-from railga.operating_plan.plan import Piece
+from railga.operating_plan.plan import Piece, Plan
 from railga.train_design.instance import Link
+from railga.verdict import exceeds
 
 #: A link that would need more trains than this for one block is no way for it, unless the traffic is so heavy that
 #: ordinary links do. Then a block may have up to the second number of pieces.
@@ -37,15 +38,25 @@ def _trainloads(link: Link, size: Size) -> list[float]:
 
 
 class Cutter:
-    """`locked` pieces are always kept. Old ones are kept where their block is the same size and they fit."""
+    """`locked` pieces are always kept. Those of `start` are kept where their block is the same size and they fit."""
 
-    def __init__(self, instance: Instance, locked: Iterable[Piece], old: Iterable[Piece]) -> None:
+    def __init__(self, instance: Instance, locked: Iterable[Piece], start: Plan) -> None:
         self.instance, self.distances = instance, Distances.over(instance.links)
         self.track, self.most_pieces = train_design_of(instance, ()).track, most_pieces(instance)
         self.locked: dict[Key, list[Piece]] = defaultdict(list)
         self.old: dict[Key, list[Piece]] = defaultdict(list)
         self.used: set[str] = set()
-        for pieces, by_block in ((locked, self.locked), (old, self.old)):
+        stops = {train.id: train.stops for train in start.trains}
+        #: The hops over which each old piece rode.
+        self.rides = {
+            trip.id: [
+                hop
+                for leg in trip.legs
+                for hop in pairwise(stops.get(leg.train, ())[leg.board : leg.alight + 1])
+            ]
+            for trip in start.blocks
+        }
+        for pieces, by_block in ((locked, self.locked), (start.pieces, self.old)):
             for piece in (piece for piece in pieces if piece.id not in self.used):
                 by_block[block_of(instance, piece)].append(piece)
                 self.used.add(piece.id)
@@ -64,7 +75,9 @@ class Cutter:
             pieces += self.locked[key]
             shares = list(self._shares(ways[key.ends], size))
             still_fit = all(
-                p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7 for p in old
+                (p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7)
+                or self._fits_its_ride(p)
+                for p in old
             )
             if (
                 still_fit
@@ -111,6 +124,14 @@ class Cutter:
                     )
                     break
         return found
+
+    def _fits_its_ride(self, piece: Piece) -> bool:
+        """That may be a way with more room than the shortest."""
+        links = [self.track.get(hop) for hop in self.rides.get(piece.id, ())]
+        return bool(links) and all(
+            link and not exceeds(piece.length, link.max_length) and not exceeds(piece.weight, link.max_weight)
+            for link in links
+        )
 
     def _are_of(self, shipments: list[Shipment], pieces: list[Piece]) -> bool:
         mix = Mix(self.instance, shipments) if pieces else None

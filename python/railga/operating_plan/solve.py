@@ -28,7 +28,7 @@ from railga.operating_plan.search import Search
 from railga.operating_plan.sheets import changes
 from railga.tables.base import PlanT
 from railga.train_design.problem import PROBLEM as TRAIN_DESIGN
-from railga.train_design.repair import NO_LONGER
+from railga.train_design.repair import LOST_TRIP, NO_LONGER
 from railga.train_design.search import Search as TrainSearch
 
 #: The share of a pass that goes to blocking.
@@ -59,9 +59,7 @@ class _Planner:
         self.instance, self.job, self.method, self.settings = instance, job, method, chosen
         locked = self.lock or Plan()
         riding = {trip.id for trip in locked.blocks if trip.legs}
-        self.cutter = Cutter(
-            instance, (p for p in locked.pieces if p.id in riding), (self.start or Plan()).pieces
-        )
+        self.cutter = Cutter(instance, (p for p in locked.pieces if p.id in riding), self.start or Plan())
         require_cuttable(instance, locked, self.cutter)
         #: What the search minimises, the plan, and its total.
         self.best: tuple[float, Plan, float] | None = None
@@ -77,6 +75,7 @@ class _Planner:
         self.unchanged = with_old_reasons(self.start or Plan())
         if self.start is not None and self.lock is None and (verdict := check(instance, self.start)).feasible:
             self.offer(self.unchanged, verdict.objective.total)
+        self.start_holds = self.best is not None
 
     def offer(self, plan: Plan, total: float) -> bool:
         """True if it is the best so far."""
@@ -228,7 +227,14 @@ class _Planner:
         if self.best is None:
             raise self.failure
         _, plan, total = self.best
-        return Found(plan, total, stop_reason, notes=tuple(dict.fromkeys(self.notes)))
+        return Found(plan, total, stop_reason, notes=self._notes_on(plan))
+
+    def _notes_on(self, plan: Plan) -> tuple[str, ...]:
+        """The first pass adds the cars that the start left behind, which may push out pieces that the plan keeps."""
+        if self.start is None or self.start_holds:
+            return ()
+        kept = {f"piece {trip.id}" for trip in set(self.start.blocks).intersection(plan.blocks)}
+        return tuple(note for note in dict.fromkeys(self.notes) if note.partition(LOST_TRIP)[0] not in kept)
 
 
 def _on_pieces(notes: Iterable[str]) -> Iterator[str]:

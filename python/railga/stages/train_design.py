@@ -62,7 +62,7 @@ def derive(
         # The planner's own columns were named when the instance was read.
         warnings.simplefilter("ignore", InputWarning)
         whole = _with_trains(instance, parameters)
-        cutter = Cutter(whole, (), ())
+        cutter = Cutter(whole, (), Plan())
         pieces = cutter.cut(plan)
         derived = train_design.Instance(
             yards=map(_narrowed, whole.yards),

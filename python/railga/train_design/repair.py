@@ -12,6 +12,7 @@ from railga.train_design.plan import Leg, Plan, Run, Train, Trip
 
 #: The core's own, which is a little inside the rule's.
 TOLERANCE = 0.99e-6
+LOST_TRIP = " lost its trip: "
 NO_LONGER = "was dropped: it is no longer in the traffic"
 
 
@@ -40,7 +41,7 @@ def repaired(network: Network, start: Plan, lock: Plan) -> tuple[Plan, list[str]
         if trip.id not in blocks:
             repair.notes.append(f"block {trip.id} {NO_LONGER}")
         elif fault := repair.add_trip(blocks[trip.id], trip.legs):
-            repair.notes.append(f"block {trip.id} lost its trip: {fault}")
+            repair.notes.append(f"block {trip.id}{LOST_TRIP}{fault}")
     return Plan(tuple(repair.trains), tuple(repair.trips)), repair.notes
 
 
