@@ -69,7 +69,7 @@ def test_the_reference_has_every_public_name_with_its_signature():
             if isinstance(member, ast.FunctionDef):
                 assert arguments(stub(member)) == arguments(getattr(item, member.name)), name
         listed = {m.target.id for m in node.body if isinstance(m, ast.AnnAssign)}
-        assert set(inspect.get_annotations(item)) <= listed, name
+        assert {field for field in inspect.get_annotations(item) if field[0] != "_"} <= listed, name
 
 
 def anchors(path):

@@ -10,15 +10,23 @@ from railga import registry
 from tests.conftest import ROOT
 
 CORE = ROOT / "rust" / "core"
-PROBLEMS = [folder for name in registry.names() if (folder := CORE / name.replace("-", "_")).is_dir()]
+FOLDERS = sorted(path.parent for path in CORE.rglob("mod.rs") if "tests" not in path.parts)
 
 
-@pytest.mark.parametrize("folder", PROBLEMS, ids=lambda folder: folder.name)
-def test_a_problem_s_modules_use_each_other_in_no_circle(folder):
+def uses_within(folder):
+    """For each module of the folder, the others there that it names."""
     uses = defaultdict(set)
     for path in folder.rglob("*.rs"):
         own, *inner = path.relative_to(folder).with_suffix("").parts
-        prefix = f"crate::{folder.name}" + ("|super" if inner in ([], ["mod"]) else "")
+        prefix = "::".join(("crate", *folder.relative_to(CORE).parts))
+        prefix += "|super" if inner in ([], ["mod"]) and own != "mod" else ""
         uses[own] |= set(re.findall(rf"(?:{prefix})::([a-z_]+)::", path.read_text("utf-8"))) - {own}
-    order = list(TopologicalSorter(uses).static_order())
-    assert "plan" in uses["model"] and order.index("plan") < order.index("model")
+    return uses
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.relative_to(CORE).as_posix())
+def test_a_folder_s_modules_use_each_other_in_no_circle(folder):
+    uses = uses_within(folder)
+    assert set(TopologicalSorter(uses).static_order()) >= set(uses)
+    if folder.name.replace("_", "-") in registry.names():
+        assert "plan" in uses["model"]

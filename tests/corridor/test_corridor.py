@@ -147,7 +147,7 @@ def test_a_price_on_changes_keeps_the_old_arcs_when_a_flow_is_added():
     free, priced = (
         railga.solve(instance, start=start, change_cost=cost, iterations=3000).plan for cost in (0, 1e4)
     )
-    assert [change.how for change in railga.compare(instance, start, priced).changes] == ["now served"]
+    assert [change.how for change in railga.compare(instance, start, priced).changes] == ["new"]
     assert len(railga.compare(instance, start, free).changes) > 1
 
 

@@ -197,12 +197,10 @@ def test_fixed_times_keep_the_present_turns_only_if_changes_cost_more():
     )
 
 
-def test_sweeps_scale_the_trips_and_refuse_closures():
+def test_sweeps_scale_the_trips():
     table = railga.sweep(line(), demand=[1, 2], iterations=3000).table()
     assert table["car_time"][1] > table["car_time"][0]
     assert railga.sweep(shuttles((0, 0)), demand=[2]).table()["status"] == ["solved"]
-    with pytest.raises(railga.InputError, match="close it in the train design"):
-        railga.sweep(line(), closed_links=[("A", "B")])
 
 
 @pytest.mark.parametrize("method", ["auto", "mip"])

@@ -26,6 +26,10 @@ def mark_current(instance: BaseInstance, plan: BasePlan) -> None:
     finalize(plan, _found_for.pop, id(plan), None)
 
 
+def found_for(plan: BasePlan) -> BaseInstance | None:
+    return instance() if (instance := _found_for.get(id(plan))) else None
+
+
 def own_words(reason: str | None) -> str | None:
     """A reason as the plan holds it, from the cell of a sheet that shows it."""
     return None if reason == NO_REASON else reason and reason.removeprefix(OLD_NOTE)
@@ -45,7 +49,6 @@ def with_old_reasons(plan: PlanT) -> PlanT:
 
 def dating_reasons(show: Callable[[InstanceT, PlanT], ShownT]) -> Callable[[InstanceT, PlanT], ShownT]:
     def dated(instance: InstanceT, plan: PlanT) -> ShownT:
-        found_for = _found_for.get(id(plan))
-        return show(instance, plan if found_for and found_for() is instance else with_old_reasons(plan))
+        return show(instance, plan if found_for(plan) is instance else with_old_reasons(plan))
 
     return dated

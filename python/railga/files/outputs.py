@@ -3,7 +3,6 @@
 No output replaces an input or another output, and a folder gives up only the files that railga wrote.
 """
 
-import json
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -19,7 +18,7 @@ from railga.tables.base import origin_of
 from railga.tables.names import key
 from railga.tables.schema import columns_of, tables_of
 from railga.tables.sheets import Sheet
-from railga.tables.text import ReadOptions, read_bytes
+from railga.tables.text import ReadOptions
 
 _OTHER_NAME, _OTHER_FOLDER = "give the output another name", "move that away, or choose another folder"
 
@@ -70,8 +69,6 @@ def ensure_outputs(
             if any(_is_same(output.path, path) for path in kept):
                 raise _refusal(output.path, "is also an input", _OTHER_NAME)
             _ensure_no_table(output.path)
-            if output.kind == "plan" and instance is None and _holds_instance(output.path):
-                raise _refusal(output.path, "holds an instance", _OTHER_NAME)
             ensure_writable(output.path, folder=output.is_folder)
             paths = [output.path]
             if output.is_folder and instance is not None and output.path.is_dir():
@@ -171,14 +168,6 @@ def _instance_type_in(path: Path) -> type[BaseInstance] | None:
 
 def _table_keys(declared: type[BaseInstance] | None) -> set[str]:
     return set() if declared is None else {"parameters", *(key(t.field) for t in tables_of(declared))}
-
-
-def _holds_instance(path: Path) -> bool:
-    """For a plan that is written without its instance, and so can only be JSON."""
-    with suppress(InputError, ValueError, RecursionError):
-        if path.is_file() and b'"parameters"' in (data := read_bytes(path)):
-            return "parameters" in json.loads(data)
-    return False
 
 
 def _with_tables(paths: Iterable[Path | None]) -> Iterator[Path]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from railga import registry
 from railga.engine.layout import Layout
+from railga.engine.old_reasons import found_for
 from railga.errors import Fault, InputError, shown
 from railga.files.outputs import Output, ensure_outputs, form_of, old_tables
 from railga.report.geojson import geojson
@@ -34,7 +35,8 @@ def write(
     if isinstance(item, BaseInstance):
         ensure_outputs([Output(Path(path), "instance")], item, is_saving=True)
     else:
-        ensure_outputs([Output(Path(path), "plan")], item.instance if isinstance(item, Result) else instance)
+        about = item.instance if isinstance(item, Result) else instance or found_for(item)
+        ensure_outputs([Output(Path(path), "plan")], about)
     write_unasked(item, Path(path), instance, layout)
 
 

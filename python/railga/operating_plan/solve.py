@@ -73,9 +73,10 @@ class _Planner:
         self.overhead = 0.0
         #: The start as it is handed back if nothing beats it, and there is no time to renew its reasons.
         self.unchanged = with_old_reasons(self.start or Plan())
+        self.start_holds = False
         if self.start is not None and self.lock is None and (verdict := check(instance, self.start)).feasible:
+            self.start_holds = True
             self.offer(self.unchanged, verdict.objective.total)
-        self.start_holds = self.best is not None
 
     def offer(self, plan: Plan, total: float) -> bool:
         """True if it is the best so far."""

@@ -7,7 +7,6 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::instance::{Instance, TrainId};
-use super::model::{Pool, Run};
 use crate::network::{ByYard, Graph, Onward, YardId};
 
 /// Up to so many minutes are all kept. Beyond that, a terminal keeps those to its `NEAR` nearest pools.
@@ -15,6 +14,14 @@ const MOST_CELLS: usize = 4_000_000;
 const NEAR: usize = 32;
 
 type ByPair = FxHashMap<[YardId; 2], f64>;
+
+/// The locomotives of one fleet that wait at one yard, and the trains that they leave with.
+#[derive(Clone, Debug)]
+pub struct Pool {
+    pub yard: YardId,
+    pub fleet: usize,
+    pub trains: Vec<TrainId>,
+}
 
 /// The trains of one fleet that end at one yard.
 #[derive(Clone, Debug)]
@@ -55,10 +62,10 @@ impl Light {
         }
     }
 
-    /// Finds the terminals and their near pools.
-    pub fn survey(&mut self, runs: &IndexVec<TrainId, Run>, pools: &[Pool]) {
-        let key = |train: &TrainId| (runs[*train].ends[1], pools[runs[*train].pool].fleet);
-        let mut trains: Vec<_> = runs.indices().collect();
+    /// Finds the terminals and their near pools. `arrivals` has each train's last yard and its fleet.
+    pub fn survey(&mut self, arrivals: &IndexVec<TrainId, (YardId, usize)>, pools: &[Pool]) {
+        let key = |train: &TrainId| arrivals[*train];
+        let mut trains: Vec<_> = arrivals.indices().collect();
         trains.sort_by_key(key);
         let groups: Vec<_> = trains.chunk_by(|a, b| key(a) == key(b)).collect();
         let is_small = groups.len() * self.graph.yards() <= MOST_CELLS;

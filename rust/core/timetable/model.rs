@@ -10,7 +10,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::instance::{Instance, Minutes, TrainId, Trip};
-use super::light::Light;
+use super::light::{Light, Pool};
 use super::plan::{Plan, Turn};
 use crate::network::YardId;
 
@@ -63,14 +63,6 @@ pub struct Run {
     pub is_locked: bool,
 }
 
-/// The locomotives of one fleet that wait at one yard, and the trains that they leave with.
-#[derive(Clone, Debug)]
-pub struct Pool {
-    pub yard: YardId,
-    pub fleet: usize,
-    pub trains: Vec<TrainId>,
-}
-
 #[derive(Debug)]
 pub struct Model {
     pub instance: Instance,
@@ -107,7 +99,8 @@ impl Model {
             instance,
         };
         let timings = model.lay_sections();
-        model.light.survey(&model.runs, &model.pools);
+        let arrivals = model.runs.iter().map(|run| (run.ends[1], model.pools[run.pool].fleet)).collect();
+        model.light.survey(&arrivals, &model.pools);
         let (trips, mut known) = (std::mem::take(&mut model.instance.trips), FxHashMap::default());
         for trip in &trips {
             model.add_trip(trip, &timings, &mut known);

@@ -3,9 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::earth::{LonLat, wrapped};
-use super::joining::{Cut, key};
-use super::line::Line;
+use super::earth::{LonLat, key, wrapped};
+use super::line::{Cut, Line};
 
 /// More lines through one point are a junction.
 const MOST_LINES: usize = 8;

@@ -58,3 +58,10 @@ pub fn part_way(from: LonLat, to: LonLat, share: f64) -> LonLat {
 pub fn wrapped(degrees: f64) -> f64 {
     if degrees.abs() > 180.0 { degrees - 360.0_f64.copysign(degrees) } else { degrees }
 }
+
+/// Equal for points that agree to about a centimetre, on whichever side of the date line they are written.
+pub fn key(place: LonLat) -> [i32; 2] {
+    const PARTS_OF_A_DEGREE: f64 = 1e7;
+    let [lon, lat] = place.map(|degrees| (degrees * PARTS_OF_A_DEGREE).round() as i32);
+    [if lon == (-180.0 * PARTS_OF_A_DEGREE) as i32 { -lon } else { lon }, lat]
+}

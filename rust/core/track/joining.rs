@@ -3,14 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::crossings::Crossing;
-use super::earth::{LonLat, on_ellipsoid, progress};
-use super::line::Line;
+use super::earth::{key, on_ellipsoid, progress};
+use super::line::{Cut, Line};
 use super::segments::{Near, Segments};
 use super::terms::Terms;
 use crate::{SortByNumber, parallel};
 
-/// Points are the same if they agree to so many parts of a degree: about a centimetre.
-const GRAIN: f64 = 1e7;
 /// An end is joined to at most so many lines, of so many segments looked at.
 const MOST_JOINS: usize = 8;
 const MOST_SEGMENTS: usize = 512;
@@ -19,12 +17,6 @@ const STEP: u64 = 256;
 /// A yard where two lines meet may come to lie a little way into one. What lies within so many kilometres of a line's
 /// end, and within this share of it, passes on no limits.
 const SLIVER: (f64, f64) = (0.05, 0.02);
-
-/// Equal for the same point, on whichever side of the date line it is written.
-pub fn key(place: LonLat) -> [i32; 2] {
-    let [lon, lat] = place.map(|degrees| (degrees * GRAIN).round() as i32);
-    [if lon == (-180.0 * GRAIN) as i32 { -lon } else { lon }, lat]
-}
 
 /// Sets of nodes, each named by its lowest.
 pub struct Sets(Vec<u32>);
@@ -51,12 +43,6 @@ impl Sets {
     pub fn names(mut self) -> Vec<u32> {
         (0..self.0.len() as u32).map(|node| self.find(node)).collect()
     }
-}
-
-#[derive(Clone, Copy)]
-pub struct Cut {
-    pub position: f64,
-    pub node: u32,
 }
 
 pub struct Edge {

@@ -16,6 +16,13 @@ pub struct Line {
     pub terms: Terms,
 }
 
+/// A node at a position on a line.
+#[derive(Clone, Copy)]
+pub struct Cut {
+    pub position: f64,
+    pub node: u32,
+}
+
 impl Line {
     /// The position of its far end.
     pub(super) fn end(&self) -> f64 {

@@ -2,20 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::prices::Prices;
+use super::prices::{Loads, Priced, Prices};
 use crate::SortByNumber;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::model::Model;
 use crate::network::{ByYard, YardId};
-
-/// A path's cost, and its yards; none if the shipment stays unserved.
-pub type Priced = (f64, Vec<YardId>);
-
-pub struct Loads {
-    /// The cars against each of [`Prices::limits`].
-    pub limited: [Vec<f64>; 4],
-    pub blocks: FxHashMap<BlockKey, f64>,
-}
 
 /// What a car pays for each block in one round.
 pub struct Hauls<'a> {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::paths::{Loads, Priced};
+use rustc_hash::FxHashMap;
+
 use crate::blocking::instance::{BlockKey, Shipment};
 use crate::blocking::model::Model;
 use crate::network::YardId;
@@ -11,6 +12,15 @@ use crate::network::YardId;
 const MOMENTUM: f64 = 0.7;
 /// That of the rules, which is a little more than the search's.
 const TOLERANCE: f64 = 1e-6;
+
+/// A path's cost, and its yards; none if the shipment stays unserved.
+pub type Priced = (f64, Vec<YardId>);
+
+pub struct Loads {
+    /// The cars against each of [`Prices::limits`].
+    pub limited: [Vec<f64>; 4],
+    pub blocks: FxHashMap<BlockKey, f64>,
+}
 
 /// A price, and the direction in which it is moving.
 #[derive(Clone, Copy, Default)]

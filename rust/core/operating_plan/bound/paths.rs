@@ -3,11 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::services::Services;
+use super::services::{Priced, Services};
 use crate::network::YardId;
-
-/// A path's cost, and the services that it uses; none if the shipment is not carried.
-pub type Priced = (f64, Vec<u32>);
 
 /// Working memory.
 #[derive(Clone)]

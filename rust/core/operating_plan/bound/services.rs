@@ -3,7 +3,6 @@
 //! Arc `2 * link` runs a link as listed, and the next arc runs it back. The three kinds are numbered in that order.
 
 use super::budgets::Budgets;
-use super::paths::Priced;
 use super::shares::{ROOM, Share, least_cut, least_cuts};
 use crate::train_design::{Block, Model};
 
@@ -15,6 +14,9 @@ const PACES: [f64; 2] = [0.01, 10.0];
 const ROOM_PACE: f64 = 35.0;
 /// The newest round's weight in the guess at a service's trains.
 const NEWS: f64 = 0.3;
+
+/// A path's cost, and the services that it uses; none if the shipment is not carried.
+pub type Priced = (f64, Vec<u32>);
 
 #[derive(Clone, Copy, Default)]
 pub struct Room {
