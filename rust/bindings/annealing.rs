@@ -1,7 +1,8 @@
 //! The first plan and the method `auto`, for every problem whose core has a [`Walk`].
 
 use pyo3::prelude::*;
-use railga_core::search::hybrid::{self, First, Walk};
+use railga_core::search::Walk;
+use railga_core::search::hybrid::{self, First};
 
 use crate::running::{Budget, Found, detached};
 use crate::settings::Hybrid;

@@ -8,8 +8,7 @@ use railga_core::blocking::{
     Shipment, ShipmentId, Terms, Walker, Yard, legal_paths, legal_routes, lower_bound,
 };
 use railga_core::network::YardId;
-use railga_core::search::ga;
-use railga_core::search::hybrid::Walk;
+use railga_core::search::{Walk, ga};
 
 use crate::annealing::{Anneal, Built, PyPlan};
 use crate::arrays::{Table, ends, limit, lists_in, lists_out, rows, table};

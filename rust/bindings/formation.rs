@@ -6,8 +6,7 @@ use railga_core::formation::{
     Stretch, Train, TrainId, Walker, lower_bound,
 };
 use railga_core::network::YardId;
-use railga_core::search::ga;
-use railga_core::search::hybrid::Walk;
+use railga_core::search::{Walk, ga};
 
 use crate::annealing::{Anneal, Built, PyPlan};
 use crate::arrays::{Table, ends, lists_in, lists_out, rows};

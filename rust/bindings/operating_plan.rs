@@ -3,7 +3,8 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::operating_plan::{Model, Plan, Walker};
-use railga_core::search::hybrid::{self, First, Walk};
+use railga_core::search::Walk;
+use railga_core::search::hybrid::{self, First};
 use railga_core::train_design::{Cargo, PlanLeg};
 
 use crate::annealing::{Anneal, PyPlan};

@@ -11,7 +11,7 @@ use railga_core::scheduled::{
     BlockId, Design, Instance, Leg, Link, Matrix, Model, NO_DEADLINE, Plan, Program, Rules, RunId, Service,
     Shipment, ShipmentId, Step, Trip, Walker, Yard, complete, lower_bound, quotes, scaling,
 };
-use railga_core::search::hybrid::Walk;
+use railga_core::search::Walk;
 
 use crate::annealing::{Anneal, Built, PyPlan};
 use crate::arrays::{Table, ends, limit, rows, table};

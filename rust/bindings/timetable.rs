@@ -2,8 +2,7 @@
 
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use railga_core::search::hybrid::Walk;
-use railga_core::search::{Outcome, StopReason};
+use railga_core::search::{Outcome, StopReason, Walk};
 use railga_core::timetable::{
     Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, Train, TrainId, Trip, Turn,
     Walker, Yard, lower_bound,

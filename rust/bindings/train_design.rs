@@ -4,8 +4,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
 use railga_core::operating_plan::haulage_bound;
-use railga_core::search::ga;
-use railga_core::search::hybrid::Walk;
+use railga_core::search::{Walk, ga};
 use railga_core::train_design::{
     Block, BlockId, BlockOrders, Design, Dispatcher, Instance, Link, Model, Moves, Plan, PlanLeg, Prices,
     Question, RouteId, Rules, Segment, SegmentId, Terms, Walker, WarmStart, Yard, lower_bound,

@@ -17,8 +17,7 @@ use super::plan::{Plan, Trip};
 use crate::network::{PairTable, YardId};
 use crate::search::ga::{Costs, Encoding, Score};
 use crate::search::genes::Alleles;
-use crate::search::hybrid::Walk;
-use crate::search::{Random, Watch, genes};
+use crate::search::{Random, Walk, Watch, genes};
 use crate::{TOLERANCE, parallel};
 
 /// The feasible-start heuristic gives up after this many cancellations for each shipment.

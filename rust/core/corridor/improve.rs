@@ -7,8 +7,7 @@ use super::model::Model;
 use super::plan::{Plan, UNSERVED};
 use super::prices::Prices;
 use crate::SortByNumber;
-use crate::search::hybrid::{Heat, Walk};
-use crate::search::{Random, Watch, stream};
+use crate::search::{Heat, Random, Walk, Watch, stream};
 
 /// The unit of temperature, as a share of what the first plan lacks of the bound.
 const UNIT: f64 = 0.5;

@@ -12,8 +12,7 @@ use super::router::Router;
 use crate::parallel;
 use crate::search::ga::{Encoding, Score};
 use crate::search::genes::Alleles;
-use crate::search::hybrid::Walk;
-use crate::search::{Random, Watch, genes};
+use crate::search::{Random, Walk, Watch, genes};
 
 pub struct ItineraryChoices<'m> {
     model: &'m Model,

@@ -8,8 +8,7 @@ use super::instance::{ShipmentId, TrainId};
 use super::model::{Model, ResourceId};
 use super::plan::Plan;
 use super::router::{Dominance, Prices, Router};
-use crate::search::hybrid::{Heat, Walk};
-use crate::search::{Random, Watch, group_size, stream};
+use crate::search::{Heat, Random, Walk, Watch, group_size, stream};
 
 /// So many shipments may always move when a train is started or cancelled, and now and then more.
 const USUAL_TRAFFIC: usize = 40;

@@ -7,10 +7,12 @@ pub mod permutation;
 mod random;
 mod scale;
 pub mod together;
+mod walk;
 mod watch;
 
 pub use random::{Random, group_size, stream};
 pub use scale::typical;
+pub use walk::{Cooling, Heat, Together, Walk};
 pub use watch::{Limits, Sample, StopReason, Watch};
 
 /// The best solution of a search, and why the search ended.

@@ -7,7 +7,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Watch;
-use super::hybrid::{Cooling, Heat, Member, Walk, keep};
+use super::walk::{Cooling, Heat, Member, Walk, keep};
 
 /// A walk whose steps can be made again on a copy.
 pub trait Shared: Walk {

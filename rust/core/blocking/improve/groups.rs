@@ -5,8 +5,7 @@ use rand::RngExt;
 use super::Walker;
 use crate::blocking::instance::{Shipment, ShipmentId};
 use crate::blocking::router::Terms;
-use crate::search::Watch;
-use crate::search::hybrid::Heat;
+use crate::search::{Heat, Watch};
 
 /// A first plan gives up on its unserved shipments after so many groups in a row that do not pay.
 const PATIENCE: usize = 12;

@@ -26,8 +26,7 @@ use super::router::{Router, Terms};
 use super::routes::RouteFinder;
 use crate::SortByNumber;
 use crate::network::{YardId, with_prefetch};
-use crate::search::hybrid::{Heat, Walk};
-use crate::search::{Random, Watch, stream};
+use crate::search::{Heat, Random, Walk, Watch, stream};
 
 /// A graft takes between these shares of the yards, counting at most `MOST_GRAFT_YARDS`.
 const GRAFT_SHARES: std::ops::Range<f64> = 0.05..0.4;

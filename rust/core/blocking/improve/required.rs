@@ -8,8 +8,7 @@ use crate::SortByNumber;
 use crate::blocking::design::Block;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::router::Terms;
-use crate::search::Watch;
-use crate::search::hybrid::Heat;
+use crate::search::{Heat, Watch};
 
 /// A new design tries so often to fill each required block.
 const TRIES: usize = 8;

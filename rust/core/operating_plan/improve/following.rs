@@ -4,8 +4,7 @@ use super::Walker;
 use crate::blocking::BlockKey;
 use crate::operating_plan::pieces::{car_cost, pieces_of};
 use crate::operating_plan::plan::{Size, key_of};
-use crate::search::Watch;
-use crate::search::hybrid::Heat;
+use crate::search::{Heat, Watch};
 
 impl Walker<'_> {
     /// Takes both halves as they stand for a new start.

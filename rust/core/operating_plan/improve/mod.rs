@@ -12,9 +12,8 @@ use super::model::Model;
 use super::pieces::Cutter;
 use super::plan::Plan;
 use crate::blocking::{self, BlockKey, ShipmentId, Trip};
-use crate::search::hybrid::{Heat, Together, Walk};
 use crate::search::together::{self, Shared};
-use crate::search::{Random, Watch, stream};
+use crate::search::{Heat, Random, Together, Walk, Watch, stream};
 use crate::train_design::{self, Attempt, Edits, WarmStart};
 
 /// A step that is neither accepted nor rejected yet, and what to commit it with.

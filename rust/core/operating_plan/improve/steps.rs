@@ -7,9 +7,8 @@ use super::{Pending, Walker};
 use crate::blocking;
 use crate::operating_plan::pieces::pieces_of;
 use crate::operating_plan::plan::key_of;
-use crate::search::Watch;
-use crate::search::hybrid::Heat;
 use crate::search::together::Shared;
+use crate::search::{Heat, Watch};
 use crate::train_design::{BlockId, Cargo};
 
 /// Shipments are far smaller than trains, so blocking's steps have this share of the heat.

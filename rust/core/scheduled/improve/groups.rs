@@ -6,8 +6,7 @@ use rand::seq::IndexedRandom;
 use super::Walker;
 use crate::scheduled::instance::{Shipment, ShipmentId};
 use crate::scheduled::model::NEGLIGIBLE_CARS;
-use crate::search::Watch;
-use crate::search::hybrid::Heat;
+use crate::search::{Heat, Watch};
 
 /// A first plan gives up on its waiting cars after so many groups in a row that do not pay.
 const PATIENCE: usize = 12;

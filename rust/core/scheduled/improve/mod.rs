@@ -15,9 +15,7 @@ use super::model::{Model, NEGLIGIBLE_CARS};
 use super::plan::{Plan, RunId};
 use super::router::Router;
 use crate::SortByNumber;
-use crate::search::hybrid::{Heat, Together, Walk};
-use crate::search::together;
-use crate::search::{Random, Watch, stream};
+use crate::search::{Heat, Random, Together, Walk, Watch, stream, together};
 
 /// The most shipments in a graft.
 const REGION: usize = 40;

@@ -3,9 +3,8 @@
 use super::{Test, Walker};
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::plan::{Leg, Step, Trip};
-use crate::search::Watch;
-use crate::search::hybrid::Heat;
 use crate::search::together::Shared;
+use crate::search::{Heat, Watch};
 
 /// A trip's cars, and for each block the wait before it and its legs.
 type Spelt = (f64, Vec<(u32, Vec<Leg>)>);

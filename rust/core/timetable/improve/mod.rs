@@ -15,8 +15,7 @@ use super::instance::{Minutes, TrainId};
 use super::model::Model;
 use super::plan::Plan;
 use super::turns::Reach;
-use crate::search::hybrid::{Heat, Walk};
-use crate::search::{Random, Watch, stream};
+use crate::search::{Heat, Random, Walk, Watch, stream};
 
 /// The share of steps that exchange locomotives.
 const EXCHANGE_SHARE: f64 = 0.25;

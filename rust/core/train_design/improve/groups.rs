@@ -5,8 +5,7 @@ use rand::seq::SliceRandom;
 
 use super::Walker;
 use crate::SortByNumber;
-use crate::search::Watch;
-use crate::search::hybrid::Heat;
+use crate::search::{Heat, Watch};
 use crate::train_design::instance::BlockId;
 
 /// A first plan gives up on its missed blocks after so many groups in a row that do not pay.

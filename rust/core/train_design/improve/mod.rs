@@ -25,8 +25,7 @@ use super::model::Model;
 use super::plan::Plan;
 use super::warm_start::WarmStart;
 use crate::network::YardId;
-use crate::search::hybrid::{Heat, Walk};
-use crate::search::{Random, Watch, stream};
+use crate::search::{Heat, Random, Walk, Watch, stream};
 
 /// A hot search drifts towards more runs than good plans have, as there are more such plans. At full heat it
 /// is charged this much more for train distance.
