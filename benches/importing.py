@@ -101,6 +101,43 @@ def write_continent(folder: Path, share: float) -> Path:
     return folder / "recipe.toml"
 
 
+def write_mesh(folder: Path, tenths: int) -> Path:
+    """A fine mesh of track, on which most ways pass beside the yards."""
+    rng, side = random.Random(1), math.isqrt(10_000 * tenths)
+
+    def at(x: float, y: float) -> list[float]:
+        return [round(0.05 * x, 6), round(40 + 0.05 * y, 6)]
+
+    def points(prefix: str, count: int) -> list[str]:
+        places = (at(side * rng.random(), side * rng.random()) for _ in range(count))
+        return ["id,lon,lat", *(f"{prefix}{n:05},{x},{y}" for n, (x, y) in enumerate(places))]
+
+    lines = (
+        [at(x, y), at(x + a / 2 + rng.random() / 10, y + b / 2 + rng.random() / 10), at(x + a, y + b)]
+        for x, y, (a, b) in product(range(side), range(side), ((1, 0), (0, 1)))
+        if rng.random() < 0.7
+    )
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"NET": "M"},
+            "geometry": {"type": "LineString", "coordinates": line},
+        }
+        for line in lines
+    ]
+    stations = 2000 * tenths
+    traffic = (f"1{rng.randrange(stations):05}1{rng.randrange(stations):05},900" for _ in range(5 * stations))
+    for name, text in (
+        ("track.geojson", json.dumps({"type": "FeatureCollection", "features": features})),
+        ("yards.csv", "\n".join(points("Y", 100 * tenths))),
+        ("stations.csv", "\n".join(points("1", stations))),
+        ("traffic.csv", "\n".join(["OD,Tons", *traffic])),
+        ("recipe.toml", RECIPE),
+    ):
+        (folder / name).write_text(text)
+    return folder / "recipe.toml"
+
+
 def _row(label: str, recipe: Path, folder: Path) -> list[object]:
     runs = [launch("import", recipe, "-o", folder / "instance.json", "--json") for _ in SEEDS]
     tables = json.loads(runs[0][0])["tables"]
@@ -116,6 +153,8 @@ def _rows() -> Rows:
         for label, share in (("csxt", None), ("A tenth of a continent", 0.1), ("A continent", 1)):
             recipe = data("real/csxt/recipe.toml") if share is None else write_continent(folder, share)
             yield _row(label, recipe, folder)
+        for label, tenths in (("A tenth of a mesh", 1), ("A mesh", 10)):
+            yield _row(label, write_mesh(folder, tenths), folder)
 
 
 def run() -> Lines:

@@ -84,6 +84,11 @@ def test_it_is_refused_before_any_search(line, words, monkeypatch):
 
 
 @posix
+def test_a_chart_that_nobody_named_replaces_only_a_chart():
+    Path("s.svg").write_text("<svg/>")
+    assert "is no chart of a sweep" in refused("sweep net --iterations 0 -o s.csv")
+
+
 def test_a_table_is_kept_behind_a_link():
     Path("net/links.csv").rename("track.csv")
     Path("net/links.csv").symlink_to("../track.csv")

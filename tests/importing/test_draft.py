@@ -43,7 +43,7 @@ def test_no_header_says_anything(tmp_path):
     _, said, recipe = drafted(tmp_path, a=yards, b="e,f,g\n11,12,100\n12,13,250\n13,14,90\n", c=flows)
     instance = railga.import_recipe(recipe).instance
     assert links(instance) == {("11", "12"): 100, ("12", "13"): 250, ("13", "14"): 90}
-    assert sum(traffic(instance).values()) == 1566 and said.count("In doubt") == 2
+    assert sum(traffic(instance).values()) == 1566 and said.count("In doubt") == 3
 
 
 def test_it_says_when_it_has_no_guess(tmp_path):
@@ -76,3 +76,15 @@ def test_degrees_go_before_metres(tmp_path):
         tmp_path, yards="x_long,y_lat,X,Y,code\n512345,5412345,9.1,48.8,A\n6e5,55e5,10.4,49.6,B\n"
     )
     assert guessed["yards"]["columns"] == {"id": "code", "lon": "X", "lat": "Y"} and "doubt" not in said
+
+
+def test_direction_and_loaded_cars_are_told_or_doubted(tmp_path):
+    rows = "Puerto;Mina;1;10\nSur;Norte;2;4\nMina;Puerto;0;3\n"
+    guessed, said, _ = drafted(tmp_path, track=TRACK, flows=f"Ziel;Quelle;Wagen leer;Wagen beladen\n{rows}")
+    assert guessed["shipments"]["columns"] == {
+        "origin": "Quelle",
+        "destination": "Ziel",
+        "cars": "Wagen beladen",
+    }
+    assert "all name cars" in said and "names the origin" not in said
+    assert "names the origin" in drafted(tmp_path, track=TRACK, flows=f"p;q;r;Wagen\n{rows}")[1]

@@ -259,3 +259,12 @@ def test_a_map_with_many_yards_keeps_every_link_and_limit(tmp_path, header):
         points = [tuple(map(int, text.split())) for text in dict(row.extra)["geometry"][12:-1].split(",")]
         assert (sites[points[0]], sites[points[-1]]) == (row.origin, row.destination)
         assert sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in itertools.pairwise(points)) <= row.distance
+
+
+@pytest.mark.parametrize("keys", [NODES, 'columns = { distance = "km" }\n'])
+def test_two_tracks_in_one_feature_are_as_long_as_one(tmp_path, keys):
+    both = parts([[0, 0], [0.3, 0]], [[0.3, 0], [0.29, 0.00004], [0.01, 0.00004], [0, 0]], a=1, b=2, km=36)
+    found = run(tmp_path, [both, line([0.3, 0], [0.4, 0], a=2, b=3, km=12)], ROW, keys)
+    expected = {("A", "B"): 12, ("B", "C"): 24, ("C", "D"): 12}
+    assert links(found.instance) == pytest.approx(expected, rel=1e-4)
+    assert "row 1" in note(found, "side by side")

@@ -225,11 +225,10 @@ def test_legs_may_name_yards(read, headers, cells, stops):
     )
 
 
-@pytest.mark.parametrize(("cells", "stops"), [("2,262", (1, 2)), ("1,2", (1, 2))])
-def test_numbers_are_yards_only_where_they_cannot_be_stops(read, cells, stops):
-    links, legs = "from,to,distance,minutes\n1,2,1,1\n2,262,1,1\n", f"trip,train,board,alight\nt,T,{cells}\n"
+def test_numbers_are_yards_only_where_they_cannot_be_stops(read):
+    links, legs = "from,to,distance,minutes\n1,2,1,1\n2,262,1,1\n", "trip,train,board,alight\nt,T,2,262\n"
     instance = read("id,path\nT,1 > 2 > 262\n", links=links, trips="id,cars\nt,1\n", legs=legs)
-    assert instance.legs == (Leg("t", "T", *stops),)
+    assert instance.legs == (Leg("t", "T", 1, 2),)
 
 
 @pytest.mark.parametrize(
@@ -273,3 +272,32 @@ def test_a_time_cell_is_a_length_of_time(cell):
 def test_a_date_is_no_length_of_time():
     with pytest.raises(railga.InputError, match=re.escape("2024-03-01 for headway is not a length of time")):
         Instance(links=[], trains=[], parameters={"headway": datetime(2024, 3, 1)})
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "minutes"),
+    [
+        ("departure,arrival", "Sat 22:00,Mon 06:00", 32 * 60),
+        ("departure,arrival", "Wed 22:00,06:00", 8 * 60),
+        ("departure,arrival,dwell", "08:00,12:00,0:30", 210),
+        ("departure,arrival,earliest,latest", "08:00,12:00,07:00,09:00", 240),
+        ("departure,arrival", "Wed 22:00,Wed 06:00", "is not after the departure"),
+        ("departure,arrival", "day 2 22:00,day 1 06:00", "is not after the departure"),
+        ("arrival,earliest,latest", "12:00,07:00,09:00", "without one departure"),
+        ("departure,arrival,dwell", "08:00,08:20,30", "leaves no time"),
+    ],
+)
+def test_an_arrival_is_kept(read, headers, cells, minutes):
+    trains = f"id,from,to,{headers}\n1,A,C,{cells}\n"
+    if isinstance(minutes, str):
+        with pytest.raises(railga.InputError, match=f"row 2, column 'arrival'.*{minutes}"):
+            read(trains, 10080)
+    else:
+        assert sum(read(trains, 10080).trains[0].link_minutes) == minutes
+
+
+def test_stops_that_could_be_yards_are_warned_of(read):
+    tables = {"links": "from,to,distance,minutes\n1,2,5,5\n2,3,5,5\n3,4,5,5\n", "trips": "id,cars\nt,1\n"}
+    with pytest.warns(railga.InputWarning, match="were read as stops"):
+        found = read("id,path\nT,1 > 2 > 3 > 4\n", legs="trip,train,board,alight\nt,T,1,3\n", **tables)
+    assert found.legs == (Leg("t", "T", 1, 3),)

@@ -68,13 +68,14 @@ def sweep(
 ) -> None:
     """Solve a grid of scenarios into one table and chart. Run it again to resume."""
     from railga.files.outputs import Output, ensure_outputs
+    from railga.sweeps.chart import chart_beside
     from railga.sweeps.table import sweep_form
     from railga.system.signals import on_interrupt
     from railga.tables.cells import to_list
 
     instance, chart = (
         read_instance(instance_path, overrides, decimal, encoding),
-        chart or output.with_suffix(".svg"),
+        chart or chart_beside(output),
     )
     for path, is_chart in ((output, False), (chart, True)):
         if (sweep_form(path) == ".svg") != is_chart:

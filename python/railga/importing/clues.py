@@ -23,10 +23,10 @@ SAMPLE = 50_000
 CARS = "cars wagons wagen carloads vagones vagoes vagoni carri wagony"
 #: The words of a header, or whole headers, that suggest a role; the likeliest first. They have no accents.
 _WORDS = {
-    "from": "from origin orig origen origem origine procedencia von versand source start fromnode frfranode nodea "
-    "node1 yarda desde u",
-    "to": "to destination dest destino destinazione nach empfang ziel target end tonode tofranode nodeb node2 yardb "
-    "hasta v",
+    "from": "from origin orig origen origem origine procedencia von versand versandbahnhof quelle source start "
+    "fromnode frfranode nodea node1 yarda desde carga u",
+    "to": "to destination dest destino destinazione nach empfang empfangsbahnhof ziel target end tonode "
+    "tofranode nodeb node2 yardb hasta descarga v",
     "distance": "distance dist distancia distanza entfernung km miles kilometres kilometers length extensao laenge "
     "lange metres meters",
     "cars": f"{CARS} tons tonnes tonnen toneladas tonnellate tonelagem ton tu amount volume volumen quantity "
@@ -39,6 +39,7 @@ _WORDS = {
     "departure": "departure dep departs leaves salida partida abfahrt depart partenza",
     "arrival": "arrival arr arrives llegada chegada ankunft arrivee arrivo",
     "duration": "duration runtime running duracion duracao dauer fahrzeit duree minutes",
+    "empty": "empty empties leer vacios vazios vides vuoti",
     "date": "year month day date week ano anio mes dia fecha data jahr monat annee mois anno",
 }
 _NUMERIC = ("distance", "cars", "lon", "lat")

@@ -25,6 +25,8 @@ class Guess:
     ends: set[str] = field(default_factory=set)
     #: Why it may well be wrong.
     doubts: list[str] = field(default_factory=list)
+    #: Whether only the order of its columns says which end is the origin.
+    is_by_order: bool = False
 
 
 def guess_roles(tables: Sequence[Table]) -> dict[str, Guess]:
@@ -123,11 +125,7 @@ def _journeys(table: Table) -> Guess | None:
         return Guess(table, {"from": start, "to": end}, ends={*table.values[start], *table.values[end]})
     both = (start == end and start) or next((h for h in table.values if key(h) in _BOTH_ENDS), None)
     if both is None and (pair := _alike_columns(table)):
-        return Guess(
-            table,
-            dict(zip(("from", "to"), pair, strict=True)),
-            ends={v for h in pair for v in table.values[h]},
-        )
+        return _by_order(table, pair)
     if both is None or not (texts := table.values[both]):
         return None
     split: dict[str, object] = {"column": both, "into": ["origin", "destination"]}
@@ -171,12 +169,14 @@ def _between_yards(table: Table, tables: Sequence[Table]) -> Guess | None:
             inside.sort(key=lambda header: (table.is_numeric(header), -len(table.values[header])))
             if len(inside) > 1 and table.differ(*inside[:2]) and table.amounts(but=inside[:2]):
                 ranked.append((sum(len(table.values[header]) for header in inside[:2]), inside[:2]))
-    if not ranked:
-        return None
-    start, end = sorted(max(ranked)[1], key=lambda header: (suggests(header, "to"), headers.index(header)))
-    guess = Guess(table, {"from": start, "to": end}, ends={*table.values[start], *table.values[end]})
-    guess.advice.append(f"{start!r} and {end!r} both hold yards: see that they are not the other way round.")
-    return guess
+    return _by_order(table, max(ranked)[1]) if ranked else None
+
+
+def _by_order(table: Table, pair: Collection[str]) -> Guess:
+    """Two columns of yards, whose headers do not say which is the origin."""
+    start, end = sorted(filter(pair.__contains__, table.values), key=lambda header: suggests(header, "to"))
+    ends = {*table.values[start], *table.values[end]}
+    return Guess(table, {"from": start, "to": end}, ends=ends, is_by_order=True)
 
 
 def _as_traffic(guess: Guess) -> Guess:
@@ -184,6 +184,13 @@ def _as_traffic(guess: Guess) -> Guess:
         cars, *others = _amounts(guess)
         also = f"; it could also be {' or '.join(map(repr, others[:3]))}" if others else ""
         guess.doubts.append(f"no header names an amount, and {cars!r} was taken for it{also}")
+    elif len(rivals := [h for h in _amounts(guess) if not tokens(h).isdisjoint(CARS.split())]) > 1:
+        cars = min(rivals, key=lambda header: (suggests(header, "empty"), header != cars))
+        guess.doubts.append(
+            f"{' and '.join(map(repr, rivals[:4]))} all name cars, and only {cars!r} was taken"
+        )
+    if guess.is_by_order:
+        guess.doubts.append(f"no header names the origin, and {guess.columns['from']!r} was taken for it")
     guess.columns = {_ENDS[role]: header for role, header in guess.columns.items()} | {"cars": cars}
     if tokens(cars).isdisjoint(CARS.split()):
         guess.keys["scale"] = {"cars": 1}

@@ -4,14 +4,18 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from html import escape
 from itertools import takewhile
+from pathlib import Path
 from statistics import median
 from typing import Any
 
+from railga.errors import Fault, InputError
 from railga.tables.cells import cell_text
+from railga.tables.text import read_bytes
 
 Row = Mapping[str, Any]
 #: In pixels.
 LETTER, LINE, PLOT, FIGURES, TOP = 7, 22, 460, 170, 44
+TITLE = "Total by scenario: a dot for each seed, and the median against the first scenario"
 
 
 def by_scenario(rows: Sequence[Row]) -> dict[str, list[Row]]:
@@ -31,6 +35,17 @@ def totals_of(rows: Sequence[Row]) -> list[float]:
     return [row["total"] for row in rows if row.get("total") is not None]
 
 
+def chart_beside(table: Path) -> Path:
+    """Nobody has named this file, so it may replace only a chart."""
+    path = table.with_suffix(".svg")
+    if path.is_file() and TITLE.encode() not in read_bytes(path):
+        remedy = "name the chart with --chart"
+        raise InputError(
+            Fault(source=str(path), message="is no chart of a sweep, and so is kept", remedy=remedy)
+        )
+    return path
+
+
 def chart(rows: Sequence[Row]) -> str:
     groups, totals = by_scenario(rows), totals_of(rows) or [0.0]
     margin = 0.06 * (max(totals) - min(totals)) or 0.01 * abs(totals[0]) or 1
@@ -44,9 +59,7 @@ def chart(rows: Sequence[Row]) -> str:
     def text(at: float, y: float, words: str, anchor: str = "start") -> str:
         return f'<text x="{at}" y="{y}" text-anchor="{anchor}">{escape(words)}</text>'
 
-    parts = [
-        text(12, 22, "Total by scenario: a dot for each seed, and the median against the first scenario")
-    ]
+    parts = [text(12, 22, TITLE)]
     for tick in (low + (high - low) * share for share in (0.05, 0.35, 0.65, 0.95)):
         parts.append(f'<path d="M{x(tick)} {TOP - 8}V{bottom}" stroke="#dde3ea"/>')
         parts.append(text(x(tick), bottom + 16, f"{tick:,.{0 if high - low > 20 else 2}f}", "middle"))

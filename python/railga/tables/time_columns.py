@@ -98,7 +98,11 @@ def with_plain_times(table: RawTable, row_type: type, notation: Notation) -> Raw
     timed = list(_timed(table, headers, row_type))
     # In JSON and in code, a number is not typed as on a clock.
     if doubt := bare_numbers_doubt(
-        (header, column, cells if table.headers else [cell for cell in cells if isinstance(cell, str)])
+        (
+            table.labels.get(header, header),
+            column,
+            cells if table.headers else [cell for cell in cells if isinstance(cell, str)],
+        )
         for header, column, cells in timed
     ):
         warnings.warn(f"{table.place}: {doubt}", InputWarning, stacklevel=2)

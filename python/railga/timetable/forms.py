@@ -1,14 +1,16 @@
 """The other ways to write a timetable's tables: trains by their two ends, and legs by their yards."""
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import accumulate, pairwise, starmap
 
+from railga.errors import InputWarning
 from railga.network.distances import Distances
 from railga.tables import Amount, Id, IdList
-from railga.tables.cells import cell_text, is_blank, to_id
+from railga.tables.cells import cell_text, is_blank, to_id, to_list
 from railga.tables.clock import DAY, Duration, Time
 from railga.tables.matrix import id_or_none
 from railga.tables.names import suggestion
@@ -97,9 +99,9 @@ def _with_paths(trains: RawTable, links: RawTable) -> RawTable:
 
 
 def _with_times(trains: RawTable) -> RawTable:
-    """A `departure` is both ends of the window, and an `arrival` gives the running time."""
+    """A `departure` is both ends of the window, unless that is given, and an `arrival` gives the running time."""
     leaving = [header for name in ("earliest", "latest") if (header := trains.header_of(name))]
-    departure = None if leaving else trains.header_of(*_DEPARTURE.spellings)
+    departure = trains.header_of(*_DEPARTURE.spellings)
     arrival = None if trains.header_of("link_minutes") else trains.header_of(*_ARRIVAL.spellings)
     timed = [header for header in (*leaving, departure, arrival) if header]
     # In a list of trains, all times are written alike.
@@ -108,28 +110,45 @@ def _with_times(trains: RawTable) -> RawTable:
         if with_colon := hhmm_reader(header, _DEPARTURE, every):
             trains = trains.with_column(header, list(map(with_colon, trains.cells(header))))
     if arrival and (leaving or departure):
-        times = zip(trains.cells(departure or leaving[0]), trains.cells(arrival), strict=True)
+        windows = zip(*map(trains.cells, [departure] if departure else leaving), strict=True)
+        dwells = trains.cells(trains.header_of("dwell") or "")
+        times = zip(windows, trains.cells(arrival), dwells, strict=True)
         trains = trains.with_column("link_minutes", list(starmap(_running, times)), replacing=arrival)
-    if departure:
+        trains = trains.without(departure) if departure and leaving else trains
+    if departure and not leaving:
         cells = trains.cells(departure)
         for name in ("earliest", "latest"):
             trains = trains.with_column(name, cells, replacing=departure)
     return trains
 
 
-def _running(departure: object, arrival: object) -> object:
-    """An arrival that is not later on the clock is on the next day."""
+def _running(window: Sequence[object], arrival: object, dwell: object) -> object:
+    """The minutes from departure to arrival, less the dwell. An arrival that is not later on the clock is on the
+    next day, or in the next week if it names its weekday.
+    """
+    text, departures = cell_text(arrival), {_value(_DEPARTURE, cell, Notation()) for cell in window} - {None}
     try:
-        leaves, arrives = _value(_DEPARTURE, departure, Notation()), _ARRIVAL.read(arrival, Notation())
+        arrives = _ARRIVAL.read(arrival, Notation())
     except ValueError as error:
-        return refused(cell_text(arrival), *error.args)
+        return refused(text, *error.args)
     if not isinstance(arrives, int):
         return None
-    if not isinstance(leaves, int):
-        return refused(cell_text(arrival), "is an arrival without a departure", "give both, or neither")
-    # From Sunday to Monday, it is the week that comes round.
-    clock = 7 * DAY if leaves >= 6 * DAY and " " in cell_text(arrival) else DAY
-    return arrives - leaves if arrives > leaves else (arrives - leaves - 1) % clock + 1
+    if len(departures) != 1 or not isinstance(leaves := departures.pop(), int):
+        return refused(text, "is an arrival without one departure", "give the departure, or link_minutes")
+    minutes = arrives - leaves
+    if minutes <= 0:
+        minutes = (minutes - 1) % (7 * DAY if text[:1].isalpha() else DAY) + 1
+        if text.lower().startswith("day") or minutes > 6 * DAY:
+            return refused(
+                text, "is not after the departure", "give a later day, such as day 8 for next Monday"
+            )
+    stands = [] if is_blank(dwell) else [_value(_MINUTES, each, Notation()) for each in to_list(dwell)]
+    minutes -= sum(each for each in stands if isinstance(each, int))
+    return (
+        minutes
+        if minutes > 0
+        else refused(text, "leaves no time to run", "shorten the dwell, or arrive later")
+    )
 
 
 def _shared(minutes: int, distances: Sequence[float]) -> tuple[int, ...]:
@@ -152,7 +171,7 @@ def _with_stops(legs: RawTable, trains: RawTable, yards: RawTable | None) -> Raw
         return legs
     paths = dict(zip(_values(trains, _STOPS[0], "id"), _values(trains, _PATH), strict=True))
     ridden = [paths.get(train) for train in _values(legs, _STOPS[0], "train")]
-    if are_numbers and not _are_yards(columns, ridden):
+    if are_numbers and not _are_yards(columns, ridden, legs.place):
         return legs
     by_name = defaultdict(list)
     for yard, name in zip(ids, _values(yards, _STOPS[0], "name") if yards else (), strict=True):
@@ -171,14 +190,20 @@ def _with_stops(legs: RawTable, trains: RawTable, yards: RawTable | None) -> Raw
     return legs
 
 
-def _are_yards(columns: Sequence[Sequence[object]], paths: Sequence[object]) -> bool:
+def _are_yards(columns: Sequence[Sequence[object]], paths: Sequence[object], place: str) -> bool:
     """Numbers are stops, unless each is a yard of its train, and some could be no stop."""
-    is_beyond = False
+    is_beyond = differ = False
     for cells in columns:
         for name, path in zip(map(id_or_none, cells), paths, strict=True):
             if not isinstance(path, tuple) or name not in path:
                 return False
             is_beyond |= str(name).isdecimal() and int(str(name)) >= len(path)
+            differ |= str(path.index(name)) != name
+    if differ and not is_beyond:
+        message = (
+            "board and alight were read as stops, counted from 0; if they are yards, name them from and to"
+        )
+        warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
     return is_beyond
 
 

@@ -56,7 +56,7 @@ def distances(section: Section, frame: Frame, drawn: Floats, account: Account) -
         account.notes += worst(
             f"lines without a distance, which were measured on the map {measure}",
             np.where(is_missing, expected + 1, 0),
-            lambda row: f"{line_name(frame, row)} ({expected[row]:,.4g})",
+            lambda row: f"{line_name(frame, row)} ({expected[row] / scale:,.5g})",
         )
     if "distance" in frame.labels and not is_timed:
         off = np.abs(stated - expected)

@@ -10,7 +10,7 @@ from railga._core import draw_lines
 from railga.errors import Fault, InputError, shown
 from railga.importing import gis
 from railga.importing.account import Account, leave_out
-from railga.importing.frame import Frame, Indices, numbered
+from railga.importing.frame import Frame, Indices, Mask, numbered
 from railga.importing.links import Records
 from railga.importing.recipe import Section
 from railga.importing.track import lengths, notes
@@ -19,6 +19,8 @@ from railga.network.arrays import Floats, floats
 from railga.network.shapes import Shape
 
 MAX_LINES, MAX_POINTS = 2_000_000, 30_000_000
+#: Parts lie side by side within so many degrees, which is about 50 m. So many earlier parts are looked at.
+BESIDE, MOST_PARTS = 5e-4, 64
 ENDS = ("origin", "destination")
 
 
@@ -65,17 +67,41 @@ def prepare(section: Section, frame: Frame, yards: Records, account: Account) ->
     if not (has_nodes or {"distance", "minutes"} & frame.columns.keys()):
         scale = section.scale.get("distance", 1.0)
         return Track(frame, nodes, ends, rows, parts, np.ones(len(rows)), points, None, scale)
+    is_twin = _twins(points, parts, part_rows)
+    account.notes += notes.worst(
+        "lines with parts side by side, whose length was counted once",
+        np.bincount(part_rows, is_twin).astype(np.float64),
+        lambda row: notes.line_name(frame, row),
+    )
+    if has_nodes:
+        points, parts, part_rows = points[np.repeat(~is_twin, parts)], parts[~is_twin], part_rows[~is_twin]
+    is_counted = np.ones(len(rows)) if has_nodes else ~is_twin
     own_parts = np.bincount(part_rows, minlength=len(rows)) if has_nodes else np.ones(len(rows))
     places = np.hstack([stated, _yards_at(nodes, yards)])
     drawn, points = draw_lines(np.column_stack([ends, own_parts]), parts.tolist(), points, places)
     account.notes += notes.on_drawing(section, frame, drawn) if has_nodes else []
     # The parts of a feature of no length share it equally.
     weights = drawn[:, 1] + 1e-300
-    shares = weights / np.bincount(rows, weights)[rows]
-    kilometres = np.bincount(rows, drawn[:, 1]).astype(np.float64)
+    shares = weights / np.bincount(rows, weights * is_counted)[rows]
+    kilometres = np.bincount(rows, drawn[:, 1] * is_counted).astype(np.float64)
     distances, per_kilometre = lengths.distances(section, frame, kilometres, account)
     counts = drawn[:, 0].astype(np.intp)
     return Track(frame, nodes, ends, rows, counts, shares, points, distances, per_kilometre)
+
+
+def _twins(points: Floats, parts: Indices, rows: Indices) -> Mask:
+    """The parts that have the ends and the extent of an earlier one of their feature, as a second track does."""
+    is_twin, first = np.zeros(len(parts), np.bool_), np.cumsum(parts) - parts
+    if not (rows[1:] == rows[:-1]).any():
+        return is_twin
+    a, b = points[first], points[first + parts - 1]
+    low, high = np.minimum.reduceat(points, first), np.maximum.reduceat(points, first)
+    outline = np.hstack([np.minimum(a, b), np.maximum(a, b), (a - b).prod(axis=1)[:, None], low, high])
+    later = np.flatnonzero((high - low).max(axis=1) > 4 * BESIDE)
+    for back in range(1, MOST_PARTS):
+        later = later[(later >= back) & (rows[np.maximum(later - back, 0)] == rows[later])]
+        is_twin[later] |= (np.abs(outline[later] - outline[later - back]) < BESIDE).all(axis=1)
+    return is_twin
 
 
 def _only_lines(section: Section, frame: Frame, account: Account) -> tuple[Frame, list[Shape]] | None:
