@@ -20,7 +20,7 @@ def uses_within(folder):
         own, *inner = path.relative_to(folder).with_suffix("").parts
         prefix = "::".join(("crate", *folder.relative_to(CORE).parts))
         prefix += "|super" if inner in ([], ["mod"]) and own != "mod" else ""
-        uses[own] |= set(re.findall(rf"(?:{prefix})::([a-z_]+)::", path.read_text("utf-8"))) - {own}
+        uses[own] |= set(re.findall(rf"use (?:{prefix})::([a-z_]+)::", path.read_text("utf-8"))) - {own}
     return uses
 
 
