@@ -81,7 +81,7 @@ def _week_of_fixed_trains(count: int) -> timetable.Instance:
     )
 
 
-def _ctrl_c_delay(instance: Path, after: float) -> float:
+def _ctrl_c_delay(instance: Path, after: float) -> str:
     with tempfile.TemporaryDirectory() as folder:
         options = "--time-limit", 600, "--threads", 2, "-o", Path(folder) / "plan.json", "-q"
         process = subprocess.Popen(
@@ -91,9 +91,9 @@ def _ctrl_c_delay(instance: Path, after: float) -> float:
         time.sleep(after)
         process.send_signal(signal.SIGINT)
         pressed = time.monotonic()
-        if process.wait() != 130:
+        if process.wait() not in (0, 130):
             raise subprocess.CalledProcessError(process.returncode, process.args)
-        return time.monotonic() - pressed
+        return f"{time.monotonic() - pressed:.1f}" if process.returncode else "ended first"
 
 
 def _rows(cases: list[Case]) -> Iterator[list[object]]:
@@ -109,7 +109,7 @@ def _rows(cases: list[Case]) -> Iterator[list[object]]:
             f"{floor:.1f}",
             f"{median(record['history'][0][0] for record in records):.2f}",
             f"{max(run.seconds for run in runs) - seconds:+.1f}",
-            f"{delay:.1f}",
+            delay,
             f"{max(run.megabytes for run in runs):.0f}",
             f"{sum('warnings' in record for record in records)} of {len(runs)}",
         ]
