@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import railga
 from railga.cli import app
-from railga.tables.workbook import writing
+from railga.tables.forms.workbook import writing
 
 
 @pytest.fixture

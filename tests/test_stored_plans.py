@@ -9,7 +9,7 @@ import railga
 from railga import registry
 from railga.api.stated_total import stated_total
 from railga.engine.old_reasons import OLD_NOTE
-from railga.engine.summary import percent
+from railga.railway.figures import percent
 from tests.conftest import example, run
 
 #: What makes each example leave some traffic behind.

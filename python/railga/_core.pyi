@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Self, TypeAlias, final
 
 import numpy as np
@@ -45,6 +45,8 @@ __all__ = [
     "prune",
     "reduce_track",
     "search_operating_plan",
+    "trainload_shares",
+    "trains_on",
     "transport",
 ]
 
@@ -65,6 +67,8 @@ def search_operating_plan(
     start: tuple[BlockingSolution, _Plan] | None,
     change_cost: float,
 ) -> tuple[OperatingSolution, float, str]: ...
+def trainload_shares(load: Sequence[float], way: list[tuple[float, float]], most: float) -> list[float]: ...
+def trains_on(load: Sequence[float], limits: list[tuple[float, float]]) -> list[float]: ...
 def nearest_sites(places: Floats, sites: Floats) -> Floats: ...
 def prune(yards: int, links: Floats, slack: float) -> list[bool]: ...
 def detours(places: Floats, links: Floats) -> Floats: ...

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from railga.engine.layout import Layout
     from railga.engine.problem import AnyProblem
     from railga.tables import BaseInstance, BasePlan
-    from railga.tables.sections import SectionedForm
+    from railga.tables.forms.sections import SectionedForm
 
 #: Each problem, with the sizes that its generator takes. Its code is in the package of the same name.
 _PROBLEMS = {

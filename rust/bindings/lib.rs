@@ -27,6 +27,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(network::near_shortest, module)?)?;
     module.add_function(wrap_pyfunction!(network::transport, module)?)?;
     module.add_function(wrap_pyfunction!(operating_plan::search_operating_plan, module)?)?;
+    module.add_function(wrap_pyfunction!(operating_plan::trainload_shares, module)?)?;
+    module.add_function(wrap_pyfunction!(operating_plan::trains_on, module)?)?;
     module.add_function(wrap_pyfunction!(track::detours, module)?)?;
     module.add_function(wrap_pyfunction!(track::draw_lines, module)?)?;
     module.add_function(wrap_pyfunction!(track::nearest_sites, module)?)?;

@@ -2,7 +2,7 @@
 
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use railga_core::operating_plan::{Model, Plan, Walker};
+use railga_core::operating_plan::{Model, Plan, Walker, trainloads};
 use railga_core::search::Walk;
 use railga_core::search::hybrid::{self, First};
 use railga_core::train_design::{Cargo, PlanLeg};
@@ -78,4 +78,16 @@ pub fn search_operating_plan(
         walk.restore(&first.solution);
         hybrid::search(walk, &first, settings.into(), budget.seed, watch)
     })
+}
+
+/// For each link's limits, the trains that a load fills there.
+#[pyfunction]
+pub fn trains_on(load: [f64; 2], limits: Vec<[f64; 2]>) -> Vec<f64> {
+    limits.into_iter().map(|limits| trainloads::trains_on(load, limits)).collect()
+}
+
+/// The shares into which a load is cut for a way with these limits.
+#[pyfunction]
+pub fn trainload_shares(load: [f64; 2], way: Vec<[f64; 2]>, most: f64) -> Vec<f64> {
+    trainloads::shares(trainloads::trains_over(load, way.into_iter(), most))
 }

@@ -44,7 +44,7 @@ pub struct Budget {
     /// Takes the iterations so far and the new `(seconds, iteration, cost)` records. True stops the search.
     poll: Py<PyAny>,
     /// Takes each new best solution.
-    draft: Option<Py<PyAny>>,
+    on_solution: Option<Py<PyAny>>,
 }
 
 impl Budget {
@@ -72,7 +72,7 @@ impl Budget {
         work: Box<dyn FnOnce(&Watch) + Send + '_>,
     ) -> PyResult<bool> {
         let mut watch = Watch::new(Limits { seconds: self.seconds, iterations: self.iterations });
-        watch.wants_drafts = self.draft.is_some();
+        watch.wants_drafts = self.on_solution.is_some();
         let pool = pool(self.threads)?;
         let mut failure = None;
         let mut reported = 0;
@@ -81,7 +81,7 @@ impl Budget {
                 watch.history()[reported..].iter().map(|s| (s.seconds, s.iteration, s.cost)).collect();
             reported += news.len();
             let stop = Python::attach(|py| {
-                if let Some((take, draft)) = self.draft.as_ref().zip(draft(py, &watch)?) {
+                if let Some((take, draft)) = self.on_solution.as_ref().zip(draft(py, &watch)?) {
                     take.call1(py, (draft,))?;
                 }
                 self.poll.call1(py, (watch.iterations(), news))?.is_truthy(py)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import railga
 from railga.operating_plan import Instance, Plan
-from railga.tables.code import cells_of
+from railga.tables.raw.from_python import cells_of
 from tests.blocking.small import instances
 from tests.conftest import ROOT
 from tests.train_design.small import PRICES

@@ -3,7 +3,7 @@
 import pytest
 
 import railga
-from railga.tables.text import decode
+from railga.tables.forms.text import decode
 
 NAMES = [
     ("cp1250", "Łódź,Kraków,Gdańsk"),

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from railga.errors import InputError
 from railga.files.reading import read, read_plan
 from railga.files.writing import plan_document, write
-from railga.tables.json_form import to_document
+from railga.tables.forms.json_form import to_document
 from railga.train_design.check import check
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
 from tests.tables.samples import FILES, RAS, save

@@ -5,7 +5,7 @@ import pytest
 import xlwt
 
 import railga
-from railga.tables.totals import confirmed, is_label
+from railga.railway.totals import confirmed, is_label
 from tests.tables.books import cells, rewrite, save_book
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*have no effect", "error:.*(total|hidden|spans)")

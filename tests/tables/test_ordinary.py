@@ -6,8 +6,8 @@ import pytest
 
 import railga
 from railga import blocking, registry
-from railga.tables.sheets import instance_sheets
-from railga.tables.workbook.writing import to_workbook
+from railga.tables.forms.sheets import instance_sheets
+from railga.tables.forms.workbook.writing import to_workbook
 from tests.conftest import example
 
 pytestmark = pytest.mark.filterwarnings("error::railga.InputWarning")

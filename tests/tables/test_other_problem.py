@@ -6,9 +6,10 @@ from typing import ClassVar
 import pytest
 
 from railga.errors import InputError
-from railga.tables import BaseInstance, CountList, Flag, Id, Row, folder
-from railga.tables.sheets import instance_sheets, to_files
-from railga.tables.text import ReadOptions
+from railga.tables import BaseInstance, CountList, Flag, Id, Row
+from railga.tables.forms import folder
+from railga.tables.forms.sheets import instance_sheets, to_files
+from railga.tables.forms.text import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from numbers import Integral, Real
 from railga.engine.job import Job
 from railga.engine.method import AnyInputs, AnyMethod
 from railga.engine.progress import Progress
-from railga.engine.summary import IN_THE_LOCK
 from railga.errors import Fault, InputError, shown
+from railga.railway.figures import IN_THE_LOCK
 from railga.registry import problem_of
 
 MOST_THREADS = 1024

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import isclose
 
 from railga.comparison import Change, Comparison
-from railga.engine.summary import counted, named
+from railga.railway.figures import counted, named
 from railga.registry import problem_of
 from railga.tables import BaseInstance, BasePlan
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from railga.errors import InputError
-from railga.tables import folder, json_form, workbook
-from railga.tables.cells import cell_text
-from railga.tables.text import ReadOptions, decode, is_workbook, read_bytes
+from railga.tables.cells.values import cell_text
+from railga.tables.forms import folder, json_form, workbook
+from railga.tables.forms.text import ReadOptions, decode, is_workbook, read_bytes
 
 
 def stated_total(path: Path) -> float | None:

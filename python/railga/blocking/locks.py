@@ -7,8 +7,8 @@ from railga.blocking.instance import Instance
 from railga.blocking.loading import Loading
 from railga.blocking.network import Network
 from railga.blocking.plan import Block, Choices, Key, Plan, Routing, key_of
-from railga.engine.summary import idle_part
 from railga.errors import Fault, InputError
+from railga.railway.figures import idle_part
 from railga.verdict import exceeds
 
 

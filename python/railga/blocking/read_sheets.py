@@ -14,9 +14,9 @@ from railga.engine.moved_ids import find_moves
 from railga.engine.old_reasons import own_words
 from railga.errors import Fault, InputWarning, shown
 from railga.tables import Amount, Header, Id, IdList, Number, Row, Text, extension
-from railga.tables.audit import Draft
+from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.names import suggestion
-from railga.tables.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.validation.audit import Draft
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from itertools import pairwise
 from railga.blocking.instance import Instance, Link, Shipment, classes_of, limits_links
 from railga.blocking.plan import Choices, Key, Plan, Yards, cars_of, keys_on
 from railga.comparison import Change, added_and_dropped, rerouted
-from railga.engine.summary import rounded_share, unserved_lines
 from railga.network.distances import Distances
 from railga.network.routes import both_ways
-from railga.tables.cells import cell_text
-from railga.tables.sheets import Sheet
+from railga.railway.figures import rounded_share, unserved_lines
+from railga.tables.cells.values import cell_text
+from railga.tables.forms.sheets import Sheet
 
 Record = dict[str, object]
 TRIP_FIGURES = "cars reclassifications distance"

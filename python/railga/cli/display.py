@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from railga.engine.summary import IN_THE_LOCK, percent
+from railga.railway.figures import IN_THE_LOCK, percent
 
 if TYPE_CHECKING:
     from railga.comparison import Comparison

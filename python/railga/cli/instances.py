@@ -74,7 +74,7 @@ def schema(
     plan: Annotated[bool, Option("--plan", help="That of the plan, not the instance.")] = False,
 ) -> None:
     """Print the JSON Schema of a problem's files."""
-    from railga.tables.json_schema import json_schema
+    from railga.tables.forms.json_schema import json_schema
 
     found = registry.find(problem)
     declared, what = (found.plan_type, "plan") if plan else (found.instance_type, "instance")

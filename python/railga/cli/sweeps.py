@@ -71,7 +71,7 @@ def sweep(
     from railga.sweeps.chart import chart_beside
     from railga.sweeps.table import sweep_form
     from railga.system.signals import on_interrupt
-    from railga.tables.cells import to_list
+    from railga.tables.cells.values import to_list
 
     instance, chart = (
         read_instance(instance_path, overrides, decimal, encoding),

@@ -1,7 +1,7 @@
 """What a lock cannot hold."""
 
 from railga.corridor.plan import Plan
-from railga.engine.summary import idle_part
+from railga.railway.figures import idle_part
 
 
 def idle_locks(instance: object, lock: Plan, plan: Plan) -> list[str]:

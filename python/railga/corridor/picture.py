@@ -6,7 +6,7 @@ from railga.corridor.instance import ARCS, Flow, Instance
 from railga.corridor.plan import Loads, Plan
 from railga.corridor.reasons import bottleneck, situation
 from railga.engine.picture import Item, Picture, Place, Profile, Track
-from railga.engine.summary import NO_REASON
+from railga.railway.figures import NO_REASON
 
 
 def depict(instance: Instance, plan: Plan) -> Picture:

@@ -9,13 +9,13 @@ from railga.corridor.instance import ARCS, Instance
 from railga.corridor.plan import Loads, Plan, Routing
 from railga.corridor.reasons import situation
 from railga.engine.old_reasons import own_words
-from railga.engine.summary import NO_REASON, unserved_lines
 from railga.errors import Fault
+from railga.railway.figures import NO_REASON, unserved_lines
 from railga.tables import Id, IdList, Row, Text
-from railga.tables.audit import Draft
-from railga.tables.cells import cell_text
-from railga.tables.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.sheets import Sheet
+from railga.tables.cells.values import cell_text
+from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.forms.sheets import Sheet
+from railga.tables.validation.audit import Draft
 
 Record = dict[str, object]
 ROUTE_FIGURES = "volume length income cost profit"

@@ -61,7 +61,7 @@ class FirstPlan(Generic[PlanT, SolutionT]):
     def _add_to(self, start: SolutionT | None, budget: Budget) -> None:
         job, began, poll = self.job, time.monotonic(), budget.poll
         if self._is_held_back:
-            budget = replace(budget, draft=None, poll=lambda iterations, _: poll(iterations, []))
+            budget = replace(budget, on_solution=None, poll=lambda iterations, _: poll(iterations, []))
         self.solution, stop_reason, job.first_share = self._build(budget, start)
         self.seconds += time.monotonic() - began
         job.first_seconds = self.seconds

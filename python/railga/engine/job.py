@@ -30,7 +30,7 @@ class Budget:
     threads: int
     poll: Callable[[int, list[Record]], bool]
     #: Takes each new best solution, if anyone wants them.
-    draft: Callable[[Any], None] | None
+    on_solution: Callable[[Any], None] | None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Generic
 
 from railga.tables.base import InstanceT, PlanT
-from railga.tables.text import ReadOptions
+from railga.tables.forms.text import ReadOptions
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TypeVar
 from weakref import finalize, ref
 
-from railga.engine.summary import NO_REASON
+from railga.railway.figures import NO_REASON
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.base import InstanceT, PlanT
 from railga.tables.schema import columns_by_key, tables_of

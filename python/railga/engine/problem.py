@@ -16,10 +16,10 @@ from railga.errors import Fault, InputError, shown
 from railga.settings import suggest
 from railga.tables import BaseInstance, BasePlan, Row
 from railga.tables.base import InstanceT, PlanT
-from railga.tables.json_form import FORMAT
-from railga.tables.plan_sheets import PlanSheets
-from railga.tables.sections import SectionedForm
-from railga.tables.sheets import Sheet, with_yard_names
+from railga.tables.forms.json_form import FORMAT
+from railga.tables.forms.plan_sheets import PlanSheets
+from railga.tables.forms.sections import SectionedForm
+from railga.tables.forms.sheets import Sheet, with_yard_names
 from railga.verdict import Terms, Verdict
 
 

@@ -13,12 +13,13 @@ from typing import Literal
 from railga import registry
 from railga.errors import Fault, InputError
 from railga.system.files import ensure_writable, explained, is_stream
-from railga.tables import BaseInstance, folder, workbook
+from railga.tables import BaseInstance
 from railga.tables.base import origin_of
+from railga.tables.forms import folder, workbook
+from railga.tables.forms.sheets import Sheet
+from railga.tables.forms.text import ReadOptions
 from railga.tables.names import key
 from railga.tables.schema import columns_of, tables_of
-from railga.tables.sheets import Sheet
-from railga.tables.text import ReadOptions
 
 _OTHER_NAME, _OTHER_FOLDER = "give the output another name", "move that away, or choose another folder"
 

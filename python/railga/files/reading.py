@@ -11,16 +11,17 @@ from railga.engine.problem import AnyProblem
 from railga.errors import Fault, InputError
 from railga.system.files import StrPath, explained
 from railga.system.memory import without_collection
-from railga.tables import BaseInstance, BasePlan, folder, json_form, plans, workbook
+from railga.tables import BaseInstance, BasePlan
 from railga.tables.base import with_origin
-from railga.tables.cells import cell_text
-from railga.tables.delimited import read_grid
-from railga.tables.grids import stated_text, with_problem
+from railga.tables.cells.values import cell_text
+from railga.tables.forms import folder, json_form, json_plan, workbook
+from railga.tables.forms.delimited import read_grid
+from railga.tables.forms.text import ReadOptions, decode, files_read, is_workbook, read_bytes
 from railga.tables.names import key
-from railga.tables.raw import Grid, RawInstance
+from railga.tables.raw.from_grid import stated_text, with_problem
+from railga.tables.raw.table import Grid, RawInstance
 from railga.tables.schema import tables_of
-from railga.tables.text import ReadOptions, decode, files_read, is_workbook, read_bytes
-from railga.tables.validate import overrides_of, with_decimal
+from railga.tables.validation.instance import overrides_of, with_decimal
 
 
 @without_collection()
@@ -82,7 +83,7 @@ def read_plan(
                 raise InputError(Fault(source=place, message=message, remedy="pass instance="))
             return layout.read_plan(instance, document, place)
     found = _plan_problem(json_form.problem_of(document, place, problem), problem, place)
-    return plans.from_document(found.plan_type, document, place)
+    return json_plan.from_document(found.plan_type, document, place)
 
 
 def read_run(path: Path, total: float) -> dict[str, object]:

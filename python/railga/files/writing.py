@@ -12,10 +12,11 @@ from railga.report.geojson import geojson
 from railga.report.page import page
 from railga.result import AnyResult, Result
 from railga.system.files import StrPath, explained, write_folder, write_whole
-from railga.tables import BaseInstance, BasePlan, folder, json_form, plans
+from railga.tables import BaseInstance, BasePlan
+from railga.tables.forms import folder, json_form, json_plan
+from railga.tables.forms.sheets import Sheet, instance_sheets, to_files
+from railga.tables.forms.workbook.writing import to_workbook
 from railga.tables.names import key
-from railga.tables.sheets import Sheet, instance_sheets, to_files
-from railga.tables.workbook.writing import to_workbook
 
 
 def write(
@@ -114,7 +115,7 @@ def is_geojson(path: Path) -> bool:
 
 def plan_document(plan: BasePlan) -> dict[str, object]:
     """A plan as plain dicts and lists: `format`, `problem` and its tables."""
-    return {"format": json_form.FORMAT, "problem": plan.problem, **plans.to_document(plan)}
+    return {"format": json_form.FORMAT, "problem": plan.problem, **json_plan.to_document(plan)}
 
 
 def _document(item: BaseInstance | BasePlan | AnyResult) -> dict[str, object]:

@@ -1,8 +1,8 @@
 """What a lock cannot hold."""
 
-from railga.engine.summary import idle_part
 from railga.formation.instance import Instance
 from railga.formation.plan import Loads, Plan
+from railga.railway.figures import idle_part
 
 
 def idle_locks(instance: Instance, lock: Plan, plan: Plan) -> list[str]:

@@ -10,10 +10,10 @@ from railga.formation.check import slowing
 from railga.formation.instance import Instance, Train
 from railga.formation.plan import Itinerary, Loads, Plan, with_loads
 from railga.tables import Id, IdList, Row
-from railga.tables.audit import Draft
-from railga.tables.cells import cell_text
-from railga.tables.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.sheets import Sheet
+from railga.tables.cells.values import cell_text
+from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.forms.sheets import Sheet
+from railga.tables.validation.audit import Draft
 
 Record = dict[str, object]
 TRIP_FIGURES = "origin destination cars route time"

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from railga.importing.frame import Frame
-from railga.tables.cells import is_blank
-from railga.tables.clock import shown_time
-from railga.tables.matrix import id_or_none
+from railga.railway.matrix import id_or_none
+from railga.tables.cells.clock import shown_time
+from railga.tables.cells.numerals import Notation
+from railga.tables.cells.values import is_blank
 from railga.tables.names import key
-from railga.tables.numerals import Notation
 
 #: Of each column, so many distinct values are looked at.
 SAMPLE = 50_000

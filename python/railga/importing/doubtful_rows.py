@@ -12,11 +12,11 @@ from railga.errors import shown
 from railga.importing.account import MOST_NAMED, Account, leave_out, some_of
 from railga.importing.frame import Cells, Frame
 from railga.importing.recipe import Section
-from railga.tables.cells import cell_text, is_blank
-from railga.tables.delimited import swallowed_text
-from railga.tables.matrix import id_or_none
+from railga.railway.matrix import id_or_none
+from railga.railway.totals import confirmed, is_bare_label, rows_text
+from railga.tables.cells.values import cell_text, is_blank
+from railga.tables.forms.delimited import swallowed_text
 from railga.tables.names import key
-from railga.tables.totals import confirmed, is_bare_label, rows_text
 
 _ENDS = ("origin", "destination")
 _TOTAL = "a total of other rows"

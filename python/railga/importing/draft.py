@@ -15,7 +15,7 @@ from railga.importing.clues import Table
 from railga.importing.roles import Guess, guess_roles
 from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.system.files import explained
-from railga.tables.cells import cell_text, is_blank
+from railga.tables.cells.values import cell_text, is_blank
 from railga.tables.names import key
 from railga.tables.schema import Column, columns_of, parameters_type, tables_of
 

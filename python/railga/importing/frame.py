@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from railga.network.arrays import Floats
 from railga.network.shapes import Point, Shape
-from railga.tables.raw import RawTable, Source
-from railga.tables.totals import labelled_rows
+from railga.railway.totals import labelled_rows
+from railga.tables.raw.table import RawTable, Source
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

@@ -12,7 +12,7 @@ from railga.importing import gis
 from railga.importing.frame import Cells, Frame
 from railga.network.shapes import Geometry, Point, Shape
 from railga.tables.names import key
-from railga.tables.raw import Source
+from railga.tables.raw.table import Source
 
 _TAKEN = object()
 

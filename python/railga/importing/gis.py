@@ -15,10 +15,10 @@ from railga.importing.frame import Cells, Frame
 from railga.network.arrays import Floats
 from railga.network.shapes import Point, middle, parse_binary
 from railga.system.child_process import ChildDied, Send, messages
+from railga.tables.cells.numerals import Notation
+from railga.tables.forms.text import decode
 from railga.tables.names import key
-from railga.tables.numerals import Notation
-from railga.tables.raw import Source
-from railga.tables.text import decode
+from railga.tables.raw.table import Source
 
 #: Degrees, within a metre or two of WGS 84.
 _DEGREES = re.compile(r"(?:.*\D)?(?:CRS:?84|4326|4269|4258)|WGS ?84", re.IGNORECASE)

@@ -10,7 +10,7 @@ from railga.importing.recipe import Section
 from railga.settings import suggest
 from railga.tables.names import key
 from railga.tables.schema import Column
-from railga.tables.time_columns import hours_name
+from railga.tables.validation.time_columns import hours_name
 
 MOST_HEADERS_SHOWN = 60
 

@@ -11,16 +11,16 @@ from railga import registry
 from railga.engine.problem import AnyProblem
 from railga.errors import Fault, InputError, shown
 from railga.importing.splitting import Split
+from railga.railway.shorthand import GEOMETRY
 from railga.settings import read_toml, suggest
 from railga.tables import Amount, Id, Latitude, Longitude, Number, Text
 from railga.tables.base import stand_ins_of
+from railga.tables.cells.numerals import Notation
+from railga.tables.forms.text import ReadOptions
 from railga.tables.later import timed_column
 from railga.tables.names import key
-from railga.tables.numerals import Notation
-from railga.tables.ordinary import GEOMETRY
 from railga.tables.schema import Column, columns_of, tables_of
-from railga.tables.text import ReadOptions
-from railga.tables.time_columns import hours_name
+from railga.tables.validation.time_columns import hours_name
 
 MAX_PATTERN = 1000
 #: In metres.

@@ -13,10 +13,10 @@ from railga.importing.recipe import Section
 from railga.importing.splitting import BATCH_SECONDS, Split, split_all
 from railga.importing.values import each, refuse_values
 from railga.tables import Id
-from railga.tables.cells import cell_text, is_blank, number_text, to_text
+from railga.tables.cells.numerals import Notation
+from railga.tables.cells.values import cell_text, is_blank, number_text, to_text
 from railga.tables.names import key
-from railga.tables.numerals import Notation
-from railga.tables.raw import FailedCell
+from railga.tables.raw.table import FailedCell
 from railga.tables.schema import Column
 
 _ID = Column("", ("",), Id, None)

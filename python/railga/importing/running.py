@@ -20,7 +20,7 @@ from railga.network.parts import connected_parts
 from railga.system.files import StrPath, explained
 from railga.tables import BaseInstance
 from railga.tables.base import with_origin
-from railga.tables.raw import RawInstance, RawParameter, RawRow, RawTable, Source
+from railga.tables.raw.table import RawInstance, RawParameter, RawRow, RawTable, Source
 from railga.tables.schema import columns_of, tables_of
 
 

@@ -13,17 +13,17 @@ import numpy as np
 from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, shown
 from railga.importing import geojson, gis
 from railga.importing.frame import Cells, Frame, Indices
-from railga.tables import delimited, json_form, workbook
-from railga.tables.cells import cell_text, is_blank, trim
-from railga.tables.code import add_table
-from railga.tables.grids import MAX_TITLE_ROWS, find_header, to_table
-from railga.tables.matrix import id_or_none, matrix_table
-from railga.tables.merged import Merges
+from railga.railway.matrix import id_or_none, matrix_table
+from railga.railway.totals import has_stem, labelled_rows
+from railga.tables.cells.numerals import Notation
+from railga.tables.cells.values import cell_text, is_blank, trim
+from railga.tables.forms import delimited, json_form, workbook
+from railga.tables.forms.text import decode, guessed_encoding, is_workbook, read_bytes
 from railga.tables.names import key
-from railga.tables.numerals import Notation
-from railga.tables.raw import Grid, RawInstance, Source
-from railga.tables.text import decode, guessed_encoding, is_workbook, read_bytes
-from railga.tables.totals import has_stem, labelled_rows
+from railga.tables.raw.from_grid import MAX_TITLE_ROWS, find_header, to_table
+from railga.tables.raw.from_python import add_table
+from railga.tables.raw.grid import Merges
+from railga.tables.raw.table import Grid, RawInstance, Source
 
 MAX_SOURCE_BYTES = 2**30
 _CHUNK = 20_000

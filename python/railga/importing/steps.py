@@ -15,13 +15,13 @@ from railga.importing.recipe import Section
 from railga.importing.rows import selected, with_joined, with_split, without_notes, without_skipped
 from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.importing.values import is_whole, typed
-from railga.tables.cells import cell_text, is_blank
-from railga.tables.clock import DAY, clock_text
+from railga.tables.cells.clock import DAY, clock_text
+from railga.tables.cells.values import cell_text, is_blank
 from railga.tables.later import timed_column
 from railga.tables.names import key, nearest, unit_of
 from railga.tables.schema import Column
-from railga.tables.time_columns import bare_numbers_doubt, hhmm_reader
 from railga.tables.units import wrong_unit
+from railga.tables.validation.time_columns import bare_numbers_doubt, hhmm_reader
 
 
 def load(

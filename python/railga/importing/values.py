@@ -11,13 +11,13 @@ from railga.importing.coordinates import AXES, NAME_CRS
 from railga.importing.frame import Cells, Frame
 from railga.importing.recipe import Section
 from railga.tables import Id, Number
-from railga.tables.cells import is_blank, to_list, trim
-from railga.tables.clock import in_minutes, shown_time
-from railga.tables.moments import Moment
-from railga.tables.numerals import Notation
-from railga.tables.raw import FailedCell
+from railga.tables.cells.clock import in_minutes, shown_time
+from railga.tables.cells.dates import Moment
+from railga.tables.cells.numerals import Notation
+from railga.tables.cells.values import is_blank, to_list, trim
+from railga.tables.raw.table import FailedCell
 from railga.tables.schema import Column
-from railga.tables.validate import cell_fault
+from railga.tables.validation.instance import cell_fault
 
 #: For each column. One fault stands for all the rows with that value.
 MOST_FAULTS = 10

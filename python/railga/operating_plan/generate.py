@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from railga.blocking.generate import generate as generate_blocking
 from railga.operating_plan.instance import Instance
-from railga.tables.code import cells_of
+from railga.tables.raw.from_python import cells_of
 from railga.train_design.generate import PARAMETERS, longest_train, own_costs
 
 

@@ -1,12 +1,12 @@
 """What a lock cannot hold."""
 
 from railga.blocking.locks import unrouted
-from railga.engine.summary import idle_part
 from railga.errors import Fault, InputError
 from railga.operating_plan.instance import Instance, choices_of
 from railga.operating_plan.mix import Mix
 from railga.operating_plan.pieces import Cutter, less
 from railga.operating_plan.plan import Plan
+from railga.railway.figures import idle_part
 
 
 def require_cuttable(instance: Instance, lock: Plan, cutter: Cutter) -> None:

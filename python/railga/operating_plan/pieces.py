@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from statistics import median
 from typing import TypeVar
 
 from railga import blocking
+from railga._core import trainload_shares, trains_on
 from railga.blocking.plan import Choices, Key
 from railga.engine.matching import fresh_ids
 from railga.network.distances import Distances
@@ -28,13 +29,12 @@ Size = tuple[float, ...]
 def most_pieces(instance: Instance) -> float:
     """For one block. None needs more than the whole traffic would."""
     size = size_of(instance, instance.shipments)
-    needs = [need for link in instance.links if (need := max(_trainloads(link, size), default=0))]
+    needs = [need for need in trains_on(size[1:], list(map(_limits, instance.links))) if need]
     return math.ceil(min(max(median(needs or [0]), USUAL_PIECES), MOST_PIECES))
 
 
-def _trainloads(link: Link, size: Size) -> list[float]:
-    limits = link.max_length, link.max_weight
-    return [whole / limit for whole, limit in zip(size[1:], limits, strict=True) if limit]
+def _limits(link: Link) -> tuple[float, float]:
+    return link.max_length or math.inf, link.max_weight or math.inf
 
 
 class Cutter:
@@ -73,7 +73,8 @@ class Cutter:
             size = less(size_of(self.instance, shipments), self.locked[key])
             old = self.old[key]
             pieces += self.locked[key]
-            shares = list(self._shares(ways[key.ends], size))
+            limits = [_limits(self.track[hop]) for hop in pairwise(ways[key.ends])]
+            shares = trainload_shares(size[1:], limits, self.most_pieces)
             still_fit = all(
                 (p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7)
                 or self._fits_its_ride(p)
@@ -100,23 +101,16 @@ class Cutter:
 
     def too_big(self, items: Mapping[NameT, tuple[tuple[str, str], Size]]) -> dict[NameT, str]:
         """Of some loads with their ends, those that cannot be cut to fit their shortest way, each with the reason."""
-        limited = [link for link in self.instance.links if link.max_length or link.max_weight]
-        tightest = Link(
-            "",
-            "",
-            0.0,
-            max_length=min((link.max_length for link in limited if link.max_length), default=None),
-            max_weight=min((link.max_weight for link in limited if link.max_weight), default=None),
-        )
-        doubtful = {
-            name: item
-            for name, item in items.items()
-            if max(_trainloads(tightest, item[1]), default=0) > self.most_pieces
+        limits = list(map(_limits, self.instance.links)) or [(math.inf, math.inf)]
+        tightest = [(min(length for length, _ in limits), min(weight for _, weight in limits))]
+        large = {
+            n: item for n, item in items.items() if trains_on(item[1][1:], tightest)[0] > self.most_pieces
         }
-        ways, found = self.distances.ways(ends for ends, _ in doubtful.values()), {}
-        for name, (ends, size) in doubtful.items():
-            for link in map(self.track.__getitem__, pairwise(ways[ends])):
-                if (trains := max(_trainloads(link, size), default=0)) > self.most_pieces:
+        ways, found = self.distances.ways(ends for ends, _ in large.values()), {}
+        for name, (ends, size) in large.items():
+            links = [self.track[hop] for hop in pairwise(ways[ends])]
+            for link, trains in zip(links, trains_on(size[1:], list(map(_limits, links))), strict=True):
+                if trains > self.most_pieces:
                     found[name] = (
                         f"it would fill {math.ceil(min(trains, 1e15)):,} trains on link {link.label}, "
                         f"and no block is cut into more than {self.most_pieces:,.0f} pieces; see that its cars are "
@@ -136,14 +130,6 @@ class Cutter:
     def _are_of(self, shipments: list[Shipment], pieces: list[Piece]) -> bool:
         mix = Mix(self.instance, shipments) if pieces else None
         return not mix or not any(mix.misfit((p.cars, p.length, p.weight)) for p in pieces)
-
-    def _shares(self, way: list[str], size: Size) -> Iterator[float]:
-        """Full trainloads for the shortest way, and then the rest, which can share a train."""
-        needs = (need for hop in pairwise(way) for need in _trainloads(self.track[hop], size))
-        trains = max([need for need in needs if need <= self.most_pieces], default=0)
-        full = max(math.ceil(trains - 1e-12) - 1, 0)
-        yield from [1 / trains] * full if full else ()
-        yield 1 - full / trains if full else 1.0
 
 
 def less(size: Size, pieces: list[Piece]) -> Size:

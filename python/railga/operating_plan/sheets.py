@@ -11,15 +11,15 @@ from railga.blocking.plan import Key, cars_of, keys_on
 from railga.blocking.read_sheets import TRIP_SHEET, routings_of
 from railga.comparison import Change
 from railga.engine.picture import Picture
-from railga.engine.summary import percent
 from railga.errors import Fault
 from railga.operating_plan.instance import Instance, block_of, blocking_of, choices_of, train_design_of
 from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
+from railga.railway.figures import percent
 from railga.tables import Row
-from railga.tables.audit import Draft
-from railga.tables.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.plans import to_document
-from railga.tables.sheets import Sheet
+from railga.tables.forms.json_plan import to_document
+from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.forms.sheets import Sheet
+from railga.tables.validation.audit import Draft
 from railga.train_design import compare, read_sheets, summary
 from railga.train_design import sheets as train_sheets
 from railga.train_design.picture import depict as depict_trains

@@ -5,9 +5,9 @@ import warnings
 
 from railga.errors import InputWarning, shown
 from railga.network.shapes import parse_shape
+from railga.railway.shorthand import GEOMETRY
 from railga.tables import BaseInstance
 from railga.tables.names import key
-from railga.tables.ordinary import GEOMETRY
 
 Point = tuple[float, float]
 

@@ -1,7 +1,7 @@
 """What a lock cannot hold."""
 
-from railga.engine.summary import idle_part
 from railga.errors import Fault, InputError
+from railga.railway.figures import idle_part
 from railga.scheduled.plan import Itinerary, Plan
 
 #: The core counts periods in 32 bits, and adds up the waits of a trip.

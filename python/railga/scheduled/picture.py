@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from railga.engine.lines import covering_lines
 from railga.engine.picture import Calendar, Diagram, Item, Picture, Place, Profile, Stroke, Track
-from railga.engine.summary import NO_REASON, percent
+from railga.railway.figures import NO_REASON, percent
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Plan, Run
 from railga.scheduled.rows import Link, Shipment, Yard

@@ -11,8 +11,8 @@ from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Run, Step, Unserved
 from railga.scheduled.sheets import BLOCK_FIGURES, TIMETABLE_FIGURES, TRIP_FIGURES
 from railga.tables import Amount, Count, Header, Id, Number, Row, Text, extension
-from railga.tables.audit import Draft, Rows, Values
-from railga.tables.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.validation.audit import Draft, Rows, Values
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from math import fsum
 
-from railga.engine.summary import unserved_lines
+from railga.railway.figures import unserved_lines
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Plan
 from railga.scheduled.timetable import Timetable, calls
-from railga.tables.sheets import Sheet
+from railga.tables.forms.sheets import Sheet
 
 Record = dict[str, object]
 #: The columns that are worked out, and so not read back.

@@ -13,10 +13,10 @@ from railga.blocking.plan import cars_of
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.network.transport import least_transport
 from railga.operating_plan.instance import Instance, Shipment
+from railga.railway.shorthand import EMPTY
 from railga.tables import BaseInstance, BasePlan, Flag
+from railga.tables.cells.numerals import Notation
 from railga.tables.names import key
-from railga.tables.numerals import Notation
-from railga.tables.ordinary import EMPTY
 from railga.tables.schema import Column
 
 Traffic = blocking.Instance | Instance

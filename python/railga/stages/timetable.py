@@ -17,12 +17,12 @@ from railga.stages.source import require_feasible
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Row
-from railga.tables.clock import DAY
+from railga.tables.cells.clock import DAY
+from railga.tables.cells.numerals import is_ambiguous
 from railga.tables.later import TRIP_COLUMNS
 from railga.tables.names import key
-from railga.tables.numerals import is_ambiguous
 from railga.tables.schema import columns_by_key
-from railga.tables.validate import read_parameters
+from railga.tables.validation.instance import read_parameters
 from railga.timetable.instance import Minutes
 from railga.train_design.check import check as check_train_design
 

@@ -9,21 +9,21 @@ from math import fsum
 from railga import blocking, train_design
 from railga.blocking.check import check
 from railga.blocking.plan import Choices
-from railga.engine.summary import counted
 from railga.errors import InputError, InputWarning
 from railga.operating_plan.instance import Instance, blocking_of
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
+from railga.railway.figures import counted
 from railga.stages.empties import empty_weight, is_empty
 from railga.stages.source import require_feasible
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
-from railga.tables.code import cells_of
+from railga.tables.cells.numerals import Notation
 from railga.tables.later import TRIP_COLUMNS
 from railga.tables.names import key
-from railga.tables.numerals import Notation
+from railga.tables.raw.from_python import cells_of
 from railga.tables.schema import Column
-from railga.tables.validate import cell_fault
+from railga.tables.validation.instance import cell_fault
 
 #: What blocking does not know and the planner has not said. The costs are those of RAS 2011, in dollars and miles,
 #: and the car is a loaded one in feet and tons.

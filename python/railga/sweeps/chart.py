@@ -9,8 +9,8 @@ from statistics import median
 from typing import Any
 
 from railga.errors import Fault, InputError
-from railga.tables.cells import cell_text
-from railga.tables.text import read_bytes
+from railga.tables.cells.values import cell_text
+from railga.tables.forms.text import read_bytes
 
 Row = Mapping[str, Any]
 #: In pixels.

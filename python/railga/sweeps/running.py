@@ -21,8 +21,9 @@ from railga.sweeps.journal import Journal
 from railga.sweeps.scenarios import Closure, Scenario, grid
 from railga.sweeps.table import Sweep
 from railga.system.files import StrPath
-from railga.tables import BaseInstance, json_form
+from railga.tables import BaseInstance
 from railga.tables.base import origin_of
+from railga.tables.forms import json_form
 
 Outcome = dict[str, object]
 #: A scenario that so many workers have died under is taken to be the cause.

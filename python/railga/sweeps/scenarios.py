@@ -11,7 +11,7 @@ from railga import registry
 from railga.errors import Fault, InputError, NoPlanError, shown
 from railga.network.routes import closed_links
 from railga.tables import BaseInstance
-from railga.tables.cells import cell_text
+from railga.tables.cells.values import cell_text
 from railga.tables.names import nearest
 
 MOST_SCENARIOS = 100_000

@@ -8,10 +8,10 @@ from railga.errors import Fault, InputError
 from railga.files.outputs import Output, ensure_outputs
 from railga.sweeps.chart import chart
 from railga.system.files import StrPath, write_whole
-from railga.tables import workbook
-from railga.tables.delimited import to_csv
-from railga.tables.sheets import Sheet
-from railga.tables.workbook.writing import to_workbook
+from railga.tables.forms import workbook
+from railga.tables.forms.delimited import to_csv
+from railga.tables.forms.sheets import Sheet
+from railga.tables.forms.workbook.writing import to_workbook
 
 _LAST = ("bound", "seconds", "stop_reason", "reason")
 

@@ -4,9 +4,8 @@ A form (`folder`, `json_form`, `sections`, `code`) yields a `RawInstance`, which
 row classes of a `BaseInstance`. This module exports what a problem needs to declare them.
 """
 
-from railga.tables.audit import Audit
 from railga.tables.base import BaseInstance, BasePlan
-from railga.tables.cells import (
+from railga.tables.cells.values import (
     Amount,
     Capacity,
     Count,
@@ -22,6 +21,7 @@ from railga.tables.cells import (
     Text,
 )
 from railga.tables.schema import Header, Row, extension
+from railga.tables.validation.audit import Audit
 
 __all__ = [
     "Amount",

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from railga.tables.audit import Audit
-from railga.tables.code import add_parameters, add_table
-from railga.tables.raw import RawInstance, RawTable
+from railga.tables.raw.from_python import add_parameters, add_table
+from railga.tables.raw.table import RawInstance, RawTable
 from railga.tables.schema import Row, StandIn, tables_of
-from railga.tables.validate import validate
+from railga.tables.validation.audit import Audit
+from railga.tables.validation.instance import validate
 
 InstanceT = TypeVar("InstanceT", bound="BaseInstance")
 PlanT = TypeVar("PlanT", bound="BasePlan")

@@ -1,7 +1,7 @@
 """Columns that are the user's own in one stage of planning, and take effect in a later one."""
 
-from railga.tables.cells import Amount
-from railga.tables.clock import Duration, Time
+from railga.tables.cells.clock import Duration, Time
+from railga.tables.cells.values import Amount
 from railga.tables.names import key
 from railga.tables.schema import Column
 

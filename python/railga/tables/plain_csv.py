@@ -5,10 +5,10 @@ import io
 import re
 from collections.abc import Sequence
 
-from railga.tables.audit import Draft
+from railga.tables.cells.numerals import Notation
 from railga.tables.names import key
-from railga.tables.numerals import Notation
 from railga.tables.schema import Column, columns_by_key, columns_of
+from railga.tables.validation.audit import Draft
 
 _NUMBERS = re.compile(r"(?:-?[0-9]{1,15}(?:\.[0-9]+)?\n)*+")
 

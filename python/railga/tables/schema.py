@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
-from railga.tables.cells import is_blank
-from railga.tables.clock import IN_MINUTES, READS_TIMES, Overnight, is_overnight
-from railga.tables.moments import Moment, moment_kind
+from railga.tables.cells.clock import IN_MINUTES, READS_TIMES, Overnight, is_overnight
+from railga.tables.cells.dates import Moment, moment_kind
+from railga.tables.cells.numerals import Notation
+from railga.tables.cells.values import is_blank
 from railga.tables.names import key, nearest
-from railga.tables.numerals import Notation
-from railga.tables.raw import FailedCell
+from railga.tables.raw.table import FailedCell
 
 ValueT = TypeVar("ValueT")
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from railga.tables.cells import is_blank
-from railga.tables.clock import shown_time
+from railga.tables.cells.clock import shown_time
+from railga.tables.cells.values import is_blank
 from railga.tables.names import unit_of
 from railga.tables.schema import Column
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from railga.errors import shown
 from railga.tables import Audit
-from railga.tables.clock import DAY, clock_text, duration_text, time_text, wrapped
+from railga.tables.cells.clock import DAY, clock_text, duration_text, time_text, wrapped
 from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
 

@@ -7,7 +7,7 @@ from math import fsum, isinf
 from numbers import Integral
 from typing import NamedTuple
 
-from railga.tables.clock import clock_text
+from railga.tables.cells.clock import clock_text
 from railga.timetable.instance import Filled, Instance, Train
 from railga.timetable.plan import MOST_LOCOMOTIVES, Objective, Plan, Timing, timings_of
 from railga.timetable.times import Times

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from railga.comparison import Change
-from railga.tables.cells import cell_text
-from railga.tables.clock import clock_text
+from railga.tables.cells.clock import clock_text
+from railga.tables.cells.values import cell_text
 from railga.timetable.instance import Instance
 from railga.timetable.plan import Plan, Timing, timings_of, turns_of
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from railga.tables.clock import DAY, clock_text
+from railga.tables.cells.clock import DAY, clock_text
 from railga.tables.names import key
 from railga.timetable.instance import Instance, filled
 

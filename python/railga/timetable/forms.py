@@ -9,15 +9,15 @@ from itertools import accumulate, pairwise, starmap
 
 from railga.errors import InputWarning
 from railga.network.distances import Distances
+from railga.railway.matrix import id_or_none
 from railga.tables import Amount, Id, IdList
-from railga.tables.cells import cell_text, is_blank, to_id, to_list
-from railga.tables.clock import DAY, Duration, Time
-from railga.tables.matrix import id_or_none
+from railga.tables.cells.clock import DAY, Duration, Time
+from railga.tables.cells.numerals import Notation
+from railga.tables.cells.values import cell_text, is_blank, to_id, to_list
 from railga.tables.names import suggestion
-from railga.tables.numerals import Notation
-from railga.tables.raw import RawTable, refused
+from railga.tables.raw.table import RawTable, refused
 from railga.tables.schema import Column, StandIn
-from railga.tables.time_columns import hhmm_reader
+from railga.tables.validation.time_columns import hhmm_reader
 
 _ENDS = (
     Column("origin", ("origin", "from", "orig"), Id, None),

@@ -25,9 +25,9 @@ from railga.tables import (
     Row,
     Text,
 )
-from railga.tables.cells import to_list
-from railga.tables.clock import IN_MINUTES, Duration, Time
-from railga.tables.raw import RawTable
+from railga.tables.cells.clock import IN_MINUTES, Duration, Time
+from railga.tables.cells.values import to_list
+from railga.tables.raw.table import RawTable
 from railga.timetable.audit import audit_timetable
 from railga.timetable.forms import STAND_INS, written_out
 from railga.timetable.minutes import MOST_MINUTES, minutes_at

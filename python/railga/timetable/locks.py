@@ -1,6 +1,6 @@
 """What a lock cannot hold."""
 
-from railga.engine.summary import idle_part
+from railga.railway.figures import idle_part
 from railga.timetable.instance import Instance
 from railga.timetable.plan import Plan
 

@@ -7,7 +7,7 @@ from math import fsum
 from railga.engine.lines import covering_lines
 from railga.engine.picture import Clock, Item, Picture, Place, Profile, Timed, Track
 from railga.system.memory import without_collection
-from railga.tables.clock import clock_text
+from railga.tables.cells.clock import clock_text
 from railga.timetable.instance import Instance, Link, Yard
 from railga.timetable.plan import Plan
 from railga.timetable.summary import figures

@@ -6,8 +6,8 @@ from typing import Annotated, ClassVar
 from pydantic import BeforeValidator, Field
 
 from railga.tables import BasePlan, Header, Id, Integer
-from railga.tables.cells import to_list
-from railga.tables.clock import IN_MINUTES, Time
+from railga.tables.cells.clock import IN_MINUTES, Time
+from railga.tables.cells.values import to_list
 from railga.verdict import Costs
 
 Holds = Annotated[tuple[Annotated[Integer, IN_MINUTES], ...], BeforeValidator(to_list), IN_MINUTES]

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from railga.errors import NoPlanError
-from railga.tables.clock import clock_text
+from railga.tables.cells.clock import clock_text
 from railga.timetable.instance import Train
 from railga.timetable.network import Network
 

@@ -10,11 +10,11 @@ from typing import Annotated
 from railga.errors import Fault
 from railga.system.memory import without_collection
 from railga.tables import Header, Id, Row
-from railga.tables.audit import Draft
-from railga.tables.cells import cell_text
-from railga.tables.clock import DAY, Overnight, Time, clock_text, duration_text, wrapped
-from railga.tables.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.sheets import Sheet
+from railga.tables.cells.clock import DAY, Overnight, Time, clock_text, duration_text, wrapped
+from railga.tables.cells.values import cell_text
+from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.forms.sheets import Sheet
+from railga.tables.validation.audit import Draft
 from railga.timetable.cycles import cycles
 from railga.timetable.instance import Instance
 from railga.timetable.plan import Holds, Locomotives, Plan, Timing, Turn

@@ -1,6 +1,6 @@
 """What a lock cannot hold."""
 
-from railga.engine.summary import idle_part
+from railga.railway.figures import idle_part
 from railga.train_design.plan import Plan
 
 

@@ -1,6 +1,6 @@
 """The names used by the files of the INFORMS RAS 2011 competition, which are read as they are."""
 
-from railga.tables.sections import Section, SectionedForm
+from railga.tables.forms.sections import Section, SectionedForm
 
 RAS_2011 = SectionedForm(
     "train-design",

@@ -10,8 +10,8 @@ from typing import Annotated
 from railga.engine.old_reasons import own_words
 from railga.errors import Fault, InputWarning, shown
 from railga.tables import Header, Id, Number, Row, Text
-from railga.tables.audit import Draft, Rows, Values
-from railga.tables.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
+from railga.tables.validation.audit import Draft, Rows, Values
 from railga.train_design.instance import Instance
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
 from railga.train_design.sheets import MISSED, STOP_FIGURES, TRIP_FIGURES

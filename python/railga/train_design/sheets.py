@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
-from railga.engine.summary import rounded_share
 from railga.network.distances import Distances
-from railga.tables.sheets import Sheet
+from railga.railway.figures import rounded_share
+from railga.tables.forms.sheets import Sheet
 from railga.train_design.instance import Block, Instance, Link
 from railga.train_design.plan import Leg, Plan, Train, reversals
 

@@ -5,6 +5,7 @@ mod improve;
 mod model;
 mod pieces;
 mod plan;
+pub mod trainloads;
 
 pub use bound::haulage_bound;
 pub use improve::Walker;

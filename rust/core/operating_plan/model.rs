@@ -1,6 +1,7 @@
 //! The two halves' models, and what joins them.
 
 use super::plan::Size;
+use super::trainloads::trains_over;
 use crate::blocking::{self, BlockKey, ShipmentId};
 use crate::train_design::{self, Block, Cargo};
 
@@ -43,7 +44,6 @@ impl Model<'_> {
             .blocking
             .shortest_arcs(key.from, key.to)
             .map(|arc| &self.trains.instance.links[arc as usize / 2]);
-        let needs = links.flat_map(|link| [length / link.max_length, weight / link.max_weight]);
-        needs.filter(|&need| need <= self.most_pieces).fold(0.0, f64::max)
+        trains_over([length, weight], links.map(|link| [link.max_length, link.max_weight]), self.most_pieces)
     }
 }

@@ -8,15 +8,16 @@ from typing import Annotated, Literal, NamedTuple
 
 from railga.blocking.ras2026.matrix import MATRICES
 from railga.errors import Fault, InputError, InputWarning, shown
-from railga.tables import Amount, Audit, Count, Detour, Header, Integer, Number, Row, Text, folder
-from railga.tables.audit import Draft, Rows
-from railga.tables.grids import header_words, to_table
+from railga.tables import Amount, Audit, Count, Detour, Header, Integer, Number, Row, Text
+from railga.tables.cells.numerals import Notation
+from railga.tables.forms import folder
+from railga.tables.forms.text import ReadOptions, decode, read_bytes
 from railga.tables.names import key
-from railga.tables.numerals import Notation
 from railga.tables.plain_csv import read_plain_csv
+from railga.tables.raw.from_grid import header_words, to_table
 from railga.tables.schema import columns_by_key, columns_of
-from railga.tables.text import ReadOptions, decode, read_bytes
-from railga.tables.validate import cell_fault, read_rows
+from railga.tables.validation.audit import Draft, Rows
+from railga.tables.validation.instance import cell_fault, read_rows
 
 Commodity = Literal["Merchandise", "Coal", "Grain", "Intermodal", "Automobile"]
 

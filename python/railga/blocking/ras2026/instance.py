@@ -16,9 +16,9 @@ from railga.blocking.ras2026.track import Folded, fold
 from railga.blocking.source import DistanceMatrix, Source
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.system.memory import without_collection
-from railga.tables.audit import Values
 from railga.tables.base import source_of, with_source
-from railga.tables.text import ReadOptions
+from railga.tables.forms.text import ReadOptions
+from railga.tables.validation.audit import Values
 
 CLASSES = (
     *map(TrafficClass, ("Merchandise", "Coal", "Grain")),

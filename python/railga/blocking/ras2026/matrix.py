@@ -9,8 +9,8 @@ import numpy as np
 
 from railga.errors import Fault, InputError, shown
 from railga.network.arrays import Floats
+from railga.tables.forms.text import ReadOptions, read_text
 from railga.tables.names import key
-from railga.tables.text import ReadOptions, read_text
 
 MATRICES = ("od_distance_matrix.csv", "yard_to_yard_min_distance.csv")
 _COLUMNS = ("from_yard_id", "to_yard_id", "min_distance_mile")

@@ -17,12 +17,12 @@ from railga.blocking.ras2026.instance import Competition, competition_of
 from railga.blocking.ras2026.writing import BLOCKS, JOINT, ROUTES, SEQUENCES
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.tables import Amount, Audit, Header, Integer, Row, Text
-from railga.tables.audit import Draft
-from railga.tables.code import add_table
 from railga.tables.names import key
-from railga.tables.raw import RawInstance
+from railga.tables.raw.from_python import add_table
+from railga.tables.raw.table import RawInstance
 from railga.tables.schema import columns_by_key
-from railga.tables.validate import read_rows
+from railga.tables.validation.audit import Draft
+from railga.tables.validation.instance import read_rows
 
 
 @dataclass(frozen=True)

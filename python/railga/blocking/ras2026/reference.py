@@ -14,7 +14,7 @@ from railga.blocking.ras2026.track import Folded
 from railga.blocking.source import DistanceMatrix
 from railga.network.arrays import Floats
 from railga.network.distances import Distances, Pair
-from railga.tables.text import ReadOptions
+from railga.tables.forms.text import ReadOptions
 
 #: An entry that is this near to the shortest distance differs only by the noise of a sum.
 NOISE = 1e-8

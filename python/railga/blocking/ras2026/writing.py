@@ -10,8 +10,8 @@ from railga.blocking.ras2026.instance import competition_of
 from railga.blocking.ras2026.track import Chain, Edge
 from railga.errors import Fault, InputError
 from railga.system.memory import without_collection
-from railga.tables.audit import Values
 from railga.tables.schema import columns_of
+from railga.tables.validation.audit import Values
 
 BLOCKS, SEQUENCES, ROUTES = "1 Block Design", "2 Blocking Sequence", "3 Block Route"
 JOINT = " -> "

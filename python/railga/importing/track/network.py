@@ -18,7 +18,7 @@ from railga.importing.track.lengths import usual_ratio
 from railga.importing.track.lines import Track
 from railga.importing.values import rounded
 from railga.network.arrays import Floats, floats
-from railga.tables.ordinary import GEOMETRY
+from railga.railway.shorthand import GEOMETRY
 
 MAX_YARDS = 5_000
 #: If most yards are more kilometres than this from the track, the coordinates are wrong.

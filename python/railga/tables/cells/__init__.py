@@ -1,0 +1,1 @@
+"""What one cell may hold: text, ids, numbers, lists and times."""

@@ -1,0 +1,1 @@
+"""The forms of an instance or a plan: CSV folders, workbooks and JSON."""

@@ -1,0 +1,66 @@
+"""Reading a plan back from the sheets that a planner has edited, in a workbook or a folder."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic
+
+from railga.errors import Fault, InputError, InputWarning
+from railga.tables.base import InstanceT, PlanT
+from railga.tables.forms.sheets import YARD_NAMES
+from railga.tables.names import key
+from railga.tables.raw.from_grid import header_words, to_table, warn_of_hidden
+from railga.tables.raw.table import Grid
+from railga.tables.unused import warn_of_unused
+from railga.tables.validation.audit import Draft
+from railga.tables.validation.instance import read_rows
+
+
+@dataclass(frozen=True)
+class EditedSheet:
+    """A sheet that is read: its row class, and the columns that are worked out again and so ignored."""
+
+    row_type: type
+    derived: Sequence[str]
+    #: A plan is whole without an optional sheet, so rows of it that cannot be read are passed over with a warning.
+    is_optional: bool = False
+    #: Without it, the plan has no such rows.
+    may_be_absent: bool = False
+
+
+@dataclass(frozen=True)
+class PlanSheets(Generic[InstanceT, PlanT]):
+    """`assemble` makes the plan from the rows of `sheets`, with the instance if there is one."""
+
+    sheets: Mapping[str, EditedSheet]
+    assemble: Callable[[Mapping[str, Draft], InstanceT | None, list[Fault]], PlanT]
+
+    def read(
+        self, find: Callable[[str, set[str]], Grid | None], place: str, instance: InstanceT | None
+    ) -> PlanT:
+        """`find` takes a sheet's name and the keys of its headers."""
+        faults: list[Fault] = []
+        drafts = {}
+        for name, sheet in self.sheets.items():
+            words = set(header_words(sheet.row_type))
+            grid = find(name, words) or (find(name.removesuffix("s"), words) if sheet.may_be_absent else None)
+            if (grid is None and sheet.is_optional) or (sheet.may_be_absent and not (grid and grid.rows)):
+                continue
+            if grid is None:
+                remedy = "start from a plan that `railga solve -o` wrote"
+                faults.append(
+                    Fault(source=place, message=f"is not a plan: it has no {name!r}", remedy=remedy)
+                )
+                continue
+            warn_of_hidden(grid)
+            own: list[Fault] = [] if sheet.is_optional else faults
+            table = to_table(name, grid, grid.source.name, words, own)
+            derived = set(map(key, (*sheet.derived, *YARD_NAMES.values())))
+            drafts[name] = read_rows(table, sheet.row_type, derived, own)
+            if own and sheet.is_optional:
+                warnings.warn(f"{own[0]} (such rows were passed over)", InputWarning, stacklevel=2)
+        plan = None if faults else self.assemble(drafts, instance, faults)
+        if plan is None or faults:
+            raise InputError(faults)
+        warn_of_unused(place, {name: draft.unused for name, draft in drafts.items()})
+        return plan

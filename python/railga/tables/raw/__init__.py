@@ -1,0 +1,1 @@
+"""Tables as they were found, before their cells have types."""

@@ -1,0 +1,1 @@
+"""From raw tables to typed rows, with every fault on the way."""

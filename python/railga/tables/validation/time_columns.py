@@ -1,0 +1,167 @@
+"""What the bare numbers in a column of times mean. They are minutes, unless its header or a leading zero says hhmm."""
+
+import re
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from numbers import Real
+
+from railga.errors import InputWarning, shown
+from railga.tables.cells.clock import DAY, in_minutes, shown_time, time_text
+from railga.tables.cells.numerals import Notation
+from railga.tables.cells.values import is_blank, to_list
+from railga.tables.names import key, unit_of
+from railga.tables.raw.table import FailedCell, RawTable, refused
+from railga.tables.schema import Column, columns_by_key, columns_of
+
+_HHMM = re.compile(r"[\W_]*(?<![^\W_])h?h:?mm\W*$|hhmm\W*$", re.IGNORECASE)
+_BARE = re.compile(r"([0-9]{1,6})(?:\.0)?")
+#: The ends of a window that is open all day say nothing.
+_PLAIN_MINUTES = (0, DAY - 1, DAY)
+
+
+def hours_name(column: Column) -> str | None:
+    """The name under which a column of minutes may be given in hours, as `max_hours` for `max_minutes`."""
+    is_named = column.is_duration and not column.is_list and column.field.endswith("minutes")
+    return column.field.removesuffix("minutes") + "hours" if is_named else None
+
+
+def _digits(cell: object) -> str | None:
+    """Those of a bare number, as it is shown."""
+    is_number = isinstance(cell, Real) and not isinstance(cell, bool)
+    found = _BARE.fullmatch(shown_time(cell) or (str(cell) if is_number else ""))
+    return found and found[1]
+
+
+def _is_clock(digits: str) -> bool:
+    return int(digits) % 100 < 60 and int(digits) < 3000
+
+
+def hhmm_reader(header: str, column: Column, cells: Collection[object]) -> Callable[[object], object] | None:
+    """If the column's bare numbers are hhmm, what puts the colon into a cell."""
+    bare = [digits for cell in cells if (digits := _digits(cell))]
+    padded = next((digits for digits in bare if len(digits) in (3, 4) and digits[0] == "0"), None)
+    if _HHMM.search(header):
+        why = "the header says so"
+    elif padded and column.is_time and (len(padded) == 4 or all(map(_is_clock, bare))):
+        why = f"the column has {padded}"
+    else:
+        return None
+
+    def with_colon(cell: object) -> object:
+        if column.is_list and isinstance(cell, str) and ">" in cell:
+            return " > ".join(str(with_colon(item)) for item in to_list(cell))
+        if (digits := _digits(cell)) is None:
+            return cell
+        if int(digits) % 100 >= 60:
+            return refused(digits, f"is not hhmm, and must be since {why}", "write it as 06:30")
+        return f"{int(digits) // 100:02}:{int(digits) % 100:02}"
+
+    return with_colon
+
+
+def bare_numbers_doubt(columns: Iterable[tuple[str, Column, Collection[object]]]) -> str | None:
+    """For the columns of one table, each with its header and cells: a warning, if minutes look like hhmm."""
+    times: dict[str, list[str]] = {}
+    padded: dict[str, list[str]] = {}
+    has_hhmm = False
+    for header, column, cells in columns:
+        if hhmm_reader(header, column, cells):
+            has_hhmm |= column.is_time
+        elif not unit_of(header).startswith("min"):
+            bare = [digits for cell in cells if (digits := _digits(cell))]
+            if column.is_time:
+                times[header] = [digits for digits in bare if int(digits) not in _PLAIN_MINUTES]
+            else:
+                padded[header] = [d for d in bare if len(d) == 4 and d[0] == "0" and _is_clock(d)]
+    numbers = [int(digits) for bare in times.values() for digits in bare]
+    # 720 and 840 are round as minutes, and would be odd as 07:20 and 08:40.
+    are_round = all(n % 15 == 0 for n in numbers) and any(n % 100 % 15 for n in numbers)
+    look_like = all(_is_clock(str(n)) for n in numbers) and (has_hhmm or not are_round)
+    for found in (times if look_like else {}, padded):
+        if first := next((d for bare in found.values() for d in bare if int(d) >= 100), None):
+            headers = [header for header, bare in found.items() if bare]
+            hhmm = f"{int(first) // 100:02}:{int(first) % 100:02}"
+            return (
+                f"the numbers in {' and '.join(map(shown, headers))} look like clock times, but were read as "
+                f"minutes, so {first} is {time_text(int(first))}; write {hhmm}, or end the header in (hhmm). "
+                "A header that ends in (minutes) confirms minutes"
+            )
+    return None
+
+
+def with_plain_times(table: RawTable, row_type: type, notation: Notation) -> RawTable:
+    """The table with hhmm and hours written out, so that each cell can be read by itself."""
+    if not table.rows or not any(column.is_time or column.is_duration for column in columns_of(row_type)):
+        return table
+    headers = table.all_headers()
+    timed = list(_timed(table, headers, row_type))
+    # In JSON and in code, a number is not typed as on a clock.
+    if doubt := bare_numbers_doubt(
+        (
+            table.labels.get(header, header),
+            column,
+            cells if table.headers else [cell for cell in cells if isinstance(cell, str)],
+        )
+        for header, column, cells in timed
+    ):
+        warnings.warn(f"{table.place}: {doubt}", InputWarning, stacklevel=2)
+    for header, column, cells in timed:
+        if with_colon := hhmm_reader(header, column, cells):
+            name = header if key(header) in columns_by_key(row_type) else column.header
+            if name == header or key(name) not in map(key, headers):
+                table = table.with_column(
+                    name, [with_colon(c) for c in table.cells(header)], replacing=header
+                )
+    for column in columns_of(row_type):
+        for header in (header for header in headers if key(header) == key(hours_name(column) or "-")):
+            table = _from_hours(table, header, column, notation)
+    return table
+
+
+def _timed(
+    table: RawTable, headers: Sequence[str], row_type: type
+) -> Iterator[tuple[str, Column, Collection[object]]]:
+    for header in headers:
+        column = columns_by_key(row_type).get(key(_HHMM.sub("", header)))
+        if column is not None and (column.is_time or column.is_duration):
+            cells = {(type(c), c): c for c in table.cells(header) if isinstance(c, str | int | float)}
+            yield header, column, cells.values()
+
+
+def _from_hours(table: RawTable, header: str, column: Column, notation: Notation) -> RawTable:
+    """A column that cannot be read so, or that says otherwise than the minutes do, stays the user's own."""
+    name = next((own for own in table.all_headers() if key(own) == key(column.header)), column.header)
+    cells, numbers = table.cells(name), [row.number for row in table.rows or ()]
+    given = table.cells(header)
+    notation = notation.after_seeing(cell for cell in given if isinstance(cell, str))
+    for position, cell in enumerate(given):
+        if is_blank(cell):
+            continue
+        minutes = _minutes(cell, notation)
+        with suppress(ValueError):
+            if minutes is not None and (
+                is_blank(cells[position]) or column.read(cells[position], notation) == minutes
+            ):
+                cells[position] = minutes
+                continue
+        why = "is not a number of hours" if minutes is None else f"differs from {name}"
+        message = (
+            f"{table.place}, row {numbers[position]}: {shown(cell)} {why}, so {shown(header)} was not read"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return table
+    return table.with_column(name, cells, replacing=header)
+
+
+def _minutes(hours: object, notation: Notation) -> int | None:
+    """To the nearest whole one."""
+    with suppress(ValueError, TypeError, OverflowError):
+        if ":" in shown_time(hours):
+            minutes = in_minutes(hours)
+        elif not isinstance(hours, bool | FailedCell):
+            minutes = round(60 * (notation.parse(hours) if isinstance(hours, str) else float(hours)))  # type: ignore[arg-type]
+        else:
+            return None
+        return minutes if isinstance(minutes, int) and 0 <= minutes <= 10**9 else None
+    return None
