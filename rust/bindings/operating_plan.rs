@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use railga_core::operating_plan::{Model, Plan, Walker, trainloads};
 use railga_core::search::Walk;
 use railga_core::search::hybrid::{self, First};
-use railga_core::train_design::{Cargo, PlanLeg};
+use railga_core::train_design::{BlockEntry, PlanLeg};
 
 use crate::annealing::{Anneal, PyPlan};
 use crate::arrays::{Table, limit, rows, table};
@@ -45,7 +45,7 @@ pub fn search_operating_plan(
         max_swaps,
         most_pieces,
     };
-    let mut pieces = Cargo::of(model.trains);
+    let mut pieces = BlockEntry::of(model.trains);
     pieces.iter_mut().zip(&halves.classes).for_each(|(piece, &class)| piece.tag = class);
     let solution = Plan { blocking: blocking.plan_in(&first.0)?, pieces, trains: trains.plan_in(&first.1)? };
     // Under a time limit, founders go on from the best plan: its blocks are worth more than a fresh start.
@@ -64,7 +64,7 @@ pub fn search_operating_plan(
         let names = kept().map(|(slot, piece)| {
             [slot.raw(), piece.block.origin.raw(), piece.block.destination.raw(), piece.tag]
         });
-        let sizes = kept().map(|(_, Cargo { block, .. })| [block.cars, block.length, block.weight]);
+        let sizes = kept().map(|(_, BlockEntry { block, .. })| [block.cars, block.length, block.weight]);
         (
             blocking.plan_out(py, &plan.blocking)?,
             table(py, names),

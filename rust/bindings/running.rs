@@ -15,7 +15,7 @@ const POLL: Duration = Duration::from_millis(50);
 pub type Found = (Py<PyAny>, f64, &'static str);
 
 /// Takes the newest solution from a watch, as Python holds it.
-type Draft<'a> = dyn Fn(Python, &Watch) -> PyResult<Option<Py<PyAny>>> + Sync + 'a;
+type TakeCheckpoint<'a> = dyn Fn(Python, &Watch) -> PyResult<Option<Py<PyAny>>> + Sync + 'a;
 
 /// Runs `work` on the calling thread.
 pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
@@ -57,8 +57,9 @@ impl Budget {
         work: impl FnOnce(&Watch) -> Outcome<S> + Send,
     ) -> PyResult<Found> {
         let mut outcome = None;
-        let draft = |py: Python, watch: &Watch| watch.take_draft().map(|draft| out(py, &draft)).transpose();
-        let is_interrupted = self.watch(py, &draft, Box::new(|watch| outcome = Some(work(watch))))?;
+        let checkpoint =
+            |py: Python, watch: &Watch| watch.take_checkpoint().map(|best| out(py, &best)).transpose();
+        let is_interrupted = self.watch(py, &checkpoint, Box::new(|watch| outcome = Some(work(watch))))?;
         let outcome = outcome.expect("the work has ended");
         let stop_reason = if is_interrupted { StopReason::Interrupted } else { outcome.stop_reason };
         Ok((out(py, &outcome.solution)?, outcome.cost, stop_reason.name()))
@@ -68,11 +69,11 @@ impl Budget {
     fn watch(
         &self,
         py: Python<'_>,
-        draft: &Draft,
+        checkpoint: &TakeCheckpoint,
         work: Box<dyn FnOnce(&Watch) + Send + '_>,
     ) -> PyResult<bool> {
         let mut watch = Watch::new(Limits { seconds: self.seconds, iterations: self.iterations });
-        watch.wants_drafts = self.on_solution.is_some();
+        watch.wants_checkpoints = self.on_solution.is_some();
         let pool = pool(self.threads)?;
         let mut failure = None;
         let mut reported = 0;
@@ -81,8 +82,8 @@ impl Budget {
                 watch.history()[reported..].iter().map(|s| (s.seconds, s.iteration, s.cost)).collect();
             reported += news.len();
             let stop = Python::attach(|py| {
-                if let Some((take, draft)) = self.on_solution.as_ref().zip(draft(py, &watch)?) {
-                    take.call1(py, (draft,))?;
+                if let Some((take, checkpoint)) = self.on_solution.as_ref().zip(checkpoint(py, &watch)?) {
+                    take.call1(py, (checkpoint,))?;
                 }
                 self.poll.call1(py, (watch.iterations(), news))?.is_truthy(py)
             });

@@ -8,8 +8,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::network::YardId;
 use railga_core::scheduled::{
-    BlockId, Design, Instance, Leg, Link, Matrix, Model, NO_DEADLINE, Plan, Program, Rules, RunId, Service,
-    Shipment, ShipmentId, Step, Trip, Walker, Yard, complete, lower_bound, quotes, scaling,
+    BlockId, DepartureId, Design, Instance, Leg, Link, Matrix, Model, NO_DEADLINE, Plan, Program, Rules,
+    Service, Shipment, ShipmentId, Step, Trip, Walker, Yard, complete, lower_bound, quotes, scaling,
 };
 use railga_core::search::Walk;
 
@@ -95,16 +95,16 @@ fn scaling_settings(given: &Bound<PyAny>, dynamic: bool) -> PyResult<scaling::Se
 /// As `railga.scheduled.network.Lists` describes.
 type Lists = (Vec<u32>, Vec<(Vec<(u32, u32, u32)>, u32)>, Vec<(u32, f64, Vec<(u32, u32)>)>);
 
-fn plan_in(model: &Model, (runs, blocks, trips): Lists) -> Plan {
-    let leg = |(run, board, alight): (u32, u32, u32)| {
-        [board, alight - 1].map(|halt| model.runs[run as usize].hops[0] + halt as usize)
+fn plan_in(model: &Model, (departures, blocks, trips): Lists) -> Plan {
+    let leg = |(departure, board, alight): (u32, u32, u32)| {
+        [board, alight - 1].map(|halt| model.departures[departure as usize].hops[0] + halt as usize)
     };
     let step = |(wait, block)| Step { wait, block: BlockId::from_raw(block) };
     let trip = |(id, cars, steps): (u32, f64, Vec<_>)| {
         (ShipmentId::from_raw(id), Trip { cars, steps: steps.into_iter().map(step).collect() })
     };
     Plan {
-        runs: runs.into_iter().map(RunId::from_raw).collect(),
+        departures: departures.into_iter().map(DepartureId::from_raw).collect(),
         blocks: blocks
             .into_iter()
             .map(|(legs, copies)| (legs.into_iter().map(leg).collect(), copies))
@@ -115,12 +115,16 @@ fn plan_in(model: &Model, (runs, blocks, trips): Lists) -> Plan {
 
 fn plan_out(model: &Model, plan: &Plan) -> Lists {
     let leg = |&[first, last]: &Leg| {
-        let run = model.hops[first].run;
-        (run.raw(), (first - model.runs[run].hops[0]).raw(), (last - model.runs[run].hops[0]).raw() + 1)
+        let departure = model.hops[first].departure;
+        (
+            departure.raw(),
+            (first - model.departures[departure].hops[0]).raw(),
+            (last - model.departures[departure].hops[0]).raw() + 1,
+        )
     };
     let steps = |trip: &Trip| trip.steps.iter().map(|step| (step.wait, step.block.raw())).collect();
     (
-        plan.runs.iter().map(|run| run.raw()).collect(),
+        plan.departures.iter().map(|departure| departure.raw()).collect(),
         plan.blocks.iter().map(|(legs, copies)| (legs.iter().map(leg).collect(), *copies)).collect(),
         plan.trips.iter().map(|(id, trip)| (id.raw(), trip.cars, steps(trip))).collect(),
     )

@@ -150,7 +150,7 @@ impl Timetable {
     }
 
     fn is_movable(&self) -> bool {
-        self.model.runs.indices().any(|train| self.model.is_movable(train))
+        self.model.trains.indices().any(|train| self.model.is_movable(train))
     }
 
     /// None if entries are too close. The plan's turns must be the best at each yard.
@@ -169,8 +169,12 @@ impl Timetable {
         budget.search(py, out, |watch| {
             let mut design = self.design(&plan);
             let is_exact = self.reach.deliver(&mut design, Reach::EXACT, watch);
-            for (train, run) in self.model.runs.iter_enumerated().take_while(|_| watch.halted().is_none()) {
-                let is_old = |old: &Plan| old.times[run.sections.clone()] == plan.times[run.sections.clone()];
+            for (train, prepared) in
+                self.model.trains.iter_enumerated().take_while(|_| watch.halted().is_none())
+            {
+                let is_old = |old: &Plan| {
+                    old.times[prepared.sections.clone()] == plan.times[prepared.sections.clone()]
+                };
                 if design.conflicts() == 0 && !start.as_ref().is_some_and(is_old) {
                     design.drop_idle_holds(train);
                 }

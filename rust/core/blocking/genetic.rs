@@ -205,7 +205,7 @@ impl<'m> Encoding for PathChoices<'m> {
             genome: Vec::new(),
             blocks: PairTable::in_layers(classes, yards, -1.0),
             built: Vec::new(),
-            reclassified: vec![0.0; if self.model.has_further_rules { yards } else { 0 }],
+            reclassified: vec![0.0; if self.model.has_class_or_car_rules { yards } else { 0 }],
             next_blocks: HashMap::new(),
         }
     }
@@ -270,7 +270,7 @@ impl<'m> Encoding for PathChoices<'m> {
                 let cars = loads.blocks.get(self.row(from, class), to);
                 loads.built.extend((cars < 0.0).then_some(key));
                 loads.blocks.set(self.row(from, class), to, cars.max(0.0) + shipment.cars);
-                if model.has_further_rules && from != shipment.origin {
+                if model.has_class_or_car_rules && from != shipment.origin {
                     loads.reclassified[from.index()] += shipment.cars;
                 }
                 if model.instance.rules.same_next_block {

@@ -25,7 +25,7 @@ pub(super) struct Walker<'m> {
     bound: f64,
     unit: f64,
     /// The flows that may be served, those nearest to breaking even first.
-    doubtful: Vec<usize>,
+    by_margin: Vec<usize>,
 }
 
 impl<'m> Walker<'m> {
@@ -45,9 +45,9 @@ impl<'m> Walker<'m> {
             let statuses: Vec<_> = (0..model.flows.len()).map(status).collect();
             loader.load(&statuses, f64::NEG_INFINITY, QUICK, watch).loading
         });
-        let mut doubtful: Vec<_> =
+        let mut by_margin: Vec<_> =
             (0..model.flows.len()).filter(|&flow| prices.margins[flow].is_finite()).collect();
-        doubtful.sort_by_number(|&each| prices.margins[each].abs());
+        by_margin.sort_by_number(|&each| prices.margins[each].abs());
         let unit =
             start.map_or((UNIT * (bound - best.profit)).min(model.unit), |(_, price)| price.min(model.unit));
         let first = kept.unwrap_or(best);
@@ -61,7 +61,7 @@ impl<'m> Walker<'m> {
             first,
             bound,
             unit,
-            doubtful,
+            by_margin,
         }
     }
 
@@ -80,12 +80,12 @@ impl<'m> Walker<'m> {
     /// Mostly one that is near to breaking even, unless changes have a price.
     fn some_flow(&mut self) -> usize {
         let place = self.random.random::<f64>().powi(if self.start.is_some() { 1 } else { 3 });
-        self.doubtful[(place * self.doubtful.len() as f64) as usize]
+        self.by_margin[(place * self.by_margin.len() as f64) as usize]
     }
 
     /// Drops flows until the rest could pass the tightest loop, and then swaps one to fill it better.
     fn fit(&mut self, statuses: &mut [Status]) {
-        let (model, tries) = (self.model, self.doubtful.len().min(64));
+        let (model, tries) = (self.model, self.by_margin.len().min(64));
         let served = model.flows.iter().zip(&*statuses).filter(|(_, status)| **status != Status::Unserved);
         let mut room = model.throughput - served.map(|(flow, _)| flow.volume).sum::<f64>();
         for _ in 0..tries {
@@ -123,7 +123,7 @@ impl Walk for Walker<'_> {
     type Solution = Loading;
 
     fn size(&self) -> usize {
-        self.doubtful.len()
+        self.by_margin.len()
     }
 
     fn usual_steps(&self) -> u64 {
@@ -159,7 +159,7 @@ impl Walk for Walker<'_> {
     }
 
     fn step(&mut self, heat: Heat, _: &Watch) {
-        if self.doubtful.is_empty() {
+        if self.by_margin.is_empty() {
             return;
         }
         let mut statuses = self.now.statuses.clone();

@@ -88,13 +88,13 @@ impl<'m> Loader<'m> {
         }
         let mut greedy: Vec<_> = loops.iter().map(|each| self.greedy(each)).collect();
         profit += greedy.iter().map(|each| each.profit + each.extra.unwrap_or(0.0)).sum::<f64>();
-        // The loop with the least room to spare loses the most, so it can end a hopeless attempt first.
+        // The loop with the least room to spare loses the most, so it can end an attempt that must fail first.
         let mut order: Vec<_> = (0..loops.len()).filter(|&n| greedy[n].extra.is_some()).collect();
         order.sort_by_number(|&number| loops[number].capacities.iter().sum());
-        let (heaviest, mut doubt) =
+        let (heaviest, mut unproved_gain) =
             (self.free.iter().map(|&n| model.flows[n].volume).fold(0.0, f64::max), 0.0);
         for number in order {
-            if profit + doubt <= cutoff {
+            if profit + unproved_gain <= cutoff {
                 return attempt;
             }
             let Greedy { split, capacities, extra, .. } = &mut greedy[number];
@@ -112,7 +112,8 @@ impl<'m> Loader<'m> {
             let (mut best, mut untried) = (None, f64::INFINITY);
             let negligible = model.negligible() / loops.len() as f64;
             for (rung, &effort) in efforts.iter().enumerate() {
-                let floor = best.as_ref().map_or(cutoff - profit - doubt, |(gain, _)| gain + negligible);
+                let floor =
+                    best.as_ref().map_or(cutoff - profit - unproved_gain, |(gain, _)| gain + negligible);
                 let halted = || rung > 0 && watch.halted().is_some();
                 if untried > floor && !halted() {
                     let packing = self.packer.pack(&knapsack, floor, negligible, effort, halted);
@@ -120,16 +121,16 @@ impl<'m> Loader<'m> {
                 }
             }
             let Some((gain, exceptions)) = best else {
-                attempt.untried = profit + doubt + untried;
+                attempt.untried = profit + unproved_gain + untried;
                 let is_proved = untried == f64::NEG_INFINITY && cutoff == f64::NEG_INFINITY;
                 attempt.blocked_at = is_proved.then_some(number);
                 return attempt;
             };
             split.exceptions = exceptions;
             profit += gain;
-            doubt += if untried > gain + negligible { untried - gain } else { 0.0 };
+            unproved_gain += if untried > gain + negligible { untried - gain } else { 0.0 };
         }
-        attempt.untried = if doubt > 0.0 { profit + doubt } else { f64::NEG_INFINITY };
+        attempt.untried = if unproved_gain > 0.0 { profit + unproved_gain } else { f64::NEG_INFINITY };
         let splits = greedy.into_iter().map(|each| each.split).collect();
         attempt.loading = (profit > cutoff).then(|| Loading { statuses: statuses.to_vec(), profit, splits });
         attempt

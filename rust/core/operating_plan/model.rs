@@ -3,7 +3,7 @@
 use super::plan::Size;
 use super::trainloads::trains_over;
 use crate::blocking::{self, BlockKey, ShipmentId};
-use crate::train_design::{self, Block, Cargo};
+use crate::train_design::{self, Block, BlockEntry};
 
 /// The halves number their yards and links alike. Blocking's haulage prices are the guess at what trains cost.
 pub struct Model<'m> {
@@ -22,12 +22,12 @@ impl Model<'_> {
         [cars, cars * length, cars * weight]
     }
 
-    pub fn piece(&self, key: BlockKey, [cars, length, weight]: Size) -> Cargo {
+    pub fn piece(&self, key: BlockKey, [cars, length, weight]: Size) -> BlockEntry {
         let (origin, destination, max_swaps) = (key.from, key.to, self.max_swaps);
         let rules = &self.trains.instance.rules;
         let longest = rules.longest_ride(self.blocking.distance(origin, destination));
         let direct = f64::from(self.trains.distances_to(destination)[origin]);
-        Cargo {
+        BlockEntry {
             block: Block { origin, destination, cars, length, weight, max_swaps },
             is_movable: direct.is_finite()
                 && direct <= longest.min(self.trains.reach(max_swaps))

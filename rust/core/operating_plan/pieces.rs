@@ -12,14 +12,14 @@ use crate::search::Random;
 use crate::train_design::{self, BlockId, Design};
 
 /// Fewer cars than this are left over from rounding.
-const DUST: f64 = 1e-9;
+const NEGLIGIBLE_CARS: f64 = 1e-9;
 /// How often the cars that no train has room for become a piece of their own.
 const ALONE_SHARE: f64 = 0.05;
 /// A piece is filled to just short of its trains' limits, tolerance aside.
 const MARGIN: f64 = 2e-6;
 
 pub fn pieces_of(design: &Design, key: BlockKey) -> impl Iterator<Item = BlockId> {
-    design.blocks_from(key.from).iter().copied().filter(move |&piece| key_of(&design.cargo()[piece]) == key)
+    design.blocks_from(key.from).iter().copied().filter(move |&piece| key_of(&design.entries()[piece]) == key)
 }
 
 fn size_of(design: &Design, piece: BlockId) -> Size {
@@ -83,7 +83,7 @@ impl Cutter {
             (share.cars, more) = (share.cars + added, more - added);
         }
         // What no train has room for goes on its own, or with the last piece.
-        let alone = random.random_bool(ALONE_SHARE) && more > DUST;
+        let alone = random.random_bool(ALONE_SHARE) && more > NEGLIGIBLE_CARS;
         if let Some(last) = self.shares.last_mut().filter(|_| !alone) {
             last.cars += std::mem::take(&mut more);
         }
@@ -99,7 +99,7 @@ impl Cutter {
         piece: BlockId,
     ) -> Option<()> {
         let design = trains.design();
-        let key = key_of(&design.cargo()[piece]);
+        let key = key_of(&design.entries()[piece]);
         let loose = pieces_of(design, key)
             .filter(|&other| !is_locked(design, other))
             .map(|other| size_of(design, other))
@@ -181,16 +181,16 @@ impl Cutter {
         let size = |cars: f64| [cars, cars * self.car[0], cars * self.car[1]];
         let trainload = |cars: f64| cars / model.trainloads(key, size(cars)).max(1.0);
         let add = |trains: &mut train_design::Walker, mut cars: f64| {
-            let most = if cars > DUST { trainload(cars) } else { cars };
-            while cars > DUST {
-                let taken = if cars - most > DUST { most } else { cars };
+            let most = if cars > NEGLIGIBLE_CARS { trainload(cars) } else { cars };
+            while cars > NEGLIGIBLE_CARS {
+                let taken = if cars - most > NEGLIGIBLE_CARS { most } else { cars };
                 trains.add(model.piece(key, size(taken)));
                 cars -= taken;
             }
         };
         for &Share { piece, cars, room } in &self.shares {
-            let kept = if cars <= room + DUST { cars } else { trainload(cars) };
-            if cars <= DUST {
+            let kept = if cars <= room + NEGLIGIBLE_CARS { cars } else { trainload(cars) };
+            if cars <= NEGLIGIBLE_CARS {
                 trains.retire(piece);
             } else if size(kept)
                 .iter()

@@ -1,7 +1,7 @@
 //! A Lagrangian bound. With tolls on every capacity, each shipment takes its cheapest trip by itself, a block's
-//! fixed cost is spread over a full load, and a run runs if its tolls pay for it. The volume algorithm sets the tolls.
+//! fixed cost is spread over a full load, and a departure runs if its tolls pay for it. The volume algorithm sets the tolls.
 //!
-//! A shipment also has tolls of its own, for "no more of its cars ride a hop than it has, and only if the run runs".
+//! A shipment also has tolls of its own, for "no more of its cars ride a hop than it has, and only if the departure runs".
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use super::design::Design;
 use super::guide::Guide;
 use super::instance::ShipmentId;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
-use super::plan::{BlockId, HopId, RunId};
+use super::plan::{BlockId, DepartureId, HopId};
 use super::router::{Offer, Request, Route, Router, Terms};
 use crate::TOLERANCE;
 use crate::parallel::share_out;
@@ -19,20 +19,20 @@ use crate::search::Watch;
 
 /// Shipments to a task.
 const BATCH: usize = 16;
-/// A hasty climb gains most from few rounds. If there is time, a patient one begins again, and ends higher.
-const CLIMBS: [Climb; 2] = [
-    Climb { patience: 8, news: 0.08, aim: 0.01, least_step: 1e-2 },
-    Climb { patience: 40, news: 0.03, aim: 0.05, least_step: 2e-3 },
+/// A quick ascent gains most from few rounds. If there is time, a slow one begins again, and ends higher.
+const CLIMBS: [Ascent; 2] = [
+    Ascent { patience: 8, newest_weight: 0.08, aim: 0.01, least_step: 1e-2 },
+    Ascent { patience: 40, newest_weight: 0.03, aim: 0.05, least_step: 2e-3 },
 ];
 /// Without any plan, the tolls would rise for ever.
 const MOST_ROUNDS: u64 = 30_000;
 
-struct Climb {
-    /// The step shrinks after so many rounds without gain, and the climb ends when it is below the least.
+struct Ascent {
+    /// The step shrinks after so many rounds without gain, and the ascent ends when it is below the least.
     patience: u32,
     least_step: f64,
     /// The newest round's weight in the direction.
-    news: f64,
+    newest_weight: f64,
     /// A full step is meant to raise the bound by this share.
     aim: f64,
 }
@@ -108,7 +108,7 @@ impl<'m> Rows<'m> {
         let cars = shipments.iter().map(|shipment| shipment.cars).sum::<f64>().max(NEGLIGIBLE_CARS);
         // A car needs no yard twice, but in different blocks it can pass the same hop again.
         let most_cars = cars * model.instance.yards.len() as f64;
-        let room: f64 = model.runs.iter().map(|run| run.capacity.min(most_cars)).sum();
+        let room: f64 = model.departures.iter().map(|departure| departure.capacity.min(most_cars)).sum();
         Self {
             model,
             sorting: hops,
@@ -116,17 +116,18 @@ impl<'m> Rows<'m> {
             slots: hops + 2 * nodes,
             own: index_vec![Vec::new(); shipments.len()],
             block: model.rules.block_capacity.min(cars),
-            train: (room / model.runs.len().max(1) as f64).max(NEGLIGIBLE_CARS),
+            train: (room / model.departures.len().max(1) as f64).max(NEGLIGIBLE_CARS),
             most_cars,
         }
     }
 
-    /// Each run pays for itself when it is full.
+    /// Each departure pays for itself when it is full.
     fn first_tolls(&self) -> Vec<f64> {
         let mut values = vec![0.0; self.slots + self.model.slot_limits.len()];
-        for run in &self.model.runs {
-            let seats = run.capacity.min(self.most_cars).max(NEGLIGIBLE_CARS) * span(run.hops).count() as f64;
-            span(run.hops).for_each(|hop| values[hop.index()] = run.fixed_cost / seats);
+        for departure in &self.model.departures {
+            let seats = departure.capacity.min(self.most_cars).max(NEGLIGIBLE_CARS)
+                * span(departure.hops).count() as f64;
+            span(departure.hops).for_each(|hop| values[hop.index()] = departure.fixed_cost / seats);
         }
         values
     }
@@ -189,29 +190,31 @@ impl<'m> Rows<'m> {
         cost
     }
 
-    /// What the runs that pay and the limits add to the bound, and take from `broken`.
+    /// What the departures that pay and the limits add to the bound, and take from `broken`.
     fn supply(&self, values: &[f64], broken: &mut [f64]) -> f64 {
         let (model, mut cost) = (self.model, 0.0);
         let own = || {
             let shipments = self.own.iter().zip(&model.instance.shipments);
             shipments.flat_map(|(rows, shipment)| {
-                rows.iter().map(|&(hop, row)| (model.hops[hop].run, row, shipment.cars))
+                rows.iter().map(|&(hop, row)| (model.hops[hop].departure, row, shipment.cars))
             })
         };
-        let mut loss: IndexVec<RunId, f64> = model.runs.iter().map(|run| run.fixed_cost).collect();
-        own().for_each(|(run, row, cars)| loss[run] -= cars * values.get(row).unwrap_or(&0.0));
-        for (run, loss) in model.runs.iter().zip(&mut loss) {
-            let room = run.capacity.min(self.most_cars);
+        let mut loss: IndexVec<DepartureId, f64> =
+            model.departures.iter().map(|departure| departure.fixed_cost).collect();
+        own().for_each(|(departure, row, cars)| loss[departure] -= cars * values.get(row).unwrap_or(&0.0));
+        for (departure, loss) in model.departures.iter().zip(&mut loss) {
+            let room = departure.capacity.min(self.most_cars);
             let slots = || {
-                run.slots
+                departure
+                    .slots
                     .iter()
                     .map(|&(slot, uses)| (self.slots + slot.index(), f64::from(uses) * self.train))
             };
             *loss += slots().map(|(row, cars)| cars * values[row]).sum::<f64>();
-            *loss -= span(run.hops).map(|hop| room * values[hop.index()]).sum::<f64>();
+            *loss -= span(departure.hops).map(|hop| room * values[hop.index()]).sum::<f64>();
             if *loss < 0.0 {
                 cost += *loss;
-                span(run.hops).for_each(|hop| broken[hop.index()] -= room);
+                span(departure.hops).for_each(|hop| broken[hop.index()] -= room);
                 slots().for_each(|(row, cars)| broken[row] += cars);
             }
         }
@@ -234,13 +237,17 @@ impl<'m> Rows<'m> {
 /// A bound that ignores locks, and whether it had stopped rising. Infinite if a shipment that must be served
 /// has no trip. Runs on the current rayon pool.
 pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
-    let [hasty, patient] = CLIMBS;
-    let (first, is_done) = climb(model, hasty, watch);
-    let (second, is_done) = if is_done { climb(model, patient, watch) } else { (first, false) };
+    let [quick, slow] = CLIMBS;
+    let (first, is_done) = ascend(model, quick, watch);
+    let (second, is_done) = if is_done { ascend(model, slow, watch) } else { (first, false) };
     (first.max(second), is_done)
 }
 
-fn climb(model: &Model, Climb { patience, least_step, news, aim }: Climb, watch: &Watch) -> (f64, bool) {
+fn ascend(
+    model: &Model,
+    Ascent { patience, least_step, newest_weight, aim }: Ascent,
+    watch: &Watch,
+) -> (f64, bool) {
     let (mut rows, empty) = (Rows::new(model), Design::new(model));
     let mut best = rows.first_tolls();
     let mut spaces =
@@ -267,7 +274,7 @@ fn climb(model: &Model, Climb { patience, least_step, news, aim }: Climb, watch:
         let Some((value, broken)) = assess(&tried) else { return (bound.max(0.0), false) };
         watch.count(1);
         direction.resize(broken.len(), 0.0);
-        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += news * (new - *old));
+        direction.iter_mut().zip(&broken).for_each(|(old, new)| *old += newest_weight * (new - *old));
         stalled = if value > bound + 1e-6 * bound.abs() { 0 } else { stalled + 1 };
         if value > bound {
             (bound, best) = (value, tried);

@@ -8,7 +8,7 @@ use crate::network::YardId;
 /// A larger table would take more memory than it is worth.
 const MOST_CELLS: usize = 20_000_000;
 
-/// Waiting a period, or riding a run and then changing to another.
+/// Waiting a period, or riding a departure and then changing to another.
 struct Arc {
     from: NodeId,
     to: NodeId,
@@ -32,7 +32,7 @@ impl Guide {
             arcs.push(Arc { from, to: model.next(from), cost: rules.car_period_cost });
             for &first in departing {
                 let mut cost = 0.0;
-                for id in span([first, model.runs[model.hops[first].run].hops[1]]) {
+                for id in span([first, model.departures[model.hops[first].departure].hops[1]]) {
                     let hop = &model.hops[id];
                     cost += f64::from(hop.periods) * rules.car_period_cost
                         + hop.distance * rules.car_distance_cost

@@ -3,32 +3,32 @@
 use super::design::Design;
 use super::instance::ShipmentId;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId};
-use super::plan::{BlockId, HopId, Plan, RunId};
+use super::plan::{BlockId, DepartureId, HopId, Plan};
 use super::router::{Offer, Request, Router, Terms};
 use crate::SortByNumber;
 
 /// How one rerouting departs from the true prices.
 #[derive(Clone, Debug)]
 pub struct Bias {
-    /// The shares of their fixed costs that new runs and new blocks are charged, in the hope of more cars.
-    pub run_share: f64,
+    /// The shares of their fixed costs that new departures and new blocks are charged, in the hope of more cars.
+    pub departure_share: f64,
     pub block_share: f64,
-    /// Runs that may not be started, and a node where no block may be built.
-    pub barred_runs: Vec<RunId>,
+    /// Departures that may not be started, and a node where no block may be built.
+    pub barred_departures: Vec<DepartureId>,
     pub barred_node: Option<NodeId>,
-    /// Whether runs may be started at all, and whether cars may go in trips of less than half their shipment.
+    /// Whether departures may be started at all, and whether cars may go in trips of less than half their shipment.
     /// Searches are much quicker without.
-    pub starts_runs: bool,
+    pub starts_departures: bool,
     pub fragments: bool,
 }
 
 impl Bias {
     pub const NONE: Self = Self {
-        run_share: 1.0,
+        departure_share: 1.0,
         block_share: 1.0,
-        barred_runs: Vec::new(),
+        barred_departures: Vec::new(),
         barred_node: None,
-        starts_runs: true,
+        starts_departures: true,
         fragments: true,
     };
 }
@@ -73,14 +73,17 @@ impl Terms for MarginalCosts<'_> {
 
     fn least_start(&self, node: NodeId) -> Option<f64> {
         let least = self.design.model.least_fixed_cost[node];
-        (self.bias.starts_runs && least.is_finite()).then_some(least * self.bias.run_share)
+        (self.bias.starts_departures && least.is_finite()).then_some(least * self.bias.departure_share)
     }
 
-    fn start(&self, run: RunId) -> Offer {
-        if self.design.runs(run) || self.bias.barred_runs.contains(&run) || !self.design.can_run(run) {
+    fn start(&self, departure: DepartureId) -> Offer {
+        if self.design.is_running(departure)
+            || self.bias.barred_departures.contains(&departure)
+            || !self.design.can_run(departure)
+        {
             return Offer::NONE;
         }
-        Offer::once(self.design.run_costs[run].max(0.0) * self.bias.run_share)
+        Offer::once(self.design.departure_costs[departure].max(0.0) * self.bias.departure_share)
     }
 }
 
@@ -102,7 +105,7 @@ impl Router<'_> {
         self.serve(design, id, |router, design, request| {
             let request = Request { limit: request.limit.min(limit(design)), ..request };
             let costs = MarginalCosts { design, bias };
-            // Small pieces would fill every gap, and make each later step slow.
+            // Small trips would fill every gap, and make each later step slow.
             let most = request.cars.min(design.model.rules.block_capacity);
             let some = most.min(design.model.instance.shipments[id].cars / 2.0);
             let mut sizes =

@@ -19,5 +19,5 @@ pub use improve::Walker;
 pub use instance::{Instance, Link, NO_DEADLINE, Rules, Service, Shipment, ShipmentId, Yard};
 pub use marginal::{complete, quotes};
 pub use model::Model;
-pub use plan::{BlockId, HopId, Leg, Plan, RunId, Step, Trip};
+pub use plan::{BlockId, DepartureId, HopId, Leg, Plan, Step, Trip};
 pub use program::{Matrix, Program};

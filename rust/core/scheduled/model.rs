@@ -7,7 +7,7 @@ use index_vec::{IndexSlice, IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instance::{Instance, Link, Rules, Service, Shipment, ShipmentId, Yard};
-use super::plan::{HopId, Plan, RunId};
+use super::plan::{DepartureId, HopId, Plan};
 use crate::Sorted;
 use crate::network::{ByYard, Graph, Reach, YardId};
 use crate::search::typical;
@@ -26,10 +26,12 @@ pub const NEGLIGIBLE_CARS: f64 = 1e-7;
 /// The periods to a yard that no service leads to.
 const NEVER: u32 = 2_000_000_000;
 
+/// A service leaving in one period of the cycle.
 #[derive(Clone, Debug)]
-pub struct Run {
+pub struct Departure {
     pub service: usize,
-    pub departure: u32,
+    /// When it leaves its origin.
+    pub period: u32,
     pub hops: [HopId; 2],
     pub fixed_cost: f64,
     pub capacity: f64,
@@ -39,13 +41,13 @@ pub struct Run {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Hop {
-    pub run: RunId,
+    pub departure: DepartureId,
     pub from: NodeId,
     pub to: NodeId,
     pub periods: u32,
     pub distance: f64,
     pub capacity: f64,
-    /// A car's part of the run's fixed cost, if the run is full from end to end.
+    /// A car's part of the departure's fixed cost, if the departure is full from end to end.
     pub seat_cost: f64,
     pub is_last: bool,
 }
@@ -61,17 +63,17 @@ pub struct ToGo {
 pub struct Model {
     pub instance: Instance,
     pub rules: Rules,
-    pub runs: IndexVec<RunId, Run>,
+    pub departures: IndexVec<DepartureId, Departure>,
     pub hops: IndexVec<HopId, Hop>,
-    /// The hops of runs that can carry cars, and the least fixed cost among them.
+    /// The hops of departures that can carry cars, and the least fixed cost among them.
     pub departing: IndexVec<NodeId, Vec<HopId>>,
     pub least_fixed_cost: IndexVec<NodeId, f64>,
     pub slot_limits: IndexVec<SlotId, u32>,
-    pub slot_runs: IndexVec<SlotId, Vec<RunId>>,
+    pub slot_departures: IndexVec<SlotId, Vec<DepartureId>>,
     /// For each yard: the yards from which a hop leads there, with the least cost and periods.
     arriving: IndexVec<YardId, BTreeMap<YardId, [f64; 2]>>,
     to_go: ByYard<ToGo>,
-    typical_run_cost: f64,
+    typical_departure_cost: f64,
     typical_sorting_cost: f64,
     pub mean_cars: f64,
     /// What every plan must hold.
@@ -92,15 +94,15 @@ impl Model {
         let cars: f64 = instance.shipments.iter().map(|shipment| shipment.cars).sum();
         let mut model = Self {
             rules,
-            runs: IndexVec::new(),
+            departures: IndexVec::new(),
             hops: IndexVec::new(),
             departing: index_vec![Vec::new(); nodes],
             least_fixed_cost: index_vec![f64::INFINITY; nodes],
-            slot_runs: index_vec![Vec::new(); slot_limits.len()],
+            slot_departures: index_vec![Vec::new(); slot_limits.len()],
             slot_limits,
             arriving: IndexVec::new(),
             to_go: ByYard::new(instance.yards.len()),
-            typical_run_cost: 0.0,
+            typical_departure_cost: 0.0,
             typical_sorting_cost: typical(instance.yards.iter().map(|yard| yard.sorting_cost)),
             mean_cars: if cars > 0.0 { cars / instance.shipments.len() as f64 } else { 1.0 },
             locks: Plan::default(),
@@ -112,8 +114,8 @@ impl Model {
             directions.extend([([a, b], 2 * number), ([b, a], 2 * number + 1)]);
         }
         for service in 0..model.instance.services.len() {
-            for departure in model.instance.services[service].departures.clone() {
-                model.add_run(service, departure, &directions);
+            for period in model.instance.services[service].departures.clone() {
+                model.add_departure(service, period, &directions);
             }
         }
         model.arriving = model.hops_between_yards();
@@ -129,17 +131,19 @@ impl Model {
                 .zip(stops().skip(1))
                 .all(|(a, b)| reach.is_in_scale(links[directions[&[a, b]] / 2].distance))
         };
-        model.typical_run_cost = typical(services.iter().filter(in_scale).map(|service| service.fixed_cost));
+        model.typical_departure_cost =
+            typical(services.iter().filter(in_scale).map(|service| service.fixed_cost));
         model
     }
 
-    fn add_run(&mut self, number: usize, departure: u32, directions: &FxHashMap<[YardId; 2], usize>) {
+    fn add_departure(&mut self, number: usize, period: u32, directions: &FxHashMap<[YardId; 2], usize>) {
         let (service, periods) = (&self.instance.services[number], self.rules.periods);
-        let (run, first, capacity) = (self.runs.next_idx(), self.hops.next_idx(), service.capacity);
+        let (departure, first, capacity) =
+            (self.departures.next_idx(), self.hops.next_idx(), service.capacity);
         let halts = service.way.iter().filter(|link| link.2).count() as f64;
         let seat_cost = self.when_full(service.fixed_cost, capacity) / halts;
         let mut slots = BTreeMap::new();
-        let (mut yard, mut now, mut distance) = (service.origin, departure, 0.0);
+        let (mut yard, mut now, mut distance) = (service.origin, period, 0.0);
         let mut left = (yard, now);
         for (place, &(next, taken, halts)) in service.way.iter().enumerate() {
             let direction = directions[&[yard, next]];
@@ -153,7 +157,7 @@ impl Model {
                 let (from, to) = (self.node(left.0, left.1), self.node(yard, now));
                 let is_last = place + 1 == service.way.len();
                 self.hops.push(Hop {
-                    run,
+                    departure,
                     from,
                     to,
                     periods: now - left.1,
@@ -170,7 +174,7 @@ impl Model {
             capacity > NEGLIGIBLE_CARS && slots.iter().all(|(&slot, &uses)| uses <= self.slot_limits[slot]);
         let (hops, fixed_cost) = ([first, self.hops.last_idx()], service.fixed_cost);
         if is_usable {
-            slots.keys().for_each(|&slot| self.slot_runs[slot].push(run));
+            slots.keys().for_each(|&slot| self.slot_departures[slot].push(departure));
             for hop in span(hops) {
                 let from = self.hops[hop].from;
                 self.departing[from].push(hop);
@@ -178,7 +182,7 @@ impl Model {
             }
         }
         let slots = slots.into_iter().collect();
-        self.runs.push(Run { service: number, departure, hops, fixed_cost, capacity, slots });
+        self.departures.push(Departure { service: number, period, hops, fixed_cost, capacity, slots });
     }
 
     fn hops_between_yards(&self) -> IndexVec<YardId, BTreeMap<YardId, [f64; 2]>> {
@@ -310,11 +314,11 @@ impl Model {
         &self.instance.yards[self.yard(node)]
     }
 
-    /// The run of the same service so many periods later, if there is one.
-    pub fn shifted(&self, id: RunId, periods: i64) -> Option<RunId> {
-        let run = &self.runs[id];
-        let daily = self.instance.services[run.service].departures.len() == self.rules.periods as usize;
-        daily.then(|| id - run.departure as usize + self.turn(run.departure, periods) as usize)
+    /// The departure of the same service so many periods later, if there is one.
+    pub fn shifted(&self, id: DepartureId, periods: i64) -> Option<DepartureId> {
+        let departure = &self.departures[id];
+        let daily = self.instance.services[departure.service].departures.len() == self.rules.periods as usize;
+        daily.then(|| id - departure.period as usize + self.turn(departure.period, periods) as usize)
     }
 
     /// A fixed cost for each car of a full load.
@@ -324,8 +328,9 @@ impl Model {
 
     /// About what one decision is worth.
     pub fn cost_unit(&self) -> f64 {
-        let unit =
-            0.2 * self.typical_run_cost + self.rules.block_cost + self.mean_cars * self.detour_cost() / 4.0;
+        let unit = 0.2 * self.typical_departure_cost
+            + self.rules.block_cost
+            + self.mean_cars * self.detour_cost() / 4.0;
         if unit > 0.0 { unit } else { 1.0 }
     }
 

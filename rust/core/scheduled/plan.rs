@@ -5,11 +5,11 @@ use index_vec::IndexVec;
 use super::instance::ShipmentId;
 
 index_type!(
-    /// A service with one period of departure.
-    RunId
+    /// A service leaving in one period of the cycle.
+    DepartureId
 );
 index_type!(
-    /// A run from one of its halts to the next. A run's hops have consecutive numbers.
+    /// A departure's way from one of its halts to the next. A departure's hops have consecutive numbers.
     HopId
 );
 index_type!(
@@ -17,7 +17,7 @@ index_type!(
     BlockId
 );
 
-/// The first and last hop that a block rides on one run.
+/// The first and last hop that a block rides on one departure.
 pub type Leg = [HopId; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +35,7 @@ pub struct Trip {
 /// Its trips number their blocks by `blocks`, which have their legs and how many of each are built.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
-    pub runs: Vec<RunId>,
+    pub departures: Vec<DepartureId>,
     pub blocks: IndexVec<BlockId, (Vec<Leg>, u32)>,
     pub trips: Vec<(ShipmentId, Trip)>,
 }

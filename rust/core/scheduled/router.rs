@@ -10,7 +10,7 @@ use super::design::Design;
 use super::guide::Guide;
 use super::instance::ShipmentId;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId, ToGo};
-use super::plan::{BlockId, HopId, Leg, RunId, Step, Trip};
+use super::plan::{BlockId, DepartureId, HopId, Leg, Step, Trip};
 
 /// What a part of the network asks beyond the costs of the cars themselves, and how many it can take.
 #[derive(Clone, Copy, Debug)]
@@ -50,11 +50,11 @@ pub trait Terms {
     }
     fn hops(&self, node: NodeId) -> &[HopId];
     fn hop(&self, hop: HopId) -> Offer;
-    /// If the runs that `hops` leaves out can be started, the least that this costs.
+    /// If the departures that `hops` leaves out can be started, the least that this costs.
     fn least_start(&self, _node: NodeId) -> Option<f64> {
         None
     }
-    fn start(&self, _run: RunId) -> Offer {
+    fn start(&self, _departure: DepartureId) -> Offer {
         Offer::NONE
     }
 }
@@ -84,7 +84,7 @@ enum Place {
     Sorted,
     /// In a new block, and ready to leave.
     Coupled,
-    /// The same, for a run that has yet to be started. Most searches end before these labels come up.
+    /// The same, for a departure that has yet to be started. Most searches end before these labels come up.
     Starting,
 }
 
@@ -146,7 +146,7 @@ pub struct Router<'m> {
     request: Request,
     to_go: &'m [ToGo],
     best: Option<u32>,
-    /// Above 1, the cost still to come is overrated, and no run is started that leads away from the destination.
+    /// Above 1, the cost still to come is overrated, and no departure is started that leads away from the destination.
     /// That is many times quicker, and may miss the cheapest trip.
     pub heuristic_weight: f64,
     /// A closer bound on the cost still to come, for terms that charge no less than it was made with.
@@ -241,7 +241,7 @@ impl<'m> Router<'m> {
                     let (hop, there) = (&model.hops[id], self.cost_to_go(model.hops[id].to));
                     let least = hop.distance * model.rules.car_distance_cost + there - here;
                     if (self.heuristic_weight == 1.0 || there <= here) && key + least < self.request.limit {
-                        self.ride(terms, label.take(terms.start(hop.run)), id);
+                        self.ride(terms, label.take(terms.start(hop.departure)), id);
                     }
                 }
             }

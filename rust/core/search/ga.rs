@@ -160,9 +160,9 @@ pub fn evolve<E: Encoding>(
             engine.found();
             stalled = 0;
         } else {
-            let before = engine.leader();
+            let before = engine.best_score();
             engine.breed(stalled as f64 / settings.patience as f64);
-            stalled = if engine.leader().beats(before) { 0 } else { stalled + 1 };
+            stalled = if engine.best_score().beats(before) { 0 } else { stalled + 1 };
         }
     };
     let (score, solution) = engine.best.expect("the first member is always evaluated");
@@ -179,7 +179,7 @@ impl<E: Encoding> Engine<'_, E> {
         self.population.truncate(self.settings.population);
     }
 
-    fn leader(&self) -> Score {
+    fn best_score(&self) -> Score {
         let best_feasible = self.population.iter().map(Member::fitness).find(|score| score.feasible);
         best_feasible.unwrap_or(self.population[0].fitness())
     }

@@ -35,7 +35,7 @@ impl Settings {
 
 /// The steps that mend a graft, for each thing in it.
 const GRAFT_STEPS: u64 = 60;
-/// With fewer things to place, one annealing ends in the nearest valley, however short the budget.
+/// With fewer things to place, one annealing ends in the nearest local optimum, however short the budget.
 const LEAST_SHARED: usize = 200;
 const MOST_MEMBERS: usize = 64;
 const EARLY: f64 = 0.55;
@@ -262,7 +262,7 @@ impl<W: Walk> Hybrid<'_, W> {
                 walk.restore(&members[task % hosts].solution);
                 let size = walk.graft(&members[donors[task]].solution, watch) as u64;
                 let steps = (GRAFT_STEPS * size.max(4)).min(most);
-                if walk.is_hopeless() {
+                if walk.is_unpromising() {
                     // Finding that out was work too, and an iteration limit must bound it.
                     watch.count(steps.div_ceil(6));
                     return keep(walk, watch);

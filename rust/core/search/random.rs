@@ -4,7 +4,7 @@ use rand::{Rng, RngExt, SeedableRng};
 
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// Stream `number` of `seed`. A piece of work owns its stream, whichever thread runs it.
+/// Stream `number` of `seed`. A task owns its stream, whichever thread runs it.
 pub fn stream(seed: u64, number: u64) -> Random {
     Random::seed_from_u64(Random::seed_from_u64(seed).next_u64().wrapping_add(number))
 }

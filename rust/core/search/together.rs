@@ -30,8 +30,8 @@ struct Inboxes<C>(Mutex<Vec<Vec<Arc<C>>>>);
 
 impl<C> Inboxes<C> {
     fn catch_up(&self, thread: usize, walk: &mut impl Shared<Change = C>) {
-        let news = std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner)[thread]);
-        news.iter().for_each(|change| walk.follow(change));
+        let changes = std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner)[thread]);
+        changes.iter().for_each(|change| walk.follow(change));
     }
 
     /// False, and nothing is sent, if the thread is behind.

@@ -16,7 +16,7 @@ pub trait Walk: Clone + Send {
 
     /// How many things there are to place. Effort is measured against this.
     fn size(&self) -> usize;
-    /// The steps taken when the caller sets no limit: a blink for a few things, some seconds for hundreds.
+    /// The steps taken when the caller sets no limit: a moment for a few things, some seconds for hundreds.
     fn usual_steps(&self) -> u64 {
         let size = self.size() as u64;
         (30 * size * size).clamp(30_000, 1_200_000.max(1000 * size))
@@ -38,7 +38,7 @@ pub trait Walk: Clone + Send {
     /// Takes a region from `donor`, and keeps to it until the next start. Returns the region's size.
     fn graft(&mut self, donor: &Self::Solution, watch: &Watch) -> usize;
     /// Whether the last graft is not worth annealing.
-    fn is_hopeless(&self) -> bool {
+    fn is_unpromising(&self) -> bool {
         false
     }
     /// Tries one change, and keeps it if it costs no more than the threshold that `heat` draws.

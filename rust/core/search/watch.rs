@@ -51,9 +51,10 @@ pub struct Watch {
     interrupted: AtomicBool,
     iterations: AtomicU64,
     history: Mutex<Vec<Sample>>,
-    /// Whether the caller wants each new best solution, and the one that it has not yet taken.
-    pub wants_drafts: bool,
-    draft: Mutex<Option<Box<dyn Any + Send>>>,
+    /// Whether each new best solution is offered to the caller, for a checkpoint.
+    pub wants_checkpoints: bool,
+    /// The best solution, until the caller takes it.
+    checkpoint: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 impl Watch {
@@ -64,8 +65,8 @@ impl Watch {
             interrupted: AtomicBool::new(false),
             iterations: AtomicU64::new(0),
             history: Mutex::default(),
-            wants_drafts: false,
-            draft: Mutex::default(),
+            wants_checkpoints: false,
+            checkpoint: Mutex::default(),
         }
     }
 
@@ -108,16 +109,17 @@ impl Watch {
         let mut history = self.history();
         if history.last().is_none_or(|last| cost < last.cost - 1e-12 * last.cost.abs()) {
             history.push(Sample { seconds: self.seconds(), iteration: self.iterations(), cost });
-            if self.wants_drafts {
-                *self.draft.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(solution.clone()));
+            if self.wants_checkpoints {
+                *self.checkpoint.lock().unwrap_or_else(PoisonError::into_inner) =
+                    Some(Box::new(solution.clone()));
             }
         }
     }
 
     /// The best solution, if there is a new one since the last call.
-    pub fn take_draft<S: 'static>(&self) -> Option<S> {
-        let draft = self.draft.lock().unwrap_or_else(PoisonError::into_inner).take()?;
-        draft.downcast().ok().map(|draft| *draft)
+    pub fn take_checkpoint<S: 'static>(&self) -> Option<S> {
+        let checkpoint = self.checkpoint.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+        checkpoint.downcast().ok().map(|best| *best)
     }
 
     pub fn history(&self) -> MutexGuard<'_, Vec<Sample>> {

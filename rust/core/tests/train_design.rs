@@ -4,7 +4,7 @@ mod sample;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use railga_core::train_design::{BlockId, Cargo, Design, Dispatcher, Model, Moves};
+use railga_core::train_design::{BlockEntry, BlockId, Design, Dispatcher, Model, Moves};
 
 fn decoded(model: &Model) -> Dispatcher<'_> {
     let mut dispatcher = Dispatcher::new(model, Moves::for_model(model));
@@ -30,12 +30,12 @@ proptest! {
     ) {
         let model = sample::grid(4, 25, true, seed);
         let mut first = Dispatcher::new(&model, Moves::for_model(&model));
-        first.design.set_cargo(&Cargo::of(&model));
+        first.design.set_entries(&BlockEntry::of(&model));
         let mut copy = first.clone();
         let mark = copy.design.mark();
         for (dispatcher, blocks) in [(&mut copy, &tried), (&mut first, &kept)] {
             for block in blocks.iter().map(|&block| BlockId::new(block)) {
-                let twin = dispatcher.design.add(Cargo { longest_ride: Some(f64::INFINITY), ..dispatcher.design.cargo()[block] });
+                let twin = dispatcher.design.add(BlockEntry { longest_ride: Some(f64::INFINITY), ..dispatcher.design.entries()[block] });
                 dispatcher.insert(block);
                 dispatcher.insert(twin);
                 dispatcher.design.resize(twin, [0.5, 1.0, 1.0]);

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::design::Design;
 use super::instance::{Minutes, TrainId};
-use super::model::{CLOCK, Connection, Model, Run};
+use super::model::{CLOCK, Connection, Model, PreparedTrain};
 use super::turns::Reach;
 use crate::network::Flow;
 use crate::search::{Limits, Watch};
@@ -20,15 +20,15 @@ const GRACE: f64 = 0.2;
 
 /// The bound, and whether `watch` left time for all of it. No train may be stranded.
 pub fn lower_bound(model: &Model, reach: &Reach, watch: &Watch) -> (f64, bool) {
-    if model.runs.indices().any(|train| model.is_movable(train)) {
+    if model.trains.indices().any(|train| model.is_movable(train)) {
         return (relaxed_bound(model, watch), watch.halted().is_none());
     }
     let mut design = Design::new(model);
-    for (train, run) in model.runs.iter_enumerated() {
+    for (train, prepared) in model.trains.iter_enumerated() {
         let window = [model.instance.trains[train].earliest];
         design.set_times(
             train,
-            if run.is_locked { &model.locked.times[run.sections.clone()] } else { &window },
+            if prepared.is_locked { &model.locked.times[prepared.sections.clone()] } else { &window },
         );
     }
     if reach.deliver(&mut design, Reach::EXACT, watch) {
@@ -49,7 +49,7 @@ fn relaxed_bound(model: &Model, watch: &Watch) -> f64 {
         deadline.weight
             * (deadline.least as f64 + deadline.connections.iter().map(slack).sum::<f64>()).max(0.0)
     });
-    let mut trains: Vec<_> = model.runs.indices().collect();
+    let mut trains: Vec<_> = model.trains.indices().collect();
     let fleet = |train: &TrainId| model.instance.trains[*train].fleet;
     trains.sort_by_key(fleet);
     let fleets = trains.chunk_by(|a, b| fleet(a) == fleet(b)).map(|own| least_fleet_cost(model, own, watch));
@@ -72,7 +72,8 @@ fn least_waiting(model: &Model, connections: &[Connection]) -> f64 {
     let (lowest, width) =
         if a == b { (0, 0) } else { (window(b).0 - window(a).0 - window(a).1, window(a).1 + window(b).1) };
     let held = |section: u32| {
-        train_of(model, section).map_or(0, |id| (section as usize - model.runs[id].sections.start) as Minutes)
+        train_of(model, section)
+            .map_or(0, |id| (section as usize - model.trains[id].sections.start) as Minutes)
             * instance.max_hold
     };
     // At a difference `x`, a connection's slack is at most `range` above `least + sign * x`, round the clock.
@@ -119,18 +120,20 @@ fn least_fleet_cost(model: &Model, trains: &[TrainId], watch: &Watch) -> f64 {
 /// trains' own locomotives count.
 fn cheapest_round(model: &Model, trains: &[TrainId], [price, light]: [f64; 2], watch: &Watch) -> f64 {
     let instance = &model.instance;
-    let each = |run: &Run| price * (run.duration + instance.yards[run.ends[1]].turn) as f64;
-    let cost = trains.iter().map(|&train| each(&model.runs[train]) * model.runs[train].least as f64).sum();
+    let each =
+        |prepared: &PreparedTrain| price * (prepared.duration + instance.yards[prepared.ends[1]].turn) as f64;
+    let cost =
+        trains.iter().map(|&train| each(&model.trains[train]) * model.trains[train].least as f64).sum();
     if watch.halted().is_some() {
         return cost;
     }
     let (mut flow, mut supplies) = (Flow::new(instance.yards.len()), vec![0.0; instance.yards.len()]);
     let mut arcs = Vec::new();
     for &train in trains {
-        let (run, room) = (&model.runs[train], model.spare_places(train) as f64);
-        supplies[run.ends[0].index()] -= run.least as f64;
-        supplies[run.ends[1].index()] += run.least as f64;
-        arcs.push((flow.add_arc(run.ends.map(usize::from), each(run), room), each(run)));
+        let (prepared, room) = (&model.trains[train], model.spare_places(train) as f64);
+        supplies[prepared.ends[0].index()] -= prepared.least as f64;
+        supplies[prepared.ends[1].index()] += prepared.least as f64;
+        arcs.push((flow.add_arc(prepared.ends.map(usize::from), each(prepared), room), each(prepared)));
     }
     for arc in (0..2 * instance.links.len()).filter(|arc| instance.links[arc / 2].minutes.is_finite()) {
         let each = (price + light) * instance.links[arc / 2].minutes;

@@ -50,8 +50,9 @@ pub struct Deadline {
     pub held: Vec<Range<usize>>,
 }
 
+/// What the search works out once about a train.
 #[derive(Clone, Debug)]
-pub struct Run {
+pub struct PreparedTrain {
     pub sections: Range<usize>,
     /// With no holds.
     pub duration: Minutes,
@@ -66,7 +67,7 @@ pub struct Run {
 #[derive(Debug)]
 pub struct Model {
     pub instance: Instance,
-    pub runs: IndexVec<TrainId, Run>,
+    pub trains: IndexVec<TrainId, PreparedTrain>,
     pub sections: Vec<Section>,
     /// Each once.
     pub connections: Vec<Connection>,
@@ -87,7 +88,7 @@ type Timing = Vec<(usize, Minutes, Minutes)>;
 impl Model {
     pub fn new(instance: Instance) -> Self {
         let mut model = Self {
-            runs: IndexVec::new(),
+            trains: IndexVec::new(),
             sections: vec![Section::default()],
             connections: Vec::new(),
             deadlines: Vec::new(),
@@ -99,7 +100,11 @@ impl Model {
             instance,
         };
         let timings = model.lay_sections();
-        let arrivals = model.runs.iter().map(|run| (run.ends[1], model.pools[run.pool].fleet)).collect();
+        let arrivals = model
+            .trains
+            .iter()
+            .map(|prepared| (prepared.ends[1], model.pools[prepared.pool].fleet))
+            .collect();
         model.light.survey(&arrivals, &model.pools);
         let (trips, mut known) = (std::mem::take(&mut model.instance.trips), FxHashMap::default());
         for trip in &trips {
@@ -138,7 +143,7 @@ impl Model {
             });
             self.pools[pool].trains.push(id);
             let sections = first..self.sections.len();
-            self.runs.push(Run {
+            self.trains.push(PreparedTrain {
                 sections,
                 duration: clock,
                 ends,
@@ -207,12 +212,14 @@ impl Model {
 
     /// The plan's times and turns must keep every rule by themselves.
     pub fn lock(&mut self, plan: Plan, trains: &[TrainId]) {
-        trains.iter().for_each(|&train| self.runs[train].is_locked = true);
+        trains.iter().for_each(|&train| self.trains[train].is_locked = true);
         for &Turn { from, to, locomotives } in &plan.turns {
-            self.runs[to].locked[0] += locomotives;
-            self.runs[from].locked[1] += locomotives;
+            self.trains[to].locked[0] += locomotives;
+            self.trains[from].locked[1] += locomotives;
         }
-        self.runs.iter_mut().for_each(|run| run.least = run.least.max(run.locked[0]).max(run.locked[1]));
+        self.trains.iter_mut().for_each(|prepared| {
+            prepared.least = prepared.least.max(prepared.locked[0]).max(prepared.locked[1])
+        });
         self.locked = plan;
     }
 
@@ -231,21 +238,21 @@ impl Model {
 
     /// How many more locomotives than its least a train may carry.
     pub fn spare_places(&self, train: TrainId) -> i64 {
-        (self.instance.max_locomotives - self.runs[train].least).max(0)
+        (self.instance.max_locomotives - self.trains[train].least).max(0)
     }
 
     /// From a train's arrival until its locomotives could leave a yard; none if they cannot get there.
     #[inline]
     pub fn turn_minutes(&self, train: TrainId, to: YardId) -> Option<Minutes> {
-        let from = self.runs[train].ends[1];
+        let from = self.trains[train].ends[1];
         let light = Some(self.light.minutes(from, to)).filter(|minutes| minutes.is_finite())?;
         Some(self.instance.yards[from].turn + light as Minutes)
     }
 
     /// Whether any of its times can change.
     pub fn is_movable(&self, train: TrainId) -> bool {
-        !self.runs[train].is_locked
-            && (self.instance.trains[train].leeway > 0 || self.runs[train].sections.len() > 1)
+        !self.trains[train].is_locked
+            && (self.instance.trains[train].leeway > 0 || self.trains[train].sections.len() > 1)
     }
 
     /// Well above what any plan costs beyond the least.

@@ -23,7 +23,7 @@ pub fn detours(places: &[Option<LonLat>], links: &[([u32; 2], f64)]) -> Vec<Deto
         arcs[a as usize].push((b, length));
         arcs[b as usize].push((a, length));
     }
-    let pieces = sets.names();
+    let components = sets.names();
     let located: Vec<_> = (0_u32..)
         .zip(places)
         .filter_map(|(yard, &place)| Some((yard, place?, on_ellipsoid(place?))))
@@ -35,7 +35,10 @@ pub fn detours(places: &[Option<LonLat>], links: &[([u32; 2], f64)]) -> Vec<Deto
             let (x, y) = (squeeze * wrapped(there[0] - place[0]), there[1] - place[1]);
             let eighth = 4 * usize::from(x < 0.0) + 2 * usize::from(y < 0.0) + usize::from(x.abs() < y.abs());
             let squared = dot(difference(far, point), difference(far, point));
-            if squared < nearest[eighth].0 && at != own && pieces[other as usize] == pieces[yard as usize] {
+            if squared < nearest[eighth].0
+                && at != own
+                && components[other as usize] == components[yard as usize]
+            {
                 nearest[eighth] = (squared, at);
             }
         }

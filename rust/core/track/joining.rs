@@ -136,41 +136,44 @@ impl<'l> Joined<'l> {
         self.nodes - 1
     }
 
-    /// For each node, the piece of the network that it is in.
-    pub fn pieces(&self) -> Vec<u32> {
+    /// For each node, the component of the network that it is in.
+    pub fn components(&self) -> Vec<u32> {
         let mut sets = Sets::new(self.nodes);
         let on_lines = self.cuts.iter().flat_map(|own| own.iter().map(|cut| [own[0].node, cut.node]));
         on_lines.chain(self.gaps.iter().map(|gap| gap.0)).for_each(|ends| sets.join(ends));
         sets.names()
     }
 
-    /// The number of lines in each of the `pieces`.
-    pub fn sizes(&self, pieces: &[u32]) -> Vec<u32> {
-        let mut sizes = vec![0; pieces.len()];
-        self.cuts.iter().for_each(|cuts| sizes[pieces[cuts[0].node as usize] as usize] += 1);
+    /// The number of lines in each of the `components`.
+    pub fn sizes(&self, components: &[u32]) -> Vec<u32> {
+        let mut sizes = vec![0; components.len()];
+        self.cuts.iter().for_each(|cuts| sizes[components[cuts[0].node as usize] as usize] += 1);
         sizes
     }
 
     /// Joins each dead end to the lines within `tolerance` kilometres. Other ends join only lines that they could not
     /// reach before, so that tracks which merely run side by side stay apart.
     pub fn close_gaps(&mut self, segments: &Segments, tolerance: f64) {
-        let (pieces, mut uses) = (self.pieces(), vec![0_u32; self.nodes as usize]);
+        let (components, mut uses) = (self.components(), vec![0_u32; self.nodes as usize]);
         self.cuts.iter().flatten().for_each(|cut| uses[cut.node as usize] += 1);
-        let piece = |line: usize| pieces[self.cuts[line][0].node as usize];
-        // Most ends are in the largest piece and no dead ends. They need look only at the other pieces.
-        let sizes = self.sizes(&pieces);
-        let largest = (0..self.nodes).max_by_key(|&piece| sizes[piece as usize]);
-        let outside = Segments::of(self.lines, &|line| Some(piece(line)) != largest);
+        let component = |line: usize| components[self.cuts[line][0].node as usize];
+        // Most ends are in the largest component and no dead ends. They need look only at the other components.
+        let sizes = self.sizes(&components);
+        let largest = (0..self.nodes).max_by_key(|&component| sizes[component as usize]);
+        let outside = Segments::of(self.lines, &|line| Some(component(line)) != largest);
         let found = parallel::map(2 * self.lines.len(), |end| {
             let (line, Cut { position, node }) = (end / 2, self.cuts[end / 2][end % 2]);
             let mut joins: Vec<Near> = Vec::new();
             let Some(place) = self.lines[line].place(position) else { return joins };
             let is_dead_end = uses[node as usize] == 1;
-            let segments = if is_dead_end || Some(piece(line)) != largest { segments } else { &outside };
+            let segments = if is_dead_end || Some(component(line)) != largest { segments } else { &outside };
             let around = segments.around(on_ellipsoid(place)).take(MOST_SEGMENTS);
             for near in around.take_while(|near| near.kilometres <= tolerance) {
                 let is_new = near.line != line && joins.iter().all(|join| join.line != near.line);
-                if is_new && joins.len() < MOST_JOINS && (is_dead_end || piece(near.line) != piece(line)) {
+                if is_new
+                    && joins.len() < MOST_JOINS
+                    && (is_dead_end || component(near.line) != component(line))
+                {
                     joins.push(near);
                 }
             }

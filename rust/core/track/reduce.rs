@@ -91,7 +91,7 @@ pub fn reduce(mut lines: Vec<Line>, sites: &[Site], options: Options, watch: &Wa
         }
     }
     drop(segments);
-    let (pieces, mut places) = (joined.pieces(), vec![None; joined.nodes as usize]);
+    let (components, mut places) = (joined.components(), vec![None; joined.nodes as usize]);
     for (line, cuts) in lines.iter().zip(&joined.cuts) {
         for cut in cuts {
             places[cut.node as usize] = places[cut.node as usize].or(line.place(cut.position));
@@ -100,8 +100,8 @@ pub fn reduce(mut lines: Vec<Line>, sites: &[Site], options: Options, watch: &Wa
             choices[yard as usize].extend([cuts[0].node, cuts[1].node]);
         }
     }
-    let sizes = joined.sizes(&pieces);
-    choices.iter_mut().for_each(|nodes| rank(nodes, &pieces, &sizes, &places));
+    let sizes = joined.sizes(&components);
+    choices.iter_mut().for_each(|nodes| rank(nodes, &components, &sizes, &places));
 
     let (mut edges, scale) = joined.edges();
     edges.extend(crossovers(&joined, &edges, &pairs, tolerance));
@@ -121,16 +121,16 @@ pub fn reduce(mut lines: Vec<Line>, sites: &[Site], options: Options, watch: &Wa
         links.retain(|_| kept.next() == Some(true));
     }
 
-    let mut counts = vec![0_u32; pieces.len()];
-    nodes.iter().for_each(|&node| counts[pieces[node as usize] as usize] += 1);
-    let gaps = gaps(&joined, &pieces, &counts);
+    let mut counts = vec![0_u32; components.len()];
+    nodes.iter().for_each(|&node| counts[components[node as usize] as usize] += 1);
+    let gaps = gaps(&joined, &components, &counts);
     let placed = |(&node, site): (&u32, &Site)| {
         let place = places[node as usize];
         let moved = match (*site, place) {
             (Site::Near(said), Some(place)) => kilometres(on_ellipsoid(said), on_ellipsoid(place)),
             _ => 0.0,
         };
-        Placed { place, moved, gap: gaps[pieces[node as usize] as usize] }
+        Placed { place, moved, gap: gaps[components[node as usize] as usize] }
     };
     Reduced {
         yards: nodes.iter().zip(sites).map(placed).collect(),
@@ -141,15 +141,18 @@ pub fn reduce(mut lines: Vec<Line>, sites: &[Site], options: Options, watch: &Wa
         stray_lines: joined
             .cuts
             .iter()
-            .filter(|cuts| counts[pieces[cuts[0].node as usize] as usize] == 0)
+            .filter(|cuts| counts[components[cuts[0].node as usize] as usize] == 0)
             .count(),
     }
 }
 
-/// Keeps those of a yard's nodes that are in the largest piece of the network, the most central first.
-fn rank(nodes: &mut Vec<u32>, pieces: &[u32], sizes: &[u32], places: &[Option<LonLat>]) {
-    let largest = nodes.iter().map(|&node| pieces[node as usize]).max_by_key(|&piece| sizes[piece as usize]);
-    nodes.retain(|&node| Some(pieces[node as usize]) == largest);
+/// Keeps those of a yard's nodes that are in the largest component of the network, the most central first.
+fn rank(nodes: &mut Vec<u32>, components: &[u32], sizes: &[u32], places: &[Option<LonLat>]) {
+    let largest = nodes
+        .iter()
+        .map(|&node| components[node as usize])
+        .max_by_key(|&component| sizes[component as usize]);
+    nodes.retain(|&node| Some(components[node as usize]) == largest);
     let points: Vec<_> = nodes.iter().filter_map(|&node| places[node as usize]).map(on_ellipsoid).collect();
     let centre =
         [0, 1, 2].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
@@ -158,19 +161,19 @@ fn rank(nodes: &mut Vec<u32>, pieces: &[u32], sizes: &[u32], places: &[Option<Lo
     });
 }
 
-/// For each piece that has yards, but not the most: the gap to the piece that has.
-fn gaps(joined: &Joined, pieces: &[u32], yard_counts: &[u32]) -> Vec<Option<(f64, LonLat)>> {
-    let main = (0..pieces.len()).rev().max_by_key(|&piece| yard_counts[piece]);
-    let piece = |line: usize| pieces[joined.cuts[line][0].node as usize] as usize;
-    let segments = LazyCell::new(|| Segments::of(joined.lines, &|line| Some(piece(line)) == main));
-    let mut gaps: Vec<Option<(f64, LonLat)>> = vec![None; pieces.len()];
+/// For each component that has yards, but not the most: the gap to the component that has.
+fn gaps(joined: &Joined, components: &[u32], yard_counts: &[u32]) -> Vec<Option<(f64, LonLat)>> {
+    let main = (0..components.len()).rev().max_by_key(|&component| yard_counts[component]);
+    let component = |line: usize| components[joined.cuts[line][0].node as usize] as usize;
+    let segments = LazyCell::new(|| Segments::of(joined.lines, &|line| Some(component(line)) == main));
+    let mut gaps: Vec<Option<(f64, LonLat)>> = vec![None; components.len()];
     for (number, line) in joined.lines.iter().enumerate() {
-        if yard_counts[piece(number)] > 0 && Some(piece(number)) != main {
+        if yard_counts[component(number)] > 0 && Some(component(number)) != main {
             for &end in line.points.first().into_iter().chain(line.points.last()) {
                 if let Some(near) = segments.around(on_ellipsoid(end)).next()
-                    && gaps[piece(number)].is_none_or(|gap| near.kilometres < gap.0)
+                    && gaps[component(number)].is_none_or(|gap| near.kilometres < gap.0)
                 {
-                    gaps[piece(number)] = Some((near.kilometres, end));
+                    gaps[component(number)] = Some((near.kilometres, end));
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! What is nearest to a point: the straight pieces of the lines, in an R-tree.
+//! What is nearest to a point: the straight parts of the lines, in an R-tree.
 
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 

@@ -12,13 +12,17 @@ use super::model::Model;
 pub struct Dispatcher<'m> {
     pub design: Design<'m>,
     /// Whether a block that would be missed gets a second search, with Δ recovery.
-    pub insists: bool,
+    pub retries_with_recovery: bool,
     labelling: Labelling,
 }
 
 impl<'m> Dispatcher<'m> {
     pub fn new(model: &'m Model, moves: Moves) -> Self {
-        Self { design: Design::new(model), insists: false, labelling: Labelling::new(model, moves) }
+        Self {
+            design: Design::new(model),
+            retries_with_recovery: false,
+            labelling: Labelling::new(model, moves),
+        }
     }
 
     /// Builds a new design from `order`, until that ends or `halted` says so. Returns the cost.
@@ -74,7 +78,7 @@ impl<'m> Dispatcher<'m> {
         debug_assert!(self.design.trip(block).is_empty());
         let moves = self.labelling.moves;
         let cost = self.labelling.search(&self.design, block, terms, ceiling);
-        if cost.is_some() || !self.insists || ceiling < self.design.missed_cost(block) {
+        if cost.is_some() || !self.retries_with_recovery || ceiling < self.design.missed_cost(block) {
             return cost;
         }
         self.labelling.moves.delta_recovery = true;

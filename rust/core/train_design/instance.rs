@@ -106,7 +106,7 @@ pub struct Instance {
 impl Instance {
     /// Whether it has a limit on distance, limits on swaps that differ, or a cost of a yard's own other than swaps.
     /// Searches are quicker without.
-    pub fn has_further_rules(&self) -> bool {
+    pub fn has_distance_or_yard_rules(&self) -> bool {
         let is_special =
             |yard: &Yard| yard.work_event != self.prices.work_event || yard.reversal + yard.terminal > 0.0;
         self.rules.max_train_distance.min(self.rules.max_block_detour).is_finite()

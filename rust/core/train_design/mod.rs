@@ -14,7 +14,7 @@ mod warm_start;
 
 pub(crate) use bound::{Cover, Covers, Point};
 pub use bound::{Question, lower_bound};
-pub use design::{Cargo, Design, Edits};
+pub use design::{BlockEntry, Design, Edits};
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;
 pub(crate) use improve::Attempt;

@@ -43,7 +43,7 @@ pub struct Model {
     pub servable: IndexVec<BlockId, bool>,
     /// The mean length of the routes whose links are in scale with the traffic.
     pub typical_route_distance: f64,
-    pub has_further_rules: bool,
+    pub has_distance_or_yard_rules: bool,
     pub dearest_terminal: f64,
     detours: Option<Detours>,
     /// The links that routes pass, and every yard's distance over them to a destination.
@@ -91,7 +91,7 @@ impl Model {
         let has_every_route = ties.iter().all(|ties| ties.complete);
         let detours = instance.rules.max_block_detour.is_finite().then(|| Detours::new(&instance, network));
         let mut model = Self {
-            has_further_rules: instance.has_further_rules(),
+            has_distance_or_yard_rules: instance.has_distance_or_yard_rules(),
             dearest_terminal: instance.yards.iter().map(|yard| yard.terminal).fold(0.0, f64::max),
             detours,
             instance,
@@ -107,7 +107,7 @@ impl Model {
             distances: ByYard::new(yards),
         };
         // On a large network this is left to each block's search, which has the clock in view.
-        if model.has_further_rules && yards * yards.min(model.servable.len()) <= QUICK_DISTANCES {
+        if model.has_distance_or_yard_rules && yards * yards.min(model.servable.len()) <= QUICK_DISTANCES {
             let is_near = |id: BlockId| model.servable[id] && model.direct_distance(id) <= model.furthest(id);
             model.servable = parallel::map(model.servable.len(), |id| is_near(id.into())).into();
         }

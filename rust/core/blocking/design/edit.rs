@@ -209,7 +209,7 @@ impl Design<'_> {
         block.cars += cars;
         work.cars += cars;
         self.cost += cars * block.toll;
-        if self.model.has_further_rules {
+        if self.model.has_class_or_car_rules {
             work.reclassified += if reclassified { cars } else { 0.0 };
             self.links.add(self.model, &block.route.arcs, cars);
             self.cost += self.model.instance.rules.car_distance_cost * cars * block.excess;

@@ -31,9 +31,9 @@ impl Walker<'_> {
         let (before, after) = self.unserved.split_at(self.random.random_range(0..=self.unserved.len()));
         self.waiting.extend(after.iter().chain(before).copied().filter(belongs).take(most));
         let size = self.waiting.len();
-        let leaders = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];
-        self.leaders = (leaders, self.random.random::<f64>() / size as f64);
-        self.terms = Terms { wide: self.terms.wide, hopeful: true, ..Terms::EXACT };
+        let discounted = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];
+        self.discounted = (discounted, self.random.random::<f64>() / size as f64);
+        self.terms = Terms { wide: self.terms.wide, allows_small_blocks: true, ..Terms::EXACT };
         Some(())
     }
 

@@ -4,7 +4,7 @@
 //! shipments that this lifted. Yards' limits are soft at first ([`penalties`]), and hold from then on. A shipment with no room stays unserved,
 //! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
 //!
-//! Further rules add steps for full links and part service ([`relief`]), for least block sizes ([`sizes`]), and for
+//! Class and car rules add steps for full links and part service ([`relief`]), for least block sizes ([`sizes`]), and for
 //! moving where cars are reclassified ([`stops`]).
 
 mod groups;
@@ -61,7 +61,7 @@ pub struct Walker<'m> {
     terms: Terms,
     waiting: Vec<ShipmentId>,
     /// So many of the waiting shipments are charged only this share of a new block, in the hope of the rest.
-    leaders: (usize, f64),
+    discounted: (usize, f64),
     /// Whether this step looks for more cars for the blocks that it leaves too small.
     fills: bool,
     /// How many the last insertion had no time for.
@@ -102,7 +102,7 @@ impl<'m> Walker<'m> {
             focus: Vec::new(),
             terms: Terms::EXACT,
             waiting: Vec::new(),
-            leaders: (0, 1.0),
+            discounted: (0, 1.0),
             fills: false,
             untried: 0,
             order: Vec::new(),
@@ -215,21 +215,21 @@ impl<'m> Walker<'m> {
             threshold.is_finite() && !model.has_least_sizes && model.required.is_empty() && !self.may_tidy();
         let best_saving = |id| if has_ceiling { model.unserved_cost(id) - model.least_cost(id) } else { 0.0 };
         let mut to_save: f64 = order.iter().map(|entry| best_saving(entry.1)).sum();
-        let (terms, (leaders, share)) = (self.terms, std::mem::take(&mut self.leaders));
+        let (terms, (discounted, share)) = (self.terms, std::mem::take(&mut self.discounted));
         self.untried = order.len();
-        let hopeful = order.iter().enumerate().all(|(count, &(_, id))| {
+        let may_pass = order.iter().enumerate().all(|(count, &(_, id))| {
             if count % 16 == 15 && watch.halted().is_some() {
                 return false;
             }
             self.untried -= 1;
-            self.terms.building = if count < leaders { share } else { terms.building };
+            self.terms.building = if count < discounted { share } else { terms.building };
             to_save -= best_saving(id);
             let must_save = if has_ceiling { self.design.cost() - to_save - threshold } else { 0.0 };
             self.insert(id, model.unserved_cost(id) - must_save.max(0.0)) || must_save <= 0.0
         });
         self.terms = terms;
         self.order = order;
-        hopeful
+        may_pass
     }
 
     /// Empties the blocks that this step has left too small, and reroutes their shipments.
@@ -258,7 +258,8 @@ impl<'m> Walker<'m> {
     fn insert_all(&mut self, watch: &Watch) -> f64 {
         self.restore(self.warm_start.map_or(&self.design.model.locked, |warm_start| warm_start.0));
         let before = self.cost();
-        self.terms = Terms { wide: false, hopeful: true, shortfall_price: self.car_unit, ..Terms::EXACT };
+        self.terms =
+            Terms { wide: false, allows_small_blocks: true, shortfall_price: self.car_unit, ..Terms::EXACT };
         self.waiting.clone_from(&self.unserved);
         self.recreate(f64::INFINITY, watch);
         let share = 1.0 - self.untried as f64 / self.movable.len().max(1) as f64;
@@ -293,15 +294,15 @@ impl<'m> Walker<'m> {
         let price = self.warm_start.map_or(0.0, |warm_start| warm_start.1);
         let threshold = self.penalised_cost() + leeway;
         self.waiting.clear();
-        (self.leaders, self.fills) = ((0, 1.0), false);
-        let hopeful = ruin(self).is_some()
+        (self.discounted, self.fills) = ((0, 1.0), false);
+        let may_pass = ruin(self).is_some()
             && self.recreate(threshold - price * f64::from(self.committed_changed.saturating_sub(3)), watch);
-        if hopeful {
+        if may_pass {
             self.fill_small_blocks();
             self.close_small_blocks(watch);
             self.tidy();
         }
-        hopeful && self.penalised_cost() <= threshold
+        may_pass && self.penalised_cost() <= threshold
     }
 
     pub(crate) fn commit(&mut self) {
@@ -310,7 +311,7 @@ impl<'m> Walker<'m> {
         self.unserved.extend(left.map(|change| change.0));
         self.design.commit();
         self.committed_changed = self.changed;
-        if self.unserved.len() > known && self.design.model.has_further_rules {
+        if self.unserved.len() > known && self.design.model.has_class_or_car_rules {
             self.unserved.sort_unstable();
             self.unserved.dedup();
         }
@@ -373,7 +374,7 @@ impl<'m> Walker<'m> {
 
     /// Whether least sizes are kept by penalties at first, and by the steps of [`sizes`].
     fn weighs_sizes(&self) -> bool {
-        self.design.model.has_further_rules && self.design.model.has_least_sizes
+        self.design.model.has_class_or_car_rules && self.design.model.has_least_sizes
     }
 
     fn is_small(&self) -> bool {

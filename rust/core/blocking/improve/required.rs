@@ -39,7 +39,7 @@ impl Walker<'_> {
     pub(super) fn fill(&mut self, block: BlockKey) -> Option<()> {
         self.empty(block);
         let overrun_cost = Some(self.unit * (1.0 + 10.0 * self.random.random::<f64>()));
-        let terms = Terms { through: Some(block), overrun_cost, hopeful: true, ..self.terms };
+        let terms = Terms { through: Some(block), overrun_cost, allows_small_blocks: true, ..self.terms };
         for id in self.suited_to(block).into_iter().take(SAMPLED / 10) {
             if !self.is_short(block) {
                 break;

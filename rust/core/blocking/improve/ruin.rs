@@ -33,7 +33,7 @@ impl Walker<'_> {
         self.terms = Terms {
             wide: self.random.random_bool((wide_yards / model.instance.yards.len() as f64).min(0.5)),
             building: if self.random.random_bool(0.3) { self.random.random() } else { 1.0 },
-            hopeful: self.random.random(),
+            allows_small_blocks: self.random.random(),
             ..Terms::EXACT
         };
         if let Some(block) = self.some_required_block() {
@@ -43,8 +43,8 @@ impl Walker<'_> {
         if weighs_sizes {
             self.weigh_sizes(id);
         }
-        if model.has_further_rules
-            && let Some(ruin) = self.further_ruin(id)
+        if model.has_class_or_car_rules
+            && let Some(ruin) = self.class_or_car_ruin(id)
         {
             return ruin(self, id);
         }
@@ -78,8 +78,8 @@ impl Walker<'_> {
         Some(())
     }
 
-    /// Now and then, one of the ruins that only further rules need.
-    fn further_ruin(&mut self, id: ShipmentId) -> Option<fn(&mut Self, ShipmentId) -> Option<()>> {
+    /// Now and then, one of the ruins that only class or car rules need.
+    fn class_or_car_ruin(&mut self, id: ShipmentId) -> Option<fn(&mut Self, ShipmentId) -> Option<()>> {
         let model = self.design.model;
         let is_tight = self.design.links().least_room < model.instance.shipments[id].cars
             || !self.design.detoured().is_empty();
@@ -188,7 +188,7 @@ impl Walker<'_> {
         self.router.search(
             &self.design,
             id,
-            Terms { overrun_cost, barred: old_block, hopeful: true, ..self.terms },
+            Terms { overrun_cost, barred: old_block, allows_small_blocks: true, ..self.terms },
             now + self.unit,
         )?;
         let new_block = self.send_making_room(id)?;
@@ -211,7 +211,7 @@ impl Walker<'_> {
                     .extend(self.design.shipments_in(BlockKey { to, ..key }).iter().filter(bound_there));
                 self.lift_chosen();
             }
-            for _ in 0..if model.has_further_rules { 0 } else { MOST_EVICTED } {
+            for _ in 0..if model.has_class_or_car_rules { 0 } else { MOST_EVICTED } {
                 if !self.design.block_takes(key, cars) {
                     let other = *self.design.shipments_in(key).choose(&mut self.random)?;
                     self.lift(other);
@@ -225,7 +225,7 @@ impl Walker<'_> {
             self.free_a_track(key)?;
         }
         let new_block = shipment.blocks(&self.trip.path).find(|&key| self.design.block(key).is_none());
-        if model.has_further_rules {
+        if model.has_class_or_car_rules {
             self.send_and_relieve(id)?;
         } else {
             self.design.fits(id, &self.trip).then(|| self.send(id))?;
@@ -251,7 +251,7 @@ impl Walker<'_> {
         let model = self.design.model;
         let shipment @ Shipment { origin, destination, cars, .. } = model.instance.shipments[id];
         let mut slack = model.longest(id) - model.distance(origin, from);
-        if model.has_further_rules {
+        if model.has_class_or_car_rules {
             // There may be no limit on detours, but a long one cannot pay.
             let spare =
                 (self.design.cost_of(id) - model.least_cost(id)).min(4.0 * self.car_unit * cars) + self.unit;
@@ -268,7 +268,7 @@ impl Walker<'_> {
         };
         let suits = |&to: &YardId| {
             to != from
-                && (!model.has_further_rules
+                && (!model.has_class_or_car_rules
                     || to == destination
                     || model.could_take(id, shipment.block(from, to)))
                 && self.design.block(shipment.block(from, to)).is_none()
@@ -289,7 +289,7 @@ impl Walker<'_> {
             yard != from && yard != to && model.instance.yards[yard].max_reclassified_cars > 0.0
         });
         let near = others.min_by(|&a, &b| model.distance(moved, a).total_cmp(&model.distance(moved, b)))?;
-        let near = if model.has_further_rules && self.random.random_bool(0.7) {
+        let near = if model.has_class_or_car_rules && self.random.random_bool(0.7) {
             self.yard_near(moved).filter(|&yard| yard != from && yard != to)?
         } else {
             near

@@ -29,7 +29,7 @@ impl Walker<'_> {
         let is_needy = design.path(id).is_empty() || design.blocks_of(id).any(is_stuck);
         let usual = if self.is_small() { SMALL_FILLING_SHARE } else { FILLING_SHARE };
         self.fills = self.random.random_bool(if is_needy { 0.5 } else { usual });
-        self.terms.hopeful |= is_needy || !design.penalties.is_empty();
+        self.terms.allows_small_blocks |= is_needy || !design.penalties.is_empty();
         self.terms.shortfall_price = 4.0 * self.car_unit * self.random.random::<f64>();
     }
 

@@ -53,7 +53,7 @@ pub struct Model {
     pub smallest_block: f64,
     /// Whether blocks need routes: links have limits, or a lock has routes.
     pub is_routed: bool,
-    pub has_further_rules: bool,
+    pub has_class_or_car_rules: bool,
 }
 
 impl Model {
@@ -92,13 +92,13 @@ impl Model {
                 || instance.block_sizes.iter().any(|size| size[1] > 0.0),
             smallest_block: instance.smallest_block(),
             is_routed: instance.limits_links(),
-            has_further_rules: instance.has_further_rules(),
+            has_class_or_car_rules: instance.has_class_or_car_rules(),
             instance,
         };
         model.limit_blocks();
         let is_late = || model.targets.is_some() && watch.halted().is_some();
         model.movable = parallel::map(shipments, |id| is_late() || model.has_legal_path(id.into())).into();
-        if model.has_further_rules && model.has_least_sizes {
+        if model.has_class_or_car_rules && model.has_least_sizes {
             model.rule_out_small_direct_traffic();
         }
         model.penalty = model.dearest_plan();
@@ -132,7 +132,7 @@ impl Model {
         (self.required, self.pinned) = (required, pinned);
         self.pinned.sort_unstable();
         self.is_routed |= !self.pinned.is_empty();
-        self.has_further_rules |= self.is_routed;
+        self.has_class_or_car_rules |= self.is_routed;
         for (movable, path) in self.movable.iter_mut().zip(&plan.paths) {
             *movable &= path.is_empty();
         }

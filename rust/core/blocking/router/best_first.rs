@@ -1,4 +1,4 @@
-//! The search under further rules: A* over labels, each of which knows how many cars still fit.
+//! The search under class or car rules: A* over labels, each of which knows how many cars still fit.
 //!
 //! A new block takes the shortest route that has room, given the blocks before it. Filling a block that is too
 //! small earns a rebate, which the estimates do not foresee.
@@ -298,7 +298,7 @@ impl Search<'_> {
         }
         let Some(track) = self.track_cost(shipment.block(from, from)) else { return };
         let lacking = shortfall(label.cars, model.smallest_block);
-        if lacking > 0.0 && !self.terms.hopeful {
+        if lacking > 0.0 && !self.terms.allows_small_blocks {
             return;
         }
         let building = track + self.terms.building * lacking * self.shortfall_price(from);
@@ -381,7 +381,7 @@ impl Search<'_> {
             |block| (block.cars, block.min_cars),
         );
         let is_offered = block.is_none() && self.terms.offered == Some(key);
-        if block.is_none() && !is_offered && !self.terms.hopeful {
+        if block.is_none() && !is_offered && !self.terms.allows_small_blocks {
             next.min_cars = next.min_cars.max(min_cars);
         }
         // For as many cars as fit so far. Where fewer do, it is only a guess in any case.

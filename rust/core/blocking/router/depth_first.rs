@@ -122,7 +122,9 @@ impl Search<'_> {
             None if self.terms.offered == Some(key) => {
                 may_take_offer(design, &self.terms, key).then_some(0.0)?
             }
-            None if self.terms.barred == Some(key) || (!self.terms.hopeful && is_too_small) => return None,
+            None if self.terms.barred == Some(key) || (!self.terms.allows_small_blocks && is_too_small) => {
+                return None;
+            }
             None => {
                 track_cost(design, &self.terms, key)?
                     + self.terms.building * self.model.block_cost(from, to)

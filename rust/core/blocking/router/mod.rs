@@ -1,6 +1,6 @@
 //! The cheapest trip for one shipment, over the blocks that exist and those that could be built.
 //!
-//! Under the paper's rules a path is only its yards, and [`depth_first`] is the quickest. Further rules add how many
+//! Under the paper's rules a path is only its yards, and [`depth_first`] is the quickest. Class and car rules add how many
 //! cars go and by which routes, and [`best_first`] keeps labels for those.
 
 mod best_first;
@@ -19,8 +19,8 @@ pub struct Terms {
     /// The share of a block's cost that building it is charged.
     pub building: f64,
     /// Whether a new block may be too small, in the hope of more cars.
-    pub hopeful: bool,
-    /// Under further rules: the charge for each car that a block lacks, where its yard has no penalty for that.
+    pub allows_small_blocks: bool,
+    /// Under class or car rules: the charge for each car that a block lacks, where its yard has no penalty for that.
     pub shortfall_price: f64,
     /// A block that costs nothing to build, and for which its yard keeps a track.
     pub offered: Option<BlockKey>,
@@ -36,7 +36,7 @@ impl Terms {
     pub const EXACT: Self = Self {
         wide: true,
         building: 1.0,
-        hopeful: false,
+        allows_small_blocks: false,
         shortfall_price: 0.0,
         offered: None,
         barred: None,
@@ -67,7 +67,7 @@ impl Router {
     #[inline]
     pub fn search(&mut self, design: &Design, id: ShipmentId, terms: Terms, ceiling: f64) -> Option<f64> {
         self.trip.set(&[], design.model.instance.shipments[id].cars);
-        let cost = match design.model.has_further_rules {
+        let cost = match design.model.has_class_or_car_rules {
             _ if !design.model.movable[id] => return None,
             true => self.best_first.search(design, id, terms, ceiling, &mut self.trip),
             false => self.depth_first.search(design, id, terms, ceiling, &mut self.trip.path),

@@ -41,7 +41,7 @@ impl Walker<'_> {
     pub(super) fn commit(&mut self, in_yards: f64, charge: f64) {
         let design = self.trains.design();
         self.keys.clear();
-        self.keys.extend(design.changed_blocks().map(|piece| key_of(&design.cargo()[piece])));
+        self.keys.extend(design.changed_blocks().map(|piece| key_of(&design.entries()[piece])));
         self.keys.extend(design.replaced().iter().map(|[old, _]| key_of(old)));
         self.sort_keys();
         self.blocking.commit();
@@ -84,7 +84,7 @@ impl Walker<'_> {
     fn list_all_blocks(&mut self) {
         self.keys.clear();
         self.keys.extend(self.blocking.design().blocks().map(|entry| entry.0));
-        self.keys.extend(self.trains.design().cargo().iter().filter(|piece| !piece.is_gone).map(key_of));
+        self.keys.extend(self.trains.design().entries().iter().filter(|piece| !piece.is_gone).map(key_of));
         self.sort_keys();
     }
 

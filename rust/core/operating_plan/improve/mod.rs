@@ -166,6 +166,6 @@ impl Walk for Walker<'_> {
         let (blocking, trains) = (self.blocking.snapshot().1, self.trains.snapshot().1);
         self.adopt();
         debug_assert!((running - self.cost()).abs() <= 1e-7 * (self.model.blocking.penalty + running.abs()));
-        (self.cost(), Plan { blocking, pieces: self.trains.design().cargo().to_vec(), trains })
+        (self.cost(), Plan { blocking, pieces: self.trains.design().entries().to_vec(), trains })
     }
 }

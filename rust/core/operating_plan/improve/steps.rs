@@ -9,7 +9,7 @@ use crate::operating_plan::pieces::pieces_of;
 use crate::operating_plan::plan::key_of;
 use crate::search::together::Shared;
 use crate::search::{Heat, Watch};
-use crate::train_design::{BlockId, Cargo};
+use crate::train_design::{BlockEntry, BlockId};
 
 /// Shipments are far smaller than trains, so blocking's steps have this share of the heat.
 const BLOCKING_HEAT: f64 = 0.12;
@@ -65,7 +65,7 @@ impl Walker<'_> {
                 self.cutter.recut(self.model, &mut self.trains, &mut self.random, piece)
             }
             Kind::Blocking => {
-                let leeway = leeway + self.doubt(BLOCKING_DOUBT);
+                let leeway = leeway + self.guess_allowance(BLOCKING_DOUBT);
                 self.blocking.propose(leeway, watch, blocking::Walker::ruin).then_some(())
             }
         }
@@ -75,20 +75,21 @@ impl Walker<'_> {
     fn dissolve(&mut self, leeway: f64, watch: &Watch) -> Option<()> {
         self.trains.ruin()?;
         let design = self.trains.design();
-        let mut draw = || self.trains.lifted().choose(&mut self.random).map(|&piece| &design.cargo()[piece]);
+        let mut draw =
+            || self.trains.lifted().choose(&mut self.random).map(|&piece| &design.entries()[piece]);
         let piece =
             [draw(), draw()].into_iter().flatten().min_by(|a, b| a.block.cars.total_cmp(&b.block.cars));
-        let (key, leeway) = (key_of(piece?), leeway + self.doubt(DISSOLVING_DOUBT));
+        let (key, leeway) = (key_of(piece?), leeway + self.guess_allowance(DISSOLVING_DOUBT));
         self.blocking.propose(leeway, watch, |blocking| blocking.dissolve(key)).then_some(())
     }
 
-    fn doubt(&mut self, mean: f64) -> f64 {
+    fn guess_allowance(&mut self, mean: f64) -> f64 {
         -mean * self.unit * (1.0 - self.random.random::<f64>()).ln()
     }
 
     fn piece_of_large_block(&mut self) -> Option<BlockId> {
         let design = self.trains.design();
-        let draws = (0..DRAWS).filter_map(|_| design.cargo().raw.choose(&mut self.random));
+        let draws = (0..DRAWS).filter_map(|_| design.entries().raw.choose(&mut self.random));
         let large =
             draws.filter(|piece| piece.is_movable).max_by(|a, b| a.block.cars.total_cmp(&b.block.cars))?;
         let loose = || pieces_of(design, key_of(large)).filter(|&piece| design.is_movable(piece));
@@ -97,7 +98,7 @@ impl Walker<'_> {
 
     /// The guessed cost of the pieces that the step has made, less that of those that it has done away with.
     fn new_places(&self) -> f64 {
-        let cost = |[old, new]: &[Cargo; 2]| {
+        let cost = |[old, new]: &[BlockEntry; 2]| {
             let made = f64::from(old.is_gone) - f64::from(new.is_gone);
             made * self.model.blocking.block_haulage(new.block.origin, new.block.destination)
         };

@@ -3,7 +3,7 @@
 use super::Design;
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::model::{NEGLIGIBLE_CARS, span};
-use crate::scheduled::plan::{BlockId, RunId, Step, Trip};
+use crate::scheduled::plan::{BlockId, DepartureId, Step, Trip};
 use crate::{TOLERANCE, take_out};
 
 #[derive(Clone, Debug)]
@@ -14,17 +14,17 @@ pub(super) enum Entry {
 
 impl Design<'_> {
     /// Adds a hold, or takes one away. Holds are outside the journal.
-    pub fn hold_run(&mut self, id: RunId, more: bool) {
+    pub fn hold_departure(&mut self, id: DepartureId, more: bool) {
         self.holds[id] = if more { self.holds[id] + 1 } else { self.holds[id] - 1 };
         if self.holds[id] != u32::from(more) {
             return;
         }
         let (model, sign) = (self.model, if more { 1 } else { -1 });
-        self.costs.runs += f64::from(sign) * self.run_costs[id];
-        for &(slot, uses) in &model.runs[id].slots {
+        self.costs.departures += f64::from(sign) * self.departure_costs[id];
+        for &(slot, uses) in &model.departures[id].slots {
             count(&mut self.trains[slot], sign * uses as i32, model.slot_limits[slot], &mut self.excess[1]);
         }
-        for hop in span(model.runs[id].hops) {
+        for hop in span(model.departures[id].hops) {
             list(&mut self.running[model.hops[hop].from], hop, more);
         }
     }
@@ -52,9 +52,9 @@ impl Design<'_> {
         if old == 0 || new == 0 {
             list(&mut self.leaving[from], id, old == 0);
             for leg in 0..self.blocks[id].legs.len() {
-                let run = model.hops[self.blocks[id].legs[leg][0]].run;
-                list(&mut self.hauled[run], id, old == 0);
-                self.hold_run(run, old == 0);
+                let departure = model.hops[self.blocks[id].legs[leg][0]].departure;
+                list(&mut self.hauled[departure], id, old == 0);
+                self.hold_departure(departure, old == 0);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A plan that can be changed and changed back. Trips are put in and taken out; blocks and runs follow from them.
+//! A plan that can be changed and changed back. Trips are put in and taken out; blocks and departures follow from them.
 
 mod edit;
 mod plan;
@@ -10,7 +10,7 @@ use index_vec::{IndexVec, index_vec};
 use self::edit::Entry;
 use super::instance::ShipmentId;
 use super::model::{Model, NodeId, SlotId, span};
-use super::plan::{BlockId, HopId, Leg, Plan, RunId, Step, Trip};
+use super::plan::{BlockId, DepartureId, HopId, Leg, Plan, Step, Trip};
 
 #[derive(Clone, Debug)]
 pub struct Block {
@@ -41,13 +41,13 @@ impl Block {
 pub struct Costs {
     pub cars: f64,
     pub blocks: f64,
-    pub runs: f64,
+    pub departures: f64,
     pub unserved: f64,
 }
 
 impl Costs {
     pub fn total(self) -> f64 {
-        self.cars + self.blocks + self.runs + self.unserved
+        self.cars + self.blocks + self.departures + self.unserved
     }
 }
 
@@ -61,14 +61,14 @@ pub struct Design<'m> {
     /// Trips that cannot be lifted.
     pub fixed: Vec<(ShipmentId, Trip)>,
     pub waiting: IndexVec<ShipmentId, f64>,
-    /// The blocks that are built, and the hops of the runs that run.
+    /// The blocks that are built, and the hops of the departures that run.
     pub leaving: IndexVec<NodeId, Vec<BlockId>>,
     pub running: IndexVec<NodeId, Vec<HopId>>,
-    pub hauled: IndexVec<RunId, Vec<BlockId>>,
-    /// A run runs while it has holds: one for each leg of a built block, and any that the caller adds.
-    holds: IndexVec<RunId, u32>,
+    pub hauled: IndexVec<DepartureId, Vec<BlockId>>,
+    /// A departure runs while it has holds: one for each leg of a built block, and any that the caller adds.
+    holds: IndexVec<DepartureId, u32>,
     /// The fixed costs, with the price of a change.
-    pub run_costs: IndexVec<RunId, f64>,
+    pub departure_costs: IndexVec<DepartureId, f64>,
     change_cost: f64,
     pub aboard: IndexVec<HopId, f64>,
     pub sorted: IndexVec<NodeId, f64>,
@@ -91,11 +91,12 @@ impl<'m> Design<'m> {
         Self::priced_from(model, &Plan::default(), 0.0)
     }
 
-    /// Each run and each block by which a plan differs from `standing` costs `change_cost`.
+    /// Each departure and each block by which a plan differs from `standing` costs `change_cost`.
     pub fn priced_from(model: &'m Model, standing: &Plan, change_cost: f64) -> Self {
         let (nodes, shipments) = (model.departing.len(), &model.instance.shipments);
-        let dearest = model.runs.iter().map(|run| run.fixed_cost).fold(model.cost_unit(), f64::max);
-        // A service that no sensible plan runs must not drown the digits of the real costs.
+        let dearest =
+            model.departures.iter().map(|departure| departure.fixed_cost).fold(model.cost_unit(), f64::max);
+        // A service that no sensible plan runs must not round away the digits of the real costs.
         let dearest = dearest.min(1e4 * model.cost_unit());
         let mut design = Self {
             model,
@@ -106,9 +107,13 @@ impl<'m> Design<'m> {
             waiting: index_vec![0.0; shipments.len()],
             leaving: index_vec![Vec::new(); nodes],
             running: index_vec![Vec::new(); nodes],
-            hauled: index_vec![Vec::new(); model.runs.len()],
-            holds: index_vec![0; model.runs.len()],
-            run_costs: model.runs.iter().map(|run| run.fixed_cost + change_cost).collect(),
+            hauled: index_vec![Vec::new(); model.departures.len()],
+            holds: index_vec![0; model.departures.len()],
+            departure_costs: model
+                .departures
+                .iter()
+                .map(|departure| departure.fixed_cost + change_cost)
+                .collect(),
             change_cost,
             aboard: index_vec![0.0; model.hops.len()],
             sorted: index_vec![0.0; nodes],
@@ -121,9 +126,9 @@ impl<'m> Design<'m> {
             car_penalty: 20.0 * (dearest + change_cost) / model.mean_cars,
             journal: Vec::new(),
         };
-        for &run in &standing.runs {
-            design.run_costs[run] -= 2.0 * change_cost;
-            design.costs.runs += change_cost;
+        for &departure in &standing.departures {
+            design.departure_costs[departure] -= 2.0 * change_cost;
+            design.costs.departures += change_cost;
         }
         for (legs, copies) in &standing.blocks {
             let block = design.number(legs);
@@ -131,7 +136,7 @@ impl<'m> Design<'m> {
             design.costs.blocks += change_cost * f64::from(*copies);
         }
         shipments.iter_enumerated().for_each(|(id, shipment)| design.add_waiting(id, shipment.cars));
-        model.locks.runs.iter().for_each(|&run| design.hold_run(run, true));
+        model.locks.departures.iter().for_each(|&departure| design.hold_departure(departure, true));
         for (legs, copies) in &model.locks.blocks {
             let block = design.number(legs);
             design.hold_block(block, design.blocks[block].held + copies);
@@ -198,14 +203,14 @@ impl<'m> Design<'m> {
     }
 
     #[inline]
-    pub fn runs(&self, run: RunId) -> bool {
-        self.holds[run] > 0
+    pub fn is_running(&self, departure: DepartureId) -> bool {
+        self.holds[departure] > 0
     }
 
     #[inline]
-    pub fn can_run(&self, run: RunId) -> bool {
+    pub fn can_run(&self, departure: DepartureId) -> bool {
         let fits = |&(slot, uses): &(SlotId, u32)| self.trains[slot] + uses <= self.model.slot_limits[slot];
-        self.model.runs[run].slots.iter().all(fits)
+        self.model.departures[departure].slots.iter().all(fits)
     }
 
     #[inline]
@@ -256,11 +261,11 @@ impl<'m> Design<'m> {
     pub fn exact_cost(&self) -> f64 {
         let free = self.trips.iter_enumerated().flat_map(|(id, own)| own.iter().map(move |trip| (id, trip)));
         let trips = self.fixed.iter().map(|(id, trip)| (*id, trip)).chain(free);
-        let runs = self.model.runs.iter_enumerated().filter(|(id, _)| self.runs(*id));
+        let departures = self.model.departures.iter_enumerated().filter(|(id, _)| self.is_running(*id));
         let blocks = self.built().map(|id| &self.blocks[id]);
         trips
             .map(|(id, trip)| trip.cars * self.price(id, &trip.steps).0)
-            .chain(runs.map(|(_, run)| run.fixed_cost))
+            .chain(departures.map(|(_, departure)| departure.fixed_cost))
             .chain(blocks.map(|block| f64::from(block.copies) * block.fixed_cost))
             .chain(self.waiting.iter().map(|&cars| self.shortfall(cars)))
             .sum()

@@ -43,7 +43,7 @@ impl Design<'_> {
             }
         }
         let block = |id: BlockId| (self.blocks[id].legs.clone(), self.blocks[id].copies);
-        let runs = self.holds.indices().filter(|&run| self.runs(run)).collect();
-        Plan { runs, blocks: self.built().map(block).collect(), trips }
+        let departures = self.holds.indices().filter(|&departure| self.is_running(departure)).collect();
+        Plan { departures, blocks: self.built().map(block).collect(), trips }
     }
 }

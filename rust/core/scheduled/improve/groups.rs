@@ -35,9 +35,9 @@ impl Walker<'_> {
         let (before, after) = self.movable.split_at(self.random.random_range(0..self.movable.len()));
         self.lifted.extend(after.iter().chain(before).copied().filter(belongs).take(most));
         let size = self.lifted.len();
-        self.leaders = Some([1, self.random.random_range(1..=size), size][self.random.random_range(0..3)]);
-        self.bias.run_share = self.random.random::<f64>() / size as f64;
-        self.bias.block_share = self.bias.run_share;
+        self.discounted = Some([1, self.random.random_range(1..=size), size][self.random.random_range(0..3)]);
+        self.bias.departure_share = self.random.random::<f64>() / size as f64;
+        self.bias.block_share = self.bias.departure_share;
     }
 
     pub(super) fn serve_waiting_groups(&mut self, watch: &Watch) {

@@ -1,4 +1,4 @@
-//! The steps of `auto`: cancel, start or replace a few runs and blocks, and route the shipments that this touches.
+//! The steps of `auto`: cancel, start or replace a few departures and blocks, and route the shipments that this touches.
 
 mod groups;
 mod ruin;
@@ -12,7 +12,7 @@ use super::design::{Costs, Design};
 use super::instance::ShipmentId;
 use super::marginal::Bias;
 use super::model::{Model, NEGLIGIBLE_CARS};
-use super::plan::{Plan, RunId};
+use super::plan::{DepartureId, Plan};
 use super::router::Router;
 use crate::SortByNumber;
 use crate::search::{Heat, Random, Together, Walk, Watch, stream, together};
@@ -22,19 +22,19 @@ const REGION: usize = 40;
 /// With more shipments than this, the first plan is made with this weight on the A* estimate.
 const MANY_SHIPMENTS: usize = 500;
 const FIRST_HEURISTIC_WEIGHT: f64 = 1.8;
-/// A run that is missing is hard to find, and one too many is soon dropped. So a founder is built with runs at this
+/// A departure that is missing is hard to find, and one too many is soon dropped. So a founder is built with departures at this
 /// share of their cost, and at full heat is charged this much less for them.
 const FOUNDER_RUN_SHARE: f64 = 0.02;
 const EARLY_DISCOUNT: f64 = 0.9;
-/// The share for the first plan, which may have to stand as it is. Its first cars should not pay for a whole run.
+/// The share for the first plan, which may have to stand as it is. Its first cars should not pay for a whole departure.
 const FIRST_RUN_SHARE: f64 = 0.12;
-/// The shares of steps that may start runs other than those that they offer, and that may send small trips.
+/// The shares of steps that may start departures other than those that they offer, and that may send small trips.
 const STARTING_SHARE: f64 = 0.3;
 const FRAGMENT_SHARE: f64 = 0.2;
 /// Past this many blocks met, those that are not built are forgotten.
 const MOST_BLOCKS_KNOWN: usize = 100_000;
 
-/// What a step may add to the cost, with runs at a discount.
+/// What a step may add to the cost, with departures at a discount.
 #[derive(Clone, Copy)]
 struct Test {
     leeway: f64,
@@ -43,7 +43,8 @@ struct Test {
 
 impl Test {
     fn passes(self, before: Costs, design: &Design) -> bool {
-        let rise = design.cost() - before.total() - self.discount * (design.costs.runs - before.runs);
+        let rise =
+            design.cost() - before.total() - self.discount * (design.costs.departures - before.departures);
         design.keeps_limits() && rise <= self.leeway
     }
 }
@@ -62,12 +63,12 @@ pub struct Walker<'m> {
     movable: Vec<ShipmentId>,
     region: Vec<ShipmentId>,
     unit: f64,
-    /// The step in the making: whom it lifts, its prices, and the runs that it offers for nothing.
+    /// The step in the making: whom it lifts, its prices, and the departures that it offers for nothing.
     lifted: Vec<ShipmentId>,
     bias: Bias,
-    offered: Vec<RunId>,
+    offered: Vec<DepartureId>,
     /// If only the first so many shipments have those prices, and the rest the true ones.
-    leaders: Option<usize>,
+    discounted: Option<usize>,
 }
 
 impl<'m> Walker<'m> {
@@ -91,7 +92,7 @@ impl<'m> Walker<'m> {
             lifted: Vec::new(),
             bias: Bias::NONE,
             offered: Vec::new(),
-            leaders: None,
+            discounted: None,
         }
     }
 
@@ -111,68 +112,74 @@ impl<'m> Walker<'m> {
             _ => {}
         }
         // Until a shipment is routed, its cars count at a price between their least and their last.
-        let trust = self.random.random_range(0.6..1.0);
+        let last_price_weight = self.random.random_range(0.6..1.0);
         let expected_cost = |&id: &ShipmentId| {
             let (shipment, trips) = (&shipments[id], &self.design.trips[id]);
             let least = model.to_go(shipment.destination)[shipment.origin].cost
                 + model.rules.car_period_cost
                 + model.instance.yards[shipment.origin].sorting_cost;
             let dearer = trips.iter().map(|trip| trip.cars * (self.design.price(id, &trip.steps).0 - least));
-            least + trust * dearer.sum::<f64>() / shipment.cars
+            least + last_price_weight * dearer.sum::<f64>() / shipment.cars
         };
         let heuristic_weight =
             if self.random.random_ratio(1, 40) { 1.0 } else { self.random.random_range(1.0..1.8) };
         self.router.heuristic_weight = heuristic_weight;
-        let hopes: Vec<_> = self.lifted.iter().map(expected_cost).collect();
+        let expected_costs: Vec<_> = self.lifted.iter().map(expected_cost).collect();
         self.lifted.iter().for_each(|&id| self.design.lift(id));
-        self.offered.iter().for_each(|&run| self.design.hold_run(run, true));
+        self.offered.iter().for_each(|&departure| self.design.hold_departure(departure, true));
         let true_prices = Bias::NONE;
-        let wholeness = if self.random.random_ratio(1, 3) { 0.5 } else { 1.0 };
+        let unsplit_chance = if self.random.random_ratio(1, 3) { 0.5 } else { 1.0 };
         let relief = |design: &Design, id: ShipmentId, expected_cost: f64| {
             (design.shortfall(design.waiting[id]) - expected_cost * design.waiting[id]).max(0.0)
         };
         let mut to_come: f64 = self
             .lifted
             .iter()
-            .zip(&hopes)
+            .zip(&expected_costs)
             .map(|(&id, &expected_cost)| relief(&self.design, id, expected_cost))
             .sum();
-        let is_hopeful = self.lifted.iter().zip(&hopes).enumerate().all(|(count, (&id, &expected_cost))| {
-            if count > 8 && watch.halted().is_some() {
-                return false;
-            }
-            to_come -= relief(&self.design, id, expected_cost);
-            // A start's runs and blocks can cost less than nothing, when changes have a price.
-            let slack = |design: &Design| {
-                let idle = self.offered.iter().filter(|&&run| design.hauled[run].is_empty());
-                let idle: f64 = idle.map(|&run| design.run_costs[run]).sum();
-                if self.prices_changes { f64::INFINITY } else { ceiling - design.cost() + idle + to_come }
-            };
-            let limit = |design: &Design| {
-                let spare = slack(design) + relief(design, id, expected_cost);
-                heuristic_weight * expected_cost + 1.5 * spare / design.waiting[id]
-            };
-            self.router.place_below(
-                &mut self.design,
-                id,
-                if self.leaders.is_some_and(|leaders| count >= leaders) { &true_prices } else { &self.bias },
-                self.random.random_bool(wholeness),
-                limit,
-            );
-            slack(&self.design) >= 0.0
-        });
-        self.offered.drain(..).for_each(|run| self.design.hold_run(run, false));
+        let may_pass =
+            self.lifted.iter().zip(&expected_costs).enumerate().all(|(count, (&id, &expected_cost))| {
+                if count > 8 && watch.halted().is_some() {
+                    return false;
+                }
+                to_come -= relief(&self.design, id, expected_cost);
+                // A start's departures and blocks can cost less than nothing, when changes have a price.
+                let slack = |design: &Design| {
+                    let idle = self.offered.iter().filter(|&&departure| design.hauled[departure].is_empty());
+                    let idle: f64 = idle.map(|&departure| design.departure_costs[departure]).sum();
+                    if self.prices_changes { f64::INFINITY } else { ceiling - design.cost() + idle + to_come }
+                };
+                let limit = |design: &Design| {
+                    let spare = slack(design) + relief(design, id, expected_cost);
+                    heuristic_weight * expected_cost + 1.5 * spare / design.waiting[id]
+                };
+                self.router.place_below(
+                    &mut self.design,
+                    id,
+                    if self.discounted.is_some_and(|discounted| count >= discounted) {
+                        &true_prices
+                    } else {
+                        &self.bias
+                    },
+                    self.random.random_bool(unsplit_chance),
+                    limit,
+                );
+                slack(&self.design) >= 0.0
+            });
+        self.offered.drain(..).for_each(|departure| self.design.hold_departure(departure, false));
         self.lifted.clear();
         self.router.heuristic_weight = 1.0;
-        is_hopeful
+        may_pass
     }
 
     /// Builds a design from the start, if any. Returns the share of the shipments that it had time for.
-    fn place_all(&mut self, run_share: f64, watch: &Watch) -> f64 {
+    fn place_all(&mut self, departure_share: f64, watch: &Watch) -> f64 {
         self.restore(self.start.unwrap_or(&Plan::default()));
         let (before, mut order) = (self.design.rank(), self.movable.clone());
         order.shuffle(&mut self.random);
-        let bias = Bias { run_share: if self.start.is_some() { 1.0 } else { run_share }, ..Bias::NONE };
+        let bias =
+            Bias { departure_share: if self.start.is_some() { 1.0 } else { departure_share }, ..Bias::NONE };
         let in_time = order.iter().take_while(|_| watch.halted().is_none());
         let count = in_time.map(|&id| self.router.place(&mut self.design, id, &bias, true)).count();
         if self.design.rank() > before {
@@ -200,11 +207,11 @@ impl<'m> Walker<'m> {
             self.snapshot();
         }
         let before = self.design.costs;
-        // A step that starts a run can pass at a higher cost.
+        // A step that starts a departure can pass at a higher cost.
         let ceiling = self.design.cost() + test.leeway + 0.5 * test.discount * self.unit;
         self.forget_bias();
         if self.random.random() {
-            self.bias.run_share = self.random.random_range(0.15..1.0);
+            self.bias.departure_share = self.random.random_range(0.15..1.0);
         }
         if self.random.random() {
             self.bias.block_share = self.random.random_range(0.0..1.5);
@@ -212,7 +219,7 @@ impl<'m> Walker<'m> {
         ruin(self);
         // Cars that are left behind need every way that there is.
         let is_thorough = self.lifted.iter().any(|&id| self.design.waiting[id] > NEGLIGIBLE_CARS);
-        self.bias.starts_runs = is_thorough || self.random.random_bool(STARTING_SHARE);
+        self.bias.starts_departures = is_thorough || self.random.random_bool(STARTING_SHARE);
         self.bias.fragments = is_thorough || self.random.random_bool(FRAGMENT_SHARE);
         self.recreate(ceiling, watch) && test.passes(before, &self.design)
     }
@@ -222,9 +229,9 @@ impl<'m> Walker<'m> {
     }
 
     fn forget_bias(&mut self) {
-        self.leaders = None;
-        self.bias.barred_runs.clear();
-        (self.bias.run_share, self.bias.block_share, self.bias.barred_node) = (1.0, 1.0, None);
+        self.discounted = None;
+        self.bias.barred_departures.clear();
+        (self.bias.departure_share, self.bias.block_share, self.bias.barred_node) = (1.0, 1.0, None);
     }
 }
 
@@ -264,7 +271,7 @@ impl Walk for Walker<'_> {
         self.region.clone_from(&self.movable);
     }
 
-    /// Takes the donor's trips for a chain of shipments that share runs, in its plan or in this one.
+    /// Takes the donor's trips for a chain of shipments that share departures, in its plan or in this one.
     fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
         let theirs = self.empty.clone().with(donor);
         let mut region = Vec::from_iter(self.movable.choose(&mut self.random).copied());
@@ -274,9 +281,13 @@ impl Walk for Walker<'_> {
         for draw in 0..4 * wanted {
             let (design, member) = ([&theirs, &self.design][draw % 2], region[draw / 2 % region.len()]);
             let steps = design.trips[member].iter().flat_map(|trip| &trip.steps);
-            let runs =
-                steps.flat_map(|step| &design.blocks[step.block].legs).map(|leg| self.model.hops[leg[0]].run);
-            for &other in runs.flat_map(|run| &design.hauled[run]).flat_map(|&id| &design.blocks[id].riders) {
+            let departures = steps
+                .flat_map(|step| &design.blocks[step.block].legs)
+                .map(|leg| self.model.hops[leg[0]].departure);
+            for &other in departures
+                .flat_map(|departure| &design.hauled[departure])
+                .flat_map(|&id| &design.blocks[id].riders)
+            {
                 region.extend(Some(other).filter(|&other| !std::mem::replace(&mut is_in[other], true)));
             }
             if region.len() >= wanted {

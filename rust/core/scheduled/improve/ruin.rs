@@ -7,7 +7,7 @@ use super::Walker;
 use crate::scheduled::design::Design;
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::model::{NEGLIGIBLE_CARS, NodeId, SlotId, span};
-use crate::scheduled::plan::{BlockId, HopId, RunId};
+use crate::scheduled::plan::{BlockId, DepartureId, HopId};
 use crate::search::group_size;
 
 /// The size that a group of shipments left behind may always have.
@@ -19,9 +19,9 @@ impl Walker<'_> {
         Some(trip.steps.choose(&mut self.random)?.block)
     }
 
-    fn some_run_under(&mut self, block: BlockId) -> RunId {
+    fn some_departure_under(&mut self, block: BlockId) -> DepartureId {
         let leg = self.design.blocks[block].legs.choose(&mut self.random).expect("a block has a leg");
-        self.model.hops[leg[0]].run
+        self.model.hops[leg[0]].departure
     }
 
     /// A few periods either way, and more often few.
@@ -30,31 +30,36 @@ impl Walker<'_> {
         self.random.random_range(-i64::from(reach)..=i64::from(reach))
     }
 
-    /// A run that is running, or is not, and shares a link with this one at about the same time.
-    fn run_near(&mut self, run: RunId, running: bool) -> Option<RunId> {
+    /// A departure that is running, or is not, and shares a link with this one at about the same time.
+    fn departure_near(&mut self, departure: DepartureId, running: bool) -> Option<DepartureId> {
         (0..6).find_map(|_| {
-            let (slot, _) = *self.model.runs[run].slots.choose(&mut self.random)?;
+            let (slot, _) = *self.model.departures[departure].slots.choose(&mut self.random)?;
             let slot = SlotId::from_raw(self.model.turn(slot.raw(), self.drift()));
-            let suits = |other: &&RunId| **other != run && self.design.runs(**other) == running;
-            let others = || self.model.slot_runs[slot].iter().filter(suits);
+            let suits =
+                |other: &&DepartureId| **other != departure && self.design.is_running(**other) == running;
+            let others = || self.model.slot_departures[slot].iter().filter(suits);
             others().nth(self.random.random_range(0..others().count().max(1))).copied()
         })
     }
 
-    /// Of a few runs that are not running, the one with the most halts in common with those that are cancelled.
-    fn stand_in(&mut self, run: RunId) -> Option<RunId> {
+    /// Of a few departures that are not running, the one with the most halts in common with those that are cancelled.
+    fn stand_in(&mut self, departure: DepartureId) -> Option<DepartureId> {
         let model = self.model;
-        let halts = |run: RunId| {
-            let hops = model.runs[run].hops;
+        let halts = |departure: DepartureId| {
+            let hops = model.departures[departure].hops;
             span(hops)
                 .map(|hop| model.hops[hop].to)
                 .chain([model.hops[hops[0]].from])
                 .map(|at| model.yard(at))
         };
         let draws = self.random.random_range(1..=6);
-        let drawn: Vec<_> = (0..draws).filter_map(|_| self.run_near(run, false)).collect();
-        let is_wanted = |yard| self.bias.barred_runs.iter().any(|&run| halts(run).any(|halt| halt == yard));
-        let merit = |&run: &RunId| halts(run).map(|yard| if is_wanted(yard) { 2 } else { -1 }).sum::<i32>();
+        let drawn: Vec<_> = (0..draws).filter_map(|_| self.departure_near(departure, false)).collect();
+        let is_wanted = |yard| {
+            self.bias.barred_departures.iter().any(|&departure| halts(departure).any(|halt| halt == yard))
+        };
+        let merit = |&departure: &DepartureId| {
+            halts(departure).map(|yard| if is_wanted(yard) { 2 } else { -1 }).sum::<i32>()
+        };
         drawn.into_iter().max_by_key(merit)
     }
 
@@ -62,26 +67,27 @@ impl Walker<'_> {
         self.lifted.extend(&self.design.blocks[block].riders);
     }
 
-    fn cancel(&mut self, run: RunId) {
-        self.bias.barred_runs.push(run);
-        for &block in &self.design.hauled[run] {
+    fn cancel(&mut self, departure: DepartureId) {
+        self.bias.barred_departures.push(departure);
+        for &block in &self.design.hauled[departure] {
             self.lifted.extend(&self.design.blocks[block].riders);
         }
     }
 
-    /// Offers a run for nothing, and cancels others where a link has no room for it.
-    fn offer(&mut self, run: RunId) {
-        for &(slot, uses) in &self.model.runs[run].slots {
-            let there = || self.model.slot_runs[slot].iter().filter(|&&other| self.design.runs(other));
+    /// Offers a departure for nothing, and cancels others where a link has no room for it.
+    fn offer(&mut self, departure: DepartureId) {
+        for &(slot, uses) in &self.model.departures[departure].slots {
+            let there =
+                || self.model.slot_departures[slot].iter().filter(|&&other| self.design.is_running(other));
             let is_full = self.design.trains[slot] + uses > self.model.slot_limits[slot];
-            if is_full && !there().any(|other| self.bias.barred_runs.contains(other)) {
+            if is_full && !there().any(|other| self.bias.barred_departures.contains(other)) {
                 let chosen = self.random.random_range(0..there().count().max(1));
                 if let Some(&other) = there().nth(chosen) {
                     self.cancel(other);
                 }
             }
         }
-        self.offered.push(run);
+        self.offered.push(departure);
     }
 
     /// Lifts one shipment of a block or, now and then, all of them.
@@ -94,11 +100,11 @@ impl Walker<'_> {
         }
     }
 
-    /// Lifts shipments from this run and from those beside it.
-    fn lift_around_run(&mut self, run: RunId, draws: usize) {
+    /// Lifts shipments from this departure and from those beside it.
+    fn lift_around_departure(&mut self, departure: DepartureId, draws: usize) {
         for _ in 0..draws {
-            let stays = self.design.runs(run) && self.random.random_ratio(1, 3);
-            if let Some(other) = if stays { Some(run) } else { self.run_near(run, true) } {
+            let stays = self.design.is_running(departure) && self.random.random_ratio(1, 3);
+            if let Some(other) = if stays { Some(departure) } else { self.departure_near(departure, true) } {
                 self.lift_from(|design| &design.hauled[other]);
             }
         }
@@ -128,13 +134,13 @@ impl Walker<'_> {
         } else {
             (0..20).find_map(|_| model.departing.raw.choose(&mut self.random)?.iter().find(toward))
         };
-        if let Some(run) = hop.map(|&hop| model.hops[hop].run).filter(|_| self.random.random()) {
-            if !self.design.runs(run) {
-                self.offer(run);
+        if let Some(departure) = hop.map(|&hop| model.hops[hop].departure).filter(|_| self.random.random()) {
+            if !self.design.is_running(departure) {
+                self.offer(departure);
             }
-            self.lift_around_run(run, 2);
+            self.lift_around_departure(departure, 2);
         }
-        // Others that are left behind may share the cost of a new run.
+        // Others that are left behind may share the cost of a new departure.
         for _ in 0..8 {
             let other = *self.movable.choose(&mut self.random).expect("this shipment is movable");
             self.lifted.extend(Some(other).filter(|&other| self.design.waiting[other] > NEGLIGIBLE_CARS));
@@ -151,12 +157,12 @@ impl Walker<'_> {
             self.lifted.push(id);
             return self.make_room(id);
         };
-        let (run, node) = (self.some_run_under(block), self.design.blocks[block].from);
+        let (departure, node) = (self.some_departure_under(block), self.design.blocks[block].from);
         let draws = self.random.random_range(0..=2);
         match self.random.random_range(0..100) {
             0..27 => {
                 self.lifted.push(id);
-                self.lift_around_run(run, draws + 1);
+                self.lift_around_departure(departure, draws + 1);
             }
             27..49 => {
                 self.lifted.push(id);
@@ -166,33 +172,34 @@ impl Walker<'_> {
                 self.lift_block(block);
                 self.bias.barred_node = Some(node).filter(|_| self.random.random());
                 self.lift_around_node(node, draws / 2);
-                self.lift_around_run(run, draws / 2);
+                self.lift_around_departure(departure, draws / 2);
             }
             63..72 => {
-                self.cancel(run);
-                self.lift_around_run(run, draws);
+                self.cancel(departure);
+                self.lift_around_departure(departure, draws);
             }
             72..78 => {
-                self.cancel(run);
+                self.cancel(departure);
                 let periods = self.drift();
-                let moved = self.model.shifted(run, periods).filter(|&other| !self.design.runs(other));
+                let moved =
+                    self.model.shifted(departure, periods).filter(|&other| !self.design.is_running(other));
                 moved.into_iter().for_each(|other| self.offer(other));
-                self.lift_around_run(run, draws);
+                self.lift_around_departure(departure, draws);
             }
             kind @ 78..96 => {
-                self.cancel(run);
-                let second = self.run_near(run, true).filter(|_| kind >= 89);
+                self.cancel(departure);
+                let second = self.departure_near(departure, true).filter(|_| kind >= 89);
                 second.into_iter().for_each(|other| self.cancel(other));
-                if let Some(other) = self.stand_in(run).filter(|_| kind < 93) {
+                if let Some(other) = self.stand_in(departure).filter(|_| kind < 93) {
                     self.offer(other);
-                    self.lift_around_run(other, draws);
+                    self.lift_around_departure(other, draws);
                 }
             }
             _ => {
                 self.lifted.push(id);
-                if let Some(other) = self.run_near(run, false) {
+                if let Some(other) = self.departure_near(departure, false) {
                     self.offer(other);
-                    self.lift_around_run(other, draws + 3);
+                    self.lift_around_departure(other, draws + 3);
                 }
             }
         }

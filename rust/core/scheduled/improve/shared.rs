@@ -7,11 +7,11 @@ use crate::search::together::Shared;
 use crate::search::{Heat, Watch};
 
 /// A trip's cars, and for each block the wait before it and its legs.
-type Spelt = (f64, Vec<(u32, Vec<Leg>)>);
+type PortableTrip = (f64, Vec<(u32, Vec<Leg>)>);
 
 pub struct Change {
     /// All the trips of each shipment that was lifted.
-    trips: Vec<(ShipmentId, Vec<Spelt>)>,
+    trips: Vec<(ShipmentId, Vec<PortableTrip>)>,
     test: Test,
 }
 
@@ -47,13 +47,14 @@ impl Shared for Walker<'_> {
             return None;
         }
         let design = &self.design;
-        let spelt = |trip: &Trip| {
+        let portable = |trip: &Trip| {
             (
                 trip.cars,
                 trip.steps.iter().map(|step| (step.wait, design.blocks[step.block].legs.clone())).collect(),
             )
         };
-        let trips = design.changed().into_iter().map(|id| (id, design.trips[id].iter().map(spelt).collect()));
+        let trips =
+            design.changed().into_iter().map(|id| (id, design.trips[id].iter().map(portable).collect()));
         Some(Change { trips: trips.collect(), test })
     }
 

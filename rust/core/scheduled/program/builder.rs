@@ -1,4 +1,4 @@
-//! The columns and rows of runs, blocks and shipments.
+//! The columns and rows of departures, blocks and shipments.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,7 @@ use super::{Flow, Program};
 use crate::scheduled::design::Design;
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::model::{NEGLIGIBLE_CARS, NodeId, span};
-use crate::scheduled::plan::{BlockId, HopId, RunId};
+use crate::scheduled::plan::{BlockId, DepartureId, HopId};
 
 /// The rows that are made when first needed.
 #[derive(Default)]
@@ -29,15 +29,15 @@ pub struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    pub fn run(&mut self, id: RunId) -> u32 {
-        if let Some(&column) = self.program.runs.get(&id) {
+    pub fn departure(&mut self, id: DepartureId) -> u32 {
+        if let Some(&column) = self.program.departures.get(&id) {
             return column;
         }
         let (model, matrix) = (self.design.model, &mut self.program.matrix);
-        let (run, least) =
-            (&model.runs[id], f64::from(u8::from(self.given.is_some() || self.design.runs(id))));
-        let column = matrix.column(run.fixed_cost, [least, 1.0], self.given.is_none());
-        for &(slot, uses) in run.slots.iter().filter(|(slot, _)| model.slot_limits[*slot] < u32::MAX) {
+        let (departure, least) =
+            (&model.departures[id], f64::from(u8::from(self.given.is_some() || self.design.is_running(id))));
+        let column = matrix.column(departure.fixed_cost, [least, 1.0], self.given.is_none());
+        for &(slot, uses) in departure.slots.iter().filter(|(slot, _)| model.slot_limits[*slot] < u32::MAX) {
             let row = self
                 .rows
                 .slots
@@ -45,13 +45,13 @@ impl Builder<'_> {
                 .or_insert_with(|| matrix.at_most(model.slot_limits[slot].into()));
             matrix.add(*row, column, uses.into());
         }
-        for hop in span(run.hops) {
+        for hop in span(departure.hops) {
             let row = matrix.at_most(0.0);
-            let room = run.capacity.min(self.all_cars * model.instance.yards.len() as f64);
+            let room = departure.capacity.min(self.all_cars * model.instance.yards.len() as f64);
             matrix.add(row, column, -room.max(self.design.aboard[hop]));
             self.rows.hops.insert(hop, row);
         }
-        self.program.runs.insert(id, column);
+        self.program.departures.insert(id, column);
         column
     }
 
@@ -62,7 +62,7 @@ impl Builder<'_> {
         }
         let (model, block) = (self.design.model, &self.design.blocks[id]);
         for leg in &block.legs {
-            self.run(model.hops[leg[0]].run);
+            self.departure(model.hops[leg[0]].departure);
         }
         let (matrix, tracks) = (&mut self.program.matrix, model.at(block.from).tracks);
         let size = model.rules.block_capacity.min(self.all_cars.max(block.load)).max(NEGLIGIBLE_CARS);
@@ -97,7 +97,7 @@ impl Builder<'_> {
                 self.block(block);
             }
         }
-        let Program { matrix, runs, blocks, flows, .. } = &mut self.program;
+        let Program { matrix, departures, blocks, flows, .. } = &mut self.program;
         let mut places = HashMap::from([(0, matrix.row([cars; 2]))]);
         if !model.must_serve() {
             let unserved = matrix.column(model.rules.unserved_car_cost, [0.0, f64::INFINITY], false);
@@ -143,7 +143,11 @@ impl Builder<'_> {
                 let hop = &model.hops[number];
                 elapsed += arrived.map_or(0, |node| model.connection(node, hop.from));
                 // A car may pass a hop again, but at another time, and in a block from another yard.
-                tie(runs[&hop.run], (number.raw(), leaving.map_or(origin.raw(), |_| elapsed)), hop.capacity);
+                tie(
+                    departures[&hop.departure],
+                    (number.raw(), leaving.map_or(origin.raw(), |_| elapsed)),
+                    hop.capacity,
+                );
                 (elapsed, arrived) = (elapsed + hop.periods, Some(hop.to));
             }
         }

@@ -18,7 +18,7 @@ use super::design::Design;
 use super::instance::ShipmentId;
 use super::marginal::complete;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId};
-use super::plan::{BlockId, Leg, Plan, RunId, Step, Trip};
+use super::plan::{BlockId, DepartureId, Leg, Plan, Step, Trip};
 
 /// The highest price of a shipment's trips, from the price of its cheapest.
 pub type Limit<'a> = &'a dyn Fn(ShipmentId, f64) -> f64;
@@ -28,7 +28,7 @@ pub struct Program {
     pub matrix: Matrix,
     /// The trips that are fixed, beyond the locked ones.
     base: Plan,
-    runs: BTreeMap<RunId, u32>,
+    departures: BTreeMap<DepartureId, u32>,
     /// Each block's legs, and the columns of its copies and of its load.
     blocks: BTreeMap<BlockId, (Vec<Leg>, u32, u32)>,
     flows: Vec<Flow>,
@@ -50,7 +50,7 @@ impl Program {
         Self::new(&design, &blocks, &|_, _| f64::INFINITY, most)
     }
 
-    /// The linear program for the flows on the blocks and runs of `plan`.
+    /// The linear program for the flows on the blocks and departures of `plan`.
     pub fn flows(model: &Model, plan: &Plan, most: usize) -> Option<Self> {
         let given = Design::new(model).with(plan);
         let (blocks, empty) = (Vec::from_iter(given.built()), given.emptied());
@@ -78,12 +78,12 @@ impl Program {
         blocks.iter().for_each(|&id| offered[design.blocks[id].from].push(id));
         let longest = blocks.iter().map(|&id| design.blocks[id].periods).max().unwrap_or(0);
         let matrix = Matrix { constant: design.costs.cars, ..Matrix::default() };
-        let (runs, blocks, flows) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
-        let program = Self { matrix, base: design.plan(), runs, blocks, flows };
+        let (departures, blocks, flows) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
+        let program = Self { matrix, base: design.plan(), departures, blocks, flows };
         let all_cars = model.instance.shipments.iter().map(|shipment| shipment.cars).sum();
         let mut builder = Builder { design, given, program, rows: Rows::default(), all_cars };
-        for run in builder.program.base.runs.clone() {
-            builder.run(run);
+        for departure in builder.program.base.departures.clone() {
+            builder.departure(departure);
         }
         for block in design.built() {
             builder.block(block);
@@ -107,8 +107,12 @@ impl Program {
 
     /// The integer columns, with their values in a design that numbers its blocks as this program's did.
     fn values_in(&self, design: &Design) -> Vec<(u32, f64)> {
-        let runs = self.runs.iter().map(|(&run, &column)| (column, f64::from(u8::from(design.runs(run)))));
-        runs.chain(self.blocks.iter().map(|(&id, block)| (block.1, f64::from(design.blocks[id].copies))))
+        let departures = self
+            .departures
+            .iter()
+            .map(|(&departure, &column)| (column, f64::from(u8::from(design.is_running(departure)))));
+        departures
+            .chain(self.blocks.iter().map(|(&id, block)| (block.1, f64::from(design.blocks[id].copies))))
             .collect()
     }
 
@@ -121,7 +125,7 @@ impl Program {
         self.matrix.start = start;
     }
 
-    /// The local branching cut: at most `distance` runs and blocks differ from `design`. Further copies are free.
+    /// The local branching cut: at most `distance` departures and blocks differ from `design`. Further copies are free.
     pub fn keep_near(&mut self, design: &Design, distance: usize) {
         let values = self.values_in(design);
         let built: f64 = values.iter().map(|entry| entry.1).sum();

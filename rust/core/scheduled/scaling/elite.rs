@@ -34,20 +34,24 @@ pub struct Elite<'a> {
     searched: BTreeSet<[usize; 2]>,
 }
 
-/// The runs and blocks that one plan has and the other has not.
+/// The departures and blocks that one plan has and the other has not.
 fn distance(a: &Plan, b: &Plan) -> usize {
-    let runs = |plan: &Plan| BTreeSet::from_iter(plan.runs.clone());
+    let departures = |plan: &Plan| BTreeSet::from_iter(plan.departures.clone());
     let blocks = |plan: &Plan| -> BTreeSet<_> {
         plan.blocks.iter().flat_map(|(legs, copies)| (0..*copies).map(|copy| (legs.clone(), copy))).collect()
     };
-    runs(a).symmetric_difference(&runs(b)).count() + blocks(a).symmetric_difference(&blocks(b)).count()
+    departures(a).symmetric_difference(&departures(b)).count()
+        + blocks(a).symmetric_difference(&blocks(b)).count()
 }
 
 /// The same block so many periods later, if its services run then.
 fn shifted(model: &Model, legs: &[Leg], periods: i64) -> Option<Vec<Leg>> {
     let shift = |leg: &Leg| {
-        let run = model.hops[leg[0]].run;
-        let (old, new) = (model.runs[run].hops[0], model.runs[model.shifted(run, periods)?].hops[0]);
+        let departure = model.hops[leg[0]].departure;
+        let (old, new) = (
+            model.departures[departure].hops[0],
+            model.departures[model.shifted(departure, periods)?].hops[0],
+        );
         Some(leg.map(|hop| new + (hop - old)))
     };
     legs.iter().map(shift).collect()

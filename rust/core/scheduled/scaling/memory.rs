@@ -1,4 +1,4 @@
-//! The long-term memories of runs or of blocks, and the perturbation that they guide (sections 5.1 and 5.5).
+//! The long-term memories of departures or of blocks, and the perturbation that they guide (sections 5.1 and 5.5).
 
 use crate::SortByNumber;
 

@@ -15,7 +15,7 @@ use self::tabu::Tabu;
 use super::blocks::{Scope, list_blocks};
 use super::design::Design;
 use super::model::{Model, SlotId, span};
-use super::plan::{BlockId, Plan, RunId};
+use super::plan::{BlockId, DepartureId, Plan};
 use super::program::Matrix;
 use super::router::Router;
 use crate::SortByNumber;
@@ -59,7 +59,7 @@ struct Scaling<'a> {
     random: Random,
     slopes: Slopes,
     tabu: Tabu,
-    /// Of runs, and of blocks.
+    /// Of departures, and of blocks.
     memories: [Memory; 2],
 }
 
@@ -87,7 +87,7 @@ pub fn search(
         memories: Default::default(),
     };
     let mut elite = Elite::new(model, first, settings, solver, watch);
-    let stop_reason = scaling.run(&mut elite);
+    let stop_reason = scaling.departure(&mut elite);
     let (cost, solution) = elite.into_best();
     Outcome { solution, cost, stop_reason }
 }
@@ -110,7 +110,7 @@ impl Scaling<'_> {
     }
 
     /// The paper's algorithm 1.
-    fn run(&mut self, elite: &mut Elite) -> StopReason {
+    fn departure(&mut self, elite: &mut Elite) -> StopReason {
         let (mut record, mut streak) = (f64::INFINITY, (false, 0));
         loop {
             let Some((cost, relaxed)) = self.phase() else {
@@ -151,9 +151,15 @@ impl Scaling<'_> {
             self.approximate();
             self.watch.count(1);
             let (design, cost) = (&self.design, self.design.cost());
-            let work = |run: RunId| span(design.model.runs[run].hops).map(|hop| design.aboard[hop]).sum();
-            let runs = design.model.runs.indices().filter(|&run| design.runs(run));
-            self.memories[0].note(design.model.runs.len(), runs.map(|run| (run.index(), work(run))));
+            let work = |departure: DepartureId| {
+                span(design.model.departures[departure].hops).map(|hop| design.aboard[hop]).sum()
+            };
+            let departures =
+                design.model.departures.indices().filter(|&departure| design.is_running(departure));
+            self.memories[0].note(
+                design.model.departures.len(),
+                departures.map(|departure| (departure.index(), work(departure))),
+            );
             self.memories[1]
                 .note(design.blocks.len(), design.built().map(|id| (id.index(), design.blocks[id].load)));
             if self.settings.rescaling {
@@ -191,16 +197,20 @@ impl Scaling<'_> {
         }
     }
 
-    /// Makes the runs and blocks that break a limit dearer (section 5.3).
+    /// Makes the departures and blocks that break a limit dearer (section 5.3).
     fn penalise(&mut self, relaxed: &Plan) {
         let (model, design) = (self.design.model, &mut self.design);
         design.trips.indices().for_each(|id| design.lift(id));
         design.adopt(relaxed, |_| true);
         let is_over = |&(slot, _): &(SlotId, u32)| design.trains[slot] > model.slot_limits[slot];
-        for run in
-            model.runs.indices().filter(|&run| design.runs(run) && model.runs[run].slots.iter().any(is_over))
-        {
-            self.slopes.scale_run(model, run, 1.0 + self.memories[0].steadiness(run.index()));
+        for departure in model.departures.indices().filter(|&departure| {
+            design.is_running(departure) && model.departures[departure].slots.iter().any(is_over)
+        }) {
+            self.slopes.scale_departure(
+                model,
+                departure,
+                1.0 + self.memories[0].steadiness(departure.index()),
+            );
         }
         for id in design.built() {
             let from = design.blocks[id].from;
@@ -213,8 +223,8 @@ impl Scaling<'_> {
     /// Section 5.5.
     fn perturb(&mut self, intensify: bool) {
         let spread = [self.settings.high_frequency, self.settings.low_frequency];
-        for (run, factor) in self.memories[0].perturbation(intensify, spread) {
-            self.slopes.scale_run(self.design.model, run.into(), factor);
+        for (departure, factor) in self.memories[0].perturbation(intensify, spread) {
+            self.slopes.scale_departure(self.design.model, departure.into(), factor);
         }
         for (block, factor) in self.memories[1].perturbation(intensify, spread) {
             self.slopes.scale_block(block.into(), factor);

@@ -5,7 +5,7 @@ use index_vec::{IndexVec, index_vec};
 use crate::scheduled::design::{Block, Design};
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
-use crate::scheduled::plan::{BlockId, HopId, RunId};
+use crate::scheduled::plan::{BlockId, DepartureId, HopId};
 use crate::scheduled::router::{Offer, Router, Terms};
 
 /// No slope is perturbed to less than this share of its first value, or it could never be scaled up again.
@@ -52,13 +52,16 @@ impl Slopes {
 
     /// Makes the present flows pay exactly the fixed costs: equations 15 and 16, or 20.
     pub fn rescale(&mut self, design: &Design) {
-        for (_, run) in design.model.runs.iter_enumerated().filter(|(id, _)| design.runs(*id)) {
-            let work: f64 = span(run.hops).map(|hop| design.aboard[hop]).sum();
-            let loaded = span(run.hops).filter(|&hop| design.aboard[hop] > NEGLIGIBLE_CARS).count() as f64;
-            for hop in span(run.hops) {
+        for (_, departure) in
+            design.model.departures.iter_enumerated().filter(|(id, _)| design.is_running(*id))
+        {
+            let work: f64 = span(departure.hops).map(|hop| design.aboard[hop]).sum();
+            let loaded =
+                span(departure.hops).filter(|&hop| design.aboard[hop] > NEGLIGIBLE_CARS).count() as f64;
+            for hop in span(departure.hops) {
                 let shared_by = if self.is_basic { design.aboard[hop] * loaded } else { work };
                 if shared_by > NEGLIGIBLE_CARS {
-                    self.hops[hop] = run.fixed_cost / shared_by;
+                    self.hops[hop] = departure.fixed_cost / shared_by;
                 }
             }
         }
@@ -68,9 +71,9 @@ impl Slopes {
         }
     }
 
-    pub fn scale_run(&mut self, model: &Model, run: RunId, factor: f64) {
-        let first = model.hops[model.runs[run].hops[0]].seat_cost;
-        for hop in span(model.runs[run].hops) {
+    pub fn scale_departure(&mut self, model: &Model, departure: DepartureId, factor: f64) {
+        let first = model.hops[model.departures[departure].hops[0]].seat_cost;
+        for hop in span(model.departures[departure].hops) {
             self.hops[hop] = (self.hops[hop] * factor).clamp(FLOOR * first, 1e6 * first);
         }
     }
@@ -81,7 +84,7 @@ impl Slopes {
         }
     }
 
-    /// What a car in this block pays towards its runs.
+    /// What a car in this block pays towards its departures.
     pub fn haul(&self, block: &Block) -> f64 {
         block.hops().map(|hop| self.hops[hop]).sum()
     }
@@ -91,7 +94,7 @@ impl Slopes {
         let trips = of.flat_map(|id| &design.trips[id]);
         let hauls = trips
             .flat_map(|trip| trip.steps.iter().map(|step| trip.cars * self.haul(&design.blocks[step.block])));
-        design.cost() - design.costs.runs + hauls.sum::<f64>()
+        design.cost() - design.costs.departures + hauls.sum::<f64>()
     }
 
     pub fn serve(&self, router: &mut Router, design: &mut Design, id: ShipmentId, blocks: Blocks) {

@@ -47,12 +47,12 @@ pub fn grid(side: usize, blocks: usize, tight: bool, seed: u64) -> Model {
     let max_aboard = 1 + limit(7);
     let max_riders = if limit(1) == 0 { max_aboard } else { u32::MAX };
     let max_work_events = limit(4);
-    let mut further = |plain: f64, other: f64| if tight && random.random_bool(0.3) { other } else { plain };
+    let mut sometimes = |plain: f64, other: f64| if tight && random.random_bool(0.3) { other } else { plain };
     let yard = |yard: usize| Yard {
         swap: 30.0 + 10.0 * (yard % 5) as f64,
-        work_event: further(350.0, 100.0),
-        reversal: further(0.0, 500.0),
-        terminal: further(0.0, 250.0),
+        work_event: sometimes(350.0, 100.0),
+        reversal: sometimes(0.0, 500.0),
+        terminal: sometimes(0.0, 250.0),
     };
     let instance = Instance {
         yards: (0..yards).map(yard).collect(),
@@ -72,8 +72,8 @@ pub fn grid(side: usize, blocks: usize, tight: bool, seed: u64) -> Model {
             max_aboard,
             max_riders,
             max_work_events,
-            max_train_distance: further(f64::INFINITY, 150.0),
-            max_block_detour: further(f64::INFINITY, 1.5),
+            max_train_distance: sometimes(f64::INFINITY, 150.0),
+            max_block_detour: sometimes(f64::INFINITY, 1.5),
         },
     };
     Model::new(instance, &[])

@@ -23,24 +23,24 @@ impl Design<'_> {
     #[inline]
     pub fn light_growth(&self, exchange: Exchange) -> f64 {
         let light = |train: usize, pool: usize| {
-            let [from, to] = self.light_run(exchange, train, pool);
+            let [from, to] = self.light_move(exchange, train, pool);
             self.model.light.minutes(from, to)
         };
         light(0, 1) + light(1, 0) - light(0, 0) - light(1, 1)
     }
 
-    /// Whether its new light runs are known without a search.
+    /// Whether its new light moves are known without a search.
     #[inline]
     pub fn is_near(&self, exchange: Exchange) -> bool {
         (0..2).all(|side| {
-            let [from, to] = self.light_run(exchange, side, 1 - side);
+            let [from, to] = self.light_move(exchange, side, 1 - side);
             self.model.light.is_near(from, to)
         })
     }
 
     #[inline]
-    fn light_run(&self, Exchange { trains, pools, .. }: Exchange, train: usize, pool: usize) -> [YardId; 2] {
-        [self.model.runs[trains[train]].ends[1], self.model.pools[pools[pool]].yard]
+    fn light_move(&self, Exchange { trains, pools, .. }: Exchange, train: usize, pool: usize) -> [YardId; 2] {
+        [self.model.trains[trains[train]].ends[1], self.model.pools[pools[pool]].yard]
     }
 
     /// It commits, and is undone by its reverse. The pools must differ, and so must the trains.

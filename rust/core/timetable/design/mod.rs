@@ -52,8 +52,8 @@ impl<'m> Design<'m> {
             model,
             phases: vec![0; sections],
             holds: vec![0; sections],
-            deliveries: index_vec![Vec::new(); model.runs.len()],
-            carried: index_vec![0; model.runs.len()],
+            deliveries: index_vec![Vec::new(); model.trains.len()],
+            carried: index_vec![0; model.trains.len()],
             pools: Vec::new(),
             pools_at: vec![Vec::new(); sections],
             idle: Vec::new(),
@@ -70,15 +70,15 @@ impl<'m> Design<'m> {
 
     pub fn load(&mut self, plan: &Plan) {
         self.leniency = 0;
-        for train in self.model.runs.indices() {
-            self.set_times(train, &plan.times[self.model.runs[train].sections.clone()]);
+        for train in self.model.trains.indices() {
+            self.set_times(train, &plan.times[self.model.trains[train].sections.clone()]);
         }
         self.deliver(self.deliveries_of(&plan.turns));
     }
 
     /// Takes a departure and holds. Settle afterwards.
     pub fn set_times(&mut self, train: TrainId, times: &[Minutes]) {
-        let (sections, mut clock) = (self.model.runs[train].sections.clone(), 0);
+        let (sections, mut clock) = (self.model.trains[train].sections.clone(), 0);
         for (section, &time) in sections.clone().zip(times) {
             clock += time;
             self.phases[section] = clock.rem_euclid(self.model.instance.period);
@@ -88,13 +88,13 @@ impl<'m> Design<'m> {
 
     /// A train's departure and holds.
     pub fn times_of(&self, train: TrainId) -> impl Iterator<Item = Minutes> {
-        let sections = self.model.runs[train].sections.clone();
+        let sections = self.model.trains[train].sections.clone();
         std::iter::once(self.phases[sections.start])
             .chain(self.holds[sections.start + 1..sections.end].iter().copied())
     }
 
     pub fn plan(&self) -> Plan {
-        let times = self.model.runs.indices().flat_map(|train| self.times_of(train));
+        let times = self.model.trains.indices().flat_map(|train| self.times_of(train));
         Plan { times: std::iter::once(0).chain(times).collect(), turns: self.turns() }
     }
 
@@ -131,8 +131,8 @@ impl<'m> Design<'m> {
 
     /// With its holds.
     pub fn duration(&self, train: TrainId) -> Minutes {
-        let run = &self.model.runs[train];
-        run.duration + self.holds[run.sections.clone()].iter().sum::<Minutes>()
+        let prepared = &self.model.trains[train];
+        prepared.duration + self.holds[prepared.sections.clone()].iter().sum::<Minutes>()
     }
 
     #[inline]

@@ -69,12 +69,12 @@ impl Design<'_> {
 
     pub(super) fn deliveries_of(&self, turns: &[Turn]) -> Deliveries {
         let model = self.model;
-        let mut deliveries: Deliveries = index_vec![Vec::new(); model.runs.len()];
+        let mut deliveries: Deliveries = index_vec![Vec::new(); model.trains.len()];
         let locked = model.locked.turns.iter().map(|turn| Turn { locomotives: -turn.locomotives, ..*turn });
         for Turn { from, to, locomotives } in turns.iter().copied().chain(locked) {
-            match deliveries[from].iter_mut().find(|delivery| delivery.0 == model.runs[to].pool) {
+            match deliveries[from].iter_mut().find(|delivery| delivery.0 == model.trains[to].pool) {
                 Some(delivery) => delivery.1 += locomotives,
-                None => deliveries[from].push((model.runs[to].pool, locomotives)),
+                None => deliveries[from].push((model.trains[to].pool, locomotives)),
             }
         }
         deliveries.iter_mut().for_each(|its| its.retain(|delivery| delivery.1 > 0));
@@ -83,25 +83,25 @@ impl Design<'_> {
 
     pub(super) fn coming(&self, train: TrainId, pool: usize, locomotives: i64) -> Event {
         let model = self.model;
-        let (run, turn) = (&model.runs[train], model.turn_minutes(train, model.pools[pool].yard));
-        let offset = (run.duration + turn.expect("the locomotives have a way")) % model.instance.period;
-        Event { section: run.sections.end - 1, offset, locomotives }
+        let (prepared, turn) = (&model.trains[train], model.turn_minutes(train, model.pools[pool].yard));
+        let offset = (prepared.duration + turn.expect("the locomotives have a way")) % model.instance.period;
+        Event { section: prepared.sections.end - 1, offset, locomotives }
     }
 
     /// Each pool must get as many locomotives as its trains take. It settles the design.
     pub fn deliver(&mut self, deliveries: Deliveries) {
         let model = self.model;
         let leaving = |train: TrainId, count: i64| Event {
-            section: model.runs[train].sections.start,
+            section: model.trains[train].sections.start,
             offset: 0,
             locomotives: -count,
         };
         self.pools = vec![Vec::new(); model.pools.len()];
-        for (train, run) in model.runs.iter_enumerated() {
+        for (train, prepared) in model.trains.iter_enumerated() {
             self.carried[train] =
-                run.locked[1] + deliveries[train].iter().map(|delivery| delivery.1).sum::<i64>();
-            let taken = self.carried[train] - run.locked[0];
-            self.pools[run.pool].extend((taken > 0).then(|| leaving(train, taken)));
+                prepared.locked[1] + deliveries[train].iter().map(|delivery| delivery.1).sum::<i64>();
+            let taken = self.carried[train] - prepared.locked[0];
+            self.pools[prepared.pool].extend((taken > 0).then(|| leaving(train, taken)));
             for &(pool, count) in &deliveries[train] {
                 let event = self.coming(train, pool, count);
                 self.pools[pool].push(event);
@@ -109,7 +109,7 @@ impl Design<'_> {
         }
         for &Turn { from, to, locomotives } in &model.locked.turns {
             self.pools
-                .push(vec![self.coming(from, model.runs[to].pool, locomotives), leaving(to, locomotives)]);
+                .push(vec![self.coming(from, model.trains[to].pool, locomotives), leaving(to, locomotives)]);
         }
         self.pools_at.iter_mut().for_each(Vec::clear);
         for (pool, events) in self.pools.iter().enumerate() {
@@ -137,10 +137,10 @@ impl Design<'_> {
             .iter_enumerated()
             .flat_map(|(train, its)| its.iter().map(move |&(pool, count)| (train, pool, count)));
         let locked =
-            model.locked.turns.iter().map(|turn| (turn.from, model.runs[turn.to].pool, turn.locomotives));
+            model.locked.turns.iter().map(|turn| (turn.from, model.trains[turn.to].pool, turn.locomotives));
         let (mut minutes, mut light) = (self.idle.iter().sum::<f64>(), 0.0);
         for (train, pool, count) in free.chain(locked) {
-            let (from, to) = (model.runs[train].ends[1], model.pools[pool].yard);
+            let (from, to) = (model.trains[train].ends[1], model.pools[pool].yard);
             minutes += count as f64 * (self.duration(train) + model.instance.yards[from].turn) as f64;
             light += count as f64 * model.light.minutes(from, to);
         }

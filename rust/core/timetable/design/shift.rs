@@ -40,12 +40,12 @@ impl Design<'_> {
         let (model, holds) = (self.model, 0..=self.model.instance.max_hold);
         shift.parts.iter().all(|part| {
             let train = TrainId::new(model.sections[part.start].train);
-            let (run, window) = (&model.runs[train], &model.instance.trains[train]);
+            let (prepared, window) = (&model.trains[train], &model.instance.trains[train]);
             let leaves =
                 || (self.phases[part.start] + shift.by - window.earliest).rem_euclid(model.instance.period);
-            !run.is_locked
-                && (part.end == run.sections.end || holds.contains(&(self.holds[part.end] - shift.by)))
-                && match part.start == run.sections.start {
+            !prepared.is_locked
+                && (part.end == prepared.sections.end || holds.contains(&(self.holds[part.end] - shift.by)))
+                && match part.start == prepared.sections.start {
                     true => window.leeway + 1 == model.instance.period || leaves() <= window.leeway,
                     false => holds.contains(&(self.holds[part.start] + shift.by)),
                 }
@@ -82,7 +82,7 @@ impl Design<'_> {
         }
         for part in &shift.parts {
             let train = model.sections[part.start].train;
-            let own = &model.runs[train].sections;
+            let own = &model.trains[train].sections;
             for (section, change) in [(part.start, shift.by), (part.end, -shift.by)] {
                 if own.start < section && section < own.end {
                     self.journal.sections.push((section, self.phases[section], self.holds[section]));
@@ -115,7 +115,7 @@ impl Design<'_> {
 
     /// Shortens a train's holds as far as that costs nothing and keeps every rule.
     pub fn drop_idle_holds(&mut self, train: TrainId) {
-        let (own, mut shift) = (self.model.runs[train].sections.clone(), Shift::default());
+        let (own, mut shift) = (self.model.trains[train].sections.clone(), Shift::default());
         for section in own.start + 1..own.end {
             for (part, sign) in [(section..own.end, -1), (own.start..section, 1)] {
                 let mut minutes = self.holds[section];

@@ -13,7 +13,7 @@ use crate::timetable::instance::{Minutes, TrainId};
 const TRIES: usize = 4;
 /// Clearing the conflicts of a new design takes at most so many steps for each train.
 const CLEARING_STEPS: usize = 300;
-/// The share of steps that accept more minutes of conflict, so as to get out of a corner.
+/// The share of steps that accept more minutes of conflict, to leave a local optimum.
 const ESCAPES: f64 = 0.01;
 
 impl Walker<'_> {
@@ -47,7 +47,7 @@ impl Walker<'_> {
     /// no conflict.
     fn push_aside(&mut self, conflict: Conflict) -> bool {
         let model = self.design.model;
-        let other = &model.runs[model.sections[conflict.sections[1]].train].sections;
+        let other = &model.trains[model.sections[conflict.sections[1]].train].sections;
         if other.clone().any(|section| self.design.is_moved(section)) {
             return false;
         }
@@ -91,7 +91,7 @@ impl Walker<'_> {
     fn find_gap(&mut self, train: TrainId) {
         let model = self.design.model;
         self.shift.parts.clear();
-        self.shift.parts.push(model.runs[train].sections.clone());
+        self.shift.parts.push(model.trains[train].sections.clone());
         self.design.take_in_hand(&self.shift);
         let (before, changed, [least, most]) = (self.conflict_minutes(), self.changed, self.limits());
         self.shift.by = if most - least < model.instance.period { least } else { 0 };
@@ -116,7 +116,7 @@ impl Walker<'_> {
     pub(super) fn ease_a_conflict(&mut self) {
         let model = self.design.model;
         let Some((train, conflict)) = (0..20).find_map(|_| self.conflict_of_some_train()) else { return };
-        let (own, section) = (model.runs[train].sections.clone(), conflict.sections[0]);
+        let (own, section) = (model.trains[train].sections.clone(), conflict.sections[0]);
         let [first, last] =
             [own.start..section + 1, section + 1..own.end + 1].map(|range| self.random.random_range(range));
         self.shift.parts[0] = match self.random.random_range(0..5) {
@@ -148,7 +148,7 @@ impl Walker<'_> {
     /// It takes one section at a time, since a train can be in its own way.
     fn conflict_of_some_train(&mut self) -> Option<(TrainId, Conflict)> {
         let train = *self.movable.choose(&mut self.random)?;
-        let sections = self.design.model.runs[train].sections.clone();
+        let sections = self.design.model.trains[train].sections.clone();
         let start = self.random.random_range(sections.clone());
         (start..sections.end).chain(sections.start..start).find_map(|section| {
             self.shift.parts.clear();

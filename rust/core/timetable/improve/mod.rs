@@ -49,11 +49,11 @@ pub struct Walker<'m> {
 
 /// What it typically costs that a train is some hours off its best time.
 fn cost_unit(model: &Model) -> f64 {
-    let (instance, trains) = (&model.instance, model.runs.len().max(1) as f64);
+    let (instance, trains) = (&model.instance, model.trains.len().max(1) as f64);
     let day = instance.period.min(1440) as f64;
     let late = model.deadlines.iter().map(|deadline| 0.3 * deadline.weight);
     let cars = model.connections.iter().map(|each| each.weight).chain(late).sum::<f64>() / trains;
-    let locomotives = model.runs.iter().map(|run| run.least as f64).sum::<f64>() / trains;
+    let locomotives = model.trains.iter().map(|prepared| prepared.least as f64).sum::<f64>() / trains;
     Some(UNIT_SHARE * day * (cars + instance.prices.locomotive * locomotives))
         .filter(|&unit| unit > 0.0)
         .unwrap_or(1.0)
@@ -67,10 +67,10 @@ impl<'m> Walker<'m> {
             reach,
             random: stream(0, 0),
             unit: cost_unit(model),
-            penalty: model.penalty() + warm_start.map_or(0.0, |start| start.1 * model.runs.len() as f64),
+            penalty: model.penalty() + warm_start.map_or(0.0, |start| start.1 * model.trains.len() as f64),
             warm_start,
             changed: 0,
-            movable: model.runs.indices().filter(|&train| model.is_movable(train)).collect(),
+            movable: model.trains.indices().filter(|&train| model.is_movable(train)).collect(),
             focus: Vec::new(),
             until_flow: 0,
             shift: Shift::default(),
@@ -80,7 +80,7 @@ impl<'m> Walker<'m> {
 
     /// Its times in the warm start, if it has any.
     fn old_times(&self, train: TrainId) -> Option<&'m [Minutes]> {
-        let times = &self.warm_start?.0.times[self.design.model.runs[train].sections.clone()];
+        let times = &self.warm_start?.0.times[self.design.model.trains[train].sections.clone()];
         (times[0] >= 0).then_some(times)
     }
 
@@ -105,17 +105,17 @@ impl<'m> Walker<'m> {
     /// Takes the design as it stands for a new start.
     fn adopt(&mut self) {
         self.changed = self.movable.iter().filter(|&&train| self.is_changed(train)).count() as i64;
-        self.until_flow = locomotives::STEPS_PER_FLOW * self.design.model.runs.len();
+        self.until_flow = locomotives::STEPS_PER_FLOW * self.design.model.trains.len();
     }
 
     /// The lock's times, then the warm start's, and else any in the window; then as few conflicts as come quickly.
-    fn scatter(&mut self, watch: &Watch) {
+    fn draw_times(&mut self, watch: &Watch) {
         let model = self.design.model;
         self.design = Design::new(model);
-        for (train, run) in model.runs.iter_enumerated() {
-            let (window, mut random) = (&model.instance.trains[train], vec![0; run.sections.len()]);
+        for (train, prepared) in model.trains.iter_enumerated() {
+            let (window, mut random) = (&model.instance.trains[train], vec![0; prepared.sections.len()]);
             random[0] = window.earliest + self.random.random_range(0..=window.leeway);
-            let locked = run.is_locked.then(|| &model.locked.times[run.sections.clone()]);
+            let locked = prepared.is_locked.then(|| &model.locked.times[prepared.sections.clone()]);
             self.design.set_times(train, locked.or(self.old_times(train)).unwrap_or(&random));
         }
         self.design.settle();
@@ -137,7 +137,7 @@ impl Walk for Walker<'_> {
     const FOUNDER_STEPS: f64 = 300.0;
 
     fn size(&self) -> usize {
-        self.movable.iter().map(|&train| self.design.model.runs[train].sections.len()).sum()
+        self.movable.iter().map(|&train| self.design.model.trains[train].sections.len()).sum()
     }
 
     fn usual_steps(&self) -> u64 {
@@ -149,12 +149,12 @@ impl Walk for Walker<'_> {
     }
 
     fn construct(&mut self, watch: &Watch) {
-        self.scatter(watch);
+        self.draw_times(watch);
         self.send_locomotives(locomotives::ROUNDS, watch);
     }
 
     fn construct_first(&mut self, watch: &Watch) -> f64 {
-        self.scatter(watch);
+        self.draw_times(watch);
         if self.warm_start.is_none() && !self.movable.is_empty() {
             self.send_locomotives(1, watch);
             for step in 0..FIRST_STEPS[1].min(FIRST_STEPS[0] * self.movable.len()) {
@@ -181,13 +181,13 @@ impl Walk for Walker<'_> {
         let Some(&seed) = self.movable.choose(&mut self.random) else { return 0 };
         let size = self.movable.len().min(MOST_GRAFT_TRAINS) as f64 * self.random.random_range(GRAFT_SHARES);
         self.gather(seed, size.ceil() as usize, false);
-        let first = model.runs[seed].sections.start;
+        let first = model.trains[seed].sections.start;
         let by = self.design.phase(first) - donor.times[first];
         let group: Vec<_> =
             self.shift.parts.iter().map(|part| TrainId::new(model.sections[part.start].train)).collect();
         for &train in &group {
             let (window, mut times) =
-                (&model.instance.trains[train], donor.times[model.runs[train].sections.clone()].to_vec());
+                (&model.instance.trains[train], donor.times[model.trains[train].sections.clone()].to_vec());
             if (times[0] + by - window.earliest).rem_euclid(model.instance.period) <= window.leeway {
                 times[0] += by;
             }
@@ -197,12 +197,12 @@ impl Walk for Walker<'_> {
         self.focus = group;
         self.clear_conflicts(watch);
         self.adopt();
-        self.focus.iter().map(|&train| model.runs[train].sections.len()).sum()
+        self.focus.iter().map(|&train| model.trains[train].sections.len()).sum()
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {
         self.review_locomotives(heat.progress, watch);
-        // Heat beyond the price of a change would melt the warm start, and nothing leads back to it.
+        // Heat beyond the price of a change would undo the warm start, and nothing leads back to it.
         let scale = if self.price() > 0.0 { self.unit.min(0.3 * self.price()) } else { self.unit };
         let allowance = scale * heat.threshold(&mut self.random);
         if self.design.conflicts() > 0 {

@@ -31,7 +31,7 @@ impl Walker<'_> {
     pub(super) fn propose(&mut self) -> Option<Way> {
         let model = self.design.model;
         let train = *self.focus.choose(&mut self.random).or_else(|| self.movable.choose(&mut self.random))?;
-        let sections = model.runs[train].sections.clone();
+        let sections = model.trains[train].sections.clone();
         self.shift.parts.clear();
         match self.random.random_range(0..100) {
             0..10 => self.gather_some(train),
@@ -55,18 +55,18 @@ impl Walker<'_> {
     pub(super) fn allowance_for_holds(&mut self, allowance: f64, progress: f64) -> f64 {
         let (model, part) = (self.design.model, &self.shift.parts[0]);
         let (train, instance) = (model.sections[part.start].train, &model.instance);
-        let run = &model.runs[train];
+        let prepared = &model.trains[train];
         let is_confined = instance.trains[train].leeway < instance.max_hold;
-        if *part == run.sections
+        if *part == prepared.sections
             || is_confined
             || (model.sections.len() <= FEW_SECTIONS && self.random.random_bool(HEATED_HOLDS))
         {
             return allowance;
         }
         let held = self.shift.by
-            * (i64::from(part.start > run.sections.start) - i64::from(part.end < run.sections.end));
+            * (i64::from(part.start > prepared.sections.start) - i64::from(part.end < prepared.sections.end));
         let toll =
-            HOLD_TOLL * (1.0 - progress / 0.9).max(0.0) * instance.prices.locomotive * run.least as f64;
+            HOLD_TOLL * (1.0 - progress / 0.9).max(0.0) * instance.prices.locomotive * prepared.least as f64;
         -toll * held as f64
     }
 
@@ -75,7 +75,7 @@ impl Walker<'_> {
         let (design, model, part) = (&self.design, self.design.model, &self.shift.parts[0]);
         let (train, period, max_hold) =
             (model.sections[part.start].train, model.instance.period, model.instance.max_hold);
-        let (own, window) = (&model.runs[train].sections, &model.instance.trains[train]);
+        let (own, window) = (&model.trains[train].sections, &model.instance.trains[train]);
         let [mut least, mut most] = match model.wrap(design.phase(part.start) - window.earliest) {
             _ if part.start > own.start => [-design.hold(part.start), max_hold - design.hold(part.start)],
             _ if window.leeway + 1 == period => [-period, period],
@@ -150,7 +150,7 @@ impl Walker<'_> {
     pub(super) fn gather(&mut self, seed: TrainId, size: usize, is_tight: bool) {
         let model = self.design.model;
         self.shift.parts.clear();
-        self.shift.parts.push(model.runs[seed].sections.clone());
+        self.shift.parts.push(model.trains[seed].sections.clone());
         for _ in 0..8 * (size - 1) {
             let Some(part) =
                 self.shift.parts.choose(&mut self.random).filter(|_| self.shift.parts.len() < size).cloned()
@@ -164,8 +164,8 @@ impl Walker<'_> {
             };
             if let Some(tie) = self.tie_of(section).filter(is_near) {
                 let train = TrainId::new(model.sections[tie.other].train);
-                if model.is_movable(train) && !self.shift.parts.contains(&model.runs[train].sections) {
-                    self.shift.parts.push(model.runs[train].sections.clone());
+                if model.is_movable(train) && !self.shift.parts.contains(&model.trains[train].sections) {
+                    self.shift.parts.push(model.trains[train].sections.clone());
                 }
             }
         }

@@ -13,11 +13,11 @@ pub fn deliveries(model: &Model) -> Result<Deliveries, TrainId> {
     let (carried, light) = (carried(model)?, &model.light);
     let mut lacking = vec![0; model.pools.len()];
     let mut left = carried.clone();
-    for (train, run) in model.runs.iter_enumerated() {
-        lacking[run.pool] += carried[train] - run.locked[0];
-        left[train] -= run.locked[1];
+    for (train, prepared) in model.trains.iter_enumerated() {
+        lacking[prepared.pool] += carried[train] - prepared.locked[0];
+        left[train] -= prepared.locked[1];
     }
-    let mut deliveries: Deliveries = index_vec![Vec::new(); model.runs.len()];
+    let mut deliveries: Deliveries = index_vec![Vec::new(); model.trains.len()];
     // True once the train has none left.
     let mut send = |train: TrainId, pool: usize| {
         let count = left[train].min(lacking[pool]);
@@ -52,37 +52,37 @@ pub fn deliveries(model: &Model) -> Result<Deliveries, TrainId> {
     Ok(deliveries)
 }
 
-/// The locomotives on each train. Spare ones ride between the regions that no light run joins.
+/// The locomotives on each train. Spare ones ride between the regions that no light move joins.
 fn carried(model: &Model) -> Result<IndexVec<TrainId, i64>, TrainId> {
     let mut nodes = FxHashMap::default();
     let mut ends: IndexVec<TrainId, [usize; 2]> = IndexVec::new();
-    for run in &model.runs {
-        ends.push(run.ends.map(|yard| {
+    for prepared in &model.trains {
+        ends.push(prepared.ends.map(|yard| {
             let next = nodes.len();
-            *nodes.entry((model.pools[run.pool].fleet, model.light.region(yard))).or_insert(next)
+            *nodes.entry((model.pools[prepared.pool].fleet, model.light.region(yard))).or_insert(next)
         }));
     }
     let (mut flow, mut supplies) = (Flow::new(nodes.len()), vec![0.0; nodes.len()]);
     let mut rides = Vec::new();
-    for (train, run) in model.runs.iter_enumerated() {
+    for (train, prepared) in model.trains.iter_enumerated() {
         let [from, to] = ends[train];
-        supplies[from] -= (run.least - run.locked[0]) as f64;
-        supplies[to] += (run.least - run.locked[1]) as f64;
+        supplies[from] -= (prepared.least - prepared.locked[0]) as f64;
+        supplies[to] += (prepared.least - prepared.locked[1]) as f64;
         if from != to {
             let room = model.spare_places(train) as f64;
-            rides.push((train, flow.add_arc([from, to], run.duration as f64, room)));
+            rides.push((train, flow.add_arc([from, to], prepared.duration as f64, room)));
         }
     }
     flow.send(&mut supplies, 0.5);
     let is_stranded = |&train: &TrainId| {
-        supplies[ends[train][1]] > 0.5 && model.runs[train].least > model.runs[train].locked[1]
+        supplies[ends[train][1]] > 0.5 && model.trains[train].least > model.trains[train].locked[1]
     };
-    let stranded = model.runs.indices().filter(is_stranded);
+    let stranded = model.trains.indices().filter(is_stranded);
     // One that has come from another region explains the most.
     if let Some(train) = stranded.min_by_key(|&train| ends[train][0] == ends[train][1]) {
         return Err(train);
     }
-    let mut carried: IndexVec<TrainId, i64> = model.runs.iter().map(|run| run.least).collect();
+    let mut carried: IndexVec<TrainId, i64> = model.trains.iter().map(|prepared| prepared.least).collect();
     rides.into_iter().for_each(|(train, arc)| carried[train] += flow.on(arc) as i64);
     Ok(carried)
 }

@@ -34,18 +34,19 @@ impl Reach {
     pub const EXACT: usize = usize::MAX;
 
     pub fn new(model: &Model) -> Self {
-        let (greedy, mut offers) = (greedy::deliveries(model), index_vec![Vec::new(); model.runs.len()]);
+        let (greedy, mut offers) = (greedy::deliveries(model), index_vec![Vec::new(); model.trains.len()]);
         // With its own pool each train can do without the others.
         let can_return = |[start, end]: [_; 2]| {
             model.light.is_near(end, start) && model.light.region(end) == model.light.region(start)
         };
-        let is_easy = model.locked.turns.is_empty() && model.runs.iter().all(|run| can_return(run.ends));
+        let is_easy =
+            model.locked.turns.is_empty() && model.trains.iter().all(|prepared| can_return(prepared.ends));
         for terminal in &model.light.terminals {
             for &train in &terminal.trains {
                 offers[train].extend(terminal.pools.iter().take(NEAREST));
                 match &greedy {
                     Ok(sent) if !is_easy => offers[train].extend(sent[train].iter().map(|each| each.0)),
-                    _ => offers[train].push(model.runs[train].pool),
+                    _ => offers[train].push(model.trains[train].pool),
                 }
             }
         }

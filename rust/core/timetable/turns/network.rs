@@ -36,7 +36,7 @@ pub fn arrives(train: TrainId) -> usize {
 impl<'a> Network<'a> {
     pub fn new(design: &'a Design<'a>) -> Self {
         let (model, prices) = (design.model, design.model.instance.prices);
-        let departure = |train: TrainId| design.phase(model.runs[train].sections.start);
+        let departure = |train: TrainId| design.phase(model.trains[train].sections.start);
         let in_order = |trains: &[TrainId]| {
             let mut departures: Vec<_> = trains.iter().map(|&train| (departure(train), train)).collect();
             departures.sort_unstable();
@@ -48,7 +48,7 @@ impl<'a> Network<'a> {
         Self {
             design,
             departures: model.pools.iter().map(|pool| in_order(&pool.trains)).collect(),
-            arrivals: model.runs.indices().map(|train| departure(train) + design.duration(train)).collect(),
+            arrivals: model.trains.indices().map(|train| departure(train) + design.duration(train)).collect(),
             prices: [locomotive + tie, prices.light + tie, tie],
             lacking: (locomotive + tie) * (model.instance.period as f64 / design.leniency() as f64 - 1.0),
         }
@@ -59,7 +59,7 @@ impl<'a> Network<'a> {
     #[inline]
     pub fn turns(&self, train: TrainId, pool: usize, light: f64) -> [Option<(TrainId, f64)>; 2] {
         let (model, departures) = (self.design.model, &self.departures[pool]);
-        let minutes = model.instance.yards[model.runs[train].ends[1]].turn + light as Minutes;
+        let minutes = model.instance.yards[model.trains[train].ends[1]].turn + light as Minutes;
         let ready = (self.arrivals[train] + minutes) % model.instance.period;
         let place = departures.partition_point(|each| each.0 < ready);
         let (time, next) = *departures.get(place).unwrap_or(&departures[0]);
@@ -75,20 +75,20 @@ impl<'a> Network<'a> {
     /// None if `watch` halts first.
     pub fn solve(&self, offers: &Offers, watch: &Watch) -> Option<(Flow, Deliveries)> {
         let (model, period) = (self.design.model, self.design.model.instance.period);
-        let (mut flow, mut supplies) = (Flow::new(2 * model.runs.len()), vec![0.0; 2 * model.runs.len()]);
+        let (mut flow, mut supplies) = (Flow::new(2 * model.trains.len()), vec![0.0; 2 * model.trains.len()]);
         let mut turns = Vec::new();
-        for (train, run) in model.runs.iter_enumerated() {
+        for (train, prepared) in model.trains.iter_enumerated() {
             if watch.halted().is_some() {
                 return None;
             }
-            supplies[leaves(train)] = (run.locked[0] - run.least) as f64;
-            supplies[arrives(train)] = (run.least - run.locked[1]) as f64;
+            supplies[leaves(train)] = (prepared.locked[0] - prepared.least) as f64;
+            supplies[arrives(train)] = (prepared.least - prepared.locked[1]) as f64;
             let riding = (self.prices[0] + self.prices[2] / 2.0) * self.design.duration(train) as f64;
             if model.spare_places(train) > 0 {
                 flow.add_arc([leaves(train), arrives(train)], riding, model.spare_places(train) as f64);
             }
             for &pool in &offers[train] {
-                let light = model.light.minutes(run.ends[1], model.pools[pool].yard);
+                let light = model.light.minutes(prepared.ends[1], model.pools[pool].yard);
                 for (next, cost) in self.turns(train, pool, light).into_iter().flatten() {
                     turns.push((
                         train,
@@ -121,7 +121,7 @@ impl<'a> Network<'a> {
             return None;
         }
         assert!(supplies.iter().all(|&left| left < 0.5), "every locomotive is offered a train");
-        let mut deliveries: Deliveries = index_vec![Vec::new(); model.runs.len()];
+        let mut deliveries: Deliveries = index_vec![Vec::new(); model.trains.len()];
         for (train, pool, arc) in turns.into_iter().filter(|turn| flow.on(turn.2) > 0.5) {
             match deliveries[train].last_mut().filter(|last| last.0 == pool) {
                 Some(last) => last.1 += flow.on(arc) as i64,

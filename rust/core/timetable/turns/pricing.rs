@@ -1,7 +1,7 @@
 //! Finding the turns that would make a flow cheaper, without a look at every pair of a train and a pool.
 //!
 //! A turn pays if the potential rises along it by more than it costs. So none pays to a pool whose highest potential
-//! does not make up for the light run, and a search for pools turns back wherever that holds for all beyond.
+//! does not make up for the light move, and a search for pools turns back wherever that holds for all beyond.
 
 use rustc_hash::FxHashMap;
 
@@ -21,8 +21,8 @@ impl Network<'_> {
         // Well below a minute's price, and well above the rounding in the potentials.
         let (noise, rate) = (1e3 * tie, minute + light_minute);
         let mut highest = vec![f64::NEG_INFINITY; model.pools.len()];
-        for (train, run) in model.runs.iter_enumerated() {
-            highest[run.pool] = highest[run.pool].max(potentials[leaves(train)]);
+        for (train, prepared) in model.trains.iter_enumerated() {
+            highest[prepared.pool] = highest[prepared.pool].max(potentials[leaves(train)]);
         }
         let mut terminals: Vec<_> = model.light.terminals.iter().collect();
         terminals.sort_by_key(|terminal| terminal.fleet);

@@ -121,7 +121,7 @@ impl Design<'_> {
         let events = self.events_added_by(leg);
         self.hops[leg.first].boarding += 1;
         self.hops[leg.last].alighting += 1;
-        let size = &self.cargo[block].block;
+        let size = &self.entries[block].block;
         let (mut id, mut distance) = (leg.first, 0.0);
         loop {
             let hop = &mut self.hops[id];
@@ -177,8 +177,8 @@ impl Design<'_> {
         let link = &self.model.instance.links[hop.link];
         (hop.spare_length, hop.spare_weight) = (link.max_length + TOLERANCE, link.max_weight + TOLERANCE);
         for &other in &self.loads[id] {
-            hop.spare_length -= self.cargo[other].block.length;
-            hop.spare_weight -= self.cargo[other].block.weight;
+            hop.spare_length -= self.entries[other].block.length;
+            hop.spare_weight -= self.entries[other].block.weight;
         }
     }
 

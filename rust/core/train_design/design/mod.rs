@@ -5,7 +5,7 @@
 //! Runs and hops keep their numbers while trains are relinked, so legs never need renumbering.
 
 mod audit;
-mod cargo;
+mod blocks;
 mod edit;
 mod plan;
 mod replay;
@@ -17,7 +17,7 @@ use super::model::{Model, Route};
 use super::plan::RouteId;
 use crate::TOLERANCE;
 use crate::network::{LinkId, YardId};
-pub use cargo::Cargo;
+pub use blocks::BlockEntry;
 pub use edit::Mark;
 pub use replay::Edits;
 
@@ -148,7 +148,7 @@ pub struct Design<'m> {
     /// All the runs of each route, open or spare, in the order in which they were made.
     route_runs: IndexVec<RouteId, Vec<RunId>>,
     loads: IndexVec<HopId, Vec<BlockId>>,
-    cargo: IndexVec<BlockId, Cargo>,
+    entries: IndexVec<BlockId, BlockEntry>,
     /// The numbers of blocks that are gone, and the other blocks by their origins.
     spare_blocks: Vec<BlockId>,
     by_origin: IndexVec<YardId, Vec<BlockId>>,
@@ -161,8 +161,8 @@ pub struct Design<'m> {
     train_distance: f64,
     /// The edits since the last commit.
     journal: Vec<edit::Edit>,
-    /// The old and the new cargo of the edits that replaced some.
-    replaced: Vec<[Cargo; 2]>,
+    /// The old and the new entry of the edits that replaced some.
+    replaced: Vec<[BlockEntry; 2]>,
 }
 
 impl<'m> Design<'m> {
@@ -178,7 +178,7 @@ impl<'m> Design<'m> {
             spare_runs: index_vec![Vec::new(); model.routes.len()],
             route_runs: index_vec![Vec::new(); model.routes.len()],
             loads: IndexVec::new(),
-            cargo: Cargo::of(model),
+            entries: BlockEntry::of(model),
             spare_blocks: Vec::new(),
             by_origin: IndexVec::new(),
             trips: index_vec![Vec::new(); instance.blocks.len()],

@@ -20,7 +20,7 @@ impl Design<'_> {
                 places[hop] = (number, stop);
             }
         }
-        for block in self.cargo.indices() {
+        for block in self.entries.indices() {
             plan.legs.extend(self.trip(block).iter().map(|leg| {
                 let (train, board) = places[leg.first];
                 PlanLeg { block, train, board, alight: places[leg.last].1 + 1 }

@@ -4,7 +4,7 @@
 //! its place among that route's runs.
 
 use super::edit::Edit;
-use super::{Cargo, Design, HopId, Leg, RunId};
+use super::{BlockEntry, Design, HopId, Leg, RunId};
 use crate::take_out;
 use crate::train_design::instance::BlockId;
 use crate::train_design::plan::RouteId;
@@ -20,7 +20,7 @@ enum Named {
     Split(RunName),
     Boarded(BlockId, [HopName; 2]),
     Unboarded(BlockId),
-    Replaced(BlockId, Cargo),
+    Replaced(BlockId, BlockEntry),
 }
 
 pub struct Edits(Vec<Named>);
@@ -60,7 +60,7 @@ impl Design<'_> {
                     self.board(block, Leg { first, last });
                 }
                 Named::Unboarded(block) => _ = self.unboard(block),
-                Named::Replaced(block, cargo) => self.replace(block, cargo),
+                Named::Replaced(block, entry) => self.replace(block, entry),
             }
         }
     }

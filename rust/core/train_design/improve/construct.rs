@@ -39,7 +39,7 @@ impl Walker<'_> {
     fn largest_first(&mut self) -> Vec<BlockId> {
         let design = &self.dispatcher.design;
         self.order.clear();
-        let servable = design.cargo().indices().filter(|&id| design.is_movable(id));
+        let servable = design.entries().indices().filter(|&id| design.is_movable(id));
         self.order
             .extend(servable.map(|id| (design.block(id).cars * self.random.random_range(0.7..1.0), id)));
         self.order.sort_by_number(|each| -each.0);

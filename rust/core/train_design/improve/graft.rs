@@ -117,7 +117,7 @@ impl Walker<'_> {
     }
 
     fn copy_trips(&mut self, copies: &IndexVec<RunId, Option<RunId>>) {
-        for block in self.donor.cargo().indices() {
+        for block in self.donor.entries().indices() {
             let (donor, design) = (&self.donor, &self.dispatcher.design);
             let copy = |hop: HopId| {
                 let run = donor.hop(hop).run;

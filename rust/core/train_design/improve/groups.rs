@@ -38,8 +38,8 @@ impl Walker<'_> {
             self.waiting.sort_by_number(|&each| -design.direct_distance(each));
         }
         let size = self.waiting.len();
-        let leaders = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];
-        (self.favoured, self.leaders) = (size, (leaders, self.random.random::<f64>() / size as f64));
+        let discounted = [1, self.random.random_range(1..=size), size][self.random.random_range(0..3)];
+        (self.favoured, self.discounted) = (size, (discounted, self.random.random::<f64>() / size as f64));
         (size > 1).then_some(())
     }
 

@@ -6,7 +6,7 @@
 //! multiple of [`Model::cost_unit`], so the search is the same at any scale of prices.
 
 mod balance;
-mod cargo;
+mod blocks;
 mod construct;
 mod graft;
 mod groups;
@@ -62,14 +62,14 @@ pub struct Walker<'m> {
     /// The yards around which steps are taken; anywhere if empty.
     focus: Vec<YardId>,
     /// Whether the last graft was a patch that is far too dear.
-    is_hopeless: bool,
+    is_unpromising: bool,
 
     // What the current step has done: the blocks it must insert, and the runs it touched with their ends.
     waiting: Vec<BlockId>,
     /// So many waiting blocks, from the start of the list, were missed before the step. They go in first.
     favoured: usize,
     /// So many of those are charged only this share of what trains cost, in the hope that the rest will follow.
-    leaders: (usize, f64),
+    discounted: (usize, f64),
     runs: Vec<RunId>,
     yards: Vec<YardId>,
     /// Whether some block is worth less than a work event, so that a stop may not pay.
@@ -91,7 +91,7 @@ impl<'m> Walker<'m> {
         let (blocks, prices) = (&model.instance.blocks, &model.instance.prices);
         let mut dispatcher = Dispatcher::new(model, moves);
         // A block that cannot swap its way out of a train that is too long needs the labels that were dominated.
-        dispatcher.insists = model.has_further_rules;
+        dispatcher.retries_with_recovery = model.has_distance_or_yard_rules;
         let dearest_stop = model.instance.yards.iter().map(|yard| yard.work_event).fold(0.0, f64::max);
         Self {
             dispatcher,
@@ -103,10 +103,10 @@ impl<'m> Walker<'m> {
             run_distance: Some(model.typical_route_distance).filter(|&mean| mean > 0.0).unwrap_or(1.0),
             missed: Vec::new(),
             focus: Vec::new(),
-            is_hopeless: false,
+            is_unpromising: false,
             waiting: Vec::new(),
             favoured: 0,
-            leaders: (0, 1.0),
+            discounted: (0, 1.0),
             runs: Vec::new(),
             yards: Vec::new(),
             has_small_blocks: blocks.iter().any(|block| prices.missed_car * block.cars < dearest_stop),
@@ -129,7 +129,7 @@ impl<'m> Walker<'m> {
         let design = &mut self.dispatcher.design;
         design.settle();
         self.missed.clear();
-        self.missed.extend(design.cargo().indices().filter(|&block| design.is_missed(block)));
+        self.missed.extend(design.entries().indices().filter(|&block| design.is_missed(block)));
     }
 
     fn count_charge(&self) -> f64 {
@@ -140,7 +140,7 @@ impl<'m> Walker<'m> {
         self.stamp += 1;
         self.waiting.clear();
         self.favoured = 0;
-        self.leaders = (0, 1.0);
+        self.discounted = (0, 1.0);
         self.runs.clear();
         self.yards.clear();
     }
@@ -203,7 +203,7 @@ impl<'m> Walker<'m> {
     pub(crate) fn begin(&mut self, heat: Heat) -> Attempt {
         self.begin_step();
         let price = self.change_price();
-        // Heat beyond the price of a change would melt the warm_start, and nothing leads back to it.
+        // Heat beyond the price of a change would undo the warm start, and nothing leads back to it.
         let hottest = if price > 0.0 { HEAT_PER_CHANGE * price / self.unit } else { f64::INFINITY };
         let heat = Heat {
             temperature: heat.temperature.min(hottest),
@@ -259,7 +259,7 @@ impl Walk for Walker<'_> {
     const IS_ELITIST: bool = true;
 
     fn size(&self) -> usize {
-        self.design().cargo().iter().filter(|cargo| cargo.is_movable).count()
+        self.design().entries().iter().filter(|entry| entry.is_movable).count()
     }
 
     fn reseed(&mut self, random: Random) {
@@ -277,7 +277,7 @@ impl Walk for Walker<'_> {
     fn restore(&mut self, plan: &Plan) {
         self.dispatcher.design.load(plan);
         self.focus.clear();
-        self.is_hopeless = false;
+        self.is_unpromising = false;
         self.adopt();
     }
 
@@ -285,8 +285,8 @@ impl Walk for Walker<'_> {
         self.recombine(donor, watch)
     }
 
-    fn is_hopeless(&self) -> bool {
-        self.is_hopeless
+    fn is_unpromising(&self) -> bool {
+        self.is_unpromising
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {

@@ -68,15 +68,15 @@ impl Walker<'_> {
         self.insert_well(watch);
         let runs = self.focus.iter().map(|&yard| runs_from(self.design(), yard)).sum::<usize>().max(4);
         let steps = TRIAL.0 * runs;
-        for hopeless in HOPELESS {
-            if (PROMISING..hopeless).contains(&((self.cost() - before) / self.unit)) {
+        for most_rise in HOPELESS {
+            if (PROMISING..most_rise).contains(&((self.cost() - before) / self.unit)) {
                 let steps = (0..steps)
                     .take_while(|_| watch.halted().is_none())
                     .map(|step| step as f64 / steps as f64);
                 steps.for_each(|progress| self.step(TRIAL.1.at(progress), watch));
             }
         }
-        self.is_hopeless = self.cost() >= before + PROMISING * self.unit;
+        self.is_unpromising = self.cost() >= before + PROMISING * self.unit;
         Some(runs)
     }
 
@@ -92,7 +92,7 @@ impl Walker<'_> {
     /// The arcs that a block passes in only one of the designs.
     fn other_ways(&self) -> Vec<(BlockId, Arc)> {
         let mut others = Vec::new();
-        for block in self.donor.cargo().indices() {
+        for block in self.donor.entries().indices() {
             let ways = [way(self.design(), block), way(&self.donor, block)];
             for side in (0..2).filter(|_| ways[0] != ways[1]) {
                 others.extend(

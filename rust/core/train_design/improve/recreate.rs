@@ -8,7 +8,7 @@ use crate::train_design::instance::Prices;
 use crate::train_design::labelling::Terms;
 
 /// By how many work events, or riders, an insertion may overrun a train. Cutting the train afterwards is
-/// usually cheap, and reaches plans that the hard limit walls off.
+/// usually cheap, and reaches plans that the hard limit cuts off.
 const OVERRUN: u32 = 3;
 /// The same for distance, as a share of the limit.
 const DISTANCE_OVERRUN: f64 = 0.5;
@@ -47,12 +47,12 @@ impl Walker<'_> {
                 model.instance.prices.car_distance + toll / cars.max(f64::MIN_POSITIVE);
             let ceiling = self.design().missed_cost(block) - must_save.max(0.0)
                 + toll * self.design().direct_distance(block);
-            let (leaders, share) = self.leaders;
-            let terms = if place < leaders { shared(terms, share) } else { terms };
+            let (discounted, share) = self.discounted;
+            let terms = if place < discounted { shared(terms, share) } else { terms };
             if self.dispatcher.quote(block, terms, ceiling).is_some() {
                 self.dispatcher.expand(block);
                 self.touch_trip(block);
-            } else if must_save > 0.0 || (place == 0 && leaders > 0) {
+            } else if must_save > 0.0 || (place == 0 && discounted > 0) {
                 return false;
             }
         }

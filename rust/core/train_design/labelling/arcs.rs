@@ -1,6 +1,6 @@
 //! The arcs out of a label, with their costs and resources (the paper's Table 2, derived afresh).
 
-use super::labels::{Further, Label, LabelId, Obstacle, Place};
+use super::labels::{Label, LabelId, Obstacle, Place, Travel};
 use super::{Search, Step};
 use crate::network::{LinkId, YardId};
 use crate::train_design::design::{HopId, RunId, imbalance_growth};
@@ -19,7 +19,7 @@ struct Progress {
     work_events: u32,
     riders: u32,
     balance_changes: u32,
-    further: Further,
+    travel: Travel,
     /// Whether the block was aboard before this step, so that another past might have left more room.
     was_aboard: bool,
     /// Whether the train has an existing train in it.
@@ -33,15 +33,15 @@ fn newest<T>(list: &[T], most: usize) -> &[T] {
     &list[list.len().saturating_sub(most)..]
 }
 
-impl<const FURTHER: bool> Search<'_, FURTHER> {
+impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
     /// From the ground: onto any train that calls here, or onto any new run.
     pub(super) fn board(&mut self, id: LabelId, label: &Label) {
         let (design, model) = (self.design, self.design.model);
         let mut start = Progress { work_events: 0, riders: 1, ..self.resume(id, label) };
-        start.further.train_distance = 0.0;
+        start.travel.train_distance = 0.0;
         for &hop in newest(&design.traffic(label.yard).departures, self.breadth[0]) {
             let first = design.hop(hop);
-            let is_too_dear = self.hopeless(&start, first.to, -self.rate * first.distance);
+            let is_too_dear = self.is_bounded_out(&start, first.to, -self.rate * first.distance);
             if !is_too_dear && design.has_room(first, self.block) {
                 let mut progress = start;
                 self.take_train(&mut progress, design.train_of(hop));
@@ -90,7 +90,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
                 if label.place == Place::NewRun {
                     self.change_balance(&mut progress, label.yard, -1);
                 }
-                self.run_into(&mut progress, ahead, label.yard, start.further.link);
+                self.run_into(&mut progress, ahead, label.yard, start.travel.link);
                 self.work_if(
                     &mut progress,
                     label.yard,
@@ -105,11 +105,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
                 self.change_balance(&mut progress, label.yard, 1);
             }
             if self.take_route(&mut progress, route, 0) {
-                self.reverse_if(
-                    &mut progress,
-                    label.yard,
-                    start.further.link == model.routes[route].links[0],
-                );
+                self.reverse_if(&mut progress, label.yard, start.travel.link == model.routes[route].links[0]);
                 self.run(progress, route, 0, None);
             }
         }
@@ -125,13 +121,13 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
         let mut last = first;
         loop {
             if !self.moves.delta_recovery
-                && !self.visited.visit(last, progress.cost, progress.swaps, progress.further.ridden)
+                && !self.visited.visit(last, progress.cost, progress.swaps, progress.travel.ridden)
             {
                 return;
             }
             let hop = design.hop(last);
             if !self.travel(&mut progress, hop.link, hop.distance, hop.to)
-                || self.hopeless(&progress, hop.to, 0.0)
+                || self.is_bounded_out(&progress, hop.to, 0.0)
             {
                 return;
             }
@@ -164,7 +160,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
             let (link, yard) = (&model.instance.links[id], path.yards[alight as usize]);
             if !self.travel(&mut progress, id, link.distance, yard)
                 || !link.admits(self.block)
-                || self.hopeless(&progress, yard, self.rebate_at_end(path))
+                || self.is_bounded_out(&progress, yard, self.rebate_at_end(path))
             {
                 return;
             }
@@ -205,7 +201,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
             work_events: label.work_events,
             riders: label.riders,
             balance_changes: label.balance_changes,
-            further: *self.labels.further(parent).filter(|_| FURTHER).unwrap_or(&Further::NONE),
+            travel: *self.labels.travel(parent).filter(|_| DISTANCE_OR_YARD_RULES).unwrap_or(&Travel::NONE),
             was_aboard: label.place != Place::Ground,
             existing: self.footprint.on_existing_train,
             barred: false,
@@ -229,15 +225,18 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
 
     #[inline(always)]
     fn work_if(&self, progress: &mut Progress, yard: YardId, event: bool) {
-        let cost =
-            if FURTHER { self.yard_share * self.yard(yard).work_event } else { self.prices.work_event };
+        let cost = if DISTANCE_OR_YARD_RULES {
+            self.yard_share * self.yard(yard).work_event
+        } else {
+            self.prices.work_event
+        };
         progress.work_events += u32::from(event);
         progress.cost += f64::from(u8::from(event)) * cost;
     }
 
     #[inline(always)]
     fn reverse_if(&self, progress: &mut Progress, yard: YardId, reverses: bool) {
-        if FURTHER && reverses {
+        if DISTANCE_OR_YARD_RULES && reverses {
             progress.cost += self.yard_share * self.yard(yard).reversal;
         }
     }
@@ -245,7 +244,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
     /// Charges `change` more trains for starting or ending at `yard`.
     #[inline(always)]
     fn terminals(&self, progress: &mut Progress, yard: YardId, change: f64) {
-        if FURTHER {
+        if DISTANCE_OR_YARD_RULES {
             progress.cost += change * self.yard_share * self.yard(yard).terminal;
         }
     }
@@ -254,17 +253,18 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
     #[inline(always)]
     fn travel(&self, progress: &mut Progress, link: LinkId, distance: f64, yard: YardId) -> bool {
         progress.cost += self.rate * distance;
-        if FURTHER {
-            progress.further.link = link;
-            progress.further.ridden += if self.longest_ride.is_finite() { distance } else { 0.0 };
+        if DISTANCE_OR_YARD_RULES {
+            progress.travel.link = link;
+            progress.travel.ridden += if self.longest_ride.is_finite() { distance } else { 0.0 };
         }
-        !FURTHER || progress.further.ridden + f64::from(self.distances[yard]) <= self.longest_ride
+        !DISTANCE_OR_YARD_RULES
+            || progress.travel.ridden + f64::from(self.distances[yard]) <= self.longest_ride
     }
 
     #[inline(always)]
     fn lengthen_train(&self, progress: &mut Progress, distance: f64) {
-        if FURTHER && self.longest_train.is_finite() {
-            progress.further.train_distance += distance;
+        if DISTANCE_OR_YARD_RULES && self.longest_train.is_finite() {
+            progress.travel.train_distance += distance;
         }
     }
 
@@ -289,7 +289,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
         self.reverse_if(
             progress,
             yard,
-            FURTHER && link == self.design.hop(self.design.run(train).first).link,
+            DISTANCE_OR_YARD_RULES && link == self.design.hop(self.design.run(train).first).link,
         );
     }
 
@@ -300,11 +300,11 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
         progress.cost += self.prices.train_distance * path.distance
             + self.prices.crew_imbalance
                 * imbalance_growth(self.design.crew_balance(path.segment), route.direction());
-        if FURTHER {
+        if DISTANCE_OR_YARD_RULES {
             progress.cost += self.yard_share * path.reversals;
         }
         self.lengthen_train(progress, path.distance);
-        if self.hopeless(progress, path.yards[position as usize], self.rebate_at_end(path)) {
+        if self.is_bounded_out(progress, path.yards[position as usize], self.rebate_at_end(path)) {
             return false;
         }
         progress.barred |= self.footprint.bars(self.design, path);
@@ -324,7 +324,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
     #[inline(always)]
     fn rebate_at(&self, yard: YardId, change: i32) -> f64 {
         let traffic = self.design.traffic(yard);
-        let start = match FURTHER {
+        let start = match DISTANCE_OR_YARD_RULES {
             true => self.prices.train_start + self.yard_share * self.yard(yard).terminal,
             false => self.prices.train_start,
         };
@@ -343,16 +343,16 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
     }
 
     #[inline(always)]
-    fn hopeless(&self, progress: &Progress, yard: YardId, rebate: f64) -> bool {
+    fn is_bounded_out(&self, progress: &Progress, yard: YardId, rebate: f64) -> bool {
         let lowest = progress.cost - progress.surcharge.max(0.0) - rebate;
-        self.labels.hopeless(lowest + self.remaining(yard), progress.balance_changes)
+        self.labels.is_bounded_out(lowest + self.remaining(yard), progress.balance_changes)
     }
 
     #[inline(always)]
     fn fits(&self, progress: &Progress) -> bool {
         progress.work_events <= self.max_work_events
             && progress.riders <= self.max_riders
-            && (!FURTHER || progress.further.train_distance <= self.longest_train)
+            && (!DISTANCE_OR_YARD_RULES || progress.travel.train_distance <= self.longest_train)
     }
 
     /// A step that breaks a limit is followed only to learn whether a shadowed label should come back.
@@ -367,7 +367,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
         let instance = &self.design.model.instance;
         let overruns = progress.work_events > instance.rules.max_work_events
             || progress.riders > instance.rules.max_riders
-            || (FURTHER && progress.further.train_distance > self.design.model.longest_train());
+            || (DISTANCE_OR_YARD_RULES && progress.travel.train_distance > self.design.model.longest_train());
         progress.cost += f64::from(u8::from(overruns)) * self.overrun_cost;
         if yard != self.block.destination {
             if progress.swaps >= self.block.max_swaps {
@@ -376,7 +376,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
             progress.swaps += u32::from(self.block.max_swaps < u32::MAX);
             progress.cost += instance.yards[yard].swap;
         }
-        if !self.dead_end(&progress) && !self.hopeless(&progress, yard, 0.0) {
+        if !self.dead_end(&progress) && !self.is_bounded_out(&progress, yard, 0.0) {
             self.offer(progress, step, yard, Place::Ground);
         }
     }
@@ -393,13 +393,15 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
         let rebate = match place {
             Place::Ground => 0.0,
             Place::NewRun => self.rebate_at(yard, -1),
-            _ if FURTHER => self.rebate_at(yard, 1) + self.yard_share * self.yard(yard).terminal,
+            _ if DISTANCE_OR_YARD_RULES => {
+                self.rebate_at(yard, 1) + self.yard_share * self.yard(yard).terminal
+            }
             _ => self.rebate_at(yard, 1),
         };
-        let further = FURTHER.then(|| {
+        let travel = DISTANCE_OR_YARD_RULES.then(|| {
             let reversal =
                 if place == Place::Ground { 0.0 } else { self.yard_share * self.yard(yard).reversal };
-            Further { reversal, ..progress.further }
+            Travel { reversal, ..progress.travel }
         });
         let estimate = cost + self.remaining(yard) - rebate;
         let priority_bias = self.greediness * (f64::from(self.distances[yard]) - self.near).max(0.0);
@@ -417,7 +419,7 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
             riders,
             balance_changes,
         };
-        self.submit(label, further);
+        self.submit(label, travel);
         if surcharge > 0.0 {
             // A shadowed label with another past would pay less for this step.
             self.submit(
@@ -427,17 +429,17 @@ impl<const FURTHER: bool> Search<'_, FURTHER> {
                     obstacle: Obstacle::Path,
                     ..label
                 },
-                further,
+                travel,
             );
         }
     }
 
     #[inline(always)]
-    fn submit(&mut self, label: Label, further: Option<Further>) {
+    fn submit(&mut self, label: Label, travel: Option<Travel>) {
         if label.place == Place::Ground && label.yard == self.block.destination {
-            self.labels.arrive(label, further);
+            self.labels.arrive(label, travel);
         } else {
-            self.labels.offer(label, further);
+            self.labels.offer(label, travel);
         }
     }
 }

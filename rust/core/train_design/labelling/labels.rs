@@ -66,10 +66,10 @@ pub struct Label {
     pub balance_changes: u32,
 }
 
-/// What a label needs only under [`crate::train_design::Instance::has_further_rules`]. It is kept apart, so that
+/// What a label needs only under [`crate::train_design::Instance::has_distance_or_yard_rules`]. It is kept apart, so that
 /// labels stay small without them.
 #[derive(Clone, Copy, Debug)]
-pub struct Further {
+pub struct Travel {
     /// How far the block has come, and how far the train being ridden runs. Each stays 0 if it is not limited.
     pub ridden: f64,
     pub train_distance: f64,
@@ -78,7 +78,7 @@ pub struct Further {
     pub reversal: f64,
 }
 
-impl Further {
+impl Travel {
     pub const NONE: Self =
         Self { ridden: 0.0, train_distance: 0.0, link: LinkId::from_raw_unchecked(0), reversal: 0.0 };
 }
@@ -115,7 +115,7 @@ struct Entry {
     next: LabelId,
     shadow: LabelId,
     /// The greatest obstacle that a descendant has met; it narrows what this label dominates.
-    doubt: Obstacle,
+    obstacle_met: Obstacle,
     waiting: bool,
 }
 
@@ -123,7 +123,7 @@ struct Entry {
 pub struct Labels {
     entries: Vec<Entry>,
     /// For each entry, or else empty.
-    further: Vec<Further>,
+    travel: Vec<Travel>,
     /// The first undominated label at each node.
     nodes: Vec<LabelId>,
     queue: BinaryHeap<Reverse<u64>>,
@@ -141,7 +141,7 @@ impl Labels {
     pub fn new(yards: usize) -> Self {
         Self {
             entries: Vec::new(),
-            further: Vec::new(),
+            travel: Vec::new(),
             nodes: vec![NONE; 4 * yards],
             queue: BinaryHeap::new(),
             best: NONE,
@@ -158,34 +158,34 @@ impl Labels {
             self.nodes[entry.label.node()] = NONE;
         }
         self.queue.clear();
-        self.further.clear();
+        self.travel.clear();
         (self.best, self.ceiling) = (NONE, ceiling);
         (self.rebates, self.refund, self.proof_labels) =
             rebates.map_or((0.0, 0.0, 0), |rebates| (rebates, refund, moves.proof_labels));
         self.recoveries = if moves.delta_recovery { MOST_RECOVERIES } else { 0 };
     }
 
-    pub fn start(&mut self, origin: Label, further: Option<Further>) {
-        let id = self.store(origin, further);
+    pub fn start(&mut self, origin: Label, travel: Option<Travel>) {
+        let id = self.store(origin, travel);
         self.place(id);
     }
 
     /// Whether a path with this estimate cannot beat the best so far.
     #[inline]
-    pub fn hopeless(&self, estimate: f64, balance_changes: u32) -> bool {
+    pub fn is_bounded_out(&self, estimate: f64, balance_changes: u32) -> bool {
         estimate - self.rebates - self.refund * f64::from(balance_changes) >= self.ceiling
     }
 
     #[inline]
-    pub fn offer(&mut self, label: Label, further: Option<Further>) {
+    pub fn offer(&mut self, label: Label, travel: Option<Travel>) {
         let useless = label.obstacle != Obstacle::None && self.recoveries == 0;
         if !useless
-            && !self.hopeless(label.estimate, label.balance_changes)
+            && !self.is_bounded_out(label.estimate, label.balance_changes)
             && self.entries.len() < MOST_LABELS
         {
-            let dominator = self.dominator(&label, further.as_ref());
+            let dominator = self.dominator(&label, travel.as_ref());
             if dominator == NONE || self.recoveries > 0 {
-                let id = self.store(label, further);
+                let id = self.store(label, travel);
                 self.place_under(id, dominator);
             }
         }
@@ -193,9 +193,9 @@ impl Labels {
 
     /// Offers a label at the block's destination.
     #[inline]
-    pub fn arrive(&mut self, label: Label, further: Option<Further>) {
+    pub fn arrive(&mut self, label: Label, travel: Option<Travel>) {
         if label.cost < self.ceiling {
-            let id = self.store(label, further);
+            let id = self.store(label, travel);
             match label.obstacle {
                 Obstacle::None => (self.best, self.ceiling) = (id, label.cost),
                 _ => self.enqueue(id),
@@ -218,7 +218,7 @@ impl Labels {
             if !proving && self.best != NONE && label.estimate + label.priority_bias >= self.ceiling {
                 return None;
             }
-            if self.hopeless(label.estimate, label.balance_changes) {
+            if self.is_bounded_out(label.estimate, label.balance_changes) {
                 continue;
             }
             if label.obstacle == Obstacle::None {
@@ -250,16 +250,22 @@ impl Labels {
     }
 
     #[inline]
-    pub fn further(&self, id: LabelId) -> Option<&Further> {
-        self.further.get(id as usize)
+    pub fn travel(&self, id: LabelId) -> Option<&Travel> {
+        self.travel.get(id as usize)
     }
 
     #[inline]
-    fn store(&mut self, label: Label, further: Option<Further>) -> LabelId {
-        if let Some(further) = further {
-            self.further.push(further);
+    fn store(&mut self, label: Label, travel: Option<Travel>) -> LabelId {
+        if let Some(travel) = travel {
+            self.travel.push(travel);
         }
-        self.entries.push(Entry { label, next: NONE, shadow: NONE, doubt: Obstacle::None, waiting: false });
+        self.entries.push(Entry {
+            label,
+            next: NONE,
+            shadow: NONE,
+            obstacle_met: Obstacle::None,
+            waiting: false,
+        });
         self.entries.len() as LabelId - 1
     }
 
@@ -273,21 +279,21 @@ impl Labels {
     }
 
     #[inline]
-    fn dominates(&self, strong: LabelId, b: &Label, further: Option<&Further>) -> bool {
-        let Entry { label: a, doubt, .. } = &self.entries[strong as usize];
+    fn dominates(&self, strong: LabelId, b: &Label, travel: Option<&Travel>) -> bool {
+        let Entry { label: a, obstacle_met, .. } = &self.entries[strong as usize];
         let cost = a.cost + self.refund * f64::from(b.balance_changes);
         cost <= b.cost
             && a.swaps <= b.swaps
-            && match doubt {
+            && match obstacle_met {
                 Obstacle::None => true,
                 Obstacle::Train => a.work_events <= b.work_events && a.riders <= b.riders,
                 Obstacle::Path => false,
             }
-            && further.is_none_or(|other| {
-                let own = &self.further[strong as usize];
+            && travel.is_none_or(|other| {
+                let own = &self.travel[strong as usize];
                 own.ridden <= other.ridden
                     && (own.link == other.link || cost + own.reversal <= b.cost)
-                    && (*doubt == Obstacle::None || own.train_distance <= other.train_distance)
+                    && (*obstacle_met == Obstacle::None || own.train_distance <= other.train_distance)
             })
     }
 
@@ -298,16 +304,16 @@ impl Labels {
     }
 
     #[inline]
-    fn dominator(&self, label: &Label, further: Option<&Further>) -> LabelId {
+    fn dominator(&self, label: &Label, travel: Option<&Travel>) -> LabelId {
         let mut rival = self.nodes[label.node()];
-        while rival != NONE && !self.dominates(rival, label, further) {
+        while rival != NONE && !self.dominates(rival, label, travel) {
             rival = self.entries[rival as usize].next;
         }
         rival
     }
 
     fn place(&mut self, id: LabelId) {
-        self.place_under(id, self.dominator(self.get(id), self.further(id)));
+        self.place_under(id, self.dominator(self.get(id), self.travel(id)));
     }
 
     /// Puts a label into its dominator's shadow, or else on its node and into the queue.
@@ -321,7 +327,7 @@ impl Labels {
             let (mut kept, mut rival) = (id, std::mem::replace(&mut self.nodes[node], id));
             while rival != NONE {
                 let Entry { next, waiting, .. } = self.entries[rival as usize];
-                if waiting && self.dominates(id, self.get(rival), self.further(rival)) {
+                if waiting && self.dominates(id, self.get(rival), self.travel(rival)) {
                     self.shade(id, rival);
                 } else {
                     self.entries[kept as usize].next = rival;
@@ -340,8 +346,8 @@ impl Labels {
         while id != ORIGIN && (blocked.obstacle == Obstacle::Path || self.get(id).place != Place::Ground) {
             let entry = &mut self.entries[id as usize];
             let parent = entry.label.parent;
-            if entry.doubt < blocked.obstacle {
-                entry.doubt = blocked.obstacle;
+            if entry.obstacle_met < blocked.obstacle {
+                entry.obstacle_met = blocked.obstacle;
                 let mut shadowed = std::mem::replace(&mut entry.shadow, NONE);
                 while shadowed != NONE {
                     let next = self.entries[shadowed as usize].next;

@@ -20,7 +20,7 @@ use super::model::Model;
 use super::plan::RouteId;
 use crate::network::YardId;
 use footprint::Footprint;
-use labels::{Further, Label, Labels, Place};
+use labels::{Label, Labels, Place, Travel};
 use visited::Visited;
 
 /// Which parts of the paper's lower level are in use.
@@ -118,8 +118,8 @@ pub struct Labelling {
     path: Vec<(Step, bool)>,
 }
 
-/// One block's search. `FURTHER` is [`Model::has_further_rules`].
-struct Search<'a, const FURTHER: bool> {
+/// One block's search. `DISTANCE_OR_YARD_RULES` is [`Model::has_distance_or_yard_rules`].
+struct Search<'a, const DISTANCE_OR_YARD_RULES: bool> {
     design: &'a Design<'a>,
     moves: Moves,
     prices: Prices,
@@ -155,13 +155,13 @@ impl Labelling {
 
     /// The cost on `terms` of the cheapest path for a missed block, if one costs less than `ceiling`.
     pub fn search(&mut self, design: &Design, block: BlockId, terms: Terms, ceiling: f64) -> Option<f64> {
-        match design.model.has_further_rules {
+        match design.model.has_distance_or_yard_rules {
             true => self.search_under::<true>(design, block, terms, ceiling),
             false => self.search_under::<false>(design, block, terms, ceiling),
         }
     }
 
-    fn search_under<const FURTHER: bool>(
+    fn search_under<const DISTANCE_OR_YARD_RULES: bool>(
         &mut self,
         design: &Design,
         block: BlockId,
@@ -178,7 +178,7 @@ impl Labelling {
         self.footprint.fit(design);
         self.visited.reset(design.hop_slots());
         let size = design.block(block);
-        let mut search = Search::<FURTHER> {
+        let mut search = Search::<DISTANCE_OR_YARD_RULES> {
             design,
             moves: self.moves,
             prices,
@@ -199,7 +199,7 @@ impl Labelling {
             footprint: &mut self.footprint,
             visited: &mut self.visited,
         };
-        search.labels.start(Label::origin(size.origin), FURTHER.then_some(Further::NONE));
+        search.labels.start(Label::origin(size.origin), DISTANCE_OR_YARD_RULES.then_some(Travel::NONE));
         while let Some((id, label)) = search.labels.pop() {
             search.footprint.trace(design, search.labels, id);
             match label.place {

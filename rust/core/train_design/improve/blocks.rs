@@ -4,14 +4,14 @@ use index_vec::IndexSlice;
 
 use super::Walker;
 use crate::search::Watch;
-use crate::train_design::design::{Cargo, Edits};
+use crate::train_design::design::{BlockEntry, Edits};
 use crate::train_design::instance::BlockId;
 use crate::train_design::plan::Plan;
 
 impl Walker<'_> {
     /// Starts from `plan`, with these blocks.
-    pub(crate) fn restore_with(&mut self, cargo: &IndexSlice<BlockId, [Cargo]>, plan: &Plan) {
-        self.dispatcher.design.set_cargo(cargo);
+    pub(crate) fn restore_with(&mut self, entries: &IndexSlice<BlockId, [BlockEntry]>, plan: &Plan) {
+        self.dispatcher.design.set_entries(entries);
         self.dispatcher.design.load(plan);
         self.focus.clear();
         self.adopt();
@@ -29,9 +29,9 @@ impl Walker<'_> {
         &self.waiting[self.favoured..]
     }
 
-    pub(crate) fn add(&mut self, cargo: Cargo) {
-        let block = self.dispatcher.design.add(cargo);
-        self.waiting.extend(cargo.is_movable.then_some(block));
+    pub(crate) fn add(&mut self, entry: BlockEntry) {
+        let block = self.dispatcher.design.add(entry);
+        self.waiting.extend(entry.is_movable.then_some(block));
     }
 
     pub(crate) fn retire(&mut self, block: BlockId) {

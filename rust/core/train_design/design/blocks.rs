@@ -9,8 +9,9 @@ use crate::take_out;
 use crate::train_design::instance::{Block, BlockId};
 use crate::train_design::model::Model;
 
+/// A block as a design lists it. In an operating plan, each piece has one.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cargo {
+pub struct BlockEntry {
     pub block: Block,
     /// False for a block that is locked, that no train could carry, or that is gone.
     pub is_movable: bool,
@@ -21,12 +22,12 @@ pub struct Cargo {
     pub tag: u32,
 }
 
-impl Cargo {
+impl BlockEntry {
     pub fn of(model: &Model) -> IndexVec<BlockId, Self> {
         let blocks = model.instance.blocks.iter().zip(&model.servable);
-        let cargo =
+        let entry =
             |(&block, &is_movable)| Self { block, is_movable, is_gone: false, longest_ride: None, tag: 0 };
-        blocks.map(cargo).collect()
+        blocks.map(entry).collect()
     }
 
     fn gone(self) -> Self {
@@ -37,18 +38,18 @@ impl Cargo {
 
 impl<'m> Design<'m> {
     #[inline]
-    pub fn cargo(&self) -> &IndexSlice<BlockId, [Cargo]> {
-        &self.cargo
+    pub fn entries(&self) -> &IndexSlice<BlockId, [BlockEntry]> {
+        &self.entries
     }
 
     #[inline]
     pub fn block(&self, block: BlockId) -> &Block {
-        &self.cargo[block].block
+        &self.entries[block].block
     }
 
     #[inline]
     pub fn is_movable(&self, block: BlockId) -> bool {
-        self.cargo[block].is_movable
+        self.entries[block].is_movable
     }
 
     /// Movable, and not carried.
@@ -57,7 +58,7 @@ impl<'m> Design<'m> {
         self.is_movable(block) && self.trips[block].is_empty()
     }
 
-    /// The blocks that begin at a yard. It knows them only after [`Self::set_cargo`].
+    /// The blocks that begin at a yard. It knows them only after [`Self::set_entries`].
     #[inline]
     pub fn blocks_from(&self, yard: YardId) -> &[BlockId] {
         &self.by_origin[yard]
@@ -65,7 +66,7 @@ impl<'m> Design<'m> {
 
     #[inline]
     pub fn longest_ride(&self, block: BlockId) -> f64 {
-        self.cargo[block].longest_ride.unwrap_or_else(|| self.model.longest_ride(block))
+        self.entries[block].longest_ride.unwrap_or_else(|| self.model.longest_ride(block))
     }
 
     #[inline]
@@ -92,14 +93,14 @@ impl<'m> Design<'m> {
     }
 
     /// Begins afresh with other blocks. The first are the model's, with the same ends; locked ones are unchanged.
-    pub fn set_cargo(&mut self, cargo: &IndexSlice<BlockId, [Cargo]>) {
-        self.cargo.clear();
-        self.cargo.extend(cargo.iter().copied());
-        self.trips.resize(cargo.len(), Vec::new());
+    pub fn set_entries(&mut self, entries: &IndexSlice<BlockId, [BlockEntry]>) {
+        self.entries.clear();
+        self.entries.extend(entries.iter().copied());
+        self.trips.resize(entries.len(), Vec::new());
         self.by_origin.resize(self.model.yards(), Vec::new());
         self.by_origin.iter_mut().for_each(Vec::clear);
         self.spare_blocks.clear();
-        for (id, each) in cargo.iter_enumerated() {
+        for (id, each) in entries.iter_enumerated() {
             match each.is_gone {
                 true if self.is_reusable(id) => self.spare_blocks.push(id),
                 true => {}
@@ -110,22 +111,22 @@ impl<'m> Design<'m> {
     }
 
     /// Adds a block, which is missed.
-    pub fn add(&mut self, cargo: Cargo) -> BlockId {
-        let id = self.spare_blocks.last().copied().unwrap_or(self.cargo.next_idx());
-        self.replace(id, cargo);
+    pub fn add(&mut self, entry: BlockEntry) -> BlockId {
+        let id = self.spare_blocks.last().copied().unwrap_or(self.entries.next_idx());
+        self.replace(id, entry);
         id
     }
 
     /// Takes a block off its trains and out of the design.
     pub fn retire(&mut self, block: BlockId) {
         self.remove(block);
-        self.replace(block, self.cargo[block].gone());
+        self.replace(block, self.entries[block].gone());
     }
 
     /// Gives a block another size. It keeps its trip, whether or not it still fits.
     pub fn resize(&mut self, id: BlockId, [cars, length, weight]: [f64; 3]) {
         let block = Block { cars, length, weight, ..*self.block(id) };
-        self.replace(id, Cargo { block, ..self.cargo[id] });
+        self.replace(id, BlockEntry { block, ..self.entries[id] });
     }
 
     /// The length and weight that a block could gain on its trip.
@@ -137,16 +138,16 @@ impl<'m> Design<'m> {
     }
 
     /// The old and the new of each block that has been changed since the last commit.
-    pub fn replaced(&self) -> &[[Cargo; 2]] {
+    pub fn replaced(&self) -> &[[BlockEntry; 2]] {
         &self.replaced
     }
 
-    pub(super) fn replace(&mut self, id: BlockId, new: Cargo) {
-        while id >= self.cargo.next_idx() {
-            self.spare_blocks.push(self.cargo.push(new.gone()));
+    pub(super) fn replace(&mut self, id: BlockId, new: BlockEntry) {
+        while id >= self.entries.next_idx() {
+            self.spare_blocks.push(self.entries.push(new.gone()));
             self.trips.push(Vec::new());
         }
-        let old = std::mem::replace(&mut self.cargo[id], new);
+        let old = std::mem::replace(&mut self.entries[id], new);
         if old.is_gone && !new.is_gone {
             self.by_origin[new.block.origin].push(id);
             if let Some(place) = self.spare_blocks.iter().rposition(|&spare| spare == id) {
