@@ -14,14 +14,12 @@ use super::instance::{BlockKey, ClassId, ShipmentId};
 use super::model::Model;
 use super::paths::legal_paths;
 use super::plan::{Plan, Trip};
+use super::tuning::GENETIC;
 use crate::network::{PairTable, YardId};
 use crate::search::ga::{Costs, Encoding, Score};
 use crate::search::genes::Alleles;
 use crate::search::{Random, Walk, Watch, genes};
 use crate::{TOLERANCE, parallel};
-
-/// The feasible-start heuristic gives up after this many cancellations for each shipment.
-const CANCELLATIONS: usize = 2;
 
 pub struct PathChoices<'m> {
     model: &'m Model,
@@ -117,7 +115,7 @@ impl<'m> PathChoices<'m> {
             detours: Vec::new(),
         };
         let mut waiting: Vec<_> = model.movable.indices().filter(|&id| model.movable[id]).collect();
-        let mut cancellations = CANCELLATIONS * waiting.len();
+        let mut cancellations = GENETIC.cancellations * waiting.len();
         while !waiting.is_empty() && self.watch.halted().is_none() {
             let id = waiting.swap_remove(random.random_range(0..waiting.len()));
             if !design.path(id).is_empty() {

@@ -10,6 +10,7 @@ mod paths;
 mod plan;
 mod router;
 mod routes;
+mod tuning;
 
 pub use bound::lower_bound;
 pub use design::Design;

@@ -4,10 +4,8 @@ use std::collections::BinaryHeap;
 
 use super::instance::{Shipment, ShipmentId};
 use super::model::Model;
+use super::tuning::TUNING;
 use crate::network::YardId;
-
-/// Listing paths ends after this many steps for each path wanted.
-const STEPS_PER_PATH: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 pub struct LegalPaths {
@@ -41,7 +39,7 @@ pub fn legal_paths(model: &Model, id: ShipmentId, most: usize) -> LegalPaths {
             found.paths.push(path);
             continue;
         }
-        if partial.len() > STEPS_PER_PATH * most + stopovers.len() && !found.paths.is_empty() {
+        if partial.len() > TUNING.listing.steps_per_path * most + stopovers.len() && !found.paths.is_empty() {
             return found;
         }
         let onward =

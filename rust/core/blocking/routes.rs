@@ -7,10 +7,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::model::Model;
 use super::plan::Route;
+use super::tuning::TUNING;
 use crate::network::YardId;
-
-/// Listing routes ends after this many steps for each route wanted.
-const STEPS_PER_ROUTE: usize = 2000;
 
 /// Working memory for A*.
 #[derive(Clone, Debug)]
@@ -91,7 +89,7 @@ pub fn legal_routes(
     let (mut routes, mut yards) = (Vec::new(), Vec::new());
     // Each yard still to be tried, with its distance and how many yards come before it.
     let mut stack = vec![(from, 0.0, 0)];
-    for _ in 0..STEPS_PER_ROUTE * most {
+    for _ in 0..TUNING.listing.steps_per_route * most {
         let Some((yard, distance, depth)) = stack.pop() else { return Some(routes) };
         yards.truncate(depth);
         yards.push(yard);

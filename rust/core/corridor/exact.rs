@@ -2,19 +2,13 @@
 //! lose against the tolls' bound; if that does not end in a proof, annealing goes on from the best.
 
 use super::improve::Walker;
-use super::loading::{Loader, Loading, MINIMAL, QUICK, Status, THOROUGH};
+use super::loading::{Loader, Loading, Status};
 use super::model::Model;
 use super::plan::Plan;
 use super::prices::Prices;
+use super::tuning::{PROOF, TUNING};
 use crate::SortByNumber;
 use crate::search::{Outcome, StopReason, Watch, hybrid};
-
-/// What the proof may use of a time limit, in work for each iteration, and in work without any limit.
-const PROOF_SHARE: f64 = 0.4;
-const WORK_PER_ITERATION: u64 = 1000;
-const USUAL_WORK: u64 = 200_000_000;
-/// Sets that differ from the first in more flows than this are not tried.
-const MOST_DEPTH: usize = 200;
 
 pub struct Solved {
     /// Its cost is minus the profit. If no way was found to serve all, it serves none at an infinite cost.
@@ -63,10 +57,10 @@ pub fn solve(
     let changes_count = start.is_some_and(|(_, price)| price > 0.0);
     let work = match watch.limits.iterations {
         _ if changes_count => 0,
-        Some(iterations) => iterations.saturating_mul(WORK_PER_ITERATION).min(USUAL_WORK),
-        None => watch.limits.seconds.map_or(USUAL_WORK, |_| u64::MAX),
+        Some(iterations) => iterations.saturating_mul(PROOF.work_per_iteration).min(PROOF.usual_work),
+        None => watch.limits.seconds.map_or(PROOF.usual_work, |_| u64::MAX),
     };
-    let share = if watch.limits.iterations.is_some() { 1.0 } else { PROOF_SHARE };
+    let share = if watch.limits.iterations.is_some() { 1.0 } else { PROOF.time_share };
     let unproved = || watch.halted().unwrap_or(StopReason::Completed);
     let (best, bound, prices) = match prove(model, work, share, watch) {
         Ok(proved) => proved,
@@ -95,7 +89,7 @@ pub fn solve(
 
 /// The bound, and a loop that is proved unable to take every flow.
 pub fn upper_bound(model: &Model, watch: &Watch) -> (f64, Option<usize>) {
-    match prove(model, 5 * USUAL_WORK, 1.0, watch) {
+    match prove(model, 5 * PROOF.usual_work, 1.0, watch) {
         Ok((_, bound, _)) => (bound, None),
         Err(blocked_at) => (Prices::new(model, watch).bound, blocked_at),
     }
@@ -112,8 +106,9 @@ fn prove(
     if model.serve_all {
         let mut load =
             |efforts| loader.load(&vec![Status::Free; model.flows.len()], f64::NEG_INFINITY, efforts, watch);
-        let quick = (most_work == 0).then(|| load(QUICK)).filter(|attempt| attempt.loading.is_some());
-        let attempt = quick.unwrap_or_else(|| load(THOROUGH));
+        let quick =
+            (most_work == 0).then(|| load(TUNING.packing.quick)).filter(|attempt| attempt.loading.is_some());
+        let attempt = quick.unwrap_or_else(|| load(TUNING.packing.thorough));
         let loading = attempt.loading.ok_or(attempt.blocked_at)?;
         let bound = loading.profit.max(attempt.untried);
         return Ok((loading, bound, prices));
@@ -161,7 +156,7 @@ fn greedy(model: &Model, prices: &Prices, loader: &mut Loader, watch: &Watch) ->
             .iter()
             .for_each(|&number| statuses[number] = Status::Free);
         let is_out_of_time = watch.limits.iterations == Some(0) || watch.halted().is_some();
-        let efforts = if is_out_of_time { MINIMAL } else { QUICK };
+        let efforts = if is_out_of_time { TUNING.packing.minimal } else { TUNING.packing.quick };
         if let Some(loading) = loader.load(&statuses, f64::NEG_INFINITY, efforts, watch).loading {
             return loading;
         }
@@ -223,7 +218,7 @@ impl Proof<'_> {
         self.loader.packer.work += 4;
         if !overflows(volume) && in_all > self.losses[0] && in_all <= self.losses[1].min(self.gap()) {
             let cutoff = self.best.profit + self.model.negligible();
-            let attempt = self.loader.load(&self.statuses, cutoff, &THOROUGH[..2], self.watch);
+            let attempt = self.loader.load(&self.statuses, cutoff, &TUNING.packing.thorough[..2], self.watch);
             self.untried = self.untried.max(attempt.untried);
             if let Some(better) = attempt.loading {
                 self.watch.record(-better.profit, &better);
@@ -231,7 +226,7 @@ impl Proof<'_> {
             }
         }
         self.gave_up |= self.loader.packer.work > self.most_work
-            || depth > MOST_DEPTH
+            || depth > PROOF.most_depth
             || self.watch.seconds() > self.deadline
             || self.watch.halted().is_some();
         for place in next..self.flips.len() {

@@ -2,15 +2,13 @@
 
 use rand::RngExt;
 
-use super::loading::{Loader, Loading, QUICK, Status};
+use super::loading::{Loader, Loading, Status};
 use super::model::Model;
 use super::plan::{Plan, UNSERVED};
 use super::prices::Prices;
+use super::tuning::TUNING;
 use crate::SortByNumber;
 use crate::search::{Heat, Random, Walk, Watch, stream};
-
-/// The unit of temperature, as a share of what the first plan lacks of the bound.
-const UNIT: f64 = 0.5;
 
 #[derive(Clone)]
 pub(super) struct Walker<'m> {
@@ -43,13 +41,14 @@ impl<'m> Walker<'m> {
             let other = if model.serve_all { Status::Free } else { Status::Unserved };
             let status = |flow| if model.arcs(plan, flow)[0] == UNSERVED { other } else { Status::Kept };
             let statuses: Vec<_> = (0..model.flows.len()).map(status).collect();
-            loader.load(&statuses, f64::NEG_INFINITY, QUICK, watch).loading
+            loader.load(&statuses, f64::NEG_INFINITY, TUNING.packing.quick, watch).loading
         });
         let mut by_margin: Vec<_> =
             (0..model.flows.len()).filter(|&flow| prices.margins[flow].is_finite()).collect();
         by_margin.sort_by_number(|&each| prices.margins[each].abs());
-        let unit =
-            start.map_or((UNIT * (bound - best.profit)).min(model.unit), |(_, price)| price.min(model.unit));
+        let unit = start.map_or((TUNING.unit_share * (bound - best.profit)).min(model.unit), |(_, price)| {
+            price.min(model.unit)
+        });
         let first = kept.unwrap_or(best);
         Self {
             model,
@@ -111,8 +110,10 @@ impl<'m> Walker<'m> {
     /// Moves to `statuses` if that costs less than `most`.
     fn try_statuses(&mut self, statuses: &[Status], most: f64) {
         if statuses != self.now.statuses
-            && let Some(loading) =
-                self.loader.load(statuses, self.change_costs(statuses) - most, QUICK, self.watch).loading
+            && let Some(loading) = self
+                .loader
+                .load(statuses, self.change_costs(statuses) - most, TUNING.packing.quick, self.watch)
+                .loading
         {
             self.now = loading;
         }

@@ -1,15 +1,7 @@
 //! One loop's knapsack, with a least weight as well as a most: dynamic programming over a core of items that
 //! grows outwards from where the greedy packing ends.
 
-/// How much a packing may try. Within these limits, the answer is exact.
-#[derive(Clone, Copy)]
-pub(super) struct Effort {
-    pub states: usize,
-    pub items: usize,
-}
-
-/// Keeps the record of choices within some tens of megabytes.
-const MOST_CHOICES: usize = 4_000_000;
+use super::tuning::{Effort, TUNING};
 
 /// Items are ranked by falling gain. The first `packed` weigh `weight`, and one more would be too heavy.
 pub(super) struct Knapsack<F> {
@@ -85,7 +77,7 @@ impl Packer {
             if self.states.is_empty() || relaxed <= target || (low == 0 && high == knapsack.count) {
                 break;
             }
-            if tried >= effort.items || self.choices.len() > MOST_CHOICES || halted() {
+            if tried >= effort.items || self.choices.len() > TUNING.packing.most_choices || halted() {
                 untried = self.states.iter().map(|state| state.promise).fold(untried, f64::max);
                 break;
             }

@@ -1,20 +1,12 @@
 //! The best arcs for a given set of served flows: one knapsack for each loop.
 
 use super::instance::Loop;
-use super::knapsack::{Effort, Knapsack, Packer};
+use super::knapsack::{Knapsack, Packer};
 use super::model::Model;
 use super::plan::{Plan, UNSERVED};
+use super::tuning::Effort;
 use crate::SortByNumber;
 use crate::search::Watch;
-
-/// Efforts that are tried in turn until a packing is proved best. Only the first outlasts a halt.
-pub(super) const MINIMAL: &[Effort] = &[Effort { states: 48, items: 16 }];
-pub(super) const QUICK: &[Effort] = &[Effort { states: 1024, items: 48 }];
-pub(super) const THOROUGH: &[Effort] = &[
-    Effort { states: 1024, items: 48 },
-    Effort { states: 1 << 14, items: usize::MAX },
-    Effort { states: 1 << 19, items: usize::MAX },
-];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Status {

@@ -9,6 +9,7 @@ mod loading;
 mod model;
 mod plan;
 mod prices;
+mod tuning;
 
 pub use exact::{Solved, solve, upper_bound};
 pub use genetic::ArcChoices;

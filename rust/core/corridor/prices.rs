@@ -1,12 +1,9 @@
 //! Tolls on the arcs, from the relaxation in which flows may be split. Any tolls give a bound on the profit.
 
 use super::model::Model;
+use super::tuning::BOUND;
 use crate::SortByNumber;
 use crate::search::Watch;
-
-const ROUNDS: u32 = 200;
-/// For a first plan, which is one with no iterations.
-const QUICK_ROUNDS: u32 = 8;
 
 pub(super) struct Prices {
     /// No plan earns more.
@@ -26,7 +23,7 @@ impl Prices {
         let mut mean_tolls = tolls.clone();
         let mut volumes = vec![0.0; model.flows.len()];
         let mut best = Self::at(model, &tolls);
-        let rounds = if watch.limits.iterations == Some(0) { QUICK_ROUNDS } else { ROUNDS };
+        let rounds = if watch.limits.iterations == Some(0) { BOUND.quick_rounds } else { BOUND.rounds };
         for round in (0..rounds).take_while(|&round| round < 2 || watch.halted().is_none()) {
             let share = 2.0 / f64::from(round + 2);
             let (latest, mean) = (Self::at(model, &tolls), Self::at(model, &mean_tolls));

@@ -8,12 +8,9 @@ use index_vec::{IndexVec, index_vec};
 
 use super::model::{Model, ResourceId};
 use super::router::{Dominance, Prices, Router};
+use super::tuning::BOUND;
 use crate::parallel::share_out;
 use crate::search::Watch;
-
-const MOST_ROUNDS: u32 = 3000;
-/// The search ends when this many rounds have raised the bound by less than a millionth.
-const PATIENCE: u32 = 150;
 
 #[derive(Clone, Copy, Default)]
 struct Line {
@@ -31,7 +28,7 @@ pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
     let mut routers = vec![Router::new(model); rayon::current_num_threads()];
     let mut lines: IndexVec<ResourceId, _> = index_vec![Line::default(); model.resources.len()];
     let (mut best, mut milestone, typical) = (0.0_f64, (0.0, 0), model.typical_trip());
-    for round in 0..MOST_ROUNDS {
+    for round in 0..BOUND.most_rounds {
         let mut bound = 0.0;
         for (id, line) in lines.iter_mut_enumerated() {
             // A resource with less than one rider on average is best served by the curve itself.
@@ -63,7 +60,7 @@ pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
         watch.count(1);
         if best > milestone.0 * (1.0 + 1e-6) {
             milestone = (best, round);
-        } else if round >= milestone.1 + PATIENCE {
+        } else if round >= milestone.1 + BOUND.patience {
             break;
         }
         let share = 2.0 / f64::from(round + 2);

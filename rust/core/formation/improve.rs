@@ -8,14 +8,8 @@ use super::instance::{ShipmentId, TrainId};
 use super::model::{Model, ResourceId};
 use super::plan::Plan;
 use super::router::{Dominance, Prices, Router};
-use crate::search::{Heat, Random, Walk, Watch, group_size, stream};
-
-/// So many shipments may always move when a train is started or cancelled, and now and then more.
-const USUAL_TRAFFIC: usize = 40;
-/// The most shipments in a graft.
-const REGION: usize = 60;
-/// The unit of temperature, as a share of a typical shipment's cost.
-const UNIT: f64 = 0.1;
+use super::tuning::{StepKind, TUNING};
+use crate::search::{Heat, Random, Walk, Watch, group_size, stream, weighted};
 
 /// How one rerouting departs from the true prices.
 #[derive(Clone, Copy)]
@@ -107,8 +101,11 @@ impl<'m> Walker<'m> {
             let staying = price(&plan[id]) - change_cost;
             best = if staying <= best.0 { (staying, plan[id].clone()) } else { best };
         }
-        let dominance =
-            if self.random.random_ratio(1, 32) { Dominance::Exhaustive(200) } else { Dominance::Quick };
+        let dominance = if self.random.random_ratio(1, TUNING.exhaustive_one_in) {
+            Dominance::Exhaustive(200)
+        } else {
+            Dominance::Quick
+        };
         let found = self.router.cheapest(id, &prices, dominance, best.0 - 1e-12 * best.0.abs().min(f64::MAX));
         self.send(id, found.unwrap_or(best).1);
     }
@@ -138,9 +135,9 @@ impl<'m> Walker<'m> {
 
     fn most_traffic(&mut self) -> usize {
         if self.random.random_ratio(1, 4) {
-            group_size(&mut self.random, USUAL_TRAFFIC)
+            group_size(&mut self.random, TUNING.usual_traffic)
         } else {
-            USUAL_TRAFFIC
+            TUNING.usual_traffic
         }
     }
 
@@ -266,7 +263,7 @@ impl Walk for Walker<'_> {
     /// Takes the donor's itineraries for a chain of shipments that meet on links and trains.
     fn graft(&mut self, donor: &Plan, _: &Watch) -> usize {
         let mut region = Vec::from_iter(self.movable.choose(&mut self.random).copied());
-        for _ in 0..self.random.random_range(1..=REGION.min(self.movable.len())) {
+        for _ in 0..self.random.random_range(1..=TUNING.most_grafted.min(self.movable.len())) {
             let member = *region.choose(&mut self.random).expect("a region has a first member");
             let resource = self.some_resource_of(member);
             let met = self.design.riders(resource).choose(&mut self.random);
@@ -283,19 +280,20 @@ impl Walk for Walker<'_> {
     fn step(&mut self, heat: Heat, watch: &Watch) {
         let Some(&id) = self.region.choose(&mut self.random) else { return };
         // Hard rules bend at first, so that the search can cross plans that break them.
-        self.car_penalty = self.typical_trip * 0.3 * 1000_f64.powf(heat.progress);
+        self.car_penalty = self.typical_trip * TUNING.first_penalty * 1000_f64.powf(heat.progress);
         let (before, changes) = (self.true_cost() + self.car_penalty * self.design.excess(), self.changes);
-        match self.random.random_range(0..20) {
-            0..9 => {
+        match weighted(&mut self.random, &TUNING.kinds) {
+            StepKind::Reroute => {
                 self.lifted.push(id);
                 self.lift_neighbours(id, 3);
                 self.reroute_lifted(Bias::None, watch);
             }
-            9..15 => self.displace(id, watch),
-            15..17 => self.cancel_train(id, watch),
-            _ => self.start_train(id, watch),
+            StepKind::Displace => self.displace(id, watch),
+            StepKind::CancelTrain => self.cancel_train(id, watch),
+            StepKind::StartTrain => self.start_train(id, watch),
         }
-        let threshold = heat.threshold(&mut self.random) * UNIT * self.typical_trip * self.model.mean_cars;
+        let threshold =
+            heat.threshold(&mut self.random) * TUNING.unit_share * self.typical_trip * self.model.mean_cars;
         if self.true_cost() + self.car_penalty * self.design.excess() <= before + threshold {
             self.design.commit();
         } else {

@@ -10,6 +10,7 @@ mod instance;
 mod model;
 mod plan;
 mod router;
+mod tuning;
 mod usual;
 
 pub use bound::lower_bound;

@@ -5,11 +5,9 @@ use std::sync::OnceLock;
 use super::instance::{Instance, Shipment, ShipmentId, TrainId};
 use super::model::{Branch, Model};
 use super::router::Router;
+use super::tuning::TUNING;
 use crate::parallel;
 use crate::search::Watch;
-
-/// Once the time is up, the shipments that are left have this long to be put on local trains.
-const LOCALS_SECONDS: f64 = 0.3;
 
 impl Model {
     /// Runs on the current rayon pool, and looks for itineraries until `watch` halts.
@@ -19,7 +17,7 @@ impl Model {
         let quickest = |router: &mut Router, id: usize| match model.instance.direct.get(id) {
             Some(&Some(train)) => Some(vec![train]),
             _ if watch.halted().is_none() => Some(router.quickest(id.into())),
-            _ if watch.seconds() < late.get_or_init(|| watch.seconds()) + LOCALS_SECONDS => {
+            _ if watch.seconds() < late.get_or_init(|| watch.seconds()) + TUNING.locals_seconds => {
                 model.by_locals(id.into())
             }
             _ => None,

@@ -6,6 +6,7 @@ mod model;
 mod pieces;
 mod plan;
 pub mod trainloads;
+mod tuning;
 
 pub use bound::haulage_bound;
 pub use improve::Walker;

@@ -6,6 +6,7 @@ use rand::RngExt;
 
 use super::model::Model;
 use super::plan::{Size, key_of};
+use super::tuning::TUNING;
 use crate::SortByNumber;
 use crate::blocking::BlockKey;
 use crate::search::Random;
@@ -13,8 +14,6 @@ use crate::train_design::{self, BlockId, Design};
 
 /// Fewer cars than this are left over from rounding.
 const NEGLIGIBLE_CARS: f64 = 1e-9;
-/// How often the cars that no train has room for become a piece of their own.
-const ALONE_SHARE: f64 = 0.05;
 /// A piece is filled to just short of its trains' limits, tolerance aside.
 const MARGIN: f64 = 2e-6;
 
@@ -83,7 +82,7 @@ impl Cutter {
             (share.cars, more) = (share.cars + added, more - added);
         }
         // What no train has room for goes on its own, or with the last piece.
-        let alone = random.random_bool(ALONE_SHARE) && more > NEGLIGIBLE_CARS;
+        let alone = random.random_bool(TUNING.own_piece_share) && more > NEGLIGIBLE_CARS;
         if let Some(last) = self.shares.last_mut().filter(|_| !alone) {
             last.cars += std::mem::take(&mut more);
         }

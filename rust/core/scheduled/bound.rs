@@ -13,29 +13,10 @@ use super::instance::ShipmentId;
 use super::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
 use super::plan::{BlockId, DepartureId, HopId};
 use super::router::{Offer, Request, Route, Router, Terms};
+use super::tuning::{Ascent, BOUND};
 use crate::TOLERANCE;
 use crate::parallel::share_out;
 use crate::search::Watch;
-
-/// Shipments to a task.
-const BATCH: usize = 16;
-/// A quick ascent gains most from few rounds. If there is time, a slow one begins again, and ends higher.
-const CLIMBS: [Ascent; 2] = [
-    Ascent { patience: 8, newest_weight: 0.08, aim: 0.01, least_step: 1e-2 },
-    Ascent { patience: 40, newest_weight: 0.03, aim: 0.05, least_step: 2e-3 },
-];
-/// Without any plan, the tolls would rise for ever.
-const MOST_ROUNDS: u64 = 30_000;
-
-struct Ascent {
-    /// The step shrinks after so many rounds without gain, and the ascent ends when it is below the least.
-    patience: u32,
-    least_step: f64,
-    /// The newest round's weight in the direction.
-    newest_weight: f64,
-    /// A full step is meant to raise the bound by this share.
-    aim: f64,
-}
 
 /// The rows that have tolls: hops, classification, tracks, link slots, and shipments' own hops as they are met.
 /// Every row counts cars, so that one step size suits them all.
@@ -148,7 +129,7 @@ impl<'m> Rows<'m> {
         let extra_transfer = (rules.max_transfers > 0).then(|| saved / f64::from(rules.max_transfers));
         let guide = Guide::new(model, values, rules.block_transfer_cost / self.block).map(Arc::new);
         spaces.iter_mut().for_each(|(router, _)| router.guide.clone_from(&guide));
-        let batches = share_out(spaces, count.div_ceil(BATCH), |(router, own), batch| {
+        let batches = share_out(spaces, count.div_ceil(BOUND.shipments_per_task), |(router, own), batch| {
             let route = |shipment: ShipmentId| {
                 self.own[shipment].iter().for_each(|&(hop, row)| own[hop] = values[row]);
                 let request = Request { shipment, cars: 1.0, fewest: 0.0, limit: rules.unserved_car_cost };
@@ -156,7 +137,8 @@ impl<'m> Rows<'m> {
                 self.own[shipment].iter().for_each(|&(hop, _)| own[hop] = 0.0);
                 route
             };
-            let ids = (batch * BATCH..count.min((batch + 1) * BATCH)).map(ShipmentId::new);
+            let ids = (batch * BOUND.shipments_per_task..count.min((batch + 1) * BOUND.shipments_per_task))
+                .map(ShipmentId::new);
             watch.halted().is_none().then(|| ids.map(route).collect::<Vec<_>>())
         });
         Some(batches.into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
@@ -237,7 +219,7 @@ impl<'m> Rows<'m> {
 /// A bound that ignores locks, and whether it had stopped rising. Infinite if a shipment that must be served
 /// has no trip. Runs on the current rayon pool.
 pub fn lower_bound(model: &Model, watch: &Watch) -> (f64, bool) {
-    let [quick, slow] = CLIMBS;
+    let [quick, slow] = BOUND.ascents;
     let (first, is_done) = ascend(model, quick, watch);
     let (second, is_done) = if is_done { ascend(model, slow, watch) } else { (first, false) };
     (first.max(second), is_done)
@@ -259,7 +241,7 @@ fn ascend(
     };
     let Some((mut bound, mut direction)) = assess(&best) else { return (0.0, false) };
     let (mut step, mut stalled) = (0.3, 0);
-    while step > least_step && bound < 1e100 && watch.iterations() < MOST_ROUNDS {
+    while step > least_step && bound < 1e100 && watch.iterations() < BOUND.most_rounds {
         best.resize(direction.len(), 0.0);
         let slopes = || {
             best.iter().zip(&direction).map(|(&toll, &slope)| if toll > 0.0 { slope } else { slope.max(0.0) })

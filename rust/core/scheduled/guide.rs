@@ -3,10 +3,8 @@
 //! It knows the tolls and the waits for trains, which distances alone do not, and so keeps a search to few labels.
 
 use super::model::{Model, NodeId, span};
+use super::tuning::TUNING;
 use crate::network::YardId;
-
-/// A larger table would take more memory than it is worth.
-const MOST_CELLS: usize = 20_000_000;
 
 /// Waiting a period, or riding a departure and then changing to another.
 struct Arc {
@@ -26,7 +24,7 @@ impl Guide {
     /// `tolls` begins with one for each hop. `transfer` is the least that a car pays for one, beyond its own cost.
     pub fn new(model: &Model, tolls: &[f64], transfer: f64) -> Option<Self> {
         let (rules, yards) = (&model.rules, model.instance.yards.len());
-        let cells = Some(model.departing.len() * yards).filter(|&cells| cells <= MOST_CELLS)?;
+        let cells = Some(model.departing.len() * yards).filter(|&cells| cells <= TUNING.most_guide_cells)?;
         let (mut guide, mut arcs) = (Self { costs: vec![f64::INFINITY; cells], yards }, Vec::new());
         for (from, departing) in model.departing.iter_enumerated().rev() {
             arcs.push(Arc { from, to: model.next(from), cost: rules.car_period_cost });

@@ -12,6 +12,7 @@ mod plan;
 mod program;
 mod router;
 pub mod scaling;
+mod tuning;
 
 pub use bound::lower_bound;
 pub use design::Design;

@@ -8,6 +8,7 @@
 
 use rand::RngExt;
 
+use super::tuning::TUNING;
 use super::walk::{Cooling, Member, Walk, keep};
 use super::{Outcome, StopReason, Watch, stream};
 use crate::SortByNumber;
@@ -25,24 +26,13 @@ pub struct Settings {
 
 impl Settings {
     fn founder_cooling(&self) -> Cooling {
-        Cooling { hot: self.start_temperature, cold: self.end_temperature, early: EARLY }
+        Cooling { hot: self.start_temperature, cold: self.end_temperature, early: TUNING.early_share }
     }
 
     fn graft_cooling(&self) -> Cooling {
         Cooling { hot: self.graft_temperature, cold: self.end_temperature, early: 0.0 }
     }
 }
-
-/// The steps that mend a graft, for each thing in it.
-const GRAFT_STEPS: u64 = 60;
-/// With fewer things to place, one annealing ends in the nearest local optimum, however short the budget.
-const LEAST_SHARED: usize = 200;
-const MOST_MEMBERS: usize = 64;
-const EARLY: f64 = 0.55;
-/// After so many generations without a change, the worse members make way for new founders.
-const PATIENCE: u32 = 8;
-/// If the first solution took more than this share of the time, founders start from the best and not afresh.
-const SLOW_CONSTRUCTION: f64 = 0.02;
 
 /// What [`first_solution`] gave, and how long it took.
 #[derive(Clone, Debug)]
@@ -94,13 +84,13 @@ pub fn search<W: Walk>(
         (None, None) => Span::Steps(walk.usual_steps()),
     };
     let constructs_afresh =
-        !matches!(budget, Span::Seconds(seconds) if first.seconds > SLOW_CONSTRUCTION * seconds);
+        !matches!(budget, Span::Seconds(seconds) if first.seconds > TUNING.slow_construction_share * seconds);
     // A quick founder gives a good answer early, and shows how fast steps are.
     let quick = match budget {
         Span::Steps(steps) => Span::Steps((10 * size as u64).min(steps / 20)),
         Span::Seconds(seconds) => Span::Seconds((2e-4 * size as f64).min(seconds / 20.0)),
     };
-    let mut walks = vec![walk.clone(); rayon::current_num_threads().min(MOST_MEMBERS) - 1];
+    let mut walks = vec![walk.clone(); rayon::current_num_threads().min(TUNING.most_members) - 1];
     walk.reseed(stream(seed, 0));
     walk.restore(&first.solution);
     let members = vec![anneal(&mut walk, quick, settings.founder_cooling(), watch)];
@@ -127,7 +117,7 @@ impl<W: Walk> Hybrid<'_, W> {
         let mut stalled = 0;
         while self.watch.halted().is_none() && self.spent() < 1.0 && !self.is_optimal() {
             stalled = if self.breed() { 0 } else { stalled + 1 };
-            if stalled >= PATIENCE && self.spent() < 1.0 - self.settings.founding_share {
+            if stalled >= TUNING.patience && self.spent() < 1.0 - self.settings.founding_share {
                 self.members.truncate(population.div_ceil(4));
                 self.found(population - self.members.len(), each);
                 stalled = 0;
@@ -165,7 +155,7 @@ impl<W: Walk> Hybrid<'_, W> {
             }
         };
         let founders = steps / (W::FOUNDER_STEPS * self.size as f64);
-        let is_large = self.size >= LEAST_SHARED && founders < 2.0;
+        let is_large = self.size >= TUNING.least_size_for_one_annealing && founders < 2.0;
         let Some(together) =
             W::TOGETHER.filter(|_| self.settings.population.map_or(is_large, |members| members == 1))
         else {
@@ -202,10 +192,13 @@ impl<W: Walk> Hybrid<'_, W> {
         let wanted = W::FOUNDER_STEPS * self.size as f64;
         // With steps for only a few founders, there is little to gain from grafts and much from annealing.
         let share = |steps: f64, least: usize| {
-            (least as f64 * wanted / steps).clamp(founding_share, founding_share.max(0.8))
+            (least as f64 * wanted / steps)
+                .clamp(founding_share, founding_share.max(TUNING.most_founding_share))
         };
         // A larger budget goes partly to more founders, and partly to longer ones.
-        let affordable = |steps: f64| ((steps / wanted).powf(0.85) as usize).min(MOST_MEMBERS);
+        let affordable = |steps: f64| {
+            ((steps / wanted).powf(TUNING.population_exponent) as usize).min(TUNING.most_members)
+        };
         match self.budget {
             Span::Steps(steps) => {
                 let steps = steps as f64 * share(steps as f64, 2);
@@ -261,7 +254,7 @@ impl<W: Walk> Hybrid<'_, W> {
             (most > 0 && watch.halted().is_none()).then(|| {
                 walk.restore(&members[task % hosts].solution);
                 let size = walk.graft(&members[donors[task]].solution, watch) as u64;
-                let steps = (GRAFT_STEPS * size.max(4)).min(most);
+                let steps = (TUNING.graft_steps * size.max(4)).min(most);
                 if walk.is_unpromising() {
                     // Finding that out was work too, and an iteration limit must bound it.
                     watch.count(steps.div_ceil(6));

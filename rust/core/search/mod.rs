@@ -7,10 +7,11 @@ pub mod permutation;
 mod random;
 mod scale;
 pub mod together;
+mod tuning;
 mod walk;
 mod watch;
 
-pub use random::{Random, group_size, stream};
+pub use random::{Random, group_size, stream, weighted};
 pub use scale::typical;
 pub use walk::{Cooling, Heat, Together, Walk};
 pub use watch::{Limits, Sample, StopReason, Watch};

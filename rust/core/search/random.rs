@@ -14,3 +14,16 @@ pub fn stream(seed: u64, number: u64) -> Random {
 pub fn group_size(random: &mut Random, usual: usize) -> usize {
     (usual as f64 / (1.0 - random.random::<f64>())) as usize
 }
+
+/// One of the choices, each with a chance in proportion to its weight. Some weight must be above 0.
+#[inline]
+pub fn weighted<T: Copy, const N: usize>(random: &mut Random, choices: &[(T, u32); N]) -> T {
+    let mut draw = random.random_range(0..choices.iter().map(|choice| choice.1).sum::<u32>());
+    for &(choice, weight) in &choices[..N - 1] {
+        if draw < weight {
+            return choice;
+        }
+        draw -= weight;
+    }
+    choices[N - 1].0
+}

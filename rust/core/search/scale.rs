@@ -1,7 +1,6 @@
 //! The typical size of some costs, against which a search measures its temperature.
 
-/// A cost that is so many times the middle one is there to forbid something, and says nothing of the scale.
-const OUTLIER: f64 = 100.0;
+use super::tuning::TUNING;
 
 /// The mean of `costs` without their outliers; 0 if there are none.
 pub fn typical(costs: impl Iterator<Item = f64>) -> f64 {
@@ -9,6 +8,6 @@ pub fn typical(costs: impl Iterator<Item = f64>) -> f64 {
     costs.sort_unstable_by(f64::total_cmp);
     let positive = &costs[costs.partition_point(|&cost| cost <= 0.0)..];
     let Some(middle) = positive.get(positive.len().saturating_sub(1) / 2) else { return 0.0 };
-    let kept = &costs[..costs.partition_point(|&cost| cost <= OUTLIER * middle)];
+    let kept = &costs[..costs.partition_point(|&cost| cost <= TUNING.outlier_factor * middle)];
     kept.iter().sum::<f64>() / kept.len() as f64
 }

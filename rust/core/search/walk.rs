@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::tuning::TUNING;
 use super::{Random, Watch};
 
 /// What a problem gives the search: one solution that can be changed in place. Lower costs are better.
@@ -9,7 +10,7 @@ pub trait Walk: Clone + Send {
     type Solution: Clone + Send + Sync + 'static;
 
     /// The least that a founder should get, for each thing placed.
-    const FOUNDER_STEPS: f64 = 300.0;
+    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
 
     /// Whether grafts soon go to the best member alone. That suits grafts which take only what is different.
     const IS_ELITIST: bool = false;

@@ -9,14 +9,10 @@ use std::collections::BTreeMap;
 use super::design::Design;
 use super::instance::{Minutes, TrainId};
 use super::model::{CLOCK, Connection, Model, PreparedTrain};
+use super::tuning::BOUND;
 use super::turns::Reach;
 use crate::network::Flow;
 use crate::search::{Limits, Watch};
-
-/// With more connections than this, a pair's best difference is not looked for.
-const MOST_IN_A_PAIR: usize = 3000;
-/// The seconds for a weaker bound, when there was no time for the best turns.
-const GRACE: f64 = 0.2;
 
 /// The bound, and whether `watch` left time for all of it. No train may be stranded.
 pub fn lower_bound(model: &Model, reach: &Reach, watch: &Watch) -> (f64, bool) {
@@ -34,7 +30,10 @@ pub fn lower_bound(model: &Model, reach: &Reach, watch: &Watch) -> (f64, bool) {
     if reach.deliver(&mut design, Reach::EXACT, watch) {
         return (design.cost(), true);
     }
-    (relaxed_bound(model, &Watch::new(Limits { seconds: Some(GRACE), iterations: None })), false)
+    (
+        relaxed_bound(model, &Watch::new(Limits { seconds: Some(BOUND.fallback_seconds), iterations: None })),
+        false,
+    )
 }
 
 fn relaxed_bound(model: &Model, watch: &Watch) -> f64 {
@@ -101,7 +100,7 @@ fn least_waiting(model: &Model, connections: &[Connection]) -> f64 {
     let ends = spans.iter().flat_map(|&(_, sign, least, range)| [-sign * least, -sign * (least + range)]);
     let within = ends.filter(|x| (x - lowest).rem_euclid(period) <= width);
     let lowest_cost = || within.chain([lowest, lowest + width]).map(cost).fold(f64::INFINITY, f64::min);
-    if spans.len() > MOST_IN_A_PAIR { 0.0 } else { lowest_cost() }
+    if spans.len() > BOUND.most_pair_connections { 0.0 } else { lowest_cost() }
 }
 
 /// The fleet is a whole number, which may give more than the flow does at the true prices.

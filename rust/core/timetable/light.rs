@@ -7,11 +7,8 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::instance::{Instance, TrainId};
+use super::tuning::TUNING;
 use crate::network::{ByYard, Graph, Onward, YardId};
-
-/// Up to so many minutes are all kept. Beyond that, a terminal keeps those to its `NEAR` nearest pools.
-const MOST_CELLS: usize = 4_000_000;
-const NEAR: usize = 32;
 
 type ByPair = FxHashMap<[YardId; 2], f64>;
 
@@ -68,7 +65,7 @@ impl Light {
         let mut trains: Vec<_> = arrivals.indices().collect();
         trains.sort_by_key(key);
         let groups: Vec<_> = trains.chunk_by(|a, b| key(a) == key(b)).collect();
-        let is_small = groups.len() * self.graph.yards() <= MOST_CELLS;
+        let is_small = groups.len() * self.graph.yards() <= TUNING.turns.most_light_cells;
         self.rows = is_small.then(|| ByYard::new(self.graph.yards()));
         let mut reachable: FxHashMap<_, Vec<usize>> = FxHashMap::default();
         let mut pools_at: IndexVec<YardId, Vec<(usize, usize)>> = index_vec![Vec::new(); self.graph.yards()];
@@ -89,10 +86,10 @@ impl Light {
                     found.extend_from_slice(all);
                     found.sort_by_cached_key(|&pool| self.minutes(yard, pools[pool].yard).to_bits());
                 } else {
-                    wanted[fleet] = (self.terminals.len(), all.len().min(NEAR));
+                    wanted[fleet] = (self.terminals.len(), all.len().min(TUNING.turns.near_pools));
                     lacking += wanted[fleet].1;
                 }
-                let has_all = is_small || all.len() <= NEAR;
+                let has_all = is_small || all.len() <= TUNING.turns.near_pools;
                 self.terminals.push(Terminal { yard, fleet, trains: trains.to_vec(), pools: found, has_all });
             }
             self.graph.explore(&[(yard, 0.0)], &mut |other, minutes| {

@@ -7,6 +7,7 @@ mod instance;
 mod light;
 mod model;
 mod plan;
+mod tuning;
 mod turns;
 
 pub use bound::lower_bound;

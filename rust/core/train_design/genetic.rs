@@ -8,6 +8,7 @@ use super::instance::BlockId;
 use super::labelling::Moves;
 use super::model::Model;
 use super::plan::Plan;
+use super::tuning::GENETIC;
 use crate::SortByNumber;
 use crate::search::ga::{Encoding, Score};
 use crate::search::permutation::{order_crossover, swap_mutation};
@@ -15,8 +16,6 @@ use crate::search::{Random, Watch};
 
 /// Most cars, longest, heaviest, most car distance, furthest.
 const CRITERIA: usize = 5;
-/// Once each criterion has a founder, further ones perturb its keys by up to this share.
-const NOISE: f64 = 0.3;
 
 pub struct BlockOrders<'m> {
     pub model: &'m Model,
@@ -47,7 +46,7 @@ impl<'m> Encoding for BlockOrders<'m> {
         let mut order: Vec<u32> = blocks.clone().map(BlockId::raw).collect();
         order.shuffle(random);
         if index < self.sorted_founders {
-            let noise = if index < CRITERIA { 0.0 } else { NOISE };
+            let noise = if index < CRITERIA { 0.0 } else { GENETIC.key_noise };
             let key = |block| self.key(index % CRITERIA, block) * (1.0 + noise * random.random::<f64>());
             let keys: Vec<f64> = blocks.map(key).collect();
             order.sort_by_number(|&each| -keys[each as usize]);

@@ -10,6 +10,7 @@ mod instance;
 mod labelling;
 mod model;
 mod plan;
+mod tuning;
 mod warm_start;
 
 pub(crate) use bound::{Cover, Covers, Point};

@@ -5,11 +5,9 @@ use index_vec::{IndexSlice, IndexVec, index_vec};
 use super::detours::Detours;
 use super::instance::{Block, BlockId, Instance, Link, SegmentId};
 use super::plan::{Plan, RouteId};
+use super::tuning::TUNING;
 use crate::network::{ByYard, Graph, LinkId, Reach, Ties, YardId};
 use crate::{TOLERANCE, parallel};
-
-/// So many distances take no time to speak of.
-const QUICK_DISTANCES: usize = 2_000_000;
 
 /// One way to run a crew segment: a direction and a path.
 #[derive(Clone, Debug)]
@@ -107,7 +105,9 @@ impl Model {
             distances: ByYard::new(yards),
         };
         // On a large network this is left to each block's search, which has the clock in view.
-        if model.has_distance_or_yard_rules && yards * yards.min(model.servable.len()) <= QUICK_DISTANCES {
+        if model.has_distance_or_yard_rules
+            && yards * yards.min(model.servable.len()) <= TUNING.quick_distances
+        {
             let is_near = |id: BlockId| model.servable[id] && model.direct_distance(id) <= model.furthest(id);
             model.servable = parallel::map(model.servable.len(), |id| is_near(id.into())).into();
         }

@@ -12,25 +12,20 @@ use std::collections::BTreeMap;
 
 use super::instance::{BlockKey, Shipment, ShipmentId};
 use super::model::Model;
+use super::tuning::BOUND;
 use crate::search::Watch;
 use crate::{SortByNumber, parallel};
 use paths::{Hauls, cheapest_path};
 use prices::Prices;
-
-/// The step shrinks after so many rounds without a better bound, and the search ends when it is this small.
-const PATIENCE: u32 = 20;
-const SMALLEST_STEP: f64 = 2e-3;
-/// Least sizes leave a wide gap to the target, and full steps towards it would scatter the prices.
-const FIRST_STEP_WITH_SIZES: f64 = 0.15;
 
 /// The best bound, and whether it had stopped rising before `watch` halted the search. `target` is the cost
 /// of some plan, or a guess at it.
 pub fn lower_bound(model: &Model, target: f64, watch: &Watch) -> (f64, bool) {
     let Some(mut best) = opening_bound(model, watch) else { return (f64::INFINITY, true) };
     let mut prices = Prices::new(model);
-    let first_step = if model.has_least_sizes { FIRST_STEP_WITH_SIZES } else { 1.0 };
+    let first_step = if model.has_least_sizes { BOUND.first_step_with_sizes } else { 1.0 };
     let (mut step, mut stalled, mut highest) = (first_step, 0, f64::NEG_INFINITY);
-    while step > SMALLEST_STEP {
+    while step > BOUND.least_step {
         let hauls = Hauls::new(model, &prices);
         let route = |id: usize| watch.halted().is_none().then(|| cheapest_path(&hauls, id.into()));
         let Some(paths) = parallel::map(model.movable.len(), route).into_iter().collect::<Option<Vec<_>>>()
@@ -45,7 +40,7 @@ pub fn lower_bound(model: &Model, target: f64, watch: &Watch) -> (f64, bool) {
         best = best.max(bound);
         stalled = if bound > highest + 1e-7 * bound.abs() { 0 } else { stalled + 1 };
         highest = highest.max(bound);
-        if stalled >= PATIENCE {
+        if stalled >= BOUND.patience {
             (step, stalled) = (0.6 * step, 0);
         }
         let loads = hauls.loads(&paths);

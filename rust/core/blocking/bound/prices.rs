@@ -6,10 +6,9 @@ use rustc_hash::FxHashMap;
 
 use crate::blocking::instance::{BlockKey, Shipment};
 use crate::blocking::model::Model;
+use crate::blocking::tuning::BOUND;
 use crate::network::YardId;
 
-/// The share of the last direction that is kept in the next.
-const MOMENTUM: f64 = 0.7;
 /// That of the rules, which is a little more than the search's.
 const TOLERANCE: f64 = 1e-6;
 
@@ -37,8 +36,11 @@ impl Price {
             self.drift = 0.0;
             return 0.0;
         }
-        self.drift =
-            (MOMENTUM * self.drift + (cars - most) / size).max(if self.value > 0.0 { f64::MIN } else { 0.0 });
+        self.drift = (BOUND.momentum * self.drift + (cars - most) / size).max(if self.value > 0.0 {
+            f64::MIN
+        } else {
+            0.0
+        });
         size * self.drift * self.drift
     }
 
@@ -138,8 +140,8 @@ impl<'m> Prices<'m> {
             }
             tolls.retain_mut(|(key, toll)| {
                 let taken = shipment.blocks(path).any(|own| own == *key);
-                toll.drift =
-                    MOMENTUM * toll.drift + f64::from(taken) - f64::from(built.binary_search(key).is_ok());
+                toll.drift = BOUND.momentum * toll.drift + f64::from(taken)
+                    - f64::from(built.binary_search(key).is_ok());
                 toll.value > 0.0 || toll.drift > 0.0
             });
             let size = tolls.iter().map(|toll| toll.1.drift * toll.1.drift).sum::<f64>();
@@ -165,7 +167,8 @@ impl<'m> Prices<'m> {
         subsidies.retain(|key, subsidy| {
             let least = model.min_cars(key.from, key.to);
             let filled = loads.blocks.get(key).map_or(0.0, |cars| (cars / least).min(2.0));
-            subsidy.drift = MOMENTUM * subsidy.drift + f64::from(built.binary_search(key).is_ok()) - filled;
+            subsidy.drift =
+                BOUND.momentum * subsidy.drift + f64::from(built.binary_search(key).is_ok()) - filled;
             if subsidy.value >= self.handling(key.from) {
                 subsidy.drift = subsidy.drift.min(0.0);
             }

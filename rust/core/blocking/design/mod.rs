@@ -12,15 +12,13 @@ use rustc_hash::FxHashMap;
 use super::instance::{BlockKey, ShipmentId};
 use super::model::Model;
 use super::plan::{Plan, Route, Trip};
+use super::tuning::TUNING;
 use crate::TOLERANCE;
 use crate::network::{PairTable, YardId};
 pub use links::LinkLoads;
 
 const CLOSED: u32 = u32::MAX;
 const UNSETTLED: (YardId, u32) = (YardId::from_raw_unchecked(0), 0);
-/// A block that is too small is charged as if it lacked this share of its least size more, so that nearly
-/// enough cars do not come nearly free.
-const SHORTFALL_STEP: f64 = 0.2;
 
 #[derive(Clone, Debug, Default)]
 pub struct Block {
@@ -55,7 +53,7 @@ impl Block {
 /// The cars for which a block of `cars` is charged as too small.
 #[inline]
 pub fn shortfall(cars: f64, min_cars: f64) -> f64 {
-    if cars < min_cars - TOLERANCE { (1.0 + SHORTFALL_STEP) * min_cars - cars } else { 0.0 }
+    if cars < min_cars - TOLERANCE { (1.0 + TUNING.sizes.shortfall_offset) * min_cars - cars } else { 0.0 }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -5,15 +5,8 @@ use rand::RngExt;
 use super::Walker;
 use crate::blocking::instance::{Shipment, ShipmentId};
 use crate::blocking::router::Terms;
+use crate::blocking::tuning::TUNING;
 use crate::search::{Heat, Watch};
-
-/// A first plan gives up on its unserved shipments after so many groups in a row that do not pay.
-const PATIENCE: usize = 12;
-/// Where blocks have least sizes, it first takes so many ordinary steps for each of them, and at most.
-const STEPS_EACH: usize = 30;
-const MOST_STEPS: usize = 2000;
-/// Where links are full, steps are slow. It takes no more once its searches for detours have passed so many yards.
-const MOST_EFFORT: usize = 5_000_000;
 
 impl Walker<'_> {
     /// Lets up to `most` unserved shipments wait together with `seed`: those that make its journey, or share an end.
@@ -38,18 +31,19 @@ impl Walker<'_> {
     }
 
     pub(super) fn serve_unserved_groups(&mut self, watch: &Watch) {
-        let most_effort = self.router.effort() + MOST_EFFORT;
+        let most_effort = self.router.effort() + TUNING.first_plan.most_detour_yards;
         let goes_on = |walker: &Self| walker.router.effort() < most_effort && watch.halted().is_none();
         if self.weighs_sizes() {
             self.focus.clone_from(&self.unserved);
-            let mut steps = 0..MOST_STEPS.min(STEPS_EACH * self.focus.len());
+            let mut steps =
+                0..TUNING.first_plan.most_steps.min(TUNING.first_plan.steps_per_unserved * self.focus.len());
             while steps.next().is_some() && goes_on(self) {
                 self.attempt(Heat::COLD, watch, Self::ruin);
             }
             self.focus.clear();
         }
         let mut failures = 0;
-        while !self.unserved.is_empty() && failures < PATIENCE && goes_on(self) {
+        while !self.unserved.is_empty() && failures < TUNING.first_plan.patience && goes_on(self) {
             let (seed, before) =
                 (self.unserved[self.random.random_range(0..self.unserved.len())], self.unserved.len());
             self.attempt(Heat::COLD, watch, |walker| walker.gather_group(seed, usize::MAX));

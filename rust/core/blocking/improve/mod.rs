@@ -24,19 +24,10 @@ use super::model::Model;
 use super::plan::{Plan, Trip};
 use super::router::{Router, Terms};
 use super::routes::RouteFinder;
+use super::tuning::TUNING;
 use crate::SortByNumber;
 use crate::network::{YardId, with_prefetch};
 use crate::search::{Heat, Random, Walk, Watch, stream};
-
-/// A graft takes between these shares of the yards, counting at most `MOST_GRAFT_YARDS`.
-const GRAFT_SHARES: std::ops::Range<f64> = 0.05..0.4;
-const MOST_GRAFT_YARDS: usize = 60;
-/// Blocks that are too small are emptied in rounds. After this many, their shipments stay unserved.
-const REFILLS: usize = 3;
-/// Temperatures are multiples of this share of [`Model::cost_unit`].
-const UNIT_SHARE: f64 = 0.5;
-/// Up to this many, there is time for many founders and for slow steps.
-const FEW_SHIPMENTS: usize = 200;
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -85,7 +76,7 @@ fn median_cars(model: &Model) -> f64 {
 impl<'m> Walker<'m> {
     pub fn new(model: &'m Model, start: Option<&'m (Plan, f64)>) -> Self {
         let warm_start = start.map(|(plan, change_cost)| (plan, *change_cost));
-        let unit = UNIT_SHARE * model.cost_unit();
+        let unit = TUNING.unit_share * model.cost_unit();
         Self {
             design: Design::new(model),
             router: Router::new(model),
@@ -248,7 +239,7 @@ impl<'m> Walker<'m> {
                 return;
             }
             self.lift_chosen();
-            if round < REFILLS {
+            if round < TUNING.sizes.refills {
                 self.recreate(f64::INFINITY, watch);
             }
         }
@@ -378,7 +369,7 @@ impl<'m> Walker<'m> {
     }
 
     fn is_small(&self) -> bool {
-        self.movable.len() <= FEW_SHIPMENTS
+        self.movable.len() <= TUNING.few_shipments
     }
 
     fn lift_chosen(&mut self) {
@@ -429,8 +420,8 @@ impl Walk for Walker<'_> {
         let centre = model.instance.shipments[seed].origin;
         let mut distances: Vec<f64> = model.yards().map(|yard| model.distance(centre, yard)).collect();
         distances.sort_unstable_by(f64::total_cmp);
-        let radius = distances[(distances.len().min(MOST_GRAFT_YARDS) as f64
-            * self.random.random_range(GRAFT_SHARES)) as usize];
+        let radius = distances[(distances.len().min(TUNING.graft.most_yards) as f64
+            * self.random.random_range(TUNING.graft.region_sizes)) as usize];
         let within =
             |path: &[YardId]| path.iter().rev().skip(1).any(|&yard| model.distance(centre, yard) <= radius);
         let mut focus = std::mem::take(&mut self.focus);

@@ -11,26 +11,14 @@ use super::Walker;
 use crate::SortByNumber;
 use crate::blocking::design::Penalties;
 use crate::blocking::router::Terms;
+use crate::blocking::tuning::TUNING;
 use crate::search::Watch;
-
-/// The share of a founder's annealing in which limits are soft, and how often penalties change in that time.
-const SOFT_SHARE: f64 = 0.75;
-const REVIEWS: f64 = 70.0;
-/// The first penalty for a block, in cost units. A typical shipment's cars are charged a third of that.
-const FIRST_PENALTY: f64 = 3.5;
-/// The same for each car that a block lacks, in cost units for a car.
-const FIRST_SHORTFALL_PENALTY: f64 = 0.2;
-/// A small instance has many founders. Each begins up to this factor higher or lower, so that they merge other blocks.
-const SHORTFALL_SPREAD: f64 = 5.0;
-/// That penalty rises by this factor at each review, so that blocks merge little by little. That of a block which stays too
-/// small rises faster.
-const SHORTFALL_RISE: f64 = 1.04;
 
 impl Walker<'_> {
     /// Keeps the penalties in step with the annealing, of which the share `progress` is done.
     pub(super) fn review_penalties(&mut self, progress: f64, watch: &Watch) {
-        let through = progress / SOFT_SHARE;
-        let due = (REVIEWS * through) as u32;
+        let through = progress / TUNING.penalties.soft_share;
+        let due = (TUNING.penalties.reviews * through) as u32;
         let model = self.design.model;
         // Grafts, and plans whose changes have a price, are too near a good plan to gain from it.
         if through >= 1.0 || !self.focus.is_empty() || self.warm_start.is_some_and(|(_, price)| price > 0.0) {
@@ -40,10 +28,12 @@ impl Walker<'_> {
             let shipments = &model.instance.shipments;
             let typical_cars =
                 shipments.iter().map(|shipment| shipment.cars).sum::<f64>() / shipments.len() as f64;
-            let block = FIRST_PENALTY * self.unit;
+            let block = TUNING.penalties.first_per_block * self.unit;
             let shortfall = self.weighs_sizes().then(|| {
                 let power = if self.is_small() { self.random.random_range(-1.0..1.0) } else { 0.0 };
-                FIRST_SHORTFALL_PENALTY * self.car_unit * SHORTFALL_SPREAD.powf(power)
+                TUNING.penalties.first_shortfall
+                    * self.car_unit
+                    * TUNING.penalties.shortfall_spread.powf(power)
             });
             self.design.penalties = index_vec![Penalties { block, car: block / typical_cars.max(1e-9) / 3.0, shortfall }; model.instance.yards.len()];
         } else if due == self.reviews {
@@ -55,7 +45,7 @@ impl Walker<'_> {
         for yard in model.yards() {
             let (blocks, cars) = self.design.excess(yard);
             let penalties = &mut self.design.penalties[yard];
-            penalties.shortfall = penalties.shortfall.map(|price| price * SHORTFALL_RISE);
+            penalties.shortfall = penalties.shortfall.map(|price| price * TUNING.penalties.shortfall_rise);
             penalties.block *= if blocks > 0 { rise } else { fall };
             penalties.car *= if cars > 0.0 { rise } else { fall };
         }

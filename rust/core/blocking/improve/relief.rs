@@ -5,13 +5,10 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
-use super::ruin::MOST_EVICTED;
 use crate::TOLERANCE;
 use crate::blocking::instance::{BlockKey, ShipmentId};
+use crate::blocking::tuning::TUNING;
 use crate::network::YardId;
-
-/// Tidying looks at so many blocks on detours, and so many shipments with cars left behind.
-const TIDIED: usize = 12;
 
 impl Walker<'_> {
     /// Gives a shipment `self.trip`, which may lack room for its cars, but for nothing else.
@@ -37,7 +34,7 @@ impl Walker<'_> {
             for evicted in 0.. {
                 let (in_block, in_yard) = (-self.design.block_room(key), self.design.excess(key.from).1);
                 let (other, cars) = match () {
-                    _ if evicted == MOST_EVICTED => return None,
+                    _ if evicted == TUNING.ruin.most_evicted => return None,
                     _ if in_block > TOLERANCE => {
                         (*self.design.shipments_in(key).choose(&mut self.random)?, in_block)
                     }
@@ -55,7 +52,7 @@ impl Walker<'_> {
     /// Ends every overload on `self.arcs`, for choice without touching the favoured shipment or block.
     fn relieve_links(&mut self, shipment: Option<ShipmentId>, block: Option<BlockKey>) -> Option<()> {
         let model = self.design.model;
-        for _ in 0..MOST_EVICTED {
+        for _ in 0..TUNING.ruin.most_evicted {
             let links = self.design.links();
             let over = |&arc: &u32| Some((arc, -links.room(model, arc))).filter(|entry| entry.1 > TOLERANCE);
             let Some((arc, cars)) = self.arcs.iter().filter(|_| links.least_room < 0.0).find_map(over) else {
@@ -199,7 +196,7 @@ impl Walker<'_> {
         let (before, after) = self.unserved.split_at(self.random.random_range(0..=self.unserved.len()));
         let changed = self.design.changes().map(|change| change.0);
         self.chosen.clear();
-        self.chosen.extend(after.iter().chain(before).copied().take(TIDIED).chain(changed));
+        self.chosen.extend(after.iter().chain(before).copied().take(TUNING.ruin.most_tidied).chain(changed));
         for &id in self.chosen.iter().filter(|&&id| model.is_divisible(id)) {
             let (served, all) = (self.design.served(id), model.most_served(id));
             let change = match self.design.cost_of(id) <= model.unserved_cost(id) {
@@ -229,7 +226,11 @@ impl Walker<'_> {
             design.detoured().split_at(self.random.random_range(0..=design.detoured().len()));
         self.blocks.clear();
         self.blocks.extend(
-            after.iter().chain(before).take(TIDIED).filter(|key| model.pinned.binary_search(key).is_err()),
+            after
+                .iter()
+                .chain(before)
+                .take(TUNING.ruin.most_tidied)
+                .filter(|key| model.pinned.binary_search(key).is_err()),
         );
         for &key in &self.blocks {
             let (design, links) = (&self.design, self.design.links());

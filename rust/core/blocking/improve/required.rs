@@ -8,12 +8,8 @@ use crate::SortByNumber;
 use crate::blocking::design::Block;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::router::Terms;
+use crate::blocking::tuning::TUNING;
 use crate::search::{Heat, Watch};
-
-/// A new design tries so often to fill each required block.
-const TRIES: usize = 8;
-/// A step looks at about this many shipments for those that the block suits.
-const SAMPLED: usize = 4000;
 
 impl Walker<'_> {
     pub(super) fn is_short(&self, key: BlockKey) -> bool {
@@ -23,11 +19,17 @@ impl Walker<'_> {
     /// The block that this step is to fill, if any: often one that is short, and now and then another.
     pub(super) fn some_required_block(&mut self) -> Option<BlockKey> {
         let block = *self.design.model.required.choose(&mut self.random)?;
-        self.random.random_bool(if self.is_short(block) { 0.5 } else { 0.05 }).then_some(block)
+        self.random
+            .random_bool(if self.is_short(block) {
+                TUNING.required.short_share
+            } else {
+                TUNING.required.filled_share
+            })
+            .then_some(block)
     }
 
     pub(super) fn fill_required_blocks(&mut self, watch: &Watch) {
-        for &block in (0..TRIES).flat_map(|_| &self.design.model.required) {
+        for &block in (0..TUNING.required.tries).flat_map(|_| &self.design.model.required) {
             if self.is_short(block) && watch.halted().is_none() {
                 self.terms = Terms::EXACT;
                 self.attempt(Heat::COLD, watch, |walker| walker.fill(block));
@@ -40,7 +42,7 @@ impl Walker<'_> {
         self.empty(block);
         let overrun_cost = Some(self.unit * (1.0 + 10.0 * self.random.random::<f64>()));
         let terms = Terms { through: Some(block), overrun_cost, allows_small_blocks: true, ..self.terms };
-        for id in self.suited_to(block).into_iter().take(SAMPLED / 10) {
+        for id in self.suited_to(block).into_iter().take(TUNING.required.sampled / 10) {
             if !self.is_short(block) {
                 break;
             }
@@ -56,7 +58,7 @@ impl Walker<'_> {
     /// Shipments that could take the block, in rough order of what it would cost them.
     fn suited_to(&mut self, block @ BlockKey { from, to, .. }: BlockKey) -> Vec<ShipmentId> {
         let model = self.design.model;
-        let stride = 1 + self.movable.len() / SAMPLED;
+        let stride = 1 + self.movable.len() / TUNING.required.sampled;
         let (turn, noise) = (self.random.random_range(0..stride), self.random.random::<f64>().powi(2));
         let mut suited = Vec::new();
         for (place, &id) in self.movable.iter().enumerate() {

@@ -6,33 +6,22 @@ use rand::seq::IndexedRandom;
 use super::Walker;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::router::Terms;
+use crate::blocking::tuning::{ClassOrCarRuinKind, RuinKind, TUNING};
 use crate::network::YardId;
-use crate::search::group_size;
-
-/// A new block is offered to this many shipments, and now and then to more.
-const USUAL_ATTRACTED: usize = 25;
-/// The size that a group of unserved shipments may always have.
-const USUAL_GROUP: usize = 12;
-/// Making room at one yard is given up after lifting this many.
-pub(super) const MOST_EVICTED: usize = 40;
-/// The share of steps that begin from an unserved shipment, for each one in a hundred, and at most.
-const UNSERVED_SHARE: [f64; 2] = [0.05, 0.5];
-/// A wide search looks at this many yards, on average over all steps.
-const WIDE_YARDS: f64 = 10.0;
-/// Where blocks have least sizes, one to a yard that no other cars are bound for is seldom filled.
-const WIDE_YARDS_WITH_SIZES: f64 = 1.0;
-/// There, this share of steps may empty a block, and a smaller share if it holds more than a few shipments.
-const LARGE_STEP_SHARE: f64 = 0.35;
-const FEW_HELD: f64 = 4.0;
+use crate::search::{group_size, weighted};
 
 impl Walker<'_> {
     /// Applies one ruin at random. None if it found nothing to work on.
     pub(crate) fn ruin(&mut self) -> Option<()> {
         let (model, weighs_sizes) = (self.design.model, self.weighs_sizes());
-        let wide_yards = if weighs_sizes { WIDE_YARDS_WITH_SIZES } else { WIDE_YARDS };
+        let wide_yards = if weighs_sizes { TUNING.sizes.wide_yards } else { TUNING.ruin.wide_yards };
         self.terms = Terms {
             wide: self.random.random_bool((wide_yards / model.instance.yards.len() as f64).min(0.5)),
-            building: if self.random.random_bool(0.3) { self.random.random() } else { 1.0 },
+            building: if self.random.random_bool(TUNING.ruin.discount_share) {
+                self.random.random()
+            } else {
+                1.0
+            },
             allows_small_blocks: self.random.random(),
             ..Terms::EXACT
         };
@@ -50,8 +39,8 @@ impl Walker<'_> {
         }
         let path = self.design.path(id);
         if path.is_empty() {
-            if !model.must_serve(id) && self.random.random_bool(0.2) {
-                let most = group_size(&mut self.random, USUAL_GROUP);
+            if !model.must_serve(id) && self.random.random_bool(TUNING.ruin.group_share) {
+                let most = group_size(&mut self.random, TUNING.ruin.usual_group);
                 return self.gather_group(id, most);
             }
             self.waiting.push(id);
@@ -63,17 +52,22 @@ impl Walker<'_> {
         // Where blocks must be large, emptying one is slow and seldom pays. Most steps then move one shipment.
         if weighs_sizes
             && self.random.random::<f64>()
-                > LARGE_STEP_SHARE * (FEW_HELD / self.design.shipments_in(key).len() as f64).min(1.0)
+                > TUNING.sizes.emptying_share
+                    * (TUNING.sizes.few_held / self.design.shipments_in(key).len() as f64).min(1.0)
         {
-            return if self.random.random_bool(0.9) { self.shift(id, key) } else { self.open_for(id, from) };
+            return if self.random.random_bool(TUNING.sizes.shift_share) {
+                self.shift(id, key)
+            } else {
+                self.open_for(id, from)
+            };
         }
-        match self.random.random_range(0..100) {
-            0..17 => self.close(key),
-            17..21 => self.close_several(key),
-            21..28 => self.lift_some_at(id, from),
-            28..56 => return self.force(id),
-            56..83 => return self.open_for(id, from),
-            _ => return self.move_end(key),
+        match weighted(&mut self.random, &TUNING.ruin.kinds) {
+            RuinKind::Close => self.close(key),
+            RuinKind::CloseSeveral => self.close_several(key),
+            RuinKind::LiftSome => self.lift_some_at(id, from),
+            RuinKind::Force => return self.force(id),
+            RuinKind::Open => return self.open_for(id, from),
+            RuinKind::MoveEnd => return self.move_end(key),
         }
         Some(())
     }
@@ -83,18 +77,20 @@ impl Walker<'_> {
         let model = self.design.model;
         let is_tight = self.design.links().least_room < model.instance.shipments[id].cars
             || !self.design.detoured().is_empty();
-        match self.random.random_range(0..100) {
-            0..15 if is_tight => Some(Self::change_route),
-            15..25 if self.design.is_left(id) && !self.design.path(id).is_empty() => Some(Self::enlarge),
-            25..30 if is_tight => Some(Self::lift_alongside),
-            30..32 if model.has_least_sizes => Some(Self::stop_passing_block),
-            32..42 if self.design.path(id).len() > 2 => Some(Self::move_stop),
+        match weighted(&mut self.random, &TUNING.ruin.class_or_car_kinds) {
+            ClassOrCarRuinKind::ChangeRoute if is_tight => Some(Self::change_route),
+            ClassOrCarRuinKind::Enlarge if self.design.is_left(id) && !self.design.path(id).is_empty() => {
+                Some(Self::enlarge)
+            }
+            ClassOrCarRuinKind::LiftAlongside if is_tight => Some(Self::lift_alongside),
+            ClassOrCarRuinKind::StopPassingBlock if model.has_least_sizes => Some(Self::stop_passing_block),
+            ClassOrCarRuinKind::MoveStop if self.design.path(id).len() > 2 => Some(Self::move_stop),
             _ => None,
         }
     }
 
     fn seed(&mut self) -> Option<ShipmentId> {
-        let [each, most] = UNSERVED_SHARE;
+        let (each, most) = (TUNING.ruin.unserved_share, TUNING.ruin.most_unserved_share);
         let share = (each * 100.0 * self.unserved.len() as f64 / self.movable.len().max(1) as f64).min(most);
         if !self.unserved.is_empty()
             && self.random.random_bool(if self.design.model.must_serve_any { most } else { share })
@@ -211,7 +207,7 @@ impl Walker<'_> {
                     .extend(self.design.shipments_in(BlockKey { to, ..key }).iter().filter(bound_there));
                 self.lift_chosen();
             }
-            for _ in 0..if model.has_class_or_car_rules { 0 } else { MOST_EVICTED } {
+            for _ in 0..if model.has_class_or_car_rules { 0 } else { TUNING.ruin.most_evicted } {
                 if !self.design.block_takes(key, cars) {
                     let other = *self.design.shipments_in(key).choose(&mut self.random)?;
                     self.lift(other);
@@ -362,9 +358,9 @@ impl Walker<'_> {
             }
         }
         let most = if self.random.random_ratio(1, 8) {
-            group_size(&mut self.random, USUAL_ATTRACTED)
+            group_size(&mut self.random, TUNING.ruin.usual_attracted)
         } else {
-            USUAL_ATTRACTED
+            TUNING.ruin.usual_attracted
         };
         while self.chosen.len() > most {
             self.chosen.swap_remove(self.random.random_range(0..self.chosen.len()));

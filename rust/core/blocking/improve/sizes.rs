@@ -6,30 +6,25 @@ use super::Walker;
 use crate::blocking::design::{Block, shortfall};
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::router::Terms;
+use crate::blocking::tuning::TUNING;
 use crate::network::YardId;
 use crate::search::Watch;
-
-/// Filling is slow. Only this share of steps try it, unless their shipment is unserved, or is in a block whose
-/// surcharge has passed `STUCK`.
-const FILLING_SHARE: f64 = 0.03;
-const SMALL_FILLING_SHARE: f64 = 0.15;
-const STUCK: f64 = 3.0;
-/// A step tries to fill so many blocks, each with so many shipments.
-const MOST_FILLED: usize = 3;
-const MOST_FILLERS: usize = 6;
-/// It looks at about this many shipments for those that suit.
-const SAMPLED: usize = 3000;
 
 impl Walker<'_> {
     /// Sets the terms of a step that begins from a shipment.
     pub(super) fn weigh_sizes(&mut self, id: ShipmentId) {
         let design = &self.design;
-        let is_stuck =
-            |key| design.block(key).is_some_and(|block| block.is_too_small() && block.surcharge > STUCK);
-        let is_needy = design.path(id).is_empty() || design.blocks_of(id).any(is_stuck);
-        let usual = if self.is_small() { SMALL_FILLING_SHARE } else { FILLING_SHARE };
-        self.fills = self.random.random_bool(if is_needy { 0.5 } else { usual });
-        self.terms.allows_small_blocks |= is_needy || !design.penalties.is_empty();
+        let stays_too_small = |key| {
+            design
+                .block(key)
+                .is_some_and(|block| block.is_too_small() && block.surcharge > TUNING.sizes.urgent_surcharge)
+        };
+        let is_urgent = design.path(id).is_empty() || design.blocks_of(id).any(stays_too_small);
+        let usual =
+            if self.is_small() { TUNING.sizes.small_filling_share } else { TUNING.sizes.filling_share };
+        self.fills =
+            self.random.random_bool(if is_urgent { TUNING.sizes.urgent_filling_share } else { usual });
+        self.terms.allows_small_blocks |= is_urgent || !design.penalties.is_empty();
         self.terms.shortfall_price = 4.0 * self.car_unit * self.random.random::<f64>();
     }
 
@@ -46,7 +41,7 @@ impl Walker<'_> {
 
     /// Sends more shipments by the blocks that this step has left too small, those that lose least first.
     pub(super) fn fill_small_blocks(&mut self) {
-        for _ in 0..if self.fills { MOST_FILLED } else { 0 } {
+        for _ in 0..if self.fills { TUNING.sizes.most_filled } else { 0 } {
             self.find_small_blocks();
             if self.blocks.is_empty() {
                 return;
@@ -109,7 +104,7 @@ impl Walker<'_> {
         let handling = |yard: YardId, end: YardId| {
             if yard == end { 0.0 } else { model.instance.yards[yard].handling_cost }
         };
-        let stride = 1 + self.movable.len() / SAMPLED;
+        let stride = 1 + self.movable.len() / TUNING.sizes.sampled;
         for &id in self.movable.iter().skip(self.random.random_range(0..stride)).step_by(stride) {
             let Shipment { origin, destination, cars, class: its_class, .. } = model.instance.shipments[id];
             if its_class != class {
@@ -138,6 +133,6 @@ impl Walker<'_> {
             }
         }
         self.order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        self.order.truncate(MOST_FILLERS);
+        self.order.truncate(TUNING.sizes.most_fillers);
     }
 }

@@ -5,20 +5,14 @@ use rand::seq::IndexedRandom;
 
 use super::Walker;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
+use crate::blocking::tuning::TUNING;
 use crate::network::YardId;
-
-/// A yard nearby is up to so many links away.
-const NEAR: usize = 6;
-/// No larger group is moved.
-const MOST_MOVED: usize = 40;
-/// A step looks at so many blocks for one that passes.
-const SAMPLED: usize = 3000;
 
 impl Walker<'_> {
     /// A yard that can reclassify, a few links away.
     pub(super) fn yard_near(&mut self, mut yard: YardId) -> Option<YardId> {
         let (model, start) = (self.design.model, yard);
-        let (mut before, mut steps) = (yard, self.random.random_range(1..=NEAR));
+        let (mut before, mut steps) = (yard, self.random.random_range(1..=TUNING.stops.near_links));
         for _ in 0..30 {
             let edges = model.graph.edges(yard);
             let next =
@@ -52,7 +46,7 @@ impl Walker<'_> {
                     }
                 }
             }
-            (group.len() <= MOST_MOVED).then_some(())?;
+            (group.len() <= TUNING.stops.most_moved).then_some(())?;
         }
         let moved = |id: ShipmentId| {
             let mut path: Vec<_> =
@@ -90,7 +84,7 @@ impl Walker<'_> {
         for (key, block) in design
             .blocks()
             .filter(|(key, _)| key.class == class && key.from != yard && key.to != yard)
-            .take(SAMPLED)
+            .take(TUNING.stops.sampled)
         {
             let detour = row[key.from.index()] + row[key.to.index()] - model.distance(key.from, key.to);
             let turn = if joins { key.to } else { key.from }.index();

@@ -1,12 +1,10 @@
 //! What cars, blocks and unserved shipments cost, and the scales that follow from that.
 
-use super::{Model, QUICK_DISTANCES};
+use super::Model;
 use crate::blocking::instance::{Instance, Shipment, ShipmentId};
+use crate::blocking::tuning::TUNING;
 use crate::network::{Reach, YardId};
 use crate::search::typical;
-
-/// No sensible plan sends cars so many times further than any shipment has to go.
-const FURTHEST_DETOUR: f64 = 1000.0;
 
 /// What blocks cost to haul, in place of the cost of distance.
 #[derive(Clone, Debug)]
@@ -30,8 +28,11 @@ impl Model {
     pub(super) fn dearest_plan(&self) -> f64 {
         let Instance { yards, shipments, rules, .. } = &self.instance;
         let Reach { diameter, traffic_diameter, .. } = self.reach;
-        let far =
-            if traffic_diameter > 0.0 { diameter.min(FURTHEST_DETOUR * traffic_diameter) } else { diameter };
+        let far = if traffic_diameter > 0.0 {
+            diameter.min(TUNING.longest_sensible_detour * traffic_diameter)
+        } else {
+            diameter
+        };
         let mut per_car = yards.iter().map(|yard| yard.handling_cost).fold(0.0, f64::max);
         let mut per_block = yards.iter().map(|yard| yard.block_cost).fold(0.0, f64::max);
         per_car += far * rules.car_distance_cost + rules.interchange_car_cost;
@@ -123,7 +124,7 @@ impl Model {
         let Instance { yards, shipments, .. } = &self.instance;
         let handling = typical(yards.iter().map(|yard| yard.handling_cost));
         let is_small = !self.square.is_empty();
-        let stride = if is_small { 1 } else { 1 + shipments.len() * yards.len() / QUICK_DISTANCES };
+        let stride = if is_small { 1 } else { 1 + shipments.len() * yards.len() / TUNING.quick_distances };
         let each = self.movable.iter_enumerated().filter(|entry| *entry.1).step_by(stride).map(|(id, _)| {
             let Shipment { origin, destination, cars, .. } = shipments[id];
             cars * handling + 0.1 * self.least_cost(id) + self.block_cost(origin, destination)

@@ -7,13 +7,11 @@ use index_vec::{IndexVec, index_vec};
 
 use super::instance::{BlockKey, Instance, Link, ShipmentId};
 use super::plan::{Plan, Route};
+use super::tuning::TUNING;
 use crate::network::{ByYard, Edge, Graph, PairTable, Reach, YardId};
 use crate::parallel;
 use crate::search::Watch;
 pub use costs::Haulage;
-
-/// So many distances take no time to speak of. The scale of costs is taken from no more.
-const QUICK_DISTANCES: usize = 500_000;
 
 #[derive(Debug)]
 pub struct Model {
@@ -62,7 +60,7 @@ impl Model {
         let (yards, shipments) = (instance.yards.len(), instance.shipments.len());
         let links = instance.links.iter().enumerate();
         let graph = Graph::new(yards, links.map(|(id, link)| (id.into(), link.ends, link.distance)));
-        let rows = if yards * yards <= QUICK_DISTANCES { yards } else { 0 };
+        let rows = if yards * yards <= TUNING.quick_distances { yards } else { 0 };
         let mut model = Self {
             square: parallel::map(rows, |yard| graph.distances(yard.into())).into_iter().flatten().collect(),
             reach: Reach::new(&graph, instance.shipments.iter().flat_map(|s| [s.origin, s.destination])),

@@ -17,20 +17,11 @@ use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::model::Model;
 use crate::blocking::plan::{Route, Trip};
 use crate::blocking::routes::RouteFinder;
+use crate::blocking::tuning::TUNING;
 use crate::network::YardId;
 use crate::{Sorted, TOLERANCE};
 
 const NONE: u32 = u32::MAX;
-/// A search makes do after it has left so many yards, or fewer on a large network.
-const MOST_VISITS: usize = 2000;
-const MOST_DISTANCES: usize = 400_000;
-/// It looks for detours until those searches have passed this many yards over the size of the network, but at least
-/// `LEAST_EFFORT`. Then it leaves one more yard, and so many along a guide.
-const EFFORT: usize = 2_000_000;
-const LEAST_EFFORT: usize = 1000;
-const GUIDED_VISITS: usize = 30;
-/// Along a guide, the distance still to go counts so many times, so that the longest blocks are tried first.
-const HASTE: f64 = 1.05;
 
 /// One way to bring the shipment to a yard, and have it classified there.
 #[derive(Clone, Copy, Debug)]
@@ -148,12 +139,15 @@ impl Memory {
         };
         let cars = model.most_served(id);
         if !search.is_divisible || cars >= model.least_part() {
-            search.run(cars, MOST_VISITS.min(MOST_DISTANCES / search.to_go.len()));
+            search.run(
+                cars,
+                TUNING.best_first.most_visits.min(TUNING.best_first.most_distances / search.to_go.len()),
+            );
             if search.is_spent()
                 && let Some(cars) = search.find_guide(cars)
             {
                 search.memory.forget_rivals();
-                search.run(cars, GUIDED_VISITS);
+                search.run(cars, TUNING.best_first.guided_visits);
             }
         }
         let Search { best, ceiling, .. } = search;
@@ -172,7 +166,8 @@ impl Memory {
 
 impl Search<'_> {
     fn run(&mut self, cars: f64, mut visits: usize) {
-        self.most_effort = self.memory.finder.effort + LEAST_EFFORT.max(EFFORT / self.to_go.len());
+        self.most_effort = self.memory.finder.effort
+            + TUNING.best_first.least_detour_effort.max(TUNING.best_first.detour_effort / self.to_go.len());
         let mut start = Label {
             yard: self.shipment.origin,
             parent: NONE,
@@ -239,7 +234,7 @@ impl Search<'_> {
         let yards = std::iter::once(shipment.origin).chain(arcs.iter().map(|&arc| model.ends(arc)[1]));
         self.guide = (yards.collect(), arcs);
         let backwards = |arc: u32| match links.room(model, arc ^ 1) >= sent - TOLERANCE {
-            true => HASTE * model.link(arc).distance,
+            true => TUNING.best_first.guide_weight * model.link(arc).distance,
             false => f64::INFINITY,
         };
         self.ahead = model.cheapest_tree(shipment.destination, backwards).0;

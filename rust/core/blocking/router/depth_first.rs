@@ -8,12 +8,8 @@ use crate::TOLERANCE;
 use crate::blocking::design::Design;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::model::Model;
+use crate::blocking::tuning::TUNING;
 use crate::network::YardId;
-
-/// Where reclassifications are not limited, a search makes do after so many yards.
-const MOST_VISITS: usize = 20_000;
-/// On a large network, it makes do sooner: each yard that it leaves has a distance to every other.
-const MOST_DISTANCES: usize = 4_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Memory {
@@ -64,7 +60,10 @@ impl Memory {
         let shipment = model.instance.shipments[id];
         self.stamp += 1;
         let (longest, rate) = (model.longest(id), model.least_rate * shipment.cars);
-        let visits_left = MOST_VISITS.min(MOST_DISTANCES / model.instance.yards.len());
+        let visits_left = TUNING
+            .depth_first
+            .most_visits
+            .min(TUNING.depth_first.most_distances / model.instance.yards.len());
         let to_go = model.distances(shipment.destination);
         let mut search = Search {
             memory: self,

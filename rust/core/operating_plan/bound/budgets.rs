@@ -6,13 +6,9 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::network::{LinkId, YardId};
+use crate::operating_plan::tuning::BOUND;
 use crate::search::Watch;
 use crate::train_design::{Cover, Covers, Model, Point};
-
-/// A cover gets a multiplier when it is broken by so many trains.
-const BREACH: f64 = 0.1;
-/// How quickly that multiplier moves, in cost units.
-const COVER_PACE: f64 = 0.6;
 
 pub struct Budgets<'m> {
     model: &'m Model,
@@ -119,7 +115,7 @@ impl<'m> Budgets<'m> {
             let room = |&(arc, weight): &(usize, f64)| {
                 self.one_way(arc).min(self.both_ways(arc / 2)).max(0.0) / weight
             };
-            let wanted = COVER_PACE * step * unit * breach.clamp(-2.0, 2.0);
+            let wanted = BOUND.cover_rate * step * unit * breach.clamp(-2.0, 2.0);
             let change = cover.arcs.iter().map(room).fold(wanted, f64::min).max(-multiplier);
             cover.arcs.iter().for_each(|&(arc, weight)| self.taken[arc] += change * weight);
             self.covers[place].1 += change;
@@ -129,7 +125,7 @@ impl<'m> Budgets<'m> {
     /// Drops the covers that have no multiplier, and adds those that are broken.
     pub fn renew_covers(&mut self, trains: &[f64], missed: &[f64], watch: &Watch) {
         self.covers.retain(|entry| entry.1 > 0.0);
-        let point = Point { trains, missed, least: BREACH };
+        let point = Point { trains, missed, least: BOUND.least_cover_breach };
         for cover in self.finder.of_sets(point, &|| watch.halted().is_some()) {
             if !self.covers.iter().any(|known| known.0.arcs == cover.arcs && known.0.blocks == cover.blocks) {
                 self.covers.push((cover, 0.0));

@@ -10,40 +10,34 @@ mod paths;
 mod services;
 mod shares;
 
+use super::tuning::BOUND;
 use crate::parallel;
 use crate::search::Watch;
 use crate::train_design::Model;
 use paths::Router;
 use services::Services;
 
-/// The shipments that one task routes.
-const BATCH: usize = 32;
-/// The step shrinks after so many rounds without a better bound.
-const PATIENCE: u32 = 4;
-const FIRST_STEP: f64 = 0.15;
-const LAST_STEP: f64 = 5e-4;
-/// Covers are looked for once in so many rounds.
-const COVER_ROUNDS: u64 = 20;
-
 /// The blocks of `model` are the shipments, which may be split. One that is not carried pays its `penalties`.
 /// Returns the best bound, and whether it had stopped rising before `watch` halted the search.
 pub fn haulage_bound(model: &Model, penalties: &[f64], watch: &Watch) -> (f64, bool) {
     let mut services = Services::new(model);
     let mut routers = vec![Router::new(&services); rayon::current_num_threads()];
-    let (mut best, mut step, mut stalled) = (0.0_f64, FIRST_STEP, 0);
+    let (mut best, mut step, mut stalled) = (0.0_f64, BOUND.first_step, 0);
     let mut missed = vec![0.0; penalties.len()];
-    while step > LAST_STEP {
+    while step > BOUND.least_step {
         let mut penalties = penalties.to_vec();
         let credit = services.budgets.credit(&mut penalties);
         let route = |router: &mut Router, batch: usize| {
-            let shipments = batch * BATCH..penalties.len().min((batch + 1) * BATCH);
+            let shipments =
+                batch * BOUND.shipments_per_task..penalties.len().min((batch + 1) * BOUND.shipments_per_task);
             let in_time = shipments.filter(|_| watch.halted().is_none());
             in_time.map(|id| router.cheapest(&services, id, penalties[id])).collect::<Vec<_>>()
         };
-        let paths: Vec<_> = parallel::share_out(&mut routers, penalties.len().div_ceil(BATCH), route)
-            .into_iter()
-            .flatten()
-            .collect();
+        let paths: Vec<_> =
+            parallel::share_out(&mut routers, penalties.len().div_ceil(BOUND.shipments_per_task), route)
+                .into_iter()
+                .flatten()
+                .collect();
         let mut bound = credit + paths.iter().map(|path| path.0).sum::<f64>();
         if paths.len() < penalties.len() {
             // Whichever shipments there was no time for count as free, or at what they gain by being missed.
@@ -53,11 +47,11 @@ pub fn haulage_bound(model: &Model, penalties: &[f64], watch: &Watch) -> (f64, b
         stalled = if bound > best * (1.0 + 1e-5) { 0 } else { stalled + 1 };
         best = best.max(bound);
         watch.count(1);
-        if stalled >= PATIENCE {
+        if stalled >= BOUND.patience {
             (step, stalled) = (0.7 * step, 0);
         }
         missed.iter_mut().zip(&paths).for_each(|(share, path)| *share = f64::from(path.1.is_empty()));
-        if watch.iterations().is_multiple_of(COVER_ROUNDS) {
+        if watch.iterations().is_multiple_of(BOUND.rounds_per_cover) {
             services.budgets.renew_covers(&services.trains, &missed, watch);
         }
         services.budgets.adjust(&services.trains, &missed, step);

@@ -4,16 +4,11 @@
 
 use super::budgets::Budgets;
 use super::shares::{ROOM, Share, least_cut, least_cuts};
+use crate::operating_plan::tuning::BOUND;
 use crate::train_design::{Block, Model};
 
 /// That of the rules.
 const TOLERANCE: f64 = 1e-6;
-/// A toll moves in proportion to its shipment's cars, between these multiples of a mean shipment's pace.
-const PACES: [f64; 2] = [0.01, 10.0];
-/// The same for the price of room, where there is at most a trainload.
-const ROOM_PACE: f64 = 35.0;
-/// The newest round's weight in the guess at a service's trains.
-const NEWS: f64 = 0.3;
 
 /// A path's cost, and the services that it uses; none if the shipment is not carried.
 pub type Priced = (f64, Vec<u32>);
@@ -72,7 +67,8 @@ impl<'m> Services<'m> {
         }
         let cars =
             instance.blocks.iter().map(|each| each.cars).sum::<f64>() / instance.blocks.len().max(1) as f64;
-        let pace = |each: &Block| (each.cars / cars.max(1e-9)).clamp(PACES[0], PACES[1]);
+        let pace =
+            |each: &Block| (each.cars / cars.max(1e-9)).clamp(BOUND.least_toll_rate, BOUND.most_toll_rate);
         Self {
             model,
             budgets,
@@ -119,7 +115,7 @@ impl<'m> Services<'m> {
             }
         }
         for (service, shares) in self.shares.iter_mut().enumerate() {
-            let pace = ROOM_PACE / loads[service].max(loads[service ^ 1]).max(1.0);
+            let pace = BOUND.room_rate / loads[service].max(loads[service ^ 1]).max(1.0);
             let rise = step * self.scales[service] * pace * loads[service];
             shares.push(Share {
                 shipment: ROOM,
@@ -131,7 +127,8 @@ impl<'m> Services<'m> {
 
     fn lower(&mut self, service: usize, cut: f64, step: f64) {
         if self.scales[service] > 0.0 {
-            self.trains[service] += NEWS * (cut / (step * self.scales[service]) - self.trains[service]);
+            self.trains[service] +=
+                BOUND.newest_weight * (cut / (step * self.scales[service]) - self.trains[service]);
         }
         for share in self.shares[service].drain(..) {
             match (share.shipment, share.after(cut)) {

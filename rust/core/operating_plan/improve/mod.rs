@@ -11,6 +11,7 @@ use rand::RngExt;
 use super::model::Model;
 use super::pieces::Cutter;
 use super::plan::Plan;
+use super::tuning::TUNING;
 use crate::blocking::{self, BlockKey, ShipmentId, Trip};
 use crate::search::together::{self, Shared};
 use crate::search::{Heat, Random, Together, Walk, Watch, stream};
@@ -107,7 +108,7 @@ impl Shared for Walker<'_> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = 1000.0;
+    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
     const TOGETHER: Option<Together<Self>> = Some(together::anneal);
 
     fn size(&self) -> usize {

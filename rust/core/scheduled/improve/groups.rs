@@ -6,10 +6,8 @@ use rand::seq::IndexedRandom;
 use super::Walker;
 use crate::scheduled::instance::{Shipment, ShipmentId};
 use crate::scheduled::model::NEGLIGIBLE_CARS;
+use crate::scheduled::tuning::TUNING;
 use crate::search::{Heat, Watch};
-
-/// A first plan gives up on its waiting cars after so many groups in a row that do not pay.
-const PATIENCE: usize = 12;
 
 impl Walker<'_> {
     /// Lifts up to `most` shipments with cars left behind, together with `seed`: those that make its journey, or share
@@ -42,7 +40,7 @@ impl Walker<'_> {
 
     pub(super) fn serve_waiting_groups(&mut self, watch: &Watch) {
         let mut failures = 0;
-        while failures < PATIENCE && watch.halted().is_none() {
+        while failures < TUNING.first_plan.patience && watch.halted().is_none() {
             let waiting: Vec<_> = self
                 .movable
                 .iter()

@@ -14,25 +14,9 @@ use super::marginal::Bias;
 use super::model::{Model, NEGLIGIBLE_CARS};
 use super::plan::{DepartureId, Plan};
 use super::router::Router;
+use super::tuning::TUNING;
 use crate::SortByNumber;
 use crate::search::{Heat, Random, Together, Walk, Watch, stream, together};
-
-/// The most shipments in a graft.
-const REGION: usize = 40;
-/// With more shipments than this, the first plan is made with this weight on the A* estimate.
-const MANY_SHIPMENTS: usize = 500;
-const FIRST_HEURISTIC_WEIGHT: f64 = 1.8;
-/// A departure that is missing is hard to find, and one too many is soon dropped. So a founder is built with departures at this
-/// share of their cost, and at full heat is charged this much less for them.
-const FOUNDER_RUN_SHARE: f64 = 0.02;
-const EARLY_DISCOUNT: f64 = 0.9;
-/// The share for the first plan, which may have to stand as it is. Its first cars should not pay for a whole departure.
-const FIRST_RUN_SHARE: f64 = 0.12;
-/// The shares of steps that may start departures other than those that they offer, and that may send small trips.
-const STARTING_SHARE: f64 = 0.3;
-const FRAGMENT_SHARE: f64 = 0.2;
-/// Past this many blocks met, those that are not built are forgotten.
-const MOST_BLOCKS_KNOWN: usize = 100_000;
 
 /// What a step may add to the cost, with departures at a discount.
 #[derive(Clone, Copy)]
@@ -121,8 +105,11 @@ impl<'m> Walker<'m> {
             let dearer = trips.iter().map(|trip| trip.cars * (self.design.price(id, &trip.steps).0 - least));
             least + last_price_weight * dearer.sum::<f64>() / shipment.cars
         };
-        let heuristic_weight =
-            if self.random.random_ratio(1, 40) { 1.0 } else { self.random.random_range(1.0..1.8) };
+        let heuristic_weight = if self.random.random_ratio(1, TUNING.recreate.exact_one_in) {
+            1.0
+        } else {
+            self.random.random_range(TUNING.recreate.heuristic_weights)
+        };
         self.router.heuristic_weight = heuristic_weight;
         let expected_costs: Vec<_> = self.lifted.iter().map(expected_cost).collect();
         self.lifted.iter().for_each(|&id| self.design.lift(id));
@@ -198,12 +185,12 @@ impl<'m> Walker<'m> {
 
     fn test_at(&mut self, heat: Heat) -> Test {
         let early = if self.prices_changes { 0.0 } else { heat.early };
-        Test { leeway: heat.threshold(&mut self.random) * self.unit, discount: EARLY_DISCOUNT * early }
+        Test { leeway: heat.threshold(&mut self.random) * self.unit, discount: TUNING.early_discount * early }
     }
 
     /// Makes a step that is yet to be committed or reverted. True if it passes the test.
     fn propose(&mut self, test: Test, watch: &Watch, ruin: impl FnOnce(&mut Self)) -> bool {
-        if self.design.blocks.len() > MOST_BLOCKS_KNOWN + 10 * self.movable.len() {
+        if self.design.blocks.len() > TUNING.most_blocks_known + 10 * self.movable.len() {
             self.snapshot();
         }
         let before = self.design.costs;
@@ -219,8 +206,8 @@ impl<'m> Walker<'m> {
         ruin(self);
         // Cars that are left behind need every way that there is.
         let is_thorough = self.lifted.iter().any(|&id| self.design.waiting[id] > NEGLIGIBLE_CARS);
-        self.bias.starts_departures = is_thorough || self.random.random_bool(STARTING_SHARE);
-        self.bias.fragments = is_thorough || self.random.random_bool(FRAGMENT_SHARE);
+        self.bias.starts_departures = is_thorough || self.random.random_bool(TUNING.recreate.starting_share);
+        self.bias.fragments = is_thorough || self.random.random_bool(TUNING.recreate.small_trip_share);
         self.recreate(ceiling, watch) && test.passes(before, &self.design)
     }
 
@@ -238,7 +225,7 @@ impl<'m> Walker<'m> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = 2500.0;
+    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
     const TOGETHER: Option<Together<Self>> = Some(together::anneal);
 
     fn size(&self) -> usize {
@@ -255,13 +242,16 @@ impl Walk for Walker<'_> {
     }
 
     fn construct(&mut self, watch: &Watch) {
-        self.place_all(FOUNDER_RUN_SHARE, watch);
+        self.place_all(TUNING.founder_departure_share, watch);
     }
 
     fn construct_first(&mut self, watch: &Watch) -> f64 {
-        self.router.heuristic_weight =
-            if self.movable.len() > MANY_SHIPMENTS { FIRST_HEURISTIC_WEIGHT } else { 1.0 };
-        let share = self.place_all(FIRST_RUN_SHARE, watch);
+        self.router.heuristic_weight = if self.movable.len() > TUNING.first_plan.many_shipments {
+            TUNING.first_plan.heuristic_weight
+        } else {
+            1.0
+        };
+        let share = self.place_all(TUNING.first_plan.departure_share, watch);
         self.serve_waiting_groups(watch);
         share
     }
@@ -277,7 +267,7 @@ impl Walk for Walker<'_> {
         let mut region = Vec::from_iter(self.movable.choose(&mut self.random).copied());
         let mut is_in: IndexVec<ShipmentId, bool> = index_vec![false; self.design.trips.len()];
         is_in[region[0]] = true;
-        let wanted = self.random.random_range(1..=REGION.min(self.movable.len()));
+        let wanted = self.random.random_range(1..=TUNING.most_grafted.min(self.movable.len()));
         for draw in 0..4 * wanted {
             let (design, member) = ([&theirs, &self.design][draw % 2], region[draw / 2 % region.len()]);
             let steps = design.trips[member].iter().flat_map(|trip| &trip.steps);

@@ -8,10 +8,8 @@ use crate::scheduled::design::Design;
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::model::{NEGLIGIBLE_CARS, NodeId, SlotId, span};
 use crate::scheduled::plan::{BlockId, DepartureId, HopId};
-use crate::search::group_size;
-
-/// The size that a group of shipments left behind may always have.
-const USUAL_GROUP: usize = 8;
+use crate::scheduled::tuning::{RuinKind, TUNING};
+use crate::search::{group_size, weighted};
 
 impl Walker<'_> {
     fn some_block_of(&mut self, id: ShipmentId) -> Option<BlockId> {
@@ -150,8 +148,8 @@ impl Walker<'_> {
     pub(super) fn ruin(&mut self, id: ShipmentId) {
         let is_short = self.design.waiting[id] > NEGLIGIBLE_CARS && self.random.random();
         let Some(block) = self.some_block_of(id).filter(|_| !is_short) else {
-            if self.random.random_ratio(1, 5) {
-                let most = group_size(&mut self.random, USUAL_GROUP);
+            if self.random.random_ratio(1, TUNING.ruin.group_one_in) {
+                let most = group_size(&mut self.random, TUNING.ruin.usual_group);
                 return self.gather_group(id, most);
             }
             self.lifted.push(id);
@@ -159,26 +157,26 @@ impl Walker<'_> {
         };
         let (departure, node) = (self.some_departure_under(block), self.design.blocks[block].from);
         let draws = self.random.random_range(0..=2);
-        match self.random.random_range(0..100) {
-            0..27 => {
+        match weighted(&mut self.random, &TUNING.ruin.kinds) {
+            RuinKind::LiftAroundDeparture => {
                 self.lifted.push(id);
                 self.lift_around_departure(departure, draws + 1);
             }
-            27..49 => {
+            RuinKind::LiftAroundNode => {
                 self.lifted.push(id);
                 self.lift_around_node(node, draws + 1);
             }
-            49..63 => {
+            RuinKind::LiftBlock => {
                 self.lift_block(block);
                 self.bias.barred_node = Some(node).filter(|_| self.random.random());
                 self.lift_around_node(node, draws / 2);
                 self.lift_around_departure(departure, draws / 2);
             }
-            63..72 => {
+            RuinKind::Cancel => {
                 self.cancel(departure);
                 self.lift_around_departure(departure, draws);
             }
-            72..78 => {
+            RuinKind::Shift => {
                 self.cancel(departure);
                 let periods = self.drift();
                 let moved =
@@ -186,16 +184,16 @@ impl Walker<'_> {
                 moved.into_iter().for_each(|other| self.offer(other));
                 self.lift_around_departure(departure, draws);
             }
-            kind @ 78..96 => {
+            kind @ (RuinKind::Replace | RuinKind::ReplaceTwo | RuinKind::CancelTwo) => {
                 self.cancel(departure);
-                let second = self.departure_near(departure, true).filter(|_| kind >= 89);
+                let second = self.departure_near(departure, true).filter(|_| kind != RuinKind::Replace);
                 second.into_iter().for_each(|other| self.cancel(other));
-                if let Some(other) = self.stand_in(departure).filter(|_| kind < 93) {
+                if let Some(other) = self.stand_in(departure).filter(|_| kind != RuinKind::CancelTwo) {
                     self.offer(other);
                     self.lift_around_departure(other, draws);
                 }
             }
-            _ => {
+            RuinKind::Start => {
                 self.lifted.push(id);
                 if let Some(other) = self.departure_near(departure, false) {
                     self.offer(other);

@@ -7,9 +7,7 @@ use crate::scheduled::design::Design;
 use crate::scheduled::instance::{NO_DEADLINE, ShipmentId};
 use crate::scheduled::model::NodeId;
 use crate::scheduled::plan::BlockId;
-
-/// The most places that a shipment's layer may have.
-const MOST_PLACES: usize = 4_000_000;
+use crate::scheduled::tuning::TUNING;
 
 /// Place 0 is where the cars are ready. An arc leads to another place, or to this.
 pub const DELIVERED: u32 = u32::MAX;
@@ -48,7 +46,7 @@ pub fn arcs(
     let horizon = f64::from(shipment.max_periods).min(useful).min(affordable) as u32;
     let is_cyclic = shipment.max_periods == NO_DEADLINE && horizon >= rules.periods;
     let count = if is_cyclic { rules.periods as usize } else { horizon as usize + 1 } * yards * 2;
-    if count > MOST_PLACES {
+    if count > TUNING.most_program_places {
         return None;
     }
     // The origin comes first among the yards.

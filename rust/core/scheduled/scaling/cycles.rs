@@ -11,9 +11,8 @@ use crate::scheduled::design::Design;
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::model::{NEGLIGIBLE_CARS, NodeId};
 use crate::scheduled::plan::{BlockId, HopId, Leg};
+use crate::scheduled::tuning::SCALING;
 
-/// The search ends after this many labels for each node of the network.
-const EFFORT: usize = 8;
 /// The layers: cars waiting to be classified, classified cars, and a new block after a transfer.
 const ARRIVED: usize = 0;
 const SORTED: usize = 1;
@@ -123,8 +122,10 @@ impl<'a> Residual<'a> {
             via: Via::Other,
             parent: None,
         });
-        while let Some(number) =
-            search.queue.pop_front().filter(|_| search.labels.len() < EFFORT * search.best.len())
+        while let Some(number) = search
+            .queue
+            .pop_front()
+            .filter(|_| search.labels.len() < SCALING.labels_per_node * search.best.len())
         {
             let label = search.labels[number];
             if search.best[state(&label)] == Some(number) && (label.node, label.layer) != (block.to, ARRIVED)

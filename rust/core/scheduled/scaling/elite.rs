@@ -10,10 +10,8 @@ use crate::scheduled::marginal::complete;
 use crate::scheduled::model::Model;
 use crate::scheduled::plan::{BlockId, Leg, Plan};
 use crate::scheduled::program::{Program, near};
+use crate::scheduled::tuning::SCALING;
 use crate::search::Watch;
-
-/// The reference set keeps so many plans.
-const MEMBERS: usize = 10;
 
 struct Member {
     number: usize,
@@ -99,7 +97,7 @@ impl<'a> Elite<'a> {
         self.added += 1;
         self.members.push(Member { number: self.added, cost, plan });
         self.members.sort_by_number(|each| each.cost);
-        self.members.truncate(MEMBERS);
+        self.members.truncate(SCALING.elite_plans);
         true
     }
 

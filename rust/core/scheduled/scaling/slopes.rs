@@ -7,9 +7,7 @@ use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::model::{Model, NEGLIGIBLE_CARS, NodeId, span};
 use crate::scheduled::plan::{BlockId, DepartureId, HopId};
 use crate::scheduled::router::{Offer, Router, Terms};
-
-/// No slope is perturbed to less than this share of its first value, or it could never be scaled up again.
-const FLOOR: f64 = 0.05;
+use crate::scheduled::tuning::SCALING;
 
 /// The blocks that cars may take.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,13 +72,13 @@ impl Slopes {
     pub fn scale_departure(&mut self, model: &Model, departure: DepartureId, factor: f64) {
         let first = model.hops[model.departures[departure].hops[0]].seat_cost;
         for hop in span(model.departures[departure].hops) {
-            self.hops[hop] = (self.hops[hop] * factor).clamp(FLOOR * first, 1e6 * first);
+            self.hops[hop] = (self.hops[hop] * factor).clamp(SCALING.least_slope_share * first, 1e6 * first);
         }
     }
 
     pub fn scale_block(&mut self, block: BlockId, factor: f64) {
         if let Some([slope, first]) = self.blocks.get_mut(block) {
-            *slope = (*slope * factor).clamp(FLOOR * *first, 1e6 * *first);
+            *slope = (*slope * factor).clamp(SCALING.least_slope_share * *first, 1e6 * *first);
         }
     }
 

@@ -12,14 +12,8 @@ use crate::scheduled::design::Design;
 use crate::scheduled::instance::ShipmentId;
 use crate::scheduled::plan::BlockId;
 use crate::scheduled::router::Router;
+use crate::scheduled::tuning::SCALING;
 use crate::search::{Random, Watch};
-
-/// Each move looks at the cycles of so many blocks, drawn at random.
-const CANDIDATES: usize = 24;
-/// A solution within this share of the best is searched around.
-const CLOSE: f64 = 0.005;
-/// Moves without gain before a diversification.
-const PATIENCE: u32 = 8;
 
 /// What lasts from one approximation problem to the next.
 #[derive(Default)]
@@ -61,14 +55,14 @@ impl Tabu {
                 self.tags.push((block, self.moves + random.random_range(shortest..=longest.max(shortest))));
             }
             search.design.built().for_each(|block| *self.opened.entry(block).or_default() += 1);
-            if settings.intensification && search.objective() <= best * (1.0 + CLOSE) {
+            if settings.intensification && search.objective() <= best * (1.0 + SCALING.intensification_gap) {
                 search.intensify(&changed);
             }
             stalled += 1;
             if search.objective() < best * (1.0 - 1e-9) {
                 (best, stalled) = (search.objective(), 0);
                 search.design.commit();
-            } else if stalled >= PATIENCE && settings.diversification > 0.0 {
+            } else if stalled >= SCALING.patience && settings.diversification > 0.0 {
                 stalled = 0;
                 let built = self.most_often_open(search.design.built().collect(), settings.diversification);
                 search.diversify(&built);
@@ -95,7 +89,7 @@ impl Tabu {
         let transfers = if search.transfers { design.model.rules.max_transfers } else { 0 };
         let residual = Residual::new(design, search.slopes, transfers, &tagged);
         let cycles = free.into_iter().filter_map(|block| residual.cheapest_cycle(block));
-        cycles.take(CANDIDATES).min_by(|a, b| a.cost.total_cmp(&b.cost))
+        cycles.take(SCALING.candidate_blocks).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 }
 

@@ -8,27 +8,22 @@ use super::moves::Way;
 use crate::search::Watch;
 use crate::timetable::design::Conflict;
 use crate::timetable::instance::{Minutes, TrainId};
-
-/// A shift gives way so many times before it is given up.
-const TRIES: usize = 4;
-/// Clearing the conflicts of a new design takes at most so many steps for each train.
-const CLEARING_STEPS: usize = 300;
-/// The share of steps that accept more minutes of conflict, to leave a local optimum.
-const ESCAPES: f64 = 0.01;
+use crate::timetable::tuning::TUNING;
 
 impl Walker<'_> {
     /// Keeps the shift in hand, or one near it without conflicts, if that costs no more than `threshold`.
     pub(super) fn attempt(&mut self, way: Way, threshold: f64) {
         let changed = self.changed;
-        for _ in 0..TRIES {
+        for _ in 0..TUNING.headways.tries {
             if !self.design.allows(&self.shift) {
                 return;
             }
             self.apply();
             let is_cheap = self.priced_cost() <= threshold;
             let conflict = is_cheap.then(|| self.design.conflicts_of(&self.shift).next()).flatten();
-            let is_clear =
-                |walker: &mut Self, conflict| walker.random.random_bool(0.3) && walker.push_aside(conflict);
+            let is_clear = |walker: &mut Self, conflict| {
+                walker.random.random_bool(TUNING.headways.push_share) && walker.push_aside(conflict)
+            };
             if is_cheap
                 && conflict.is_none_or(|conflict| is_clear(self, conflict))
                 && self.priced_cost() <= threshold
@@ -75,7 +70,7 @@ impl Walker<'_> {
                 self.find_gap(train);
             }
         }
-        for _ in 0..CLEARING_STEPS * self.movable.len() {
+        for _ in 0..TUNING.headways.clearing_steps * self.movable.len() {
             if self.design.conflicts() == 0 || watch.halted().is_some() {
                 return;
             }
@@ -135,7 +130,8 @@ impl Walker<'_> {
         self.apply();
         let growth = self.conflict_minutes() - before;
         if growth <= 0
-            || (growth <= model.instance.links[conflict.arc / 2].headway && self.random.random_bool(ESCAPES))
+            || (growth <= model.instance.links[conflict.arc / 2].headway
+                && self.random.random_bool(TUNING.headways.worsening_share))
         {
             self.design.add_conflicts(growth);
             self.design.commit();

@@ -9,17 +9,7 @@ use super::Walker;
 use crate::search::Watch;
 use crate::timetable::design::Exchange;
 use crate::timetable::instance::{Minutes, TrainId};
-
-/// A flow comes after so many steps for each train. It has so many rounds, but none within a graft.
-pub(super) const STEPS_PER_FLOW: usize = 300;
-pub(super) const ROUNDS: usize = 4;
-/// Leniency begins at this share of a day, and falls in so many stages over this share of the annealing.
-const FIRST_LENIENCY: f64 = 0.4;
-const STAGES: f64 = 50.0;
-const LENIENT_SHARE: f64 = 0.8;
-/// An exchange looks at so many partners, for one whose light running costs at most this share of a locomotive more.
-const PARTNERS: usize = 20;
-const MOST_LIGHT: f64 = 0.5;
+use crate::timetable::tuning::TUNING;
 
 impl Walker<'_> {
     pub(super) fn send_locomotives(&mut self, rounds: usize, watch: &Watch) {
@@ -30,13 +20,22 @@ impl Walker<'_> {
     /// Keeps leniency and flows in step with the annealing, of which the share `progress` is done.
     pub(super) fn review_locomotives(&mut self, progress: f64, watch: &Watch) {
         let (instance, was_lenient) = (&self.design.model.instance, self.design.leniency() > 0);
-        let left = ((1.0 - progress / LENIENT_SHARE).max(0.0) * STAGES).ceil() / STAGES;
+        let left = ((1.0 - progress / TUNING.locomotives.lenient_share).max(0.0)
+            * TUNING.locomotives.leniency_stages)
+            .ceil()
+            / TUNING.locomotives.leniency_stages;
         // A plan whose changes have a price is to stay near where it is.
-        let first =
-            if self.price() > 0.0 || instance.prices.locomotive == 0.0 { 0.0 } else { FIRST_LENIENCY };
+        let first = if self.price() > 0.0 || instance.prices.locomotive == 0.0 {
+            0.0
+        } else {
+            TUNING.locomotives.first_leniency
+        };
         self.design.set_leniency((first * left * instance.period.min(1440) as f64) as Minutes);
         if self.until_flow == 0 || (was_lenient && self.design.leniency() == 0) {
-            self.send_locomotives(if self.focus.is_empty() { ROUNDS } else { 0 }, watch);
+            self.send_locomotives(
+                if self.focus.is_empty() { TUNING.locomotives.flow_rounds } else { 0 },
+                watch,
+            );
         }
         self.until_flow -= 1;
     }
@@ -45,7 +44,8 @@ impl Walker<'_> {
     pub(super) fn exchange(&mut self, allowance: f64) {
         let (design, instance, before) = (&self.design, &self.design.model.instance, self.design.cost());
         let (prices, trains, random) = (instance.prices, &instance.trains, &mut self.random);
-        let room = allowance + MOST_LIGHT * prices.locomotive * instance.period as f64;
+        let room =
+            allowance + TUNING.locomotives.most_light_share * prices.locomotive * instance.period as f64;
         let seed = self.focus.get(random.random_range(0..self.focus.len().max(1))).copied();
         let mut draw = |train: Option<TrainId>| {
             let train =
@@ -55,16 +55,21 @@ impl Walker<'_> {
                 .map(|&(pool, count)| (train, pool, count))
         };
         let Some((train, own, count)) = draw(seed) else { return };
-        let found = (0..PARTNERS).filter_map(|_| draw(None)).find_map(|(other, pool, its_count)| {
-            let exchange =
-                Exchange { trains: [train, other], pools: [own, pool], locomotives: count.min(its_count) };
-            let suits = train != other
-                && own != pool
-                && trains[train].fleet == trains[other].fleet
-                && design.is_near(exchange);
-            let growth = || Some(design.light_growth(exchange)).filter(|minutes| minutes.is_finite());
-            (suits && (prices.locomotive + prices.light) * growth()? <= room).then_some(exchange)
-        });
+        let found = (0..TUNING.locomotives.partners).filter_map(|_| draw(None)).find_map(
+            |(other, pool, its_count)| {
+                let exchange = Exchange {
+                    trains: [train, other],
+                    pools: [own, pool],
+                    locomotives: count.min(its_count),
+                };
+                let suits = train != other
+                    && own != pool
+                    && trains[train].fleet == trains[other].fleet
+                    && design.is_near(exchange);
+                let growth = || Some(design.light_growth(exchange)).filter(|minutes| minutes.is_finite());
+                (suits && (prices.locomotive + prices.light) * growth()? <= room).then_some(exchange)
+            },
+        );
         let Some(mut exchange) = found else { return };
         if self.random.random_bool(0.3) {
             exchange.locomotives = 1;

@@ -14,18 +14,9 @@ use super::design::{Design, Shift};
 use super::instance::{Minutes, TrainId};
 use super::model::Model;
 use super::plan::Plan;
+use super::tuning::TUNING;
 use super::turns::Reach;
 use crate::search::{Heat, Random, Walk, Watch, stream};
-
-/// The share of steps that exchange locomotives.
-const EXCHANGE_SHARE: f64 = 0.25;
-/// A typical cost is that of a train's cars and locomotives for this share of a day.
-const UNIT_SHARE: f64 = 0.27;
-/// A first plan takes so many steps for each train, and at most.
-const FIRST_STEPS: [usize; 2] = [40, 100_000];
-/// A graft takes between these shares of the trains, counting at most `MOST_GRAFT_TRAINS`.
-const GRAFT_SHARES: std::ops::Range<f64> = 0.03..0.25;
-const MOST_GRAFT_TRAINS: usize = 150;
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -54,7 +45,7 @@ fn cost_unit(model: &Model) -> f64 {
     let late = model.deadlines.iter().map(|deadline| 0.3 * deadline.weight);
     let cars = model.connections.iter().map(|each| each.weight).chain(late).sum::<f64>() / trains;
     let locomotives = model.trains.iter().map(|prepared| prepared.least as f64).sum::<f64>() / trains;
-    Some(UNIT_SHARE * day * (cars + instance.prices.locomotive * locomotives))
+    Some(TUNING.unit_share * day * (cars + instance.prices.locomotive * locomotives))
         .filter(|&unit| unit > 0.0)
         .unwrap_or(1.0)
 }
@@ -105,7 +96,7 @@ impl<'m> Walker<'m> {
     /// Takes the design as it stands for a new start.
     fn adopt(&mut self) {
         self.changed = self.movable.iter().filter(|&&train| self.is_changed(train)).count() as i64;
-        self.until_flow = locomotives::STEPS_PER_FLOW * self.design.model.trains.len();
+        self.until_flow = TUNING.locomotives.steps_per_flow * self.design.model.trains.len();
     }
 
     /// The lock's times, then the warm start's, and else any in the window; then as few conflicts as come quickly.
@@ -134,7 +125,7 @@ impl<'m> Walker<'m> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = 300.0;
+    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
 
     fn size(&self) -> usize {
         self.movable.iter().map(|&train| self.design.model.trains[train].sections.len()).sum()
@@ -150,14 +141,14 @@ impl Walk for Walker<'_> {
 
     fn construct(&mut self, watch: &Watch) {
         self.draw_times(watch);
-        self.send_locomotives(locomotives::ROUNDS, watch);
+        self.send_locomotives(TUNING.locomotives.flow_rounds, watch);
     }
 
     fn construct_first(&mut self, watch: &Watch) -> f64 {
         self.draw_times(watch);
         if self.warm_start.is_none() && !self.movable.is_empty() {
             self.send_locomotives(1, watch);
-            for step in 0..FIRST_STEPS[1].min(FIRST_STEPS[0] * self.movable.len()) {
+            for step in 0..TUNING.most_first_steps.min(TUNING.first_steps_per_train * self.movable.len()) {
                 if step % 64 == 0 && watch.halted().is_some() {
                     break;
                 }
@@ -179,7 +170,8 @@ impl Walk for Walker<'_> {
     fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
         let model = self.design.model;
         let Some(&seed) = self.movable.choose(&mut self.random) else { return 0 };
-        let size = self.movable.len().min(MOST_GRAFT_TRAINS) as f64 * self.random.random_range(GRAFT_SHARES);
+        let size = self.movable.len().min(TUNING.graft.most_trains) as f64
+            * self.random.random_range(TUNING.graft.group_sizes);
         self.gather(seed, size.ceil() as usize, false);
         let first = model.trains[seed].sections.start;
         let by = self.design.phase(first) - donor.times[first];
@@ -203,11 +195,12 @@ impl Walk for Walker<'_> {
     fn step(&mut self, heat: Heat, watch: &Watch) {
         self.review_locomotives(heat.progress, watch);
         // Heat beyond the price of a change would undo the warm start, and nothing leads back to it.
-        let scale = if self.price() > 0.0 { self.unit.min(0.3 * self.price()) } else { self.unit };
+        let scale =
+            if self.price() > 0.0 { self.unit.min(TUNING.unit_per_change * self.price()) } else { self.unit };
         let allowance = scale * heat.threshold(&mut self.random);
         if self.design.conflicts() > 0 {
             self.ease_a_conflict();
-        } else if self.random.random_bool(EXCHANGE_SHARE) {
+        } else if self.random.random_bool(TUNING.locomotives.exchange_share) {
             self.exchange(allowance);
         } else if let Some(way) = self.propose() {
             let allowance = self.allowance_for_holds(allowance, heat.progress);

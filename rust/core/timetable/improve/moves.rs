@@ -6,14 +6,7 @@ use rand::seq::IndexedRandom;
 use super::Walker;
 use crate::timetable::instance::{Minutes, TrainId};
 use crate::timetable::model::CLOCK;
-
-/// A tie is tight if its slack is at most one of so many parts of a day.
-const TIGHT_PARTS: Minutes = 16;
-/// At the start of an annealing, a hold must save this multiple of what the train's locomotives cost in that time.
-const HOLD_TOLL: f64 = 1.3;
-/// With so few sections, this share of the changes to holds are annealed like any other step.
-const FEW_SECTIONS: usize = 40;
-const HEATED_HOLDS: f64 = 0.1;
+use crate::timetable::tuning::TUNING;
 
 /// Which way a shift gives way to a headway: back (0) or on (1).
 pub(super) type Way = usize;
@@ -33,9 +26,10 @@ impl Walker<'_> {
         let train = *self.focus.choose(&mut self.random).or_else(|| self.movable.choose(&mut self.random))?;
         let sections = model.trains[train].sections.clone();
         self.shift.parts.clear();
+        let group_percent = TUNING.shifts.group_percent;
         match self.random.random_range(0..100) {
-            0..10 => self.gather_some(train),
-            10..45 => self.shift.parts.push(sections),
+            n if n < group_percent => self.gather_some(train),
+            n if n < group_percent + TUNING.shifts.train_percent => self.shift.parts.push(sections),
             _ if sections.len() == 1 => self.shift.parts.push(sections),
             n => {
                 let [a, b] = [(); 2].map(|_| self.random.random_range(sections.start + 1..sections.end));
@@ -59,14 +53,17 @@ impl Walker<'_> {
         let is_confined = instance.trains[train].leeway < instance.max_hold;
         if *part == prepared.sections
             || is_confined
-            || (model.sections.len() <= FEW_SECTIONS && self.random.random_bool(HEATED_HOLDS))
+            || (model.sections.len() <= TUNING.shifts.few_sections
+                && self.random.random_bool(TUNING.shifts.annealed_hold_share))
         {
             return allowance;
         }
         let held = self.shift.by
             * (i64::from(part.start > prepared.sections.start) - i64::from(part.end < prepared.sections.end));
-        let toll =
-            HOLD_TOLL * (1.0 - progress / 0.9).max(0.0) * instance.prices.locomotive * prepared.least as f64;
+        let toll = TUNING.shifts.hold_factor
+            * (1.0 - progress / 0.9).max(0.0)
+            * instance.prices.locomotive
+            * prepared.least as f64;
         -toll * held as f64
     }
 
@@ -160,7 +157,7 @@ impl Walker<'_> {
             let section = self.random.random_range(part);
             let is_near = |tie: &Tie| {
                 tie.other != CLOCK
-                    && (!is_tight || tie.slack <= model.instance.period.min(1440) / TIGHT_PARTS)
+                    && (!is_tight || tie.slack <= model.instance.period.min(1440) / TUNING.shifts.tight_parts)
             };
             if let Some(tie) = self.tie_of(section).filter(is_near) {
                 let train = TrainId::new(model.sections[tie.other].train);

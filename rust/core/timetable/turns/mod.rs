@@ -12,11 +12,9 @@ use index_vec::{IndexVec, index_vec};
 use super::design::{Deliveries, Design};
 use super::instance::TrainId;
 use super::model::Model;
+use super::tuning::TUNING;
 use crate::search::Watch;
 use network::Network;
-
-/// A train's locomotives are first offered to so many of the nearest pools.
-const NEAREST: usize = 6;
 
 /// For each train, the pools to which it may send its locomotives.
 type Offers = IndexVec<TrainId, Vec<usize>>;
@@ -43,7 +41,7 @@ impl Reach {
             model.locked.turns.is_empty() && model.trains.iter().all(|prepared| can_return(prepared.ends));
         for terminal in &model.light.terminals {
             for &train in &terminal.trains {
-                offers[train].extend(terminal.pools.iter().take(NEAREST));
+                offers[train].extend(terminal.pools.iter().take(TUNING.turns.first_pools));
                 match &greedy {
                     Ok(sent) if !is_easy => offers[train].extend(sent[train].iter().map(|each| each.0)),
                     _ => offers[train].push(model.trains[train].pool),

@@ -10,9 +10,7 @@ use super::network::{Network, arrives, leaves};
 use crate::network::{Onward, YardId};
 use crate::search::Watch;
 use crate::timetable::light::Terminal;
-
-/// A round offers a train so many more pools.
-const MOST_ADDED: usize = 6;
+use crate::timetable::tuning::TUNING;
 
 impl Network<'_> {
     /// Adds the turns that a flow's potentials show to pay. False if there are none, or `watch` has halted.
@@ -57,7 +55,7 @@ impl Network<'_> {
                     }
                     any |= !paying.is_empty();
                     paying.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-                    for (_, pool, minutes) in paying.drain(..).take(MOST_ADDED) {
+                    for (_, pool, minutes) in paying.drain(..).take(TUNING.turns.added_pools) {
                         model.light.remember(terminal.yard, model.pools[pool].yard, minutes);
                         offers[train].push(pool);
                     }

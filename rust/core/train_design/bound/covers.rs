@@ -8,12 +8,10 @@ use crate::SortByNumber;
 use crate::network::YardId;
 use crate::train_design::instance::BlockId;
 use crate::train_design::model::Model;
+use crate::train_design::tuning::BOUND;
 
 /// Keeps a size that is a whole number of trains, but for rounding, from counting as more.
 pub const EPSILON: f64 = 1e-7;
-const MOST_YARDS_IN_A_SET: usize = 24;
-/// Rounding more trains than this gains little, and would bring huge weights.
-const MOST_TRAINS: f64 = 1000.0;
 
 /// The trains on `arcs` and the missed ones of `blocks`, each at its weight, add up to at least `needed`.
 #[derive(Clone, Debug, PartialEq)]
@@ -93,7 +91,7 @@ impl<'m> Covers<'m> {
                 if seen.insert(yards.clone()) {
                     covers.extend((0..2).filter_map(|way| self.of_set(&yards, &inside, way, point)));
                 }
-                if yards.len() == MOST_YARDS_IN_A_SET {
+                if yards.len() == BOUND.cuts.most_cover_yards {
                     break;
                 }
             }
@@ -133,7 +131,7 @@ impl<'m> Covers<'m> {
             units.dedup();
             for unit in units {
                 let needed = total / unit - EPSILON;
-                if needed.fract() <= 0.01 || needed >= MOST_TRAINS {
+                if needed.fract() <= 0.01 || needed >= BOUND.cuts.most_cover_trains {
                     continue;
                 }
                 let whole =

@@ -6,17 +6,7 @@ use super::master::{Cut, Master, Weights};
 use super::trains::Terms;
 use super::{Frame, size};
 use crate::train_design::instance::BlockId;
-
-/// A cut is worth its row when it is broken by so many trains.
-const BREACH: f64 = 1e-3;
-const ROUNDING_BREACH: f64 = 0.02;
-/// The first solutions break nearly every cut. Turns are told apart, and loads rounded, only from these rounds on.
-const FIRST_TURNS: usize = 6;
-const FIRST_ROUNDINGS: usize = 10;
-/// Covers take long to find, and are looked for once in so many rounds.
-const COVER_ROUNDS: usize = 5;
-/// A rounding counts in these fractions of a train, from a whole one down.
-const MOST_PARTS: u32 = 8;
+use crate::train_design::tuning::BOUND;
 
 /// The most broken of the cuts offered, if it is broken enough.
 struct Worst {
@@ -59,19 +49,20 @@ pub fn opening(frame: &Frame) -> impl Iterator<Item = (Cut, f64)> {
 /// Cuts that the master's solution breaks: those that suit this round, or all. It may have some of them already.
 pub fn broken(master: &Master, round: usize, all: bool, is_halted: &dyn Fn() -> bool) -> Vec<Cut> {
     let (frame, flows) = (master.frame, master.flows());
-    let gates = if all || round >= FIRST_TURNS { flows.len() } else { frame.gates.plain };
+    let gates = if all || round >= BOUND.cuts.first_round_of_turns { flows.len() } else { frame.gates.plain };
     let mut cuts = Vec::new();
     let used =
         flows[..gates].iter().enumerate().filter(|(gate, flows)| *gate != Gates::MISSED && !flows.is_empty());
     for (gate, flows) in used.take_while(|(gate, _)| gate % 64 > 0 || !is_halted()) {
         let at = Passage { frame, gate, flows, trains: master.sum(&frame.gates.all[gate].trains) };
-        let rounding = ((all || round >= FIRST_ROUNDINGS) && flows.len() > 1).then(|| at.rounding());
+        let rounding =
+            ((all || round >= BOUND.cuts.first_round_of_roundings) && flows.len() > 1).then(|| at.rounding());
         cuts.extend([at.link(), at.room(), rounding.flatten()].into_iter().flatten());
     }
     let mut missed = vec![0.0; frame.model.instance.blocks.len()];
     flows[Gates::MISSED].iter().for_each(|&(block, share)| missed[block.index()] = share);
     cuts.extend(first_train(master, &missed));
-    if all || (round + 1).is_multiple_of(COVER_ROUNDS) {
+    if all || (round + 1).is_multiple_of(BOUND.cuts.rounds_per_cover) {
         cuts.extend(covers(master, &missed, is_halted));
     }
     cuts
@@ -89,7 +80,8 @@ fn first_train(master: &Master, missed: &[f64]) -> Option<Cut> {
     let starts = master.frame.trains.all_starts();
     let (block, missed) = missed.iter().enumerate().min_by(|a, b| a.1.total_cmp(b.1))?;
     let terms = || starts.iter().map(|&variable| (variable, 1.0)).collect();
-    (1.0 - missed - master.sum(&starts) > BREACH).then(|| demand(terms(), vec![(block.into(), 1.0)], 1.0))
+    (1.0 - missed - master.sum(&starts) > BOUND.cuts.least_breach)
+        .then(|| demand(terms(), vec![(block.into(), 1.0)], 1.0))
 }
 
 /// Those by the trains that pass the edge of a set of yards, that pick up at a yard, or that set off there.
@@ -101,7 +93,7 @@ fn covers(master: &Master, missed: &[f64], is_halted: &dyn Fn() -> bool) -> Vec<
             None => vec![frame.trains.arcs[arc].passes],
         };
         let trains: Vec<_> = (0..frame.trains.arcs.len()).map(|arc| master.sum(&variables(arc))).collect();
-        let point = Point { trains: &trains, missed, least: ROUNDING_BREACH };
+        let point = Point { trains: &trains, missed, least: BOUND.cuts.least_rounding_breach };
         let found = match kind {
             Some(way) => frame
                 .trains
@@ -148,12 +140,13 @@ impl Passage<'_> {
     /// A block needs a whole train.
     fn link(&self) -> Option<Cut> {
         let &(block, share) = self.flows.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        (share - self.trains > BREACH).then(|| self.cut(Weights::Listed(vec![(block, 1.0)]), 1.0, 0.0))
+        (share - self.trains > BOUND.cuts.least_breach)
+            .then(|| self.cut(Weights::Listed(vec![(block, 1.0)]), 1.0, 0.0))
     }
 
     /// All blocks together need enough room.
     fn room(&self) -> Option<Cut> {
-        let mut worst = Worst::beyond(BREACH);
+        let mut worst = Worst::beyond(BOUND.cuts.least_breach);
         for (measure, room) in
             self.frame.covers.room(self.frame.gates.all[self.gate].arc).into_iter().enumerate()
         {
@@ -165,7 +158,7 @@ impl Passage<'_> {
 
     /// The most broken of the cuts that hold because blocks and trains are whole.
     fn rounding(&self) -> Option<Cut> {
-        let mut worst = Worst::beyond(ROUNDING_BREACH);
+        let mut worst = Worst::beyond(BOUND.cuts.least_rounding_breach);
         let (mut sizes, mut weights) = (Vec::new(), Vec::new());
         for (measure, parts) in
             (0..3).flat_map(|measure| (0..4).map(move |parts| (measure, f64::from(parts))))
@@ -178,11 +171,12 @@ impl Passage<'_> {
             if parts > 0.0 {
                 worst.offer(load - self.trains, || self.cut(self.listed(&sizes), 1.0, 0.0));
             }
-            if load <= (self.trains - BREACH).ceil() - 1.0 {
+            if load <= (self.trains - BOUND.cuts.least_breach).ceil() - 1.0 {
                 continue;
             }
             let shares = [self.trains.fract().clamp(0.01, 0.99), 0.01, 0.5, 0.99];
-            let (shares, most) = if parts > 0.0 { (&shares[..1], 1) } else { (&shares[..], MOST_PARTS) };
+            let (shares, most) =
+                if parts > 0.0 { (&shares[..1], 1) } else { (&shares[..], BOUND.cuts.most_parts) };
             for (&share, parts) in shares.iter().flat_map(|share| (1..=most).map(move |parts| (share, parts)))
             {
                 if let Some(limit) = self.round(&sizes, share, parts.into(), &mut weights) {

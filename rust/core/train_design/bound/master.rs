@@ -9,13 +9,7 @@ use super::trains::{AT_MOST, Terms};
 use super::{Frame, size};
 use crate::parallel;
 use crate::train_design::instance::BlockId;
-
-/// Blocks to a task.
-const BATCH: usize = 16;
-/// A cut without a dual, or a path without a share, is dropped after so many rounds.
-const MOST_IDLE: u32 = 5;
-/// The least size of a dual step over that of a primal one, in cost units. It rises while duals have far to go.
-const LEAST_WEIGHT: f64 = 0.3;
+use crate::train_design::tuning::BOUND;
 
 /// What each block that passes a gate weighs in a cut.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,7 +71,7 @@ impl<'f> Master<'f> {
             duals: vec![0.0; frame.trains.rows.len()],
             rows: Vec::new(),
             paths: frame.model.instance.blocks.iter().map(|_| Vec::new()).collect(),
-            weight: LEAST_WEIGHT * frame.model.cost_unit(),
+            weight: BOUND.master.least_dual_weight * frame.model.cost_unit(),
             size: 0,
         }
     }
@@ -218,7 +212,8 @@ impl<'f> Master<'f> {
             self.duals.iter().copied().chain(self.rows.iter().map(|row| row.dual)).collect();
         let [primal, dual] = program.improve(&mut values, &mut duals, self.weight, steps, is_halted);
         let (unit, ratio) = (self.frame.model.cost_unit(), dual / (primal + 1e-6) / self.weight);
-        self.weight = (self.weight * ratio.powf(0.2).clamp(0.5, 2.0)).max(LEAST_WEIGHT * unit);
+        self.weight =
+            (self.weight * ratio.powf(0.2).clamp(0.5, 2.0)).max(BOUND.master.least_dual_weight * unit);
         let mut shares = values.split_off(self.values.len()).into_iter();
         self.values = values;
         for (first, others) in self.paths.iter_mut().filter_map(|paths| paths.split_first_mut()) {
@@ -232,12 +227,12 @@ impl<'f> Master<'f> {
     fn drop_idle(&mut self) {
         self.rows.retain_mut(|row| {
             row.idle = row.idle.map(|idle| if row.dual > 0.0 { 0 } else { idle + 1 });
-            row.idle.is_none_or(|idle| idle <= MOST_IDLE)
+            row.idle.is_none_or(|idle| idle <= BOUND.master.most_idle_rounds)
         });
         for paths in &mut self.paths {
             paths.retain_mut(|path| {
                 path.idle = if path.share > 1e-9 { 0 } else { path.idle + 1 };
-                path.idle <= MOST_IDLE
+                path.idle <= BOUND.master.most_idle_rounds
             });
             let largest = (0..paths.len()).max_by(|&a, &b| paths[a].share.total_cmp(&paths[b].share));
             largest.inspect(|&largest| paths.swap(0, largest));
@@ -261,24 +256,27 @@ impl<'f> Master<'f> {
             }
         }
         let count = self.paths.len();
-        let batches = parallel::share_out(routers, count.div_ceil(BATCH), |router, batch| {
-            let price = |block: usize| {
-                (!is_halted()).then(|| {
-                    let own = || {
-                        index.own[block].iter().flat_map(|&(gate, row, weight)| {
-                            moves(gate as usize).map(move |made| (made, row, weight))
-                        })
-                    };
-                    own().for_each(|(made, row, weight)| {
-                        router.own[made] += weight * self.rows[row as usize].dual
-                    });
-                    let priced = router.cheapest(frame, &tolls, block.into());
-                    own().for_each(|(made, ..)| router.own[made] = 0.0);
-                    priced
-                })
-            };
-            (batch * BATCH..count.min((batch + 1) * BATCH)).map(price).collect::<Vec<_>>()
-        });
+        let batches =
+            parallel::share_out(routers, count.div_ceil(BOUND.master.blocks_per_task), |router, batch| {
+                let price = |block: usize| {
+                    (!is_halted()).then(|| {
+                        let own = || {
+                            index.own[block].iter().flat_map(|&(gate, row, weight)| {
+                                moves(gate as usize).map(move |made| (made, row, weight))
+                            })
+                        };
+                        own().for_each(|(made, row, weight)| {
+                            router.own[made] += weight * self.rows[row as usize].dual
+                        });
+                        let priced = router.cheapest(frame, &tolls, block.into());
+                        own().for_each(|(made, ..)| router.own[made] = 0.0);
+                        priced
+                    })
+                };
+                (batch * BOUND.master.blocks_per_task..count.min((batch + 1) * BOUND.master.blocks_per_task))
+                    .map(price)
+                    .collect::<Vec<_>>()
+            });
         let priced: Vec<Priced> = batches.into_iter().flatten().collect::<Option<_>>()?;
         let mut value: f64 = priced.iter().map(|path| path.cost).sum();
         for (paths, Priced { moves, plain, .. }) in self.paths.iter_mut().zip(priced) {

@@ -14,25 +14,13 @@ mod trains;
 use super::instance::Block;
 use super::model::Model;
 use super::plan::RouteId;
+use super::tuning::BOUND;
 use crate::search::Watch;
 pub(crate) use covers::{Cover, Covers, Point};
 use gates::Gates;
 use master::Master;
 use pricing::Router;
 use trains::Trains;
-
-/// The turns of a yard grow with the square of its links, and their gates with the cube. Larger yards are pooled.
-const MOST_LINKS: usize = 12;
-/// The first bound may take so many seconds, even if the time is up.
-const GRACE: f64 = 0.25;
-/// The solver's steps in the first round, and how many more it gets in each later one.
-const STEPS: [usize; 2] = [30, 2];
-/// The work ends when so many rounds raise the bound by less than this share of what trains add to it.
-const PATIENCE: usize = 20;
-const STALL: f64 = 2e-4;
-/// A program with fewer entries is quick enough to solve to the last digit.
-const SMALL: usize = 2_000;
-const MOST_ROUNDS: usize = 600;
 
 /// Which plans a bound is for, and how high it needs to be.
 #[derive(Clone, Copy, Debug)]
@@ -57,13 +45,13 @@ fn size(block: &Block) -> [f64; 3] {
 
 /// A bound that ignores locks, and whether it had stopped rising. Runs on the current rayon pool.
 pub fn lower_bound(model: &Model, question: Question, watch: &Watch) -> (f64, bool) {
-    let trains = Trains::new(model, MOST_LINKS);
+    let trains = Trains::new(model, BOUND.most_links);
     let covers = Covers::new(model, false, |arc| trains.arcs[arc].is_crewed);
     let frame = Frame { model, gates: Gates::new(&trains), trains, covers };
     let mut routers = vec![Router::new(&frame); rayon::current_num_threads()];
     let mut master = Master::new(&frame);
     let is_halted = || watch.halted().is_some();
-    let is_overdue = || is_halted() && watch.seconds() > GRACE;
+    let is_overdue = || is_halted() && watch.seconds() > BOUND.least_seconds;
 
     let Some(floor) = master.price(&mut routers, 0.0, &is_overdue) else { return (0.0, false) };
     cuts::opening(&frame).for_each(|(cut, dual)| master.add_cut(cut, dual));
@@ -75,18 +63,19 @@ pub fn lower_bound(model: &Model, question: Question, watch: &Watch) -> (f64, bo
         master.require(&frame.trains.all_starts(), 1.0);
     }
     let mut is_solved = false;
-    for round in 0..MOST_ROUNDS {
+    for round in 0..BOUND.most_rounds {
         let best = bounds[round];
         if is_halted() {
             return (best, false);
         }
         let added = master.add_new(cuts::broken(&master, round, is_solved, &is_halted));
-        let stall = if master.size < SMALL { 1e-9 * best } else { STALL * (best - floor) };
-        let has_stalled = round >= 2 * PATIENCE && best - bounds[round - PATIENCE] <= stall;
+        let stall =
+            if master.size < BOUND.small_entries { 1e-9 * best } else { BOUND.least_gain * (best - floor) };
+        let has_stalled = round >= 2 * BOUND.patience && best - bounds[round - BOUND.patience] <= stall;
         if best >= question.enough || (is_solved && added == 0) || has_stalled {
             break;
         }
-        master.improve(STEPS[0] + STEPS[1] * round, &is_halted);
+        master.improve(BOUND.master.first_steps + BOUND.master.added_steps * round, &is_halted);
         let Some(bound) = master.price(&mut routers, floor, &is_halted) else { return (best, false) };
         is_solved = (master.cost() - bound).abs() <= 1e-8 * bound && question.runs.is_none();
         bounds.push(best.max(bound));

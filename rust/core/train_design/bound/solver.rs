@@ -7,9 +7,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use crate::parallel;
-
-/// Fewer entries are not worth another thread.
-const TASK_ENTRIES: usize = 20_000;
+use crate::train_design::tuning::BOUND;
 
 /// The rows or the columns of a matrix.
 #[derive(Clone, Debug, Default)]
@@ -59,7 +57,8 @@ impl Sparse {
                 *product = line.iter().map(|&(index, value)| f64::from(value) * values[index as usize]).sum();
             }
         };
-        let tasks = (self.entries.len() / TASK_ENTRIES).min(4 * (rayon::current_num_threads() - 1));
+        let tasks =
+            (self.entries.len() / BOUND.master.entries_per_task).min(4 * (rayon::current_num_threads() - 1));
         if tasks < 2 {
             return fill(0, products);
         }

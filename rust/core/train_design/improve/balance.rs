@@ -4,14 +4,11 @@ use super::Walker;
 use crate::network::YardId;
 use crate::train_design::design::{Design, imbalance_growth};
 use crate::train_design::plan::RouteId;
-
-/// The longest chain of empty runs that is tried: anywhere, and where it goes on along a line without junctions.
-const USUAL_RUNS: usize = 3;
-const MOST_RUNS: usize = 8;
+use crate::train_design::tuning::TUNING;
 
 #[derive(Clone, Copy, Default)]
 struct Chain {
-    routes: [Option<RouteId>; MOST_RUNS],
+    routes: [Option<RouteId>; TUNING.recreate.most_empty_runs],
     /// Without the train start, which linking the chain to other trains may save.
     cost: f64,
 }
@@ -122,7 +119,13 @@ fn extend(design: &Design, yard: YardId, inbound: bool, chain: Chain, length: us
         if cost < best.cost {
             *best = Chain { cost, ..longer };
         }
-        if length + 1 < if model.departures[path.destination].len() > 2 { USUAL_RUNS } else { MOST_RUNS } {
+        if length + 1
+            < if model.departures[path.destination].len() > 2 {
+                TUNING.recreate.usual_empty_runs
+            } else {
+                TUNING.recreate.most_empty_runs
+            }
+        {
             extend(design, path.destination, inbound, longer, length + 1, best);
         }
     }

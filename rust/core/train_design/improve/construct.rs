@@ -2,32 +2,36 @@
 
 use rand::RngExt;
 
-use super::{BREADTH, Walker};
+use super::Walker;
 use crate::SortByNumber;
 use crate::network::with_prefetch;
 use crate::search::Watch;
 use crate::train_design::instance::BlockId;
 use crate::train_design::labelling::Terms;
-
-/// With more blocks than this, the first plan makes do with narrow and hasty searches.
-const MANY_BLOCKS: usize = 1000;
-const QUICK_BREADTH: [usize; 2] = [24, 2];
-/// In cost units for each typical run still to go.
-const QUICK_GREEDINESS: f64 = 1.5;
+use crate::train_design::tuning::TUNING;
 
 impl Walker<'_> {
     pub(super) fn insert_largest_first(&mut self, watch: &Watch) {
         let order = self.largest_first();
-        self.insert_all(&order, Terms { breadth: BREADTH, ..Terms::exact(self.design().model) }, watch);
+        self.insert_all(
+            &order,
+            Terms { breadth: TUNING.recreate.breadth, ..Terms::exact(self.design().model) },
+            watch,
+        );
     }
 
     /// Returns the share of the blocks that it had time for.
     pub(super) fn insert_quickly(&mut self, watch: &Watch) -> f64 {
         let (model, order) = (self.design().model, self.largest_first());
         let mut terms = Terms::exact(model);
-        if order.len() > MANY_BLOCKS {
-            let greediness = QUICK_GREEDINESS * self.unit / self.run_distance;
-            terms = Terms { breadth: QUICK_BREADTH, greediness, near: self.run_distance, ..terms };
+        if order.len() > TUNING.first_plan.many_blocks {
+            let greediness = TUNING.first_plan.greediness * self.unit / self.run_distance;
+            terms = Terms {
+                breadth: TUNING.first_plan.narrow_breadth,
+                greediness,
+                near: self.run_distance,
+                ..terms
+            };
         }
         let prepare = |&block: &BlockId| _ = model.distances_for(block);
         let count = with_prefetch(&order, prepare, || self.insert_all(&order, terms, watch));

@@ -9,16 +9,7 @@ use crate::network::YardId;
 use crate::search::Watch;
 use crate::train_design::design::{Design, HopId, Leg, RunId};
 use crate::train_design::plan::Plan;
-
-/// A region holds between these shares of the runs, counting at most `MOST_RUNS` runs.
-const SHARES: std::ops::Range<f64> = 0.1..0.6;
-const MOST_RUNS: usize = 400;
-
-/// The share of grafts that leave the donor aside, and only anneal a region of about so many runs.
-const ANNEALING_SHARE: f64 = 0.15;
-const ANNEALED_RUNS: std::ops::Range<usize> = 12..40;
-/// The share that take a whole region, where the others take a patch of differences.
-const REGION_SHARE: f64 = 0.05;
+use crate::train_design::tuning::TUNING;
 
 pub(super) fn runs_from(design: &Design, yard: YardId) -> usize {
     let departures = design.traffic(yard).departures.iter();
@@ -29,14 +20,21 @@ impl Walker<'_> {
     /// Returns how many runs are to be annealed.
     pub(super) fn recombine(&mut self, donor: &Plan, watch: &Watch) -> usize {
         let draw: f64 = self.random.random();
-        if draw < ANNEALING_SHARE {
-            let runs = self.random.random_range(ANNEALED_RUNS).min(self.design().open_runs().len().max(4));
+        if draw < TUNING.graft.annealing_share {
+            let runs = self
+                .random
+                .random_range(TUNING.graft.annealed_runs)
+                .min(self.design().open_runs().len().max(4));
             self.focus_on(runs);
             return runs;
         }
         self.begin_step();
         self.donor.load(donor);
-        let patched = if draw < ANNEALING_SHARE + REGION_SHARE { None } else { self.take_patch(watch) };
+        let patched = if draw < TUNING.graft.annealing_share + TUNING.graft.region_share {
+            None
+        } else {
+            self.take_patch(watch)
+        };
         patched.unwrap_or_else(|| self.take_region(watch))
     }
 
@@ -49,7 +47,8 @@ impl Walker<'_> {
     }
 
     fn take_region(&mut self, watch: &Watch) -> usize {
-        let runs = self.design().open_runs().len().min(MOST_RUNS) as f64 * self.random.random_range(SHARES);
+        let runs = self.design().open_runs().len().min(TUNING.graft.most_runs) as f64
+            * self.random.random_range(TUNING.graft.region_sizes);
         let region = self.focus_on(runs.ceil() as usize);
         let within = |design: &Design| -> Vec<RunId> {
             let inside = |&run: &RunId| {

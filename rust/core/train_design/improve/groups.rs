@@ -7,9 +7,7 @@ use super::Walker;
 use crate::SortByNumber;
 use crate::search::{Heat, Watch};
 use crate::train_design::instance::BlockId;
-
-/// A first plan gives up on its missed blocks after so many groups in a row that do not pay.
-const PATIENCE: usize = 12;
+use crate::train_design::tuning::TUNING;
 
 impl Walker<'_> {
     /// Lets up to `most` missed blocks wait together with `seed`: those that make its journey, or share an end with
@@ -45,7 +43,7 @@ impl Walker<'_> {
 
     pub(super) fn carry_missed_groups(&mut self, watch: &Watch) {
         let mut failures = 0;
-        while !self.missed.is_empty() && failures < PATIENCE && watch.halted().is_none() {
+        while !self.missed.is_empty() && failures < TUNING.first_plan.patience && watch.halted().is_none() {
             let (seed, before) =
                 (self.missed[self.random.random_range(0..self.missed.len())], self.missed.len());
             self.attempt(Heat::COLD, watch, |walker| walker.gather_group(seed, usize::MAX));

@@ -23,17 +23,10 @@ use super::instance::BlockId;
 use super::labelling::Moves;
 use super::model::Model;
 use super::plan::Plan;
+use super::tuning::TUNING;
 use super::warm_start::WarmStart;
 use crate::network::YardId;
 use crate::search::{Heat, Random, Walk, Watch, stream};
-
-/// A hot search drifts towards more runs than good plans have, as there are more such plans. At full heat it
-/// is charged this much more for train distance.
-const EARLY_SURCHARGE: f64 = 0.3;
-
-const HEAT_PER_CHANGE: f64 = 0.15;
-/// For [`super::Terms::breadth`]: more than the yards of a usual plan have, but a limit to the work at huge ones.
-const BREADTH: [usize; 2] = [200, 24];
 
 /// A step that is under way.
 #[derive(Clone, Copy)]
@@ -204,13 +197,15 @@ impl<'m> Walker<'m> {
         self.begin_step();
         let price = self.change_price();
         // Heat beyond the price of a change would undo the warm start, and nothing leads back to it.
-        let hottest = if price > 0.0 { HEAT_PER_CHANGE * price / self.unit } else { f64::INFINITY };
+        let hottest =
+            if price > 0.0 { TUNING.temperature_per_change * price / self.unit } else { f64::INFINITY };
         let heat = Heat {
             temperature: heat.temperature.min(hottest),
             early: if price > 0.0 { 0.0 } else { heat.early },
             ..heat
         };
-        let surcharge = EARLY_SURCHARGE * heat.early * self.design().model.instance.prices.train_distance;
+        let surcharge =
+            TUNING.early_surcharge * heat.early * self.design().model.instance.prices.train_distance;
         let leeway = self.unit * heat.threshold(&mut self.random);
         let threshold = self.penalised_cost(surcharge) + self.charge + leeway;
         Attempt { mark: self.design().mark(), surcharge, threshold, leeway }
@@ -255,7 +250,7 @@ impl<'m> Walker<'m> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = 170.0;
+    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
     const IS_ELITIST: bool = true;
 
     fn size(&self) -> usize {

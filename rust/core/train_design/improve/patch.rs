@@ -11,21 +11,11 @@ use rustc_hash::FxHashMap;
 use super::Walker;
 use super::graft::runs_from;
 use crate::network::YardId;
-use crate::search::{Cooling, Walk, Watch, stream};
+use crate::search::{Walk, Watch, stream};
 use crate::train_design::design::Design;
 use crate::train_design::instance::BlockId;
 use crate::train_design::plan::RouteId;
-
-const MOST_YARDS: usize = 60;
-/// How often a patch also spreads along the links that a block passes in only one of the designs.
-const BY_WAYS: f64 = 0.15;
-/// Its blocks are inserted so many times, and the cheapest try is kept.
-const TRIES: usize = 6;
-/// A patch is worth annealing if it adds less than this, in cost units.
-const PROMISING: f64 = 0.3;
-/// To get there it has two trials, if it adds less than these. Each is a few cool steps for each run.
-const HOPELESS: [f64; 2] = [f64::INFINITY, 1.5];
-const TRIAL: (usize, Cooling) = (5, Cooling { hot: 0.05, cold: 0.01, early: 0.0 });
+use crate::train_design::tuning::TUNING;
 
 type Arc = [YardId; 2];
 
@@ -67,16 +57,16 @@ impl Walker<'_> {
         }
         self.insert_well(watch);
         let runs = self.focus.iter().map(|&yard| runs_from(self.design(), yard)).sum::<usize>().max(4);
-        let steps = TRIAL.0 * runs;
-        for most_rise in HOPELESS {
-            if (PROMISING..most_rise).contains(&((self.cost() - before) / self.unit)) {
+        let steps = TUNING.patch.trial_steps * runs;
+        for most_rise in TUNING.patch.trial_rises {
+            if (TUNING.patch.promising_rise..most_rise).contains(&((self.cost() - before) / self.unit)) {
                 let steps = (0..steps)
                     .take_while(|_| watch.halted().is_none())
                     .map(|step| step as f64 / steps as f64);
-                steps.for_each(|progress| self.step(TRIAL.1.at(progress), watch));
+                steps.for_each(|progress| self.step(TUNING.patch.trial_cooling.at(progress), watch));
             }
         }
-        self.is_unpromising = self.cost() >= before + PROMISING * self.unit;
+        self.is_unpromising = self.cost() >= before + TUNING.patch.promising_rise * self.unit;
         Some(runs)
     }
 
@@ -119,14 +109,14 @@ impl Walker<'_> {
             }
         }
         let mut seeds: Vec<_> = arcs.iter().copied().filter(|arc| passes[arc] != 0).collect();
-        if self.random.random_bool(BY_WAYS) {
+        if self.random.random_bool(TUNING.patch.along_ways_share) {
             [&mut seeds, &mut arcs].into_iter().for_each(|list| list.extend(ways.iter().map(|way| way.1)));
         }
         let mut inside = index_vec![false; model.yards()];
         self.focus = vec![seeds.choose(&mut self.random)?[0]];
         inside[self.focus[0]] = true;
         let mut place = 0;
-        while let Some(&yard) = self.focus.get(place).filter(|_| self.focus.len() < MOST_YARDS) {
+        while let Some(&yard) = self.focus.get(place).filter(|_| self.focus.len() < TUNING.patch.most_yards) {
             place += 1;
             let ends = arcs.iter().filter(|arc| arc.contains(&yard)).flatten();
             self.focus.extend(ends.filter(|&&end| !std::mem::replace(&mut inside[end], true)));
@@ -147,7 +137,7 @@ impl Walker<'_> {
             walker.clean_up();
             (walker.design().cost(), number)
         };
-        let tries = (0..TRIES).map(|number| insert(self, number));
+        let tries = (0..TUNING.patch.tries).map(|number| insert(self, number));
         let best = tries.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1);
         insert(self, best);
         self.adopt();

@@ -2,18 +2,11 @@
 
 use rand::RngExt;
 
-use super::{BREADTH, Walker};
+use super::Walker;
 use crate::search::Watch;
 use crate::train_design::instance::Prices;
 use crate::train_design::labelling::Terms;
-
-/// By how many work events, or riders, an insertion may overrun a train. Cutting the train afterwards is
-/// usually cheap, and reaches plans that the hard limit cuts off.
-const OVERRUN: u32 = 3;
-/// The same for distance, as a share of the limit.
-const DISTANCE_OVERRUN: f64 = 0.5;
-/// How much tidying is expected to win back, on average, in cost units.
-const CLEAN_UP_GAIN: f64 = 0.4;
+use crate::train_design::tuning::TUNING;
 
 impl Walker<'_> {
     /// False once the penalised cost is unlikely to end below `threshold`, or `watch` halts. Without a threshold,
@@ -27,11 +20,12 @@ impl Walker<'_> {
         let mut terms = self.noisy_terms(surcharge);
         terms.overrun *= u32::from(threshold.is_some());
         if terms.overrun > 0 {
-            terms.distance_overrun = DISTANCE_OVERRUN * model.instance.rules.max_train_distance;
+            terms.distance_overrun =
+                TUNING.recreate.distance_overrun * model.instance.rules.max_train_distance;
         }
         // Room on a train is worth something. The toll also keeps small blocks from searching far afield.
         let toll = self.random.random_range(-0.3..1.0_f64).max(0.0) * model.instance.prices.train_distance;
-        let allowance = -CLEAN_UP_GAIN * self.unit * (1.0 - self.random.random::<f64>()).ln();
+        let allowance = -TUNING.recreate.clean_up_gain * self.unit * (1.0 - self.random.random::<f64>()).ln();
         let highest = threshold.map_or(f64::INFINITY, |threshold| threshold + allowance);
         let mut to_save: f64 = self.waiting.iter().map(|&block| self.design().best_saving(block)).sum();
         for place in 0..self.order.len() {
@@ -96,12 +90,13 @@ impl Walker<'_> {
         prices.train_distance = (prices.train_distance + surcharge) * distance;
         prices.work_event *= stops;
         prices.train_start *= stops;
-        let overrun = if self.random.random_bool(0.85) { OVERRUN } else { 0 };
+        let overrun =
+            if self.random.random_bool(TUNING.recreate.overrun_share) { TUNING.recreate.overrun } else { 0 };
         let greediness = 1.5 * self.random.random::<f64>() * self.unit / self.run_distance;
         Terms {
             greediness,
             near: self.run_distance,
-            breadth: BREADTH,
+            breadth: TUNING.recreate.breadth,
             prices,
             yard_share: stops,
             overrun,

@@ -4,43 +4,33 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
-use crate::search::group_size;
+use crate::search::{group_size, weighted};
 use crate::train_design::design::{HopId, RunId};
 use crate::train_design::instance::BlockId;
 use crate::train_design::plan::RouteId;
-
-/// A new chain of runs may be this many times as long as the one that it replaces.
-const LONGEST_DETOUR: f64 = 1.6;
-/// A new run is offered to at most this many blocks.
-const MOST_ATTRACTED: usize = 300;
-/// The share of steps that go to missed blocks, while there are any.
-const MISSED_SHARE: f64 = 0.05;
-/// The share of those that go to a group, and the size that a group may always have.
-const GROUP_SHARE: f64 = 0.25;
-const USUAL_GROUP: usize = 12;
-/// The share of steps that question a stop, where one may not pay.
-const STOP_SHARE: f64 = 0.03;
+use crate::train_design::tuning::{RuinKind, TUNING};
 
 impl Walker<'_> {
     /// Applies one ruin at random. None if it found nothing to work on.
     pub(crate) fn ruin(&mut self) -> Option<()> {
-        let seed =
-            self.seed_run().filter(|_| self.missed.is_empty() || !self.random.random_bool(MISSED_SHARE));
+        let seed = self
+            .seed_run()
+            .filter(|_| self.missed.is_empty() || !self.random.random_bool(TUNING.ruin.missed_share));
         let Some(seed) = seed else { return self.make_way_for_missed() };
-        if self.has_small_blocks && self.random.random_bool(STOP_SHARE) {
+        if self.has_small_blocks && self.random.random_bool(TUNING.ruin.stop_share) {
             return self.clear_stop(seed);
         }
-        match self.random.random_range(0..100) {
-            0..5 => self.empty_nearby_runs(seed),
-            5..20 => self.lift_nearby_blocks(seed),
-            20..31 => self.empty_part_of_train(seed),
-            31..35 => return self.open_nearby(seed),
-            35..42 => return self.close_pair(seed),
-            42..63 => return self.reroute(seed),
-            63..72 => return self.cut_around(seed),
-            _ => return self.exchange_tails(seed),
+        match weighted(&mut self.random, &TUNING.ruin.kinds) {
+            RuinKind::EmptyNearbyRuns => self.empty_nearby_runs(seed),
+            RuinKind::LiftNearbyBlocks => self.lift_nearby_blocks(seed),
+            RuinKind::EmptyPartOfTrain => self.empty_part_of_train(seed),
+            RuinKind::OpenNearby => return self.open_nearby(seed),
+            RuinKind::ClosePair => return self.close_pair(seed),
+            RuinKind::Reroute => return self.reroute(seed),
+            RuinKind::CutAround => return self.cut_around(seed),
+            RuinKind::ExchangeTails => return self.exchange_tails(seed),
         }
-        if self.random.random_bool(0.7) {
+        if self.random.random_bool(TUNING.ruin.drop_empty_share) {
             self.drop_empty_runs();
         }
         Some(())
@@ -158,7 +148,7 @@ impl Walker<'_> {
         let route = boardings.choose(&mut self.random)?.0;
         self.open(route)?;
         self.attract(route);
-        if self.random.random_bool(0.7) && self.open(route.reversed()).is_some() {
+        if self.random.random_bool(TUNING.ruin.return_run_share) && self.open(route.reversed()).is_some() {
             self.attract(route.reversed());
         }
         Some(())
@@ -173,7 +163,7 @@ impl Walker<'_> {
             for &block in design.traffic(yard).departures.iter().flat_map(|&hop| design.load_of(hop)) {
                 let distances = design.distances_for(block);
                 if distances[path.destination] < distances[path.origin]
-                    && self.crossing.len() < MOST_ATTRACTED
+                    && self.crossing.len() < TUNING.ruin.most_attracted
                     && !self.crossing.contains(&block)
                 {
                     self.crossing.push(block);
@@ -233,7 +223,7 @@ impl Walker<'_> {
         let (mut chosen, mut seen) = (None, 0_u32);
         let mut consider = |chain: [Option<RouteId>; 3]| {
             let distance: f64 = chain.iter().flatten().map(|&route| model.routes[route].distance).sum();
-            if distance <= LONGEST_DETOUR * length {
+            if distance <= TUNING.ruin.longest_detour * length {
                 seen += 1;
                 if self.random.random_range(0..seen) == 0 {
                     chosen = Some(chain);
@@ -263,8 +253,8 @@ impl Walker<'_> {
     fn make_way_for_missed(&mut self) -> Option<()> {
         let model = self.design().model;
         let block = *self.missed.choose(&mut self.random)?;
-        if self.missed.len() > 1 && self.random.random_bool(GROUP_SHARE) {
-            let most = group_size(&mut self.random, USUAL_GROUP);
+        if self.missed.len() > 1 && self.random.random_bool(TUNING.ruin.group_share) {
+            let most = group_size(&mut self.random, TUNING.ruin.usual_group);
             return self.gather_group(block, most);
         }
         self.waiting.push(block);

@@ -13,6 +13,7 @@ use std::collections::BinaryHeap;
 use super::{Moves, Step};
 use crate::network::{LinkId, YardId};
 use crate::train_design::design::HopId;
+use crate::train_design::tuning::TUNING;
 
 pub type LabelId = u32;
 const NONE: LabelId = u32::MAX;
@@ -20,8 +21,6 @@ const ORIGIN: LabelId = 0;
 /// A queue entry packs a label's number under the leading bits of its estimate.
 const ID_BITS: u32 = 22;
 const MOST_LABELS: usize = 1 << 21;
-/// Without a proof to make, this many recoveries are enough; a block with no path would try them all.
-const MOST_RECOVERIES: u32 = 24;
 
 /// Where a block is at a yard. Labels compete only within one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,7 +161,7 @@ impl Labels {
         (self.best, self.ceiling) = (NONE, ceiling);
         (self.rebates, self.refund, self.proof_labels) =
             rebates.map_or((0.0, 0.0, 0), |rebates| (rebates, refund, moves.proof_labels));
-        self.recoveries = if moves.delta_recovery { MOST_RECOVERIES } else { 0 };
+        self.recoveries = if moves.delta_recovery { TUNING.labelling.most_recoveries } else { 0 };
     }
 
     pub fn start(&mut self, origin: Label, travel: Option<Travel>) {
