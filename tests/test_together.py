@@ -15,6 +15,7 @@ import railga
     ],
 )
 def test_the_copies_stay_alike(problem, sizes, threads):
+    """With debug assertions, the core ends by checking that every thread's copy has the same cost."""
     instance = railga.generate(problem, **sizes)
     result = railga.solve(instance, time_limit=1, threads=threads, settings={"population": 1})
     assert railga.check(instance, result.plan).feasible

@@ -97,7 +97,14 @@ pub fn anneal<W: Shared>(
         }
     });
     drop(threads);
-    inboxes.catch_up(0, &mut walks[0]);
+    for (thread, walk) in walks.iter_mut().enumerate() {
+        inboxes.catch_up(thread, walk);
+    }
+    debug_assert!(
+        walks.iter().all(|walk| (walk.cost() - walks[0].cost()).abs() <= 1e-6 * (1.0 + walk.cost().abs())),
+        "the copies have drifted apart: they cost {:?}",
+        walks.iter().map(W::cost).collect::<Vec<_>>()
+    );
     review(&mut walks[0]);
     best.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
@@ -182,5 +189,18 @@ mod tests {
             inboxes.catch_up(0, &mut walks[0]);
             assert_eq!((walks[0].digits, walks[0].cost()), (walks[1].digits, cost));
         }
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic(expected = "drifted apart")]
+    fn copies_that_end_unlike_are_caught() {
+        let mut walks = [8, 9].map(|digit| Digits {
+            digits: [digit; 4],
+            pending: 0,
+            random: stream(0, 0),
+            retries: false,
+        });
+        anneal(&mut walks, 0.0, Cooling { hot: 1.0, cold: 1.0, early: 0.0 }, &Watch::new(Limits::default()));
     }
 }
