@@ -101,16 +101,16 @@ impl<'m> Design<'m> {
         self.model.time(resource, now + cars) - self.model.time(resource, now)
     }
 
-    pub(super) fn send(&mut self, id: ShipmentId, trains: Vec<TrainId>) {
+    pub fn send(&mut self, id: ShipmentId, trains: Vec<TrainId>) {
         let old = self.replace(id, trains);
         self.journal.push((id, old));
     }
 
-    pub(super) fn commit(&mut self) {
+    pub fn commit(&mut self) {
         self.journal.clear();
     }
 
-    pub(super) fn revert(&mut self) {
+    pub fn revert(&mut self) {
         while let Some((id, trains)) = self.journal.pop() {
             self.replace(id, trains);
         }

@@ -143,3 +143,88 @@ pub fn transport(links: &[([usize; 2], f64)], supplies: Vec<f64>) -> BTreeMap<[u
     flow.send(&mut supplies.clone(), noise);
     flow.into_moves(supplies, noise)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::search::{Random, stream};
+
+    const NODES: usize = 4;
+
+    fn some_ends(random: &mut Random) -> [usize; 2] {
+        let from = random.random_range(0..NODES);
+        [from, (from + random.random_range(1..NODES)) % NODES]
+    }
+
+    /// Whole numbers that sum to 0.
+    fn some_supplies(random: &mut Random) -> [f64; NODES] {
+        let mut supplies = [0.0; NODES];
+        for _ in 0..3 {
+            supplies = after(supplies, some_ends(random), 1.0);
+        }
+        supplies
+    }
+
+    fn after(mut supplies: [f64; NODES], [from, to]: [usize; 2], amount: f64) -> [f64; NODES] {
+        supplies[from] -= amount;
+        supplies[to] += amount;
+        supplies
+    }
+
+    /// Tries every whole amount on each arc, which has its ends, cost and capacity. Infinite if none sends it all.
+    fn least_cost(arcs: &[([usize; 2], f64, u8)], supplies: [f64; NODES]) -> f64 {
+        let Some((&(ends, cost, capacity), rest)) = arcs.split_first() else {
+            return if supplies == [0.0; NODES] { 0.0 } else { f64::INFINITY };
+        };
+        let with = |amount: f64| amount * cost + least_cost(rest, after(supplies, ends, amount));
+        (0..=capacity).map(f64::from).map(with).fold(f64::INFINITY, f64::min)
+    }
+
+    #[test]
+    fn a_flow_costs_the_least_and_sends_all_that_can_be() {
+        let mut feasible = 0;
+        for mut random in (0..1000).map(|seed| stream(seed, 0)) {
+            let arc =
+                |_| (some_ends(&mut random), random.random_range(0..9).into(), random.random_range(1..3));
+            let arcs: Vec<_> = (0..8).map(arc).collect();
+            let (supplies, mut flow) = (some_supplies(&mut random), Flow::new(NODES));
+            for &(ends, cost, capacity) in &arcs {
+                flow.add_arc(ends, cost, f64::from(capacity));
+            }
+            let (mut left, mut balances, mut total) = (supplies, supplies, 0.0);
+            flow.send(&mut left, 1e-9);
+            for (number, &(ends, cost, capacity)) in arcs.iter().enumerate() {
+                assert!((0.0..=f64::from(capacity)).contains(&flow.on(number)));
+                balances = after(balances, ends, flow.on(number));
+                total += cost * flow.on(number);
+            }
+            assert_eq!(balances, left);
+            let is_sent = left == [0.0; NODES];
+            assert_eq!(if is_sent { total } else { f64::INFINITY }, least_cost(&arcs, supplies));
+            feasible += u32::from(is_sent);
+        }
+        assert!((100..900).contains(&feasible));
+    }
+
+    #[test]
+    fn transport_moves_all_supplies_over_the_least_distance() {
+        for mut random in (0..100).map(|seed| stream(seed, 0)) {
+            let link = |from| ([from, (from + 1) % NODES], f64::from(random.random_range(0..6)));
+            let ring: Vec<_> = (0..NODES).map(link).collect();
+            let supplies = some_supplies(&mut random);
+            let arcs = |most| -> Vec<_> {
+                ring.iter()
+                    .flat_map(|&([a, b], length)| [([a, b], length, most), ([b, a], length, most)])
+                    .collect()
+            };
+            let (mut left, mut total) = (supplies, 0.0);
+            for (ends, amount) in transport(&ring, supplies.to_vec()) {
+                left = after(left, ends, amount);
+                total += amount * least_cost(&arcs(1), after([0.0; NODES], ends, -1.0));
+            }
+            assert_eq!((left, total), ([0.0; NODES], least_cost(&arcs(3), supplies)));
+        }
+    }
+}

@@ -11,7 +11,7 @@ mod tuning;
 mod turns;
 
 pub use bound::lower_bound;
-pub use design::Design;
+pub use design::{Design, Shift};
 pub use improve::Walker;
 pub use instance::{Hop, Instance, Leg, Link, Minutes, Prices, Train, TrainId, Trip, Yard};
 pub use model::Model;
