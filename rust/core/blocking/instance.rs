@@ -108,8 +108,8 @@ impl Instance {
         self.block_sizes.iter().map(|size| size[1]).fold(other, f64::min)
     }
 
-    /// Whether it has classes of traffic, or a rule on the cars that are reclassified, pass a link, make a block of some
-    /// distance, are served of a shipment or change owner. The paper's model has none of these.
+    /// Whether it has classes of traffic, or a rule on the cars that are reclassified, pass a link, make a
+    /// block of some distance, are served of a shipment or change owner. The paper's model has none of these.
     pub fn has_class_or_car_rules(&self) -> bool {
         self.classes.len() > 1
             || self.classes.iter().any(|class| !class.takes_track)

@@ -1,7 +1,9 @@
-//! A Lagrangian bound. With tolls on every capacity, each shipment takes its cheapest trip by itself, a block's
-//! fixed cost is spread over a full load, and a departure runs if its tolls pay for it. The volume algorithm sets the tolls.
+//! A Lagrangian bound. With tolls on every capacity, each shipment takes its cheapest trip by itself, a
+//! block's fixed cost is spread over a full load, and a departure runs if its tolls pay for it. The volume
+//! algorithm sets the tolls.
 //!
-//! A shipment also has tolls of its own, for "no more of its cars ride a hop than it has, and only if the departure runs".
+//! A shipment also has tolls of its own, for "no more of its cars ride a hop than it has, and only if the
+//! departure runs".
 
 use std::sync::Arc;
 

@@ -4,8 +4,8 @@
 //! shipments that this lifted. Yards' limits are soft at first ([`penalties`]), and hold from then on. A shipment with no room stays unserved,
 //! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
 //!
-//! Class and car rules add steps for full links and part service ([`relief`]), for least block sizes ([`sizes`]), and for
-//! moving where cars are reclassified ([`stops`]).
+//! Class and car rules add steps for full links and part service ([`relief`]), for least block sizes
+//! ([`sizes`]), and for moving where cars are reclassified ([`stops`]).
 
 mod groups;
 mod penalties;

@@ -1,7 +1,7 @@
 //! The cheapest trip for one shipment, over the blocks that exist and those that could be built.
 //!
-//! Under the paper's rules a path is only its yards, and [`depth_first`] is the quickest. Class and car rules add how many
-//! cars go and by which routes, and [`best_first`] keeps labels for those.
+//! Under the paper's rules a path is only its yards, and [`depth_first`] is the quickest. Class and car rules
+//! add how many cars go and by which routes, and [`best_first`] keeps labels for those.
 
 mod best_first;
 mod depth_first;

@@ -1,4 +1,5 @@
-//! The steps of `auto`: cancel, start or replace a few departures and blocks, and route the shipments that this touches.
+//! The steps of `auto`: cancel, start or replace a few departures and blocks, and route the shipments that
+//! this touches.
 
 mod groups;
 mod ruin;

@@ -214,8 +214,8 @@ impl<'m> Walker<'m> {
     /// Inserts the waiting blocks and tidies up. If the step may be kept, returns the charge to commit it with.
     pub(crate) fn finish(&mut self, attempt: Attempt, watch: &Watch) -> Option<f64> {
         let Attempt { surcharge, threshold, .. } = attempt;
-        let hoped = threshold - self.charge + self.change_price().min(self.charge);
-        (self.recreate(Some(hoped), surcharge, watch)
+        let likely_threshold = threshold - self.charge + self.change_price().min(self.charge);
+        (self.recreate(Some(likely_threshold), surcharge, watch)
             && self.clean_up()
             && self.penalised_cost(surcharge) <= threshold)
             .then(|| self.count_charge())

@@ -65,8 +65,8 @@ pub struct Label {
     pub balance_changes: u32,
 }
 
-/// What a label needs only under [`crate::train_design::Instance::has_distance_or_yard_rules`]. It is kept apart, so that
-/// labels stay small without them.
+/// What a label needs only under [`crate::train_design::Instance::has_distance_or_yard_rules`]. It is kept
+/// apart, so that labels stay small without them.
 #[derive(Clone, Copy, Debug)]
 pub struct Travel {
     /// How far the block has come, and how far the train being ridden runs. Each stays 0 if it is not limited.
