@@ -5,14 +5,9 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use super::tuning::TUNING;
 use super::{Graph, YardId};
 use crate::search::stream;
-
-/// Far pairs are sampled down to about this many.
-const MOST_PAIRS: usize = 600_000;
-/// Each yard is also kept at its distance from so many of its nearest.
-const NEAREST: usize = 24;
-const ROUNDS: usize = 40;
 
 /// Yards with a `given` place keep it. Link distances must be above 0, and in the same units as those places.
 pub fn layout(graph: &Graph, given: &[Option<[f64; 2]>]) -> Vec<[f64; 2]> {
@@ -25,8 +20,8 @@ pub fn layout(graph: &Graph, given: &[Option<[f64; 2]>]) -> Vec<[f64; 2]> {
     let mut scatter = || centre.map(|middle| middle + span * random.random_range(-0.5..0.5));
     let mut places: Vec<[f64; 2]> = given.iter().map(|place| place.unwrap_or_else(&mut scatter)).collect();
     let (first, last) = (span * span, 0.1 * shortest.min(span).powi(2));
-    for round in 0..ROUNDS {
-        let rate = first * (last / first).powf(round as f64 / (ROUNDS - 1) as f64);
+    for round in 0..TUNING.layout.rounds {
+        let rate = first * (last / first).powf(round as f64 / (TUNING.layout.rounds - 1) as f64);
         pairs.shuffle(&mut random);
         for &(a, b, distance) in &pairs {
             let (a, b) = (a.index(), b.index());
@@ -46,14 +41,14 @@ pub fn layout(graph: &Graph, given: &[Option<[f64; 2]>]) -> Vec<[f64; 2]> {
 }
 
 fn pairs(graph: &Graph, yards: usize) -> Vec<(YardId, YardId, f64)> {
-    let stride = (yards * yards).div_ceil(MOST_PAIRS).max(1);
+    let stride = (yards * yards).div_ceil(TUNING.layout.most_pairs).max(1);
     let mut pairs = Vec::new();
     for yard in (0..yards).map(YardId::new) {
         if yard.index() % stride == 0 {
             let others = graph.distances(yard).into_iter_enumerated().filter(|&(other, _)| other != yard);
             pairs.extend(others.map(|(other, distance)| (yard, other, distance)));
         } else {
-            let enough = pairs.len() + NEAREST;
+            let enough = pairs.len() + TUNING.layout.nearest;
             graph.distances_until(yard, |other, distance| {
                 pairs.extend((other != yard).then_some((yard, other, distance)));
                 pairs.len() >= enough

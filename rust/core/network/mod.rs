@@ -7,6 +7,7 @@ mod pairs;
 mod reach;
 mod routes;
 mod ties;
+mod tuning;
 
 pub use flow::{Flow, transport};
 pub use graph::{Edge, Graph, LinkId, Onward, YardId};

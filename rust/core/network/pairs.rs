@@ -5,10 +5,8 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::YardId;
+use super::tuning::TUNING;
 use crate::parallel;
-
-/// Up to this many cells, a square table is small and the quickest.
-const MOST_CELLS: usize = 1_000_000;
 
 /// A value for every pair, most of which keep the default.
 #[derive(Clone, Debug)]
@@ -28,7 +26,10 @@ impl<T: Copy + PartialEq> PairTable<T> {
     /// Several tables in one. In layer `n`, a pair's first yard has a number that is higher by `n * yards`.
     pub fn in_layers(layers: usize, yards: usize, default: T) -> Self {
         let square =
-            vec![default; Some(layers * yards * yards).filter(|&cells| cells <= MOST_CELLS).unwrap_or(0)];
+            vec![
+                default;
+                Some(layers * yards * yards).filter(|&cells| cells <= TUNING.most_square_cells).unwrap_or(0)
+            ];
         Self { yards, default, square, listed: FxHashMap::default() }
     }
 

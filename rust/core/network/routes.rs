@@ -5,11 +5,9 @@ use std::collections::BinaryHeap;
 
 use index_vec::IndexVec;
 
+use super::tuning::TUNING;
 use super::{Graph, YardId};
 use crate::{SortByNumber, Sorted, TOLERANCE, parallel};
-
-/// A pair's search ends after this many partial routes for each route wanted.
-const EFFORT: usize = 5000;
 
 /// For each pair, up to `most` routes within `detour` times its shortest distance, shortest first. The pairs
 /// that are left when `halted` says so get none. Runs on the current rayon pool.
@@ -68,7 +66,7 @@ fn between(
                 }
             }
         }
-        if routes.len() >= most || steps.len() > EFFORT * most + 8 * to_go.len() {
+        if routes.len() >= most || steps.len() > TUNING.steps_per_route * most + 8 * to_go.len() {
             break;
         }
     }

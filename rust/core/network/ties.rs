@@ -2,13 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use super::tuning::TUNING;
 use super::{Graph, YardId};
 use crate::TOLERANCE;
-
-/// A grid has exponentially many ties. Past this many, only enough are added to reach every tied link.
-const MOST_PATHS: usize = 24;
-/// Links of no length make dead ends, so the enumeration needs a limit of its own.
-const MOST_STEPS: usize = 100_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Ties {
@@ -108,7 +104,7 @@ impl Walk<'_> {
     fn extend(&mut self, distance: f64) -> bool {
         let yard = self.path[self.path.len() - 1];
         self.steps += 1;
-        if self.paths.len() == MOST_PATHS || self.steps > MOST_STEPS {
+        if self.paths.len() == TUNING.ties.most_paths || self.steps > TUNING.ties.most_steps {
             return false;
         }
         if yard == self.to {
