@@ -1,7 +1,7 @@
 """What railga says about bad input: every fault at once, each with its place and a remedy."""
 
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -100,3 +100,8 @@ class ClusterError(RuntimeError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+def rows_text(numbers: Sequence[int], most: int = 8) -> str:
+    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"

@@ -8,7 +8,7 @@ import pytest
 
 import railga
 from railga.blocking import Block, Plan, Routing
-from railga.blocking.ras2026 import files, reference, track, writing
+from railga.blocking.ras2026 import reference, track, writing
 from railga.files.writing import ensure_layout
 from tests.blocking.competition import SETTINGS, borderline_tables, random_tables, stress, write_folder, yard
 from tests.conftest import example, run
@@ -172,14 +172,6 @@ def test_past_a_limit_parallel_rows_are_left_out_with_a_warning(tmp_path, monkey
     with pytest.warns(railga.InputWarning, match="rows run beside another"):
         result, written = solution(write_folder(tmp_path, **random_tables(1)))
     assert stress(written) == pytest.approx(result.objective.total)
-
-
-def test_the_short_cut_for_plain_files_reads_what_the_full_reader_does(tmp_path, monkeypatch):
-    folder = write_folder(tmp_path, **random_tables(2))
-    quick = railga.read(folder)
-    monkeypatch.setattr(files, "read_plain_csv", lambda *_: None)
-    slow = railga.read(folder)
-    assert (quick, quick._source) == (slow, slow._source)
 
 
 @pytest.mark.parametrize(

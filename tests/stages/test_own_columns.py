@@ -6,9 +6,6 @@ from dataclasses import replace
 import pytest
 
 import railga
-from railga import timetable
-from railga.tables.later import TIMED
-from railga.tables.schema import columns_of
 from tests.conftest import example, run
 from tests.importing.files import faults, imported
 from tests.train_design.small import PRICES
@@ -31,12 +28,6 @@ def folder(path, links=("", ""), blocks=("", ""), cars="20,5"):
 def timed(instance, **parameters):
     plan = railga.solve(instance, iterations=0).plan
     return railga.derive("timetable", instance, plan, parameters=parameters)
-
-
-def test_every_column_of_minutes_is_known_to_the_earlier_stages():
-    for table, row in (("yards", timetable.Yard), ("links", timetable.Link), ("blocks", timetable.Trip)):
-        optional = {column.field for column in columns_of(row) if not column.required}
-        assert {column.field for column in TIMED[table]} - {"max_hours"} == optional - {"name", "lon", "lat"}
 
 
 @pytest.mark.parametrize(("cars", "decimal"), [("20,5", None), ("20", ",")])
@@ -103,7 +94,7 @@ def test_a_recipe_keeps_the_times_that_it_names(tmp_path):
     found = imported(tmp_path, recipe + "scale = { minutes = 60 }\n", HEAD, **files)
     trains = timed(found.instance)
     assert (trains.links[0].minutes, trains.links[0].headway, trains.trips[0].ready) == (63, None, 1080)
-    assert "'Headway' was not read; for a timetable" in str(found.account)
+    assert "'Headway' was not read; for derive timetable" in str(found.account)
 
 
 TIMED_LINKS = '[links]\nfile = "links.csv"\ncolumns = { minutes = "Run", headway = "Gap" }\n'
@@ -155,8 +146,9 @@ def test_a_time_beyond_the_first_day_is_named_at_import(tmp_path):
 
 
 def test_where_times_cannot_go_the_fault_says_where_they_can(tmp_path):
-    links = "from,to,distance,Run,Gap\nA,B,5,1,1\n"
-    assert "import as operating-plan" in faults(tmp_path, TIMED_LINKS, links_csv=links)[0]
+    recipe = '[shipments]\nfile = "flows.csv"\ncolumns = { ready = "At" }\n'
+    flows = "origin,destination,cars,At\nA,B,5,06:30\n"
+    assert "import as operating-plan" in faults(tmp_path, recipe, flows_csv=flows)[0]
 
 
 def test_blocks_are_said_to_lose_their_shipments_times():

@@ -179,7 +179,7 @@ def test_overrides_replace_supply_and_lift(tmp_path):
     [("text.MAX_FILE_BYTES", "MiB"), ("delimited.MAX_ROWS", "rows"), ("delimited.MAX_COLUMNS", "columns")],
 )
 def test_size_limits(limit, words, tmp_path, monkeypatch):
-    monkeypatch.setattr(f"railga.tables.{limit}", 3)
+    monkeypatch.setattr(f"railga.tables.forms.{limit}", 3)
     assert words in faults_of(save(tmp_path))[0].message
 
 

@@ -17,7 +17,7 @@ from python_calamine import CalamineWorkbook
 
 import railga
 from railga import registry
-from railga.tables import limits
+from railga.system import limits
 from railga.train_design import Block, Instance, Link, Yard
 from tests.conftest import ROOT, run
 from tests.tables.books import ENDINGS

@@ -5,64 +5,61 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Annotated, ClassVar, Literal
 
 from railga.errors import InputWarning, shown
+from railga.railway.audit import audit_journeys, audit_network
+from railga.railway.instance import RailwayInstance
+from railga.railway.rows import BaseLink, BaseShipment, BaseYard, CarSize, Lat, Lon, TrainCosts, TrainLimits
+from railga.railway.times import LinkTimes, YardTimes
 from railga.tables import (
     Amount,
     Audit,
-    BaseInstance,
     Count,
     Detour,
     Flag,
     Header,
     Id,
-    Latitude,
-    Longitude,
     Row,
     Text,
     extension,
 )
 from railga.tables.names import key
+from railga.tables.schema import Stages
 
 
 @dataclass(frozen=True)
-class Yard(Row):
+class Yard(BaseYard):
     """`max_cars` counts all the cars that the yard puts into blocks, its own included."""
 
-    id: Id
     max_blocks: Count | None = None
     max_cars: Amount | None = None
     handling_cost: Amount = 0.0
     block_cost: Amount = 0.0
     name: Text | None = None
-    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
-    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+    lon: Lon = None
+    lat: Lat = None
     _: KW_ONLY
     max_reclassified_cars: Amount | None = extension(None)
     owner: Id | None = extension(None, needs="interchange_car_cost")
+    _carried: ClassVar[Stages] = {"train-design": TrainCosts, "timetable": YardTimes}
 
 
 @dataclass(frozen=True)
-class Link(Row):
+class Link(BaseLink):
     """`max_cars` holds for each direction by itself."""
 
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
-    distance: Amount
     _: KW_ONLY
     max_cars: Amount | None = extension(None)
     max_cars_both_ways: Amount | None = extension(None)
+    _carried: ClassVar[Stages] = {"train-design": TrainLimits, "timetable": LinkTimes}
 
 
 @dataclass(frozen=True)
-class Shipment(Row):
+class Shipment(BaseShipment):
     """Its own `unserved_car_cost`, if given, stands in for the parameter."""
 
-    id: Id
-    origin: Id
-    destination: Id
-    cars: Amount
     _: KW_ONLY
     traffic_class: Annotated[Id | None, Header("class")] = extension(None, needs="classes")
     unserved_car_cost: Amount | None = extension(None)
+    _carried: ClassVar[Stages] = {"train-design": CarSize}
 
 
 @dataclass(frozen=True)
@@ -120,7 +117,7 @@ class Parameters:
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
-class Instance(BaseInstance):
+class Instance(RailwayInstance):
     """A valid instance. Without `candidate_blocks`, any pair of yards may have a block."""
 
     problem: ClassVar[str] = "blocking"
@@ -136,7 +133,7 @@ class Instance(BaseInstance):
 
     @classmethod
     def audit(cls, audit: Audit) -> None:
-        audit.network()
+        audit_network(audit)
         audit_traffic(audit)
 
 
@@ -145,7 +142,7 @@ def audit_traffic(audit: Audit) -> None:
     for table in ("candidate_blocks", "block_distances"):
         audit.unique(table, "origin", "destination")
     for table in ("shipments", "candidate_blocks", "block_distances"):
-        audit.journeys(table)
+        audit_journeys(audit, table)
     audit.unique("block_sizes", "min_distance")
     audit.unique("classes", "id")
     owners: dict[str, str] = {}

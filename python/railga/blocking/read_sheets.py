@@ -16,7 +16,7 @@ from railga.errors import Fault, InputWarning, shown
 from railga.tables import Amount, Header, Id, IdList, Number, Row, Text, extension
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.names import suggestion
-from railga.tables.validation.audit import Draft
+from railga.tables.validation.rows import TypedTable
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class BlockRow(Row):
     path: IdList | None = extension(None)
 
 
-def routings_of(drafts: Mapping[str, Draft]) -> tuple[Routing, ...]:
+def routings_of(tables: Mapping[str, TypedTable]) -> tuple[Routing, ...]:
     return tuple(
         Routing(
             row["shipment"],
@@ -55,13 +55,13 @@ def routings_of(drafts: Mapping[str, Draft]) -> tuple[Routing, ...]:
             destination=None if row["via"] else row["destination"],
             traffic_class=row["traffic_class"],
         )
-        for _, row in drafts["shipment_trips"].rows
+        for _, row in tables["shipment_trips"].rows
         for cars in [row["served_cars"] if row["via"] else None]
     )
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
-    routings, sheet = routings_of(drafts), drafts.get("block_list")
+def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
+    routings, sheet = routings_of(tables), tables.get("block_list")
     # A cell that could not be read is not among a row's values.
     rows = [
         row
@@ -105,7 +105,7 @@ def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: li
     return Plan(routings, (*blocks, *(block for block, is_added in empty if is_added)))
 
 
-def _unknown_classes(instance: Instance, sheet: Draft) -> Iterator[Fault]:
+def _unknown_classes(instance: Instance, sheet: TypedTable) -> Iterator[Fault]:
     """A sheet without any class was made for an instance without them, and may still be a start."""
     known = [row.id for row in instance.classes or ()]
     named = [(number, row.get("traffic_class")) for number, row in sheet.rows]

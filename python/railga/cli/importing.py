@@ -89,7 +89,7 @@ def derive(
     """Write the instance of the next stage of planning."""
     from railga.files.outputs import Output, ensure_outputs
     from railga.tables.base import origin_of
-    from railga.tables.validation.instance import with_decimal
+    from railga.tables.validation.parameters import with_decimal
 
     registry.find_stage(stage)
     instance = read_instance(instance_path, None, decimal, encoding)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 from railga.errors import Fault, InputError, shown
-from railga.tables import Amount, Audit, BaseInstance, Flag, Id, Row
+from railga.railway.instance import RailwayInstance
+from railga.tables import Amount, Audit, Flag, Id, Row
 
 ARCS = ("upper", "lower")
 
@@ -42,7 +43,7 @@ class Parameters:
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
-class Instance(BaseInstance):
+class Instance(RailwayInstance):
     """A valid instance. The loops are in order from the loading area."""
 
     problem: ClassVar[str] = "corridor"

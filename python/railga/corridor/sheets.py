@@ -15,7 +15,7 @@ from railga.tables import Id, IdList, Row, Text
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.forms.sheets import Sheet
-from railga.tables.validation.audit import Draft
+from railga.tables.validation.rows import TypedTable
 
 Record = dict[str, object]
 ROUTE_FIGURES = "volume length income cost profit"
@@ -84,8 +84,8 @@ class RouteRow(Row):
     reason: Text | None = None
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
-    rows = (row for _, row in drafts["flow_routes"].rows)
+def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
+    rows = (row for _, row in tables["flow_routes"].rows)
     return Plan(
         tuple(
             Routing(row["flow"], row["arcs"], None if row["arcs"] else own_words(row["reason"]))

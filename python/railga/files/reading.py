@@ -19,9 +19,10 @@ from railga.tables.forms.delimited import read_grid
 from railga.tables.forms.text import ReadOptions, decode, files_read, is_workbook, read_bytes
 from railga.tables.names import key
 from railga.tables.raw.from_grid import stated_text, with_problem
-from railga.tables.raw.table import Grid, RawInstance
+from railga.tables.raw.grid import Grid
+from railga.tables.raw.table import RawInstance
 from railga.tables.schema import tables_of
-from railga.tables.validation.instance import overrides_of, with_decimal
+from railga.tables.validation.parameters import overrides_of, with_decimal
 
 
 @without_collection()

@@ -7,18 +7,17 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from railga.network.routes import both_ways, names_of, routes_between, stretches
+from railga.railway.audit import audit_journeys, audit_network, audit_paths
+from railga.railway.instance import RailwayInstance
+from railga.railway.rows import BaseShipment, BaseYard, Lat, LinkEnds, Lon
 from railga.tables import (
     Amount,
     Audit,
-    BaseInstance,
     Capacity,
     Detour,
-    Header,
     Id,
     IdList,
     Integer,
-    Latitude,
-    Longitude,
     Number,
     Row,
     Text,
@@ -29,19 +28,16 @@ USUAL_DETOUR = 1.25
 
 
 @dataclass(frozen=True)
-class Yard(Row):
-    id: Id
+class Yard(BaseYard):
     name: Text | None = None
-    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
-    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+    lon: Lon = None
+    lat: Lat = None
 
 
 @dataclass(frozen=True)
-class Link(Row):
+class Link(LinkEnds):
     """`capacity` sets the congestion and `max_cars` is a limit; both hold for each direction."""
 
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
     time: Amount
     capacity: Capacity | None = None
     max_cars: Amount | None = None
@@ -57,11 +53,8 @@ class Train(Row):
 
 
 @dataclass(frozen=True)
-class Shipment(Row):
-    id: Id
-    origin: Id
-    destination: Id
-    cars: Amount
+class Shipment(BaseShipment):
+    pass
 
 
 @dataclass(frozen=True)
@@ -90,7 +83,7 @@ class Parameters:
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
-class Instance(BaseInstance):
+class Instance(RailwayInstance):
     """A valid instance. A `congestion_curve` stands in for `congestion_factor` and `congestion_power`."""
 
     problem: ClassVar[str] = "formation"
@@ -104,11 +97,11 @@ class Instance(BaseInstance):
 
     @classmethod
     def audit(cls, audit: Audit) -> None:
-        audit.network()
+        audit_network(audit)
         audit.unique("shipments", "id")
-        audit.journeys("shipments")
+        audit_journeys(audit, "shipments")
         audit.unique("trains", "id")
-        audit.paths("trains")
+        audit_paths(audit, "trains")
         audit.unique("congestion_curve", "use")
         for position, _ in list(audit.cells("congestion_curve", "factor"))[:1]:
             if audit.parameters.get("congestion_factor"):

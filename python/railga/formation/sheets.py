@@ -13,7 +13,7 @@ from railga.tables import Id, IdList, Row
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.forms.sheets import Sheet
-from railga.tables.validation.audit import Draft
+from railga.tables.validation.rows import TypedTable
 
 Record = dict[str, object]
 TRIP_FIGURES = "origin destination cars route time"
@@ -135,8 +135,8 @@ class TripRow(Row):
     trains: IdList = ()
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
-    itineraries = tuple(Itinerary(row["shipment"], row["trains"]) for _, row in drafts["shipment_trips"].rows)
+def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
+    itineraries = tuple(Itinerary(row["shipment"], row["trains"]) for _, row in tables["shipment_trips"].rows)
     return with_loads(instance, itineraries) if instance else Plan(itineraries)
 
 

@@ -11,10 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from railga.importing.frame import Frame
-from railga.railway.matrix import id_or_none
 from railga.tables.cells.clock import shown_time
 from railga.tables.cells.numerals import Notation
-from railga.tables.cells.values import is_blank
+from railga.tables.cells.values import id_or_none, is_blank
 from railga.tables.names import key
 
 #: Of each column, so many distinct values are looked at.

@@ -8,9 +8,10 @@ import numpy as np
 from railga.errors import Fault, InputError, shown
 from railga.importing import gis
 from railga.importing.account import Account
-from railga.importing.frame import Cells, Frame, Mask
+from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.network.arrays import Floats
+from railga.tables.raw.column import Cells, Mask
 
 NAME_CRS = 'for x and y in a projection, name it in [{}], as in crs = "EPSG:25832"'
 AXES = ("lon", "lat")

@@ -8,15 +8,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from railga.errors import shown
+from railga.errors import rows_text, shown
 from railga.importing.account import MOST_NAMED, Account, leave_out, some_of
-from railga.importing.frame import Cells, Frame
+from railga.importing.frame import Frame
 from railga.importing.recipe import Section
-from railga.railway.matrix import id_or_none
-from railga.railway.totals import confirmed, is_bare_label, rows_text
-from railga.tables.cells.values import cell_text, is_blank
+from railga.railway.totals import confirmed, is_bare_label
+from railga.tables.cells.values import cell_text, id_or_none, is_blank
 from railga.tables.forms.delimited import swallowed_text
 from railga.tables.names import key
+from railga.tables.raw.column import Cells
 
 _ENDS = ("origin", "destination")
 _TOTAL = "a total of other rows"

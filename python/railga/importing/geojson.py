@@ -9,10 +9,11 @@ import numpy as np
 
 from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError
 from railga.importing import gis
-from railga.importing.frame import Cells, Frame
+from railga.importing.frame import Frame
 from railga.network.shapes import Geometry, Point, Shape
 from railga.tables.names import key
-from railga.tables.raw.table import Source
+from railga.tables.raw.column import Cells
+from railga.tables.raw.grid import Source
 
 _TAKEN = object()
 

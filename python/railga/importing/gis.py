@@ -11,14 +11,15 @@ import numpy as np
 
 from railga.errors import Fault, InputError, shown
 from railga.importing import gis_files
-from railga.importing.frame import Cells, Frame
+from railga.importing.frame import Frame
 from railga.network.arrays import Floats
 from railga.network.shapes import Point, middle, parse_binary
 from railga.system.child_process import ChildDied, Send, messages
 from railga.tables.cells.numerals import Notation
 from railga.tables.forms.text import decode
 from railga.tables.names import key
-from railga.tables.raw.table import Source
+from railga.tables.raw.column import Cells
+from railga.tables.raw.grid import Source
 
 #: Degrees, within a metre or two of WGS 84.
 _DEGREES = re.compile(r"(?:.*\D)?(?:CRS:?84|4326|4269|4258)|WGS ?84", re.IGNORECASE)

@@ -9,8 +9,7 @@ from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, shown
 from railga.importing.frame import Frame
 from railga.importing.sources import Request, Sources
 from railga.network.shapes import Point, Shape, parse_shape
-from railga.railway.matrix import id_or_none
-from railga.tables.cells.values import is_blank
+from railga.tables.cells.values import id_or_none, is_blank
 from railga.tables.names import key
 
 #: What stands for the track's columns, unless the recipe says.

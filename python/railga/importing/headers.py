@@ -9,8 +9,7 @@ from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.settings import suggest
 from railga.tables.names import key
-from railga.tables.schema import Column
-from railga.tables.validation.time_columns import hours_name
+from railga.tables.schema import Column, hours_name
 
 MOST_HEADERS_SHOWN = 60
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from railga._core import prune
 from railga.importing.account import Account, leave_out, some_of
-from railga.importing.frame import Frame, natural, numbered
+from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.network.arrays import floats
+from railga.tables.raw.column import natural, numbered
 
 #: Each row's number in its file, and its values by field.
 Records = list[tuple[int, dict[str, Any]]]

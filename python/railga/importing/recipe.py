@@ -11,16 +11,21 @@ from railga import registry
 from railga.engine.problem import AnyProblem
 from railga.errors import Fault, InputError, shown
 from railga.importing.splitting import Split
-from railga.railway.shorthand import GEOMETRY
+from railga.railway.rows import GEOMETRY
 from railga.settings import read_toml, suggest
 from railga.tables import Amount, Id, Latitude, Longitude, Number, Text
 from railga.tables.base import stand_ins_of
 from railga.tables.cells.numerals import Notation
 from railga.tables.forms.text import ReadOptions
-from railga.tables.later import timed_column
 from railga.tables.names import key
-from railga.tables.schema import Column, columns_of, tables_of
-from railga.tables.validation.time_columns import hours_name
+from railga.tables.schema import (
+    Carried,
+    Column,
+    carried_by,
+    columns_of,
+    hours_name,
+    tables_of,
+)
 
 MAX_PATTERN = 1000
 #: In metres.
@@ -116,7 +121,7 @@ class Section:
     """
 
     recipe: Path
-    problem: str
+    problem: AnyProblem
     name: str
     declared: tuple[Column, ...]
     faults: list[Fault]
@@ -158,6 +163,10 @@ class Section:
             key(name) for name in (*named, *(name for column in self.declared for name in column.spellings))
         }
 
+    def carried(self, header: str) -> Carried | None:
+        """The column of that name which its rows carry to a later stage."""
+        return _carried(self.problem, self.table, header)
+
     def refuse(self, name: str, message: str, remedy: str = "", value: object = None) -> None:
         self.refused.add(name)
         source = f"{self.recipe}, [{self.name}] {name}".rstrip()
@@ -170,6 +179,11 @@ class Section:
     def add(self, *faults: Fault) -> None:
         self.faults += faults
         self.is_sound &= not faults
+
+
+def _carried(problem: AnyProblem, table: str, header: str) -> Carried | None:
+    rows = next((each.row_type for each in tables_of(problem.instance_type) if each.field == table), None)
+    return carried_by(rows).get(key(header))
 
 
 @dataclass(frozen=True)
@@ -191,8 +205,7 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
         raise InputError(Fault(source=str(path), message="does not name its problem", remedy=remedy))
     problem = registry.find(document.pop("problem"), source=f"{path}, problem")
     tables = {
-        table.field: _in_force(problem.name, table, document, overrides)
-        for table in tables_of(problem.instance_type)
+        table.field: _in_force(table, document, overrides) for table in tables_of(problem.instance_type)
     }
     declared = dict(tables)
     if "links" in tables:
@@ -217,7 +230,7 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
             others = stand_ins_of(problem.instance_type, name)
             columns = tuple({c.field: c for c in (*columns, *(other.column for other in others))}.values())
             stand_ins = {column.field: replaces for column, replaces in others if column.field != replaces}
-            sections[name] = Section(path, problem.name, name, columns, faults, stand_ins=stand_ins)
+            sections[name] = Section(path, problem, name, columns, faults, stand_ins=stand_ins)
             _take(sections[name], given)
     if "links" in sections and "track" in sections:
         sections["track"].refuse("", "stands in for [links]", "keep one of the two")
@@ -237,10 +250,8 @@ def _projected(column: Column) -> Column:
     return replace(column, spellings=(*column.spellings, *_PROJECTED[column.field]), hint=Number)
 
 
-def _in_force(
-    problem: str, table: Column, document: Mapping[str, Any], overrides: Collection[str]
-) -> tuple[Column, ...]:
-    """A column whose rule the recipe lacks, or that is for a timetable, is read only on request."""
+def _in_force(table: Column, document: Mapping[str, Any], overrides: Collection[str]) -> tuple[Column, ...]:
+    """A column whose rule the recipe lacks, or that is for a later stage, is read only on request."""
 
     def keys(part: object, *trail: str) -> set[str]:
         for name in trail:
@@ -250,7 +261,7 @@ def _in_force(
     given = {*keys(document), *keys(document, "parameters"), *map(key, overrides)}
     section = "track" if table.field == "links" and "links" not in document else table.field
     asked = keys(document, section, "columns") | keys(document, section, "fill")
-    timed = filter(None, (timed_column(problem, table.field, name) for name in sorted(asked)))
+    carried = (entry.column for name, entry in sorted(carried_by(table.row_type).items()) if name in asked)
     own = tuple(
         column
         for column in columns_of(table.row_type)
@@ -258,7 +269,7 @@ def _in_force(
         or key(column.needs) in given
         or not asked.isdisjoint(map(key, column.spellings))
     )
-    return (*own, *timed)
+    return (*own, *carried)
 
 
 def _take(section: Section, given: Mapping[str, Any]) -> None:
@@ -305,8 +316,8 @@ def _take_by_column(section: Section, part: str, given: Mapping[str, Any]) -> No
             remedy = suggest(name, [column.header for column in section.declared])
             if isinstance(value, str) and part == "columns" and key(value) in by_key:
                 remedy = f'railga\'s column comes first: {value} = "{name}"'
-            elif section.problem == "blocking" and timed_column("operating-plan", section.table, name):
-                remedy = "to keep times for a timetable, import as operating-plan"
+            elif others := [p for p in registry.names() if _carried(registry.find(p), section.table, name)]:
+                remedy = f"to keep it for a later stage, import as {' or '.join(others)}"
             section.refuse(label, "is not one of railga's columns here", remedy)
         elif column.field in getattr(section, part):
             section.refuse(label, f"gives {column.header} a second time", "keep one of the two")

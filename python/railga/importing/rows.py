@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from railga.importing.account import Account, TableAccount, leave_out, some_of
-from railga.importing.frame import Cells, Frame, numbered
+from railga.importing.frame import Frame
 from railga.importing.headers import find
 from railga.importing.recipe import Section
 from railga.importing.splitting import BATCH_SECONDS, Split, split_all
 from railga.importing.values import each, refuse_values
+from railga.spreadsheets.cells import FailedCell
 from railga.tables import Id
 from railga.tables.cells.numerals import Notation
-from railga.tables.cells.values import cell_text, is_blank, number_text, to_text
+from railga.tables.cells.values import cell_text, number_text, to_text
 from railga.tables.names import key
-from railga.tables.raw.table import FailedCell
+from railga.tables.raw.column import Cells, numbered
 from railga.tables.schema import Column
 
 _ID = Column("", ("",), Id, None)
@@ -24,12 +25,9 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})[.,]\d+")
 
 
 def without_notes(frame: Frame, headers: Iterable[str], tally: TableAccount) -> Frame:
-    is_empty = np.ones(len(frame), np.bool_)
-    for cells in sorted((frame.columns[header] for header in headers), key=lambda cells: len(cells.values)):
-        if is_empty.any():
-            is_empty &= cells.mask(is_blank)
-    leave_out(tally, "nothing in the columns that are read", int(is_empty.sum()))
-    return frame.take(~is_empty)
+    is_filled = frame.filled_rows(headers)
+    leave_out(tally, "nothing in the columns that are read", int((~is_filled).sum()))
+    return frame.take(is_filled)
 
 
 def comparable(cell: object) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from railga.importing.account import Account, TableAccount
-from railga.importing.frame import Frame, numbered
+from railga.importing.frame import Frame
 from railga.importing.links import Records, merged_links
 from railga.importing.places import Places, find_places
 from railga.importing.recipe import Recipe, Section, read_recipe
@@ -20,7 +20,9 @@ from railga.network.parts import connected_parts
 from railga.system.files import StrPath, explained
 from railga.tables import BaseInstance
 from railga.tables.base import with_origin
-from railga.tables.raw.table import RawInstance, RawParameter, RawRow, RawTable, Source
+from railga.tables.raw.column import numbered
+from railga.tables.raw.grid import Source
+from railga.tables.raw.table import RawInstance, RawParameter, RawTable
 from railga.tables.schema import columns_of, tables_of
 
 
@@ -39,12 +41,12 @@ def import_recipe(path: StrPath, *, parameters: Mapping[str, object] | None = No
     Raises `InputError` with every fault found.
     """
     with explained(path, "read"):
-        job = _Import(read_recipe(Path(path), list(map(str, parameters or ()))))
-        job.run()
-    instance = job.recipe.problem.instance_type.from_raw(job.raw(), parameters)
-    job.account.cut_off = _cut_off(job.rows.get("yards") or [], job.rows.get("links") or [])
-    files = Path(path), *job.sources.paths
-    return Imported(with_origin(instance, files), job.account, files)
+        work = _Import(read_recipe(Path(path), list(map(str, parameters or ()))))
+        work.run()
+    instance = work.recipe.problem.instance_type.from_raw(work.raw(), parameters)
+    work.account.cut_off = _cut_off(work.rows.get("yards") or [], work.rows.get("links") or [])
+    files = Path(path), *work.sources.paths
+    return Imported(with_origin(instance, files), work.account, files)
 
 
 class _Import:
@@ -143,13 +145,11 @@ class _Import:
         for name, table in self.declared.items():
             if name in self.rows or table.required:
                 (source, labels), records = self._origin(name), self.rows.get(name, [])
-                rows = None if records is None else [RawRow(number, _own(row)) for number, row in records]
-                raw.tables.append(RawTable(name, Source(source), source, rows, labels=labels))
+                found = RawTable(
+                    Source(source), name=name, place=source, labels=labels, is_spoilt=records is None
+                )
+                raw.tables.append(found.with_records(records or ()).without("node"))
         return raw
-
-
-def _own(row: dict[str, object]) -> dict[str, object]:
-    return {name: value for name, value in row.items() if name != "node"} if "node" in row else row
 
 
 def _cut_off(yards: Records, links: Records) -> list[str]:

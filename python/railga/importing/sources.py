@@ -1,32 +1,28 @@
 """Any file that a recipe may name, as a frame."""
 
 import json
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count, islice
-from operator import itemgetter
+from itertools import chain, islice
 from pathlib import Path
-
-import numpy as np
 
 from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, shown
 from railga.importing import geojson, gis
-from railga.importing.frame import Cells, Frame, Indices
-from railga.railway.matrix import id_or_none, matrix_table
+from railga.importing.frame import Frame
+from railga.railway.matrix import matrix_table
 from railga.railway.totals import has_stem, labelled_rows
 from railga.tables.cells.numerals import Notation
-from railga.tables.cells.values import cell_text, is_blank, trim
+from railga.tables.cells.values import cell_text, id_or_none, is_blank, trim
 from railga.tables.forms import delimited, json_form, workbook
 from railga.tables.forms.text import decode, guessed_encoding, is_workbook, read_bytes
 from railga.tables.names import key
-from railga.tables.raw.from_grid import MAX_TITLE_ROWS, find_header, to_table
+from railga.tables.raw.column import CHUNK, text_columns
+from railga.tables.raw.from_grid import MAX_TITLE_ROWS, NAME_COLUMN, find_header, to_table
 from railga.tables.raw.from_python import add_table
-from railga.tables.raw.grid import Merges
-from railga.tables.raw.table import Grid, RawInstance, Source
+from railga.tables.raw.grid import Grid, Merges, Source
+from railga.tables.raw.table import RawInstance
 
 MAX_SOURCE_BYTES = 2**30
-_CHUNK = 20_000
 _Records = Iterator[tuple[int, list[str]]]
 
 
@@ -167,7 +163,8 @@ def _from_text(text: str, place: str, request: Request) -> Frame:
     # Few files need the look at every cell. A header such as Total tons is no sign of a total.
     if not {"cars", "volume"}.isdisjoint(request.words) and has_stem(text.split("\n", line)[-1]):
         body = _noting_totals(body, totals)
-    numbers, columns = _columns(body, wanted, width, place, faults)
+    numbers, columns = text_columns(_refusing_strays(body, width, place, faults), wanted)
+    columns = {header: cells.map(delimited.cleaned) for header, cells in columns.items()}
     if faults:
         raise InputError(faults)
     return Frame(
@@ -176,39 +173,24 @@ def _from_text(text: str, place: str, request: Request) -> Frame:
 
 
 def _noting_totals(body: _Records, totals: dict[str, list[int]]) -> _Records:
-    while chunk := list(islice(body, _CHUNK)):
+    while chunk := list(islice(body, CHUNK)):
         for label, rows in labelled_rows(chunk).items():
             totals.setdefault(label, []).extend(rows)
         yield from chunk
 
 
-def _columns(
-    body: _Records, wanted: dict[int, str], width: int, place: str, faults: list[Fault]
-) -> tuple[Indices, dict[str, Cells]]:
-    numberings: dict[int, defaultdict[str, int]] = {index: defaultdict(count().__next__) for index in wanted}
-    codes = {index: [np.zeros(0, np.intp)] for index in wanted}
-    numbers = [np.zeros(0, np.intp)]
-    while chunk := list(islice(body, _CHUNK)):
-        lines, rows = zip(*chunk, strict=True)
-        for line, row in chunk if set(map(len, rows)) != {width} else ():
-            if (stray := next(filter(trim, row[width:]), None)) and len(faults) < MAX_FAULTS_SHOWN:
-                message, remedy = (
-                    "is beyond the last header",
-                    "name the column, or quote the cell that holds a delimiter",
-                )
-                faults.append(
-                    Fault(source=place, row=line, value=shown(stray), message=message, remedy=remedy)
-                )
-            row += [""] * (width - len(row))
-        numbers.append(np.array(lines, np.intp))
-        for index, numbering in numberings.items():
-            codes[index].append(
-                np.fromiter(map(numbering.__getitem__, map(itemgetter(index), rows)), np.intp)
+def _refusing_strays(body: _Records, width: int, place: str, faults: list[Fault]) -> _Records:
+    for line, row in body:
+        if (
+            len(row) > width
+            and (stray := next(filter(trim, row[width:]), None))
+            and len(faults) < MAX_FAULTS_SHOWN
+        ):
+            message = "is beyond the last header"
+            faults.append(
+                Fault(source=place, row=line, value=shown(stray), message=message, remedy=NAME_COLUMN)
             )
-    return np.concatenate(numbers), {
-        name: Cells(list(map(delimited.cleaned, numberings.pop(index))), np.concatenate(codes.pop(index)))
-        for index, name in wanted.items()
-    }
+        yield line, row
 
 
 def _from_json(text: str, source: Source, request: Request) -> Frame:

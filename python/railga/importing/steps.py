@@ -9,7 +9,7 @@ from railga.errors import InputError
 from railga.importing import doubtful_rows, gmns
 from railga.importing.account import Account, TableAccount, some_of
 from railga.importing.coordinates import unprojected
-from railga.importing.frame import Cells, Frame
+from railga.importing.frame import Frame
 from railga.importing.headers import MOST_HEADERS_SHOWN, find, headers_of, matches
 from railga.importing.recipe import Section
 from railga.importing.rows import selected, with_joined, with_split, without_notes, without_skipped
@@ -17,11 +17,10 @@ from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.importing.values import is_whole, typed
 from railga.tables.cells.clock import DAY, clock_text
 from railga.tables.cells.values import cell_text, is_blank
-from railga.tables.later import timed_column
 from railga.tables.names import key, nearest, unit_of
+from railga.tables.raw.column import Cells
 from railga.tables.schema import Column
-from railga.tables.units import wrong_unit
-from railga.tables.validation.time_columns import bare_numbers_doubt, hhmm_reader
+from railga.tables.validation.time_columns import bare_numbers_doubt, hhmm_reader, wrong_unit
 
 
 def load(
@@ -58,7 +57,7 @@ def load(
             )
             _name_late_times(section, column, columns[column.field], account)
         elif column.field in section.fill:
-            columns[column.field] = Cells([section.fill[column.field]], np.zeros(len(frame), np.intp))
+            columns[column.field] = Cells.repeated(section.fill[column.field], len(frame))
     tally.kept = len(frame)
     _name_unread(section, frame, headers, account)
     labels = {name: frame.labels.get(header, header) for name, header in headers.items()}
@@ -109,7 +108,7 @@ def _check_unit(section: Section, frame: Frame, column: Column, header: str, acc
 
 def _name_late_times(section: Section, column: Column, cells: Cells, account: Account) -> None:
     """The period is not known until a timetable is derived."""
-    if not (column.is_time and timed_column(section.problem, section.name, column.field)):
+    if not (column.is_time and section.carried(column.field)):
         return
     if late := [clock_text(time) for time in cells.values if type(time) is int and time >= DAY]:
         account.notes.append(
@@ -129,9 +128,10 @@ def _name_unread(section: Section, frame: Frame, headers: dict[str, str], accoun
         column.header for column in section.declared if column.field not in headers and column.field != "id"
     ]
     for header in unread:
-        if timed := timed_column(section.problem, section.table, header):
+        if carried := section.carried(header):
             account.notes.append(
-                f"[{section.name}] {header!r} was not read; for a timetable, name it in columns as {timed.header}"
+                f"[{section.name}] {header!r} was not read; for derive {carried.stage}, "
+                f"name it in columns as {carried.column.header}"
             )
         elif match := nearest(header, lacking):
             account.notes.append(

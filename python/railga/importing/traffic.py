@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from railga.importing.account import Account, leave_out, some_of
-from railga.importing.frame import Cells, Frame, Mask, numbered
+from railga.importing.frame import Frame
 from railga.importing.links import TO_ITSELF, Records
 from railga.importing.places import NOT_LISTED, Places
 from railga.importing.recipe import Section
 from railga.importing.values import each, rounded
+from railga.tables.raw.column import Cells, Mask, numbered
 
 _ENDS = ("origin", "destination")
 

@@ -8,16 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from railga.importing.coordinates import AXES, NAME_CRS
-from railga.importing.frame import Cells, Frame
+from railga.importing.frame import Frame
 from railga.importing.recipe import Section
+from railga.spreadsheets.cells import FailedCell
 from railga.tables import Id, Number
 from railga.tables.cells.clock import in_minutes, shown_time
 from railga.tables.cells.dates import Moment
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import is_blank, to_list, trim
-from railga.tables.raw.table import FailedCell
+from railga.tables.raw.column import Cells
 from railga.tables.schema import Column
-from railga.tables.validation.instance import cell_fault
+from railga.tables.validation.rows import cell_fault
 
 #: For each column. One fault stands for all the rows with that value.
 MOST_FAULTS = 10
@@ -28,16 +29,9 @@ _PLAIN_ID = re.compile(r"[A-Za-z0-9_-]+")
 
 def each(section: Section, frame: Frame, header: str, convert: Callable[[object], object]) -> Cells:
     """A column with each value converted. One that raises `ValueError` is a fault, and becomes `None`."""
-    cells, errors = frame.columns[header], {}
-    values: list[object] = []
-    for value in cells.values:
-        try:
-            values.append(convert(value))
-        except ValueError as error:
-            errors[len(values)] = error.with_traceback(None)
-            values.append(None)
+    cells, errors = frame.columns[header].converted(convert)
     refuse_values(section, frame, header, errors)
-    return Cells(values, cells.codes)
+    return cells
 
 
 def refuse_values(section: Section, frame: Frame, header: str, errors: dict[int, ValueError]) -> None:

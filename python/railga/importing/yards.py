@@ -6,12 +6,13 @@ from typing import Any
 from railga.errors import Fault, shown
 from railga.importing.account import Account, some_of
 from railga.importing.coordinates import AXES, kilometres_between
-from railga.importing.frame import Frame, natural
+from railga.importing.frame import Frame
 from railga.importing.links import Records
 from railga.importing.recipe import Section
 from railga.importing.values import MOST_FAULTS
 from railga.network.arrays import floats
 from railga.network.shapes import middle
+from railga.tables.raw.column import natural
 
 #: Rows that lie more kilometres than this from their middle are not one yard.
 WIDEST = 5.0

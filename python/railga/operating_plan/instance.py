@@ -8,8 +8,13 @@ from railga import blocking, train_design
 from railga.blocking.instance import audit_traffic
 from railga.blocking.plan import Choices, Key
 from railga.operating_plan.plan import Piece, Plan, blocking_part
-from railga.tables import Amount, Audit, BaseInstance, extension
+from railga.railway.audit import audit_network
+from railga.railway.instance import RailwayInstance
+from railga.railway.rows import CarSize
+from railga.railway.times import ShipmentTimes
+from railga.tables import Amount, Audit, extension
 from railga.tables.base import trusted
+from railga.tables.schema import Stages
 from railga.train_design.instance import audit_segments
 
 
@@ -19,11 +24,10 @@ class Yard(train_design.Yard, blocking.Yard):
 
 
 @dataclass(frozen=True)
-class Shipment(blocking.Shipment):
+class Shipment(CarSize, blocking.Shipment):
     """Its own car sizes, where given, stand in for the parameters'."""
 
-    car_length: Amount | None = None
-    car_weight: Amount | None = None
+    _carried: ClassVar[Stages] = {"timetable": ShipmentTimes}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +37,7 @@ class Parameters(blocking.Parameters, train_design.Parameters):
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
-class Instance(BaseInstance):
+class Instance(RailwayInstance):
     """A valid instance. Links and crew segments are train design's rows, and candidate blocks are blocking's."""
 
     problem: ClassVar[str] = "operating-plan"
@@ -49,7 +53,7 @@ class Instance(BaseInstance):
 
     @classmethod
     def audit(cls, audit: Audit) -> None:
-        audit.network()
+        audit_network(audit)
         audit_traffic(audit)
         audit_segments(audit)
 

@@ -19,7 +19,7 @@ from railga.tables import Row
 from railga.tables.forms.json_plan import to_document
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.forms.sheets import Sheet
-from railga.tables.validation.audit import Draft
+from railga.tables.validation.rows import TypedTable
 from railga.train_design import compare, read_sheets, summary
 from railga.train_design import sheets as train_sheets
 from railga.train_design.picture import depict as depict_trains
@@ -129,15 +129,15 @@ class PieceRow(Piece, Row):
     pass
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+def _assemble(typed_tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
     hauled = read_sheets.PLAN_SHEETS.assemble(
-        drafts, train_design_of(instance, ()) if instance else None, faults
+        typed_tables, train_design_of(instance, ()) if instance else None, faults
     )
     pieces = tuple(
         Piece(*(row[name] for name in PIECE_COLUMNS), traffic_class=row["traffic_class"])
-        for _, row in drafts["pieces"].rows
+        for _, row in typed_tables["pieces"].rows
     )
-    return Plan(routings_of(drafts), pieces, hauled.trains, hauled.blocks, hauled.missed)
+    return Plan(routings_of(typed_tables), pieces, hauled.trains, hauled.blocks, hauled.missed)
 
 
 PLAN_SHEETS = PlanSheets[Instance, Plan](

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Sequence
 
 from railga.errors import Fault
-from railga.tables.cells.values import Amount, is_blank, shown_cell, to_id
+from railga.tables.cells.values import Amount, id_or_none, is_blank, shown_cell
 from railga.tables.names import key
 from railga.tables.raw.from_grid import MAX_TITLE_ROWS, filled_cells
-from railga.tables.raw.grid import Merges
-from railga.tables.raw.table import Grid, RawRow, RawTable
+from railga.tables.raw.grid import Grid, Merges
+from railga.tables.raw.table import RawTable
 from railga.tables.schema import Column
 
 HEADERS = ("origin", "destination", "cars")
@@ -82,9 +82,7 @@ def matrix_table(
             elif (destination := destinations[index]) is not None and cell not in (0, "0"):
                 try:
                     if cars := _CARS.read(cell, notation):
-                        rows.append(
-                            RawRow(number, dict(zip(HEADERS, (origin, destination, cars), strict=True)))
-                        )
+                        rows.append((number, dict(zip(HEADERS, (origin, destination, cars), strict=True))))
                 except ValueError as error:
                     refuse(
                         number,
@@ -93,14 +91,7 @@ def matrix_table(
                         error.args[0],
                         error.args[1] or "for no cars, leave it empty",
                     )
-    return RawTable(name, grid.source, place, rows, HEADERS, header_row)
-
-
-def id_or_none(cell: object) -> str | None:
-    try:
-        return to_id(cell)
-    except ValueError:
-        return None
+    return RawTable(grid.source, name=name, place=place, header_row=header_row).with_records(rows, HEADERS)
 
 
 def _header(rows: Sequence[tuple[int, Sequence[object]]], yards: Collection[str]) -> tuple[int, int] | None:

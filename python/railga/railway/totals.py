@@ -91,8 +91,3 @@ def _sums_among(rows: list[int], totals: Mapping[int, object], amounts: Sequence
         parts = (sums[place] - sums[before], sums[after] - sums[place], sums[-1])
         if any(part and math.isclose(part, amounts[rows[place]], rel_tol=0.005) for part in parts):
             yield rows[place]
-
-
-def rows_text(numbers: Sequence[int], most: int = 8) -> str:
-    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"

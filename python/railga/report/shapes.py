@@ -5,7 +5,7 @@ import warnings
 
 from railga.errors import InputWarning, shown
 from railga.network.shapes import parse_shape
-from railga.railway.shorthand import GEOMETRY
+from railga.railway.rows import GEOMETRY
 from railga.tables import BaseInstance
 from railga.tables.names import key
 

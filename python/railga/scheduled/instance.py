@@ -6,18 +6,19 @@ from typing import ClassVar
 
 from railga.errors import shown
 from railga.network.routes import both_ways
+from railga.railway.audit import audit_journeys, audit_network, audit_paths
+from railga.railway.instance import RailwayInstance
 from railga.scheduled.candidates import candidate_services
 
 # Pickles name these classes by this module.
 from railga.scheduled.rows import MOST_PERIODS, Link, Parameters, Service, Shipment, Yard
 from railga.tables import (
     Audit,
-    BaseInstance,
 )
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
-class Instance(BaseInstance):
+class Instance(RailwayInstance):
     """A valid instance."""
 
     problem: ClassVar[str] = "scheduled"
@@ -30,11 +31,11 @@ class Instance(BaseInstance):
 
     @classmethod
     def audit(cls, audit: Audit) -> None:
-        audit.network()
+        audit_network(audit)
         audit.unique("shipments", "id")
-        audit.journeys("shipments")
+        audit_journeys(audit, "shipments")
         audit.unique("services", "id")
-        audit.paths("services")
+        audit_paths(audit, "services")
         for position, (path, taken) in audit.cells("services", "path", "link_periods"):
             if len(taken) != len(path) - 1 > 0:
                 message = f"has {len(taken)} numbers, but the path has {len(path) - 1} links"

@@ -12,7 +12,7 @@ from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Run, Step, Unserv
 from railga.scheduled.sheets import BLOCK_FIGURES, TIMETABLE_FIGURES, TRIP_FIGURES
 from railga.tables import Amount, Count, Header, Id, Number, Row, Text, extension
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.validation.audit import Draft, Rows, Values
+from railga.tables.validation.rows import Rows, TypedTable, Values
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,12 @@ def _grouped(rows: Rows, order: str, *names: str) -> Iterator[Rows]:
         )
 
 
-def _itinerary(draft: Draft, rows: Rows, faults: list[Fault]) -> Itinerary:
+def _itinerary(typed: TypedTable, rows: Rows, faults: list[Fault]) -> Itinerary:
     (first, head), given = rows[0], [(number, row["cars"]) for number, row in rows if row["cars"] is not None]
     if not given:
         faults.append(
             Fault(
-                source=draft.place,
+                source=typed.place,
                 row=first,
                 column="cars",
                 message="is empty",
@@ -77,7 +77,7 @@ def _itinerary(draft: Draft, rows: Rows, faults: list[Fault]) -> Itinerary:
         remedy = "make them equal, or give it another number in `trip`"
         faults.append(
             Fault(
-                source=draft.place,
+                source=typed.place,
                 row=number,
                 column="cars",
                 value=shown(cars),
@@ -97,17 +97,17 @@ def _unserved(row: Values) -> Unserved:
     return Unserved(row["shipment"], row["cars"] or 0.0, own_words(row["reason"]), **ends)
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
-    trips = drafts["trip_plans"]
+def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
+    trips = tables["trip_plans"]
     steps = [entry for entry in trips.rows if entry[1]["block"] is not None]
     return Plan(
-        tuple(dict.fromkeys(Run(row["service"], row["departure"]) for _, row in drafts["timetable"].rows)),
+        tuple(dict.fromkeys(Run(row["service"], row["departure"]) for _, row in tables["timetable"].rows)),
         tuple(
             Block(
                 rows[0][1]["block"],
                 tuple(Leg(r["service"], r["departure"], r["board"], r["alight"]) for _, r in rows),
             )
-            for rows in _grouped(drafts["block_schedule"].rows, "leg", "block")
+            for rows in _grouped(tables["block_schedule"].rows, "leg", "block")
         ),
         tuple(_itinerary(trips, rows, faults) for rows in _grouped(steps, "step", "shipment", "trip")),
         tuple(_unserved(r) for _, r in trips.rows if r["block"] is None),

@@ -5,18 +5,16 @@ from typing import Annotated
 
 from pydantic import Field
 
+from railga.railway.rows import BaseLink, BaseShipment, BaseYard, Lat, Lon
 from railga.tables import (
     Amount,
     Capacity,
     Count,
     CountList,
     Detour,
-    Header,
     Id,
     IdList,
     Integer,
-    Latitude,
-    Longitude,
     Row,
     Text,
 )
@@ -26,23 +24,19 @@ MOST_PERIODS = 10_000
 
 
 @dataclass(frozen=True)
-class Yard(Row):
-    id: Id
+class Yard(BaseYard):
     classification_capacity: Amount | None = None
     block_tracks: Count | None = None
     classification_cost: Amount = 0.0
     name: Text | None = None
-    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
-    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+    lon: Lon = None
+    lat: Lat = None
 
 
 @dataclass(frozen=True)
-class Link(Row):
+class Link(BaseLink):
     """`max_trains` holds for each direction and period."""
 
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
-    distance: Amount
     max_trains: Count | None = None
 
 
@@ -69,11 +63,7 @@ class Service(Row):
 
 
 @dataclass(frozen=True)
-class Shipment(Row):
-    id: Id
-    origin: Id
-    destination: Id
-    cars: Amount
+class Shipment(BaseShipment):
     ready: Count
     max_periods: Count | None = None
 

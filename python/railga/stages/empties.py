@@ -13,7 +13,7 @@ from railga.blocking.plan import cars_of
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.network.transport import least_transport
 from railga.operating_plan.instance import Instance, Shipment
-from railga.railway.shorthand import EMPTY
+from railga.railway.rows import EMPTY
 from railga.tables import BaseInstance, BasePlan, Flag
 from railga.tables.cells.numerals import Notation
 from railga.tables.names import key
@@ -48,13 +48,13 @@ def derive(instance: BaseInstance, plan: BasePlan | None, parameters: Mapping[st
             )
         elif policies[name] == "pool":
             empties += _pooled(instance, its)
-    for message in _doubts(instance, empties, policies):
+    for message in _warnings(instance, empties, policies):
         warnings.warn(message, InputWarning, stacklevel=3)
     shipments = [*loads, *_marked(instance, empties, loads)]
     return type(instance)(**instance.tables() | {"shipments": shipments}, parameters=instance.parameters)
 
 
-def _doubts(
+def _warnings(
     instance: Traffic, empties: Sequence[blocking.Shipment], policies: Mapping[str | None, str | None]
 ) -> Iterator[str]:
     # Every id that is derived has this word in it.

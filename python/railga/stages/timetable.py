@@ -13,17 +13,16 @@ from railga.errors import InputError, InputWarning, shown
 from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
+from railga.railway.times import LinkTimes, Minutes, ShipmentTimes, YardTimes, times_of
 from railga.stages.source import require_feasible
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Row
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.numerals import is_ambiguous
-from railga.tables.later import TRIP_COLUMNS
 from railga.tables.names import key
-from railga.tables.schema import columns_by_key
-from railga.tables.validation.instance import read_parameters
-from railga.timetable.instance import Minutes
+from railga.tables.schema import carried_by
+from railga.tables.validation.parameters import parameters_of
 from railga.train_design.check import check as check_train_design
 
 #: What a designed plan does not know and the planner has not said, in miles, minutes, tons and dollars a day.
@@ -57,7 +56,7 @@ class Settings(timetable.Parameters):
 def derive(
     instance: BaseInstance, plan: BasePlan | None, parameters: Mapping[str, object]
 ) -> timetable.Instance:
-    settings = read_parameters(Settings, ASSUMED, parameters)
+    settings = parameters_of(Settings, ASSUMED, parameters)
     if isinstance(instance, train_design.Instance) and isinstance(plan, train_design.Plan):
         require_feasible(check_train_design(instance, plan))
         design, trains, trips = instance, plan, block_trips(instance, plan)
@@ -89,13 +88,22 @@ def derive(
         # The planner's own columns were named when the instance was read.
         warnings.filterwarnings("ignore", ".*have no effect", InputWarning)
         derived = timetable.Instance(
-            yards=[_cells(y, id=y.id, name=y.name, lon=y.lon, lat=y.lat) for y in design.yards],
-            links=[_cells(k, origin=k.origin, destination=k.destination, distance=k.distance) for k in links],
+            yards=[
+                timetable.Yard(y.id, name=y.name, lon=y.lon, lat=y.lat, **vars(times))
+                for y, times in zip(design.yards, times_of(design.yards, YardTimes, "yards"), strict=True)
+            ],
+            links=[
+                timetable.Link(k.origin, k.destination, k.distance, **vars(times))
+                for k, times in zip(links, times_of(links, LinkTimes, "links"), strict=True)
+            ],
             trains=list(_trains(design, trains, settings)),
             trips=[
-                {"id": trip.id, "cars": trip.cars}
-                | {h: text for h, text in trip.source.extra if key(h) in TRIP_COLUMNS}
-                for trip in carried
+                timetable.Trip(trip.id, trip.cars, times.ready, times.max_minutes)
+                for trip, times in zip(
+                    carried,
+                    times_of([_timed(t.source) for t in carried], ShipmentTimes, "trips"),
+                    strict=True,
+                )
             ],
             legs=[leg for trip in carried for leg in trip.legs],
             parameters={entry.name: getattr(settings, entry.name) for entry in fields(timetable.Parameters)},
@@ -103,7 +111,7 @@ def derive(
     if settings.period != DAY:
         message = f"trains and cars now go once in {settings.period:,} minutes, and not once a day"
         warnings.warn(message, InputWarning, stacklevel=4)
-    for message in _doubts(design, trips, parameters):
+    for message in _warnings(design, trips, parameters):
         warnings.warn(message, InputWarning, stacklevel=4)
     return derived
 
@@ -124,9 +132,10 @@ def _faults_by_id(places: Mapping[str, Callable[[int], str]]) -> Iterator[None]:
         ) from None
 
 
-def _cells(row: Row, **cells: object) -> dict[str, object]:
-    """A column of the planner's own that timetables know, such as `headway`, now takes effect."""
-    return dict(row.extra) | cells
+def _timed(row: Row) -> Row:
+    """Only its own columns that a timetable reads."""
+    declared: type = type(row)
+    return Row(extra=tuple(cell for cell in row.extra if key(cell[0]) in carried_by(declared)))
 
 
 def _trains(
@@ -151,22 +160,16 @@ def _trains(
         yield timetable.Train(train.id, stops, None, dwell or None, max(locomotives, 1))
 
 
-def _doubts(
+def _warnings(
     design: train_design.Instance, trips: Sequence[Consignment], parameters: Mapping[str, object]
 ) -> Iterator[str]:
     given = set(map(key, parameters))
     if assumed := [f"{name}={value}" for name, value in ASSUMED.items() if key(name) not in given]:
         yield f"these were assumed, in miles, minutes, tons and dollars: {', '.join(assumed)}; give your own with --set"
-    own = (
-        (design.yards, columns_by_key(timetable.Yard)),
-        (design.links, columns_by_key(timetable.Link)),
-        ([trip.source for trip in trips], TRIP_COLUMNS),
-    )
-    if used := {
-        header: None for rows, known in own for row in rows for header, _ in row.extra if key(header) in known
-    }:
-        yield f"these columns of your own do take effect in the timetable: {', '.join(used)}"
-    cells = (cell for rows, known in own for row in rows for cell in row.extra if key(cell[0]) in known)
+    rows = (*design.yards, *design.links, *(trip.source for trip in trips))
+    cells = [cell for row in rows if row.extra for cell in _timed(row).extra]
+    if cells:
+        yield f"these columns of your own do take effect in the timetable: {', '.join(dict(cells))}"
     if unsure := next((cell for cell in cells if is_ambiguous(cell[1])), None):
         yield f"{unsure[1]} in the column {shown(unsure[0])} was read as a fraction; for thousands, give --decimal ,"
     if left := [trip for trip in trips if not trip.legs]:

@@ -10,7 +10,7 @@ from railga import blocking, train_design
 from railga.blocking.check import check
 from railga.blocking.plan import Choices
 from railga.errors import InputError, InputWarning
-from railga.operating_plan.instance import Instance, blocking_of
+from railga.operating_plan.instance import Instance, Shipment, blocking_of
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
 from railga.railway.figures import counted
@@ -19,11 +19,10 @@ from railga.stages.source import require_feasible
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
 from railga.tables.cells.numerals import Notation
-from railga.tables.later import TRIP_COLUMNS
 from railga.tables.names import key
 from railga.tables.raw.from_python import cells_of
-from railga.tables.schema import Column
-from railga.tables.validation.instance import cell_fault
+from railga.tables.schema import Column, carried_by
+from railga.tables.validation.rows import cell_fault
 
 #: What blocking does not know and the planner has not said. The costs are those of RAS 2011, in dollars and miles,
 #: and the car is a loaded one in feet and tons.
@@ -73,7 +72,7 @@ def derive(
                 entry.name: getattr(whole.parameters, entry.name) for entry in fields(train_design.Parameters)
             },
         )
-    for message in (*_doubts(instance, whole, plan, parameters), *_uncut(cutter, pieces)):
+    for message in (*_warnings(instance, whole, plan, parameters), *_uncut(cutter, pieces)):
         warnings.warn(message, InputWarning, stacklevel=3)
     return derived
 
@@ -126,7 +125,7 @@ def _uncut(cutter: Cutter, pieces: Iterable[Piece]) -> Iterator[str]:
         )
 
 
-def _doubts(
+def _warnings(
     instance: blocking.Instance | Instance,
     whole: Instance,
     plan: blocking.Plan,
@@ -151,7 +150,10 @@ def _doubts(
                 f"on {small:,} of the links, {limit} is less than one {size}; are they in the same unit?"
             )
     if lost := {
-        header: None for s in instance.shipments for header, _ in s.extra if key(header) in TRIP_COLUMNS
+        header: None
+        for s in instance.shipments
+        for header, _ in s.extra
+        if key(header) in carried_by(Shipment)
     }:
         said.append(
             f"blocks do not keep their shipments' {', '.join(lost)}; derive timetable from an operating plan does"

@@ -1,6 +1,6 @@
 """Reading and writing named tables; knows no problem.
 
-A form (`folder`, `json_form`, `sections`, `code`) yields a `RawInstance`, which `validate` checks against the
+One of the `forms` yields `raw` tables, whose `cells` get their types in `validation`, by the `schema` of the
 row classes of a `BaseInstance`. This module exports what a problem needs to declare them.
 """
 

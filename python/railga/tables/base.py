@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
+from railga.errors import Fault
 from railga.tables.raw.from_python import add_parameters, add_table
 from railga.tables.raw.table import RawInstance, RawTable
 from railga.tables.schema import Row, StandIn, tables_of
 from railga.tables.validation.audit import Audit
 from railga.tables.validation.instance import validate
+from railga.tables.validation.rows import TypedTable
 
 InstanceT = TypeVar("InstanceT", bound="BaseInstance")
 PlanT = TypeVar("PlanT", bound="BasePlan")
@@ -52,9 +54,14 @@ class BaseInstance:
         """The hook for checks across rows and tables."""
 
     @classmethod
-    def _written_out(cls, tables: dict[str, RawTable]) -> dict[str, RawTable]:
-        """The hook for a problem's own shorter ways to write its tables."""
+    def _written_out(cls, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
+        """The hook for shorter ways to write the tables."""
         return tables
+
+    @classmethod
+    def _tidy(cls, tables: Mapping[str, TypedTable], place: str, faults: list[Fault]) -> list[str]:
+        """The hook for rows that are merged or left out before the audit. Returns warnings."""
+        return []
 
     def tables(self) -> dict[str, tuple[Row, ...]]:
         """The rows of each table that is present."""
@@ -83,7 +90,7 @@ class BaseInstance:
         return raw
 
     def _fill(self, raw: RawInstance, overrides: Mapping[str, object] | None) -> None:
-        vars(self).update(validate(type(self), raw, self._written_out, self.audit, overrides))
+        vars(self).update(validate(type(self), type(self), raw, overrides))
 
 
 class BasePlan:

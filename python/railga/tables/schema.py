@@ -1,22 +1,37 @@
 """Columns and tables as declared by dataclasses; pydantic validates each cell by its field's type."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from functools import cache, cached_property
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    Literal,
+    NamedTuple,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from pydantic import TypeAdapter, ValidationError
 
+from railga.spreadsheets.cells import FailedCell
 from railga.tables.cells.clock import IN_MINUTES, READS_TIMES, Overnight, is_overnight
 from railga.tables.cells.dates import Moment, moment_kind
 from railga.tables.cells.numerals import Notation
-from railga.tables.cells.values import is_blank
+from railga.tables.cells.values import Amount, is_blank
 from railga.tables.names import key, nearest
-from railga.tables.raw.table import FailedCell
 
 ValueT = TypeVar("ValueT")
+Stages = Mapping[str, type]
 
+_PLAIN, _MANY = (str, int, float), 50
 _BOUNDS = {
     "greater_than_equal": "is less than {ge:g}",
     "greater_than": "is not above {gt:g}",
@@ -30,6 +45,13 @@ class Row:
     """A row of a table. `extra` keeps the user's own columns as (header, text); they never affect a plan."""
 
     extra: tuple[tuple[str, str], ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    #: By the name of a later stage: a row class of the columns that it reads. Here they are among the user's own, so
+    #: that no stored file is refused for what they hold.
+    _carried: ClassVar[Stages] = {}
+    #: The keys of further such columns, which need no warning.
+    _known_extra: ClassVar[Collection[str]] = ()
+    #: Whether its table may be a matrix, with origins down the side.
+    _may_be_matrix: ClassVar[bool] = False
 
 
 class Header:
@@ -121,6 +143,20 @@ class Column:
             raise ValueError(*self._explain(error)) from None
         return Overnight(found) if self.is_time and isinstance(found, int) and is_overnight(value) else found
 
+    def reader(self, cells: Sequence[Any], notation: Notation) -> Callable[[object], object]:
+        """`read`, for these cells. If the least and the greatest of many numbers are within bounds, all are."""
+        numbers: dict[object, float] = {}
+        if self.numeric and len(cells) > _MANY:
+            with suppress(ValueError, OverflowError):
+                plain = (cell for cell in cells if type(cell) in _PLAIN and cell != "")
+                found = {cell: (notation.parse(cell) if type(cell) is str else cell) + 0.0 for cell in plain}
+                kind, _ = (type(self.read(pick(found.values()), notation)) for pick in (min, max))
+                if all(map(float.is_integer if kind is int else math.isfinite, found.values())):
+                    numbers = {cell: int(number) for cell, number in found.items()} if kind is int else found
+        return lambda cell: (
+            numbers[cell] if numbers and type(cell) in _PLAIN and cell != "" else self.read(cell, notation)
+        )
+
     def _wanted(self) -> str:
         if self._choices:
             return " or ".join(map(repr, self._choices.values()))
@@ -183,10 +219,29 @@ def misspelt(name: str, columns: Collection[Column]) -> Column | None:
     return by_header.get(nearest(name, by_header) or "")
 
 
+def hours_name(column: Column) -> str | None:
+    """The name under which a column of minutes may be given in hours, as `max_hours` for `max_minutes`."""
+    is_named = column.is_duration and not column.is_list and column.field.endswith("minutes")
+    return column.field.removesuffix("minutes") + "hours" if is_named else None
+
+
+class Carried(NamedTuple):
+    """A column that takes effect in a later stage."""
+
+    stage: str
+    column: Column
+
+
 @cache
-def is_traffic(row_type: type) -> bool:
-    """Shipments, blocks or flows."""
-    return not {"cars", "volume"}.isdisjoint(column.field for column in columns_of(row_type))
+def carried_by(row_type: Any) -> dict[str, Carried]:
+    """By key. A column of minutes is there in hours too."""
+    found = {}
+    for stage, declared in getattr(row_type, "_carried", {}).items():
+        for column in columns_of(declared):
+            found[key(column.field)] = Carried(stage, column)
+            if hours := hours_name(column):
+                found[key(hours)] = Carried(stage, Column(hours, (hours,), Amount, None))
+    return found
 
 
 def parameters_type(instance_type: type) -> type:

@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from railga.errors import shown
+from railga.railway.audit import audit_network, audit_paths
+from railga.railway.times import MOST_MINUTES, minutes_at
 from railga.tables import Audit
 from railga.tables.cells.clock import DAY, clock_text, duration_text, time_text, wrapped
-from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
 
 def audit_timetable(audit: Audit) -> None:
-    audit.network()
+    audit_network(audit)
     audit.unique("trains", "id")
-    audit.paths("trains", may_repeat=True)
+    audit_paths(audit, "trains", may_repeat=True)
     audit.unique("trips", "id")
     _lists(audit)
     _running_times(audit)

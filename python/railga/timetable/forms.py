@@ -9,13 +9,13 @@ from itertools import accumulate, pairwise, starmap
 
 from railga.errors import InputWarning
 from railga.network.distances import Distances
-from railga.railway.matrix import id_or_none
+from railga.spreadsheets.cells import refused
 from railga.tables import Amount, Id, IdList
 from railga.tables.cells.clock import DAY, Duration, Time
 from railga.tables.cells.numerals import Notation
-from railga.tables.cells.values import cell_text, is_blank, to_id, to_list
+from railga.tables.cells.values import cell_text, id_or_none, is_blank, to_id, to_list
 from railga.tables.names import suggestion
-from railga.tables.raw.table import RawTable, refused
+from railga.tables.raw.table import RawTable
 from railga.tables.schema import Column, StandIn
 from railga.tables.validation.time_columns import hhmm_reader
 
@@ -47,10 +47,10 @@ Path = tuple[str, ...]
 def written_out(tables: Mapping[str, RawTable]) -> dict[str, RawTable]:
     """With a path for each train, and stop numbers for each leg. A cell that cannot be worked out says why."""
     found = dict(tables)
-    if (trains := found.get("trains")) and trains.rows:
+    if (trains := found.get("trains")) and len(trains):
         if not trains.header_of("path") and (links := found.get("links")):
             found["trains"] = trains = _with_paths(trains, links)
-        if (legs := found.get("legs")) and legs.rows:
+        if (legs := found.get("legs")) and len(legs):
             found["legs"] = _with_stops(legs, trains, found.get("yards"))
     return found
 

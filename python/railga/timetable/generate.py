@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from railga.network.generator import Railway, check_sizes
 from railga.network.routes import routes_between
+from railga.railway.times import minutes_at
 from railga.timetable.instance import Instance, Leg, Link, Parameters, Train, Trip, Yard
-from railga.timetable.minutes import minutes_at
 
 SPEED, HEADWAY = 25, 15
 WORK_MINUTES = 60

@@ -8,57 +8,52 @@ from typing import Annotated, ClassVar
 
 from pydantic import BeforeValidator, Field
 
+from railga.errors import Fault
 from railga.network.routes import both_ways
+from railga.railway.instance import RailwayInstance
+from railga.railway.rows import BaseLink, BaseYard, Lat, Lon
+from railga.railway.times import (
+    MOST_MINUTES,
+    LinkTimes,
+    Minutes,
+    ShipmentTimes,
+    TimeOfPeriod,
+    YardTimes,
+    minutes_at,
+)
 from railga.tables import (
     Amount,
     Audit,
-    BaseInstance,
     Capacity,
     Count,
     Flag,
-    Header,
     Id,
     IdList,
     Integer,
-    Latitude,
-    Longitude,
     Row,
     Text,
 )
-from railga.tables.cells.clock import IN_MINUTES, Duration, Time
+from railga.tables.cells.clock import IN_MINUTES, Duration
 from railga.tables.cells.values import to_list
 from railga.tables.raw.table import RawTable
 from railga.timetable.audit import audit_timetable
 from railga.timetable.forms import STAND_INS, written_out
-from railga.timetable.minutes import MOST_MINUTES, minutes_at
 
-Minutes = Annotated[Count, Field(le=MOST_MINUTES), IN_MINUTES]
 MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list), IN_MINUTES]
-TimeOfPeriod = Annotated[Time, Field(ge=0)]
 
 
 @dataclass(frozen=True)
-class Yard(Row):
+class Yard(YardTimes, BaseYard):
     """Its minutes, where given, stand in for the parameters'."""
 
-    id: Id
-    swap_minutes: Minutes | None = None
-    classification_minutes: Minutes | None = None
-    turn_minutes: Minutes | None = None
     name: Text | None = None
-    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
-    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+    lon: Lon = None
+    lat: Lat = None
 
 
 @dataclass(frozen=True)
-class Link(Row):
+class Link(LinkTimes, BaseLink):
     """Without `minutes`, it is run at the parameter `speed`."""
-
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
-    distance: Amount
-    minutes: Minutes | None = None
-    headway: Minutes | None = None
 
 
 @dataclass(frozen=True)
@@ -76,13 +71,14 @@ class Train(Row):
 
 
 @dataclass(frozen=True)
-class Trip(Row):
-    """Cars that travel together, every period."""
-
+class _Cars(Row):
     id: Id
     cars: Amount
-    ready: TimeOfPeriod | None = None
-    max_minutes: Duration | None = None
+
+
+@dataclass(frozen=True)
+class Trip(ShipmentTimes, _Cars):
+    """Cars that travel together, every period."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +109,7 @@ class Parameters:
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
-class Instance(BaseInstance):
+class Instance(RailwayInstance):
     """A valid instance."""
 
     problem: ClassVar[str] = "timetable"
@@ -131,8 +127,8 @@ class Instance(BaseInstance):
         audit_timetable(audit)
 
     @classmethod
-    def _written_out(cls, tables: dict[str, RawTable]) -> dict[str, RawTable]:
-        return written_out(tables)
+    def _written_out(cls, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
+        return written_out(super()._written_out(tables, faults))
 
     @cached_property
     def _filled(self) -> "Filled":

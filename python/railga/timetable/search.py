@@ -10,8 +10,8 @@ from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
 from railga.network.arrays import numbers
 from railga.settings import AutoSettings
+from railga.timetable.cautions import cautions
 from railga.timetable.check import Conflict, check, conflicts, timing_breaches
-from railga.timetable.doubts import doubts
 from railga.timetable.instance import Instance
 from railga.timetable.network import Network, Solution, further_budget
 from railga.timetable.plan import Plan, Timing, Turn, timings_of, turns_of
@@ -29,7 +29,7 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         self._is_complete = False
         require_way_back(self.network)
         require_room(self.network, overfull_links(self.network))
-        self.job.warnings += doubts(self.instance)
+        self.job.warnings += cautions(self.instance)
 
     def repair(self, start: Plan) -> Solution:
         """Only its times: the turns follow from them."""

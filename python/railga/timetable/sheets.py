@@ -14,7 +14,7 @@ from railga.tables.cells.clock import DAY, Overnight, Time, clock_text, duration
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.forms.sheets import Sheet
-from railga.tables.validation.audit import Draft
+from railga.tables.validation.rows import TypedTable
 from railga.timetable.cycles import cycles
 from railga.timetable.instance import Instance
 from railga.timetable.plan import Holds, Locomotives, Plan, Timing, Turn
@@ -245,14 +245,17 @@ class TurnRow(Row):
     locomotives: Locomotives
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
+def _assemble(typed_tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
     def departure(time: int) -> int:
         """24:00 is the next period's 00:00."""
         period = instance.parameters.period if instance else None
         is_midnight = isinstance(time, Overnight) and time == period
         return int(time) if period is None else 0 if is_midnight else wrapped(time, period)
 
-    timings, turns = drafts["departures"].rows, drafts["turns"].rows if "turns" in drafts else ()
+    timings, turns = (
+        typed_tables["departures"].rows,
+        typed_tables["turns"].rows if "turns" in typed_tables else (),
+    )
     return Plan(
         tuple(Timing(row["train"], departure(row["departure"]), row["holds"]) for _, row in timings),
         tuple(Turn(row["origin"], row["destination"], row["locomotives"]) for _, row in turns),

@@ -7,48 +7,45 @@ from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from railga.errors import shown
 from railga.network.parts import connected_parts
+from railga.railway.audit import audit_journeys, audit_network
+from railga.railway.instance import RailwayInstance
+from railga.railway.rows import BaseLink, BaseShipment, BaseYard, Lat, Lon, TrainLimits
+from railga.railway.times import LinkTimes, ShipmentTimes, YardTimes
 from railga.tables import (
     Amount,
     Audit,
-    BaseInstance,
     Count,
     Detour,
     Header,
     Id,
     IdList,
-    Latitude,
-    Longitude,
     Row,
     Text,
     extension,
 )
+from railga.tables.schema import Stages
 
 
 @dataclass(frozen=True)
-class Yard(Row):
+class Yard(BaseYard):
     """Its `work_event_cost` and `reversal_cost`, where given, stand in for the parameters'."""
 
-    id: Id
     swap_cost: Amount = 0.0
     name: Text | None = None
-    lon: Annotated[Longitude | None, Header("lon", "longitude", "lng")] = None
-    lat: Annotated[Latitude | None, Header("lat", "latitude")] = None
+    lon: Lon = None
+    lat: Lat = None
     _: KW_ONLY
     work_event_cost: Amount | None = extension(None)
     reversal_cost: Amount | None = extension(None)
     terminal_cost: Amount | None = extension(None)
+    _carried: ClassVar[Stages] = {"timetable": YardTimes}
 
 
 @dataclass(frozen=True)
-class Link(Row):
+class Link(TrainLimits, BaseLink):
     """Track between two yards, usable both ways. A limit of `None` is no limit."""
 
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
-    distance: Amount
-    max_length: Amount | None = None
-    max_weight: Amount | None = None
-    max_trains: Count | None = None
+    _carried: ClassVar[Stages] = {"timetable": LinkTimes}
 
     @property
     def label(self) -> str:
@@ -66,17 +63,15 @@ class CrewSegment(Row):
 
 
 @dataclass(frozen=True)
-class Block(Row):
+class Block(BaseShipment):
     """Cars that travel together. `length` and `weight` are those of the whole block."""
 
-    id: Id
-    origin: Id
-    destination: Id
-    cars: Amount
     length: Amount
     weight: Amount
     _: KW_ONLY
     max_swaps: Count | None = extension(None)
+    _carried: ClassVar[Stages] = {"timetable": ShipmentTimes}
+    _known_extra = ()
 
 
 @dataclass(frozen=True)
@@ -110,7 +105,7 @@ class YardCosts(NamedTuple):
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
-class Instance(BaseInstance):
+class Instance(RailwayInstance):
     """A valid instance. Rows and parameters may be given as dicts or as typed objects.
 
     Values are checked here and not by the row classes, so that one `InputError` lists every fault.
@@ -149,9 +144,9 @@ class Instance(BaseInstance):
 
     @classmethod
     def audit(cls, audit: Audit) -> None:
-        audit.network()
+        audit_network(audit)
         audit.unique("blocks", "id")
-        audit.journeys("blocks")
+        audit_journeys(audit, "blocks")
         audit_segments(audit)
 
 
@@ -174,7 +169,7 @@ def max_swaps(parameters: Parameters, block: Block) -> int | None:
 
 def audit_segments(audit: Audit) -> None:
     audit.unique("crew_segments", "id")
-    audit.journeys("crew_segments")
+    audit_journeys(audit, "crew_segments")
     audit.known("crew_segments", "path", among="yards")
     _audit_segment_ends(audit)
     # A link with an unreadable end would make sound segments look cut off.

@@ -11,7 +11,7 @@ from railga.engine.old_reasons import own_words
 from railga.errors import Fault, InputWarning, shown
 from railga.tables import Header, Id, Number, Row, Text
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.validation.audit import Draft, Rows, Values
+from railga.tables.validation.rows import Rows, TypedTable, Values
 from railga.train_design.instance import Instance
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
 from railga.train_design.sheets import MISSED, STOP_FIGURES, TRIP_FIGURES
@@ -37,8 +37,8 @@ class TripRow(Row):
     reason: Text = ""
 
 
-def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: list[Fault]) -> Plan:
-    stops, trips = drafts["train_stops"], drafts["block_trips"]
+def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
+    stops, trips = tables["train_stops"], tables["block_trips"]
     calls = _grouped(stops, "train", "stop", faults)
     trains = [Train(name, tuple(_runs(rows, instance, stops.place, faults))) for name, rows in calls.items()]
     carried, missed = [], []
@@ -53,10 +53,10 @@ def _assemble(drafts: Mapping[str, Draft], instance: Instance | None, faults: li
     return Plan(tuple(trains), tuple(carried), tuple(missed))
 
 
-def _grouped(draft: Draft, name: str, order: str, faults: list[Fault]) -> dict[str, Rows]:
+def _grouped(typed: TypedTable, name: str, order: str, faults: list[Fault]) -> dict[str, Rows]:
     """The rows of each train or block, by their numbers. A row without one stays behind the row above it."""
     groups: dict[str, Rows] = defaultdict(list)
-    for number, row in draft.rows:
+    for number, row in typed.rows:
         groups[row[name]].append((number, row))
     for owner, rows in groups.items():
         ranks, rank, seen = {}, -float("inf"), set()
@@ -69,7 +69,7 @@ def _grouped(draft: Draft, name: str, order: str, faults: list[Fault]) -> dict[s
                 value = f"{row[order]:g}"
                 faults.append(
                     Fault(
-                        source=draft.place,
+                        source=typed.place,
                         row=number,
                         column=order,
                         value=value,

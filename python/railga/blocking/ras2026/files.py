@@ -4,20 +4,18 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from railga.blocking.ras2026.matrix import MATRICES
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.tables import Amount, Audit, Count, Detour, Header, Integer, Number, Row, Text
 from railga.tables.cells.numerals import Notation
 from railga.tables.forms import folder
-from railga.tables.forms.text import ReadOptions, decode, read_bytes
+from railga.tables.forms.text import ReadOptions
 from railga.tables.names import key
-from railga.tables.plain_csv import read_plain_csv
 from railga.tables.raw.from_grid import header_words, to_table
 from railga.tables.schema import columns_by_key, columns_of
-from railga.tables.validation.audit import Draft, Rows
-from railga.tables.validation.instance import cell_fault, read_rows
+from railga.tables.validation.rows import Rows, TypedTable, cell_fault, read_rows
 
 Commodity = Literal["Merchandise", "Coal", "Grain", "Intermodal", "Automobile"]
 
@@ -76,9 +74,9 @@ class Settings:
 class Files(NamedTuple):
     """`others` are the overrides that are none of the competition's settings."""
 
-    nodes: Draft
-    links: Draft
-    demands: Draft
+    nodes: TypedTable
+    links: TypedTable
+    demands: TypedTable
     settings: Settings
     others: dict[str, object]
 
@@ -95,8 +93,8 @@ def holds_instance(path: Path) -> bool:
 
 def read_files(path: Path, options: ReadOptions, overrides: Mapping[str, object]) -> Files:
     faults: list[Fault] = []
-    drafts = {name: draft for name in _TABLES if (draft := _read(path, name, options, faults))}
-    if len(drafts) < len(_TABLES):
+    typed_tables = {name: typed for name in _TABLES if (typed := _read(path, name, options, faults))}
+    if len(typed_tables) < len(_TABLES):
         raise InputError(faults)
     for file in sorted(path.glob("*.csv")):
         if key(file.stem) not in _TABLES and file.name not in MATRICES:
@@ -104,19 +102,21 @@ def read_files(path: Path, options: ReadOptions, overrides: Mapping[str, object]
                 f"{file}: is not one of the competition's files, and was not read", InputWarning, stacklevel=2
             )
     own = {name: value for name, value in overrides.items() if key(name) in columns_by_key(Settings)}
-    settings = _settings(drafts["setting"], own, Notation(options.decimal), faults)
-    audit = Audit(drafts, {})
+    settings = _settings(typed_tables["setting"], own, Notation(options.decimal), faults)
+    audit = Audit(typed_tables, {})
     for table in ("node", "link"):
         audit.unique(table, "id")
     audit.unique("demand", "id", "block_type")
-    nodes = {row.get("id") for _, row in drafts["node"].rows}
+    nodes = {row.get("id") for _, row in typed_tables["node"].rows}
     for table, ends in (
         ("link", ("from_node_id", "to_node_id")),
         ("demand", ("origin_yard_id", "dest_yard_id")),
     ):
         for end in ends if None not in nodes else ():
             for position in (
-                at for at, (_, row) in enumerate(drafts[table].rows) if end in row and row[end] not in nodes
+                at
+                for at, (_, row) in enumerate(typed_tables[table].rows)
+                if end in row and row[end] not in nodes
             ):
                 audit.fault(
                     table, position, end, "is not a node_id in node.csv", "correct it, or add it there"
@@ -124,22 +124,20 @@ def read_files(path: Path, options: ReadOptions, overrides: Mapping[str, object]
     if faults := faults + audit.faults:
         raise InputError(sorted(faults, key=lambda fault: (fault.source, fault.row or 0)))
     others = {name: value for name, value in overrides.items() if name not in own}
-    return Files(drafts["node"], drafts["link"], drafts["demand"], Settings(**settings), others)  # type: ignore[arg-type]
+    return Files(
+        typed_tables["node"], typed_tables["link"], typed_tables["demand"], Settings(**settings), others
+    )
 
 
-def _read(path: Path, name: str, options: ReadOptions, faults: list[Fault]) -> Draft | None:
+def _read(path: Path, name: str, options: ReadOptions, faults: list[Fault]) -> TypedTable | None:
     """The columns that no rule reads are passed over."""
-    words, file = set(header_words(_TABLES[name])), path / f"{name}.csv"
-    if options == ReadOptions() and file.is_file():
-        text = decode(read_bytes(file), str(file), None)
-        if draft := read_plain_csv(text, str(file), _TABLES[name]):
-            return draft
+    words = set(header_words(_TABLES[name]))
     if (grid := folder.finder(path, options)(name, words)) is None:
         remedy = "a RAS 2026 folder holds node.csv, link.csv, demand.csv and setting.csv"
         faults.append(Fault(source=str(path), message=f"has no {name}.csv", remedy=remedy))
         return None
     table = to_table(name, grid, grid.source.name, words, faults)
-    headers = set(map(key, table.headers or ()))
+    headers = set(map(key, table.headers))
     for column in (column for column in _SCORED if name == "node" and key(column) not in headers):
         faults.append(
             Fault(source=table.place, row=table.header_row, message=f"the column {column!r} is missing")
@@ -148,21 +146,21 @@ def _read(path: Path, name: str, options: ReadOptions, faults: list[Fault]) -> D
 
 
 def _settings(
-    draft: Draft, overrides: Mapping[str, object], notation: Notation, faults: list[Fault]
-) -> dict[str, object]:
-    rows: Rows = [(number, row) for number, row in draft.rows if {"parameter", "value"} <= row.keys()]
+    typed: TypedTable, overrides: Mapping[str, object], notation: Notation, faults: list[Fault]
+) -> dict[str, Any]:
+    rows: Rows = [(number, row) for number, row in typed.rows if {"parameter", "value"} <= row.keys()]
     given: dict[str, tuple[object, str, int | None]] = {}
     for number, row in rows:
         if (column := columns_by_key(Settings).get(key(row["parameter"]))) is None:
             message = (
-                f"{draft.place}, row {number}: {shown(row['parameter'])} is no setting that railga knows"
+                f"{typed.place}, row {number}: {shown(row['parameter'])} is no setting that railga knows"
             )
             warnings.warn(f"{message}, and has no effect", InputWarning, stacklevel=2)
-        elif given.setdefault(column.field, (row["value"], draft.place, number))[2] != number:
+        elif given.setdefault(column.field, (row["value"], typed.place, number))[2] != number:
             name, remedy = shown(row["parameter"]), "keep one of the two"
             faults.append(
                 Fault(
-                    source=draft.place,
+                    source=typed.place,
                     row=number,
                     value=name,
                     message="is given a second time",
@@ -175,7 +173,7 @@ def _settings(
     }
     settings = {}
     for column in columns_of(Settings):
-        value, place, number_or_none = given.get(column.field, (None, draft.place, None))
+        value, place, number_or_none = given.get(column.field, (None, typed.place, None))
         try:
             settings[column.field] = column.read(value, notation)
         except ValueError as error:

@@ -18,7 +18,7 @@ from railga.errors import Fault, InputError, InputWarning, shown
 from railga.system.memory import without_collection
 from railga.tables.base import source_of, with_source
 from railga.tables.forms.text import ReadOptions
-from railga.tables.validation.audit import Values
+from railga.tables.validation.rows import Values
 
 CLASSES = (
     *map(TrafficClass, ("Merchandise", "Coal", "Grain")),

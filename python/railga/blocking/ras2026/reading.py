@@ -21,8 +21,7 @@ from railga.tables.names import key
 from railga.tables.raw.from_python import add_table
 from railga.tables.raw.table import RawInstance
 from railga.tables.schema import columns_by_key
-from railga.tables.validation.audit import Draft
-from railga.tables.validation.instance import read_rows
+from railga.tables.validation.rows import TypedTable, read_rows
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Route(Row):
 def read(instance: Instance, document: Mapping[str, Any], place: str) -> Plan:
     source = competition_of(instance)
     _check_multiplier(source, document, place)
-    audit = Audit(_drafts(document["outputs"], place), {})
+    audit = Audit(_typed_tables(document["outputs"], place), {})
     for table in (BLOCKS, ROUTES):
         audit.unique(table, "id")
     _raise(audit)
@@ -107,23 +106,21 @@ def _check_multiplier(source: Competition, document: Mapping[str, Any], place: s
         warnings.warn(f"{place}: {message}; {remedy}", InputWarning, stacklevel=2)
 
 
-def _drafts(outputs: object, place: str) -> dict[str, Draft]:
-    raw, drafts = RawInstance(place, "blocking"), {}
+def _typed_tables(outputs: object, place: str) -> dict[str, TypedTable]:
+    raw, tables = RawInstance(place, "blocking"), {}
     for name, row_type in ((BLOCKS, Design), (SEQUENCES, Service), (ROUTES, Route)):
         if not isinstance(outputs, dict) or name not in outputs:
             raw.faults.append(Fault(source=f"{place}, outputs", message=f"has no {name!r}"))
             continue
         add_table(raw, name, outputs[name])
         table = raw.tables[-1]
-        ignored = {key(header) for header in table.all_headers()} - columns_by_key(row_type).keys()
-        if table.rows:
-            table = replace(table, headers=table.all_headers())
-        drafts[name] = (
-            read_rows(table, row_type, ignored, raw.faults) if table.rows else Draft(table.place, {})
+        ignored = {key(header) for header in table.headers} - columns_by_key(row_type).keys()
+        tables[name] = read_rows(
+            replace(table, layouts=None) if len(table) else table, row_type, ignored, raw.faults
         )
     if raw.faults:
         raise InputError(raw.faults)
-    return drafts
+    return tables
 
 
 def _numbers(audit: Audit, table: str, position: int, column: str, text: str) -> list[int]:

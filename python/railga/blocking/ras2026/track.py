@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railga.blocking.instance import Link
-from railga.tables.validation.audit import Values
+from railga.tables.validation.rows import Values
 
 #: Each row that runs beside another makes two more junctions, and past this many they are left out.
 MOST_PARALLEL = 2000

@@ -11,7 +11,7 @@ from railga.blocking.ras2026.track import Chain, Edge
 from railga.errors import Fault, InputError
 from railga.system.memory import without_collection
 from railga.tables.schema import columns_of
-from railga.tables.validation.audit import Values
+from railga.tables.validation.rows import Values
 
 BLOCKS, SEQUENCES, ROUTES = "1 Block Design", "2 Blocking Sequence", "3 Block Route"
 JOINT = " -> "

@@ -3,11 +3,12 @@
 import numpy as np
 
 from railga.importing.account import Account
-from railga.importing.frame import Frame, Mask
+from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.importing.track.notes import line_name, worst
 from railga.network.arrays import Floats
 from railga.tables.names import key
+from railga.tables.raw.column import Mask
 
 #: How many of each make a kilometre.
 UNITS = {"kilometres": 1.0, "miles": 1 / 1.609344, "metres": 1000.0, "feet": 1000 / 0.3048}
@@ -40,7 +41,7 @@ def distances(section: Section, frame: Frame, drawn: Floats, account: Account) -
     is_compared = (stated > 0) & (drawn > 0)
     ratios = stated[is_compared] / drawn[is_compared]
     # These are times, which follow no unit of length.
-    is_timed = section.problem == "formation" and len(ratios) > 0
+    is_timed = section.problem.name == "formation" and len(ratios) > 0
     named = next((name for name, also in _SPELLINGS.items() if key(frame.unit) in (name, *also.split())), "")
     per_kilometre = float(np.median(ratios)) if is_timed else usual_ratio(ratios, scale)
     if named and not (len(ratios) and _differ(per_kilometre, scale * UNITS[named], BELIEVED)):

@@ -10,13 +10,14 @@ from railga._core import draw_lines
 from railga.errors import Fault, InputError, shown
 from railga.importing import gis
 from railga.importing.account import Account, leave_out
-from railga.importing.frame import Frame, Indices, Mask, numbered
+from railga.importing.frame import Frame
 from railga.importing.links import Records
 from railga.importing.recipe import Section
 from railga.importing.track import lengths, notes
 from railga.importing.values import each
 from railga.network.arrays import Floats, floats
 from railga.network.shapes import Shape
+from railga.tables.raw.column import Indices, Mask, numbered
 
 MAX_LINES, MAX_POINTS = 2_000_000, 30_000_000
 #: Parts lie side by side within so many degrees, which is about 50 m. So many earlier parts are looked at.

@@ -10,7 +10,6 @@ from railga.engine.job import unlimited_job
 from railga.errors import Fault, shown
 from railga.importing.account import Account, TableAccount, leave_out
 from railga.importing.coordinates import NAME_CRS, kilometres_between
-from railga.importing.frame import numbered
 from railga.importing.links import PRUNED, Records
 from railga.importing.recipe import Section
 from railga.importing.track import notes, terms
@@ -18,7 +17,8 @@ from railga.importing.track.lengths import usual_ratio
 from railga.importing.track.lines import Track
 from railga.importing.values import rounded
 from railga.network.arrays import Floats, floats
-from railga.railway.shorthand import GEOMETRY
+from railga.railway.rows import GEOMETRY
+from railga.tables.raw.column import numbered
 
 MAX_YARDS = 5_000
 #: If most yards are more kilometres than this from the track, the coordinates are wrong.

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, ValidationInfo
 
+from railga.spreadsheets.cells import PaddedNumber
 from railga.tables.cells.dates import Moment, moment_text
 from railga.tables.cells.values import Count, to_integer, trim
-from railga.tables.raw.table import PaddedNumber
 
 DAY = 1440
 _FORMS = "give minutes such as 390, or a time such as 06:30, day 2 06:30 or Tue 06:30"

@@ -14,9 +14,9 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from railga.errors import shown
+from railga.system.limits import MAX_NUMBER
 from railga.tables.cells.dates import Moment, moment_text
 from railga.tables.cells.numerals import Notation
-from railga.tables.limits import MAX_NUMBER
 
 _EDGES = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
@@ -59,6 +59,13 @@ def to_id(value: object) -> str:
         raise ValueError("runs over several lines", "an id is one line: look for a stray quotation mark")
     whole = _SPREADSHEET_WHOLE.fullmatch(text)
     return whole[1] if whole else text
+
+
+def id_or_none(cell: object) -> str | None:
+    try:
+        return to_id(cell)
+    except ValueError:
+        return None
 
 
 def _finite(value: Real | Decimal | float) -> float:

@@ -10,11 +10,11 @@ from contextlib import suppress
 from itertools import islice
 
 from railga.errors import Fault, InputError, InputWarning
+from railga.system.limits import MAX_COLUMNS, MAX_ROWS
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text, trim
-from railga.tables.limits import MAX_COLUMNS, MAX_ROWS
 from railga.tables.names import key
-from railga.tables.raw.table import Grid, Source
+from railga.tables.raw.grid import Grid, Source
 
 _DELIMITERS = ",;\t|"
 _ROWS_SAMPLED = 60

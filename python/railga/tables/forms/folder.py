@@ -14,9 +14,10 @@ from railga.tables.forms.delimited import dialect, read_grid, records
 from railga.tables.forms.text import ReadOptions, decode, read_bytes, read_text
 from railga.tables.names import key
 from railga.tables.raw.from_grid import PARAMETER_WORDS, header_words, to_instance_table, with_problem
-from railga.tables.raw.table import Grid, RawInstance, RawTable, Source
+from railga.tables.raw.grid import Grid, Source
+from railga.tables.raw.table import RawInstance, RawTable
 from railga.tables.schema import misspelt, tables_of
-from railga.tables.unused import warn_of_table
+from railga.tables.validation.headers import warn_of_table
 
 _ENDINGS = (".csv", ".tsv", ".txt")
 
@@ -61,7 +62,7 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
 
     def give_up(path: Path, error: InputError) -> None:
         raw.faults += error.faults
-        raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
+        raw.tables.append(RawTable.spoilt(_stem(path), Source(str(path))))
 
     contents, texts = {}, text_files(folder, tables)
     written = {table_key(path): path for path in texts}
@@ -116,7 +117,7 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
                     stacklevel=2,
                 )
         elif is_needed:
-            raw.tables.append(RawTable(_stem(path), Source(str(path)), str(path), None))
+            raw.tables.append(RawTable.spoilt(_stem(path), Source(str(path))))
         elif like or path.suffix.lower() != ".txt":
             warn_of_table(f"{path}:", declared.problem, like)
 

@@ -8,15 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from railga.errors import Fault, InputError, shown
-from railga.railway.shorthand import EMPTY
+from railga.system.limits import MAX_NESTING
 from railga.tables.base import BaseInstance
 from railga.tables.cells.numerals import Notation
-from railga.tables.limits import MAX_NESTING
 from railga.tables.names import key
 from railga.tables.raw.from_python import add_parameters, add_table, cells_of
-from railga.tables.raw.table import RawInstance, Source
-from railga.tables.schema import columns_by_key, columns_of, misspelt, parameters_type
-from railga.tables.unused import warn_of_table
+from railga.tables.raw.grid import Source
+from railga.tables.raw.table import RawInstance
+from railga.tables.schema import Row, columns_by_key, columns_of, misspelt, parameters_type
+from railga.tables.validation.headers import warn_of_table
 
 FORMAT = "railga/1"
 _TOO_DEEP = f"is nested more than {MAX_NESTING} deep"
@@ -131,8 +131,9 @@ def to_document(instance: BaseInstance) -> dict[str, object]:
 
 def _record(row: object) -> dict[str, object]:
     cells = cells_of(row) or {}
-    if cells.get(EMPTY) == "true":
-        cells[EMPTY] = True
+    for header in row._known_extra if isinstance(row, Row) and row.extra else ():
+        if cells.get(header) == "true":
+            cells[header] = True
     return {
         header: int(value) if isinstance(value, float) and value.is_integer() else value
         for header, value in cells.items()

@@ -11,8 +11,8 @@ from railga.tables.cells.clock import Overnight
 from railga.tables.cells.numerals import Notation
 from railga.tables.names import key, nearest
 from railga.tables.schema import Column, columns_by_key, columns_of, misspelt
-from railga.tables.unused import warn_of_unused
-from railga.tables.validation.instance import cell_fault
+from railga.tables.validation.headers import warn_of_unused
+from railga.tables.validation.rows import cell_fault
 
 
 def to_document(value: object) -> dict[str, object]:

@@ -10,10 +10,9 @@ from railga.tables.base import InstanceT, PlanT
 from railga.tables.forms.sheets import YARD_NAMES
 from railga.tables.names import key
 from railga.tables.raw.from_grid import header_words, to_table, warn_of_hidden
-from railga.tables.raw.table import Grid
-from railga.tables.unused import warn_of_unused
-from railga.tables.validation.audit import Draft
-from railga.tables.validation.instance import read_rows
+from railga.tables.raw.grid import Grid
+from railga.tables.validation.headers import warn_of_unused
+from railga.tables.validation.rows import TypedTable, read_rows
 
 
 @dataclass(frozen=True)
@@ -33,14 +32,14 @@ class PlanSheets(Generic[InstanceT, PlanT]):
     """`assemble` makes the plan from the rows of `sheets`, with the instance if there is one."""
 
     sheets: Mapping[str, EditedSheet]
-    assemble: Callable[[Mapping[str, Draft], InstanceT | None, list[Fault]], PlanT]
+    assemble: Callable[[Mapping[str, TypedTable], InstanceT | None, list[Fault]], PlanT]
 
     def read(
         self, find: Callable[[str, set[str]], Grid | None], place: str, instance: InstanceT | None
     ) -> PlanT:
         """`find` takes a sheet's name and the keys of its headers."""
         faults: list[Fault] = []
-        drafts = {}
+        tables = {}
         for name, sheet in self.sheets.items():
             words = set(header_words(sheet.row_type))
             grid = find(name, words) or (find(name.removesuffix("s"), words) if sheet.may_be_absent else None)
@@ -56,11 +55,11 @@ class PlanSheets(Generic[InstanceT, PlanT]):
             own: list[Fault] = [] if sheet.is_optional else faults
             table = to_table(name, grid, grid.source.name, words, own)
             derived = set(map(key, (*sheet.derived, *YARD_NAMES.values())))
-            drafts[name] = read_rows(table, sheet.row_type, derived, own)
+            tables[name] = read_rows(table, sheet.row_type, derived, own)
             if own and sheet.is_optional:
                 warnings.warn(f"{own[0]} (such rows were passed over)", InputWarning, stacklevel=2)
-        plan = None if faults else self.assemble(drafts, instance, faults)
+        plan = None if faults else self.assemble(tables, instance, faults)
         if plan is None or faults:
             raise InputError(faults)
-        warn_of_unused(place, {name: draft.unused for name, draft in drafts.items()})
+        warn_of_unused(place, {name: typed.unused for name, typed in tables.items()})
         return plan

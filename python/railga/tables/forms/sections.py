@@ -7,7 +7,8 @@ from railga.errors import Fault, shown
 from railga.tables.cells.values import cell_text, is_blank
 from railga.tables.names import key, nearest
 from railga.tables.raw.from_grid import PARAMETER_WORDS, to_parameters, to_table
-from railga.tables.raw.table import Grid, RawInstance, RawRow, RawTable
+from railga.tables.raw.grid import Grid
+from railga.tables.raw.table import RawInstance, RawTable
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,10 @@ class SectionedForm:
 
 
 def _contents(raw: RawInstance) -> dict[str, object]:
-    tables: dict[str, object] = {table.name: [row.cells for row in table.rows or ()] for table in raw.tables}
+    tables: dict[str, object] = {
+        table.name: [{h: c for h, c in cells.items() if not is_blank(c)} for _, cells in table.records()]
+        for table in raw.tables
+    }
     return tables | {"parameters": {entry.name: entry.value for entry in raw.parameters}}
 
 
@@ -138,21 +142,18 @@ def _starts_alone(cells: Sequence[object]) -> bool:
 
 
 def _translated(table: RawTable, section: Section, faults: list[Fault]) -> RawTable:
-    if table.rows is None:
+    if table.is_spoilt:
         return table
     names = {
         theirs: ours
-        for theirs in table.headers or ()
+        for theirs in table.headers
         if (ours := section.translate(theirs, table.place, table.header_row, faults)) is not None
     }
-    counter = ["id"] if section.numbered and "id" not in map(key, names.values()) else []
-    rows = [
-        RawRow(
-            row.number,
-            dict.fromkeys(counter, position)
-            | {ours: row.cells.get(theirs) for theirs, ours in names.items()},
-        )
-        for position, row in enumerate(table.rows, 1)
-    ]
+    columns = {ours: table.columns[theirs] for theirs, ours in names.items()}
     labels = {ours: theirs for theirs, ours in names.items()}
-    return replace(table, rows=rows, headers=[*counter, *names.values()], labels=labels)
+    table = replace(table, headers=list(names.values()), columns=columns, labels=labels)
+    return (
+        table.with_column("id", range(1, len(table) + 1))
+        if section.numbered and not table.header_of("id")
+        else table
+    )

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from railga.errors import Fault, InputError, InputWarning, shown
 from railga.system.files import explained
+from railga.system.limits import MAX_FILE_BYTES
 from railga.tables.forms.code_pages import guess_code_page
-from railga.tables.limits import MAX_FILE_BYTES
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -4,18 +4,20 @@ import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 
-from railga.errors import Fault, InputError, InputWarning
-from railga.railway.totals import rows_text
+from railga.errors import Fault, InputError, InputWarning, rows_text
+from railga.spreadsheets.cells import Area, FailedCell
 from railga.tables.cells.values import cell_text, is_blank, shown_cell
 from railga.tables.names import key
-from railga.tables.raw.grid import Merges
-from railga.tables.raw.table import Area, FailedCell, Grid, RawInstance, RawParameter, RawRow, RawTable
-from railga.tables.schema import columns_by_key, is_traffic
+from railga.tables.raw.column import text_columns
+from railga.tables.raw.grid import Grid, Merges
+from railga.tables.raw.table import RawInstance, RawParameter, RawTable
+from railga.tables.schema import Row, columns_by_key
 
 _NAME_WORDS = ("name", "parameter", "parameters")
 _VALUE_WORDS = ("value", "values")
 PARAMETER_WORDS = (*_NAME_WORDS, *_VALUE_WORDS)
 MAX_TITLE_ROWS = 50
+NAME_COLUMN = "name the column, or quote the cell that holds a delimiter"
 
 
 def header_words(row_type: type) -> Collection[str]:
@@ -26,10 +28,10 @@ def to_instance_table(name: str, grid: Grid, place: str, row_type: type, faults:
     """Traffic without the headers of its two ends may be a matrix, and stays a grid."""
     words = header_words(row_type)
     warn_of_hidden(grid)
-    if is_traffic(row_type) and "origin" in words and grid.rows:
+    if issubclass(row_type, Row) and row_type._may_be_matrix and grid.rows:
         headers = _keys(find_header(grid, Merges(grid), words)[1].values())
         if not {"origin", "destination"} <= headers:
-            return RawTable(name, grid.source, place, None, grid=grid)
+            return RawTable(grid.source, name=name, place=place, is_spoilt=True, grid=grid)
     return to_table(name, grid, place, words, faults)
 
 
@@ -49,7 +51,7 @@ def to_table(
     """
     if not grid.rows:
         faults.append(Fault(source=place, message="is empty", remedy="give it at least a header row"))
-        return RawTable(name, grid.source, place, None)
+        return RawTable.spoilt(name, grid.source, place)
     merges = Merges(grid)
     at, header_cells = find_header(grid, merges, words)
     header_row = grid.rows[at][0]
@@ -75,17 +77,12 @@ def to_table(
             )
     known = {index for index, header in headers.items() if key(header) in words}
     below = grid.rows[at + 1 :]
-    if (
-        grid.is_trimmed
-        and known == set(range(len(names)))
-        and all(len(row[1]) <= len(names) for row in below)
-    ):
-        # No cell can be a note or a stray one.
-        plain = [
-            RawRow(n, {name: cell for name, cell in zip(names, cells, strict=False) if cell})
-            for n, cells in below
-        ]
-        return RawTable(name, grid.source, place, plain, list(dict.fromkeys(names)), header_row)
+    table = RawTable(grid.source, list(dict.fromkeys(names)), name=name, place=place, header_row=header_row)
+    if grid.is_trimmed and max(headers) < len(names) and all(len(row) <= len(names) for _, row in below):
+        # Every cell has a header.
+        numbers, columns = text_columns(below, headers)
+        table = replace(table, numbers=numbers, columns=columns)
+        return table if foreign or not known else table.take(table.filled_rows(headers[i] for i in known))
     body = _body(below, merges, header_row, headers, known, place)
     if 0 not in headers and _is_row_counter([cells.get(0) for _, cells, _ in body]):
         for _, filled, _ in body:
@@ -95,15 +92,16 @@ def to_table(
         if not foreign and not filled.keys() <= headers.keys():
             stray = [cell for index, cell in filled.items() if index not in headers]
             message = "is in a column without a header"
-            remedy = "name the column, or quote the cell that holds a delimiter"
             faults.append(
-                Fault(source=place, row=number, value=shown_cell(stray[0]), message=message, remedy=remedy)
+                Fault(
+                    source=place, row=number, value=shown_cell(stray[0]), message=message, remedy=NAME_COLUMN
+                )
             )
         if foreign or not is_note:
             rows.append(
-                RawRow(number, {headers[index]: cell for index, cell in filled.items() if index in headers})
+                (number, {headers[index]: cell for index, cell in filled.items() if index in headers})
             )
-    return RawTable(name, grid.source, place, rows, list(dict.fromkeys(names)), header_row)
+    return table.with_records(rows, names)
 
 
 def find_header(grid: Grid, merges: Merges, words: Collection[str]) -> tuple[int, dict[int, object]]:
@@ -147,8 +145,7 @@ def _body(
         )
         body.append((number, filled, bool(known) and not is_data))
     if banners:
-        listed = f"row{'s' * (len(banners) > 1)} {', '.join(map(str, banners))}"
-        message = f"{place}, {listed}: text merged across the columns was taken for a note, and not read"
+        message = f"{place}, {rows_text(banners)}: text merged across the columns was taken for a note, and not read"
         warnings.warn(message, InputWarning, stacklevel=2)
     return body
 
@@ -169,15 +166,15 @@ def to_parameters(grid: Grid, place: str, raw: RawInstance) -> list[RawParameter
     if not any(_is_parameter_header([*cells, *merges.from_above(number).values()]) for number, cells in top):
         grid = replace(grid, rows=[(0, ("name", "value")), *grid.rows])
     table = to_table("parameters", grid, place, PARAMETER_WORDS, raw.faults)
-    name = next((header for header in table.headers or () if key(header) in _NAME_WORDS), "")
-    value = next((header for header in table.headers or () if key(header) in _VALUE_WORDS), "")
-    raw.parameter_notes += (header for header in table.headers or () if header not in (name, value))
+    name = next((header for header in table.headers if key(header) in _NAME_WORDS), "")
+    value = next((header for header in table.headers if key(header) in _VALUE_WORDS), "")
+    raw.parameter_notes += (header for header in table.headers if header not in (name, value))
     entries = []
-    for row in table.rows or ():
-        if isinstance(label := row.cells.get(name), FailedCell):
-            raw.faults.append(_failure(label, place, row.number))
+    for number, cells in table.records():
+        if isinstance(label := cells.get(name), FailedCell):
+            raw.faults.append(_failure(label, place, number))
         else:
-            entries.append(RawParameter(cell_text(label), row.cells.get(value), grid.source, row.number))
+            entries.append(RawParameter(cell_text(label), cells.get(value), grid.source, number))
     return entries
 
 

@@ -1,11 +1,34 @@
-"""Merged cells. A grid holds each one's value in its first cell; here it reaches the rest of its range."""
+"""The cells of a file or a sheet. A merged cell has its value in its first; `Merges` takes that to the rest."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
+from railga.spreadsheets.cells import Area
+from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import is_blank
-from railga.tables.raw.table import Area, Grid
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, a sheet or the caller's code. Tables that share one share its way of writing numbers."""
+
+    name: str
+    notation: Notation = field(default_factory=Notation)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of a file or sheet, before any row is known as the header. Rows keep their real numbers."""
+
+    source: Source
+    rows: Sequence[tuple[int, Sequence[object]]]
+    merged: Sequence[Area] = ()
+    #: Whether every cell is text that has been trimmed.
+    is_trimmed: bool = False
+    #: The rows that a filter or the user has hidden.
+    hidden: frozenset[int] = frozenset()
 
 
 class Merges:

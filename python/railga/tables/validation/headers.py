@@ -1,34 +1,45 @@
 """Which declared column each header of a raw table means, and which headers are the user's own."""
 
-from collections.abc import Collection, Sequence
+import warnings
+from collections.abc import Collection, Mapping, Sequence
 
-from railga.errors import Fault, shown
+from railga.errors import Fault, InputWarning, shown
+from railga.system.limits import MAX_COLUMNS
 from railga.tables.cells.values import to_text
-from railga.tables.limits import MAX_COLUMNS
 from railga.tables.names import key
 from railga.tables.raw.table import RawTable
 from railga.tables.schema import Column, columns_by_key, columns_of, misspelt
 
+Matched = tuple[dict[str, Column], dict[str, str]]
 
-def match_headers(
+
+def match_headers(table: RawTable, row_type: type, given: Collection[str], faults: list[Fault]) -> Matched:
+    """The known headers with their columns, and the user's own, each with any hint. Anything else is a fault."""
+    if len(table.headers) > MAX_COLUMNS:
+        faults.append(
+            Fault(source=table.place, row=table.header_row, message=f"has more than {MAX_COLUMNS:,} columns")
+        )
+        return {}, {}
+    known: dict[str, Column] = {}
+    own: dict[str, str] = {}
+    layouts = [(table.headers, table.header_row)] if table.layouts is None else table.layouts.items()
+    for headers, row in layouts:
+        its_known, its_own = _match(table, headers, row, row_type, given, faults)
+        known, own = known | its_known, own | its_own
+    return known, own
+
+
+def _match(
     table: RawTable,
     headers: Sequence[str],
     row: int | None,
     row_type: type,
     given: Collection[str],
     faults: list[Fault],
-) -> tuple[dict[str, Column], dict[str, str]]:
-    """The known headers with their columns, and the user's own headers, each with any hint. Anything else is a fault.
-
-    `given` names the tables and the parameters that the instance has.
-    """
-
+) -> Matched:
     def refuse(header: str | None, message: str, remedy: str = "") -> None:
         faults.append(Fault(source=table.place, row=row, column=header, message=message, remedy=remedy))
 
-    if len(headers) > MAX_COLUMNS:
-        refuse(None, f"has more than {MAX_COLUMNS:,} columns")
-        return {}, {}
     known: dict[str, Column] = {}
     others: list[str] = []
     own: dict[str, str] = {}
@@ -66,3 +77,21 @@ def _is_name(header: str) -> bool:
         return bool(to_text(header))
     except ValueError:
         return False
+
+
+def warn_of_unused(place: str, unused: Mapping[str, Mapping[str, str]]) -> None:
+    """`unused` gives each table's headers that are not railga's, each with a hint or none."""
+    listed = {
+        table: ", ".join(shown(header) + (hint and f" ({hint})") for header, hint in headers.items())
+        for table, headers in unused.items()
+    }
+    if found := "; ".join(f"{headers} in {table}" for table, headers in listed.items() if headers):
+        message = f"columns that are not railga's have no effect: {found}"
+        warnings.warn(f"{place}: {message}" if place else message, InputWarning, stacklevel=2)
+
+
+def warn_of_table(subject: str, problem: str, like: Column | None) -> None:
+    hint = f"; did you mean {like.header!r}?" if like else ""
+    warnings.warn(
+        f"{subject} is not a table of {problem}, and was not read{hint}", InputWarning, stacklevel=3
+    )

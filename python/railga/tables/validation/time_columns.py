@@ -1,4 +1,4 @@
-"""What the bare numbers in a column of times mean. They are minutes, unless its header or a leading zero says hhmm."""
+"""What the bare numbers in a column of times mean: minutes, or hhmm or hours where the column says so."""
 
 import re
 import warnings
@@ -7,23 +7,23 @@ from contextlib import suppress
 from numbers import Real
 
 from railga.errors import InputWarning, shown
+from railga.spreadsheets.cells import FailedCell, refused
 from railga.tables.cells.clock import DAY, in_minutes, shown_time, time_text
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import is_blank, to_list
 from railga.tables.names import key, unit_of
-from railga.tables.raw.table import FailedCell, RawTable, refused
-from railga.tables.schema import Column, columns_by_key, columns_of
+from railga.tables.raw.table import RawTable
+from railga.tables.schema import Column, columns_by_key, columns_of, hours_name
 
 _HHMM = re.compile(r"[\W_]*(?<![^\W_])h?h:?mm\W*$|hhmm\W*$", re.IGNORECASE)
 _BARE = re.compile(r"([0-9]{1,6})(?:\.0)?")
 #: The ends of a window that is open all day say nothing.
 _PLAIN_MINUTES = (0, DAY - 1, DAY)
-
-
-def hours_name(column: Column) -> str | None:
-    """The name under which a column of minutes may be given in hours, as `max_hours` for `max_minutes`."""
-    is_named = column.is_duration and not column.is_list and column.field.endswith("minutes")
-    return column.field.removesuffix("minutes") + "hours" if is_named else None
+_OTHER_UNITS = {
+    spelling: unit
+    for unit, spellings in {"seconds": "s sec secs", "hours": "h hr hrs hour", "days": "d day"}.items()
+    for spelling in (unit, *spellings.split())
+}
 
 
 def _digits(cell: object) -> str | None:
@@ -92,16 +92,16 @@ def bare_numbers_doubt(columns: Iterable[tuple[str, Column, Collection[object]]]
 
 def with_plain_times(table: RawTable, row_type: type, notation: Notation) -> RawTable:
     """The table with hhmm and hours written out, so that each cell can be read by itself."""
-    if not table.rows or not any(column.is_time or column.is_duration for column in columns_of(row_type)):
+    if not len(table) or not any(column.is_time or column.is_duration for column in columns_of(row_type)):
         return table
-    headers = table.all_headers()
+    headers = table.headers
     timed = list(_timed(table, headers, row_type))
     # In JSON and in code, a number is not typed as on a clock.
     if doubt := bare_numbers_doubt(
         (
             table.labels.get(header, header),
             column,
-            cells if table.headers else [cell for cell in cells if isinstance(cell, str)],
+            cells if table.layouts is None else [cell for cell in cells if isinstance(cell, str)],
         )
         for header, column, cells in timed
     ):
@@ -125,14 +125,13 @@ def _timed(
     for header in headers:
         column = columns_by_key(row_type).get(key(_HHMM.sub("", header)))
         if column is not None and (column.is_time or column.is_duration):
-            cells = {(type(c), c): c for c in table.cells(header) if isinstance(c, str | int | float)}
-            yield header, column, cells.values()
+            yield header, column, [c for c in table.column(header).values if isinstance(c, str | int | float)]
 
 
 def _from_hours(table: RawTable, header: str, column: Column, notation: Notation) -> RawTable:
     """A column that cannot be read so, or that says otherwise than the minutes do, stays the user's own."""
-    name = next((own for own in table.all_headers() if key(own) == key(column.header)), column.header)
-    cells, numbers = table.cells(name), [row.number for row in table.rows or ()]
+    name = table.header_of(column.header) or column.header
+    cells, numbers = table.cells(name), table.numbers
     given = table.cells(header)
     notation = notation.after_seeing(cell for cell in given if isinstance(cell, str))
     for position, cell in enumerate(given):
@@ -165,3 +164,27 @@ def _minutes(hours: object, notation: Notation) -> int | None:
             return None
         return minutes if isinstance(minutes, int) and 0 <= minutes <= 10**9 else None
     return None
+
+
+def _last_word(header: str) -> str:
+    """As in transit_hours. A time of day, or minutes per hour, are no such thing."""
+    found = re.search(r"(?<!per)(?<!of)[\W_](secs|seconds|hrs|hours?|days)$", header.casefold())
+    return found[1] if found else ""
+
+
+def wrong_unit(header: str, column: Column, cells: Iterable[object]) -> ValueError | None:
+    """Cells such as 06:30 say their own unit."""
+    if not (column.is_time or column.is_duration):
+        return None
+    if unit_of(header) in ("mmss", "minsec") and not all(map(is_blank, cells)):
+        return ValueError(
+            "is in minutes and seconds", "give whole minutes, or hours and minutes, and rename it"
+        )
+    if (unit := _OTHER_UNITS.get(unit_of(header) or _last_word(header))) is None:
+        return None
+    if all(is_blank(cell) or ":" in shown_time(cell) for cell in cells):
+        return None
+    remedy = (
+        "write its times as 06:30" if column.is_time else "convert it and rename it, or scale it in a recipe"
+    )
+    return ValueError(f"is in {unit}, but minutes are wanted", remedy)

@@ -5,16 +5,17 @@ import warnings
 from collections.abc import Mapping
 
 from railga.errors import Fault, InputError, InputWarning, shown
+from railga.spreadsheets.reading import send_sheets
+from railga.system import limits
 from railga.system.child_process import ChildDied, messages
-from railga.tables import limits
 from railga.tables.base import BaseInstance
 from railga.tables.cells.numerals import Notation
-from railga.tables.forms.workbook.cells import send_sheets
 from railga.tables.names import key
 from railga.tables.raw.from_grid import to_instance_table
-from railga.tables.raw.table import Grid, RawInstance, RawTable, Source
+from railga.tables.raw.grid import Grid, Source
+from railga.tables.raw.table import RawInstance, RawTable
 from railga.tables.schema import misspelt, tables_of
-from railga.tables.unused import warn_of_table
+from railga.tables.validation.headers import warn_of_table
 
 ENDINGS = (".xlsx", ".xls", ".ods")
 
@@ -66,6 +67,6 @@ def add_tables(raw: RawInstance, grids: Mapping[str, Grid], declared: type[BaseI
         if table := tables.get(key(name)):
             raw.tables.append(to_instance_table(name, grid, place, table.row_type, raw.faults))
         elif (like := misspelt(name, absent)) and not like.is_extension:
-            raw.tables.append(RawTable(name, grid.source, place, None))
+            raw.tables.append(RawTable.spoilt(name, grid.source))
         elif key(name) != "parameters":
             warn_of_table(f"{place}:", declared.problem, like)

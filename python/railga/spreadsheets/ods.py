@@ -5,8 +5,8 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
-from railga.tables.forms.workbook.findings import NOT_CALCULATED, PADDED, Findings
-from railga.tables.raw.table import Area
+from railga.spreadsheets.cells import Area
+from railga.spreadsheets.findings import NOT_CALCULATED, PADDED, Findings
 
 _LIBRARY = re.compile(rb"generator>[^<]*(odfpy|odfdo|ezodf|lpod)", re.IGNORECASE)
 _PADDED = re.compile(rb'"float"[^>]*>\s*<text:p>(?:[0-9]+:|0[0-9])')

@@ -8,8 +8,8 @@ import struct
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
-from railga.tables.forms.workbook.findings import NOT_CALCULATED, Findings, digit_pattern, padded_text
-from railga.tables.raw.table import Area
+from railga.spreadsheets.cells import Area
+from railga.spreadsheets.findings import NOT_CALCULATED, Findings, digit_pattern, padded_text
 
 _SHEET, _FORMULA, _FLAG_OR_ERROR, _ROW, _FORMAT = 0x0085, 0x0006, 0x0205, 0x0208, 0x041E
 _IS_HIDDEN = 0x20

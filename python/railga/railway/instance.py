@@ -1,59 +1,71 @@
-"""The ordinary forms of tables: no yards, no ids, a matrix, links listed both ways, and rows that go nowhere."""
+"""The short ways to write a railway's tables: no yards or ids, a matrix, links both ways, rows that go nowhere."""
 
 import math
-import warnings
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 
-from railga.errors import Fault, InputWarning, shown
-from railga.railway.matrix import id_or_none, matrix_table
-from railga.railway.totals import confirmed, is_bare_label, labels_among, rows_text
-from railga.tables.cells.values import cell_text
+from railga.errors import Fault, rows_text, shown
+from railga.railway.matrix import matrix_table
+from railga.railway.rows import GEOMETRY, is_traffic
+from railga.railway.totals import confirmed, is_bare_label, labels_among
+from railga.tables import BaseInstance
+from railga.tables.cells.values import cell_text, id_or_none
 from railga.tables.names import key
 from railga.tables.raw.from_grid import header_words, to_table
-from railga.tables.raw.table import Grid, RawRow, RawTable
-from railga.tables.schema import columns_by_key, columns_of, is_traffic
-from railga.tables.validation.audit import Draft, Values
-
-#: The column of a link's shape. It stays among the user's own, since only maps read it.
-GEOMETRY = "geometry"
-#: The column that marks shipments of empty cars. So does it, since only `derive` reads it.
-EMPTY = "empty"
+from railga.tables.raw.grid import Grid
+from railga.tables.raw.table import RawTable
+from railga.tables.schema import columns_by_key, columns_of
+from railga.tables.validation.rows import TypedTable, Values
 
 
-def completed(declared: type, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
+class RailwayInstance(BaseInstance):
+    """What every problem's instance derives from."""
+
+    @classmethod
+    def _written_out(cls, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
+        return _completed(cls, tables, faults)
+
+    @classmethod
+    def _tidy(cls, tables: Mapping[str, TypedTable], place: str, faults: list[Fault]) -> list[str]:
+        loops = _without_loops(cls, tables, faults)
+        said = [f"{place}: {loops}" if place else loops] * bool(loops)
+        return said if faults else [*said, *_totals(cls, tables)]
+
+
+def _completed(declared: type, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
     """With the yards, the rows of a matrix and the ids that the input left to us."""
     tables = dict(tables)
     if "yards" not in tables and (links := tables.get("links")) is not None:
         ends = _ids(links, ("from", "to", "origin", "destination"))
-        rows = None if links.rows is None else [RawRow(row, {"id": yard}) for yard, row in ends.items()]
-        tables["yards"] = RawTable("yards", links.source, links.place, rows, ["id"])
+        yards = RawTable(links.source, name="yards", place=links.place, is_spoilt=links.is_spoilt)
+        tables["yards"] = yards.with_records([(row, {"id": yard}) for yard, row in ends.items()], ["id"])
     for name, table in tables.items():
         if is_traffic(row_type := columns_by_key(declared)[key(name)].row_type):
-            may_be_matrix = "origin" in columns_by_key(row_type)
             tables[name] = _numbered(
-                _as_rows(table, row_type, tables.get("yards"), faults) if may_be_matrix else table
+                _as_rows(table, row_type, tables.get("yards"), faults) if row_type._may_be_matrix else table
             )
     return tables
 
 
 def _ids(table: RawTable, words: tuple[str, ...]) -> dict[str, int]:
     """The ids in those columns, each with the first row that has it."""
+    columns = (cells for header, cells in table.columns.items() if key(header) in words)
+    firsts = sorted(
+        (row, place, name)
+        for place, cells in enumerate(columns)
+        for row, name in zip(cells.first_rows().tolist(), map(id_or_none, cells.values), strict=True)
+        if name is not None
+    )
     found: dict[str, int] = {}
-    for row in table.rows or ():
-        for header, cell in row.cells.items():
-            if key(header) in words and (name := id_or_none(cell)) is not None:
-                found.setdefault(name, row.number)
+    for row, _, name in firsts:
+        found.setdefault(name, int(table.numbers[row]))
     return found
 
 
 def _as_rows(table: RawTable, row_type: type, yards: RawTable | None, faults: list[Fault]) -> RawTable:
     grid = table.grid
-    if grid is None and table.rows and not {"origin", "destination"} <= set(map(key, table.rows[0].cells)):
-        headers = table.all_headers()
-        if not {"origin", "destination"} <= set(map(key, headers)):
-            body = [(row.number, [row.cells.get(header) for header in headers]) for row in table.rows]
-            grid = Grid(table.source, [(0, headers), *body])
+    if grid is None and len(table) and not (table.header_of("origin") and table.header_of("destination")):
+        body = [(number, list(cells.values())) for number, cells in table.records()]
+        grid = Grid(table.source, [(0, table.headers), *body])
     if grid is None:
         return table
     known = _ids(yards, ("id",)) if yards else {}
@@ -67,25 +79,23 @@ def _as_rows(table: RawTable, row_type: type, yards: RawTable | None, faults: li
 
 
 def _numbered(table: RawTable) -> RawTable:
-    headers = table.headers or (header for row in table.rows or () for header in row.cells)
-    if table.rows is None or any(key(header) == "id" for header in headers):
+    if table.is_spoilt or table.header_of("id"):
         return table
-    rows = [replace(row, cells={"id": str(n), **row.cells}) for n, row in enumerate(table.rows, 1)]
-    return replace(table, rows=rows, headers=None if table.headers is None else ["id", *table.headers])
+    return table.with_column("id", [str(number) for number in range(1, len(table) + 1)])
 
 
-def tidy(declared: type, drafts: Mapping[str, Draft], faults: list[Fault]) -> str:
+def _without_loops(declared: type, tables: Mapping[str, TypedTable], faults: list[Fault]) -> str:
     """Takes out the rows that repeat a link or go nowhere. Returns what must be said of the latter, if anything."""
     said = []
-    for name, draft in drafts.items():
+    for name, typed in tables.items():
         row_type = columns_by_key(declared)[key(name)].row_type
         if name == "links" or is_traffic(row_type):
             loops = [
-                (number, row) for number, row in draft.rows if row.get("origin", 0) == row.get("destination")
+                (number, row) for number, row in typed.rows if row.get("origin", 0) == row.get("destination")
             ]
             if loops:
-                draft.rows = [
-                    entry for entry in draft.rows if entry[1].get("origin", 0) != entry[1].get("destination")
+                typed.rows = [
+                    entry for entry in typed.rows if entry[1].get("origin", 0) != entry[1].get("destination")
                 ]
                 cars = (
                     ""
@@ -95,17 +105,14 @@ def tidy(declared: type, drafts: Mapping[str, Draft], faults: list[Fault]) -> st
                 first = f"the first is row {loops[0][0]}, at {shown(loops[0][1]['origin'])}"
                 said.append(f"{len(loops):,} row{'s' * (len(loops) > 1)} of {name}{cars} ({first})")
         if name == "links":
-            _merge_directions(draft, [column.field for column in columns_of(row_type)][2:], faults)
-            draft.unused = {header: hint for header, hint in draft.unused.items() if key(header) != GEOMETRY}
-        if name == "shipments":
-            draft.unused = {header: hint for header, hint in draft.unused.items() if key(header) != EMPTY}
+            _merge_directions(typed, [column.field for column in columns_of(row_type)][2:], faults)
     return f"what goes from a yard to itself was left out: {'; '.join(said)}" if said else ""
 
 
-def warn_of_totals(declared: type, drafts: Mapping[str, Draft]) -> None:
-    """An instance is read as it stands, so they are not left out."""
-    for name, draft in drafts.items():
-        rows, found = [row for _, row in draft.rows], []
+def _totals(declared: type, tables: Mapping[str, TypedTable]) -> Iterator[str]:
+    """An instance is read as it stands, so they are only warned of. Rows that a program made have none."""
+    for name, typed in (entry for entry in tables.items() if entry[1].has_header):
+        rows, found = [row for _, row in typed.rows], []
         if name == "yards":
             found = [place for place, row in enumerate(rows) if is_bare_label(row["id"])]
         elif is_traffic(columns_by_key(declared)[key(name)].row_type):
@@ -117,45 +124,40 @@ def warn_of_totals(declared: type, drafts: Mapping[str, Draft]) -> None:
                     [row["cars" if "cars" in row else "volume"] for row in rows],
                 )
         if found:
-            listed = rows_text([draft.rows[place][0] for place in found])
+            listed = rows_text([typed.rows[place][0] for place in found])
             message = f"what looks like a total was read among the {name}; if it is one, remove it"
-            warnings.warn(f"{draft.place}, {listed}: {message}", InputWarning, stacklevel=2)
+            yield f"{typed.place}, {listed}: {message}"
 
 
-def warn_of_loops(place: str, said: str) -> None:
-    if said:
-        warnings.warn(f"{place}: {said}" if place else said, InputWarning, stacklevel=2)
-
-
-def _merge_directions(draft: Draft, fields: list[str], faults: list[Fault]) -> None:
+def _merge_directions(typed: TypedTable, fields: list[str], faults: list[Fault]) -> None:
     """A link's way back joins its way out. Any further row between the two yards is left to the audit."""
     waiting: dict[tuple[object, object], tuple[int, Values]] = {}
     kept = []
-    for number, row in draft.rows:
+    for number, row in typed.rows:
         ends = row.get("origin"), row.get("destination")
         if None in ends or (earlier := waiting.pop(ends[::-1], None)) is None:
             waiting.setdefault(ends, (number, row))
             kept.append((number, row))
         elif any(name in row and name in earlier[1] and row[name] != earlier[1][name] for name in fields):
-            there, here = (_link_text(each, draft, fields) for each in (earlier[1], row))
+            there, here = (_link_text(each, typed, fields) for each in (earlier[1], row))
             message = f"the link {here} is already in row {earlier[0]}, as {there}"
             remedy = "a link holds both ways: make the two rows agree, or remove one"
             faults.append(
                 Fault(
-                    source=draft.place,
+                    source=typed.place,
                     row=number,
-                    column=draft.labels["origin"],
+                    column=typed.labels["origin"],
                     message=message,
                     remedy=remedy,
                 )
             )
         elif "extra" in row:
             earlier[1]["extra"] = _both_notes(earlier[1].get("extra", ()), row["extra"])
-    draft.rows = kept
+    typed.rows = kept
 
 
-def _link_text(row: Values, draft: Draft, fields: list[str]) -> str:
-    values = (f"{draft.labels[name]} {cell_text(row[name])}" for name in fields if row.get(name) is not None)
+def _link_text(row: Values, typed: TypedTable, fields: list[str]) -> str:
+    values = (f"{typed.labels[name]} {cell_text(row[name])}" for name in fields if row.get(name) is not None)
     return f"{shown(row['origin'])} to {shown(row['destination'])} ({', '.join(values)})"
 
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from railga.tables.raw.table import Area
+from railga.spreadsheets.cells import Area
 
 NOT_CALCULATED = "#NOT CALCULATED"
 #: A number as only a time is shown.

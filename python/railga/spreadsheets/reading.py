@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from railga.errors import Fault, InputError
+from railga.spreadsheets import ods, xls, xlsx
+from railga.spreadsheets.cells import Area, PaddedNumber, refused
+from railga.spreadsheets.findings import NOT_CALCULATED, Findings
+from railga.system import limits
 from railga.system.child_process import Send
-from railga.tables import limits
-from railga.tables.forms.workbook import ods, xls, xlsx
-from railga.tables.forms.workbook.findings import NOT_CALCULATED, Findings
-from railga.tables.raw.table import Area, PaddedNumber, refused
 
 Rows = dict[int, list[object]]
 # On merely opening a file, LibreOffice keeps the 0 that a library stored as the result.

@@ -6,8 +6,8 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
-from railga.tables.forms.workbook.findings import NOT_CALCULATED, Findings, digit_pattern, padded_text
-from railga.tables.raw.table import Area
+from railga.spreadsheets.cells import Area
+from railga.spreadsheets.findings import NOT_CALCULATED, Findings, digit_pattern, padded_text
 
 
 def scan(archive: zipfile.ZipFile) -> Findings:

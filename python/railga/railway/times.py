@@ -1,0 +1,61 @@
+"""The times of yards, links and shipments. A timetable's rows have them, and a designed plan's rows carry them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, TypeVar
+
+from pydantic import Field
+
+from railga.errors import Fault, InputError
+from railga.tables import Count, Row
+from railga.tables.cells.clock import IN_MINUTES, Duration, Time
+from railga.tables.raw.grid import Source
+from railga.tables.raw.table import RawTable
+from railga.tables.validation.rows import read_rows
+
+#: For any one time. Sums of such times then stay exact in the core.
+MOST_MINUTES = 10**9
+
+
+Minutes = Annotated[Count, Field(le=MOST_MINUTES), IN_MINUTES]
+TimeOfPeriod = Annotated[Time, Field(ge=0)]
+TimesT = TypeVar("TimesT", "YardTimes", "LinkTimes", "ShipmentTimes")
+
+
+@dataclass(frozen=True)
+class YardTimes(Row):
+    """Where given, these stand in for the parameters'."""
+
+    swap_minutes: Minutes | None = None
+    classification_minutes: Minutes | None = None
+    turn_minutes: Minutes | None = None
+
+
+@dataclass(frozen=True)
+class LinkTimes(Row):
+    """Without `minutes`, a link is run at the parameter `speed`."""
+
+    minutes: Minutes | None = None
+    headway: Minutes | None = None
+
+
+@dataclass(frozen=True)
+class ShipmentTimes(Row):
+    ready: TimeOfPeriod | None = None
+    max_minutes: Duration | None = None
+
+
+def times_of(rows: Sequence[Row], kind: type[TimesT], table: str) -> list[TimesT]:
+    """The times that each row carries, with the rest of its own columns. Raises `InputError`."""
+    raw, faults = RawTable(Source(table), name=table, place=table), list[Fault]()
+    records = [(number, dict(row.extra)) for number, row in enumerate(rows, 1)]
+    typed = read_rows(raw.with_records(records), kind, (), faults)
+    if faults:
+        raise InputError(faults)
+    return [kind(**values) for _, values in typed.rows]
+
+
+def minutes_at(distance: float, speed: float) -> int:
+    """Rounded up, but not for the noise in a quotient that is whole."""
+    return math.ceil(60 * distance / speed - 1e-9)
