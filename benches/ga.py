@@ -11,7 +11,7 @@ import railga
 from benches.common import SEEDS, Lines, ras, solve, table
 from railga.train_design import DecodeSettings
 from railga.train_design.network import Network
-from railga.train_design.reference import Reference
+from tests.train_design.reference import Reference
 
 
 def convergence() -> Iterator[list[object]]:

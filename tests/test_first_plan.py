@@ -9,7 +9,7 @@ import railga
 from railga import registry
 from railga.api.solving import carry_out
 from railga.engine.first_plan import rounded_up
-from railga.engine.job import unlimited_job
+from railga.engine.job import Job
 from railga.engine.method import Inputs
 from railga.operating_plan import solve as operating_solve
 from tests.conftest import example
@@ -20,8 +20,8 @@ NEEDS = r"needs? a time limit of about [\d,]+ s"
 
 def without_time(instance, method="auto", grace=0.0):
     """A grace of 0 stands for an instance so large that nothing is done in it."""
-    job = unlimited_job()
-    job.time_limit, job.grace = 0.0, grace
+    job = Job()
+    job.clock.limit, job.clock.grace = 0.0, grace
     return carry_out(Inputs(instance), job, method)
 
 
@@ -57,8 +57,8 @@ def test_formation_falls_back_on_local_trains_and_claims_no_bound_from_them():
     result = without_time(instance)
     assert re.search(f"all cars ride local ones; .* {NEEDS}", result.warnings[0])
     assert {len(train.path) for train in result.plan.trains} == {2}
-    job = unlimited_job()
-    job.time_limit = job.grace = 0.0
+    job = Job()
+    job.clock.limit = job.clock.grace = 0.0
     assert registry.find("formation").bound(instance, job) == (0, "time_limit")
     whole = railga.solve(instance, iterations=0)
     assert whole.objective.total < result.objective.total

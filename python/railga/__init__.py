@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from railga.result import Bound, Interrupted, Progress, Result
     from railga.sweeps.running import sweep
     from railga.sweeps.table import Sweep
-    from railga.verdict import Verdict, Violation
+    from railga.verdict import Subject, Verdict, Violation
 
     __version__: str
 
@@ -37,7 +37,7 @@ _HOMES = {
     "sweeps.running": ("sweep",),
     "sweeps.table": ("Sweep",),
     "files.writing": ("write", "write_report"),
-    "verdict": ("Verdict", "Violation"),
+    "verdict": ("Subject", "Verdict", "Violation"),
 }
 
 __all__ = [
@@ -54,6 +54,7 @@ __all__ = [
     "NoPlanError",
     "Progress",
     "Result",
+    "Subject",
     "Sweep",
     "Verdict",
     "Violation",

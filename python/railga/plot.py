@@ -118,7 +118,8 @@ def _axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 
 def _picture(result: AnyResult) -> Picture:
-    return registry.find(result.instance.problem).depict(result.instance, result.plan)
+    problem = registry.problem_of(result.instance)
+    return problem.depict(problem.to_show(result.instance, result.plan))
 
 
 def _item(picture: Picture, kind: str, name: str) -> Item:

@@ -43,8 +43,9 @@ class Result(Generic[PlanT, ObjectiveT]):
         }
 
     def _repr_html_(self) -> str:
+        problem = problem_of(self.instance)
         lines = [
-            *problem_of(self.instance).summarise(self.instance, self.plan),
+            *problem.summarise(problem.to_show(self.instance, self.plan)),
             *self.warnings,
             *self.notes[:8],
             f"Method {self.method}, {self.seconds:.1f} s, stop reason {self.stop_reason}.",

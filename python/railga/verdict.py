@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, astuple, dataclass
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import KW_ONLY, asdict, astuple, dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 TOLERANCE = 1e-6
@@ -53,11 +53,27 @@ ObjectiveT = TypeVar("ObjectiveT", bound=Terms, covariant=True)
 
 
 @dataclass(frozen=True)
+class Subject:
+    """Something that a breach concerns, such as the `kind` "train" with its `id`. A link's id is "A > B"."""
+
+    kind: str
+    id: str
+
+
+@dataclass(frozen=True)
 class Violation:
-    """One breach. `rule` is a stable name for programs; `message` says where and by how much."""
+    """One breach. `rule` is a stable name for programs; `message` says where and by how much.
+
+    The first of its `subjects` is the one that breaks the rule. `amount` is what it has, and `limit` the most or the
+    least that it may have.
+    """
 
     rule: str
     message: str
+    _: KW_ONLY
+    subjects: tuple[Subject, ...] = field(default=(), compare=False)
+    amount: float | None = field(default=None, compare=False)
+    limit: float | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"
@@ -68,14 +84,59 @@ class Identified(Protocol):
     def id(self) -> str: ...
 
 
-def listing(kind: str, known: Iterable[Identified], listed: Iterable[Identified]) -> Iterator[Violation]:
+RowT = TypeVar("RowT", bound=Identified)
+
+
+def first_of_each(rows: Iterable[RowT]) -> dict[str, RowT]:
+    """By id. Where a plan repeats one, its first entry counts."""
+    found: dict[str, RowT] = {}
+    for row in rows:
+        found.setdefault(row.id, row)
+    return found
+
+
+#: An id; or for a link, its ends.
+_Name = str | tuple[str, str]
+
+
+def breach(
+    rule: str,
+    message: str,
+    amount: float | None = None,
+    limit: float | None = None,
+    /,
+    **named: _Name | list[str],
+) -> Violation:
+    """Each keyword is a kind of subject."""
+    subjects = dict.fromkeys(
+        Subject(kind, " > ".join(name) if isinstance(name, tuple) else name)
+        for kind, names in named.items()
+        for name in (names if isinstance(names, list) else [names])
+    )
+    amount, limit = (None if value is None else float(value) for value in (amount, limit))
+    return Violation(rule, message, subjects=tuple(subjects), amount=amount, limit=limit)
+
+
+def above(rule: str, said: str, amount: float, limit: float | None, /, **named: _Name) -> list[Violation]:
+    """A breach if `amount` exceeds `limit`. `said` has braces in its place, after all of the user's own text."""
+    if not exceeds(amount, limit):
+        return []
+    before, after = said.rsplit("{}", 1)
+    return [breach(rule, f"{before}{amount:.12g}{after}; the limit is {limit:.12g}", amount, limit, **named)]
+
+
+def repeats(kind: str, table: str, listed: Iterable[Identified]) -> Iterator[Violation]:
+    """Each id that a table of a plan has more than once."""
+    for name in (name for name, times in Counter(row.id for row in listed).items() if times > 1):
+        yield breach("repeated_id", f"{name} is in the plan's {table} more than once", **{kind: name})
+
+
+def listing(kind: str, known: Iterable[Identified], listed: Collection[Identified]) -> Iterator[Violation]:
     """The rows of a plan whose `id` is not among the instance's, or is repeated."""
     ids = {row.id for row in known}
-    for name, times in Counter(row.id for row in listed).items():
-        if name not in ids:
-            yield Violation(f"unknown_{kind}", f"{kind} {name} is not in the instance")
-        if times > 1:
-            yield Violation("repeated_id", f"{name} is in the plan's {kind}s more than once")
+    for name in (name for name in dict.fromkeys(row.id for row in listed) if name not in ids):
+        yield breach(f"unknown_{kind}", f"{kind} {name} is not in the instance", **{kind: name})
+    yield from repeats(kind, f"{kind}s", listed)
 
 
 @dataclass(frozen=True)
@@ -93,7 +154,7 @@ class Verdict(Generic[ObjectiveT]):
         return {
             "feasible": self.feasible,
             "objective": self.objective.as_dict(),
-            "violations": [asdict(violation) for violation in self.violations],
+            "violations": [asdict(v) | {"subjects": list(map(asdict, v.subjects))} for v in self.violations],
         }
 
 

@@ -18,10 +18,10 @@ from railga.blocking import (
     Shipment,
     TrafficClass,
     Yard,
-    reference,
 )
 from railga.blocking.network import Network
 from railga.blocking.plan import Choices
+from tests.blocking import reference
 from tests.blocking.small import instances_with_rules, with_rules
 from tests.conftest import total_or_none
 

@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given, settings
 
 import railga
-from railga.blocking import CandidateBlock, Link, Plan, Routing, Shipment, Yard, reference
+from railga.blocking import CandidateBlock, Link, Plan, Routing, Shipment, Yard
 from railga.blocking.network import Network
 from railga.blocking.plan import Choices
+from tests.blocking import reference
 from tests.blocking.small import four_yards, instances, small_instance
 from tests.conftest import run, total_or_none
 

@@ -9,13 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railga
-from railga.blocking import Block, CandidateBlock, Instance, Link, Plan, Shipment, Yard, reference
+from railga.blocking import Block, CandidateBlock, Instance, Link, Plan, Shipment, Yard
 from railga.blocking.mip import _model
 from railga.blocking.search import Search
 from railga.blocking.settings import MipSettings
 from railga.engine.highs.integer import Effort, solve_integer
-from railga.engine.job import unlimited_job
+from railga.engine.job import Job
 from railga.engine.method import Inputs
+from tests.blocking import reference
 from tests.blocking.small import instances
 from tests.conftest import example
 
@@ -46,7 +47,7 @@ def test_the_block_is_built_at_the_least_cost(method):
 
 
 def exact(instance, lock, formulation):
-    job = unlimited_job()
+    job = Job()
     model = _model(Search(Inputs(instance, lock=lock), job).network, MipSettings(formulation=formulation))
     values = solve_integer(model.program, Effort(), lambda state: None).values
     return None if values is None else model.read(values)[1]

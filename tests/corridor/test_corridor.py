@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 import railga
-from railga.corridor import Flow, Instance, Loop, Objective, Plan, Routing, reference
+from railga.corridor import Flow, Instance, Loop, Objective, Plan, Routing
 from railga.corridor.reasons import situation
 from tests.conftest import run, total_or_none
+from tests.corridor import reference
 from tests.corridor.small import instances, small_instance, two_loops
 
 BEST = {"30x8-open": 153_745.87, "30x8-bottleneck": 154_267.53, "70x16-bottleneck": 676_698.38}

@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 
 import railga
-from railga.api.arguments import new_job
-from railga.formation import CurvePoint, Itinerary, Link, Plan, Shipment, Train, reference
+from railga.engine.job import Job
+from railga.formation import CurvePoint, Itinerary, Link, Plan, Shipment, Train
 from railga.formation.network import Network
 from tests.conftest import total_or_none
+from tests.formation import reference
 from tests.formation.small import CURVES, instances, line, small_instance
 
 
@@ -70,13 +71,13 @@ def test_auto_finds_the_optimum_between_the_bound_and_ga(seed):
     assert found == (None if best is None else pytest.approx(best))
     assert evolved is None or evolved >= best - 1e-9
     if best is not None:
-        assert Network(instance).core.bound(new_job(time_limit=None, threads=1).budget())[0] <= best + 1e-7
+        assert Network(instance).core.bound(Job().budget())[0] <= best + 1e-7
 
 
 @settings(max_examples=40)
 @given(instances(yards=8, shipments=25, prices=[5]))
 def test_on_larger_instances_plans_keep_every_rule_and_stay_above_the_bound(instance):
-    bound, _ = Network(instance).core.bound(new_job(time_limit=None, threads=1).budget())
+    bound, _ = Network(instance).core.bound(Job().budget())
     for method, iterations in (("auto", 2000), ("ga", 3)):
         result = railga.solve(instance, method=method, iterations=iterations)
         assert railga.check(instance, result.plan).feasible

@@ -225,7 +225,7 @@ def test_columns_that_are_not_read_are_named_and_a_likely_limit_is_pointed_out(t
         "[yards] 'max_blokcs' was not read; if it is max_blocks, say so in columns"
     ]
     found = imported(
-        tmp_path, '[track]\nfile = "t.csv"', t_csv="from,to,distance,yard,max_length\n1,2,3,A,600"
+        tmp_path, '[track]\nfile = "t.csv"', t_csv="from,to,distance,yard,max_speed\n1,2,3,A,600"
     )
     assert "the limits of links here are: max_cars" in found.account.notes[0]
 

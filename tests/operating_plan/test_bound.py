@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railga
-from railga.engine.job import unlimited_job
+from railga.engine.job import Job
 from railga.train_design import CrewSegment
 from railga.train_design.network import Network
 from tests.operating_plan.test_search import railway as operating_railway
@@ -20,7 +20,7 @@ from tests.train_design.test_optimality import TINY
 def haulage_bound(instance):
     """With the blocks of a train design for shipments."""
     penalties = [block.cars * instance.parameters.missed_car_cost for block in instance.blocks]
-    return Network(instance).core.haulage_bound(unlimited_job().budget(), penalties)[0]
+    return Network(instance).core.haulage_bound(Job().budget(), penalties)[0]
 
 
 @settings(max_examples=80)

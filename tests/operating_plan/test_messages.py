@@ -47,7 +47,8 @@ CURRENT = Plan(
 
 
 def summary(instance, plan):
-    return "\n".join(registry.problem_of(instance).summarise(instance, plan))
+    problem = registry.problem_of(instance)
+    return "\n".join(problem.summarise(problem.to_show(instance, plan)))
 
 
 @pytest.mark.parametrize("change_cost", [0, 400])

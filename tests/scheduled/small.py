@@ -5,9 +5,9 @@ from functools import partial
 from hypothesis import strategies as st
 
 import railga
-from railga.api.arguments import new_job
 from railga.engine.highs.integer import Effort, solve_integer
 from railga.engine.highs.matrix import best_within
+from railga.engine.job import Job
 from railga.engine.method import Inputs
 from railga.scheduled import Instance, ScalingSettings, Service, Shipment, Yard
 from railga.scheduled.mip import ScheduledModel
@@ -85,7 +85,7 @@ def instances(draw):
 def _total(instance, find):
     """The checked total of the plan that `find` makes of a search; `None` if it is not feasible."""
     try:
-        search = Search(Inputs(instance), new_job(time_limit=None, threads=1))
+        search = Search(Inputs(instance), Job())
         lists = find(search)
         found = None if lists is None else search.found(lists, "")
     except railga.NoPlanError:
@@ -109,7 +109,7 @@ def exact(instance):
 
 def scaled(instance, dynamic, iterations, **settings):
     def find(search):
-        search.job.iteration_limit = iterations
+        search.job.limit_iterations(iterations)
         solver = partial(best_within, scale=search.network.core.cost_unit(), seed=0)
         chosen = ScalingSettings(exact_seconds=60.0, **settings)
         return search.network.core.scale(search.job.budget(), chosen, dynamic, ([], [], []), solver)[0]

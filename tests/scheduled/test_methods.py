@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given, settings
 
 import railga
-from railga.api.arguments import new_job
-from railga.scheduled import Block, Leg, Plan, Run, Service, Yard, reference
+from railga.engine.job import Job
+from railga.scheduled import Block, Leg, Plan, Run, Service, Yard
 from railga.scheduled.network import Network
 from tests.conftest import total_or_none
+from tests.scheduled import reference
 from tests.scheduled.small import THROUGH, exact, instances, line, scaled
 
 METHODS = ["auto", "mip", "basic-ss", "dynamic-ss"]
@@ -35,7 +36,7 @@ def test_no_bound_is_above_the_optimum_and_no_heuristic_below(instance):
     if best is None:
         assert totals == [None] * 3
         return
-    bound = Network(instance).core.bound(new_job(time_limit=None, threads=1).budget())[0]
+    bound = Network(instance).core.bound(Job().budget())[0]
     assert bound <= best + 1e-6
     assert totals[0] is not None
     assert all(total >= best - 1e-4 for total in totals if total is not None)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 import railga
-from railga.engine.job import Job, unlimited_job
+from railga.engine.job import Job
 from railga.timetable import Instance, Link, Plan, Train, Turn, Yard, network, search
 from railga.timetable.network import Network
 
@@ -58,7 +58,7 @@ def test_without_time_for_the_best_turns_a_plan_comes_back_and_claims_nothing(mo
     monkeypatch.setattr(Job, "early_budget", no_time)
     result = railga.solve(instance)
     assert (result.stop_reason, result.bound) == ("time_limit", None) and best < result.objective.total
-    bound, is_complete = Network(instance).core.bound(no_time(unlimited_job()))
+    bound, is_complete = Network(instance).core.bound(no_time(Job()))
     assert 0 < bound < best and not is_complete
     # With time after the first plan, the turns are still proved.
     monkeypatch.setattr(search, "further_budget", Job.budget)

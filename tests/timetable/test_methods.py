@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given, settings
 
 import railga
-from railga.engine.job import unlimited_job
-from railga.timetable import Link, Plan, Timing, Train, Turn, reference
+from railga.engine.job import Job
+from railga.timetable import Link, Plan, Timing, Train, Turn
 from railga.timetable.network import Network
 from tests.conftest import example, total_or_none
+from tests.timetable import reference
 from tests.timetable.small import PLAN, instances, line, shuttles, small_instance
 
 pytestmark = pytest.mark.filterwarnings("ignore:(locomotive|late_hour)_cost is 0")
@@ -25,7 +26,7 @@ def approx(total):
 def test_auto_finds_the_exhaustive_optimum_and_the_quick_bound_is_below_it(instance):
     best = reference.optimum(instance)
     assert total_or_none(instance, iterations=4000, threads=1) == approx(best)
-    assert best is None or Network(instance).core.bound(unlimited_job().budget())[0] <= best + 1e-6
+    assert best is None or Network(instance).core.bound(Job().budget())[0] <= best + 1e-6
 
 
 @settings(max_examples=20)

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 import railga
-from railga import registry
 from railga.timetable import Plan, Timing, Turn
+from railga.timetable.evaluation import Evaluation
+from railga.timetable.sheets import tabulate
 from railga.timetable.summary import summarise
 from tests.conftest import example
 from tests.timetable.small import PLAN, instances, line
@@ -17,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:(locomotive|late_hour)_cost is 0
 
 
 def tables(instance, plan):
-    return registry.find("timetable").tabulate(instance, plan)
+    return tabulate(Evaluation(instance, plan))
 
 
 def test_the_rows_of_a_small_plan():

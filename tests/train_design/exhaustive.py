@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, pairwise, product
 import railga
 from railga.train_design import Leg, Plan, Train, Trip
 from railga.train_design.instance import max_swaps
-from railga.train_design.reference import Reference
+from tests.train_design.reference import Reference
 
 
 def optimum(instance):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import railga
 from railga.train_design import CrewSegment, DecodeSettings, Instance, decode
 from railga.train_design.network import Network
-from railga.train_design.reference import Reference
+from tests.train_design.reference import Reference
 from tests.train_design.small import instances, railway
 
 PROVED = DecodeSettings(proof_labels=10**9)

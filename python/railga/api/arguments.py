@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
 
-from railga.engine.job import Job
+from railga.engine.clock import Clock
+from railga.engine.job import Job, Limits
 from railga.engine.method import AnyInputs, AnyMethod
+from railga.engine.monitor import Monitor
 from railga.engine.progress import Progress
 from railga.errors import Fault, InputError, shown
 from railga.railway.figures import IN_THE_LOCK
@@ -36,13 +38,8 @@ def new_job(
     ]
     if faults:
         raise InputError(faults)
-    return Job(
-        time_limit=None if time_limit is None else float(time_limit),
-        iteration_limit=None if iterations is None else int(iterations),
-        seed=int(seed),
-        threads=_cores() if threads is None else int(threads),
-        callback=progress,
-    )
+    limits = Limits(None if iterations is None else int(iterations), int(seed), int(threads or _cores()))
+    return Job(limits, Clock(None if time_limit is None else float(time_limit)), Monitor(callback=progress))
 
 
 def with_current_ids(inputs: AnyInputs) -> tuple[AnyInputs, tuple[str, ...]]:

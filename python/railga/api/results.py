@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from railga._core import VERSION
-from railga.engine.job import AnyFound, Job
+from railga.engine.found import AnyFound
+from railga.engine.job import Job
 from railga.engine.method import AnyInputs
 from railga.engine.old_reasons import mark_current
 from railga.engine.problem import AnyProblem
@@ -39,10 +40,10 @@ class Results:
     def prove_bound(self) -> None:
         """Spends a part of the job's time on the bound. Whatever goes wrong there, the search goes on."""
         job, from_callback = self.job, []
-        if job.halted:
+        if job.monitor.halted:
             return
         with job.part(BOUND_SHARE) as part:
-            relay = part.callback
+            relay = part.monitor.callback
 
             def callback(now: Progress) -> object:
                 try:
@@ -51,7 +52,8 @@ class Results:
                     from_callback.append(error)
                     raise
 
-            part.iteration_limit, part.callback = None, callback
+            part.monitor.callback = callback
+            part.limit_iterations(None)
             part.limit_by_default(BOUND_SECONDS)
             try:
                 self.bounds.append(self.problem.bound(self.inputs.instance, part)[0])
@@ -64,7 +66,7 @@ class Results:
                     f"no bound could be proved: {' '.join(str(error).split()) or type(error).__name__}"
                 )
         job.warnings += part.warnings
-        job.iterations = 0
+        job.monitor.iterations = 0
 
     def of(self, found: AnyFound) -> AnyResult:
         job, objective = self.job, self.objective(found)
@@ -74,7 +76,7 @@ class Results:
         # Under a lock, a method proves only what holds for the plans that keep it.
         is_own_valid = self.inputs.lock is None or not self.bounds
         claimed = self.bounds + ([found.bound] if found.bound is not None and is_own_valid else [])
-        proved = [value for value in claimed if job.sign * (value - total) <= 1e-6 * (1 + abs(total))]
+        proved = [value for value in claimed if job.monitor.sign * (value - total) <= 1e-6 * (1 + abs(total))]
         if len(proved) < len(claimed):
             said.append("a bound was dropped, because this plan beats it")
         mark_current(self.inputs.instance, found.plan)
@@ -84,12 +86,13 @@ class Results:
             notes=(*self.notes, *found.notes),
             warnings=tuple(dict.fromkeys(said)),
             objective=objective,
-            bound=max(proved, key=lambda value: job.sign * value, default=None),
+            bound=max(proved, key=lambda value: job.monitor.sign * value, default=None),
             method=self.method,
-            seed=job.seed,
-            iterations=job.iterations,
-            seconds=job.seconds,
-            stop_reason=job.halted or found.stop_reason,
+            seed=job.limits.seed,
+            iterations=job.monitor.iterations,
+            seconds=job.clock.seconds,
+            stop_reason=job.monitor.halted or found.stop_reason,
             version=VERSION,
-            history=tuple(job.history) or (Progress(job.seconds, job.iterations, total),),
+            history=tuple(job.monitor.history)
+            or (Progress(job.clock.seconds, job.monitor.iterations, total),),
         )

@@ -12,7 +12,8 @@ from railga.api.results import Results
 from railga.cluster.connection import Cluster, require_cluster
 from railga.cluster.rounds import Rounds
 from railga.engine.best_plans import keep_best
-from railga.engine.job import AnyFound, Job
+from railga.engine.found import AnyFound
+from railga.engine.job import Job
 from railga.engine.method import AnyInputs, GivenSettings, Inputs
 from railga.errors import ClusterError, NoPlanError, SolveWarning
 from railga.registry import problem_of
@@ -84,15 +85,17 @@ def carry_out(
     checked = chosen.settings(settings)
     inputs, notes = with_current_ids(inputs)
     check_replanning(inputs, chosen, job.change_cost)
-    job.sign, job.change_cost = problem.sign, float(job.change_cost)
+    job.monitor.sign, job.change_cost = problem.sign, float(job.change_cost)
     if client is not None:
         require_cluster(client)
     results = Results(problem, inputs, job, method, notes)
-    job.finish, job.after_first_plan = results.objective, results.prove_bound if bound else None
+    job.opening.finish, job.opening.afterwards = results.objective, results.prove_bound if bound else None
     store = None if checkpoint is None else _checkpoint(inputs, Path(checkpoint))
     if store is not None:
-        keep_best(job, lambda found: store.write(results.of(replace(found, stop_reason="checkpoint"))))
-    with job.catching_ctrl_c():
+        keep_best(
+            job.monitor, lambda found: store.write(results.of(replace(found, stop_reason="checkpoint")))
+        )
+    with job.monitor.catching_ctrl_c():
         try:
             if client is None:
                 found, failure = chosen.run(inputs, job, checked), None
@@ -101,13 +104,13 @@ def carry_out(
                     results.prove_bound()
                 found, failure = _on_cluster(inputs, job, method, checked, threads, client)
         except NoPlanError as error:
-            if job.halted == "interrupted":
+            if job.monitor.halted == "interrupted":
                 raise KeyboardInterrupt from None
             raise results.infeasibility or error from None
         result = results.of(found)
         if store is not None:
             store.write(result)
-    if "interrupted" in (job.halted, result.stop_reason):
+    if "interrupted" in (job.monitor.halted, result.stop_reason):
         raise Interrupted(replace(result, stop_reason="interrupted"))
     if failure is not None:
         raise ClusterError(failure, result)
@@ -134,12 +137,10 @@ def _on_cluster(
     if (found := rounds.found()) is None:
         quick = replace(
             job,
-            time_limit=job.seconds + QUICK_SECONDS,
-            iteration_limit=None,
-            halted=None,
-            callback=None,
-            on_best=None,
-            after_first_plan=None,
+            limits=replace(job.limits, iterations=None),
+            clock=replace(job.clock, limit=job.clock.seconds + QUICK_SECONDS),
+            monitor=replace(job.monitor, halted=None, callback=None, on_best=None),
+            opening=replace(job.opening, afterwards=None),
         )
         try:
             found = problem_of(inputs.instance).method("auto").run(inputs, quick, None)
@@ -161,12 +162,12 @@ def bound(
     job = new_job(
         time_limit=BOUND_SECONDS if time_limit is None else time_limit, threads=threads, progress=progress
     )
-    job.sign = problem_of(instance).sign
-    with job.catching_ctrl_c():
+    job.monitor.sign = problem_of(instance).sign
+    with job.monitor.catching_ctrl_c():
         value, stop_reason = problem_of(instance).bound(instance, job)
     for text in job.warnings:
         warnings.warn(text, SolveWarning, stacklevel=2)
-    proved = Bound(value, job.seconds, job.halted or stop_reason)
-    if job.halted == "interrupted":
+    proved = Bound(value, job.clock.seconds, job.monitor.halted or stop_reason)
+    if job.monitor.halted == "interrupted":
         raise Interrupted(proved)
     return proved

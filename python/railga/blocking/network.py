@@ -12,7 +12,7 @@ from railga._core import Blocking
 from railga.blocking.instance import Instance, classes_of, limits_links, unserved_car_cost
 from railga.blocking.plan import Choices, Key, Yards
 from railga.blocking.source import source_rules
-from railga.engine.job import Job, unlimited_job
+from railga.engine.job import Job
 from railga.errors import InputError
 from railga.network.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
 
@@ -71,7 +71,7 @@ class Network:
         self.class_numbers = {name: number for number, name in enumerate(self.classes)}
         self.whole_cars = source_rules(instance).whole_cars
         self.arrays = self._arrays()
-        self.core = Blocking(self.arrays, (job or unlimited_job()).early_budget())
+        self.core = Blocking(self.arrays, (job or Job()).early_budget())
         self.locked = Choices()
         self.required: Sequence[Key] = ()
         self.is_routed = limits_links(instance)

@@ -2,28 +2,24 @@
 
 from collections.abc import Iterator
 
-from railga.blocking.instance import Instance, Link, Yard, limits_links
-from railga.blocking.plan import Key, Plan, keys_on
-from railga.blocking.sheets import Loads
+from railga.blocking.evaluation import Evaluation
+from railga.blocking.instance import Link, Yard, limits_links
+from railga.blocking.plan import Key, keys_on
 from railga.engine.picture import Item, Picture, Place, Profile, Track
 
 #: A yard or a link is drawn as full from this share of a limit on its cars.
 FULL = 0.98
 
 
-def depict(instance: Instance, plan: Plan, *, with_blocks: bool = True) -> Picture:
-    loads, has_limits = Loads(instance, plan), limits_links(instance)
+def depict(loads: Evaluation, *, with_blocks: bool = True) -> Picture:
+    instance, has_limits = loads.instance, limits_links(loads.instance)
     busiest = max((sum(loads.cars_on(link)) for link in instance.links), default=0) or 1
     places = [
-        Place(y.id, y.name, y.lon, y.lat, loads.cars_at(y.id), _text(loads, y), _is_full(loads, y))
+        Place.of(y, round(loads.cars_at(y.id), 6), _text(loads, y), _is_full(loads, y))
         for y in instance.yards
     ]
     return Picture(
-        figures=[
-            ("Blocks", f"{len(loads.blocks):,}"),
-            ("Classifications", f"{loads.classifications:,.0f}"),
-            ("Shipments served", loads.service),
-        ],
+        figures=loads.figures(),
         places=places,
         tracks=[_track(loads, link, busiest) for link in instance.links],
         items=[
@@ -48,9 +44,9 @@ def _against(amount: float, limit: float | None) -> str:
     return f"{amount:,g}" + ("" if limit is None else f" of {limit:,g}")
 
 
-def _track(loads: Loads, link: Link, busiest: float) -> Track:
+def _track(loads: Evaluation, link: Link, busiest: float) -> Track:
     (forward, back), fill = loads.cars_on(link), loads.fill(link)
-    cars, text = forward + back, f"{forward + back:,.0f} cars"
+    cars, text = round(forward + back, 6), f"{forward + back:,.0f} cars"
     if link.max_cars is not None:
         text = f"{_against(forward, link.max_cars)} cars to {link.destination}, {back:,g} back"
     if link.max_cars_both_ways is not None:
@@ -66,12 +62,12 @@ def _track(loads: Loads, link: Link, busiest: float) -> Track:
     )
 
 
-def _is_full(loads: Loads, yard: Yard) -> bool:
+def _is_full(loads: Evaluation, yard: Yard) -> bool:
     limits = ((loads.cars_at, yard.max_cars), (loads.reclassified_at, yard.max_reclassified_cars))
     return any(most and cars(yard.id) >= FULL * most for cars, most in limits)
 
 
-def _text(loads: Loads, yard: Yard) -> str:
+def _text(loads: Evaluation, yard: Yard) -> str:
     tracks = loads.tracks_at(yard.id)
     parts = [f"{_against(tracks, yard.max_blocks)} blocks"]
     if others := len(loads.out_of[yard.id]) - tracks:
@@ -86,10 +82,10 @@ def _label(key: Key) -> str:
     return f"{key.destination} {key.traffic_class}".rstrip()
 
 
-def _yard(loads: Loads, yard: Yard) -> Item:
-    blocks = sorted(loads.out_of[yard.id], key=loads.cars_in, reverse=True)
+def _yard(loads: Evaluation, yard: Yard) -> Item:
+    blocks = sorted(loads.out_of[yard.id], key=loads.cars.__getitem__, reverse=True)
     targets = dict.fromkeys(key.destination for key in blocks)
-    cars = [loads.cars_at(yard.id), *map(loads.cars_in, blocks)]
+    cars = [round(each, 6) for each in (loads.cars_at(yard.id), *(loads.cars[key] for key in blocks))]
     return Item(
         "yard",
         yard.id,
@@ -102,9 +98,9 @@ def _yard(loads: Loads, yard: Yard) -> Item:
     )
 
 
-def _blocks(loads: Loads) -> Iterator[Item]:
+def _blocks(loads: Evaluation) -> Iterator[Item]:
     for key, shipments in loads.blocks.items():
-        cars = loads.cars_in(key)
+        cars = round(loads.cars[key], 6)
         facts = [f"{cars:,g} cars from {key.origin} to {key.destination}", f"Shipments: {len(shipments):,}"]
         if key in loads.routes:
             facts.append(
@@ -114,17 +110,17 @@ def _blocks(loads: Loads) -> Iterator[Item]:
         yield Item("block", str(key), [loads.ways[key]], key.ends, facts, related, load=cars)
 
 
-def _shipments(loads: Loads) -> Iterator[Item]:
+def _shipments(loads: Evaluation) -> Iterator[Item]:
     for shipment in loads.instance.shipments:
-        path = loads.choices.paths.get(shipment.id, ())
+        path = loads.path(shipment)
         keys, kind = (
             list(keys_on(shipment, path)),
             f" of {shipment.traffic_class}" * bool(shipment.traffic_class),
         )
         facts = [f"{shipment.cars:,g} cars{kind} from {shipment.origin} to {shipment.destination}"]
-        facts += (f"Block {key}, of {loads.cars_in(key):,g} cars" for key in keys)
-        if not loads.choices.is_whole(shipment):
-            facts.append(f"Unserved: {loads.reasons.get(shipment.id, 'no reason given')}")
+        facts += (f"Block {key}, of {loads.cars[key]:,g} cars" for key in keys)
+        if shipment.id in loads.reasons:
+            facts.append(f"Unserved: {loads.reasons[shipment.id]}")
         yield Item(
             "shipment",
             shipment.id,

@@ -1,7 +1,8 @@
 """Blocking as the registry sees it."""
 
-from railga.blocking.check import RULES_OF_THE_WHOLE, check
+from railga.blocking.check import RULES_OF_THE_WHOLE, judge
 from railga.blocking.entries import ENTRIES
+from railga.blocking.evaluation import Evaluation
 from railga.blocking.generate import generate
 from railga.blocking.instance import Instance
 from railga.blocking.locks import idle_locks
@@ -14,10 +15,11 @@ from railga.blocking.sheets import changes, summarise, tabulate
 from railga.blocking.solve import AUTO, GA, prove
 from railga.engine.problem import Problem
 
-PROBLEM = Problem[Instance, Plan](
+PROBLEM = Problem(
     instance_type=Instance,
     plan_type=Plan,
-    check=check,
+    evaluate=Evaluation,
+    judge=judge,
     generate=generate,
     summarise=summarise,
     changes=changes,

@@ -8,7 +8,8 @@ from railga.blocking.plan import Plan
 from railga.blocking.reasons import proofs_of_infeasibility
 from railga.blocking.search import Search
 from railga.blocking.settings import GaSettings
-from railga.engine.job import Budget, Found, Job, Proof, proof
+from railga.engine.found import Found, Proof, proof
+from railga.engine.job import Budget, Job
 from railga.engine.method import Inputs, Method
 from railga.engine.search import auto_method
 from railga.errors import Fault, InputError, NoPlanError

@@ -37,11 +37,12 @@ def check(
     instance = read_instance(instance_path, overrides, decimal, encoding)
     plan = railga.read_plan(plan_path, instance=instance, decimal=decimal, encoding=encoding)
     problem = registry.find(instance.problem)
-    verdict, said = problem.check(instance, plan), list(filter(None, [moved_ids_advice(instance, plan)]))
+    evaluation = problem.to_show(instance, plan)
+    verdict, said = problem.judge(evaluation), list(filter(None, [moved_ids_advice(instance, plan)]))
     if as_json:
         print(json.dumps(verdict.as_dict() | ({"warnings": said} if said else {}), indent=2))
     else:
-        summary = problem.summarise(instance, plan)
+        summary = problem.summarise(evaluation)
         outcome = (
             "The plan keeps every rule." if verdict.feasible else f"Broken rules: {len(verdict.violations):,}"
         )

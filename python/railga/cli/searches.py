@@ -106,14 +106,14 @@ def solve(
     failure = None
     job = new_job(time_limit=_left_of(time_limit), iterations=iterations, seed=seed, threads=threads)
     job.change_cost = change_cost
-    job.lead_seconds = job.started - LAUNCHED
+    job.clock.lead = job.clock.started - LAUNCHED
     endings = [path.suffix.lower() for path in (output, checkpoint) if path] + [".html"] * bool(report)
-    job.delivery = SUMMARY_WORK + sum(
+    job.opening.delivery = SUMMARY_WORK + sum(
         JSON_WORK if ending == ".json" else problem.table_work * TABLE_WORK.get(ending, 1.0)
         for ending in endings
     )
     try:
-        with display.live_progress(quiet, job.time_limit) as job.callback:
+        with display.live_progress(quiet, job.clock.limit) as job.monitor.callback:
             result = carry_out(
                 Inputs(instance, start_plan, lock_plan),
                 job,
@@ -142,7 +142,7 @@ def solve(
     display.show(
         [
             *display.note_lines(result.notes),
-            *problem.summarise(instance, result.plan),
+            *problem.summarise(problem.to_show(instance, result.plan)),
             "",
             *costs,
             "",

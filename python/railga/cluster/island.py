@@ -4,12 +4,13 @@ import pickle
 import time
 import zlib
 from dataclasses import dataclass, replace
-from typing import Any
 
 from railga import registry
 from railga.cluster.workers import is_cancelled
 from railga.engine.best_plans import keep_best
-from railga.engine.job import AnyFound, Job
+from railga.engine.clock import Clock
+from railga.engine.found import AnyFound
+from railga.engine.job import Job
 from railga.engine.method import AnyInputs
 from railga.engine.progress import Progress
 from railga.settings import Settings
@@ -28,15 +29,19 @@ class Outcome:
     iterations: int
 
 
-def search(name: str, inputs: AnyInputs, method: str, settings: Settings, limits: dict[str, Any]) -> Outcome:
-    """`limits` are the fields of its job. Its news are (`name`, iterations, a packed outcome or nothing)."""
+def search(name: str, inputs: AnyInputs, method: str, settings: Settings, job: Job) -> Outcome:
+    """Its news are (`name`, iterations, a packed outcome or nothing)."""
     from distributed import get_worker
 
-    worker, cancelled, job, due = get_worker(), is_cancelled(), Job(**limits), 0.0
+    worker, cancelled, due = get_worker(), is_cancelled(), 0.0
+    # Each machine has its own clock.
+    job = replace(job, clock=Clock(job.clock.limit))
 
     def outcome(found: AnyFound) -> Outcome:
-        total = job.best if job.change_cost and job.best is not None else found.total
-        return Outcome(replace(found, warnings=tuple(job.warnings)), job.sign * total, job.iterations)
+        total = job.monitor.best if job.change_cost and job.monitor.best is not None else found.total
+        return Outcome(
+            replace(found, warnings=tuple(job.warnings)), job.monitor.sign * total, job.monitor.iterations
+        )
 
     def poll(now: Progress) -> bool:
         nonlocal due
@@ -45,11 +50,11 @@ def search(name: str, inputs: AnyInputs, method: str, settings: Settings, limits
             worker.log_event(TOPIC, (name, now.iterations, b""))
         return cancelled()
 
-    job.callback, job.finish = poll, pickle.dumps
+    job.monitor.callback, job.opening.finish = poll, pickle.dumps
     keep_best(
-        job,
+        job.monitor,
         lambda found: worker.log_event(
-            TOPIC, (name, job.iterations, zlib.compress(pickle.dumps(outcome(found))))
+            TOPIC, (name, job.monitor.iterations, zlib.compress(pickle.dumps(outcome(found))))
         ),
     )
     return outcome(registry.problem_of(inputs.instance).method(method).run(inputs, job, settings))

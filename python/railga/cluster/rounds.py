@@ -11,8 +11,11 @@ from railga.cluster import island
 from railga.cluster.connection import POLL, Cluster, connected
 from railga.cluster.island import Outcome
 from railga.cluster.workers import Task, WorkerPool
-from railga.engine.job import AnyFound, Job
+from railga.engine.clock import Clock
+from railga.engine.found import AnyFound
+from railga.engine.job import Job, Limits
 from railga.engine.method import AnyInputs
+from railga.engine.monitor import Monitor
 from railga.errors import ClusterError, NoPlanError
 from railga.settings import AutoSettings, Settings
 from railga.tables import BasePlan
@@ -64,7 +67,7 @@ class Rounds:
     def run(self, target: Cluster) -> None:
         """Raises `ClusterError`, or what an island raises, but `found` still gives the best plan."""
         self.reserve = CLOSE_SECONDS if target == "local" else 0.0
-        with connected(target, self.job.threads, self.job.is_over) as client:
+        with connected(target, self.job.limits.threads, self.job.is_over) as client:
             if client is not None:
                 with WorkerPool(client) as pool:
                     pool.workers()
@@ -72,13 +75,13 @@ class Rounds:
                     self._run_rounds(pool)
         if self.best is None and self.failure is not None:
             raise self.failure
-        if self.best is None and not self.job.halted:
+        if self.best is None and not self.job.monitor.halted:
             warnings.warn(
                 "no worker gave a plan in time, so this is a quick one", RuntimeWarning, stacklevel=1
             )
 
     def found(self) -> AnyFound | None:
-        bound = max(self.bounds, key=lambda value: self.job.sign * value, default=None)
+        bound = max(self.bounds, key=lambda value: self.job.monitor.sign * value, default=None)
         if self.best is None:
             return None
         return replace(self.best.found, stop_reason=self.stop_reason, bound=bound, notes=self.notes or ())
@@ -90,13 +93,12 @@ class Rounds:
         # An exact model cannot resume, and changes are priced against the user's start, not against an island's.
         if self.method == "mip" or self.job.change_cost:
             return [1.0]
-        is_limited = self.job.time_limit is not None or self.job.iteration_limit is not None
-        return list(SHARES if is_limited else SHARES[-2:])
+        return list(SHARES[-2:] if self.job.is_unlimited else SHARES)
 
     def _run_rounds(self, pool: WorkerPool) -> None:
         shares, losses = self._shares(), 0
         while shares and self.stop_reason != "optimal" and (workers := self._wait_for_workers(pool)):
-            left = self.job.seconds_left
+            left = self.job.clock.left
             shares = shares if left is None or shares[0] * left >= SHORTEST_ROUND else [1.0]
             if self._round(pool, workers, shares[0]):
                 shares, losses = shares[1:], 0
@@ -125,27 +127,29 @@ class Rounds:
     ) -> dict[str, Task]:
         job, settings, tasks = self.job, self.settings, {}
         if self.best is not None and isinstance(settings, AutoSettings) and not job.change_cost:
-            # At the full heat, a good plan would melt.
+            # At the full heat, the search would lose a good plan.
             settings = settings.model_copy(update={"start_temperature": settings.graft_temperature})
-        steps = None if job.iteration_limit is None else share * max(job.iteration_limit - job.iterations, 0)
+        steps = (
+            None
+            if job.limits.iterations is None
+            else share * max(job.limits.iterations - job.monitor.iterations, 0)
+        )
         for worker, threads in workers.items():
-            limits = {
-                "time_limit": seconds,
-                "iteration_limit": None if steps is None else math.ceil(steps / len(workers)),
-                "seed": (job.seed + self.islands * 0x9E3779B97F4A7C15) % 2**64,
-                "threads": min(threads, self.threads or threads),
-                "change_cost": job.change_cost,
-                "sign": job.sign,
-            }
+            limits = Limits(
+                iterations=None if steps is None else math.ceil(steps / len(workers)),
+                seed=(job.limits.seed + self.islands * 0x9E3779B97F4A7C15) % 2**64,
+                threads=min(threads, self.threads or threads),
+            )
+            own = Job(limits, Clock(seconds), Monitor(sign=job.monitor.sign), job.change_cost)
             inputs = replace(self.inputs, start=self._start_for(worker, share == 1))
             self.islands += 1
             _INBOXES[name := secrets.token_hex(8)] = deque()
-            tasks[name] = pool.start(worker, island.search, name, inputs, self.method, settings, limits)
+            tasks[name] = pool.start(worker, island.search, name, inputs, self.method, settings, own)
         return tasks
 
     def _round(self, pool: WorkerPool, workers: dict[str, int], share: float) -> bool:
         """False if no island came to its end."""
-        job, left, before = self.job, self.job.seconds_left, self.job.iterations
+        job, left, before = self.job, self.job.clock.left, self.job.monitor.iterations
         seconds = (
             None if left is None else share * max(left - self.reserve - RETURN_SECONDS - 0.005 * left, 0)
         )
@@ -167,7 +171,7 @@ class Rounds:
                             self._consider(task.worker, island.unpacked(news))
                     if pool.has_ended(task):
                         ended |= self._finish(pool, tasks.pop(name), name, steps)
-                job.iterations = before + sum(steps.values())
+                job.monitor.iterations = before + sum(steps.values())
                 pool.workers()
             for name in list(tasks):
                 self._finish(pool, tasks.pop(name), name, steps)
@@ -198,5 +202,5 @@ class Rounds:
             self.own[worker] = outcome
         if self.best is None or outcome.rank < self.best.rank:
             self.best = outcome
-            self.job.hold(lambda: replace(outcome.found, stop_reason="checkpoint"))
-            self.job.reached(self.job.sign * outcome.rank)
+            self.job.monitor.offer(lambda: replace(outcome.found, stop_reason="checkpoint"))
+            self.job.reached(self.job.monitor.sign * outcome.rank)

@@ -15,10 +15,11 @@ from railga.corridor.plan import Plan
 from railga.corridor.reasons import bottleneck, cannot_take_all, situation
 from railga.corridor.search import Search
 from railga.corridor.settings import MipSettings
+from railga.engine.found import Found
 from railga.engine.highs.exact import solve_exactly
 from railga.engine.highs.integer import refuse_if_large
 from railga.engine.highs.program import Program
-from railga.engine.job import Found, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
 from railga.network.arrays import Floats

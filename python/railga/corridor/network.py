@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railga._core import Corridor
+from railga.corridor.evaluation import Evaluation
 from railga.corridor.instance import ARCS, Flow, Instance
-from railga.corridor.plan import Loads, Plan
+from railga.corridor.plan import Plan
 from railga.network.arrays import floats, limits
 
 #: By flow and then by loop: 0 for upper, 1 for lower, or `UNSERVED`.
@@ -23,7 +24,7 @@ Served = Mapping[Flow, tuple[str, ...]]
 class Network:
     def __init__(self, instance: Instance, lock: Plan | None = None) -> None:
         self.instance, self.lock, given = instance, lock, instance.parameters
-        self.locked = locked = Loads(instance, lock or Plan())
+        self.locked = locked = Evaluation(instance, lock or Plan())
         self.free = [flow for flow in instance.flows if flow not in locked.served]
         #: Both lengths, then both capacities.
         self.loops = floats([limits(*map(k.length, ARCS), *map(k.capacity, ARCS)) for k in instance.loops], 4)

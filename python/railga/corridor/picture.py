@@ -2,15 +2,15 @@
 
 import math
 
-from railga.corridor.instance import ARCS, Flow, Instance
-from railga.corridor.plan import Loads, Plan
+from railga.corridor.evaluation import Evaluation
+from railga.corridor.instance import ARCS, Flow
 from railga.corridor.reasons import bottleneck, situation
 from railga.engine.picture import Item, Picture, Place, Profile, Track
-from railga.railway.figures import NO_REASON
+from railga.railway.figures import NO_REASON, Figure
 
 
-def depict(instance: Instance, plan: Plan) -> Picture:
-    loads, count = Loads(instance, plan), len(instance.loops)
+def depict(loads: Evaluation) -> Picture:
+    instance, count = loads.instance, len(loads.instance.loops)
     number, _ = situation(instance)
     tightest = bottleneck(instance) if number == 3 else None
     per_row = count if count <= 5 else math.ceil(math.sqrt(2.2 * count))
@@ -54,9 +54,9 @@ def depict(instance: Instance, plan: Plan) -> Picture:
         items.append(_loop(loads, n))
     return Picture(
         figures=[
-            ("Flows served", f"{len(loads.served):,} of {len(instance.flows):,}"),
-            ("Situation", str(number)),
-            *([("Bottleneck", tightest.id)] if tightest else []),
+            loads.served_figure(),
+            Figure.of("Situation", number),
+            *([Figure("Bottleneck", tightest.id)] if tightest else []),
         ],
         places=places,
         tracks=tracks,
@@ -71,12 +71,12 @@ def _junctions(loop: int) -> tuple[str, str]:
     return f"start of loop {loop + 1}", f"end of loop {loop + 1}"
 
 
-def _way(loads: Loads, loop: int, arc: str) -> list[str]:
+def _way(loads: Evaluation, loop: int, arc: str) -> list[str]:
     entry, exit_ = _junctions(loop)
     return [entry, f"{loads.instance.loops[loop].id} {arc}", exit_]
 
 
-def _loop(loads: Loads, number: int) -> Item:
+def _loop(loads: Evaluation, number: int) -> Item:
     loop, riders, volumes = loads.instance.loops[number], loads.riders[number], loads.volumes[number]
     return Item(
         "loop",
@@ -91,7 +91,7 @@ def _loop(loads: Loads, number: int) -> Item:
     )
 
 
-def _flow(loads: Loads, flow: Flow) -> Item:
+def _flow(loads: Evaluation, flow: Flow) -> Item:
     if flow not in loads.served:
         return Item(
             "flow",

@@ -1,6 +1,7 @@
 """Corridor routing as the registry sees it."""
 
-from railga.corridor.check import RULES_OF_THE_WHOLE, check
+from railga.corridor.check import RULES_OF_THE_WHOLE, judge
+from railga.corridor.evaluation import Evaluation
 from railga.corridor.generate import generate
 from railga.corridor.instance import Instance, close_arc
 from railga.corridor.locks import idle_locks
@@ -12,10 +13,11 @@ from railga.corridor.solve import AUTO, GA, prove
 from railga.engine.entries import Entries
 from railga.engine.problem import Problem
 
-PROBLEM = Problem[Instance, Plan](
+PROBLEM = Problem(
     instance_type=Instance,
     plan_type=Plan,
-    check=check,
+    evaluate=Evaluation,
+    judge=judge,
     generate=generate,
     summarise=summarise,
     changes=changes,

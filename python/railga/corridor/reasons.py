@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from math import fsum
 
+from railga.corridor.evaluation import Evaluation
 from railga.corridor.instance import ARCS, Flow, Instance, Loop
-from railga.corridor.plan import Loads
 from railga.network.arrays import limits
 from railga.verdict import exceeds
 
@@ -53,7 +53,7 @@ def cannot_take_all(instance: Instance, loop: Loop) -> list[str]:
     return [f"{meaning if number == 3 else unsplit}; add capacity, or set serve_all to false"]
 
 
-def unserved_reasons(loads: Loads, flows: Iterable[Flow]) -> dict[str, str]:
+def unserved_reasons(loads: Evaluation, flows: Iterable[Flow]) -> dict[str, str]:
     instance = loads.instance
     lengths = loads.shortest, fsum(max(map(loop.length, ARCS)) for loop in instance.loops)
     largest = min(max(capacities(loop)) for loop in instance.loops)

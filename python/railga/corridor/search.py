@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from railga.corridor.evaluation import Evaluation
 from railga.corridor.instance import ARCS, Instance
 from railga.corridor.network import Arcs, Network
-from railga.corridor.plan import Loads, Plan, Routing
+from railga.corridor.plan import Plan, Routing
 from railga.corridor.reasons import cannot_take_all, unserved_reasons
-from railga.engine.job import Budget, Found
+from railga.engine.found import Found
+from railga.engine.job import Budget
 from railga.engine.search import BaseSearch
 from railga.errors import NoPlanError
 from railga.settings import AutoSettings
@@ -18,9 +20,9 @@ class Search(BaseSearch[Instance, Plan, Arcs]):
         self.network = Network(self.instance, self.inputs.lock)
 
     def repair(self, start: Plan) -> Arcs:
-        return self._fitting(Loads(self.instance, start))
+        return self._fitting(Evaluation(self.instance, start))
 
-    def _fitting(self, start: Loads) -> Arcs:
+    def _fitting(self, start: Evaluation) -> Arcs:
         """All that still fits, the more profitable flows first."""
         network, known = self.network, {flow.id for flow in self.instance.flows}
         self.notes += (
@@ -74,7 +76,9 @@ class Search(BaseSearch[Instance, Plan, Arcs]):
                 False, ["no way was found to fit every flow; set serve_all to false, or try method mip"]
             )
         served, flows = self.network.served(solution), self.instance.flows
-        loads = Loads(self.instance, Plan(tuple(Routing(flow.id, arcs) for flow, arcs in served.items())))
+        loads = Evaluation(
+            self.instance, Plan(tuple(Routing(flow.id, arcs) for flow, arcs in served.items()))
+        )
         reasons = unserved_reasons(loads, (flow for flow in flows if flow not in served))
         routings = (Routing(flow.id, served.get(flow, ()), reasons.get(flow.id)) for flow in flows)
         return Plan(tuple(routings)), profit

@@ -5,31 +5,30 @@ from dataclasses import dataclass
 from math import fsum
 
 from railga.comparison import Change, rerouted
+from railga.corridor.evaluation import Evaluation
 from railga.corridor.instance import ARCS, Instance
-from railga.corridor.plan import Loads, Plan, Routing
+from railga.corridor.plan import Plan, Routing
 from railga.corridor.reasons import situation
 from railga.engine.old_reasons import own_words
 from railga.errors import Fault
-from railga.railway.figures import NO_REASON, unserved_lines
+from railga.railway.figures import NO_REASON, sentences, unserved_lines
 from railga.tables import Id, IdList, Row, Text
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.forms.sheets import Sheet
+from railga.tables.forms.sheets import Record, Sheet
 from railga.tables.validation.rows import TypedTable
 
-Record = dict[str, object]
 ROUTE_FIGURES = "volume length income cost profit"
 
 
-def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
-    loads = Loads(instance, plan)
+def tabulate(loads: Evaluation) -> dict[str, Sheet]:
     return {
         "flow_routes": Sheet.of(f"flow arcs {ROUTE_FIGURES} reason", _routes(loads)),
         "arc_loads": Sheet.of("loop arc length flows volume capacity spare", _arcs(loads)),
     }
 
 
-def _routes(loads: Loads) -> Iterator[Record]:
+def _routes(loads: Evaluation) -> Iterator[Record]:
     for flow in loads.instance.flows:
         arcs = tuple(loads.listed[flow.id].arcs) if flow.id in loads.listed else ()
         record: Record = {"flow": flow.id, "arcs": cell_text(arcs) or None, "volume": flow.volume}
@@ -41,7 +40,7 @@ def _routes(loads: Loads) -> Iterator[Record]:
             yield record | {"reason": loads.reason(flow) or NO_REASON}
 
 
-def _arcs(loads: Loads) -> Iterator[Record]:
+def _arcs(loads: Evaluation) -> Iterator[Record]:
     for loop, riders, volumes in zip(loads.instance.loops, loads.riders, loads.volumes, strict=True):
         for arc in ARCS:
             most = loop.capacity(arc)
@@ -56,13 +55,12 @@ def _arcs(loads: Loads) -> Iterator[Record]:
             }
 
 
-def summarise(instance: Instance, plan: Plan) -> list[str]:
-    loads, (number, meaning) = Loads(instance, plan), situation(instance)
+def summarise(loads: Evaluation) -> list[str]:
+    instance, (number, meaning) = loads.instance, situation(loads.instance)
     carried, offered = (fsum(flow.volume for flow in flows) for flows in (loads.served, instance.flows))
     return [
         f"Situation {number}: {meaning}.",
-        f"Flows served: {len(loads.served):,} of {len(instance.flows):,}. Volume: {carried:,.10g} of {offered:,.10g}. "
-        "The total is the profit.",
+        f"{sentences([loads.served_figure()])} Volume: {carried:,.10g} of {offered:,.10g}. The total is the profit.",
         *unserved_lines(
             "flow", {flow.id: loads.reason(flow) for flow in instance.flows if flow not in loads.served}
         ),

@@ -8,7 +8,8 @@ from railga.corridor.plan import Plan
 from railga.corridor.reasons import cannot_take_all
 from railga.corridor.search import Search
 from railga.corridor.settings import GaSettings
-from railga.engine.job import Budget, Found, Job, Proof, proof
+from railga.engine.found import Found, Proof, proof
+from railga.engine.job import Budget, Job
 from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
 from railga.settings import AutoSettings

@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from railga.engine.job import AnyFound, Job
+from railga.engine.found import AnyFound
+from railga.engine.monitor import Monitor
 from railga.engine.progress import Progress
 from railga.errors import NoPlanError
 
@@ -12,10 +13,10 @@ from railga.errors import NoPlanError
 INTERVAL, TIME_SHARE = 1.0, 0.1
 
 
-def keep_best(job: Job, take: Callable[[AnyFound], None]) -> None:
+def keep_best(monitor: Monitor, take: Callable[[AnyFound], None]) -> None:
     """From now on, `take` gets the job's first plan at once, and each better one soon after it is found."""
     waiting: list[Callable[[], AnyFound]] = []
-    due, callback = 0.0, job.callback
+    due, callback = 0.0, monitor.callback
 
     def hand_over() -> None:
         nonlocal due
@@ -32,4 +33,4 @@ def keep_best(job: Job, take: Callable[[AnyFound], None]) -> None:
         hand_over()
         return None if callback is None else callback(now)
 
-    job.on_best, job.callback = offer, poll
+    monitor.on_best, monitor.callback = offer, poll

@@ -10,7 +10,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Generic
 
-from railga.engine.job import Budget, Found, Job, SolutionT
+from railga.engine.found import Found
+from railga.engine.job import Budget, Job, SolutionT
 from railga.errors import NoPlanError
 from railga.tables.base import PlanT
 
@@ -40,44 +41,44 @@ class FirstPlan(Generic[PlanT, SolutionT]):
         missing: Callable[[], float] | None = None,
     ) -> None:
         self.job, self._build, self._finish = job, build, finish
-        self._missing = missing or (lambda: seconds_missing(self.seconds, job.first_share))
+        self._missing = missing or (lambda: seconds_missing(self.seconds, job.opening.share))
         self._is_held_back = held_back
         #: What building it took, and the set-up before that.
-        self.seconds, self._set_up = 0.0, job.lead_seconds + job.seconds
+        self.seconds, self._set_up = 0.0, job.clock.lead + job.clock.seconds
         #: What making and checking its plan took, under a time limit.
         self.finishing = 0.0
         self._add_to(start, job.early_budget(found=finish))
-        if job.first_share < 1 and not job.halted and not job.change_cost:
+        if job.opening.share < 1 and not job.monitor.halted and not job.change_cost:
             # Now that finishing has been timed, the rest of the time can go to what is missing.
-            finishing = job.reserve
-            budget = job.budget(finishing * min(1 / max(job.first_share, 1e-9) - 1, 3), finish)
+            finishing = job.clock.reserve
+            budget = job.budget(finishing * min(1 / max(job.opening.share, 1e-9) - 1, 3), finish)
             if (budget.seconds or 0) > finishing:
                 self._add_to(self.solution, budget)
-        if job.first_share < 1:
+        if job.opening.share < 1:
             job.warnings.append(self._why_cut_short())
-        if job.after_first_plan is not None:
-            job.after_first_plan()
+        if job.opening.afterwards is not None:
+            job.opening.afterwards()
 
     def _add_to(self, start: SolutionT | None, budget: Budget) -> None:
         job, began, poll = self.job, time.monotonic(), budget.poll
         if self._is_held_back:
             budget = replace(budget, on_solution=None, poll=lambda iterations, _: poll(iterations, []))
-        self.solution, stop_reason, job.first_share = self._build(budget, start)
+        self.solution, stop_reason, job.opening.share = self._build(budget, start)
         self.seconds += time.monotonic() - began
-        job.first_seconds = self.seconds
+        job.opening.seconds = self.seconds
         self._found: Found[PlanT] | None = None
         if stop_reason == "interrupted":
-            job.halted = job.halted or stop_reason
-        if job.finish is not None and job.time_limit is not None:
+            job.monitor.halted = job.monitor.halted or stop_reason
+        if job.opening.finish is not None and job.clock.limit is not None:
             began = time.monotonic()
             with suppress(NoPlanError):
-                job.finish(self.found())
+                job.opening.finish(self.found())
             self.finishing = time.monotonic() - began
-            job.reserve = max(MARGIN * (1 + job.delivery) * self.finishing - FREE_SECONDS, 0.0)
+            job.clock.reserve = max(MARGIN * (1 + job.opening.delivery) * self.finishing - FREE_SECONDS, 0.0)
 
     def _why_cut_short(self) -> str:
-        share = self.job.first_share
-        needed = self._set_up + 2 * (self.seconds + self._missing() + self.job.reserve)
+        share = self.job.opening.share
+        needed = self._set_up + 2 * (self.seconds + self._missing() + self.job.clock.reserve)
         return (
             f"the first plan was cut short with {math.floor(100 * share)}% of the traffic tried; "
             f"a complete one needs a time limit of about {rounded_up(needed)} s"
@@ -96,7 +97,7 @@ class FirstPlan(Generic[PlanT, SolutionT]):
 
     def improved(self, search: Callable[[], Found[PlanT]]) -> Found[PlanT]:
         """What `search` finds, if there is time for it."""
-        if self.job.first_share == 1 and not self.job.is_over():
+        if self.job.opening.share == 1 and not self.job.is_over():
             return search()
         try:
             return self._standing_in("time_limit")

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from railga.engine.job import Found, Job
+from railga.engine.found import Found
+from railga.engine.job import Job
 from railga.errors import Fault, InputError
 from railga.settings import Settings
 from railga.tables import BaseInstance, BasePlan

@@ -3,19 +3,16 @@
 Anywhere else they are shown as the plan's own old notes: once it has been stored or edited, or on another instance.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 from weakref import finalize, ref
 
 from railga.railway.figures import NO_REASON
 from railga.tables import BaseInstance, BasePlan
-from railga.tables.base import InstanceT, PlanT
+from railga.tables.base import PlanT
 from railga.tables.schema import columns_by_key, tables_of
 
 OLD_NOTE = "the plan's own old note, which may no longer hold: "
 
-ShownT = TypeVar("ShownT")
 
 #: The instance of each plan that has just been found, by the plan's identity: an equal plan from a file is not here.
 _found_for: dict[int, ref[BaseInstance]] = {}
@@ -45,10 +42,3 @@ def with_old_reasons(plan: PlanT) -> PlanT:
         if "reason" in columns_by_key(table.row_type)
     }
     return replace(plan, **tables) if tables else plan  # type: ignore[type-var]
-
-
-def dating_reasons(show: Callable[[InstanceT, PlanT], ShownT]) -> Callable[[InstanceT, PlanT], ShownT]:
-    def dated(instance: InstanceT, plan: PlanT) -> ShownT:
-        return show(instance, plan if found_for(plan) is instance else with_old_reasons(plan))
-
-    return dated

@@ -2,6 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Self
+
+from railga.railway.figures import Figure
+from railga.railway.rows import BaseYard
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,10 @@ class Place:
     at: tuple[float, float] | None = None
     #: The item that a click picks, if that is not the yard of this id.
     pick: tuple[str, str] | None = None
+
+    @classmethod
+    def of(cls, yard: BaseYard, weight: float, text: str, bottleneck: bool = False) -> Self:
+        return cls(yard.id, yard.name, yard.lon, yard.lat, weight, text, bottleneck)
 
 
 @dataclass(frozen=True)
@@ -100,7 +108,7 @@ class Timed:
 
 
 @dataclass(frozen=True)
-class Clock:
+class MinuteCharts:
     """For diagrams in minutes. `waits` has, by yard, when cars begin to wait, for how long, and how many."""
 
     period: int
@@ -115,7 +123,7 @@ class Picture:
     that make its id when joined by @.
     """
 
-    figures: Sequence[tuple[str, str]]
+    figures: Sequence[Figure]
     places: Sequence[Place]
     tracks: Sequence[Track]
     items: Sequence[Item]
@@ -124,4 +132,6 @@ class Picture:
     picks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     diagrams: Sequence[Diagram] = ()
     calendars: Sequence[Calendar] = ()
-    clock: Clock | None = None
+    clock: MinuteCharts | None = None
+    #: For a kind of subject that a breach may name, the kind of its items, where the two differ.
+    aliases: Mapping[str, str] = field(default_factory=dict)

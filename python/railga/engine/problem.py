@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic
+from typing import Any, Generic, TypeVar
 
 from railga.comparison import Change
 from railga.engine.entries import Entries
-from railga.engine.job import Job, Proof
+from railga.engine.found import Proof
+from railga.engine.job import Job
 from railga.engine.layout import Layout
 from railga.engine.method import Method
 from railga.engine.moved_ids import Moves, find_moves
-from railga.engine.old_reasons import dating_reasons
+from railga.engine.old_reasons import found_for, with_old_reasons
 from railga.engine.picture import Picture
 from railga.errors import Fault, InputError, shown
 from railga.settings import suggest
@@ -22,22 +23,26 @@ from railga.tables.forms.sections import SectionedForm
 from railga.tables.forms.sheets import Sheet, with_yard_names
 from railga.verdict import Terms, Verdict
 
+EvaluationT = TypeVar("EvaluationT")
+
 
 @dataclass(frozen=True, kw_only=True)
-class Problem(Generic[InstanceT, PlanT]):
+class Problem(Generic[InstanceT, PlanT, EvaluationT]):
     """Each problem's module `problem` holds one, named `PROBLEM`."""
 
     instance_type: type[InstanceT]
     plan_type: type[PlanT]
-    check: Callable[[InstanceT, PlanT], Verdict[Terms]]
+    #: All that follows from a plan. The verdict, the summary, the sheets and the picture only read this.
+    evaluate: Callable[[InstanceT, PlanT], EvaluationT]
+    judge: Callable[[EvaluationT], Verdict[Terms]]
     methods: Mapping[str, Method[InstanceT, PlanT]]
     bound: Callable[[InstanceT, Job], Proof]
     generate: Callable[..., InstanceT]
-    summarise: Callable[[InstanceT, PlanT], list[str]]
+    summarise: Callable[[EvaluationT], list[str]]
     changes: Callable[[InstanceT, PlanT, PlanT], Iterable[Change]]
-    tabulate: Callable[[InstanceT, PlanT], Mapping[str, Sheet]]
+    tabulate: Callable[[EvaluationT], Mapping[str, Sheet]]
     plan_sheets: PlanSheets[InstanceT, PlanT]
-    depict: Callable[[InstanceT, PlanT], Picture]
+    depict: Callable[[EvaluationT], Picture]
     #: Takes the instance, a lock and the plan found, and names each part of the lock that had no effect.
     idle_locks: Callable[[InstanceT, PlanT, PlanT], Iterable[str]]
     #: Where plans name the traffic, if it is theirs to serve or leave.
@@ -56,13 +61,16 @@ class Problem(Generic[InstanceT, PlanT]):
     #: Where there is no table of links: the tables that change when a sweep closes something.
     close: Callable[[InstanceT, tuple[str, ...]], Mapping[str, Sequence[Row]]] | None = None
 
-    def __post_init__(self) -> None:
-        for name in ("summarise", "tabulate", "depict"):
-            object.__setattr__(self, name, dating_reasons(getattr(self, name)))
-
     @property
     def name(self) -> str:
         return self.instance_type.problem
+
+    def check(self, instance: InstanceT, plan: PlanT) -> Verdict[Terms]:
+        return self.judge(self.evaluate(instance, plan))
+
+    def to_show(self, instance: InstanceT, plan: PlanT) -> EvaluationT:
+        """The evaluation, in which reasons that may no longer hold say so."""
+        return self.evaluate(instance, plan if found_for(plan) is instance else with_old_reasons(plan))
 
     def method(self, name: str) -> Method[InstanceT, PlanT]:
         if name not in self.methods:
@@ -96,7 +104,8 @@ class Problem(Generic[InstanceT, PlanT]):
 
     def sheets(self, instance: InstanceT, plan: PlanT, run: Mapping[str, object]) -> dict[str, Sheet]:
         """The summary, with how the plan was found; then the problem's own tables."""
-        verdict, lists = self.check(instance, plan), {"notes": "note", "warnings": "warning"}
+        evaluation = self.to_show(instance, plan)
+        verdict, lists = self.judge(evaluation), {"notes": "note", "warnings": "warning"}
         summary: list[tuple[str, object]] = [
             ("format", FORMAT),
             ("problem", self.name),
@@ -107,8 +116,8 @@ class Problem(Generic[InstanceT, PlanT]):
             if isinstance(texts := run.get(name), list):
                 summary += ((label, text) for text in texts)
         summary += (("violation", str(violation)) for violation in verdict.violations)
-        tables = with_yard_names(self.tabulate(instance, plan), instance)
+        tables = with_yard_names(self.tabulate(evaluation), instance)
         return {"summary": Sheet(("name", "value"), summary), **tables}
 
 
-AnyProblem = Problem[BaseInstance, BasePlan]
+AnyProblem = Problem[BaseInstance, BasePlan, Any]

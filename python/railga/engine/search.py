@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import Generic, Protocol
 
 from railga.engine.first_plan import FirstPlan
-from railga.engine.job import Budget, Found, Job, SolutionT
+from railga.engine.found import Found
+from railga.engine.job import Budget, Job, SolutionT
 from railga.engine.method import Inputs, Method
 from railga.settings import AutoSettings
 from railga.tables.base import InstanceT, PlanT

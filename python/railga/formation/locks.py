@@ -1,12 +1,13 @@
 """What a lock cannot hold."""
 
+from railga.formation.evaluation import Evaluation
 from railga.formation.instance import Instance
-from railga.formation.plan import Loads, Plan
+from railga.formation.plan import Plan
 from railga.railway.figures import idle_part
 
 
 def idle_locks(instance: Instance, lock: Plan, plan: Plan) -> list[str]:
-    loads = Loads(instance, lock)
+    loads = Evaluation(instance, lock)
     trains = (train.id for train in lock.trains if loads.trains.get(train.id) not in loads.on_train)
     links = (
         f"{k.origin} > {k.destination}"

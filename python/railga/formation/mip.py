@@ -8,10 +8,11 @@ from collections import defaultdict
 from functools import partial
 from itertools import compress, product
 
+from railga.engine.found import Found, Proof
 from railga.engine.highs.exact import solve_exactly, tightened_bound
 from railga.engine.highs.integer import refuse_if_large
 from railga.engine.highs.program import Program
-from railga.engine.job import Found, Job, Proof
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.formation.instance import Instance
 from railga.formation.network import Network

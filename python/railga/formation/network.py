@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from railga._core import Catalogue, Formation
-from railga.engine.job import Job, unlimited_job
+from railga.engine.job import Job
+from railga.formation.evaluation import with_loads
 from railga.formation.instance import Instance, Train
-from railga.formation.plan import Itinerary, Plan, with_loads
+from railga.formation.plan import Itinerary, Plan
 from railga.formation.trains import ListedTrains, trains_of
 from railga.network.arrays import Floats, Numbers, by_first_column, ends, floats, limits, numbers
 
@@ -35,7 +36,7 @@ class Arrays:
 class Network:
     def __init__(self, instance: Instance, job: Job | None = None, locked: Rides | None = None) -> None:
         self.instance, self.locked, given = instance, locked or {}, instance.parameters
-        job, began = job or unlimited_job(), time.monotonic()
+        job, began = job or Job(), time.monotonic()
         yards = {yard.id: number for number, yard in enumerate(instance.yards)}
         self.trains = trains_of(instance)
         #: If there was time for the local trains alone, about how many seconds all of them would take to make.

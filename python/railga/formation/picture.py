@@ -4,13 +4,12 @@ from collections import defaultdict
 from itertools import pairwise
 
 from railga.engine.picture import Item, Picture, Place, Profile, Track
-from railga.formation.instance import Instance, Link, Shipment, Train
-from railga.formation.plan import Loads, Plan
-from railga.formation.sheets import trip_time, yard_time
+from railga.formation.evaluation import Evaluation
+from railga.formation.instance import Link, Shipment, Train
 
 
-def depict(instance: Instance, plan: Plan) -> Picture:
-    loads = Loads(instance, plan)
+def depict(loads: Evaluation) -> Picture:
+    instance = loads.instance
     formed: dict[str, list[Train]] = defaultdict(list)
     for train in sorted(loads.on_train, key=lambda train: -loads.on_train[train]):
         formed[train.path[0]].append(train)
@@ -30,17 +29,14 @@ def depict(instance: Instance, plan: Plan) -> Picture:
         for yard in instance.yards
         for trains in [formed[yard.id]]
     )
-    through, busiest = (
-        sum(len(train.path) > 2 for train in loads.on_train),
-        max(loads.on_link.values(), default=0),
-    )
+    busiest = max(loads.on_link.values(), default=0)
     return Picture(
-        figures=[("Through trains", f"{through:,}"), ("Local trains", f"{len(loads.on_train) - through:,}")],
-        places=[Place(y.id, y.name, y.lon, y.lat, cars[y.id], texts[y.id]) for y in instance.yards],
+        figures=loads.figures(),
+        places=[Place.of(y, cars[y.id], texts[y.id]) for y in instance.yards],
         tracks=[_track(loads, link, busiest) for link in instance.links],
         items=[
-            *(_train(instance, loads, train) for train in loads.on_train),
-            *(_shipment(instance, loads, shipment) for shipment in instance.shipments),
+            *(_train(loads, train) for train in loads.on_train),
+            *(_shipment(loads, shipment) for shipment in instance.shipments),
             *yards,
         ],
         legend=(
@@ -60,7 +56,7 @@ def _limit(link: Link) -> float | None:
     return link.capacity if link.max_cars is None else link.max_cars
 
 
-def _track(loads: Loads, link: Link, busiest: float) -> Track:
+def _track(loads: Evaluation, link: Link, busiest: float) -> Track:
     ends, limit = (link.origin, link.destination), _limit(link)
     there, back = loads.on_link[ends], loads.on_link[link.destination, link.origin]
     use = max(there, back) / (limit or busiest or 1)
@@ -70,7 +66,7 @@ def _track(loads: Loads, link: Link, busiest: float) -> Track:
     return Track(ends, link.time, there + back, use, limit is not None and use >= 1 - 1e-9, text)
 
 
-def _train(instance: Instance, loads: Loads, train: Train) -> Item:
+def _train(loads: Evaluation, train: Train) -> Item:
     hops, cars = list(pairwise(train.path)), loads.on_train[train]
     least = f", and should have {train.min_cars:,g} or more" if train.min_cars else ""
     return Item(
@@ -80,7 +76,7 @@ def _train(instance: Instance, loads: Loads, train: Train) -> Item:
         marks=[train.path[0], train.path[-1]],
         facts=[
             f"Carries {cars:,g} cars{least}",
-            f"Yard time: {yard_time(instance, loads, train):,.2f} a car",
+            f"Yard time: {loads.yard_time(train):,.2f} a car",
         ],
         related=[("shipment", shipment.id) for shipment in loads.riders[train]],
         labels=train.path,
@@ -90,17 +86,15 @@ def _train(instance: Instance, loads: Loads, train: Train) -> Item:
             Profile(
                 "Cars on the link",
                 [loads.on_link[h] for h in hops],
-                [_limit(instance.directions[h]) for h in hops],
+                [_limit(loads.instance.directions[h]) for h in hops],
             ),
         ],
     )
 
 
-def _shipment(instance: Instance, loads: Loads, shipment: Shipment) -> Item:
+def _shipment(loads: Evaluation, shipment: Shipment) -> Item:
     trains = loads.rides[shipment.id]
-    time = (
-        f"Time in all: {trip_time(instance, loads, shipment.id):,.2f} a car" if trains else "Rides no train"
-    )
+    time = f"Time in all: {loads.trip_time(shipment.id):,.2f} a car" if trains else "Rides no train"
     return Item(
         "shipment",
         shipment.id,

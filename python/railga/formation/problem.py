@@ -1,8 +1,9 @@
 """Train formation as the registry sees it."""
 
 from railga.engine.problem import Problem
-from railga.formation.check import RULES_OF_THE_WHOLE, check
+from railga.formation.check import RULES_OF_THE_WHOLE, judge
 from railga.formation.entries import ENTRIES
+from railga.formation.evaluation import Evaluation
 from railga.formation.generate import generate
 from railga.formation.instance import Instance
 from railga.formation.locks import idle_locks
@@ -12,10 +13,11 @@ from railga.formation.plan import Plan
 from railga.formation.sheets import PLAN_SHEETS, changes, summarise, tabulate
 from railga.formation.solve import AUTO, GA
 
-PROBLEM = Problem[Instance, Plan](
+PROBLEM = Problem(
     instance_type=Instance,
     plan_type=Plan,
-    check=check,
+    evaluate=Evaluation,
+    judge=judge,
     generate=generate,
     summarise=summarise,
     changes=changes,

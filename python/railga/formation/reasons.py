@@ -26,7 +26,7 @@ def require_itineraries(network: Network, job: Job) -> None:
         raise NoPlanError(proved, [*reasons, *overloads])
     if untried:
         share = 1 - untried / len(instance.shipments)
-        needed = rounded_up(job.lead_seconds + 2 * job.seconds / max(share, 0.01))
+        needed = rounded_up(job.clock.lead + 2 * job.clock.seconds / max(share, 0.01))
         reason = f"{untried:,} shipments had no time to look for trains; they need a time limit of about {needed} s"
         raise NoPlanError(False, [reason])
 

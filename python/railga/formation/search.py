@@ -4,9 +4,10 @@ from railga.engine.first_plan import FirstPlan, rounded_up
 from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
 from railga.formation.check import check, itinerary_breaches, least_times
+from railga.formation.evaluation import Evaluation
 from railga.formation.instance import Instance
 from railga.formation.network import Network, Rides
-from railga.formation.plan import Loads, Plan
+from railga.formation.plan import Plan
 from railga.formation.reasons import require_itineraries
 from railga.network.arrays import Numbers
 
@@ -25,12 +26,12 @@ class Search(AnnealingSearch[Instance, Plan, Numbers]):
     def first_plan(self, *, held_back: bool = False) -> FirstPlan[Plan, Numbers]:
         first, job = super().first_plan(held_back=held_back), self.job
         if (seconds := self.network.seconds_needed) is not None:
-            needed = rounded_up(job.lead_seconds + 4 * seconds + 2 * job.reserve)
+            needed = rounded_up(job.clock.lead + 4 * seconds + 2 * job.clock.reserve)
             job.warnings.append(
                 "there was no time to make the through trains, so all cars ride local ones; "
                 f"a plan with through trains needs a time limit of about {needed} s"
             )
-            job.first_share = 0.0
+            job.opening.share = 0.0
         return first
 
     def cost(self, solution: Numbers) -> float | None:
@@ -50,7 +51,7 @@ def _legal_part(instance: Instance, plan: Plan | None) -> tuple[Rides, list[str]
     """The itineraries of a plan that hold on this instance, and what had to go."""
     if plan is None:
         return {}, []
-    loads, times, kept = Loads(instance, plan), least_times(instance), {}
+    loads, times, kept = Evaluation(instance, plan), least_times(instance), {}
     notes = [
         f"shipment {s} was dropped: it is no longer in the traffic"
         for s in loads.listed

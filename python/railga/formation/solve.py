@@ -1,6 +1,7 @@
 """The search methods of train formation."""
 
-from railga.engine.job import Budget, Found, Job
+from railga.engine.found import Found
+from railga.engine.job import Budget, Job
 from railga.engine.method import Inputs, Method
 from railga.engine.search import auto_method
 from railga.formation.instance import Instance

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from railga._core import Catalogue
-from railga.engine.job import Budget, unlimited_job
+from railga.engine.job import Budget, Job
 from railga.formation.instance import USUAL_DETOUR, Instance, Train
 from railga.network.arrays import ends, floats
 from railga.network.routes import Route, names_of
@@ -46,7 +46,7 @@ class MadeTrains:
         return self._catalogue, share
 
     def locals(self) -> Catalogue:
-        made, _ = self._make(unlimited_job().budget(), with_traffic=False)
+        made, _ = self._make(Job().budget(), with_traffic=False)
         assert made is not None, "it had no limit"
         return made
 
@@ -66,7 +66,7 @@ class MadeTrains:
             return path in self.instance.directions
         if not all(yard in self.yard_numbers for yard in path):
             return False
-        catalogue, _ = self.catalogue(unlimited_job().budget())
+        catalogue, _ = self.catalogue(Job().budget())
         return (
             catalogue is not None and catalogue.number([self.yard_numbers[yard] for yard in path]) is not None
         )

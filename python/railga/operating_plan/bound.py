@@ -6,7 +6,8 @@ from dataclasses import replace
 from railga.blocking.instance import unserved_car_cost
 from railga.blocking.network import Haulage, Network
 from railga.blocking.solve import bound_of
-from railga.engine.job import Job, Proof, proof
+from railga.engine.found import Proof, proof
+from railga.engine.job import Job
 from railga.operating_plan.instance import Instance, blocking_of, car_size, size_of, train_design_of
 from railga.operating_plan.plan import Piece
 from railga.tables.base import trusted
@@ -60,7 +61,7 @@ def _haulage_bound(instance: Instance, penalties: list[float], job: Job) -> Proo
     given, shipments = instance.parameters, instance.shipments
     rest = replace(given, car_distance_cost=(1 - BLOCKING_SHARE) * given.car_distance_cost)
     pieces = (Piece(s.id, s.origin, s.destination, *size_of(instance, [s])) for s in shipments)
-    network = TrainNetwork(train_design_of(_with(instance, parameters=rest), pieces), job.threads)
+    network = TrainNetwork(train_design_of(_with(instance, parameters=rest), pieces), job.limits.threads)
     whole = [penalty * shipment.cars for shipment, penalty in zip(shipments, penalties, strict=True)]
     return proof(*network.core.haulage_bound(job.budget(), whole))
 

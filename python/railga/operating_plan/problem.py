@@ -3,18 +3,20 @@
 from railga.engine.problem import Problem
 from railga.operating_plan import sheets
 from railga.operating_plan.bound import prove
-from railga.operating_plan.check import RULES_OF_THE_WHOLE, check
+from railga.operating_plan.check import RULES_OF_THE_WHOLE, judge
 from railga.operating_plan.entries import ENTRIES
+from railga.operating_plan.evaluation import Evaluation
 from railga.operating_plan.generate import generate
 from railga.operating_plan.instance import Instance
 from railga.operating_plan.locks import idle_locks
 from railga.operating_plan.plan import Plan
 from railga.operating_plan.solve import AUTO, GA, MIP
 
-PROBLEM = Problem[Instance, Plan](
+PROBLEM = Problem(
     instance_type=Instance,
     plan_type=Plan,
-    check=check,
+    evaluate=Evaluation,
+    judge=judge,
     generate=generate,
     summarise=sheets.summarise,
     changes=sheets.changes,

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from railga import _core
 from railga.blocking.network import Solution as BlockingSolution
 from railga.blocking.search import Search as BlockingSearch
-from railga.engine.job import Found, Job
+from railga.engine.found import Found
+from railga.engine.job import Job
 from railga.engine.matching import fresh_ids
 from railga.network.arrays import Floats, Numbers, floats
 from railga.operating_plan.check import yard_costs

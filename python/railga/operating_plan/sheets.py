@@ -3,24 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from math import fsum, isclose
 
 from railga.blocking import sheets as blocking_sheets
 from railga.blocking.picture import depict as depict_blocking
-from railga.blocking.plan import Key, cars_of, keys_on
+from railga.blocking.plan import Key
 from railga.blocking.read_sheets import TRIP_SHEET, routings_of
 from railga.comparison import Change
 from railga.engine.picture import Picture
 from railga.errors import Fault
-from railga.operating_plan.instance import Instance, block_of, blocking_of, choices_of, train_design_of
+from railga.operating_plan.evaluation import Evaluation
+from railga.operating_plan.instance import Instance, block_of, blocking_of, train_design_of
 from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
-from railga.railway.figures import percent
+from railga.railway.figures import sentences
 from railga.tables import Row
 from railga.tables.forms.json_plan import to_document
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.forms.sheets import Sheet
 from railga.tables.validation.rows import TypedTable
-from railga.train_design import compare, read_sheets, summary
+from railga.train_design import compare, read_sheets
 from railga.train_design import sheets as train_sheets
 from railga.train_design.picture import depict as depict_trains
 from railga.train_design.plan import Plan as TrainPlan
@@ -28,66 +28,37 @@ from railga.train_design.plan import Plan as TrainPlan
 PIECE_COLUMNS = ("id", "origin", "destination", "cars", "length", "weight")
 
 
-def delivered_share(instance: Instance, plan: Plan) -> float:
-    """Of all cars. A block whose pieces are missed or too few fails each of its shipments in proportion."""
-    riding = {trip.id for trip in plan.blocks if trip.legs}
-    cut: dict[Key, float] = defaultdict(float)
-    hauled: dict[Key, float] = defaultdict(float)
-    for piece in plan.pieces:
-        cut[block_of(instance, piece)] += piece.cars
-        hauled[block_of(instance, piece)] += piece.cars * (piece.id in riding)
-    choices, delivered = choices_of(instance, plan), []
-    for key, shipments in choices.contents(instance.shipments).items():
-        if not isclose(cars := cars_of(shipments), cut[key], rel_tol=1e-6):
-            cut[key] = max(cars, cut[key])
-    for shipment in (
-        choices.served(shipment) for shipment in instance.shipments if shipment.id in choices.paths
-    ):
-        lost = fsum(
-            1 - hauled[key] / cut[key] if cut[key] else 1
-            for key in keys_on(shipment, choices.paths[shipment.id])
-        )
-        delivered.append(shipment.cars * max(1 - lost, 0))
-    total = fsum(shipment.cars for shipment in instance.shipments)
-    return fsum(delivered) / total if total else 1.0
-
-
-def summarise(instance: Instance, plan: Plan) -> list[str]:
+def summarise(both: Evaluation) -> list[str]:
     # A piece's id alone would tell a reader nothing.
-    names = {piece.id: f"piece {piece.id} of block {block_of(instance, piece)}" for piece in plan.pieces}
-    trains = summary.summarise(train_design_of(instance, plan.pieces), train_part(plan), names)
-    blocks = blocking_sheets.summarise(blocking_of(instance), blocking_part(plan))
-    # A shipment is not served while a piece of one of its blocks is missed.
-    has_missed = len(trains) > 1
+    names = {
+        piece.id: f"piece {piece.id} of block {key}"
+        for key, pieces in both.pieces.items()
+        for piece in pieces
+    }
+    trains, blocks = train_sheets.summarise(both.hauled, names), blocking_sheets.summarise(both.blocked)
     return [
-        f"Cars delivered: {percent(delivered_share(instance, plan), 2)}.",
-        blocks[0].replace("Shipments served", "Shipments put in blocks") if has_missed else blocks[0],
+        sentences([both.delivered()]),
+        # A shipment is not served while a piece of one of its blocks is missed.
+        blocks[0].replace("Shipments served", "Shipments put in blocks") if both.hauled.missed else blocks[0],
         *blocks[1:],
         trains[0].replace("Blocks carried", "Pieces of blocks carried"),
         *trains[1:],
     ]
 
 
-def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
-    return {
-        **blocking_sheets.tabulate(blocking_of(instance), blocking_part(plan)),
-        "pieces": Sheet.of(
-            [*PIECE_COLUMNS, *["class"] * bool(instance.classes)], map(to_document, plan.pieces)
-        ),
-        **train_sheets.tabulate(train_design_of(instance, plan.pieces), train_part(plan)),
-    }
+def tabulate(both: Evaluation) -> dict[str, Sheet]:
+    pieces = Sheet.of(
+        [*PIECE_COLUMNS, *["class"] * bool(both.instance.classes)], map(to_document, both.plan.pieces)
+    )
+    return {**blocking_sheets.tabulate(both.blocked), "pieces": pieces, **train_sheets.tabulate(both.hauled)}
 
 
-def depict(instance: Instance, plan: Plan) -> Picture:
-    blocked = depict_blocking(blocking_of(instance), blocking_part(plan), with_blocks=False)
-    hauled = depict_trains(train_design_of(instance, plan.pieces), train_part(plan))
+def depict(both: Evaluation) -> Picture:
+    blocked, hauled = depict_blocking(both.blocked, with_blocks=False), depict_trains(both.hauled)
     return replace(
         hauled,
-        figures=[
-            ("Cars delivered", percent(delivered_share(instance, plan), 2)),
-            *blocked.figures[:2],
-            hauled.figures[0],
-        ],
+        figures=[both.delivered(), *blocked.figures[:2], hauled.figures[0]],
+        aliases={"piece": "block"},
         places=blocked.places,
         items=[
             *(item for item in hauled.items if item.kind != "yard"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
@@ -13,7 +13,8 @@ from railga.blocking.network import Solution as BlockingSolution
 from railga.blocking.problem import PROBLEM as BLOCKING
 from railga.blocking.search import Search as BlockingSearch
 from railga.engine.first_plan import NOT_BEATEN, FirstPlan, seconds_missing
-from railga.engine.job import Budget, Found, Job
+from railga.engine.found import Found
+from railga.engine.job import Budget, Job
 from railga.engine.method import Inputs, Method
 from railga.engine.old_reasons import with_old_reasons
 from railga.errors import NoPlanError
@@ -49,14 +50,20 @@ class AutoSettings(settings.AutoSettings):
     rounds: Annotated[int, Field(ge=1, le=1000, strict=True)] = 4
 
 
+class _Pass(NamedTuple):
+    """How the halves are solved, and within which job."""
+
+    job: Job
+    method: str = "auto"
+    chosen: settings.Settings | None = None
+
+
 class _Planner:
     """Runs the two halves for one job, and keeps the best plan."""
 
-    def __init__(
-        self, inputs: Inputs[Instance, Plan], job: Job, method: str, chosen: settings.Settings | None
-    ) -> None:
+    def __init__(self, inputs: Inputs[Instance, Plan], job: Job) -> None:
         instance, self.start, self.lock = inputs.instance, inputs.start, inputs.lock
-        self.instance, self.job, self.method, self.settings = instance, job, method, chosen
+        self.instance, self.job = instance, job
         locked = self.lock or Plan()
         riding = {trip.id for trip in locked.blocks if trip.legs}
         self.cutter = Cutter(instance, (p for p in locked.pieces if p.id in riding), self.start or Plan())
@@ -86,7 +93,7 @@ class _Planner:
         better = self.best is None or rank < self.best[0]
         if better:
             self.best = rank, plan, total
-            self.job.hold(self.found)
+            self.job.monitor.offer(self.found)
             self.job.reached(rank)
         return better
 
@@ -101,7 +108,7 @@ class _Planner:
             self.job, None, self._build_first, lambda _, reason: self.found(reason), missing=self._missing
         )
         self.overhead = first.seconds
-        self.job.reserve += first.finishing
+        self.job.clock.reserve += first.finishing
         if self.best and self.best[1] is self.unchanged and self.has_time():
             self.best = (
                 self.best[0],
@@ -112,22 +119,23 @@ class _Planner:
 
     def _build_first(self, budget: Budget, _: Plan | None) -> tuple[Plan, str, float]:
         """Each half by `auto`, with next to no steps. Where yards are tight, there may be no plan yet."""
-        job, method, chosen = self.job, self.method, self.settings
+        job = self.job
         limit = (
-            FIRST_STEPS if len(self.instance.shipments) <= FEW_SHIPMENTS and job.iteration_limit != 0 else 0
+            FIRST_STEPS if len(self.instance.shipments) <= FEW_SHIPMENTS and job.limits.iterations != 0 else 0
         )
-        self.method, self.settings, self.shares = "auto", None, {}
-        with job.part(1.0) as self.job:
-            self.job.time_limit, self.job.iteration_limit = budget.seconds, None
+        self.shares = {}
+        with job.part(1.0) as part:
+            part.clock.limit = budget.seconds
+            part.limit_iterations(None)
             try:
                 # A start keeps its blocks here, so that the notes on its pieces tell only of the instance.
-                blocked = self.block(BLOCKING_SHARE, steps=limit if self.start is None else 0)
-                hauled = self.haul(blocked, 1.0, self.start, steps=limit)
+                blocked = self.block(_Pass(part), BLOCKING_SHARE, steps=limit if self.start is None else 0)
+                hauled = self.haul(_Pass(part), blocked, steps=limit)
             except NoPlanError as error:
                 if error.proved:
                     raise
                 hauled, self.failure = None, error
-        self.job, self.method, self.settings, job.iterations = job, method, chosen, 0
+        job.monitor.iterations = 0
         if hauled is not None:
             self.offer(*hauled)
         placed, carried = self.shares["blocking"], self.shares.get("train-design", 1.0)
@@ -150,34 +158,32 @@ class _Planner:
         return not self.job.is_over(1.5 * self.overhead)
 
     @contextmanager
-    def _part(self, problem: str, share: float, steps: int | None) -> Iterator[Job]:
-        with self.job.part(share) as part:
+    def _part(self, job: Job, problem: str, share: float, steps: int | None = None) -> Iterator[Job]:
+        with job.part(share) as part:
             # A first plan that is cut short would waste the whole pass.
-            part.grace = max(part.grace, part.time_limit or 0)
-            part.iteration_limit = part.iteration_limit if steps is None else steps
+            part.clock.grace = max(part.clock.grace, part.clock.limit or 0)
+            part.limit_iterations(part.limits.iterations if steps is None else steps)
             try:
                 yield part
             finally:
-                self.shares[problem], self.seconds[problem] = part.first_share, part.first_seconds
-        self.job.warnings += [text for text in part.warnings if part.first_share == 1 and text != NOT_BEATEN]
+                self.shares[problem], self.seconds[problem] = part.opening.share, part.opening.seconds
+        job.warnings += [text for text in part.warnings if part.opening.share == 1 and text != NOT_BEATEN]
 
-    def block(self, share: float, steps: int | None = None) -> Plan:
-        with self._part("blocking", share, steps) as part:
+    def block(self, how: _Pass, share: float, steps: int | None = None) -> Plan:
+        with self._part(how.job, "blocking", share, steps) as part:
             inputs = Inputs(blocking_of(self.instance), *_halves(blocking_part, self.start, self.lock))
-            found = BLOCKING.method(self.method).run(inputs, part, self.settings)
+            found = BLOCKING.method(how.method).run(inputs, part, how.chosen)
         self.notes += found.notes
         self.stop_reasons["blocking"] = found.stop_reason
         return Plan(found.plan.shipments, self.cutter.cut(found.plan))
 
-    def haul(
-        self, plan: Plan, share: float, start: Plan | None, steps: int | None = None
-    ) -> tuple[Plan, float]:
+    def haul(self, how: _Pass, plan: Plan, steps: int | None = None) -> tuple[Plan, float]:
         """The plan with trains for its pieces, and its total."""
         instance = train_design_of(self.instance, plan.pieces)
-        with self._part("train-design", share, steps) as part:
-            inputs = Inputs(instance, *_halves(train_part, start, self.lock))
-            found = TRAIN_DESIGN.method(self.method).run(inputs, part, self.settings)
-        self.notes += _on_pieces(found.notes) if start is self.start and not self.has_hauled else ()
+        with self._part(how.job, "train-design", 1.0, steps) as part:
+            inputs = Inputs(instance, *_halves(train_part, self.start, self.lock))
+            found = TRAIN_DESIGN.method(how.method).run(inputs, part, how.chosen)
+        self.notes += _on_pieces(found.notes) if not self.has_hauled else ()
         self.stop_reasons["train-design"], self.has_hauled = found.stop_reason, True
         trains = found.plan
         whole = replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
@@ -189,7 +195,7 @@ class _Planner:
         if self.best and self.job.is_over(self.overhead / 2):
             return
         pieces = self.cutter.cut(blocking.plan(blocked)[0])
-        with self._part("train-design", 1.0, None) as part:
+        with self._part(self.job, "train-design", 1.0) as part:
             inputs = Inputs(
                 train_design_of(self.instance, pieces), *_halves(train_part, self.start, self.lock)
             )
@@ -209,7 +215,9 @@ class _Planner:
         self.offer(found.plan, found.total)
 
     def _guessed_blocking(self, chosen: AutoSettings) -> tuple[BlockingSearch, BlockingSolution]:
-        with self._part("blocking", GUESSING_SHARES[self.job.iteration_limit is not None], None) as part:
+        with self._part(
+            self.job, "blocking", GUESSING_SHARES[self.job.limits.iterations is not None]
+        ) as part:
             search = BlockingSearch(
                 Inputs(blocking_of(self.instance), *_halves(blocking_part, self.start, self.lock)), part
             )
@@ -220,7 +228,7 @@ class _Planner:
                 solution, _ = search.anneal(first, chosen)
         if search.cost(solution) is None:
             # Where yards are tight, any blocking plan matters more than a good one.
-            plan = self.best[1] if self.best else self.block(TIGHT_SHARE)
+            plan = self.best[1] if self.best else self.block(_Pass(self.job, "auto", chosen), TIGHT_SHARE)
             solution = search.repair(blocking_part(plan))
         return search, solution
 
@@ -249,19 +257,19 @@ def _halves(half: Callable[[Plan], PlanT], *plans: Plan | None) -> list[PlanT | 
 
 
 def _run_auto(inputs: Inputs[Instance, Plan], job: Job, chosen: AutoSettings) -> Found[Plan]:
-    unlimited = job.time_limit is None and job.iteration_limit is None
+    unlimited = job.is_unlimited
     if unlimited:
         each, fewest, most = USUAL_STEPS
-        job.iteration_limit = min(max(each * len(inputs.instance.shipments), fewest), most)
-    planner = _Planner(inputs, job, "auto", chosen)
+        job.limit_iterations(min(max(each * len(inputs.instance.shipments), fewest), most))
+    planner, how = _Planner(inputs, job), _Pass(job, "auto", chosen)
 
     def search() -> Found[Plan]:
         if planner.best is None or planner.has_time():
             if chosen.rounds > 1:
                 planner.search_both(chosen)
             else:
-                planner.offer(*planner.haul(planner.block(BLOCKING_SHARE), 1.0, planner.start))
-        is_late = job.time_limit is not None and (job.iteration_limit is None or not planner.has_time())
+                planner.offer(*planner.haul(how, planner.block(how, BLOCKING_SHARE)))
+        is_late = job.clock.limit is not None and (job.limits.iterations is None or not planner.has_time())
         return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
 
     return planner.first_plan().improved(search)
@@ -273,14 +281,14 @@ def _one_pass(method: str) -> Method[Instance, Plan]:
     def run(inputs: Inputs[Instance, Plan], job: Job, _: settings.Settings) -> Found[Plan]:
         if method == "ga":
             blocking_solve.refuse_for_ga(Inputs(blocking_of(inputs.instance), None, None))
-        planner = _Planner(inputs, job, method, None)
+        planner, how = _Planner(inputs, job), _Pass(job, method)
 
         def search() -> Found[Plan]:
             if planner.best and not planner.has_time():
                 return planner.found("time_limit")
-            blocked = planner.block(BLOCKING_SHARE)
-            if not (planner.best and job.halted):
-                plan, total = planner.haul(blocked, 1.0, planner.start)
+            blocked = planner.block(how, BLOCKING_SHARE)
+            if not (planner.best and job.monitor.halted):
+                plan, total = planner.haul(how, blocked)
                 if (
                     not planner.offer(plan, total)
                     and total > planner.found().total + 1e-6

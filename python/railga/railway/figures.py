@@ -1,6 +1,7 @@
-"""Lines that the summaries of several problems share."""
+"""The figures of a plan, and the lines that the summaries of several problems share."""
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple, Self
 
 MOST_UNSERVED_SHOWN = 8
 MOST_NAMED = 5
@@ -11,15 +12,26 @@ NOISE = 1e-13
 IN_THE_LOCK = "in the lock, "
 
 
-def unserved_lines(kind: str, reasons: Mapping[str, str | None]) -> list[str]:
-    lines = [
-        f"Unserved {name}: {why or NO_REASON}" for name, why in list(reasons.items())[:MOST_UNSERVED_SHOWN]
-    ]
-    if len(reasons) > MOST_UNSERVED_SHOWN:
-        lines.append(
-            f"... and {len(reasons) - MOST_UNSERVED_SHOWN:,} more unserved {kind}s, listed in the plan"
-        )
-    return lines
+class Figure(NamedTuple):
+    """What heads a report and a summary."""
+
+    label: str
+    text: str
+
+    @classmethod
+    def of(cls, label: str, count: int, whole: int | None = None) -> Self:
+        return cls(label, f"{count:,}" + ("" if whole is None else f" of {whole:,}"))
+
+
+def sentences(figures: Iterable[Figure]) -> str:
+    return " ".join(f"{label}: {text}." for label, text in figures)
+
+
+def unserved_lines(kind: str, reasons: Mapping[str, str | None], state: str = "unserved") -> list[str]:
+    shown = list(reasons.items())[:MOST_UNSERVED_SHOWN]
+    lines = [f"{state.capitalize()} {name}: {why or NO_REASON}" for name, why in shown]
+    more = len(reasons) - len(shown)
+    return lines + [f"... and {more:,} more {state} {kind}s, listed in the plan"] * bool(more)
 
 
 def idle_part(kind: str, names: Iterable[str], why: str) -> list[str]:

@@ -38,7 +38,7 @@ def geojson(instance: BaseInstance, plan: BasePlan) -> str:
 
 def _features(instance: BaseInstance, plan: BasePlan) -> Iterator[dict[str, object]]:
     problem, places, shapes = registry.problem_of(instance), coordinates(instance), link_shapes(instance)
-    picture = problem.depict(instance, problem.own_plan(plan))
+    picture = problem.depict(problem.to_show(instance, problem.own_plan(plan)))
 
     def along(yards: Sequence[str]) -> list[Point]:
         known = [yard for yard in yards if yard in places]

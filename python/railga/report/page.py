@@ -4,34 +4,36 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from importlib.resources import files
+from itertools import chain
 
 from railga import registry
 from railga._core import VERSION
+from railga.engine.picture import Item, Picture
+from railga.report.bundle import bundle
 from railga.report.positions import bends, positions
 from railga.tables import BaseInstance, BasePlan
-
-_SCRIPTS = ("dom.js", "charts.js", "map.js", "tables.js", "finder.js", "periods.js", "clock.js", "main.js")
+from railga.verdict import Violation
 
 
 def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], title: str) -> str:
     problem = registry.problem_of(instance)
-    verdict = problem.check(instance, problem.own_plan(plan))
-    picture = problem.depict(instance, plan)
+    evaluation = problem.to_show(instance, problem.own_plan(plan))
+    verdict, picture = problem.judge(evaluation), problem.depict(evaluation)
     data = {
         "picture": picture,
         "positions": list(map(positions(picture).get, (place.id for place in picture.places))),
         "bends": bends(instance, picture),
-        "tables": problem.tabulate(instance, plan),
+        "tables": problem.tabulate(evaluation),
         "objective": verdict.objective.as_dict(),
         "sign": problem.sign,
-        "violations": [violation.message for violation in verdict.violations],
+        "violations": list(_breaches(picture, verdict.violations)),
         "run": run,
     }
     assets = files("railga.report") / "assets"
-    script = "".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
+    script = bundle(assets, "main.js")
     parts = {
         "title": escape(title or "Plan"),
         "problem": escape(problem.name.replace("-", " ")),
@@ -43,3 +45,17 @@ def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], titl
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], (assets / "page.html").read_text("utf-8"))
+
+
+def _breaches(picture: Picture, violations: Sequence[Violation]) -> Iterator[Item]:
+    """Each lights the links that it names, or else the way of its first subject."""
+    items = {(item.kind, item.id): item for item in picture.items} if violations else {}
+    links = {" > ".join(ends): ends for track in picture.tracks for ends in (track.ends, track.ends[::-1])}
+    for violation in violations:
+        named = [(picture.aliases.get(each.kind, each.kind), each.id) for each in violation.subjects]
+        found = [items[name] for name in named if name in items]
+        hops = [links[name] for kind, name in named if kind == "link" and name in links]
+        way: Sequence[Sequence[str]] = next((item.lines for item in found if item.kind != "yard"), ())
+        marks = [*(item.id for item in found if item.kind == "yard"), *chain.from_iterable(hops)]
+        related = [(item.kind, item.id) for item in found]
+        yield Item("breach", violation.rule, hops or way, marks, [violation.message], related)

@@ -7,15 +7,15 @@ from functools import partial
 from math import fsum
 
 from railga.engine.entries import Entries, Entry, ends_of
+from railga.scheduled.evaluation import Evaluation
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Itinerary, Plan
 from railga.scheduled.rows import Shipment
-from railga.scheduled.timetable import Timetable
 from railga.verdict import exceeds
 
 
 def _read(instance: Instance, plan: Plan) -> dict[str, Entry]:
-    table, legs = Timetable(instance, replace(plan, itineraries=())), {b.id: b.legs for b in plan.blocks}
+    schedule, legs = Evaluation(instance, replace(plan, itineraries=())), {b.id: b.legs for b in plan.blocks}
     entries = {u.shipment: Entry(ends_of(u.origin, u.destination), False, cars=u.cars) for u in plan.unserved}
     left, by_shipment = {u.shipment: u.cars for u in plan.unserved}, defaultdict(list)
     for itinerary in plan.itineraries:
@@ -25,15 +25,15 @@ def _read(instance: Instance, plan: Plan) -> dict[str, Entry]:
         first, last = (legs.get(steps[0].block), legs.get(steps[-1].block)) if steps else (None, None)
         entries[name] = Entry(
             ends_of(first[0].board if first else None, last[-1].alight if last else None),
-            suits=partial(_suits, table, itineraries),
+            suits=partial(_suits, schedule, itineraries),
             cars=fsum(itinerary.cars for itinerary in itineraries) + left.get(name, 0.0),
         )
     return entries
 
 
-def _suits(table: Timetable, itineraries: Sequence[Itinerary], shipment: Shipment) -> bool:
+def _suits(schedule: Evaluation, itineraries: Sequence[Itinerary], shipment: Shipment) -> bool:
     """Shipments between the same yards differ in when they are ready."""
-    is_late = any(table.is_late(itinerary, shipment) for itinerary in itineraries)
+    is_late = any(schedule.is_late(itinerary, shipment) for itinerary in itineraries)
     return not is_late and not exceeds(fsum(itinerary.cars for itinerary in itineraries), shipment.cars)
 
 

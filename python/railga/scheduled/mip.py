@@ -3,10 +3,11 @@
 import math
 from functools import partial
 
+from railga.engine.found import Found, Proof
 from railga.engine.highs.exact import solve_exactly, tightened_bound
 from railga.engine.highs.integer import too_large
 from railga.engine.highs.matrix import program_of
-from railga.engine.job import Found, Job, Proof
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
 from railga.network.arrays import Floats

@@ -1,9 +1,10 @@
 """Scheduled service design as the registry sees it."""
 
 from railga.engine.problem import Problem
-from railga.scheduled.check import RULES_OF_THE_WHOLE, check
+from railga.scheduled.check import RULES_OF_THE_WHOLE, judge
 from railga.scheduled.compare import changes
 from railga.scheduled.entries import ENTRIES
+from railga.scheduled.evaluation import Evaluation
 from railga.scheduled.generate import generate
 from railga.scheduled.instance import Instance
 from railga.scheduled.locks import idle_locks
@@ -15,10 +16,11 @@ from railga.scheduled.scaling import BASIC, DYNAMIC
 from railga.scheduled.sheets import summarise, tabulate
 from railga.scheduled.solve import AUTO
 
-PROBLEM = Problem[Instance, Plan](
+PROBLEM = Problem(
     instance_type=Instance,
     plan_type=Plan,
-    check=check,
+    evaluate=Evaluation,
+    judge=judge,
     generate=generate,
     summarise=summarise,
     changes=changes,

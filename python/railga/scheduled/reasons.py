@@ -7,10 +7,10 @@ from functools import cache, partial
 
 from railga.engine.job import Job
 from railga.errors import NoPlanError
+from railga.scheduled.evaluation import Evaluation
 from railga.scheduled.network import Lists, Network
 from railga.scheduled.plan import Plan, Unserved
 from railga.scheduled.rows import Shipment, Yard
-from railga.scheduled.timetable import Timetable
 from railga.verdict import exceeds
 
 #: Asking the core when unserved shipments could arrive, and what they would cost, may each take this long.
@@ -74,7 +74,7 @@ def unserved(network: Network, plan: Plan, lists: Lists) -> tuple[Unserved, ...]
     left = {name: cars for name, s in shipments.items() if exceeds(cars := s.cars - math.fsum(sent[name]), 0)}
     if not left:
         return ()
-    table = cache(partial(Timetable, network.instance, plan))
+    table = cache(partial(Evaluation, network.instance, plan))
     obstacles = Obstacles(network, left, QUOTE_SECONDS)
     reasons = {name: obstacles.of(shipments[name]) for name in left}
     asked = [name for name in left if reasons[name] is None and name in obstacles.earliest]
@@ -100,7 +100,7 @@ def unserved(network: Network, plan: Plan, lists: Lists) -> tuple[Unserved, ...]
     )
 
 
-def _no_room(table: Timetable, shipment: Shipment, origin: Yard, earliest: int) -> str:
+def _no_room(table: Evaluation, shipment: Shipment, origin: Yard, earliest: int) -> str:
     spare = table.cycle if shipment.max_periods is None else shipment.max_periods - earliest
     periods = [
         (origin.id, (shipment.ready + wait) % table.cycle) for wait in range(min(spare + 1, table.cycle))

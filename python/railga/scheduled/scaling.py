@@ -2,10 +2,12 @@
 
 from functools import partial
 
+from railga.engine.found import Found
 from railga.engine.highs.exact import FAILURES, failed
 from railga.engine.highs.matrix import best_within
-from railga.engine.job import Budget, Found, Job, Record
+from railga.engine.job import Budget, Job
 from railga.engine.method import Inputs, Method
+from railga.engine.monitor import Sample
 from railga.scheduled.instance import Instance
 from railga.scheduled.network import Lists, Network
 from railga.scheduled.plan import Plan
@@ -28,18 +30,21 @@ def _run(
 def _scale(search: Search, lists: Lists, settings: ScalingSettings, dynamic: bool) -> Found[Plan]:
     job = search.job
     if settings.exact_seconds is None:
-        seconds = EXACT_SECONDS if job.time_limit is None else EXACT_SHARE * job.time_limit
+        seconds = EXACT_SECONDS if job.clock.limit is None else EXACT_SHARE * job.clock.limit
         settings = settings.model_copy(update={"exact_seconds": seconds})
-    limits, stop_reason = (job.seconds_left, job.iteration_limit, job.seed, job.threads), "time_limit"
+    limits, stop_reason = (
+        (job.clock.left, job.limits.iterations, job.limits.seed, job.limits.threads),
+        "time_limit",
+    )
     try:
         for kind, news in messages(_search, (search.network, lists, settings, dynamic, *limits), job.is_over):
             if kind == "iterations":
-                job.iterations = news
+                job.monitor.iterations = news
             elif kind == "stop_reason":
                 stop_reason = news
             elif (cost := search.cost(news)) is not None:
                 lists = news
-                job.hold(partial(search.found, lists, "checkpoint"))
+                job.monitor.offer(partial(search.found, lists, "checkpoint"))
                 job.reached(cost)
     except FAILURES as error:
         stop_reason = failed(job, error)
@@ -59,7 +64,7 @@ def _search(
 ) -> None:
     """The child's work."""
 
-    def poll(done: int, _: list[Record]) -> bool:
+    def poll(done: int, _: list[Sample]) -> bool:
         send(("iterations", done))
         return False
 

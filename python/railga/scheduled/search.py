@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from railga.engine.search import AnnealingSearch
 from railga.errors import InputWarning, NoPlanError
+from railga.scheduled.evaluation import Evaluation, Trip
 from railga.scheduled.instance import Instance
 from railga.scheduled.locks import require_short_waits, waits_too_long
 from railga.scheduled.network import Lists, Network
 from railga.scheduled.plan import Plan
 from railga.scheduled.reasons import require_possible, unserved
-from railga.scheduled.timetable import Timetable, Trip
 from railga.verdict import exceeds
 
 
@@ -27,30 +27,34 @@ class Search(AnnealingSearch[Instance, Plan, Lists]):
         require_possible(self.network, self.job)
 
     def repair(self, start: Plan) -> Lists:
-        table, most = Timetable(self.instance, start), self.instance.parameters.max_transfers
-        self.notes += [f"{breach.message}, so that was dropped" for breach in dict.fromkeys(table.breaches)]
-        hauls = {name: haul for name, haul in table.hauls.items() if not exceeds(len(haul.rides) - 1, most)}
+        schedule, most = Evaluation(self.instance, start), self.instance.parameters.max_transfers
+        self.notes += [
+            f"{breach.message}, so that was dropped" for breach in dict.fromkeys(schedule.breaches)
+        ]
+        hauls = {
+            name: haul for name, haul in schedule.hauls.items() if not exceeds(len(haul.rides) - 1, most)
+        }
         self.notes += [
             f"block {name} was dropped: it has too many transfers"
-            for name in table.hauls
+            for name in schedule.hauls
             if name not in hauls
         ]
         locked: dict[object, float] = defaultdict(float)
-        for trip in Timetable(self.instance, self.network.lock).trips:
+        for trip in Evaluation(self.instance, self.network.lock).trips:
             locked[_way(trip)] += trip.cars
         trips = []
-        for trip in table.trips:
+        for trip in schedule.trips:
             is_late = trip.is_late or waits_too_long(trip.itinerary)
             if not is_late and all(stage.haul.block.id in hauls for stage in trip.stages):
                 twice = min(locked[_way(trip)], trip.cars)
                 locked[_way(trip)] -= twice
                 trips.append(replace(trip.itinerary, cars=trip.cars - twice))
         lists = self.network.lists(
-            Plan(tuple(table.runs), tuple(haul.block for haul in hauls.values()), tuple(trips))
+            Plan(tuple(schedule.runs), tuple(haul.block for haul in hauls.values()), tuple(trips))
         )
-        kept = Timetable(self.instance, self.network.plan(self.network.core.complete(lists, 0)[0])).delivered
-        for name, shipment in table.shipments.items():
-            if exceeds(lost := min(table.delivered[name], shipment.cars) - kept[name], 0):
+        kept = Evaluation(self.instance, self.network.plan(self.network.core.complete(lists, 0)[0])).delivered
+        for name, shipment in schedule.shipments.items():
+            if exceeds(lost := min(schedule.delivered[name], shipment.cars) - kept[name], 0):
                 self.notes.append(
                     f"{lost:.6g} cars of shipment {name} lost their trip: it is too late, or has no room"
                 )

@@ -1,7 +1,8 @@
 """`method="auto"`: ruin and recreate over services and blocks, and then a linear program for the flows."""
 
+from railga.engine.found import Found
 from railga.engine.highs.matrix import optimum
-from railga.engine.job import Found, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.errors import SolverError
 from railga.scheduled.instance import Instance
@@ -21,9 +22,9 @@ def _run(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) -> Fo
     first = search.first_plan()
 
     def improve() -> Found[Plan]:
-        reserve = settings.optimal_flows * min(FLOW_SHARE * (job.seconds_left or 0), FLOW_SECONDS)
+        reserve = settings.optimal_flows * min(FLOW_SHARE * (job.clock.left or 0), FLOW_SECONDS)
         lists, stop_reason = search.anneal(first, settings, reserve)
-        if settings.optimal_flows and job.iteration_limit != 0:
+        if settings.optimal_flows and job.limits.iterations != 0:
             try:
                 lists = _with_optimal_flows(search, lists)
             except SolverError as error:
@@ -35,7 +36,7 @@ def _run(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) -> Fo
 
 def _with_optimal_flows(search: Search, lists: Lists) -> Lists:
     job, core = search.job, search.network.core
-    seconds = 2.0 if job.seconds_left is None else min(job.seconds_left, FLOW_SECONDS)
+    seconds = 2.0 if job.clock.left is None else min(job.clock.left, FLOW_SECONDS)
     program = None if job.is_over() else core.program(lists, int(COLUMNS * max(seconds, 0) ** 0.5))
     if program is None or (values := optimum(program.matrix(), core.cost_unit(), job.is_over)) is None:
         return lists

@@ -61,8 +61,8 @@ def sweep(
     job = new_job(time_limit=time_limit, iterations=iterations, threads=threads)
     options = {
         "method": method,
-        "time_limit": job.time_limit,
-        "iterations": job.iteration_limit,
+        "time_limit": job.clock.limit,
+        "iterations": job.limits.iterations,
         "bound": bound,
     }
     if client is not None:
@@ -87,7 +87,7 @@ def sweep(
         tell(done, len(by_key))
         here = ((key, _outcome(scenario, *work)) for key, scenario in waiting.items())
         for key, outcome in (
-            here if client is None or not waiting else _on_cluster(client, job.threads, waiting, *work)
+            here if client is None or not waiting else _on_cluster(client, job.limits.threads, waiting, *work)
         ):
             book.add(key, outcome)
             tell(done := done + 1, len(by_key))

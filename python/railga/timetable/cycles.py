@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from railga.timetable.times import Move, Times
+from railga.timetable.evaluation import Evaluation, Move
 
 
 class Cycle(NamedTuple):
@@ -19,7 +19,7 @@ class Cycle(NamedTuple):
         return self.coupled * self.periods
 
 
-def cycles(times: Times) -> Iterator[Cycle]:
+def cycles(times: Evaluation) -> Iterator[Cycle]:
     """Each begins with its earliest train. Turns of a broken plan that lead nowhere are in none."""
     left = [move.locomotives for move in times.moves]
     onward = defaultdict(list)

@@ -11,20 +11,21 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, pairwise
 
+from railga.engine.found import Found, Proof
 from railga.engine.highs.exact import solve_exactly, tightened_bound
 from railga.engine.highs.integer import refuse_if_large
 from railga.engine.highs.program import Program
-from railga.engine.job import Found, Job, Proof, unlimited_job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
 from railga.network.arrays import Floats, numbers
+from railga.timetable.evaluation import light_minutes
 from railga.timetable.instance import Instance, Train, Trip
 from railga.timetable.network import Network, Solution, further_budget
 from railga.timetable.plan import Plan
 from railga.timetable.reasons import REMEDY, require_way_back
 from railga.timetable.search import Search
 from railga.timetable.settings import MipSettings
-from railga.timetable.times import light_minutes
 
 #: The bound goes on with the exact model if its turns have at most about this many variables.
 MOST_FOR_BOUND = 120
@@ -53,7 +54,7 @@ class TimetableModel:
     def __init__(self, network: Network, most: int) -> None:
         self.network, self.known, self.given = network, network.filled, network.instance.parameters
         self.most, self.period, instance = most, self.given.period, network.instance
-        self.program = Program(network.core.bound(unlimited_job().budget())[0] / 1e4 or 1.0)
+        self.program = Program(network.core.bound(Job().budget())[0] / 1e4 or 1.0)
         self.uppers: dict[int, int] = {}
         #: Each train's departure and holds, as a solution lists them; and its times by stop.
         self.choices: list[tuple[_Time, bool]] = []
@@ -203,7 +204,7 @@ class TimetableModel:
         for time, is_departure in self.choices:
             minutes = time.constant + sum(round(values[column]) for column, _ in time.terms)
             times.append(minutes % self.period if is_departure else minutes)
-        solution, *_ = self.network.core.polished(unlimited_job().budget(), (times, numbers([], 3)), None)
+        solution, *_ = self.network.core.polished(Job().budget(), (times, numbers([], 3)), None)
         return solution, self.network.core.cost(solution)
 
     def tighten(self, values: Floats, shortfall: float | None) -> bool:

@@ -22,7 +22,7 @@ NO_TIME = -1
 
 def further_budget(job: Job) -> Budget:
     """All the time that is left, but no less than the grace, for work that takes no iterations."""
-    budget, iterations = job.early_budget(1.0), job.iterations
+    budget, iterations = job.early_budget(1.0), job.monitor.iterations
     return replace(budget, poll=lambda _, records: budget.poll(iterations, records))
 
 

@@ -5,13 +5,12 @@ from itertools import pairwise
 from math import fsum
 
 from railga.engine.lines import covering_lines
-from railga.engine.picture import Clock, Item, Picture, Place, Profile, Timed, Track
+from railga.engine.picture import Item, MinuteCharts, Picture, Place, Profile, Timed, Track
 from railga.system.memory import without_collection
 from railga.tables.cells.clock import clock_text
-from railga.timetable.instance import Instance, Link, Yard
-from railga.timetable.plan import Plan
+from railga.timetable.evaluation import Evaluation, Journey, TrainTimes
+from railga.timetable.instance import Link, Yard
 from railga.timetable.summary import figures
-from railga.timetable.times import Journey, Run, Times
 from railga.timetable.traffic import Traffic, hours, mean_hours
 
 #: A train's panel offers its largest trips, up to so many.
@@ -19,28 +18,28 @@ MOST_TRIPS = 40
 
 
 @without_collection()
-def depict(instance: Instance, plan: Plan) -> Picture:
-    traffic = Traffic(times := Times(instance, plan))
+def depict(times: Evaluation) -> Picture:
+    traffic, instance = Traffic(times), times.instance
     entries: Counter[tuple[str, str]] = Counter()
     carried: dict[frozenset[str], float] = defaultdict(float)
     calling: dict[str, dict[str, None]] = defaultdict(dict)
-    for name, run in times.runs.items():
-        entries.update(pairwise(run.train.path))
-        for hop, cars in zip(pairwise(run.train.path), traffic.aboard[name], strict=True):
+    for name, timed in times.trains.items():
+        entries.update(pairwise(timed.train.path))
+        for hop, cars in zip(pairwise(timed.train.path), traffic.aboard[name], strict=True):
             # Without trips, the trains themselves are the traffic.
             carried[frozenset(hop)] += cars if instance.trips else 1
-        for yard in run.train.path:
+        for yard in timed.train.path:
             calling[yard][name] = None
     related = _related(times)
     return Picture(
         figures=figures(times),
         places=[
-            Place(y.id, y.name, y.lon, y.lat, len(calling[y.id]), _yard_text(traffic, y, len(calling[y.id])))
+            Place.of(y, len(calling[y.id]), _yard_text(traffic, y, len(calling[y.id])))
             for y in instance.yards
         ],
         tracks=[_track(times, link, entries, carried) for link in instance.links],
         items=[
-            *(_train(traffic, run, related[name]) for name, run in times.runs.items()),
+            *(_train(traffic, timed, related[name]) for name, timed in times.trains.items()),
             *(_trip(traffic, journey) for journey in times.journeys),
             *(_yard(traffic, yard, list(calling[yard.id])) for yard in instance.yards),
         ],
@@ -56,19 +55,19 @@ def depict(instance: Instance, plan: Plan) -> Picture:
             "transit_times": ("yard", "origin"),
             "turns": ("train", "from"),
         },
-        clock=Clock(
+        clock=MinuteCharts(
             times.period,
             list(covering_lines(carried)),
             [
                 Timed(name, r.train.path, r.arrives, r.leaves, traffic.aboard[name])
-                for name, r in times.runs.items()
+                for name, r in times.trains.items()
             ],
             {yard: _waiting(traffic, yard) for yard in traffic.waits},
         ),
     )
 
 
-def _related(times: Times) -> dict[str, list[tuple[str, str]]]:
+def _related(times: Evaluation) -> dict[str, list[tuple[str, str]]]:
     related: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for journey in sorted(times.journeys, key=lambda journey: -journey.trip.cars):
         for name in {ride.leg.train for ride in journey.rides}:
@@ -84,7 +83,7 @@ def _waiting(traffic: Traffic, yard: str) -> list[tuple[int, int, float]]:
 
 
 def _track(
-    times: Times, link: Link, entries: Counter[tuple[str, str]], carried: dict[frozenset[str], float]
+    times: Evaluation, link: Link, entries: Counter[tuple[str, str]], carried: dict[frozenset[str], float]
 ) -> Track:
     ends = link.origin, link.destination
     there, back, headway = entries[ends], entries[link.destination, link.origin], times.filled.headway[ends]
@@ -96,10 +95,10 @@ def _track(
     return Track(ends, link.distance, load, min(most * headway / times.period, 1), is_full, text)
 
 
-def _train(traffic: Traffic, run: Run, trips: list[tuple[str, str]]) -> Item:
-    train, times = run.train, traffic.times
+def _train(traffic: Traffic, timed: TrainTimes, trips: list[tuple[str, str]]) -> Item:
+    train, times = timed.train, traffic.times
     aboard, count = traffic.aboard[train.id], times.coming[train.id]
-    held = [f"{hold} minutes at {yard}" for yard, hold in zip(train.path, run.holds, strict=True) if hold]
+    held = [f"{hold} minutes at {yard}" for yard, hold in zip(train.path, timed.holds, strict=True) if hold]
     spare = f", {count - train.locomotives} of them spare" * (count > train.locomotives)
     return Item(
         "train",
@@ -111,8 +110,8 @@ def _train(traffic: Traffic, run: Run, trips: list[tuple[str, str]]) -> Item:
             if stop in (0, len(aboard)) or times.filled.dwell[train.id][stop]
         ],
         facts=[
-            f"Leaves {train.path[0]} on {clock_text(run.leaves[0])}",
-            f"Reaches {train.path[-1]} on {clock_text(run.arrives[-1])}, after {hours(run.minutes):,.1f} h",
+            f"Leaves {train.path[0]} on {clock_text(timed.leaves[0])}",
+            f"Reaches {train.path[-1]} on {clock_text(timed.arrives[-1])}, after {hours(timed.minutes):,.1f} h",
             *[f"Held {', '.join(held)}"] * bool(held),
             f"Locomotives: {count}{spare}",
         ],
@@ -157,7 +156,7 @@ def _yard(traffic: Traffic, yard: Yard, trains: list[str]) -> Item:
     return Item(
         "yard",
         yard.id,
-        lines=list(dict.fromkeys(traffic.times.runs[name].train.path for name in trains)),
+        lines=list(dict.fromkeys(traffic.times.trains[name].train.path for name in trains)),
         marks=[yard.id],
         facts=[*filter(None, [yard.name]), _yard_text(traffic, yard, len(trains))],
         related=[("train", name) for name in trains],

@@ -2,9 +2,10 @@
 
 from railga.engine.problem import Problem
 from railga.engine.search import auto_method
-from railga.timetable.check import RULES_OF_THE_WHOLE, check
+from railga.timetable.check import RULES_OF_THE_WHOLE, judge
 from railga.timetable.closing import close
 from railga.timetable.compare import changes
+from railga.timetable.evaluation import Evaluation
 from railga.timetable.generate import generate
 from railga.timetable.instance import Instance
 from railga.timetable.locks import idle_locks
@@ -15,10 +16,11 @@ from railga.timetable.search import Search
 from railga.timetable.sheets import PLAN_SHEETS, tabulate
 from railga.timetable.summary import summarise
 
-PROBLEM = Problem[Instance, Plan](
+PROBLEM = Problem(
     instance_type=Instance,
     plan_type=Plan,
-    check=check,
+    evaluate=Evaluation,
+    judge=judge,
     generate=generate,
     summarise=summarise,
     changes=changes,

@@ -5,18 +5,19 @@ from dataclasses import replace
 from functools import cached_property
 
 from railga.engine.first_plan import FirstPlan
-from railga.engine.job import Budget, Found
+from railga.engine.found import Found
+from railga.engine.job import Budget
 from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
 from railga.network.arrays import numbers
 from railga.settings import AutoSettings
 from railga.timetable.cautions import cautions
 from railga.timetable.check import Conflict, check, conflicts, timing_breaches
+from railga.timetable.evaluation import Evaluation
 from railga.timetable.instance import Instance
 from railga.timetable.network import Network, Solution, further_budget
 from railga.timetable.plan import Plan, Timing, Turn, timings_of, turns_of
 from railga.timetable.reasons import REMEDY, overfull_links, require_room, require_way_back
-from railga.timetable.times import Times
 
 
 class Search(AnnealingSearch[Instance, Plan, Solution]):
@@ -127,4 +128,4 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         return turns if is_kept else None
 
     def _conflicts(self, solution: Solution) -> list[Conflict]:
-        return list(conflicts(Times(self.instance, self.network.plan(solution))))
+        return list(conflicts(Evaluation(self.instance, self.network.plan(solution))))

@@ -16,9 +16,9 @@ from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.forms.sheets import Sheet
 from railga.tables.validation.rows import TypedTable
 from railga.timetable.cycles import cycles
+from railga.timetable.evaluation import Evaluation
 from railga.timetable.instance import Instance
 from railga.timetable.plan import Holds, Locomotives, Plan, Timing, Turn
-from railga.timetable.times import Times
 from railga.timetable.traffic import Traffic, hours, mean_hours, mean_transit
 
 Rows = Iterator[Sequence[object]]
@@ -27,8 +27,8 @@ TURN_FIGURES = "ends_at arrives starts_at leaves light_hours turn_hours"
 
 
 @without_collection()
-def tabulate(instance: Instance, plan: Plan) -> dict[str, Sheet]:
-    traffic = Traffic(times := Times(instance, plan))
+def tabulate(times: Evaluation) -> dict[str, Sheet]:
+    traffic, plan = Traffic(times), times.plan
     tables = {
         "departures": (f"train departure holds {DEPARTURE_FIGURES}", _departures(traffic, plan)),
         "train_times": (
@@ -87,22 +87,22 @@ def _cars(cars: float) -> float | None:
 def _departures(traffic: Traffic, plan: Plan) -> Rows:
     for timing in plan.trains:
         figures: Sequence[object] = [None] * len(DEPARTURE_FIGURES.split())
-        if run := traffic.times.runs.get(timing.id):
-            train, count = run.train, traffic.times.coming[timing.id]
-            way = train.path[0], train.path[-1], clock_text(run.arrives[-1]), hours(run.minutes)
+        if timed := traffic.times.trains.get(timing.id):
+            train, count = timed.train, traffic.times.coming[timing.id]
+            way = train.path[0], train.path[-1], clock_text(timed.arrives[-1]), hours(timed.minutes)
             figures = *way, max(traffic.aboard[train.id]), train.fleet, count, count - train.locomotives
         yield timing.id, clock_text(timing.departure), cell_text(tuple(timing.holds or ())) or None, *figures
 
 
 def _train_times(traffic: Traffic) -> Rows:
-    for name, run in traffic.times.runs.items():
-        last, dwell = len(run.train.path) - 1, traffic.times.filled.dwell[name]
-        for stop, yard in enumerate(run.train.path):
+    for name, timed in traffic.times.trains.items():
+        last, dwell = len(timed.train.path) - 1, traffic.times.filled.dwell[name]
+        for stop, yard in enumerate(timed.train.path):
             yield (
                 *(name, stop, yard),
-                clock_text(run.arrives[stop]) if stop else None,
-                clock_text(run.leaves[stop]) if stop < last else None,
-                *(dwell[stop] or None, run.holds[stop] or None),
+                clock_text(timed.arrives[stop]) if stop else None,
+                clock_text(timed.leaves[stop]) if stop < last else None,
+                *(dwell[stop] or None, timed.holds[stop] or None),
                 *(_cars(traffic.alighting[name][stop]), _cars(traffic.boarding[name][stop])),
                 traffic.aboard[name][stop] if stop < last else None,
             )
@@ -111,17 +111,17 @@ def _train_times(traffic: Traffic) -> Rows:
 def _yard_times(traffic: Traffic) -> Rows:
     events: dict[str, list[tuple[int, Sequence[object]]]] = defaultdict(list)
     period = traffic.times.period
-    for name, run in traffic.times.runs.items():
-        path, last = run.train.path, len(run.train.path) - 1
+    for name, timed in traffic.times.trains.items():
+        path, last = timed.train.path, len(timed.train.path) - 1
         for stop, yard in enumerate(path):
             off, on = _cars(traffic.alighting[name][stop]), _cars(traffic.boarding[name][stop])
-            way, standing = (name, path[0], path[-1]), run.leaves[stop] - run.arrives[stop]
+            way, standing = (name, path[0], path[-1]), timed.leaves[stop] - timed.arrives[stop]
             if standing:
-                events[yard].append((run.arrives[stop] % period, ("arrives", *way, standing, off, None)))
-                events[yard].append((run.leaves[stop] % period, ("leaves", *way, standing, None, on)))
+                events[yard].append((timed.arrives[stop] % period, ("arrives", *way, standing, off, None)))
+                events[yard].append((timed.leaves[stop] % period, ("leaves", *way, standing, None, on)))
             else:
                 event = "starts" if stop == 0 else "ends" if stop == last else "passes"
-                events[yard].append((run.leaves[stop] % period, (event, *way, 0, off, on)))
+                events[yard].append((timed.leaves[stop] % period, (event, *way, 0, off, on)))
     for place in traffic.times.instance.yards:
         for time, cells in sorted(events[place.id], key=lambda event: event[0]):
             yield place.id, clock_text(time), *cells
@@ -189,7 +189,7 @@ def _yard_dwell(traffic: Traffic) -> Rows:
             )
 
 
-def _turns(times: Times, plan: Plan) -> Rows:
+def _turns(times: Evaluation, plan: Plan) -> Rows:
     moves = {(move.before.train.id, move.after.train.id): move for move in times.moves}
     for turn in plan.turns:
         figures: Sequence[object] = [None] * len(TURN_FIGURES.split())
@@ -203,7 +203,7 @@ def _turns(times: Times, plan: Plan) -> Rows:
         yield turn.origin, turn.destination, turn.locomotives, *figures
 
 
-def _cycles(times: Times) -> Rows:
+def _cycles(times: Evaluation) -> Rows:
     for number, cycle in enumerate(cycles(times), 1):
         now = cycle.moves[0].before.leaves[0]
         for move in cycle.moves:
@@ -218,17 +218,19 @@ def _cycles(times: Times) -> Rows:
             now = arrives + move.minutes
 
 
-def _fleet(times: Times) -> Rows:
+def _fleet(times: Evaluation) -> Rows:
     for fleet in dict.fromkeys(train.fleet for train in times.instance.trains):
-        runs = [run for run in times.runs.values() if run.train.fleet == fleet]
+        trains = [timed for timed in times.trains.values() if timed.train.fleet == fleet]
         moves = [move for move in times.moves if move.before.train.fleet == fleet]
         riding = sum(move.locomotives * move.before.minutes for move in moves)
-        hauling = sum(min(run.train.locomotives, times.going[run.train.id]) * run.minutes for run in runs)
+        hauling = sum(
+            min(timed.train.locomotives, times.going[timed.train.id]) * timed.minutes for timed in trains
+        )
         light, turning = (
             sum(move.locomotives * getattr(move, name) for move in moves) for name in ("light", "minutes")
         )
         spent = map(hours, (hauling, riding - hauling, light, turning - light))
-        yield fleet, round((riding + turning) / times.period, 6), len(runs), *spent
+        yield fleet, round((riding + turning) / times.period, 6), len(trains), *spent
 
 
 @dataclass(frozen=True)

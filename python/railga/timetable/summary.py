@@ -2,29 +2,27 @@
 
 from math import fsum
 
-from railga.timetable.instance import Instance
-from railga.timetable.plan import Plan
-from railga.timetable.times import Times
+from railga.railway.figures import Figure, sentences
+from railga.timetable.evaluation import Evaluation
 from railga.timetable.traffic import mean_transit
 
 
-def figures(times: Times) -> list[tuple[str, str]]:
+def figures(times: Evaluation) -> list[Figure]:
     fleet = f"{times.fleet:,.0f}" if times.fleet.is_integer() else "unknown, as the turns do not balance"
-    found = [("Trains", f"{len(times.runs):,}"), ("Locomotives", fleet)]
+    found = [Figure.of("Trains", len(times.trains)), Figure("Locomotives", fleet)]
     if times.journeys:
-        found.append(("Mean transit", f"{mean_transit(times.journeys):,.1f} h"))
+        found.append(Figure("Mean transit", f"{mean_transit(times.journeys):,.1f} h"))
     if any(journey.trip.max_minutes is not None for journey in times.journeys):
-        found.append(("Cars late", f"{fsum(j.trip.cars for j in times.journeys if j.late):,.6g}"))
+        found.append(Figure("Cars late", f"{fsum(j.trip.cars for j in times.journeys if j.late):,.6g}"))
     return found
 
 
-def summarise(instance: Instance, plan: Plan) -> list[str]:
-    times = Times(instance, plan)
+def summarise(times: Evaluation) -> list[str]:
     held, light = (
-        sum(any(run.holds) for run in times.runs.values()),
+        sum(any(timed.holds) for timed in times.trains.values()),
         sum(move.light > 0 for move in times.moves),
     )
     return [
-        " ".join(f"{name}: {value}." for name, value in figures(times)),
+        sentences(figures(times)),
         f"Trains with holds: {held:,}. Turns that run light: {light:,} of {len(times.moves):,}.",
     ]

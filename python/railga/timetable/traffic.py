@@ -4,11 +4,11 @@ from collections import defaultdict
 from itertools import accumulate
 from math import fsum
 
-from railga.timetable.times import Journey, Ride, Times
+from railga.timetable.evaluation import Evaluation, Journey, Ride
 
 
 class Traffic:
-    def __init__(self, times: Times) -> None:
+    def __init__(self, times: Evaluation) -> None:
         self.times, trains = times, times.instance.trains
         #: By train and stop.
         self.boarding, self.alighting = ({t.id: [0.0] * len(t.path) for t in trains} for _ in range(2))

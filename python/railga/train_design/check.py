@@ -1,279 +1,178 @@
-"""Scores any train-design plan and lists every rule that it breaks. It shares no code with the search.
+"""Scores any train-design plan and lists every rule that it breaks. It shares no code with the search."""
 
-A broken plan is scored as far as it makes sense: the second use of an id, a leg that is on no train and a hop
-that is on no link are reported and then cost nothing.
-"""
-
-import math
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from heapq import heappop, heappush
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from numbers import Integral
-from typing import TypeVar
+from math import fsum
 
 from railga.network.distances import Distances
-from railga.train_design.instance import Block, CrewSegment, Instance, Link, max_swaps, yard_costs
-from railga.train_design.plan import Leg, Missed, Objective, Plan, Run, Train, Trip, reversals
-from railga.verdict import NOT_CHARGED, Verdict, Violation, exceeds
-
-Entry = TypeVar("Entry", Train, Trip, Missed)
+from railga.train_design.evaluation import Evaluation, Stop, distance_of
+from railga.train_design.instance import Block, CrewSegment, Instance, max_swaps, yard_costs
+from railga.train_design.plan import Objective, Plan, Run
+from railga.verdict import NOT_CHARGED, Verdict, Violation, above, breach, exceeds, first_of_each, repeats
 
 
 def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
+    return judge(Evaluation(instance, plan))
+
+
+def judge(moves: Evaluation) -> Verdict[Objective]:
     """The plan's cost, term by term, and its breaches."""
-    return _Checker(instance).verdict(plan)
+    return Verdict(_objective(moves), (*_runs(moves), *_blocks(moves), *_limits(moves)))
 
 
-@dataclass
-class _Journey:
-    """A train as it runs. Hop `i` goes from stop `i` to stop `i + 1`, over `links[i]`, with `loads[i]`."""
+def _objective(moves: Evaluation) -> Objective:
+    given, costs = moves.instance.parameters, yard_costs(moves.instance)
 
-    stops: tuple[str, ...]
-    links: list[Link | None]
-    loads: list[list[Block]]
-    worked: set[int] = field(default_factory=set)
+    def charge(cost: str, yards: Iterable[str]) -> float:
+        return fsum(getattr(costs[yard], cost) for yard in yards if yard in costs)
 
-    @property
-    def work_events(self) -> list[str]:
-        return [self.stops[stop] for stop in self.worked - {0, len(self.stops) - 1}]
+    hops = [(stop.link.distance, stop.load) for stop in moves.stops if stop.link]
+    terminals = (moves.starts + moves.ends).elements()
+    prices_reversals = given.reversal_cost > 0 or any(
+        y.reversal_cost is not None for y in moves.instance.yards
+    )
+    reversals = charge("reversal", (stop.yard for stop in moves.stops if stop.is_reversal))
+    imbalance = sum(abs(moves.starts[yard] - moves.ends[yard]) for yard in moves.starts | moves.ends)
+    return Objective(
+        train_start=given.train_start_cost * len(moves.trains) + charge("terminal", terminals),
+        train_distance=given.train_distance_cost * fsum(distance for distance, _ in hops),
+        car_distance=given.car_distance_cost
+        * fsum([far * block.cars for far, load in hops for block in load]),
+        work_events=charge("work_event", (stop.yard for stop in moves.stops if stop.work_event)),
+        swaps=charge("swap", moves.swaps),
+        missed=given.missed_car_cost * fsum(block.cars for block in moves.missed),
+        crew_imbalance=given.crew_imbalance_cost * sum(abs(a - b) for a, b in moves.crews.values()),
+        train_imbalance=given.train_imbalance_cost * imbalance,
+        reversals=reversals if prices_reversals else NOT_CHARGED,
+    )
 
-    def distance(self, hops: slice = slice(None)) -> float:
-        return math.fsum(link.distance for link in self.links[hops] if link)
 
-
-class _Checker:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.parameters = instance.parameters
-        self.segments = {segment.id: segment for segment in instance.segments}
-        self.yard_costs = yard_costs(instance)
-        self.track: dict[str, dict[str, Link]] = {yard.id: {} for yard in instance.yards}
-        for link in instance.links:
-            self.track[link.origin][link.destination] = self.track[link.destination][link.origin] = link
-        self.shortest: dict[str, float] = {}
-        self.crew_balance: Counter[str] = Counter()
-        self.swaps: list[str] = []
-        self.rides: list[tuple[Block, float]] = []
-        self.violations: list[Violation] = []
-
-    def breach(self, rule: str, message: str) -> None:
-        self.violations.append(Violation(rule, message))
-
-    def verdict(self, plan: Plan) -> Verdict[Objective]:
-        journeys = {name: self.follow(train) for name, train in self.by_id(plan.trains, "trains").items()}
-        trips, listed = self.by_id(plan.blocks, "blocks"), self.by_id(plan.missed, "missed")
-        blocks = {block.id: block for block in self.instance.blocks}
-        for name in {**trips, **listed}:
-            if name not in blocks:
-                self.breach("unknown_block", f"block {name} is not in the instance")
-        missed = []
-        for block in blocks.values():
-            if block.id in trips and trips[block.id].legs:
-                self.carry(block, trips[block.id].legs, journeys)
-                if block.id in listed:
-                    self.breach("carried_and_missed", f"block {block.id} has legs and is listed as missed")
-            else:
-                missed.append(block)
-        for name, journey in journeys.items():
-            self.check_train_limits(name, journey)
-        self.check_traffic(journeys.values())
-        self.check_detours()
-        return Verdict(self.objective(list(journeys.values()), missed), tuple(self.violations))
-
-    def by_id(self, entries: Iterable[Entry], table: str) -> dict[str, Entry]:
-        found: dict[str, Entry] = {}
-        for entry in entries:
-            if entry.id in found:
-                self.breach("repeated_id", f"{entry.id} is in the plan's {table} more than once")
-            found.setdefault(entry.id, entry)
-        return found
-
-    def link(self, a: str, b: str) -> Link | None:
-        return self.track.get(a, {}).get(b)
-
-    def follow(self, train: Train) -> _Journey:
+def _runs(moves: Evaluation) -> Iterator[Violation]:
+    instance, segments = moves.instance, {segment.id: segment for segment in moves.instance.segments}
+    used = {run.segment for train in moves.plan.trains for run in train.runs}
+    free = [(s.origin, s.destination) for s in instance.segments if s.path is None and s.id in used]
+    shortest = Distances.over(instance.links if free else ()).prepare(free)
+    yield from repeats("train", "trains", moves.plan.trains)
+    for name, train in first_of_each(moves.plan.trains).items():
         if not train.runs:
-            self.breach("empty_train", f"train {train.id} has no runs")
+            yield breach("empty_train", f"train {name} has no runs", train=name)
         here = None
         for number, run in enumerate(train.runs, 1):
-            where = f"run {number} of train {train.id}"
-            self.check_run(run, where)
+            where = f"run {number} of train {name}"
+            yield from _run(instance, run, segments.get(run.segment), shortest, where, name)
             if run.path and here is not None and run.path[0] != here:
-                self.breach("runs_join", f"{where} starts at {run.path[0]}, but the train is at {here}")
+                message = f"{where} starts at {run.path[0]}, but the train is at {here}"
+                yield breach("runs_join", message, train=name, yard=[here, run.path[0]])
             here = run.path[-1] if run.path else here
-        stops = train.stops
-        links = [self.link(a, b) for a, b in pairwise(stops)]
-        return _Journey(stops, links, [[] for _ in links])
 
-    def check_run(self, run: Run, where: str) -> None:
-        path = tuple(run.path)
-        links = [self.link(a, b) for a, b in pairwise(path)]
-        for (a, b), link in zip(pairwise(path), links, strict=True):
-            if link is None:
-                self.breach("unknown_link", f"{where} goes from {a} to {b}, which no link joins")
-        segment = self.segments.get(run.segment)
-        if segment is None:
-            self.breach(
-                "unknown_segment", f"{where} is on segment {run.segment}, which is not in the instance"
-            )
-            return
-        if not path or {path[0], path[-1]} != {segment.origin, segment.destination}:
-            ends = f"{segment.origin} and {segment.destination}"
-            self.breach(
-                "whole_segment", f"{where} does not run between {ends}, the ends of segment {segment.id}"
-            )
-            return
-        forward = path[0] == segment.origin
-        self.crew_balance[segment.id] += 1 if forward else -1
-        if segment.path is not None:
-            if (path if forward else path[::-1]) != segment.path:
-                self.breach("segment_path", f"{where} leaves its segment's path, {' > '.join(segment.path)}")
-        elif all(links):
-            distance, least = math.fsum(link.distance for link in links if link), self.least_distance(segment)
-            if exceeds(distance, least):
-                self.breach(
-                    "segment_path", f"{where} covers {distance:.12g}; a shortest path is {least:.12g}"
-                )
-            elif len(set(path)) < len(path):
-                self.breach("segment_path", f"{where} passes a yard twice, which a shortest path does not")
 
-    def least_distance(self, segment: CrewSegment) -> float:
-        """Dijkstra's algorithm, stopped at the far end, which a valid instance lets it reach."""
-        queue = [(0.0, segment.origin)]
-        settled = set()
-        while segment.id not in self.shortest:
-            distance, yard = heappop(queue)
-            if yard == segment.destination:
-                self.shortest[segment.id] = distance
-            elif yard not in settled:
-                settled.add(yard)
-                for neighbour, link in self.track[yard].items():
-                    if neighbour not in settled:
-                        heappush(queue, (distance + link.distance, neighbour))
-        return self.shortest[segment.id]
-
-    def carry(self, block: Block, legs: tuple[Leg, ...], journeys: dict[str, _Journey]) -> None:
-        here: str | None = block.origin
-        distance = 0.0
-        for number, leg in enumerate(legs, 1):
-            where = f"leg {number} of block {block.id}"
-            journey = self.ridden(leg, where, journeys)
-            if journey is None:
-                here = None
-                continue
-            start = journey.stops[leg.board]
-            if here is not None and start != here:
-                self.breach("legs_join", f"{where} boards at {start}, but the block is at {here}")
-            here = journey.stops[leg.alight]
-            journey.worked.update((leg.board, leg.alight))
-            for load in journey.loads[leg.board : leg.alight]:
-                load.append(block)
-            if number < len(legs):
-                self.swaps.append(here)
-            if self.parameters.max_block_detour is not None:
-                distance += journey.distance(slice(leg.board, leg.alight))
-        self.rides.append((block, distance))
-        if here is not None and here != block.destination:
-            self.breach("legs_join", f"block {block.id} ends at {here}, not at {block.destination}")
-        if exceeds(len(legs) - 1, limit := max_swaps(self.parameters, block)):
-            rule = "max_swaps_per_block" if block.max_swaps is None else "max_swaps"
-            self.breach(rule, f"block {block.id} has {len(legs) - 1} swaps; the limit is {limit}")
-
-    def check_detours(self) -> None:
-        if (detour := self.parameters.max_block_detour) is None:
-            return
-        shortest = Distances.over(self.instance.links).prepare(
-            (b.origin, b.destination) for b, _ in self.rides
+def _run(
+    instance: Instance, run: Run, segment: CrewSegment | None, shortest: Distances, where: str, train: str
+) -> Iterator[Violation]:
+    path, named = tuple(run.path), {"train": train, "segment": run.segment}
+    gaps = [hop for hop in pairwise(path) if hop not in instance.track]
+    for a, b in gaps:
+        yield breach(
+            "unknown_link", f"{where} goes from {a} to {b}, which no link joins", train=train, yard=[a, b]
         )
-        for block, distance in self.rides:
-            if exceeds(distance, longest := detour * shortest.between(block.origin, block.destination)):
-                self.breach(
-                    "max_block_detour", f"block {block.id} rides {distance:.12g}; the limit is {longest:.12g}"
-                )
-
-    def ridden(self, leg: Leg, where: str, journeys: dict[str, _Journey]) -> _Journey | None:
-        journey = journeys.get(leg.train)
-        if journey is None:
-            self.breach("unknown_train", f"{where} is on train {leg.train}, which is not in the plan")
-            return None
-        whole = isinstance(leg.board, int | Integral) and isinstance(leg.alight, int | Integral)
-        if whole and 0 <= leg.board < leg.alight < len(journey.stops):
-            return journey
-        self.breach(
-            "leg_stops",
-            f"{where} rides from stop {leg.board} to stop {leg.alight}, which is not forward along the "
-            f"{len(journey.stops)} stops of train {leg.train}, numbered from 0",
+    if segment is None:
+        yield breach(
+            "unknown_segment", f"{where} is on segment {run.segment}, which is not in the instance", **named
         )
-        return None
+    elif not path or {path[0], path[-1]} != {segment.origin, segment.destination}:
+        ends = f"{segment.origin} and {segment.destination}"
+        yield breach(
+            "whole_segment", f"{where} does not run between {ends}, the ends of segment {segment.id}", **named
+        )
+    elif segment.path is not None:
+        if (path if path[0] == segment.origin else path[::-1]) != segment.path:
+            yield breach(
+                "segment_path", f"{where} leaves its segment's path, {' > '.join(segment.path)}", **named
+            )
+    elif not gaps:
+        distance = fsum(instance.track[hop].distance for hop in pairwise(path))
+        if exceeds(distance, least := shortest.between(segment.origin, segment.destination)):
+            message = f"{where} covers {distance:.12g}; a shortest path is {least:.12g}"
+            yield breach("segment_path", message, distance, least, **named)
+        elif len(set(path)) < len(path):
+            yield breach(
+                "segment_path", f"{where} passes a yard twice, which a shortest path does not", **named
+            )
 
-    def check_train_limits(self, name: str, journey: _Journey) -> None:
-        if (furthest := self.parameters.max_train_distance) is not None and exceeds(
-            journey.distance(), furthest
+
+def _blocks(moves: Evaluation) -> Iterator[Violation]:
+    plan, given = moves.plan, moves.instance.parameters
+    yield from (*repeats("block", "blocks", plan.blocks), *repeats("block", "missed", plan.missed))
+    for name in dict.fromkeys(entry.id for entries in (plan.blocks, plan.missed) for entry in entries):
+        if name not in moves.blocks:
+            yield breach("unknown_block", f"block {name} is not in the instance", block=name)
+    for name, rides in moves.rides.items():
+        yield from _legs(moves, block := moves.blocks[name])
+        rule = "max_swaps_per_block" if block.max_swaps is None else "max_swaps"
+        yield from above(
+            rule, f"block {name} has {{}} swaps", len(rides) - 1, max_swaps(given, block), block=name
+        )
+        if name in moves.reasons:
+            yield breach("carried_and_missed", f"block {name} has legs and is listed as missed", block=name)
+
+
+def _legs(moves: Evaluation, block: Block) -> Iterator[Violation]:
+    here: str | None = block.origin
+    for number, (leg, stops) in enumerate(zip(moves.legs[block.id], moves.rides[block.id], strict=True), 1):
+        where, named = f"leg {number} of block {block.id}", {"block": block.id, "train": leg.train}
+        if leg.train not in moves.trains:
+            yield breach(
+                "unknown_train", f"{where} is on train {leg.train}, which is not in the plan", **named
+            )
+        elif not stops:
+            message = (
+                f"{where} rides from stop {leg.board} to stop {leg.alight}, which is not forward along the "
+                f"{len(moves.trains[leg.train])} stops of train {leg.train}, numbered from 0"
+            )
+            yield breach("leg_stops", message, **named)
+        elif here is not None and stops[0].yard != here:
+            message = f"{where} boards at {stops[0].yard}, but the block is at {here}"
+            yield breach("legs_join", message, **named, yard=[here, stops[0].yard])
+        here = stops[-1].yard if stops else None
+    if here is not None and here != block.destination:
+        message = f"block {block.id} ends at {here}, not at {block.destination}"
+        yield breach("legs_join", message, block=block.id, yard=[here, block.destination])
+
+
+def _limits(moves: Evaluation) -> Iterator[Violation]:
+    for name, stops in moves.trains.items():
+        yield from _train_limits(moves.instance, name, stops)
+    for (a, b), stops in moves.passes.items():
+        said, most = f"link {a} - {b} is traversed {{}} times", moves.instance.track[a, b].max_trains
+        yield from above("max_trains", said, len(stops), most, link=(a, b))
+    for name, (distance, least) in moves.detours.items():
+        longest = (moves.instance.parameters.max_block_detour or 1) * least
+        yield from above("max_block_detour", f"block {name} rides {{}}", distance, longest, block=name)
+
+
+def _train_limits(instance: Instance, name: str, stops: list[Stop]) -> Iterator[Violation]:
+    given, per_link = instance.parameters, instance.parameters.block_limit_scope == "link"
+    riders = 0 if per_link else len({block.id for stop in stops for block in stop.pick_ups})
+    for rule, said, amount in (
+        ("max_train_distance", "runs {}", distance_of(stops)),
+        ("max_work_events_per_train", "has {} work events", sum(stop.work_event for stop in stops)),
+        ("max_blocks_per_train", "carries {} blocks in all", riders),
+    ):
+        yield from above(rule, f"train {name} {said}", amount, getattr(given, rule), train=name)
+    for number, (stop, ahead) in enumerate(pairwise(stops)):
+        if (link := stop.link) is None or not stop.load:
+            continue
+        for rule, what, amount, limit in (
+            ("max_length", "length", fsum([block.length for block in stop.load]), link.max_length),
+            ("max_weight", "weight", fsum([block.weight for block in stop.load]), link.max_weight),
+            (
+                "max_blocks_per_train",
+                "block count",
+                len(stop.load),
+                given.max_blocks_per_train if per_link else None,
+            ),
         ):
-            self.breach(
-                "max_train_distance",
-                f"train {name} runs {journey.distance():.12g}; the limit is {furthest:.12g}",
-            )
-        if exceeds(events := len(journey.work_events), limit := self.parameters.max_work_events_per_train):
-            message = f"train {name} has {events} work events; the limit is {limit}"
-            self.breach("max_work_events_per_train", message)
-        most = self.parameters.max_blocks_per_train
-        per_link = self.parameters.block_limit_scope == "link"
-        if not per_link and exceeds(riders := len({b.id for load in journey.loads for b in load}), most):
-            self.breach(
-                "max_blocks_per_train", f"train {name} carries {riders} blocks in all; the limit is {most}"
-            )
-        for hop, (link, load) in enumerate(zip(journey.links, journey.loads, strict=True)):
-            if link is None or not load:
-                continue
-            for rule, what, value, bound in (
-                ("max_length", "length", math.fsum([block.length for block in load]), link.max_length),
-                ("max_weight", "weight", math.fsum([block.weight for block in load]), link.max_weight),
-                ("max_blocks_per_train", "block count", len(load), most if per_link else None),
-            ):
-                if exceeds(value, bound):
-                    where = f"from {journey.stops[hop]} (stop {hop}) to {journey.stops[hop + 1]}"
-                    self.breach(
-                        rule, f"train {name} has a {what} of {value:.12g} {where}; the limit is {bound:.12g}"
-                    )
-
-    def check_traffic(self, journeys: Iterable[_Journey]) -> None:
-        uses = Counter(
-            (link.origin, link.destination) for journey in journeys for link in journey.links if link
-        )
-        for (a, b), count in uses.items():
-            if exceeds(count, limit := self.track[a][b].max_trains):
-                self.breach("max_trains", f"link {a} - {b} is traversed {count} times; the limit is {limit}")
-
-    def charge(self, cost: str, yards: Iterable[str]) -> float:
-        return math.fsum(getattr(self.yard_costs[yard], cost) for yard in yards if yard in self.yard_costs)
-
-    def objective(self, journeys: list[_Journey], missed: list[Block]) -> Objective:
-        costs = self.parameters
-        hops = [
-            (link.distance, load)
-            for j in journeys
-            for link, load in zip(j.links, j.loads, strict=True)
-            if link
-        ]
-        car_distance = math.fsum([distance * block.cars for distance, load in hops for block in load])
-        train_balance = Counter(journey.stops[0] for journey in journeys if journey.stops)
-        train_balance.subtract(journey.stops[-1] for journey in journeys if journey.stops)
-        terminals = (yard for j in journeys for yard in (*j.stops[:1], *j.stops[-1:]))
-        turned = (j.stops[stop] for j in journeys for stop in reversals(j.stops))
-        prices_reversals = (
-            any(row.reversal_cost is not None for row in self.instance.yards) or costs.reversal_cost > 0
-        )
-        return Objective(
-            train_start=costs.train_start_cost * len(journeys) + self.charge("terminal", terminals),
-            train_distance=costs.train_distance_cost * math.fsum(distance for distance, _ in hops),
-            car_distance=costs.car_distance_cost * car_distance,
-            work_events=self.charge("work_event", (yard for j in journeys for yard in j.work_events)),
-            swaps=self.charge("swap", self.swaps),
-            missed=costs.missed_car_cost * math.fsum(block.cars for block in missed),
-            crew_imbalance=costs.crew_imbalance_cost * sum(map(abs, self.crew_balance.values())),
-            train_imbalance=costs.train_imbalance_cost * sum(map(abs, train_balance.values())),
-            reversals=self.charge("reversal", turned) if prices_reversals else NOT_CHARGED,
-        )
+            if exceeds(amount, limit):
+                where = f"from {stop.yard} (stop {number}) to {ahead.yard}"
+                message = f"train {name} has a {what} of {amount:.12g} {where}; the limit is {limit:.12g}"
+                yield breach(rule, message, amount, limit, train=name, link=(stop.yard, ahead.yard))

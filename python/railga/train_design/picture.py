@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from railga.engine.picture import Item, Picture, Place, Profile, Track
-from railga.train_design.instance import Instance, Link
-from railga.train_design.plan import Plan
-from railga.train_design.sheets import Movements, Stop
+from railga.railway.figures import NO_REASON, Figure
+from railga.train_design.evaluation import Evaluation, Stop
+from railga.train_design.instance import Link
 
 
-def depict(instance: Instance, plan: Plan) -> Picture:
-    moves = Movements(instance, plan)
+def depict(moves: Evaluation) -> Picture:
+    instance = moves.instance
     calls: dict[str, dict[str, list[Stop]]] = defaultdict(lambda: defaultdict(list))
     for train, stops in moves.trains.items():
         for stop in stops:
@@ -20,16 +20,14 @@ def depict(instance: Instance, plan: Plan) -> Picture:
         here = [stop for stops in calls[yard.id].values() for stop in stops]
         ups, offs = sum(len(stop.pick_ups) for stop in here), sum(len(stop.set_offs) for stop in here)
         text = f"{len(here)} train calls, {ups} blocks picked up, {offs} set off"
-        places.append(Place(yard.id, yard.name, yard.lon, yard.lat, ups + offs, text))
+        places.append(Place.of(yard, ups + offs, text))
         trains = [("train", train) for train in calls[yard.id]]
         yards.append(Item("yard", yard.id, [], [yard.id], [*filter(None, [yard.name]), text], trains))
-    carried = sum(bool(moves.legs.get(block.id)) for block in instance.blocks)
     tracks = [_track(moves, link) for link in instance.links]
     return Picture(
         figures=[
-            ("Trains", f"{len(plan.trains):,}"),
-            ("Blocks carried", f"{carried:,} of {len(instance.blocks):,}"),
-            ("Full links", f"{sum(track.bottleneck for track in tracks):,} of {len(tracks):,}"),
+            *moves.figures(),
+            Figure.of("Full links", sum(t.bottleneck for t in tracks), len(tracks)),
         ],
         places=places,
         tracks=tracks,
@@ -43,8 +41,8 @@ def depict(instance: Instance, plan: Plan) -> Picture:
     )
 
 
-def _track(moves: Movements, link: Link) -> Track:
-    stops = moves.passes[link]
+def _track(moves: Evaluation, link: Link) -> Track:
+    stops = moves.passing(link)
     cars = sum(stop.total("cars") for stop in stops)
     use = len(stops) / (link.max_trains or 2 * max(len(stops), 1))
     limit = "" if link.max_trains is None else f" of {link.max_trains}"
@@ -52,7 +50,7 @@ def _track(moves: Movements, link: Link) -> Track:
     return Track((link.origin, link.destination), link.distance, cars, use, moves.is_bottleneck(link), text)
 
 
-def _trains(moves: Movements) -> Iterator[Item]:
+def _trains(moves: Evaluation) -> Iterator[Item]:
     limits = moves.instance.parameters
     for train, stops in moves.trains.items():
         hops = stops[:-1]
@@ -92,13 +90,12 @@ def _trains(moves: Movements) -> Iterator[Item]:
         )
 
 
-def _blocks(moves: Movements) -> Iterator[Item]:
-    reasons = {entry.id: entry.reason for entry in moves.plan.missed}
+def _blocks(moves: Evaluation) -> Iterator[Item]:
     for block in moves.instance.blocks:
         legs = moves.legs.get(block.id, ())
-        lines = [[stop.yard for stop in moves.ridden(leg)] for leg in legs]
+        lines = [[stop.yard for stop in stops] for stops in moves.rides.get(block.id, ())]
         rides = [f"{leg.train}: {' > '.join(line)}" for leg, line in zip(legs, lines, strict=True)]
-        if detour := moves.detours.get(block.id):
+        if detour := moves.detour(block.id):
             rides.append(
                 f"{detour:.2f} times its shortest distance, of {moves.instance.parameters.max_block_detour:g} allowed"
             )
@@ -109,7 +106,7 @@ def _blocks(moves: Movements) -> Iterator[Item]:
             marks=[block.origin, *(line[0] for line in lines[1:] if line), block.destination],
             facts=[
                 f"{block.cars:,g} cars from {block.origin} to {block.destination}",
-                *(rides or [f"Missed: {reasons.get(block.id) or 'no reason given'}"]),
+                *(rides or [f"Missed: {moves.reasons.get(block.id) or NO_REASON}"]),
             ],
             related=[("train", train) for train in dict.fromkeys(leg.train for leg in legs)],
             load=block.cars,

@@ -2,9 +2,10 @@
 
 from railga.engine.problem import Problem
 from railga.train_design.bound import prove
-from railga.train_design.check import check
+from railga.train_design.check import judge
 from railga.train_design.compare import changes
 from railga.train_design.entries import ENTRIES
+from railga.train_design.evaluation import Evaluation
 from railga.train_design.generate import generate
 from railga.train_design.instance import Instance
 from railga.train_design.locks import idle_locks
@@ -13,14 +14,14 @@ from railga.train_design.picture import depict
 from railga.train_design.plan import Plan
 from railga.train_design.ras import RAS_2011
 from railga.train_design.read_sheets import PLAN_SHEETS
-from railga.train_design.sheets import tabulate
+from railga.train_design.sheets import summarise, tabulate
 from railga.train_design.solve import AUTO, GA
-from railga.train_design.summary import summarise
 
-PROBLEM = Problem[Instance, Plan](
+PROBLEM = Problem(
     instance_type=Instance,
     plan_type=Plan,
-    check=check,
+    evaluate=Evaluation,
+    judge=judge,
     generate=generate,
     summarise=summarise,
     changes=changes,

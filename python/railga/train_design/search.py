@@ -12,7 +12,7 @@ from railga.train_design.repair import repaired
 class Search(AnnealingSearch[Instance, Plan, PlanArrays]):
     def load(self) -> None:
         self.lock, self.given = self.inputs.lock or Plan(), self.inputs.start or Plan()
-        self.network = Network.for_plans(self.instance, self.job.threads, self.lock, self.given)
+        self.network = Network.for_plans(self.instance, self.job.limits.threads, self.lock, self.given)
         self.network.lock(self.network.arrays_of(self.lock))
         self.core = self.network.core
 
@@ -28,7 +28,7 @@ class Search(AnnealingSearch[Instance, Plan, PlanArrays]):
 
     def plan_for(self, instance: Instance, solution: PlanArrays) -> tuple[Plan, float]:
         """The same for an instance that differs only in its blocks."""
-        return self._plan(Network(instance, self.job.threads, self.network.more_paths), solution)
+        return self._plan(Network(instance, self.job.limits.threads, self.network.more_paths), solution)
 
     def _plan(self, network: Network, solution: PlanArrays) -> tuple[Plan, float]:
         plan = explained_plan(network, solution)

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from railga.engine.job import Budget, Found, Job
+from railga.engine.found import Found
+from railga.engine.job import Budget, Job
 from railga.engine.method import Inputs, Method
 from railga.engine.old_reasons import mark_current
 from railga.engine.search import auto_method

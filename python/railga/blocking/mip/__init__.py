@@ -9,9 +9,10 @@ from railga.blocking.network import Network
 from railga.blocking.plan import Plan
 from railga.blocking.search import Search
 from railga.blocking.settings import MipSettings
+from railga.engine.found import Found
 from railga.engine.highs.exact import solve_exactly
 from railga.engine.highs.integer import refuse_if_large
-from railga.engine.job import Found, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 
 

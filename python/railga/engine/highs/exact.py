@@ -7,9 +7,10 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
+from railga.engine.found import AnyFound, Found, Proof, proof
 from railga.engine.highs.integer import DEFAULT_SECONDS, GAP, Effort, State, solve_integer
 from railga.engine.highs.program import Program
-from railga.engine.job import AnyFound, Found, Job, Proof, SolutionT, proof
+from railga.engine.job import Job, SolutionT
 from railga.engine.search import BaseSearch
 from railga.errors import InputError, NoPlanError, SolverError
 from railga.network.arrays import Floats
@@ -66,13 +67,15 @@ def _follow(
     job, found = search.job, search.found
 
     def note() -> None:
-        job.iterations = news.nodes
-        if news.cost is not None and (job.best is None or news.cost < job.sign * job.best):
-            job.hold(partial(found, news.plan, "checkpoint", None))
-            job.reached(job.sign * news.cost)
+        job.monitor.iterations = news.nodes
+        if news.cost is not None and (
+            job.monitor.best is None or news.cost < job.monitor.sign * job.monitor.best
+        ):
+            job.monitor.offer(partial(found, news.plan, "checkpoint", None))
+            job.reached(job.monitor.sign * news.cost)
 
     note()
-    effort = Effort(job.seed, job.threads, job.iteration_limit)
+    effort = Effort(job.limits.seed, job.limits.threads, job.limits.iterations)
     try:
         for news in messages(_optimise, (build, news, effort), job.is_over):  # noqa: B007, B020
             note()
@@ -82,7 +85,7 @@ def _follow(
         return found(news.plan, failed(job, error), None)
     if news.stop_reason == "infeasible":
         raise NoPlanError(True, [f"the exact model has no solution; {remedy}"])
-    return found(news.plan, news.stop_reason, None if news.bound is None else job.sign * news.bound)
+    return found(news.plan, news.stop_reason, None if news.bound is None else job.monitor.sign * news.bound)
 
 
 def failed(job: Job, error: BaseException) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from railga._core import detours, reduce_track
-from railga.engine.job import unlimited_job
+from railga.engine.job import Job, Limits
 from railga.errors import Fault, shown
 from railga.importing.account import Account, TableAccount, leave_out
 from railga.importing.coordinates import NAME_CRS, kilometres_between
@@ -57,7 +57,7 @@ def links_of(
     ids, slack = [row["id"] for _, row in yards], section.options.get("prune")
     can_turn = section.options.get("turn_at_crossings", True)
     options = section.options.get("tolerance", 0) / 1000, slack, can_turn
-    job = unlimited_job(threads=0)
+    job = Job(Limits(threads=0))
     placed, links, shapes, found, crossings, (pruned, joined, stray) = reduce_track(
         job.budget(), _lines(track, ids), track.points, terms.of_lines(section, track), sites, options
     )

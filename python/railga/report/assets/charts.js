@@ -1,6 +1,8 @@
 // Cost by term, convergence, and an item's load against its limits.
 
-function drawCosts(objective, sign) {
+import { amount, byId, fill, formats, html, largest, shortened, smallest, svg, words } from "./dom.js";
+
+export function drawCosts(objective, sign) {
   if (sign < 0) byId("terms").textContent = "Income and cost";
   const terms = Object.entries(objective).filter(([name]) => name !== "total");
   const widest = largest(terms.map(([, value]) => Math.abs(value))) || 1;
@@ -12,7 +14,7 @@ function drawCosts(objective, sign) {
   ]));
 }
 
-function drawConvergence(run, sign) {
+export function drawConvergence(run, sign) {
   const history = run.history ?? [];
   if (!history.length) {
     return fill(byId("convergence"), {}, [html("p", { class: "quiet" }, "This plan has no record of its search.")]);
@@ -45,7 +47,7 @@ function drawConvergence(run, sign) {
   fill(byId("convergence"), {}, [chart, html("p", { class: "quiet" }, how)]);
 }
 
-function profileChart(profile, labels, withLabels) {
+export function profileChart(profile, labels, withLabels) {
   const [width, left, top, bottom] = [350, 42, 18, 82];
   const count = profile.amounts.length;
   const between = labels.length > count;

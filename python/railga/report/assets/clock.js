@@ -1,5 +1,7 @@
 // For plans in minutes: a time-distance diagram of any line, train or trip, and a yard's day.
 
+import { amount, byId, fill, html, largest, shortened, svg } from "./dom.js";
+
 const DAY = 1440;
 const NAMES_WIDTH = 104;
 const two = (number) => String(number).padStart(2, "0");
@@ -43,7 +45,7 @@ class HourChart {
   }
 }
 
-class ClockView {
+export class ClockView {
   constructor(picture, onPick) {
     Object.assign(this, picture.clock, { onPick, lit: new Set(), own: null });
     this.names = new Map(picture.places.map((place) => [place.id, place.name ?? place.id]));
@@ -69,7 +71,7 @@ class ClockView {
     const isYard = item?.kind === "yard";
     this.lit = new Set(!item || isYard ? [] : item.kind === "train" ? [item.id] : item.related.map(([, id]) => id));
     if (isYard && item.related.length) byId("yard").value = item.id;
-    if (item && !isYard) {
+    if (item?.lines.length && !isYard) {
       this.own = item.lines.flatMap((line, n) => line.slice(n ? 1 : 0));
       Object.assign(byId("route").options[0], { hidden: false, selected: true, text: `The way of ${item.kind} ${shortened(item.id, 24)}` });
     }

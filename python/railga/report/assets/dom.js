@@ -1,9 +1,8 @@
-"use strict";
 // Small helpers. Users' text only ever enters the page as text nodes.
 
-const byId = (id) => document.getElementById(id);
+export const byId = (id) => document.getElementById(id);
 
-function fill(element, attributes, children) {
+export function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else element.setAttribute(name, value);
@@ -12,13 +11,13 @@ function fill(element, attributes, children) {
   return element;
 }
 
-const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes = {}, ...children) =>
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-const formats = [0, 1, 2, 3].map((digits) => new Intl.NumberFormat("en-US", { maximumFractionDigits: digits }));
-const amount = (value) => formats[Math.abs(value) >= 1000 ? 0 : 2].format(value);
-const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
-const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
-const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
-const shortened = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
+export const formats = [0, 1, 2, 3].map((digits) => new Intl.NumberFormat("en-US", { maximumFractionDigits: digits }));
+export const amount = (value) => formats[Math.abs(value) >= 1000 ? 0 : 2].format(value);
+export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+export const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+export const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+export const shortened = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);

@@ -1,8 +1,10 @@
 // One search box for every train, block, shipment and yard.
 
+import { amount, byId, fill, html, words } from "./dom.js";
+
 const MOST_FOUND = 30;
 
-class Finder {
+export class Finder {
   constructor(picture, pick) {
     Object.assign(this, { pick, box: byId("find"), list: byId("found"), found: [], at: 0 });
     const names = new Map(picture.places.map((place) => [place.id, place.name ?? ""]));

@@ -1,11 +1,20 @@
 // Puts the page together, and keeps the map, the panel and the tables on the same picked item.
 
+import { drawConvergence, drawCosts, profileChart } from "./charts.js";
+import { ClockView } from "./clock.js";
+import { amount, byId, fill, html, words } from "./dom.js";
+import { Finder } from "./finder.js";
+import { NetworkMap } from "./map.js";
+import { TimeDiagram, drawCalendars } from "./periods.js";
+import { Tables } from "./tables.js";
+
 const { picture, positions, bends, tables, objective, sign, violations, run } = JSON.parse(byId("data").textContent);
 const items = new Map();
 for (const item of picture.items) items.set(item.kind, (items.get(item.kind) ?? new Map()).set(item.id, item));
 
-function pick(kind, id) {
-  const item = items.get(kind)?.get(id) ?? null;
+const pick = (kind, id) => light(items.get(kind)?.get(id) ?? null);
+
+function light(item) {
   map.light(item);
   diagram?.light(item);
   clock?.light(item);
@@ -21,7 +30,7 @@ function chips(pairs) {
 
 function detail(item) {
   return html("div", {},
-    html("h2", {}, `${words(item.kind)} ${item.id}`),
+    html("h2", {}, item.kind === "breach" ? `Broken rule: ${item.id}` : `${words(item.kind)} ${item.id}`),
     item.facts.map((fact) => html("p", {}, fact)),
     chips(item.related),
     item.profiles.filter((profile) => profile.amounts.length).map((profile, n, all) => profileChart(profile, item.labels, n === all.length - 1)));
@@ -46,17 +55,17 @@ function notice(style, heading, lines) {
 const gap = run.bound === undefined ? [] : [["From optimal, at most", `${(100 * Math.abs(1 - run.bound / objective.total) || 0).toFixed(2)}%`]];
 fill(byId("figures"), {}, [[sign < 0 ? "Profit" : "Total cost", amount(objective.total)], ...gap, ...picture.figures].map(([name, value]) =>
   html("div", {}, html("dt", {}, name), html("dd", {}, value))));
-notice("broken", "Broken rules", violations);
+notice("broken", "Broken rules", violations.map((item) => html("button", { class: "breach", onclick: () => light(item) }, item.facts[0])));
 notice("broken", "Warnings", run.warnings ?? []);
 notice("", "Dropped from the starting plan", run.notes ?? []);
 fill(byId("legend"), {}, picture.legend.map((text) => html("li", {}, html("i"), text)));
 new Finder(picture, pick);
 drawCosts(objective, sign);
 drawConvergence(run, sign);
-const map = new NetworkMap(picture, positions, bends, (place) => pick(...(place.pick ?? ["yard", place.id])));
+const map = new NetworkMap(picture, positions, bends, violations, (place) => pick(...(place.pick ?? ["yard", place.id])));
 const diagram = picture.calendars.length ? new TimeDiagram(picture.diagrams, pick) : null;
 if (diagram) drawCalendars(picture.calendars, pick);
 const clock = picture.clock && new ClockView(picture, pick);
-const tableView = new Tables(tables, picture.picks, pick);
+const tableView = new Tables(tables, picture.picks, violations, pick);
 addEventListener("keydown", (event) => event.key === "Escape" && pick());
 pick();

@@ -1,16 +1,19 @@
 // The network map. It is drawn in screen pixels, so lines and names keep their size at any zoom.
 
+import { byId, fill, largest, shortened, smallest, svg } from "./dom.js";
+
 const LINE_COLOURS = ["#f08c00", "#7b2cbf", "#0a9d6c", "#d6336c"];
 
-class NetworkMap {
-  constructor(picture, positions, bends, pickPlace) {
+export class NetworkMap {
+  constructor(picture, positions, bends, breaches, pickPlace) {
     this.root = byId("map");
     const busiest = largest(picture.places.map((place) => place.weight)) || 1;
     const heaviest = largest(picture.tracks.map((track) => track.load)) || 1;
     const size = picture.places.length > 600 ? 0.5 : picture.places.length > 80 ? 0.75 : 1.2;
+    const named = new Set(breaches.flatMap((breach) => breach.marks));
     this.yards = new Map(picture.places.map((place, n) => {
       const radius = size * (2.6 + 4.5 * Math.sqrt(place.weight / busiest));
-      const dot = svg("circle", { class: `yard${place.weight ? "" : " idle"}${place.bottleneck ? " full" : ""}`, r: radius, onclick: () => this.dragged || pickPlace(place) },
+      const dot = svg("circle", { class: `yard${place.weight ? "" : " idle"}${place.bottleneck ? " full" : ""}${named.has(place.id) ? " broken" : ""}`, r: radius, onclick: () => this.dragged || pickPlace(place) },
         svg("title", {}, `${place.name ? `${place.name} (${place.id})` : place.id}: ${place.text}`));
       const label = svg("text", {}, shortened(place.name ?? place.id, 28));
       return [place.id, { ...place, at: [positions[n][0], -positions[n][1]], radius, dot, label }];

@@ -1,6 +1,8 @@
 // For plans with a clock: time-distance diagrams, and loads by period.
 
-class TimeDiagram {
+import { amount, byId, fill, html, largest, shortened, svg, words } from "./dom.js";
+
+export class TimeDiagram {
   constructor(diagrams, onPick) {
     Object.assign(this, { diagrams, onPick, lit: () => false });
     byId("periods").hidden = false;
@@ -49,7 +51,7 @@ class TimeDiagram {
   }
 }
 
-function drawCalendars(calendars, onPick) {
+export function drawCalendars(calendars, onPick) {
   const cell = (value, limit, peak) => {
     const use = value / (limit || peak || 1);
     return html("td", {

@@ -1,10 +1,13 @@
 // The result tables: one at a time, searchable and sortable. A row picks its train, block or yard.
 
+import { amount, byId, fill, formats, html, words } from "./dom.js";
+
 const ROWS_AT_A_TIME = 300;
 
-class Tables {
-  constructor(tables, picks, pick) {
+export class Tables {
+  constructor(tables, picks, breaches, pick) {
     Object.assign(this, { tables, picks, pick });
+    this.broken = new Set(breaches.flatMap((breach) => breach.related.map(String)));
     fill(byId("tabs"), {}, Object.keys(tables).map((name) => html("button", { name, onclick: () => this.open(name) }, words(name))));
     byId("search").oninput = () => this.draw();
     byId("more").onclick = () => {
@@ -47,7 +50,7 @@ class Tables {
     const line = (row) => {
       const id = idHeaders.map((header) => row[headers.indexOf(header)]).join("@");
       const chosen = this.chosen?.kind === kind && this.chosen?.id === id;
-      return html("tr", kind ? { class: chosen ? "pickable chosen" : "pickable", onclick: () => this.pick(kind, id) } : {},
+      return html("tr", kind ? { class: `pickable${chosen ? " chosen" : ""}${this.broken.has(`${kind},${id}`) ? " broken" : ""}`, onclick: () => this.pick(kind, id) } : {},
         shown.map((n) => html("td", numeric[n] ? { class: "number" } : {}, typeof row[n] === "number" ? formats[3].format(row[n]) : text(row[n]))));
     };
     const heading = (n) => html("th", {

@@ -13,6 +13,8 @@ from railga.tables.names import key
 from railga.tables.raw.from_python import cells_of
 from railga.tables.schema import Column, columns_by_key, columns_of, parameters_type, tables_of
 
+#: A row by its headers.
+Record = dict[str, object]
 #: A plan's columns of yards, each with the column for their names.
 YARD_NAMES = {header: f"{header}_name" for header in ("yard", "origin", "destination")}
 

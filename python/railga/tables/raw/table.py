@@ -14,8 +14,6 @@ from railga.tables.names import key
 from railga.tables.raw.column import Cells, Indices, Mask
 from railga.tables.raw.grid import Grid, Source
 
-Record = tuple[int, Mapping[str, object]]
-
 
 class _Absent(str):
     """The cell of a row that does not name the column. It counts as empty."""
@@ -53,7 +51,9 @@ class RawTable:
     def spoilt(cls, name: str, source: Source, place: str = "") -> Self:
         return cls(source, name=name, place=place or source.name, is_spoilt=True)
 
-    def with_records(self, records: Sequence[Record], headers: Iterable[str] | None = None) -> Self:
+    def with_records(
+        self, records: Sequence[tuple[int, Mapping[str, object]]], headers: Iterable[str] | None = None
+    ) -> Self:
         """With these rows. Without `headers`, each names its own cells."""
         layouts: dict[tuple[str, ...], int] = {}
         for number, cells in records if headers is None else ():

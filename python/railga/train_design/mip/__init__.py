@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
+from railga.engine.found import Found
 from railga.engine.highs.exact import FAILURES, failed, slack
 from railga.engine.highs.integer import DEFAULT_SECONDS, Effort, State, refuse_if_large, solve_integer
-from railga.engine.job import Found, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.errors import SolverError
 from railga.system.child_process import Send, messages
@@ -49,17 +50,23 @@ def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Fou
 
 def _search(search: Search, settings: MipSettings, copies: list[int], news: News) -> Found[Plan]:
     job = search.job
-    arguments = (search.network, settings, copies, news, Effort(job.seed, job.threads, job.iteration_limit))
+    arguments = (
+        search.network,
+        settings,
+        copies,
+        news,
+        Effort(job.limits.seed, job.limits.threads, job.limits.iterations),
+    )
     try:
         for news in messages(optimise, arguments, job.is_over):
-            job.iterations = news.nodes
-            job.hold(partial(search.found, news.plan, "checkpoint"))
+            job.monitor.iterations = news.nodes
+            job.monitor.offer(partial(search.found, news.plan, "checkpoint"))
             job.reached(news.total)
             if news.stop_reason == "optimal":
                 break
     except FAILURES as error:
         return search.found(news.plan, failed(job, error))
-    cut_short = job.seconds_left == 0 and news.stop_reason != "optimal"
+    cut_short = job.clock.left == 0 and news.stop_reason != "optimal"
     return search.found(news.plan, "time_limit" if cut_short else news.stop_reason, news.bound)
 
 

@@ -13,10 +13,10 @@ from highspy import HighsModelStatus
 from railga.engine.highs import running
 from railga.engine.highs.program import Program
 from railga.scheduled.check import check
+from railga.scheduled.evaluation import Evaluation, Haul
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Run, Step
 from railga.scheduled.rows import Shipment
-from railga.scheduled.timetable import Haul, Timetable
 
 
 def every_block(instance: Instance, runs: list[Run]) -> list[Block]:
@@ -32,7 +32,7 @@ def every_block(instance: Instance, runs: list[Run]) -> list[Block]:
 
 
 def every_itinerary(
-    table: Timetable, shipment: Shipment, taken: tuple[tuple[int, Haul], ...] = ()
+    table: Evaluation, shipment: Shipment, taken: tuple[tuple[int, Haul], ...] = ()
 ) -> Iterator[Itinerary]:
     """For one car, classified at no yard twice. Late ones are among them."""
     passed = [shipment.origin, *(haul.destination for _, haul in taken)]
@@ -53,7 +53,7 @@ def optimum(instance: Instance) -> float | None:
         for period in instance.departures(service)
     ]
     everything = Plan(tuple(runs), tuple(every_block(instance, runs)))
-    table, yards = Timetable(instance, everything), {yard.id: yard for yard in instance.yards}
+    table, yards = Evaluation(instance, everything), {yard.id: yard for yard in instance.yards}
     plenty = (
         sum(shipment.cars for shipment in instance.shipments) * len(yards) * (1 + (given.max_transfers or 0))
     )
@@ -66,20 +66,20 @@ def optimum(instance: Instance) -> float | None:
 
     for run, service in table.runs.items():
         column = program.binary(service.fixed_cost)
-        for (a, b, period), trains in Timetable(instance, Plan((run,))).trains.items():
+        for (a, b, period), trains in Evaluation(instance, Plan((run,))).trains.items():
             rows[instance.directions[a, b].max_trains, a, b, period].append((column, trains))
         for link in range(len(service.link_periods)):
             rows[0, run, link].append((column, -(plenty if service.capacity is None else service.capacity)))
     for block in everything.blocks:
         column = program.variable(cost(alone := Plan((), (block,))), integer=True)
         rows[0, block.id].append((column, -(given.block_capacity or plenty)))
-        for (yard, period), tracks in Timetable(instance, alone).tracks.items():
+        for (yard, period), tracks in Evaluation(instance, alone).tracks.items():
             rows[yards[yard].block_tracks, "tracks", yard, period].append((column, tracks))
     for shipment in instance.shipments:
         columns = [] if given.unserved_car_cost is None else [program.variable(given.unserved_car_cost)]
         for itinerary in every_itinerary(table, shipment):
             alone = Plan((), tuple(table.hauls[step.block].block for step in itinerary.steps), (itinerary,))
-            if not (loads := Timetable(instance, alone)).trips[0].is_late:
+            if not (loads := Evaluation(instance, alone)).trips[0].is_late:
                 columns.append(program.variable(cost(alone) - cost(replace(alone, itineraries=()))))
                 keys: dict[tuple[object, ...], float] = {
                     **{(0, name): cars for name, cars in loads.in_block.items()},

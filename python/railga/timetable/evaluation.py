@@ -15,7 +15,7 @@ from railga.timetable.instance import Instance, Leg, Train, Trip, filled
 from railga.timetable.plan import Plan, timings_of, turns_of
 
 
-class Run(NamedTuple):
+class TrainTimes(NamedTuple):
     """A train's times, by stop. At each of its ends it arrives and leaves at once."""
 
     train: Train
@@ -50,19 +50,20 @@ class Journey(NamedTuple):
 class Move(NamedTuple):
     """A turn. Its `minutes` are from one train's arrival to the other's departure, the `light` ones among them."""
 
-    before: Run
-    after: Run
+    before: TrainTimes
+    after: TrainTimes
     locomotives: int
     light: int
     minutes: int
 
 
-class Times:
+class Evaluation:
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.filled, self.period = instance, filled(instance), instance.parameters.period
+        self.instance, self.plan = instance, plan
+        self.filled, self.period = filled(instance), instance.parameters.period
         timings, trains = timings_of(plan), self.filled.trains
-        self.runs = {
-            t.id: self._run(t, its.departure, its.holds)
+        self.trains = {
+            t.id: self._times(t, its.departure, its.holds)
             for t in instance.trains
             if (its := timings.get(t.id))
         }
@@ -75,7 +76,7 @@ class Times:
             self.going[before] += count
             self.coming[after] += count
 
-    def _run(self, train: Train, departure: int, given: tuple[int, ...] | None) -> Run:
+    def _times(self, train: Train, departure: int, given: tuple[int, ...] | None) -> TrainTimes:
         holds = (
             0,
             *(given if given and len(given) == len(train.path) - 2 else [0] * (len(train.path) - 2)),
@@ -85,7 +86,7 @@ class Times:
         for stop, minutes in enumerate(self.filled.running[train.id], 1):
             arrives.append(leaves[-1] + minutes)
             leaves.append(arrives[-1] + dwell[stop] + holds[stop])
-        return Run(train, arrives, leaves, holds)
+        return TrainTimes(train, arrives, leaves, holds)
 
     def wait(self, since: int, until: int, least: int) -> int:
         """From one time to the first that the other comes round at least `least` later."""
@@ -100,9 +101,9 @@ class Times:
         rides: list[Ride] = []
         now = trip.ready
         for leg in self.filled.legs[trip.id]:
-            if (run := self.runs.get(leg.train)) is None:
+            if (timed := self.trains.get(leg.train)) is None:
                 return None
-            yard, leaves = run.train.path[leg.board], run.leaves[leg.board]
+            yard, leaves = timed.train.path[leg.board], timed.leaves[leg.board]
             if now is None:
                 now, waited = leaves % self.period, 0
             elif leg.classified:
@@ -110,7 +111,7 @@ class Times:
             else:
                 waited = self.wait(now, leaves, self.filled.swap[yard] if rides else 0)
             rides.append(
-                Ride(leg, waited, now + waited, now := now + waited + run.arrives[leg.alight] - leaves)
+                Ride(leg, waited, now + waited, now := now + waited + timed.arrives[leg.alight] - leaves)
             )
         return Journey(trip, rides, rides[-1].arrives - rides[0].leaves + rides[0].waited)
 
@@ -127,8 +128,8 @@ class Times:
         moves = []
         for (a, b), count in self.turns.items():
             if (
-                (before := self.runs.get(a))
-                and (after := self.runs.get(b))
+                (before := self.trains.get(a))
+                and (after := self.trains.get(b))
                 and math.isfinite(self.light[a, b])
             ):
                 light = int(self.light[a, b])

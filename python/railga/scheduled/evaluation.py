@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from math import fsum
+from operator import attrgetter
 
+from railga.railway.figures import Figure
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Block, Itinerary, Plan, Run
 from railga.scheduled.rows import Service, Shipment
-from railga.verdict import Violation, exceeds
+from railga.verdict import Violation, breach, exceeds
 
 
 def calls(service: Service, departure: int) -> list[tuple[int, int]]:
@@ -91,11 +93,12 @@ class _Broken(Exception):
     """Takes a rule and a message."""
 
 
-class Timetable:
+class Evaluation:
     """What cannot be followed from end to end is left out, with a line in `breaches`."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.cycle = instance, instance.parameters.periods
+        self.instance, self.plan, self.cycle = instance, plan, instance.parameters.periods
+        self.reasons = {entry.shipment: entry.reason for entry in plan.unserved}
         self.services = {service.id: service for service in instance.all_services}
         self.shipments = {shipment.id: shipment for shipment in instance.shipments}
         self.breaches: list[Violation] = []
@@ -103,16 +106,16 @@ class Timetable:
         self.hauls: dict[str, Haul] = {}
         self.trips: list[Trip] = []
         self._block_ids = {block.id for block in plan.blocks}
-        for items, add in (
-            (plan.services, self._add_run),
-            (plan.blocks, self._add_block),
-            (plan.itineraries, self._add_trip),
+        for items, add, kind, name in (
+            (plan.services, self._add_run, "service", str),
+            (plan.blocks, self._add_block, "block", attrgetter("id")),
+            (plan.itineraries, self._add_trip, "shipment", attrgetter("shipment")),
         ):
             for item in items:
                 try:
                     add(item)  # type: ignore[arg-type]
                 except _Broken as broken:
-                    self.breaches.append(Violation(*broken.args))
+                    self.breaches.append(breach(*broken.args, **{kind: name(item)}))
         self._count()
 
     def _service(self, run: Run, who: str) -> Service:
@@ -231,3 +234,6 @@ class Timetable:
         return {
             s.id: s.cars - self.delivered[s.id] for s in shipments if exceeds(s.cars, self.delivered[s.id])
         }
+
+    def figures(self) -> list[Figure]:
+        return [Figure.of("Services run", len(self.runs)), Figure.of("Blocks", len(self.hauls))]

@@ -1,0 +1,38 @@
+"""All that follows from an operating plan: the evaluations of its two halves, and the pieces that join them."""
+
+from collections import defaultdict
+from math import fsum, isclose
+
+from railga.blocking.evaluation import Evaluation as Blocked
+from railga.blocking.plan import Key, keys_on
+from railga.operating_plan.instance import Instance, block_of, blocking_of, train_design_of
+from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
+from railga.railway.figures import Figure, percent
+from railga.train_design.evaluation import Evaluation as Hauled
+
+
+class Evaluation:
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self.plan = instance, plan
+        self.blocked = Blocked(blocking_of(instance), blocking_part(plan))
+        self.hauled = Hauled(train_design_of(instance, plan.pieces), train_part(plan))
+        self.pieces: dict[Key, list[Piece]] = defaultdict(list)
+        for piece in plan.pieces:
+            self.pieces[block_of(instance, piece)].append(piece)
+
+    def delivered(self) -> Figure:
+        """Of all cars. A block whose pieces are missed or too few fails each of its shipments in proportion."""
+        lost = {}
+        for key, cars in self.blocked.cars.items():
+            pieces = self.pieces.get(key, ())
+            cut = sum(piece.cars for piece in pieces)
+            cut = cut if isclose(cars, cut, rel_tol=1e-6) else max(cars, cut)
+            lost[key] = (
+                1 - sum(piece.cars for piece in pieces if piece.id in self.hauled.legs) / cut if cut else 1
+            )
+        delivered = fsum(
+            s.cars * max(1 - fsum(lost[key] for key in keys_on(s, self.blocked.path(s))), 0)
+            for s in self.blocked.served
+        )
+        total = fsum(shipment.cars for shipment in self.instance.shipments)
+        return Figure("Cars delivered", percent(delivered / total if total else 1.0, 2))

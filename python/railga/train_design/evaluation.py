@@ -1,0 +1,138 @@
+"""All that follows from a plan: each train's stops with their loads. It shares no code with the search.
+
+A broken plan is followed as far as it makes sense: the second use of an id, a leg that is on no train and a hop
+that is on no link count for nothing.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from math import fsum
+from numbers import Integral
+
+from railga.network.distances import Distances
+from railga.railway.figures import Figure
+from railga.train_design.instance import Block, Instance, Link
+from railga.train_design.plan import Leg, Plan, Train, reversals
+from railga.verdict import first_of_each
+
+
+@dataclass(slots=True)
+class Stop:
+    """A train at a yard. `segment` names the run that begins here; `link` and `load` are of the hop that leaves."""
+
+    yard: str
+    link: Link | None
+    distance: float
+    segment: str | None = None
+    is_inner: bool = False
+    is_reversal: bool = False
+    pick_ups: list[Block] = field(default_factory=list)
+    set_offs: list[Block] = field(default_factory=list)
+    load: list[Block] = field(default_factory=list)
+
+    @property
+    def work_event(self) -> bool:
+        return self.is_inner and bool(self.pick_ups or self.set_offs)
+
+    def total(self, measure: str) -> float:
+        return round(sum(getattr(block, measure) for block in self.load), 6)
+
+
+def distance_of(stops: Sequence[Stop]) -> float:
+    return fsum([stop.link.distance for stop in stops[:-1] if stop.link])
+
+
+class Evaluation:
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self.plan = instance, plan
+        self.blocks = {block.id: block for block in instance.blocks}
+        self.reasons = {entry.id: entry.reason for entry in plan.missed}
+        self.trains = {name: self._stops(train) for name, train in first_of_each(plan.trains).items()}
+        self.legs = {name: trip.legs for name, trip in first_of_each(plan.blocks).items() if trip.legs}
+        self.missed = [block for block in self.blocks.values() if block.id not in self.legs]
+        #: By block that is carried: the stops of each leg, and none for a leg that is on no train.
+        self.rides = {
+            name: list(map(self._ridden, self.legs[name])) for name in self.blocks if name in self.legs
+        }
+        #: The yard of each swap.
+        self.swaps = [stops[-1].yard for rides in self.rides.values() for stops in rides[:-1] if stops]
+        for name, rides in self.rides.items():
+            for stops in filter(None, rides):
+                stops[0].pick_ups.append(block := self.blocks[name])
+                stops[-1].set_offs.append(block)
+                for stop in stops[:-1]:
+                    stop.load.append(block)
+        self.stops = [stop for stops in self.trains.values() for stop in stops]
+        #: By a link's ends as it lists them: the stops from which trains pass it.
+        self.passes: dict[tuple[str, str], list[Stop]] = defaultdict(list)
+        for stop in self.stops:
+            if stop.link:
+                self.passes[stop.link.origin, stop.link.destination].append(stop)
+        self.starts = Counter(stops[0].yard for stops in self.trains.values() if stops)
+        self.ends = Counter(stops[-1].yard for stops in self.trains.values() if stops)
+
+    def _stops(self, train: Train) -> list[Stop]:
+        stops: list[Stop] = []
+        distance = 0.0
+        for yard, ahead in pairwise([*train.stops, ""]):
+            link = self.instance.track.get((yard, ahead))
+            stops.append(Stop(yard, link, round(distance, 6), is_inner=bool(stops and ahead)))
+            distance += link.distance if link else 0
+        for stop in reversals(train.stops):
+            stops[stop].is_reversal = True
+        first = 0
+        for run in (run for run in train.runs if len(run.path) > 1):
+            stops[first].segment = run.segment
+            first += len(run.path) - 1
+        return stops
+
+    def _ridden(self, leg: Leg) -> list[Stop]:
+        stops = self.trains.get(leg.train, [])
+        is_whole = isinstance(leg.board, int | Integral) and isinstance(leg.alight, int | Integral)
+        return (
+            stops[leg.board : leg.alight + 1] if is_whole and 0 <= leg.board < leg.alight < len(stops) else []
+        )
+
+    @cached_property
+    def crews(self) -> dict[str, tuple[int, int]]:
+        """By segment, its runs forward and back."""
+        runs = (run for train in first_of_each(self.plan.trains).values() for run in train.runs if run.path)
+        made = Counter((run.segment, run.path[0], run.path[-1]) for run in runs)
+        return {
+            s.id: (made[s.id, s.origin, s.destination], made[s.id, s.destination, s.origin])
+            for s in self.instance.segments
+        }
+
+    @cached_property
+    def detours(self) -> dict[str, tuple[float, float]]:
+        """Each carried block's distance and its shortest, where the instance limits that."""
+        names = () if self.instance.parameters.max_block_detour is None else self.rides
+        ends = {name: (self.blocks[name].origin, self.blocks[name].destination) for name in names}
+        shortest = Distances.over(self.instance.links if ends else ()).prepare(ends.values())
+        return {
+            name: (sum(map(distance_of, self.rides[name])), shortest.between(*ends[name])) for name in ends
+        }
+
+    def detour(self, block: str) -> float | None:
+        distance, least = self.detours.get(block, (0, 0))
+        return round(distance / least, 3) if least else None
+
+    def fill(self, stop: Stop) -> float:
+        """How full the train leaves, by the tightest of its limits."""
+        limits = (stop.link.max_length, stop.link.max_weight) if stop.link else (None, None)
+        amounts = stop.total("length"), stop.total("weight"), len(stop.load)
+        pairs = zip(amounts, (*limits, self.instance.parameters.max_blocks_per_train), strict=True)
+        return max((amount / limit for amount, limit in pairs if limit), default=0.0)
+
+    def passing(self, link: Link) -> list[Stop]:
+        return self.passes.get((link.origin, link.destination), [])
+
+    def is_bottleneck(self, link: Link) -> bool:
+        return link.max_trains is not None and len(self.passing(link)) >= link.max_trains
+
+    def figures(self) -> list[Figure]:
+        carried = Figure.of("Blocks carried", len(self.rides), len(self.blocks))
+        return [Figure.of("Trains", len(self.plan.trains)), carried]
