@@ -9,7 +9,7 @@ OLDEST_PYTHON := $(OLDEST)/$(notdir $(BIN))/python
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST_OPTIONS ?= --dist worksteal --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test test-oldest lint format build build-dev build-checked bench microbench installs
+.PHONY: demo test test-all test-oldest lint lint-scripts format build build-dev build-checked bench microbench installs
 
 demo: build
 	@mkdir -p out
@@ -22,6 +22,10 @@ demo: build
 test: build-checked
 	cargo test --locked --profile checked -p railga-core
 	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
+
+# With the slow tests, and three times the examples for Hypothesis.
+test-all:
+	RAILGA_TEST_ALL=1 $(MAKE) test
 
 # The Python tests on the oldest versions that pyproject.toml allows. Their wheels need PYTHON to be 3.11 or 3.12.
 test-oldest: build-checked
@@ -38,6 +42,14 @@ lint: build-checked
 	$(BIN)/python -m mypy.stubtest railga._core
 	cargo fmt --all --check
 	PYO3_PYTHON="$(CURDIR)/$(BIN)/python" cargo clippy --locked --workspace --all-targets -- -D warnings
+
+# The report's JavaScript. Without a Biome of your own, micromamba fetches one from conda-forge.
+BIOME ?= $(or $(shell command -v biome),target/biome/bin/biome)
+lint-scripts: $(BIOME)
+	$(BIOME) lint --config-path .ci/biome.json --error-on-warnings python/railga/report/assets/*.js
+
+target/biome/bin/biome:
+	micromamba create --yes --quiet --prefix "$(CURDIR)/target/biome" --override-channels --channel conda-forge biome=2.4
 
 # Installs each of WAYS into a clean environment outside the checkout, and solves the bundled examples there.
 WAYS ?= wheel sdist git

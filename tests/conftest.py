@@ -1,22 +1,40 @@
 """Fixtures and settings for the whole suite."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import time
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import railga
+from railga.cli import execute, searches
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "python" / "railga" / "examples"
 
-settings.register_profile("railga", derandomize=True, deadline=None, database=None)
+#: `make test-all` sets this. Without it, slow tests are left out and Hypothesis draws a third of its examples.
+IS_FULL = bool(os.environ.get("RAILGA_TEST_ALL"))
+
+
+def examples(count):
+    return count if IS_FULL else -(-count // 3)
+
+
+settings.register_profile(
+    "railga", derandomize=True, deadline=None, database=None, max_examples=examples(100)
+)
 settings.load_profile("railga")
+
+
+def pytest_collection_modifyitems(items):
+    items[:] = [item for item in items if IS_FULL or not item.get_closest_marker("slow")]
 
 
 def command(*arguments):
@@ -24,7 +42,22 @@ def command(*arguments):
 
 
 def run(*arguments):
-    """Runs the railga command to its end."""
+    """Runs the railga command to its end, in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        redirect_stdout(out),
+        redirect_stderr(err),
+        warnings.catch_warnings(),
+        pytest.raises(SystemExit) as ending,
+    ):
+        warnings.simplefilter("default")
+        searches.LAUNCHED = time.monotonic()
+        execute(list(map(str, arguments)))
+    return subprocess.CompletedProcess(arguments, ending.value.code, out.getvalue(), err.getvalue())
+
+
+def launch(*arguments):
+    """The same in a process of its own."""
     return subprocess.run(command(*arguments), capture_output=True, text=True, timeout=120)
 
 

@@ -7,12 +7,14 @@ import sys
 import pytest
 
 import railga
-from tests.conftest import EXAMPLES, command, run
+from tests.conftest import EXAMPLES, command, launch, run
 
 
 def test_solve_writes_a_plan_that_check_confirms(example_folder, tmp_path):
     plan = tmp_path / "plan.json"
-    solved = run("solve", example_folder, "--method", "ga", "--iterations", 5, "--seed", 4, "-q", "-o", plan)
+    solved = launch(
+        "solve", example_folder, "--method", "ga", "--iterations", 5, "--seed", 4, "-q", "-o", plan
+    )
     document = json.loads(plan.read_text())
     assert (solved.returncode, solved.stderr) == (0, "")
     assert f"{document['objective']['total']:,.2f}" in solved.stdout
@@ -55,7 +57,7 @@ def test_bad_input_is_located_all_at_once_with_status_2(tmp_path):
     }
     for name, text in tables.items():
         (tmp_path / f"{name}.csv").write_text(text)
-    refused = run("solve", tmp_path)
+    refused = launch("solve", tmp_path)
     assert (refused.returncode, refused.stdout) == (2, "")
     for place in (
         "yards.csv, row 5, column 'id'",
@@ -120,7 +122,7 @@ def test_ctrl_c_writes_the_best_plan_and_exits_130(example_folder, tmp_path):
 
 
 def test_version_and_help_load_nothing_heavy():
-    assert run("--version").stdout == f"railga {railga.__version__}\n"
+    assert launch("--version").stdout == f"railga {railga.__version__}\n"
     probe = "import sys, railga.cli; print({'numpy', 'pydantic', 'highspy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stdout == "set()\n"
 

@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 import railga
 from railga import registry
 from railga.cluster.workers import WorkerPool
-from tests.conftest import EXAMPLES, example, run, wait_until
+from tests.conftest import EXAMPLES, example, launch, wait_until
 
 DASK = [sys.executable, "-m", "dask"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -107,6 +107,7 @@ def test_a_sweep_gives_the_same_table_as_at_home(steady):
     assert tables[0]["total"] == tables[1]["total"]
 
 
+@pytest.mark.slow
 def test_one_worker_is_killed_mid_run_and_another_joins(fragile):
     fragile.staffed("doomed", "survivor")
     seen = set()
@@ -186,18 +187,19 @@ def test_a_worker_with_another_version_is_refused_by_name(fragile):
         assert railga.solve(example("corridor"), client=fragile.client).stop_reason == "optimal"
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_still_leaves_a_plan(tmp_path):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        done = run("solve", EXAMPLES / "blocking", "--cluster", address, "-o", tmp_path / "plan.json")
+        done = launch("solve", EXAMPLES / "blocking", "--cluster", address, "-o", tmp_path / "plan.json")
     assert done.returncode == 1
     assert f"{address} cannot be reached" in done.stderr
     assert railga.check(example("blocking"), railga.read_plan(tmp_path / "plan.json")).feasible
 
 
 def test_a_local_cluster_from_the_command_line():
-    done = run(
+    done = launch(
         "solve", EXAMPLES / "scheduled", "--cluster", "local", "--threads", 2, "--iterations", 2000, "-q"
     )
     assert done.returncode == 0, done.stderr

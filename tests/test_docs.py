@@ -5,14 +5,14 @@ import doctest
 import inspect
 import re
 import shutil
-import subprocess
+from contextlib import chdir
 
 import pytest
 
 import railga
 from benches import page
 from benches.__main__ import SUITES
-from tests.conftest import ROOT, command
+from tests.conftest import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,7 +33,9 @@ def test_own_data_goes_from_its_files_to_a_report_as_shown(tmp_path):
     text, folder = text_of("own-data.md"), shutil.copytree(ROOT / "docs" / "own-data", tmp_path / "copy")
     assert (folder / "recipe.toml").read_text("utf-8") in text
     for line, shown in re.findall(r"^\$ railga (.*)\n((?:[^$`].*\n|\n)*)", text, re.MULTILINE):
-        done = subprocess.run(command(*line.split()), cwd=folder, capture_output=True, text=True, check=True)
+        with chdir(folder):
+            done = run(*line.split())
+        assert done.returncode == 0
         assert doctest.OutputChecker().check_output(shown, done.stdout + done.stderr, doctest.ELLIPSIS), done
     assert '"bends":[[[' in (folder / "plan.html").read_text("utf-8")
     assert railga.import_recipe(folder / "draft.toml").account.cut_off == ["DUN"]

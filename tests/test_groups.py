@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 
 import railga
 from railga import blocking, corridor, formation, operating_plan, scheduled, train_design
+from tests.conftest import examples
 
 counts = st.sampled_from([16, 45, 7, 130])
 #: What the fixed cost is, as a share of what leaving everything behind costs.
 shares = st.sampled_from([0.5, 0.9, 0.2, 1.2])
-few = settings(max_examples=20)
+few = settings(max_examples=examples(20))
 
 
 def line(links, **columns):
@@ -127,7 +128,7 @@ def test_shipments_that_are_served_share_a_direct_block(count, share):
     assert total(instance, 10_000) == pytest.approx(2 * cost + min(cost, count))
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(counts, st.sampled_from([0.5, 0.9, 0.2]), st.integers(1, 3))
 def test_an_operating_plan_shares_a_block_and_a_train(count, share, links):
     tables, half = line(links, distance=1), count * share

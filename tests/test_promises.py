@@ -2,6 +2,7 @@
 
 import _thread
 import pickle
+import sys
 import threading
 from dataclasses import replace
 
@@ -69,16 +70,23 @@ def test_the_history_falls_to_the_total(method, iterations):
 
 
 def test_python_runs_while_rust_searches():
-    searching, answered = threading.Event(), threading.Event()
-    helper = threading.Thread(target=lambda: searching.wait() and answered.set(), daemon=True)
-    helper.start()
+    """No thread is made to give way here, so the other one can run only if the core lets go by itself."""
+    searching, answered, polls = threading.Event(), threading.Event(), []
+    threading.Thread(target=lambda: searching.wait() and answered.set(), daemon=True).start()
 
     def progress(now):
-        stop = answered.is_set()
-        searching.set()
-        return stop
+        if now.iterations:
+            polls.append(answered.is_set())
+            searching.set()
+        return any(polls) or len(polls) > 100
 
-    assert railga.solve(INSTANCE, iterations=ENDLESS, progress=progress).stop_reason == "stopped"
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        railga.solve(INSTANCE, iterations=ENDLESS, progress=progress)
+    finally:
+        sys.setswitchinterval(interval)
+    assert polls[-1] and not polls[0]
 
 
 def test_a_panic_becomes_an_ordinary_error(capfd):

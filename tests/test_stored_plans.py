@@ -27,9 +27,9 @@ def test_reasons_are_current_only_for_a_plan_just_found(problem, tmp_path):
     instance, found = example(problem).with_parameters(**LEAVING[problem]), registry.find(problem)
     result = railga.solve(instance, iterations=100)
     for show in (found.summarise, found.tabulate, found.depict):
-        assert OLD_NOTE not in repr(show(instance, result.plan)).replace("\\'", "'")
-        assert "own old note" in repr(show(instance, replace(result.plan)))
-        assert "own old note" in repr(show(example(problem), result.plan))
+        assert OLD_NOTE not in repr(show(found.to_show(instance, result.plan))).replace("\\'", "'")
+        assert "own old note" in repr(show(found.to_show(instance, replace(result.plan))))
+        assert "own old note" in repr(show(found.to_show(example(problem), result.plan)))
     railga.write(replace(result.plan), tmp_path / "plan", instance=instance)
     assert any(OLD_NOTE in path.read_text("utf-8") for path in (tmp_path / "plan").iterdir())
     assert railga.read_plan(tmp_path / "plan", instance=instance) == result.plan
@@ -82,7 +82,7 @@ def test_no_number_in_a_plan_gives_a_traceback(problem, number):
     for plan in with_number(good, number):
         railga.compare(instance, good, plan)
         for show in (found.summarise, found.tabulate, found.depict):
-            show(instance, plan)
+            show(found.to_show(instance, plan))
         assert railga.check(instance, railga.solve(instance, start=plan, iterations=5).plan).feasible
         try:
             locked = railga.solve(instance, lock=plan, iterations=5).plan

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, asdict, astuple, dataclass, field
 from typing import Generic, Protocol, TypeVar
 
@@ -127,16 +127,22 @@ def above(rule: str, said: str, amount: float, limit: float | None, /, **named: 
 
 def repeats(kind: str, table: str, listed: Iterable[Identified]) -> Iterator[Violation]:
     """Each id that a table of a plan has more than once."""
-    for name in (name for name, times in Counter(row.id for row in listed).items() if times > 1):
-        yield breach("repeated_id", f"{name} is in the plan's {table} more than once", **{kind: name})
+    counts = Counter(row.id for row in listed)
+    return (_repeated(kind, table, name) for name, times in counts.items() if times > 1)
 
 
-def listing(kind: str, known: Iterable[Identified], listed: Collection[Identified]) -> Iterator[Violation]:
+def _repeated(kind: str, table: str, name: str) -> Violation:
+    return breach("repeated_id", f"{name} is in the plan's {table} more than once", **{kind: name})
+
+
+def listing(kind: str, known: Iterable[Identified], listed: Iterable[Identified]) -> Iterator[Violation]:
     """The rows of a plan whose `id` is not among the instance's, or is repeated."""
     ids = {row.id for row in known}
-    for name in (name for name in dict.fromkeys(row.id for row in listed) if name not in ids):
-        yield breach(f"unknown_{kind}", f"{kind} {name} is not in the instance", **{kind: name})
-    yield from repeats(kind, f"{kind}s", listed)
+    for name, times in Counter(row.id for row in listed).items():
+        if name not in ids:
+            yield breach(f"unknown_{kind}", f"{kind} {name} is not in the instance", **{kind: name})
+        if times > 1:
+            yield _repeated(kind, f"{kind}s", name)
 
 
 @dataclass(frozen=True)

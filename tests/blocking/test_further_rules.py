@@ -23,7 +23,7 @@ from railga.blocking.network import Network
 from railga.blocking.plan import Choices
 from tests.blocking import reference
 from tests.blocking.small import instances_with_rules, with_rules
-from tests.conftest import total_or_none
+from tests.conftest import examples, total_or_none
 
 #: A triangle. The coal is reclassified at B, and the long side takes some of the boxes round by B as well.
 RAILWAY = Instance(
@@ -134,7 +134,7 @@ def test_the_known_optima_are_reproduced(shared_data, name, cost):
     assert railga.bound(instance).value <= cost <= railga.solve(instance, iterations=20_000).objective.total
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(
     instances_with_rules(
         shipments=4,
@@ -163,7 +163,7 @@ def test_an_insertion_costs_what_the_cheapest_way_to_add_it_does(instance):
     assert quotes == [pytest.approx(cheapest, abs=1e-6)]
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(instances_with_rules())
 def test_bound_then_optimum_and_both_exact_models_then_auto(instance):
     best = reference.optimum(instance)
@@ -182,7 +182,7 @@ def test_auto_finds_the_optimum_and_the_bound_holds(seed):
     assert best is None or railga.bound(instance).value <= best
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(instances_with_rules(yards=8, shipments=25, unserved=[200]))
 def test_on_larger_instances_plans_keep_every_rule_and_stay_above_the_bound(instance):
     result = railga.solve(instance, iterations=2000, bound=True)
@@ -191,7 +191,7 @@ def test_on_larger_instances_plans_keep_every_rule_and_stay_above_the_bound(inst
     assert all(routing.reason for routing in result.plan.shipments if not routing.via or routing.cars)
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(
     instances_with_rules(
         yards=6,

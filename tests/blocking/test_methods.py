@@ -13,7 +13,7 @@ from railga.blocking.network import Network
 from railga.blocking.plan import Choices
 from tests.blocking import reference
 from tests.blocking.small import four_yards, instances, small_instance
-from tests.conftest import run, total_or_none
+from tests.conftest import examples, run, total_or_none
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_an_insertion_costs_what_the_cheapest_legal_path_adds(instance):
     assert network.core.quotes(plan, [len(others)], 60) == [pytest.approx(cheapest, abs=1e-6)]
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(instances())
 def test_both_exact_models_find_the_optimum_or_prove_that_there_is_none(instance):
     best = reference.optimum(instance)
@@ -65,13 +65,14 @@ def test_both_exact_models_find_the_optimum_or_prove_that_there_is_none(instance
         assert found == (None if best is None else pytest.approx(best))
 
 
+@pytest.mark.filterwarnings("error:the method did not beat the quick first plan")
 @pytest.mark.parametrize("seed", range(120))
 def test_auto_finds_the_optimum_between_the_bound_and_ga(seed):
     instance = small_instance(random.Random(seed).choice)
     best = reference.optimum(instance)
     found, evolved = total_or_none(instance), total_or_none(instance, method="ga")
     assert found == (None if best is None else pytest.approx(best))
-    assert evolved is None or evolved >= best - 1e-9
+    assert evolved == (None if best is None else pytest.approx(best))
     assert best is None or railga.bound(instance).value <= best
 
 

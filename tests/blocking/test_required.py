@@ -18,7 +18,7 @@ from railga.engine.job import Job
 from railga.engine.method import Inputs
 from tests.blocking import reference
 from tests.blocking.small import instances
-from tests.conftest import example
+from tests.conftest import example, examples
 
 
 def row(max_blocks=None, **tables):
@@ -53,7 +53,7 @@ def exact(instance, lock, formulation):
     return None if values is None else model.read(values)[1]
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(instances(shipments=3), st.data())
 def test_the_methods_reach_the_exhaustive_optimum_with_those_blocks(instance, data):
     pairs = list(permutations([yard.id for yard in instance.yards], 2))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 import railga
 from railga.corridor import Flow, Instance, Loop, Objective, Plan, Routing
 from railga.corridor.reasons import situation
-from tests.conftest import run, total_or_none
+from tests.conftest import examples, run, total_or_none
 from tests.corridor import reference
 from tests.corridor.small import instances, small_instance, two_loops
 
@@ -57,7 +57,7 @@ def test_the_published_optima_are_scored_and_found(shared_data, name):
     assert result.bound >= BEST[name] - 0.01
 
 
-@settings(max_examples=250)
+@settings(max_examples=examples(250))
 @given(instances())
 def test_auto_finds_and_proves_the_optimum_or_that_there_is_none(instance):
     if (best := reference.optimum(instance)) is None:

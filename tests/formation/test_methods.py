@@ -9,7 +9,7 @@ import railga
 from railga.engine.job import Job
 from railga.formation import CurvePoint, Itinerary, Link, Plan, Shipment, Train
 from railga.formation.network import Network
-from tests.conftest import total_or_none
+from tests.conftest import examples, total_or_none
 from tests.formation import reference
 from tests.formation.small import CURVES, instances, line, small_instance
 
@@ -33,7 +33,7 @@ def test_the_core_lists_the_reference_s_itineraries(instance):
         )
 
 
-@settings(max_examples=10)
+@settings(max_examples=examples(10))
 @given(instances())
 def test_the_exact_model_finds_the_optimum_or_proves_that_there_is_none(instance):
     best = reference.optimum(instance)
@@ -60,6 +60,7 @@ def test_tangents_reach_the_optimum_on_any_curve(curve):
     )
 
 
+@pytest.mark.filterwarnings("error:the method did not beat the quick first plan")
 @pytest.mark.parametrize("seed", range(100))
 def test_auto_finds_the_optimum_between_the_bound_and_ga(seed):
     instance = small_instance(random.Random(seed).choice)
@@ -69,12 +70,12 @@ def test_auto_finds_the_optimum_between_the_bound_and_ga(seed):
         total_or_none(instance, method="ga", iterations=10),
     )
     assert found == (None if best is None else pytest.approx(best))
-    assert evolved is None or evolved >= best - 1e-9
+    assert evolved == (None if best is None else pytest.approx(best))
     if best is not None:
         assert Network(instance).core.bound(Job().budget())[0] <= best + 1e-7
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(instances(yards=8, shipments=25, prices=[5]))
 def test_on_larger_instances_plans_keep_every_rule_and_stay_above_the_bound(instance):
     bound, _ = Network(instance).core.bound(Job().budget())

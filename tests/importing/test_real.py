@@ -37,6 +37,7 @@ def test_montana_s_yards_lie_in_a_row(shared_data):
 
 
 @pytest.mark.parametrize("name", ["grid16", "norway", "csxt", "montana"])
+@pytest.mark.slow
 def test_a_draft_finds_each_table_and_its_ids(shared_data, tmp_path, name):
     folder = shared_data / "real" / name
     files = sorted(path for path in folder.iterdir() if path.suffix not in (".toml", ".md"))

@@ -10,6 +10,7 @@ import railga
 from railga.engine.job import Job
 from railga.train_design import CrewSegment
 from railga.train_design.network import Network
+from tests.conftest import examples
 from tests.operating_plan.test_search import railway as operating_railway
 from tests.train_design.exhaustive import optimum
 from tests.train_design.small import RULES, instances, railway
@@ -23,13 +24,13 @@ def haulage_bound(instance):
     return Network(instance).core.haulage_bound(Job().budget(), penalties)[0]
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(instances(**TINY, rules=RULES))
 def test_no_trains_haul_the_shipments_for_less_than_the_bound_on_haulage(instance):
     assert haulage_bound(instance) <= optimum(instance) * (1 + 1e-9)
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(instances(segments=6, blocks=8))
 def test_nor_do_those_of_larger_plans(instance):
     assert haulage_bound(instance) <= railga.solve(instance, iterations=1000).objective.total * (1 + 1e-9)
@@ -53,7 +54,7 @@ def test_it_counts_a_whole_train_its_stops_its_way_back_and_its_room(cars, param
     assert railga.bound(instance).value == pytest.approx(least, rel=0.01)
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(loads, st.sampled_from([5000, 150, 40]))
 def test_whole_trains_for_a_set_of_yards_hold_for_every_packing(sizes, missed_car_cost):
     instance = one_link(sizes, None, missed_car_cost)

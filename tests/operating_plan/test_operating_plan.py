@@ -8,7 +8,7 @@ import railga
 from railga.operating_plan import Instance, Plan
 from railga.tables.raw.from_python import cells_of
 from tests.blocking.small import instances
-from tests.conftest import ROOT
+from tests.conftest import ROOT, examples
 from tests.train_design.small import PRICES
 
 EXAMPLE = railga.read(ROOT / "python/railga/examples/operating-plan")
@@ -42,7 +42,7 @@ def test_a_block_too_long_for_a_train_is_cut_and_distance_counts_once(method):
     )
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(instances(yards=6, shipments=10, unserved=[200]))
 def test_plans_keep_every_rule_and_stay_above_the_bound(base):
     pick = random.Random(len(base.shipments)).choice

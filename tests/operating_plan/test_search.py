@@ -9,6 +9,7 @@ import railga
 from railga.operating_plan import Instance, Plan
 from railga.tables.raw.from_python import cells_of
 from tests.blocking.small import instances_with_rules
+from tests.conftest import examples
 from tests.train_design.small import PRICES
 
 
@@ -76,7 +77,7 @@ def with_trains(base):
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=examples(80))
 @given(instances_with_rules(yards=5, shipments=7, unserved=[200, 30]))
 def test_under_any_rules_the_search_counts_as_the_checker_does_and_stays_above_the_bound(base):
     instance = with_trains(base)

@@ -10,6 +10,7 @@ import pytest
 import railga
 from railga.report.positions import positions
 from railga.train_design import Block, Instance, Plan
+from railga.train_design.evaluation import Evaluation
 from railga.train_design.picture import depict
 from tests.conftest import ROOT
 
@@ -48,7 +49,11 @@ def test_the_layout_respects_distances(known):
         yard if n < known else replace(yard, lon=None, lat=None) for n, yard in enumerate(INSTANCE.yards)
     ]
     at = positions(
-        depict(Instance(**INSTANCE.tables() | {"yards": yards}, parameters=INSTANCE.parameters), Plan())
+        depict(
+            Evaluation(
+                Instance(**INSTANCE.tables() | {"yards": yards}, parameters=INSTANCE.parameters), Plan()
+            )
+        )
     )
     ratios = [math.dist(at[link.origin], at[link.destination]) / link.distance for link in INSTANCE.links]
     assert np.std(ratios) < 0.3 * np.mean(ratios)

@@ -1,5 +1,7 @@
 """The report in headless Chromium."""
 
+import json
+import math
 import os
 import shutil
 from dataclasses import replace
@@ -10,7 +12,7 @@ from playwright.sync_api import sync_playwright
 import railga
 from railga import registry
 from railga.train_design import Block, Instance, Link, Plan, Train, Yard
-from tests.conftest import ROOT, run
+from tests.conftest import ROOT, example, run, wait_until
 from tests.timetable import small as timetables
 from tests.train_design.small import PRICES
 
@@ -66,7 +68,8 @@ def find(page, kind, name):
 def test_every_problem_s_page_draws_and_each_kind_of_item_can_be_picked(show, problem):
     page = show(railga.solve(railga.read(ROOT / "python/railga/examples" / problem), iterations=2000))
     assert page.locator(".track").count() > 5
-    for kind, name in page.evaluate("[...items].map(([kind, all]) => [kind, [...all.keys()][0]])"):
+    items = json.loads(page.text_content("#data"))["picture"]["items"]
+    for kind, name in {item["kind"]: item["id"] for item in reversed(items)}.items():
         find(page, kind, name)
         assert page.inner_text("#detail h2") == f"{kind.capitalize()} {name}"
     page.locator("#map .yard").last.dispatch_event("click")
@@ -118,7 +121,7 @@ def test_the_map_pans_zooms_and_fits_again(show, result):
     page.mouse.up()
     assert yard_positions(page)[0] == pytest.approx([before[0][0] + 40, before[0][1] + 20], abs=0.01)
     page.mouse.wheel(0, -400)
-    page.wait_for_function("() => map.scale > 2 * map.fitted")
+    wait_until(lambda: math.dist(*yard_positions(page)[:2]) > 2 * math.dist(*before[:2]))
     page.click("#zoom-fit")
     assert yard_positions(page) == before
 
@@ -194,6 +197,33 @@ def test_broken_and_empty_plans_are_shown(show, result):
     assert "0 of 0" in page.inner_text("#figures")
 
 
+def test_a_breach_lights_up_what_it_names(show, result):
+    instance = result.instance.with_parameters(max_blocks_per_train=2)
+    first = railga.check(instance, result.plan).violations[0]
+    train, link = (subject.id for subject in first.subjects)
+    page = show(result.plan, instance=instance)
+    assert page.locator("#map .yard.broken").count() >= 2 and not page.locator("#map .lit g").count()
+    assert page.locator("tr.broken td").first.inner_text() == train
+    page.locator("#notices .breach").first.click()
+    assert first.message in page.inner_text("#detail") and page.locator("#map .lit g").count() == 1
+    marked = page.locator("#map .yard.marked title").all_text_contents()
+    assert sorted(text.split("(")[1].split(")")[0] for text in marked) == sorted(link.split(" > "))
+    page.click("#detail .chips button")
+    assert f"Train {train}" in page.inner_text("#detail")
+
+
+@pytest.mark.parametrize("problem", registry.names())
+def test_every_problem_s_breaches_can_be_picked_and_the_page_has_no_globals(show, problem):
+    instance = example(problem)
+    plan = railga.solve(instance, iterations=0).plan
+    doubled = replace(plan, **{name: rows * 2 for name, rows in vars(plan).items()})
+    page = show(doubled, instance=instance)
+    page.locator("#notices .breach").first.click()
+    assert "Broken rule: repeated_id" in page.inner_text("#detail")
+    assert page.locator("#detail .chips button").count() == 1
+    assert page.evaluate("[typeof byId, typeof modules, typeof picture]") == ["undefined"] * 3
+
+
 @pytest.mark.parametrize("problem", ["blocking", "operating-plan"])
 def test_a_yard_shows_its_blocks_and_load_and_a_shipment_its_trip(show, problem):
     instance = railga.read(ROOT / "python/railga/examples" / problem)
@@ -253,7 +283,10 @@ def test_no_name_is_cut_by_an_edge_and_the_page_is_no_wider_than_the_screen(show
     page.reload()
     for yard in (min(yards, key=lambda yard: yard.lon), max(yards, key=lambda yard: yard.lon)):
         find(page, "yard", yard.id)
-        frame, boxes = page.evaluate("byId('map').getBoundingClientRect().toJSON()"), visible_labels(page)
+        frame, boxes = (
+            page.evaluate("document.getElementById('map').getBoundingClientRect().toJSON()"),
+            visible_labels(page),
+        )
         assert len(boxes) > 3
         assert all(frame["left"] <= box["left"] and box["right"] <= frame["right"] for box in boxes)
     assert page.evaluate("document.documentElement.scrollWidth") <= width

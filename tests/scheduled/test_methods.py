@@ -10,7 +10,7 @@ import railga
 from railga.engine.job import Job
 from railga.scheduled import Block, Leg, Plan, Run, Service, Yard
 from railga.scheduled.network import Network
-from tests.conftest import total_or_none
+from tests.conftest import examples, total_or_none
 from tests.scheduled import reference
 from tests.scheduled.small import THROUGH, exact, instances, line, scaled
 
@@ -18,14 +18,14 @@ METHODS = ["auto", "mip", "basic-ss", "dynamic-ss"]
 LOCALS = [Service("AB", ("A", "B"), (1,), 30, 20), Service("BC", ("B", "C"), (1,), 30, 20)]
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(instances())
 def test_the_exact_model_matches_the_reference(instance):
     best = reference.optimum(instance)
     assert exact(instance) == (None if best is None else pytest.approx(best, rel=1e-6))
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(instances())
 def test_no_bound_is_above_the_optimum_and_no_heuristic_below(instance):
     best = exact(instance)
@@ -58,6 +58,7 @@ def test_the_bound_of_a_small_instance_is_its_optimum():
     assert railga.bound(instance).value == pytest.approx(reference.optimum(instance), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_exact_model_refuses_a_large_instance_which_still_has_a_bound():
     instance = railga.generate("scheduled", yards=14, shipments=100)
     with pytest.raises(railga.InputError, match="use --method auto"):
@@ -85,6 +86,7 @@ PLAIN = {"sliding": False, "ellipsoidal": False}
         (True, PLAIN, {"diversification": 0.0}),
     ],
 )
+@pytest.mark.slow
 def test_each_component_of_slope_scaling_pays_somewhere(dynamic, common, without):
     samples = (
         railga.generate("scheduled", yards=5, shipments=30, periods=5, seed=n, tightness=1.5)
@@ -176,7 +178,7 @@ def test_a_start_keeps_its_ids_and_says_what_it_lost():
     assert any("2 cars of shipment S3 lost" in note for note in result.notes)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(instances())
 def test_the_cyclic_layer_without_a_deadline_has_the_optimum_of_the_unrolled_one(instance):
     def with_deadline(periods):
@@ -187,7 +189,7 @@ def test_the_cyclic_layer_without_a_deadline_has_the_optimum_of_the_unrolled_one
     assert exact(with_deadline(None)) == (None if best is None else pytest.approx(best, rel=1e-6))
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(instances())
 def test_like_shipments_share_one_flow_at_the_same_optimum(instance):
     halves = [

@@ -12,6 +12,7 @@ from railga.files.writing import plan_document, write
 from railga.tables.forms.json_form import to_document
 from railga.train_design.check import check
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
+from tests.conftest import examples
 from tests.tables.samples import FILES, RAS, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::railga.errors.InputWarning")
@@ -62,7 +63,7 @@ def assert_read_or_refused(reader, path, instance):
     assert verdict.objective.total >= 0
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(st.sampled_from(sorted(FILES)), CUTS)
 def test_damaged_folder(tmp_path_factory, instance, name, cuts):
     folder = save(tmp_path_factory.mktemp("damage") / "tables")
@@ -70,7 +71,7 @@ def test_damaged_folder(tmp_path_factory, instance, name, cuts):
     assert_read_or_refused(read, folder, instance)
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(st.sampled_from(["ras", "instance", "plan"]), CUTS)
 def test_damaged_file(tmp_path_factory, instance, kind, cuts):
     text = (
@@ -81,7 +82,7 @@ def test_damaged_file(tmp_path_factory, instance, kind, cuts):
     assert_read_or_refused(read_plan if kind == "plan" else read, path, instance)
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(st.booleans(), st.data())
 def test_any_value_anywhere_in_json(tmp_path_factory, instance, is_plan, data):
     document = json.loads(json.dumps(plan_document(PLAN) if is_plan else to_document(instance)))

@@ -78,6 +78,7 @@ def nearly(cell):
     return cell if isinstance(cell, str) else pytest.approx(cell, rel=1e-15, abs=0)
 
 
+@pytest.mark.slow
 def test_every_written_workbook_opens_with_the_same_cells(tmp_path, resave):
     instances = {problem: example(problem) for problem in registry.names()} | {"awkward": awkward()}
     results = {name: railga.solve(instance, iterations=10) for name, instance in instances.items()}
@@ -105,6 +106,7 @@ def test_every_written_workbook_opens_with_the_same_cells(tmp_path, resave):
 
 
 @pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.slow
 def test_what_libreoffice_calculated_and_merged_is_read(tmp_path, resave, ending):
     links = (
         'Track\nfrom,to,distance,max_length,max_trains\nA,B,=2*4,=2-2,3\nB,C,1,"=IF(1>2,1,"""")"\n="C"&"",D,1'

@@ -19,7 +19,7 @@ import railga
 from railga import registry
 from railga.system import limits
 from railga.train_design import Block, Instance, Link, Yard
-from tests.conftest import ROOT, run
+from tests.conftest import ROOT, examples, run
 from tests.tables.books import ENDINGS
 from tests.tables.samples import FILES, RAS, faults_of, save
 from tests.tables.test_damage import CUTS
@@ -199,7 +199,7 @@ def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path):
     assert "unpacks to over 512 MiB" in faults_of(tmp_path / "b.xlsx")[0].message
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(st.sampled_from(ENDINGS), CUTS, st.integers(1, 9))
 @pytest.mark.filterwarnings("ignore::railga.InputWarning")
 def test_a_damaged_workbook_is_read_or_refused(tmp_path_factory, ending, cuts, stretch):

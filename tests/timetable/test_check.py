@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import railga
 from railga.timetable import Leg, Link, Plan, Timing, Train, Trip, Turn
+from tests.conftest import examples
 from tests.timetable.small import PLAN, instances, line, shuttles
 
 pytestmark = pytest.mark.filterwarnings("ignore:(locomotive|late_hour)_cost is 0")
@@ -127,7 +128,7 @@ def test_running_time_is_rounded_up(distance, speed, minutes):
     assert railga.check(instance, Plan((Timing("T1", 0),))).objective.car_time == minutes
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(instances(has_times=False), st.integers(1, 6))
 def test_moving_every_train_alike_changes_nothing_where_no_time_is_fixed(instance, minutes):
     try:

@@ -10,7 +10,7 @@ import railga
 from railga.engine.job import Job
 from railga.timetable import Link, Plan, Timing, Train, Turn
 from railga.timetable.network import Network
-from tests.conftest import example, total_or_none
+from tests.conftest import example, examples, total_or_none
 from tests.timetable import reference
 from tests.timetable.small import PLAN, instances, line, shuttles, small_instance
 
@@ -21,7 +21,7 @@ def approx(total):
     return None if total is None else pytest.approx(total, abs=1e-6)
 
 
-@settings(max_examples=100)
+@settings(max_examples=examples(100))
 @given(instances())
 def test_auto_finds_the_exhaustive_optimum_and_the_quick_bound_is_below_it(instance):
     best = reference.optimum(instance)
@@ -29,7 +29,7 @@ def test_auto_finds_the_exhaustive_optimum_and_the_quick_bound_is_below_it(insta
     assert best is None or Network(instance).core.bound(Job().budget())[0] <= best + 1e-6
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(instances(trains=(3, 2), periods=(5, 4, 7)))
 def test_mip_proves_the_exhaustive_optimum(instance):
     if (best := reference.optimum(instance)) is None:

@@ -11,7 +11,7 @@ from railga.timetable import Plan, Timing, Turn
 from railga.timetable.evaluation import Evaluation
 from railga.timetable.sheets import tabulate
 from railga.timetable.summary import summarise
-from tests.conftest import example
+from tests.conftest import example, examples
 from tests.timetable.small import PLAN, instances, line
 
 pytestmark = pytest.mark.filterwarnings("ignore:(locomotive|late_hour)_cost is 0")
@@ -68,7 +68,7 @@ def check_sums(instance, result):
     return found
 
 
-@settings(max_examples=60)
+@settings(max_examples=examples(60))
 @given(instances())
 def test_the_cycles_cover_each_train_and_add_up_to_the_fleet(instance):
     try:
@@ -110,5 +110,5 @@ def test_a_broken_plan_is_written_whole_and_shown(tmp_path):
 
 
 def test_turns_that_do_not_balance_give_no_count_of_locomotives():
-    said = summarise(line(), replace(PLAN, turns=PLAN.turns[1:]))[0]
+    said = summarise(Evaluation(line(), replace(PLAN, turns=PLAN.turns[1:])))[0]
     assert "Locomotives: unknown, as the turns do not balance" in said

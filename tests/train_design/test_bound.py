@@ -13,7 +13,7 @@ import railga
 from railga.train_design import Block, Instance
 from railga.train_design.bound import bound_up_to
 from railga.train_design.network import Network
-from tests.conftest import example
+from tests.conftest import example, examples
 from tests.train_design.exhaustive import optimum
 from tests.train_design.small import railway
 
@@ -45,14 +45,14 @@ def cheapest_packing(sizes, most_blocks, missed_car_cost):
     return least(tuple(range(len(sizes))), 500)
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(loads, st.sampled_from([None, 2, 3]), st.sampled_from([5000, 150, 40]))
 def test_roundings_and_covers_hold_for_every_packing(sizes, most_blocks, missed_car_cost):
     bound = railga.bound(one_link(sizes, most_blocks, missed_car_cost)).value
     assert bound <= cheapest_packing(sizes, most_blocks, missed_car_cost)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(
     st.lists(
         st.tuples(st.sampled_from(list(permutations("ABCD", 2))), st.integers(3, 7)), min_size=2, max_size=3

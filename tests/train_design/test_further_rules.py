@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import railga
 from railga.train_design import CrewSegment, DecodeSettings, Instance, Leg, Plan, Run, Train, Trip
+from tests.conftest import examples
 from tests.train_design.exhaustive import optimum
 from tests.train_design.small import RULES, instances, railway, small_instance
 from tests.train_design.test_lower_level import PROVED, assert_each_insertion_is_cheapest
@@ -66,20 +67,20 @@ def test_each_cost_goes_to_its_term(instance, growth):
     assert {term: change for term, change in changes.items() if change} == growth
 
 
-@settings(max_examples=600)
+@settings(max_examples=examples(600))
 @given(instances(segments=5, blocks=6, rules=RULES))
 def test_each_insertion_costs_what_exhaustive_search_finds(instance):
     assert_each_insertion_is_cheapest(instance, PROVED)
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(instances(segments=5, blocks=6, rules=[rule for rule in RULES if rule[1] != "terminal_cost"]))
 def test_without_rebates_dominance_and_recovery_lose_no_path(instance):
     plain = instance.with_parameters(train_start_cost=0, crew_imbalance_cost=0, train_imbalance_cost=0)
     assert_each_insertion_is_cheapest(plain, DecodeSettings(proof_labels=0))
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(30))
 @given(instances(**TINY, rules=RULES))
 def test_bound_then_optimum_and_mip_then_auto(instance):
     best, exact = optimum(instance), railga.solve(instance, method="mip")

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 import railga
 from railga.train_design import CrewSegment, DecodeSettings, Instance, decode
 from railga.train_design.network import Network
+from tests.conftest import examples
 from tests.train_design.reference import Reference
 from tests.train_design.small import instances, railway
 
@@ -28,26 +29,26 @@ def assert_each_insertion_is_cheapest(instance, decoding):
         draft = reference.draft_of(network.plan(arrays))
 
 
-@settings(max_examples=400)
+@settings(max_examples=examples(400))
 @given(instances(segments=5, blocks=6))
 def test_each_insertion_costs_what_exhaustive_search_finds(instance):
     assert_each_insertion_is_cheapest(instance, PROVED)
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(instances())
 def test_the_default_settings_prove_insertions_on_small_instances(instance):
     assert_each_insertion_is_cheapest(instance, DecodeSettings())
 
 
-@settings(max_examples=200)
+@settings(max_examples=examples(200))
 @given(instances(segments=5, blocks=6))
 def test_without_rebates_no_proof_is_needed(instance):
     plain = instance.with_parameters(train_start_cost=0, crew_imbalance_cost=0, train_imbalance_cost=0)
     assert_each_insertion_is_cheapest(plain, DecodeSettings(proof_labels=0))
 
 
-@settings(max_examples=300)
+@settings(max_examples=examples(300))
 @given(instances(yards=8, segments=9, blocks=14))
 def test_every_decoded_plan_passes_the_checker_at_its_claimed_cost(instance):
     network = Network(instance)

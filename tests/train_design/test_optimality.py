@@ -7,13 +7,14 @@ from hypothesis import given, settings
 
 import railga
 from railga.train_design import CrewSegment, Instance, Link, Yard
+from tests.conftest import examples
 from tests.train_design.exhaustive import optimum
 from tests.train_design.small import instances, railway, small_instance
 
 TINY = {"yards": 4, "segments": 3, "blocks": 3, "max_trains": (2, 1)}
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(40))
 @given(instances(**TINY))
 def test_bound_then_optimum_and_mip_then_auto(instance):
     best = optimum(instance)
@@ -32,7 +33,7 @@ def test_auto_finds_the_optimum_and_the_bound_holds(seed):
     assert result.bound <= result.objective.total
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(instances(yards=8, segments=9, blocks=14))
 def test_on_larger_instances_auto_keeps_every_rule_and_stays_above_the_bound(instance):
     result = railga.solve(instance, iterations=3000, bound=True)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import railga
 from railga.train_design import Block, CrewSegment, Instance, Leg, Link, Plan, Run, Train, Trip, Yard
-from tests.conftest import run
+from tests.conftest import examples, run
 from tests.train_design.small import instances, railway
 
 INSTANCE = railga.generate("train-design", yards=25, blocks=60, seed=8)
@@ -57,7 +57,7 @@ def test_a_poor_start_is_improved():
     assert railga.solve(INSTANCE, start=poor.plan, iterations=20_000).objective.total < poor.objective.total
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(
     instances(yards=6, segments=6, blocks=8),
     instances(yards=6, segments=6, blocks=8),
@@ -140,7 +140,7 @@ def assert_kept(lock, plan):
     assert set(lock.blocks) <= set(plan.blocks)
 
 
-@settings(max_examples=150)
+@settings(max_examples=examples(150))
 @given(
     instances(yards=6, segments=6, blocks=8),
     st.sampled_from(["auto", "ga"]),

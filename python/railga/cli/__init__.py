@@ -26,9 +26,14 @@ def main() -> None:
         # A yard's name must not crash a console whose code page lacks its letters.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    execute(sys.argv[1:])
+
+
+def execute(arguments: list[str]) -> None:
+    """Ends in `SystemExit`."""
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     try:
-        app(prog_name="railga")
+        app(arguments, prog_name="railga")
     except InputError as error:
         say("\n".join(f"error: {line}" for line in str(error).splitlines()))
         sys.exit(2)

@@ -88,10 +88,10 @@ export class ClockView {
     const ys = [28];
     for (const length of lengths) ys.push(ys.at(-1) + Math.max((330 * length) / total, 14));
     const places = new Map();
-    lengths.forEach((_, n) => [[n, n + 1], [n + 1, n]].forEach(([a, b]) => {
+    for (const [a, b] of lengths.flatMap((_, n) => [[n, n + 1], [n + 1, n]])) {
       const key = linkKey(line[a], line[b]);
       places.set(key, [...(places.get(key) ?? []), [ys[a], ys[b]]]);
-    }));
+    }
     const chart = new HourChart(byId("graph"), this.period, ys.at(-1) + 12);
     const strokes = this.trains.flatMap((train) => train.cars.flatMap((cars, n) =>
       (places.get(linkKey(train.path[n], train.path[n + 1])) ?? []).map(([from, to]) =>
@@ -141,7 +141,10 @@ export class ClockView {
       changes.push([begins, count], [(begins + minutes) % this.period, -count]);
     }
     const steps = new Map([[0, cars]]);
-    for (const [time, count] of changes.sort((a, b) => a[0] - b[0])) steps.set(time, (cars += count));
+    for (const [time, count] of changes.sort((a, b) => a[0] - b[0])) {
+      cars += count;
+      steps.set(time, cars);
+    }
     return [...steps];
   }
 }

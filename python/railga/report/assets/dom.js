@@ -20,4 +20,4 @@ export const amount = (value) => formats[Math.abs(value) >= 1000 ? 0 : 2].format
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 export const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
-export const shortened = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
+export const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);

@@ -41,7 +41,7 @@ export class Finder {
 
   move(step) {
     this.at = Math.max(Math.min(this.at + step, this.found.length - 1), 0);
-    this.found.forEach((_, n) => this.list.children[n].setAttribute("aria-selected", n === this.at));
+    for (const n of this.found.keys()) this.list.children[n].setAttribute("aria-selected", n === this.at);
     this.box.setAttribute("aria-activedescendant", this.found.length ? `found-${this.at}` : "");
     if (step) this.list.children[this.at]?.scrollIntoView({ block: "nearest" });
   }
