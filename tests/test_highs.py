@@ -10,8 +10,9 @@ import railga
 from railga import train_design
 from railga.blocking import problem
 from railga.engine.highs import exact, running
-from railga.engine.highs.integer import Effort, State, solve_integer
+from railga.engine.highs.integer import State, solve_integer
 from railga.engine.highs.program import Program
+from railga.engine.job import Limits
 from railga.errors import SolverError
 from railga.system.child_process import ChildDied
 from railga.train_design import mip
@@ -92,7 +93,7 @@ def test_threads_are_set_and_clash_with_no_other_use_of_highs():
     for threads in (1, 2):
         made = program()
         made.binary()
-        assert solve_integer(made, Effort(threads=threads), lambda state: None).ending == "optimal"
+        assert solve_integer(made, Limits(threads=threads), lambda state: None).ending == "optimal"
         assert made.highs.getOptions().threads == threads
     assert own.run() == highspy.HighsStatus.kOk
 

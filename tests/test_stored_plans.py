@@ -7,8 +7,8 @@ import pytest
 
 import railga
 from railga import registry
-from railga.api.stated_total import stated_total
 from railga.engine.old_reasons import OLD_NOTE
+from railga.files.recorded import stated_total
 from railga.railway.figures import percent
 from tests.conftest import example, run
 

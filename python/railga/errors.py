@@ -1,8 +1,11 @@
 """What railga says about bad input: every fault at once, each with its place and a remedy."""
 
 import reprlib
-from collections.abc import Iterable, Sequence
+import sys
+import warnings
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 MAX_FAULTS_SHOWN = 30
@@ -102,6 +105,33 @@ class ClusterError(RuntimeError):
         return str(self.args[0])
 
 
-def rows_text(numbers: Sequence[int], most: int = 8) -> str:
-    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"
+def some(texts: Collection[str], most: int = 8) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(islice(texts, most)) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def rows_text(numbers: Sequence[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {some(list(map(str, numbers)))}"
+
+
+def refusal(
+    source: object,
+    message: str,
+    remedy: str = "",
+    *,
+    row: int | None = None,
+    column: str | None = None,
+    value: str | None = None,
+) -> InputError:
+    """The error for one fault."""
+    return InputError(
+        Fault(source=str(source), row=row, column=column, value=value, message=message, remedy=remedy)
+    )
+
+
+def warn(message: str) -> None:
+    """Of the input, at the line of the caller's own program."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("railga.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, refusal, shown
+from railga.names import key, suggestion
 
 # `railga --help` lists the problems, and must not wait for numpy and pydantic.
 if TYPE_CHECKING:
@@ -68,13 +69,11 @@ def find(name: object, *, source: str = "") -> AnyProblem:
 
 
 def _known(name: object, names: Collection[str], what: str, source: str) -> str:
-    from railga.tables.names import key, suggestion
-
     for known in names:
         if isinstance(name, str) and key(name) == key(known):
             return known
     remedy = suggestion(name if isinstance(name, str) else "", names)
-    raise InputError(Fault(source=source, value=shown(name), message=f"is not {what}", remedy=remedy))
+    raise refusal(source, f"is not {what}", remedy, value=shown(name))
 
 
 def problem_of(instance: object) -> AnyProblem:

@@ -1,28 +1,22 @@
 """Search settings: their common base, those of the shared searches, and the `--config` file."""
 
-import difflib
 import re
 import tomllib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, refusal, shown
+from railga.names import suggestion
 
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 Temperature = Annotated[float, Field(ge=1e-9, le=1e9, strict=True)]
 Rate = Share | tuple[Share, Share]
 Whole = Annotated[int, Field(ge=0, le=10**9, strict=True)]
 Positive = Annotated[int, Field(ge=1, le=10**9, strict=True)]
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    """A remedy for an unknown name."""
-    choices = list(known)
-    close = difflib.get_close_matches(name, choices, n=1)
-    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices) or 'none'}"
+Population = Annotated[int, Field(ge=2, le=100_000, strict=True)]
 
 
 class Settings(BaseModel):
@@ -39,7 +33,7 @@ class Settings(BaseModel):
                 name = str(detail["loc"][0]) if detail["loc"] else ""
                 text = detail["msg"].removeprefix("Value error, ").replace("Input ", "")
                 if detail["type"] == "extra_forbidden":
-                    remedy = suggest(name, type(self).model_fields)
+                    remedy = suggestion(name, type(self).model_fields)
                     fault = Fault(value=shown(name), message="is not a setting", remedy=remedy)
                 else:
                     fault = Fault(message=f"{name} = {shown(values[name])} {text}" if name else text)
@@ -55,7 +49,7 @@ class Settings(BaseModel):
 class GeneticSettings(Settings):
     """A rate is a number, or a pair between which it climbs while the best cost stands still."""
 
-    population: Annotated[int, Field(ge=2, le=100_000, strict=True)] = 40
+    population: Population = 40
     selection: Literal["tournament", "roulette"] = "tournament"
     tournament: Annotated[int, Field(ge=1, le=1000, strict=True)] = 2
     elites: Whole = 1
@@ -125,18 +119,16 @@ def read_toml(path: Path, remedy: str) -> dict[str, Any]:
             data = file.read(MOST_MEGABYTES * 2**20 + 1)
         if len(data) > MOST_MEGABYTES * 2**20:
             message = f"is over {MOST_MEGABYTES} MB"
-            raise InputError(
-                Fault(source=str(path), message=message, remedy="give a TOML file of settings, not data")
-            )
+            raise refusal(path, message, "give a TOML file of settings, not data")
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         _refuse_excess(text, path)
         return tomllib.loads(text)
     except InputError:
         raise
     except OSError as error:
-        raise InputError(Fault(source=str(path), message=f"cannot be read: {error.strerror}")) from None
+        raise refusal(path, f"cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(Fault(source=str(path), message=f"is not TOML: {error}", remedy=remedy)) from None
+        raise refusal(path, f"is not TOML: {error}", remedy) from None
 
 
 def _refuse_excess(text: str, path: Path) -> None:
@@ -158,7 +150,7 @@ def _refuse_excess(text: str, path: Path) -> None:
         else:
             continue
         line = text.count("\n", 0, token.start()) + 1
-        raise InputError(Fault(source=f"{path}, line {line}", message=f"has {excess[0]}", remedy=excess[1]))
+        raise refusal(f"{path}, line {line}", f"has {excess[0]}", excess[1])
 
 
 def read_config(path: Path, method: str, methods: Collection[str]) -> Mapping[str, object]:
@@ -168,7 +160,10 @@ def read_config(path: Path, method: str, methods: Collection[str]) -> Mapping[st
     if unknown := [name for name in tables if name not in methods]:
         raise InputError(
             Fault(
-                source=str(path), value=f"[{name}]", message="is not a method", remedy=suggest(name, methods)
+                source=str(path),
+                value=f"[{name}]",
+                message="is not a method",
+                remedy=suggestion(name, methods),
             )
             for name in unknown
         )

@@ -16,6 +16,11 @@ def exceeds(value: float, limit: float | None) -> bool:
     return limit is not None and value - limit > max(TOLERANCE, 1e-14 * limit)
 
 
+def over(amount: float, limit: float | None) -> bool:
+    """As the core counts."""
+    return limit is not None and amount > limit + CORE_TOLERANCE
+
+
 class Terms(Protocol):
     """An objective, term by term."""
 

@@ -13,8 +13,8 @@ from railga.blocking import Block, CandidateBlock, Instance, Link, Plan, Shipmen
 from railga.blocking.mip import _model
 from railga.blocking.search import Search
 from railga.blocking.settings import MipSettings
-from railga.engine.highs.integer import Effort, solve_integer
-from railga.engine.job import Job
+from railga.engine.highs.integer import solve_integer
+from railga.engine.job import Job, Limits
 from railga.engine.method import Inputs
 from tests.blocking import reference
 from tests.blocking.small import instances
@@ -49,7 +49,7 @@ def test_the_block_is_built_at_the_least_cost(method):
 def exact(instance, lock, formulation):
     job = Job()
     model = _model(Search(Inputs(instance, lock=lock), job).network, MipSettings(formulation=formulation))
-    values = solve_integer(model.program, Effort(), lambda state: None).values
+    values = solve_integer(model.program, Limits(), lambda state: None).values
     return None if values is None else model.read(values)[1]
 
 

@@ -5,9 +5,9 @@ from functools import partial
 from hypothesis import strategies as st
 
 import railga
-from railga.engine.highs.integer import Effort, solve_integer
+from railga.engine.highs.integer import solve_integer
 from railga.engine.highs.matrix import best_within
-from railga.engine.job import Job
+from railga.engine.job import Job, Limits
 from railga.engine.method import Inputs
 from railga.scheduled import Instance, ScalingSettings, Service, Shipment, Yard
 from railga.scheduled.mip import ScheduledModel
@@ -101,7 +101,7 @@ def exact(instance):
         model = ScheduledModel(search.network, 10**6)
         if not model.program.columns:
             return search.first_plan().solution
-        values = solve_integer(model.program, Effort(), lambda state: None).values
+        values = solve_integer(model.program, Limits(), lambda state: None).values
         return None if values is None else model.read(values)[0]
 
     return _total(instance, find)

@@ -3,7 +3,7 @@
 import warnings
 from pathlib import Path
 
-from railga.errors import Fault, InputError
+from railga.errors import InputError, refusal
 from railga.files.outputs import Output, ensure_outputs
 from railga.files.writing import write_unasked
 from railga.result import AnyResult
@@ -19,7 +19,7 @@ class Checkpoint:
                 "is a folder, which cannot be replaced at a stroke",
                 "end its name in .json or .xlsx",
             )
-            raise InputError(Fault(source=str(path), message=message, remedy=remedy))
+            raise refusal(path, message, remedy)
         ensure_outputs([Output(path, "plan")], instance)
         self.path, self.sign, self.bar = path, sign, bar
 

@@ -1,16 +1,15 @@
 """`check`, `compare`, `derive` and `generate`: the calls that need no search."""
 
 import inspect
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from railga import registry
 from railga.api.comparing import Source, compared
 from railga.comparison import Comparison
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import Fault, InputError, shown, warn
+from railga.names import suggestion
 from railga.registry import problem_of
-from railga.settings import suggest
 from railga.tables import BaseInstance, BasePlan
 from railga.verdict import Verdict
 
@@ -20,7 +19,7 @@ def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:
     problem = problem_of(instance)
     verdict = problem.check(instance, problem.own_plan(plan))
     if advice := moved_ids_advice(instance, plan):
-        warnings.warn(advice, InputWarning, stacklevel=2)
+        warn(advice)
     return verdict
 
 
@@ -64,6 +63,6 @@ def generate(problem: str, *, seed: int = 0, **sizes: float) -> BaseInstance:
     if unknown := [name for name in sizes if name not in known]:
         message = f"is not a size or an option of {found.name}"
         raise InputError(
-            Fault(value=shown(name), message=message, remedy=suggest(name, known)) for name in unknown
+            Fault(value=shown(name), message=message, remedy=suggestion(name, known)) for name in unknown
         )
     return found.generate(seed=seed, **sizes)

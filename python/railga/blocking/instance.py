@@ -1,27 +1,25 @@
 """A blocking instance: yards, links, shipments, the rules for blocks and parameters, and what makes them valid."""
 
-import warnings
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Annotated, ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal
 
-from railga.errors import InputWarning, shown
+from railga.errors import shown, warn
+from railga.names import key
 from railga.railway.audit import audit_journeys, audit_network
 from railga.railway.instance import RailwayInstance
-from railga.railway.rows import BaseLink, BaseShipment, BaseYard, CarSize, Lat, Lon, TrainCosts, TrainLimits
-from railga.railway.times import LinkTimes, YardTimes
-from railga.tables import (
-    Amount,
-    Audit,
-    Count,
-    Detour,
-    Flag,
-    Header,
-    Id,
-    Row,
-    Text,
-    extension,
+from railga.railway.rows import (
+    BaseLink,
+    BaseShipment,
+    BaseYard,
+    CarSize,
+    ClassId,
+    Lat,
+    Lon,
+    TrainCosts,
+    TrainLimits,
 )
-from railga.tables.names import key
+from railga.railway.times import LinkTimes, YardTimes
+from railga.tables import Amount, Audit, Count, Detour, Flag, Id, Row, Text, extension
 from railga.tables.schema import Stages
 
 
@@ -36,7 +34,6 @@ class Yard(BaseYard):
     name: Text | None = None
     lon: Lon = None
     lat: Lat = None
-    _: KW_ONLY
     max_reclassified_cars: Amount | None = extension(None)
     owner: Id | None = extension(None, needs="interchange_car_cost")
     _carried: ClassVar[Stages] = {"train-design": TrainCosts, "timetable": YardTimes}
@@ -46,7 +43,6 @@ class Yard(BaseYard):
 class Link(BaseLink):
     """`max_cars` holds for each direction by itself."""
 
-    _: KW_ONLY
     max_cars: Amount | None = extension(None)
     max_cars_both_ways: Amount | None = extension(None)
     _carried: ClassVar[Stages] = {"train-design": TrainLimits, "timetable": LinkTimes}
@@ -56,8 +52,7 @@ class Link(BaseLink):
 class Shipment(BaseShipment):
     """Its own `unserved_car_cost`, if given, stands in for the parameter."""
 
-    _: KW_ONLY
-    traffic_class: Annotated[Id | None, Header("class")] = extension(None, needs="classes")
+    traffic_class: ClassId = extension(None, needs="classes")
     unserved_car_cost: Amount | None = extension(None)
     _carried: ClassVar[Stages] = {"train-design": CarSize}
 
@@ -110,7 +105,6 @@ class Parameters:
     max_block_cars: Amount | None = None
     same_next_block: Flag = False
     unserved_car_cost: Amount | None = None
-    _: KW_ONLY
     max_block_detour: Detour | None = extension(None)
     interchange_car_cost: Amount | None = extension(None)
     partial_service: Flag = extension(False)
@@ -149,7 +143,7 @@ def audit_traffic(audit: Audit) -> None:
     for _, (owner,) in audit.cells("yards", "owner"):
         if owner is not None and (other := owners.setdefault(key(owner), owner)) != owner:
             message = f"the owners {shown(other)} and {shown(owner)} count as two; if they are one, spell them alike"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(message)
     if audit.has("classes"):
         audit.known("shipments", "traffic_class", among="classes")
         audit.needed("shipments", "traffic_class", "with a classes table, each shipment names its class")

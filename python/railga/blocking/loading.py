@@ -10,11 +10,7 @@ from railga.blocking.instance import Shipment, unserved_car_cost
 from railga.blocking.network import Network
 from railga.blocking.plan import Choices, Key, Yards, keys_on
 from railga.network.routes import both_ways
-from railga.verdict import CORE_TOLERANCE
-
-
-def _over(amount: float, limit: float | None) -> bool:
-    return limit is not None and amount > limit + CORE_TOLERANCE
+from railga.verdict import over
 
 
 class Loading:
@@ -76,14 +72,14 @@ class Loading:
             return f"yard {gone[0]} is not in the network"
         if (path[0], path[-1]) != (shipment.origin, shipment.destination) or max(Counter(path).values()) > 1:
             return f"its path does not lead straight from {shipment.origin} to {shipment.destination}"
-        if _over(len(path) - 2, network.classes[shipment.traffic_class or ""].max_reclassifications):
+        if over(len(path) - 2, network.classes[shipment.traffic_class or ""].max_reclassifications):
             return "its path has more than max_reclassifications"
         distance = sum(network.distance(*pair) for pair in pairwise(path))
         if distance == math.inf:
             return "no track joins its yards"
         if network.is_routed:
             distance = sum(self._length(self.route(key)) for key in keys_on(shipment, path))
-        if self.given.max_detour and _over(
+        if self.given.max_detour and over(
             distance, self.given.max_detour * network.distance(path[0], path[-1])
         ):
             return "its path is longer than max_detour allows"
@@ -96,17 +92,17 @@ class Loading:
             yard, most = self.yards[key.origin], self.network.limits(key).max_cars
             if most < 0:
                 yield self.why_barred(key)
-            elif _over(self.blocks.get(key, 0) + cars, most):
+            elif over(self.blocks.get(key, 0) + cars, most):
                 yield f"block {key} is full ({most:g} cars)"
-            if _over(self.cars[yard.id] + cars, yard.max_cars):
+            if over(self.cars[yard.id] + cars, yard.max_cars):
                 yield f"yard {yard.id} is full (max_cars {yard.max_cars:g})"
-            if yard.id != shipment.origin and _over(
+            if yard.id != shipment.origin and over(
                 self.reclassified[yard.id] + cars, yard.max_reclassified_cars
             ):
                 state = "is full" if yard.max_reclassified_cars else "reclassifies no cars"
                 yield f"yard {yard.id} {state} (max_reclassified_cars {yard.max_reclassified_cars:g})"
             needs_track = key not in self.blocks and self.network.classes[key.traffic_class].takes_track
-            if needs_track and _over(self.tracks[yard.id] + 1, yard.max_blocks):
+            if needs_track and over(self.tracks[yard.id] + 1, yard.max_blocks):
                 yield f"yard {yard.id} can build no more blocks (max_blocks {yard.max_blocks})"
             if (
                 self.next_yards
@@ -130,9 +126,9 @@ class Loading:
         """Those that have no room for `more` cars."""
         for a, b in more:
             there, back = (self.on_links.get(hop, 0) + more.get(hop, 0) for hop in ((a, b), (b, a)))
-            if _over(there, most := self.links[a, b].max_cars):
+            if over(there, most := self.links[a, b].max_cars):
                 yield f"link {a} > {b} is {'full' if most else 'closed'} (max_cars {most:g})"
-            elif _over(there + back, most := self.links[a, b].max_cars_both_ways):
+            elif over(there + back, most := self.links[a, b].max_cars_both_ways):
                 yield f"link {a} - {b} is {'full' if most else 'closed'} (max_cars_both_ways {most:g})"
 
 

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import fsum
 from typing import Annotated, ClassVar, NamedTuple, TypeVar
 
 from railga.blocking.instance import Instance, Shipment
-from railga.engine.entries import REMINDER
+from railga.engine.entries import reminder
+from railga.railway.rows import ClassId
 from railga.tables import BasePlan, Header, Id, IdList, Number, Text, extension
 from railga.verdict import NOT_CHARGED, Costs, exceeds
 
@@ -27,13 +28,10 @@ class Routing:
     id: Id
     via: IdList = ()
     reason: Text | None = None
-    _: KW_ONLY
     cars: Number | None = extension(None)
-    origin: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
-    destination: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
-    traffic_class: Annotated[Text | None, Header("class")] = field(
-        default=None, compare=False, repr=False, metadata=REMINDER
-    )
+    origin: Text | None = reminder()
+    destination: Text | None = reminder()
+    traffic_class: Annotated[Text | None, Header("class")] = reminder()
 
 
 @dataclass(frozen=True)
@@ -43,8 +41,7 @@ class Block:
     origin: Id
     destination: Id
     cars: Number = 0.0
-    _: KW_ONLY
-    traffic_class: Annotated[Id | None, Header("class")] = extension(None)
+    traffic_class: ClassId = extension(None)
     path: IdList | None = extension(None)
 
 

@@ -1,8 +1,7 @@
 """A plan from its `shipment_trips` and `block_list` sheets, as a planner may have edited them."""
 
-import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Annotated
 
@@ -12,10 +11,11 @@ from railga.blocking.plan import Block, Choices, Plan, Routing, key_of
 from railga.blocking.sheets import BLOCK_FIGURES, TRIP_FIGURES
 from railga.engine.moved_ids import find_moves
 from railga.engine.old_reasons import own_words
-from railga.errors import Fault, InputWarning, shown
+from railga.errors import Fault, shown, warn
+from railga.names import suggestion
+from railga.railway.rows import ClassId
 from railga.tables import Amount, Header, Id, IdList, Number, Row, Text, extension
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
-from railga.tables.names import suggestion
 from railga.tables.validation.rows import TypedTable
 
 
@@ -24,7 +24,6 @@ class TripRow(Row):
     shipment: Id
     via: IdList = ()
     reason: Text | None = None
-    _: KW_ONLY
     served_cars: Amount | None = extension(None)
     origin: Text | None = extension(None)
     destination: Text | None = extension(None)
@@ -39,8 +38,7 @@ class BlockRow(Row):
     destination: Id
     cars: Number = 0.0
     shipments: Text | None = None
-    _: KW_ONLY
-    traffic_class: Annotated[Id | None, Header("class")] = extension(None)
+    traffic_class: ClassId = extension(None)
     path: IdList | None = extension(None)
 
 
@@ -63,11 +61,7 @@ def routings_of(tables: Mapping[str, TypedTable]) -> tuple[Routing, ...]:
 def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
     routings, sheet = routings_of(tables), tables.get("block_list")
     # A cell that could not be read is not among a row's values.
-    rows = [
-        row
-        for _, row in (sheet.rows if sheet else ())
-        if row.keys() >= BlockRow.__annotations__.keys() - {"_"}
-    ]
+    rows = [row for _, row in (sheet.rows if sheet else ()) if row.keys() >= BlockRow.__annotations__.keys()]
     listed = [
         Block(r["origin"], r["destination"], r["cars"], traffic_class=r["traffic_class"], path=r["path"])
         for r in rows
@@ -88,8 +82,8 @@ def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, fault
         blocks += tuple(
             b for b in listed if b.path and paths.get(key_of(b, bool(instance.classes)), b.path) != b.path
         )
-        for doubt in islice(_unknown_classes(instance, sheet) if sheet and instance.classes else (), 3):
-            warnings.warn(str(doubt), InputWarning, stacklevel=2)
+        for warning in islice(_unknown_classes(instance, sheet) if sheet and instance.classes else (), 3):
+            warn(str(warning))
         are_taken = [key_of(block, bool(instance.classes)) in paths for block in listed]
     empty = [
         (block, row["shipments"] is None)
@@ -101,7 +95,7 @@ def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, fault
             f"{sheet.place}: no shipment now takes {outdated:,} of its blocks, so they are left out; "
             "for a lock to require such a block, empty its cell in the column 'shipments'"
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return Plan(routings, (*blocks, *(block for block, is_added in empty if is_added)))
 
 
@@ -112,14 +106,7 @@ def _unknown_classes(instance: Instance, sheet: TypedTable) -> Iterator[Fault]:
     for number, name in named if any(name for _, name in named) else ():
         if name not in known:
             message = "is not an id in classes" if name else "a value is needed"
-            yield Fault(
-                source=sheet.place,
-                row=number,
-                column="class",
-                value=name and shown(name),
-                message=message,
-                remedy=suggestion(name or "", known),
-            )
+            yield sheet.fault(number, "class", name and shown(name), message, suggestion(name or "", known))
 
 
 TRIP_SHEET = {"shipment_trips": EditedSheet(TripRow, TRIP_FIGURES.split())}

@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from railga.settings import GeneticSettings, Positive, Rate, Settings, Share, Whole
+from railga.settings import GeneticSettings, Population, Positive, Rate, Settings, Share, Whole
 
 
 class GaSettings(GeneticSettings):
     """The settings of `method="ga"`, which without `repair` is the paper's. Those that are `None` follow from that."""
 
-    population: Annotated[int, Field(ge=2, le=100_000, strict=True)] | None = None  # type: ignore[assignment]
+    population: Population | None = None  # type: ignore[assignment]
     selection: Literal["tournament", "roulette"] | None = None  # type: ignore[assignment]
     elites: Whole = 5
     crossover_rate: Rate = 0.7

@@ -3,13 +3,13 @@
 import math
 
 from railga.blocking.instance import Instance, limits_links
-from railga.blocking.network import Network, Solution
+from railga.blocking.network import Network
 from railga.blocking.plan import Plan
 from railga.blocking.reasons import proofs_of_infeasibility
 from railga.blocking.search import Search
 from railga.blocking.settings import GaSettings
 from railga.engine.found import Found, Proof, proof
-from railga.engine.job import Budget, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.engine.search import auto_method
 from railga.errors import Fault, InputError, NoPlanError
@@ -51,12 +51,7 @@ def _run_ga(inputs: Inputs[Instance, Plan], job: Job, settings: GaSettings) -> F
         selection="tournament" if settings.repair else "roulette",
         local_steps=genes,
     )
-
-    def run(budget: Budget) -> tuple[Solution | None, str]:
-        solution, cost, stop_reason = search.network.core.evolve(budget, settings, search.start)
-        return None if cost == math.inf else solution, stop_reason
-
-    return search.evolve(run)
+    return search.evolve(lambda budget: search.network.core.evolve(budget, settings, search.start))
 
 
 AUTO = auto_method(Search)

@@ -20,7 +20,7 @@ from railga.cli.options import (
     assignments,
     read_instance,
 )
-from railga.errors import Fault, InputError
+from railga.errors import InputError, refusal
 
 
 def import_(
@@ -70,7 +70,7 @@ def _draft(paths: list[Path], problem: str | None, output: Path) -> None:
 
     if output.is_file():
         remedy = "a draft never replaces a file: remove it, or give another name"
-        raise InputError(Fault(source=str(output), message="exists", remedy=remedy))
+        raise refusal(output, "exists", remedy)
     ensure_writable(output)
     text, guesses = draft(paths, None if problem is None else registry.find(problem), output)
     write_whole(output, text)

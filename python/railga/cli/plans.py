@@ -10,15 +10,7 @@ from typer import Argument, Exit, Option
 import railga
 from railga import registry
 from railga.cli import display
-from railga.cli.options import (
-    Decimal,
-    Encoding,
-    InstancePath,
-    Json,
-    Overrides,
-    PlanPath,
-    read_instance,
-)
+from railga.cli.options import Decimal, Encoding, InstancePath, Json, Overrides, PlanPath, read_instance
 
 MOST_CHANGES_SHOWN = 40
 
@@ -63,7 +55,7 @@ def report(
 ) -> None:
     """Write one self-contained page with the map, charts and tables; or GeoJSON."""
     from railga.files.outputs import Output, ensure_outputs
-    from railga.files.reading import read_run
+    from railga.files.recorded import read_run
     from railga.files.writing import report_text
     from railga.system.files import write_whole
 
@@ -96,7 +88,7 @@ def compare(
 ) -> None:
     """Say what changed between two plans, and what it costs."""
     from railga.api.comparing import Source, compared
-    from railga.api.stated_total import stated_total
+    from railga.files.recorded import stated_total
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     paths = before_path, after_path

@@ -24,7 +24,7 @@ from railga.cli.options import (
     read_settings,
 )
 from railga.cli.saving import save
-from railga.errors import ClusterError, Fault, InputError, shown
+from railga.errors import ClusterError, Fault, InputError, refusal, shown
 
 NumberT = TypeVar("NumberT", int, float)
 MOST_SCENARIOS_SHOWN = 40
@@ -79,13 +79,7 @@ def sweep(
     )
     for path, is_chart in ((output, False), (chart, True)):
         if (sweep_form(path) == ".svg") != is_chart:
-            raise InputError(
-                Fault(
-                    source=str(path),
-                    message="has the wrong ending",
-                    remedy="the chart, and only it, ends in .svg",
-                )
-            )
+            raise refusal(path, "has the wrong ending", "the chart, and only it, ends in .svg")
     journal = output.with_name(f"{output.name}.journal")
     ensure_outputs([Output(path, "file") for path in (output, chart, journal)], instance, inputs=[config])
     if close_yard:
@@ -153,9 +147,7 @@ def _listed(text: str, kind: type[NumberT], flag: str) -> list[NumberT]:
         return [kind(part) for part in text.split(",")]
     except ValueError:
         remedy = f"write them as {'1,2,3' if kind is int else '0.9,1,1.1'}"
-        raise InputError(
-            Fault(source=flag, value=shown(text), message="is not a list of numbers", remedy=remedy)
-        ) from None
+        raise refusal(flag, "is not a list of numbers", remedy, value=shown(text)) from None
 
 
 def _lines(result: "railga.Sweep") -> list[str]:

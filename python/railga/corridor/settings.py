@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from railga.settings import GeneticSettings, Positive, Rate, Settings, Share
+from railga.settings import GeneticSettings, Population, Positive, Rate, Settings, Share
 
 
 class GaSettings(GeneticSettings):
     """The settings of `method="ga"`, with the paper's defaults where it gives any."""
 
-    population: Annotated[int, Field(ge=2, le=100_000, strict=True)] = 100
+    population: Population = 100
     founders_per_member: Annotated[int, Field(ge=1, le=100, strict=True)] = 5
     selection: Literal["tournament", "roulette"] = "roulette"
     crossover_rate: Rate = 0.8

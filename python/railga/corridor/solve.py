@@ -1,15 +1,13 @@
 """The search methods of corridor routing, and its bound."""
 
-import math
-
 from railga.corridor.instance import Instance
-from railga.corridor.network import Arcs, Network
+from railga.corridor.network import Network
 from railga.corridor.plan import Plan
 from railga.corridor.reasons import cannot_take_all
 from railga.corridor.search import Search
 from railga.corridor.settings import GaSettings
 from railga.engine.found import Found, Proof, proof
-from railga.engine.job import Budget, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.errors import NoPlanError
 from railga.settings import AutoSettings
@@ -38,12 +36,7 @@ def _run_auto(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) 
 
 def _run_ga(inputs: Inputs[Instance, Plan], job: Job, settings: GaSettings) -> Found[Plan]:
     search = Search(inputs, job)
-
-    def run(budget: Budget) -> tuple[Arcs | None, str]:
-        solution, cost, stop_reason = search.network.core.evolve(budget, settings, search.start)
-        return None if cost == math.inf else solution, stop_reason
-
-    return search.evolve(run)
+    return search.evolve(lambda budget: search.network.core.evolve(budget, settings, search.start))
 
 
 AUTO = Method(AutoSettings, _run_auto, prices_changes=True)

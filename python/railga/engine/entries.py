@@ -1,16 +1,17 @@
 """What a plan says of each row of the traffic, in the same shape for every problem."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import Field, dataclass, replace
-from typing import Any, Generic, cast
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic
 
-from railga.tables import extension
 from railga.tables.base import InstanceT, PlanT
 
 Ends = tuple[str, str]
 
-#: The metadata of a plan's optional column that repeats the instance's, to know its row by if ids move.
-REMINDER = cast(Field[None], extension(None)).metadata
+
+def reminder() -> Any:
+    """Declares a plan's optional column that repeats the instance's, to know its row by if ids move."""
+    return field(default=None, kw_only=True, compare=False, repr=False, metadata={"is_extension": True})
 
 
 def ends_of(origin: str | None, destination: str | None) -> Ends | None:

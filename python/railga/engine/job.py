@@ -33,6 +33,9 @@ class Limits:
     seed: int = 0
     threads: int = 1
 
+    def after(self, done: int) -> "Limits":
+        return self if self.iterations is None else replace(self, iterations=max(self.iterations - done, 0))
+
 
 @dataclass
 class Opening:

@@ -14,7 +14,7 @@ from railga.engine.moved_ids import Moves, find_moves
 from railga.engine.old_reasons import found_for, with_old_reasons
 from railga.engine.picture import Picture
 from railga.errors import Fault, InputError, shown
-from railga.settings import suggest
+from railga.names import suggestion
 from railga.tables import BaseInstance, BasePlan, Row
 from railga.tables.base import InstanceT, PlanT
 from railga.tables.forms.json_form import FORMAT
@@ -74,14 +74,14 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
 
     def method(self, name: str) -> Method[InstanceT, PlanT]:
         if name not in self.methods:
-            message, remedy = f"is not a method for {self.name}", suggest(str(name), self.methods)
+            message, remedy = f"is not a method for {self.name}", suggestion(str(name), self.methods)
             raise InputError(Fault(value=shown(name), message=message, remedy=remedy))
         return self.methods[name]
 
     def layout(self, name: str) -> Layout[InstanceT, PlanT]:
         known = {layout.name: layout for layout in self.layouts}
         if name not in known:
-            remedy = suggest(str(name), known) if known else "leave the layout out"
+            remedy = suggestion(str(name), known) if known else "leave the layout out"
             raise InputError(
                 Fault(value=shown(name), message=f"is not a layout for {self.name}", remedy=remedy)
             )

@@ -3,6 +3,7 @@
 A *solution* is a plan as the Rust core holds it, in numbers.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Generic, Protocol
@@ -56,10 +57,15 @@ class BaseSearch(ABC, Generic[InstanceT, PlanT, SolutionT]):
         held_back = held_back and self.start is None
         return FirstPlan(self.job, self.start, self.construct, self.found, held_back=held_back)
 
-    def evolve(self, run: Callable[[Budget], tuple[SolutionT | None, str]]) -> Found[PlanT]:
-        """A genetic algorithm. `run` gives its best solution, if it has one, and its stop reason."""
+    def evolve(self, run: Callable[[Budget], tuple[SolutionT, float, str]]) -> Found[PlanT]:
+        """A genetic algorithm. `run` gives its best solution, the cost of that if it is one, and its stop reason."""
         first = self.first_plan(held_back=True)
-        return first.improved(lambda: first.unless_beaten(*run(self.budget()), self.cost))
+
+        def search() -> Found[PlanT]:
+            solution, cost, stop_reason = run(self.budget())
+            return first.unless_beaten(solution if cost < math.inf else None, stop_reason, self.cost)
+
+        return first.improved(search)
 
 
 class AnnealingCore(Protocol[SolutionT]):

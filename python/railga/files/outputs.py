@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Literal
 
 from railga import registry
-from railga.errors import Fault, InputError
+from railga.errors import InputError, refusal
+from railga.names import key
 from railga.system.files import ensure_writable, explained, is_stream
 from railga.tables import BaseInstance
 from railga.tables.base import origin_of
 from railga.tables.forms import folder, workbook
 from railga.tables.forms.sheets import Sheet
 from railga.tables.forms.text import ReadOptions
-from railga.tables.names import key
 from railga.tables.schema import columns_of, tables_of
 
 _OTHER_NAME, _OTHER_FOLDER = "give the output another name", "move that away, or choose another folder"
@@ -42,7 +42,7 @@ def form_of(path: Path) -> str:
     if ending not in ("", ".json", *workbook.ENDINGS):
         remedy = "end its name in .json, .xlsx, .xls or .ods, or give no ending for a folder of CSV files"
         remedy += "; GeoJSON is written as a report" * (ending == ".geojson")
-        raise InputError(Fault(source=str(path), message="is not a form to write", remedy=remedy))
+        raise refusal(path, "is not a form to write", remedy)
     return ending
 
 
@@ -68,7 +68,7 @@ def ensure_outputs(
             if not (is_saving and origin.path and _is_same(output.path, origin.path)):
                 kept += origin.files
             if any(_is_same(output.path, path) for path in kept):
-                raise _refusal(output.path, "is also an input", _OTHER_NAME)
+                raise refusal(output.path, "is also an input", _OTHER_NAME)
             _ensure_no_table(output.path)
             ensure_writable(output.path, folder=output.is_folder)
             paths = [output.path]
@@ -76,7 +76,7 @@ def ensure_outputs(
                 paths += _in_folder(output, instance, kept, is_saving)
             for path in paths:
                 if any(_is_same(path, other, any_case=True) for other in written):
-                    raise _refusal(path, "is given for two outputs", "give each its own name")
+                    raise refusal(path, "is given for two outputs", "give each its own name")
             written += paths
 
 
@@ -95,7 +95,7 @@ def _in_folder(output: Output, instance: BaseInstance, kept: Sequence[Path], is_
         absent = _table_keys(type(instance)) - set(map(key, names))
         for book in folder.workbooks(path, absent):
             message = f"holds {book.name}, which would be read as a part of the instance"
-            raise _refusal(path, message, _OTHER_FOLDER)
+            raise refusal(path, message, _OTHER_FOLDER)
     elif any(path.iterdir()):
         problem = registry.problem_of(instance)
         sheets = problem.sheets(instance, problem.plan_type(), {})
@@ -107,11 +107,11 @@ def _in_folder(output: Output, instance: BaseInstance, kept: Sequence[Path], is_
         return []
     for file in old:
         if any(_is_same(file, other) for other in kept):
-            raise _refusal(file, "is also an input", "choose another folder")
+            raise refusal(file, "is also an input", "choose another folder")
     if foreign:
         listed = ", ".join(file.name for file in foreign)
         message = f"holds {listed}, which railga did not write, and so will not be overwritten"
-        raise _refusal(path, message, _OTHER_FOLDER)
+        raise refusal(path, message, _OTHER_FOLDER)
     return [path / f"{name}.csv" for name in names]
 
 
@@ -155,7 +155,7 @@ def _ensure_no_table(given: Path) -> None:
     """Under a table's name in an instance's folder, a file would replace that table or be taken for it."""
     path = Path(os.path.realpath(given))
     if folder.may_be_table(path) and folder.table_key(path) in _table_keys(_instance_type_in(path.parent)):
-        raise _refusal(given, "is the name of a table of the instance in its folder", _OTHER_NAME)
+        raise refusal(given, "is the name of a table of the instance in its folder", _OTHER_NAME)
 
 
 def _instance_type_in(path: Path) -> type[BaseInstance] | None:
@@ -184,7 +184,3 @@ def _is_same(a: Path, b: Path, *, any_case: bool = False) -> bool:
     if a.exists() and b.exists():
         return a.samefile(b)
     return any_case and os.path.realpath(a).casefold() == os.path.realpath(b).casefold()
-
-
-def _refusal(path: Path, message: str, remedy: str) -> InputError:
-    return InputError(Fault(source=str(path), message=message, remedy=remedy))

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from railga import registry
 from railga.engine.problem import AnyProblem
-from railga.errors import Fault, InputError
+from railga.errors import InputError, refusal
+from railga.names import key
 from railga.system.files import StrPath, explained
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan
@@ -17,7 +17,6 @@ from railga.tables.cells.values import cell_text
 from railga.tables.forms import folder, json_form, json_plan, workbook
 from railga.tables.forms.delimited import read_grid
 from railga.tables.forms.text import ReadOptions, decode, files_read, is_workbook, read_bytes
-from railga.tables.names import key
 from railga.tables.raw.from_grid import stated_text, with_problem
 from railga.tables.raw.grid import Grid
 from railga.tables.raw.table import RawInstance
@@ -81,28 +80,10 @@ def read_plan(
             _plan_problem(owner.name, problem, place)
             if instance is None:
                 message = f"is laid out as {layout.name}, and is read only with its instance"
-                raise InputError(Fault(source=place, message=message, remedy="pass instance="))
+                raise refusal(place, message, "pass instance=")
             return layout.read_plan(instance, document, place)
     found = _plan_problem(json_form.problem_of(document, place, problem), problem, place)
     return json_plan.from_document(found.plan_type, document, place)
-
-
-def read_run(path: Path, total: float) -> dict[str, object]:
-    """How a JSON plan was found, if it says so and still has the `total` that it had then."""
-    with suppress(InputError, LookupError, TypeError, ValueError, OverflowError):
-        document = json_form.parse(decode(read_bytes(path), str(path), "utf-8"), str(path))
-        if abs(document["objective"]["total"] - total) <= 1e-9 * abs(total):
-            run = document["run"]
-            return {
-                "history": [
-                    [float(value) for value in (seconds, steps, best)]
-                    for seconds, steps, best in run["history"]
-                ],
-                **{name: float(run[name]) for name in ("seconds", "bound") if name in run},
-                **{name: str(run[name]) for name in ("method", "seed", "stop_reason") if name in run},
-                **{name: [str(text) for text in run.get(name, ())] for name in ("notes", "warnings")},
-            }
-    return {}
 
 
 def _is_plan(document: Mapping[str, object], problem: AnyProblem) -> bool:
@@ -117,13 +98,13 @@ def _is_plan(document: Mapping[str, object], problem: AnyProblem) -> bool:
 
 def _plan_for_instance(place: str) -> InputError:
     remedy = "give the instance first, and then its plan"
-    return InputError(Fault(source=place, message="is a plan, but an instance is wanted", remedy=remedy))
+    return refusal(place, "is a plan, but an instance is wanted", remedy)
 
 
 def _plan_problem(named: object, expected: str | None, place: str) -> AnyProblem:
     found = registry.find(named, source=place)
     if expected is not None and found is not registry.find(expected):
-        raise InputError(Fault(source=place, message=f"is a plan for {found.name}, not for {expected}"))
+        raise refusal(place, f"is a plan for {found.name}, not for {expected}")
     return found
 
 
@@ -142,7 +123,7 @@ def _read_plan_sheets(
     json_form.check_format(stated.get("format"), place)
     if (named := stated.get("problem") or problem) is None:
         remedy = "keep the summary sheet's row `problem`, or pass the instance"
-        raise InputError(Fault(source=place, message="does not name its problem", remedy=remedy))
+        raise refusal(place, "does not name its problem", remedy)
     return _plan_problem(named, problem, place).plan_sheets.read(find, place, instance)
 
 
@@ -170,7 +151,7 @@ def _read_file(path: Path, options: ReadOptions) -> RawInstance:
         if raw := importer.to_raw(read_grid(text, place, importer.words, options.decimal)):
             return raw
     remedy = "give a workbook, a JSON file, a RAS 2011 file, or the folder that holds one CSV file per table"
-    raise InputError(Fault(source=place, message="is not an instance", remedy=remedy))
+    raise refusal(place, "is not an instance", remedy)
 
 
 def _read_workbook(grids: Mapping[str, Grid], place: str) -> RawInstance:
@@ -188,4 +169,4 @@ def _read_workbook(grids: Mapping[str, Grid], place: str) -> RawInstance:
         raise _plan_for_instance(place)
     remedy = "an instance has one, with columns name and value, and a row such as problem, train-design"
     message = f"has {'several sheets' if sheets else 'no sheet'} named parameters"
-    raise InputError(Fault(source=place, message=message, remedy=remedy))
+    raise refusal(place, message, remedy)

@@ -6,8 +6,9 @@ from pathlib import Path
 from railga import registry
 from railga.engine.layout import Layout
 from railga.engine.old_reasons import found_for
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, refusal, shown
 from railga.files.outputs import Output, ensure_outputs, form_of, old_tables
+from railga.names import key
 from railga.report.geojson import geojson
 from railga.report.page import page
 from railga.result import AnyResult, Result
@@ -16,7 +17,6 @@ from railga.tables import BaseInstance, BasePlan
 from railga.tables.forms import folder, json_form, json_plan
 from railga.tables.forms.sheets import Sheet, instance_sheets, to_files
 from railga.tables.forms.workbook.writing import to_workbook
-from railga.tables.names import key
 
 
 def write(
@@ -140,12 +140,6 @@ def _sheets(
         return registry.problem_of(item.instance).sheets(item.instance, item.plan, item.run())
     if instance is None:
         remedy = "pass instance=, or end its name in .json"
-        raise InputError(
-            Fault(
-                source=str(target),
-                message="would hold a plan's sheets, which need its instance",
-                remedy=remedy,
-            )
-        )
+        raise refusal(target, "would hold a plan's sheets, which need its instance", remedy)
     problem = registry.problem_of(instance)
     return problem.sheets(instance, problem.own_plan(item), {})

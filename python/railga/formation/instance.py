@@ -10,18 +10,7 @@ from railga.network.routes import both_ways, names_of, routes_between, stretches
 from railga.railway.audit import audit_journeys, audit_network, audit_paths
 from railga.railway.instance import RailwayInstance
 from railga.railway.rows import BaseShipment, BaseYard, Lat, LinkEnds, Lon
-from railga.tables import (
-    Amount,
-    Audit,
-    Capacity,
-    Detour,
-    Id,
-    IdList,
-    Integer,
-    Number,
-    Row,
-    Text,
-)
+from railga.tables import Amount, Audit, Capacity, Detour, Id, IdList, Integer, Number, Row, Text
 
 #: How far through trains are made to stray from the quickest route, unless `max_detour` says.
 USUAL_DETOUR = 1.25

@@ -135,14 +135,10 @@ class FormationModel:
         return True
 
 
-def _solve(inputs: Inputs[Instance, Plan], job: Job, most: int) -> Found[Plan]:
-    search = Search(inputs, job)
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
+    search, most = Search(inputs, job), settings.max_variables
     refuse_if_large(len(inputs.instance.shipments), most)
     return solve_exactly(search, partial(FormationModel, search.network, most), REMEDY)
-
-
-def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
-    return _solve(inputs, job, settings.max_variables)
 
 
 MIP = Method(MipSettings, _run)
@@ -158,6 +154,6 @@ def prove(instance: Instance, job: Job) -> Proof:
 
     def solve() -> Found[Plan]:
         _choices(network, MOST_FOR_BOUND)
-        return _solve(Inputs(instance), job, MOST_FOR_BOUND)
+        return _run(Inputs(instance), job, MipSettings(max_variables=MOST_FOR_BOUND))
 
     return tightened_bound(job, value, converged, solve)

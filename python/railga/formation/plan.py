@@ -1,9 +1,10 @@
 """A formation plan: the trains that each shipment rides."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import ClassVar
 
-from railga.tables import BasePlan, Header, Id, IdList, Number
+from railga.railway.rows import From, To
+from railga.tables import BasePlan, Id, IdList, Number
 from railga.verdict import Costs
 
 
@@ -24,8 +25,8 @@ class TrainLoad:
 class LinkLoad:
     """The cars in one direction."""
 
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
+    origin: From
+    destination: To
     cars: Number = 0.0
 
 

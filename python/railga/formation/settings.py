@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from railga.settings import GeneticSettings, Positive, Rate, Settings, Share, Whole
+from railga.settings import GeneticSettings, Population, Positive, Rate, Settings, Share, Whole
 
 
 class GaSettings(GeneticSettings):
     """The settings of `method="ga"`. Those that are `None` take the paper's calibration for the instance's case."""
 
-    population: Annotated[int, Field(ge=2, le=100_000, strict=True)] | None = None  # type: ignore[assignment]
+    population: Population | None = None  # type: ignore[assignment]
     selection: Literal["tournament", "roulette"] = "roulette"
     crossover_rate: Rate | None = None  # type: ignore[assignment]
     mutation_rate: Rate = 1.0

@@ -1,14 +1,13 @@
 """The search methods of train formation."""
 
 from railga.engine.found import Found
-from railga.engine.job import Budget, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.engine.search import auto_method
 from railga.formation.instance import Instance
 from railga.formation.plan import Plan
 from railga.formation.search import Search
 from railga.formation.settings import GaSettings
-from railga.network.arrays import Numbers
 from railga.settings import with_defaults
 
 #: The paper's population, crossover rate and mutation rate: without congestion, with it, and with limits on loads.
@@ -40,12 +39,7 @@ def _run_ga(inputs: Inputs[Instance, Plan], job: Job, settings: GaSettings) -> F
         crossover_rate=crossover,
         gene_mutation_rate=min(mutation, MOST_MUTATIONS / shipments),
     )
-
-    def run(budget: Budget) -> tuple[Numbers, str]:
-        solution, _, stop_reason = search.network.core.evolve(budget, settings, search.start)
-        return solution, stop_reason
-
-    return search.evolve(run)
+    return search.evolve(lambda budget: search.network.core.evolve(budget, settings, search.start))
 
 
 AUTO = auto_method(Search)

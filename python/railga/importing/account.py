@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from itertools import islice
 from typing import Any
 
-from railga.errors import shown
+from railga.errors import shown, some
 
 MOST_NAMED = 8
 
@@ -57,8 +56,7 @@ def leave_out(table: TableAccount, reason: str, rows: int, cars: float | None = 
 
 def some_of(values: Mapping[Any, object] | list[Any], most: int = MOST_NAMED) -> str:
     """The first few, quoted."""
-    more = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(shown, islice(values, most))) + more
+    return some(list(map(shown, values)), most)
 
 
 def _lines(name: str, table: TableAccount) -> Iterator[str]:

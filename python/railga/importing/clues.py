@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from railga.importing.frame import Frame
+from railga.names import key
 from railga.tables.cells.clock import shown_time
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import id_or_none, is_blank
-from railga.tables.names import key
 
 #: Of each column, so many distinct values are looked at.
 SAMPLE = 50_000

@@ -12,10 +12,10 @@ from railga.errors import rows_text, shown
 from railga.importing.account import MOST_NAMED, Account, leave_out, some_of
 from railga.importing.frame import Frame
 from railga.importing.recipe import Section
+from railga.names import key
 from railga.railway.totals import confirmed, is_bare_label
 from railga.tables.cells.values import cell_text, id_or_none, is_blank
 from railga.tables.forms.delimited import swallowed_text
-from railga.tables.names import key
 from railga.tables.raw.column import Cells
 
 _ENDS = ("origin", "destination")

@@ -14,9 +14,9 @@ from railga.importing.account import some_of
 from railga.importing.clues import Table
 from railga.importing.roles import Guess, guess_roles
 from railga.importing.sources import NoSuchSheet, Request, Sources
+from railga.names import key
 from railga.system.files import explained
 from railga.tables.cells.values import cell_text, is_blank
-from railga.tables.names import key
 from railga.tables.schema import Column, columns_of, parameters_type, tables_of
 
 #: A column with at most so many values has them all listed, as a help with `where`.

@@ -10,8 +10,8 @@ import numpy as np
 from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError
 from railga.importing import gis
 from railga.importing.frame import Frame
+from railga.names import key
 from railga.network.shapes import Geometry, Point, Shape
-from railga.tables.names import key
 from railga.tables.raw.column import Cells
 from railga.tables.raw.grid import Source
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import refusal, shown
 from railga.importing import gis_files
 from railga.importing.frame import Frame
+from railga.names import key
 from railga.network.arrays import Floats
 from railga.network.shapes import Point, middle, parse_binary
 from railga.system.child_process import ChildDied, Send, messages
 from railga.tables.cells.numerals import Notation
 from railga.tables.forms.text import decode
-from railga.tables.names import key
 from railga.tables.raw.column import Cells
 from railga.tables.raw.grid import Source
 
@@ -75,9 +75,7 @@ def _decoded(
     texts = list(dict.fromkeys(cell for cell in cells if isinstance(cell, str) and not cell.isascii()))
     found = decode("\x1f".join(["", *texts]).encode(_BYTES), place, encoding).split("\x1f")[1:]
     if len(found) != len(texts):
-        raise InputError(
-            Fault(source=place, message="has text that cannot be read", remedy="name its encoding")
-        )
+        raise refusal(place, "has text that cannot be read", "name its encoding")
     new = dict(zip(texts, found, strict=True))
     columns = {
         new.get(name, name): own.map(lambda cell: new.get(cell, cell)) for name, own in columns.items()
@@ -111,11 +109,11 @@ def in_degrees(points: Floats, crs: str | None, place: str) -> Floats:
 def _in_child(work: Callable[..., None], place: str, why: str, remedy: str, *arguments: object) -> Any:
     if not (find_spec("pyogrio") and find_spec("pyproj")):
         remedy = 'install railga with it, as in pip install ".[gis]", or export GeoJSON in WGS 84'
-        raise InputError(Fault(source=place, message=f"{why}, which needs the extra gis", remedy=remedy))
+        raise refusal(place, f"{why}, which needs the extra gis", remedy)
     try:
         (answer,) = messages(work, arguments, lambda: False)
     except (ChildDied, MemoryError, RuntimeError, ValueError, OSError) as error:
-        raise InputError(Fault(source=place, message=f"cannot be read: {error}", remedy=remedy)) from None
+        raise refusal(place, f"cannot be read: {error}", remedy) from None
     return answer
 
 

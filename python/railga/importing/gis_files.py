@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from railga.errors import Fault, InputError
+from railga.errors import InputError, refusal
 from railga.system.files import explained
 
 #: How each kind of file begins. GDAL goes by the content, and other content could send it to an address.
@@ -34,7 +34,7 @@ def zipped(path: Path) -> list[str]:
     found = [name for name in names if name.suffix.lower() == ".shp" and not name.name.startswith("._")]
     if not found and _OF_WORKBOOKS.isdisjoint(map(str, names)):
         remedy = "unpack it, and name the file or folder to read"
-        raise InputError(Fault(source=str(path), message="is an archive without a shapefile", remedy=remedy))
+        raise refusal(path, "is an archive without a shapefile", remedy)
     return [str(name.with_suffix("")) for name in found]
 
 
@@ -87,9 +87,7 @@ def _beside(path: Path, ending: str) -> Path | None:
 def _checked(file: Path, path: Path) -> Path:
     with explained(path, "read"), file.open("rb") as stream:
         if not stream.read(16).startswith(ENDINGS[file.suffix.lower()]):
-            raise InputError(
-                Fault(source=str(path), message=f"is not a {file.suffix} file", remedy="export it again")
-            )
+            raise refusal(path, f"is not a {file.suffix} file", "export it again")
     return file
 
 
@@ -102,9 +100,7 @@ def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         remedy = "unpack it, and name the .shp file"
-        raise InputError(
-            Fault(source=str(path), message=f"cannot be unpacked: {error}", remedy=remedy)
-        ) from None
+        raise refusal(path, f"cannot be unpacked: {error}", remedy) from None
 
 
 def _unpack(path: Path, member: str, copy: Path) -> None:

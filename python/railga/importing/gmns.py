@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, shown
+from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, refusal, shown
 from railga.importing.frame import Frame
 from railga.importing.sources import Request, Sources
+from railga.names import key
 from railga.network.shapes import Point, Shape, parse_shape
 from railga.tables.cells.values import id_or_none, is_blank
-from railga.tables.names import key
 
 #: What stands for the track's columns, unless the recipe says.
 COLUMNS = {"origin": "from_node_id", "destination": "to_node_id", "distance": "length"}
@@ -29,7 +29,7 @@ def read(sources: Sources, folder: Path, request: Request) -> Frame:
     links = table("link", *COLUMNS.values(), "geometry", "geometry_id", words=set(request.words))
     if links is None:
         remedy = "a folder of track is GMNS, with link.csv and node.csv; for anything else, name the file"
-        raise InputError(Fault(source=str(folder), message="has no link.csv", remedy=remedy))
+        raise refusal(folder, "has no link.csv", remedy)
     nodes, stored = (
         table("node", "node_id", "x_coord", "y_coord"),
         table("geometry", "geometry_id", "geometry"),

@@ -7,8 +7,7 @@ from dataclasses import replace
 from railga.importing.account import some_of
 from railga.importing.frame import Frame
 from railga.importing.recipe import Section
-from railga.settings import suggest
-from railga.tables.names import key
+from railga.names import key, suggestion
 from railga.tables.schema import Column, hours_name
 
 MOST_HEADERS_SHOWN = 60
@@ -35,7 +34,7 @@ def find(section: Section, frame: Frame, label: str, name: str) -> str | None:
     if found:
         section.refuse(label, f"could be {' or '.join(map(repr, found))}", "spell it exactly", name)
     elif not label.startswith("columns") or not {"split", "split.column"} & section.refused:
-        guess = suggest(name, frame.headers)
+        guess = suggestion(name, frame.headers)
         remedy = f"{guess} If not, {_its_columns(frame)}" if guess.endswith("?") else _its_columns(frame)
         section.refuse(label, f"is not a column of {frame.source.name}", remedy, name)
     return None

@@ -9,23 +9,16 @@ from typing import Any
 
 from railga import registry
 from railga.engine.problem import AnyProblem
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, refusal, shown
 from railga.importing.splitting import Split
+from railga.names import key, suggestion
 from railga.railway.rows import GEOMETRY
-from railga.settings import read_toml, suggest
+from railga.settings import read_toml
 from railga.tables import Amount, Id, Latitude, Longitude, Number, Text
 from railga.tables.base import stand_ins_of
 from railga.tables.cells.numerals import Notation
 from railga.tables.forms.text import ReadOptions
-from railga.tables.names import key
-from railga.tables.schema import (
-    Carried,
-    Column,
-    carried_by,
-    columns_of,
-    hours_name,
-    tables_of,
-)
+from railga.tables.schema import Carried, Column, carried_by, columns_of, hours_name, tables_of
 
 MAX_PATTERN = 1000
 #: In metres.
@@ -202,7 +195,7 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
     )
     if "problem" not in document:
         remedy = 'begin it with a line such as problem = "blocking"'
-        raise InputError(Fault(source=str(path), message="does not name its problem", remedy=remedy))
+        raise refusal(path, "does not name its problem", remedy)
     problem = registry.find(document.pop("problem"), source=f"{path}, problem")
     tables = {
         table.field: _in_force(table, document, overrides) for table in tables_of(problem.instance_type)
@@ -217,7 +210,7 @@ def read_recipe(path: Path, overrides: Collection[str] = ()) -> Recipe:
     for name, given in document.items():
         source = f"{path}, [{name}]" if _is_table(given) else f"{path}, {name}"
         if name not in (*declared, "parameters"):
-            remedy = suggest(name, ["parameters", *declared])
+            remedy = suggestion(name, ["parameters", *declared])
             faults.append(Fault(source=source, message=f"is not a section for {problem.name}", remedy=remedy))
         elif not _is_table(given):
             faults.append(
@@ -276,7 +269,7 @@ def _take(section: Section, given: Mapping[str, Any]) -> None:
     known = (*_KEYS, *_OWN_KEYS.get(section.name, ()))
     for name, value in given.items():
         if name not in known:
-            section.refuse(name, "is not a key of this section", suggest(name, known))
+            section.refuse(name, "is not a key of this section", suggestion(name, known))
         elif not _FORMS[name][0](value):
             section.refuse(name, "will not do", f"write such as {name} = {_FORMS[name][1]}", value)
         elif name in ("where", "skip"):
@@ -313,7 +306,7 @@ def _take_by_column(section: Section, part: str, given: Mapping[str, Any]) -> No
     for name, value in given.items():
         label, column = f"{part}.{name}", by_key.get(key(name))
         if column is None:
-            remedy = suggest(name, [column.header for column in section.declared])
+            remedy = suggestion(name, [column.header for column in section.declared])
             if isinstance(value, str) and part == "columns" and key(value) in by_key:
                 remedy = f'railga\'s column comes first: {value} = "{name}"'
             elif others := [p for p in registry.names() if _carried(registry.find(p), section.table, name)]:
@@ -344,7 +337,7 @@ def _take_split(section: Section, given: Mapping[str, Any]) -> None:
     before, known = len(section.faults), ("column", "into", "at", "pattern")
     for name, value in given.items():
         if name not in known:
-            section.refuse(f"split.{name}", "is not a key of split", suggest(name, known))
+            section.refuse(f"split.{name}", "is not a key of split", suggestion(name, known))
         elif name != "into" and not _is_text(value):
             section.refuse(f"split.{name}", "is not text", "put it in quotes", value)
     into, pattern = given.get("into"), given.get("pattern")

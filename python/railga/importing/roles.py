@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from railga.importing.clues import CARS, Table, share, suggests, tokens
-from railga.tables.names import key
+from railga.names import key
 
 _BOTH_ENDS = ("od", "odpair", "route", "lane")
 _ENDS = {"from": "origin", "to": "destination"}

@@ -12,11 +12,11 @@ from railga.importing.headers import find
 from railga.importing.recipe import Section
 from railga.importing.splitting import BATCH_SECONDS, Split, split_all
 from railga.importing.values import each, refuse_values
+from railga.names import key
 from railga.spreadsheets.cells import FailedCell
 from railga.tables import Id
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text, number_text, to_text
-from railga.tables.names import key
 from railga.tables.raw.column import Cells, numbered
 from railga.tables.schema import Column
 

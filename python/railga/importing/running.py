@@ -153,10 +153,8 @@ class _Import:
 
 
 def _cut_off(yards: Records, links: Records) -> list[str]:
-    neighbours: dict[str, list[str]] = {row["id"]: [] for _, row in yards}
-    for _, link in links:
-        neighbours[link["origin"]].append(link["destination"])
-        neighbours[link["destination"]].append(link["origin"])
-    parts = connected_parts(neighbours)
+    parts = connected_parts(
+        (row["id"] for _, row in yards), ((k["origin"], k["destination"]) for _, k in links)
+    )
     largest = [part for part, _ in Counter(parts.values()).most_common(1)]
-    return [yard for yard in neighbours if parts[yard] not in largest]
+    return [yard for _, row in yards if parts[yard := row["id"]] not in largest]

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 
-from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, shown
+from railga.errors import MAX_FAULTS_SHOWN, Fault, InputError, refusal, shown
 from railga.importing import geojson, gis
 from railga.importing.frame import Frame
+from railga.names import key
 from railga.railway.matrix import matrix_table
 from railga.railway.totals import has_stem, labelled_rows
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text, id_or_none, is_blank, trim
 from railga.tables.forms import delimited, json_form, workbook
 from railga.tables.forms.text import decode, guessed_encoding, is_workbook, read_bytes
-from railga.tables.names import key
 from railga.tables.raw.column import CHUNK, text_columns
 from railga.tables.raw.from_grid import MAX_TITLE_ROWS, NAME_COLUMN, find_header, to_table
 from railga.tables.raw.from_python import add_table
@@ -148,7 +148,7 @@ def _from_text(text: str, place: str, request: Request) -> Frame:
     head = [(0, list(request.headers))] * bool(request.headers) + list(islice(records, 2 * MAX_TITLE_ROWS))
     top = Grid(source, delimited.grid_rows(head))
     if not top.rows:
-        raise InputError(Fault(source=place, message="is empty"))
+        raise refusal(place, "is empty")
     matrix = _as_matrix(top, lambda: Grid(source, delimited.grid_rows(chain(head, records))), request)
     if matrix is not None:
         return replace(matrix, swallowed=swallowed)
@@ -199,11 +199,9 @@ def _from_json(text: str, source: Source, request: Request) -> Frame:
     try:
         document = json.loads(text, object_hook=features.take)
     except json.JSONDecodeError as error:
-        raise InputError(Fault(source=source.name, message=json_form.syntax_message(error))) from None
+        raise refusal(source.name, json_form.syntax_message(error)) from None
     except (RecursionError, ValueError):
-        raise InputError(
-            Fault(source=source.name, message="is nested too deep, or holds a huge number")
-        ) from None
+        raise refusal(source.name, "is nested too deep, or holds a huge number") from None
     if geojson.is_map(document):
         if request.sheet is not None:
             raise NoSuchSheet

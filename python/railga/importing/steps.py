@@ -15,12 +15,12 @@ from railga.importing.recipe import Section
 from railga.importing.rows import selected, with_joined, with_split, without_notes, without_skipped
 from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.importing.values import is_whole, typed
+from railga.names import key, nearest, unit_of
 from railga.tables.cells.clock import DAY, clock_text
 from railga.tables.cells.values import cell_text, is_blank
-from railga.tables.names import key, nearest, unit_of
 from railga.tables.raw.column import Cells
 from railga.tables.schema import Column
-from railga.tables.validation.time_columns import bare_numbers_doubt, hhmm_reader, wrong_unit
+from railga.tables.validation.time_columns import bare_numbers_warning, hhmm_reader, wrong_unit
 
 
 def load(
@@ -88,8 +88,10 @@ def _hhmm_readers(
     if not section.stand_ins.keys().isdisjoint(headers):
         every = [cell for column in timed if column.is_time for cell in cells[column.field]]
         cells |= {column.field: every for column in timed if column.is_time}
-    if doubt := bare_numbers_doubt((headers[column.field], column, cells[column.field]) for column in timed):
-        account.notes.append(f"[{section.name}] {doubt}")
+    if warning := bare_numbers_warning(
+        (headers[column.field], column, cells[column.field]) for column in timed
+    ):
+        account.notes.append(f"[{section.name}] {warning}")
     return {column.field: hhmm_reader(headers[column.field], column, cells[column.field]) for column in timed}
 
 

@@ -16,16 +16,13 @@ def least_transport(
 
     A move between yards that no links join is left out.
     """
-    listed, neighbours = list(links), defaultdict(list)
-    for a, b, _ in listed:
-        neighbours[a].append(b)
-        neighbours[b].append(a)
-    parts, changes = connected_parts(neighbours), defaultdict(list)
+    listed = list(links)
+    parts, changes = connected_parts((), ((a, b) for a, b, _ in listed)), defaultdict(list)
     for a, b, amount in moves:
         if a in parts and parts[a] == parts.get(b):
             changes[a].append(amount)
             changes[b].append(-amount)
-    yards = sorted(neighbours)
+    yards = sorted(parts)
     number = {yard: n for n, yard in enumerate(yards)}
     rows = floats([[number[a], number[b], distance] for a, b, distance in listed], 3)
     for start, end, amount in transport(rows, [math.fsum(changes[yard]) for yard in yards]):

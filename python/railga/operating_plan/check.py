@@ -9,11 +9,7 @@ from railga.blocking.check import RULES_OF_THE_WHOLE as BLOCKING_RULES_OF_THE_WH
 from railga.blocking.check import check as check_blocking
 from railga.blocking.check import judge as judge_blocking
 from railga.operating_plan.evaluation import Evaluation
-from railga.operating_plan.instance import (
-    Instance,
-    Shipment,
-    blocking_of,
-)
+from railga.operating_plan.instance import Instance, Shipment, blocking_of
 from railga.operating_plan.mix import Mix
 from railga.operating_plan.plan import Objective, Plan, blocking_part
 from railga.train_design.check import judge as judge_trains

@@ -1,10 +1,11 @@
 """An operating plan: blocking's shipments, the pieces that its blocks are cut into, and trains for those."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Annotated, ClassVar
+from typing import ClassVar
 
 from railga import blocking, train_design
-from railga.tables import Amount, BasePlan, Header, Id, extension
+from railga.railway.rows import ClassId
+from railga.tables import Amount, BasePlan, Id, extension
 from railga.verdict import NOT_CHARGED
 
 
@@ -19,7 +20,7 @@ class Piece:
     length: Amount
     weight: Amount
     _: KW_ONLY
-    traffic_class: Annotated[Id | None, Header("class")] = extension(None)
+    traffic_class: ClassId = extension(None)
 
 
 @dataclass(frozen=True)

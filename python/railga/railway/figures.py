@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self
 
+from railga.errors import some
+
 MOST_UNSERVED_SHOWN = 8
 MOST_NAMED = 5
 NO_REASON = "no reason given"
@@ -43,8 +45,7 @@ def idle_part(kind: str, names: Iterable[str], why: str) -> list[str]:
 def named(kind: str, names: Iterable[str]) -> str:
     """Such as "shipments S1, S2"."""
     listed = list(dict.fromkeys(names))
-    more = f" and {len(listed) - MOST_NAMED:,} more" if len(listed) > MOST_NAMED else ""
-    return f"{kind}{'s' * (len(listed) > 1)} {', '.join(listed[:MOST_NAMED])}{more}"
+    return f"{kind}{'s' * (len(listed) > 1)} {some(listed, MOST_NAMED)}"
 
 
 def counted(count: int, kind: str) -> str:

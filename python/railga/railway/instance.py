@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 
 from railga.errors import Fault, rows_text, shown
+from railga.names import key
 from railga.railway.matrix import matrix_table
 from railga.railway.rows import GEOMETRY, is_traffic
 from railga.railway.totals import confirmed, is_bare_label, labels_among
 from railga.tables import BaseInstance
 from railga.tables.cells.values import cell_text, id_or_none
-from railga.tables.names import key
 from railga.tables.raw.from_grid import header_words, to_table
 from railga.tables.raw.grid import Grid
 from railga.tables.raw.table import RawTable
@@ -142,15 +142,7 @@ def _merge_directions(typed: TypedTable, fields: list[str], faults: list[Fault])
             there, here = (_link_text(each, typed, fields) for each in (earlier[1], row))
             message = f"the link {here} is already in row {earlier[0]}, as {there}"
             remedy = "a link holds both ways: make the two rows agree, or remove one"
-            faults.append(
-                Fault(
-                    source=typed.place,
-                    row=number,
-                    column=typed.labels["origin"],
-                    message=message,
-                    remedy=remedy,
-                )
-            )
+            faults.append(typed.fault(number, typed.labels["origin"], None, message, remedy))
         elif "extra" in row:
             earlier[1]["extra"] = _both_notes(earlier[1].get("extra", ()), row["extra"])
     typed.rows = kept

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from railga.errors import Fault
+from railga.names import key
 from railga.tables.cells.values import Amount, id_or_none, is_blank, shown_cell
-from railga.tables.names import key
 from railga.tables.raw.from_grid import MAX_TITLE_ROWS, filled_cells
 from railga.tables.raw.grid import Grid, Merges
 from railga.tables.raw.table import RawTable

@@ -4,7 +4,7 @@ A dataclass lists the fields of its last base first, and the order of a public r
 name and place are declared by each problem, where they have always stood.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, ClassVar
@@ -17,6 +17,9 @@ GEOMETRY = "geometry"
 #: The column that marks shipments of empty cars. So does it, since only `derive` reads it.
 EMPTY = "empty"
 
+From = Annotated[Id, Header("from")]
+To = Annotated[Id, Header("to")]
+ClassId = Annotated[Id | None, Header("class")]
 Lon = Annotated[Longitude | None, Header("lon", "longitude", "lng")]
 Lat = Annotated[Latitude | None, Header("lat", "latitude")]
 
@@ -36,8 +39,8 @@ class BaseYard(Row, Located):
 class LinkEnds(Row):
     """Track between two yards, usable both ways."""
 
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
+    origin: From
+    destination: To
     _known_extra = (GEOMETRY,)
 
 
@@ -83,6 +86,13 @@ class CarSize(Row):
 
     car_length: Amount | None = None
     car_weight: Amount | None = None
+
+
+def shortest_rides(boards: Sequence[int], alights: Sequence[int]) -> list[tuple[int, int]]:
+    """Among a train's calls at two yards: from one of the first to the very next, if that is one of the second."""
+    return [
+        (a, b) for a in boards for b in alights if a < b and not any(a < c < b for c in (*boards, *alights))
+    ]
 
 
 @cache

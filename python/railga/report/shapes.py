@@ -1,13 +1,12 @@
 """The shapes of links, from their column `geometry`."""
 
 import math
-import warnings
 
-from railga.errors import InputWarning, shown
+from railga.errors import shown, warn
+from railga.names import key
 from railga.network.shapes import parse_shape
 from railga.railway.rows import GEOMETRY
 from railga.tables import BaseInstance
-from railga.tables.names import key
 
 Point = tuple[float, float]
 
@@ -39,7 +38,7 @@ def link_shapes(instance: BaseInstance) -> dict[tuple[str, str], list[Point]]:
         message = (
             f"{len(unread):,} links, such as {first}, are drawn straight: no LINESTRING in degrees is given"
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return shapes
 
 

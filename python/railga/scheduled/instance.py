@@ -12,9 +12,7 @@ from railga.scheduled.candidates import candidate_services
 
 # Pickles name these classes by this module.
 from railga.scheduled.rows import MOST_PERIODS, Link, Parameters, Service, Shipment, Yard
-from railga.tables import (
-    Audit,
-)
+from railga.tables import Audit
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)

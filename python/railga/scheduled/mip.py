@@ -37,13 +37,9 @@ class ScheduledModel:
         return False
 
 
-def _solve(inputs: Inputs[Instance, Plan], job: Job, most: int) -> Found[Plan]:
-    search = Search(inputs, job)
-    return solve_exactly(search, partial(ScheduledModel, search.network, most), REMEDY)
-
-
 def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
-    return _solve(inputs, job, settings.max_variables)
+    search, most = Search(inputs, job), settings.max_variables
+    return solve_exactly(search, partial(ScheduledModel, search.network, most), REMEDY)
 
 
 MIP = Method(MipSettings, _run)
@@ -57,4 +53,6 @@ def prove(instance: Instance, job: Job) -> Proof:
         raise NoPlanError(
             True, [f"a shipment has no trip in time through yards that can classify it; {REMEDY}"]
         )
-    return tightened_bound(job, value, converged, lambda: _solve(Inputs(instance), job, MOST_FOR_BOUND))
+    return tightened_bound(
+        job, value, converged, lambda: _run(Inputs(instance), job, MipSettings(max_variables=MOST_FOR_BOUND))
+    )

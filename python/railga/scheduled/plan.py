@@ -1,9 +1,9 @@
 """A scheduled plan: the services that run, the blocks that they haul, and the cars' itineraries."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar
 
-from railga.engine.entries import REMINDER
+from railga.engine.entries import reminder
 from railga.tables import BasePlan, Id, Integer, Number, Text
 from railga.verdict import Costs
 
@@ -60,9 +60,8 @@ class Unserved:
     shipment: Id
     cars: Number = 0.0
     reason: Text | None = None
-    _: KW_ONLY
-    origin: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
-    destination: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
+    origin: Text | None = reminder()
+    destination: Text | None = reminder()
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Annotated
 
 from railga.engine.old_reasons import own_words
@@ -42,7 +42,6 @@ class StepRow(Row):
     wait: Count = 0
     block: Id | None = None
     reason: Text | None = None
-    _: KW_ONLY
     origin: Annotated[Text | None, Header("from")] = extension(None)
     destination: Annotated[Text | None, Header("to")] = extension(None)
 
@@ -63,28 +62,11 @@ def _grouped(rows: Rows, order: str, *names: str) -> Iterator[Rows]:
 def _itinerary(typed: TypedTable, rows: Rows, faults: list[Fault]) -> Itinerary:
     (first, head), given = rows[0], [(number, row["cars"]) for number, row in rows if row["cars"] is not None]
     if not given:
-        faults.append(
-            Fault(
-                source=typed.place,
-                row=first,
-                column="cars",
-                message="is empty",
-                remedy="give the trip's cars",
-            )
-        )
+        faults.append(typed.fault(first, "cars", None, "is empty", "give the trip's cars"))
     for number, cars in (entry for entry in given if entry[1] != given[0][1]):
         message = f"differs from row {given[0][0]} of the same trip"
         remedy = "make them equal, or give it another number in `trip`"
-        faults.append(
-            Fault(
-                source=typed.place,
-                row=number,
-                column="cars",
-                value=shown(cars),
-                message=message,
-                remedy=remedy,
-            )
-        )
+        faults.append(typed.fault(number, "cars", shown(cars), message, remedy))
     return Itinerary(
         head["shipment"],
         given[0][1] if given else 0.0,

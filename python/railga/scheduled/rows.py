@@ -6,18 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from railga.railway.rows import BaseLink, BaseShipment, BaseYard, Lat, Lon
-from railga.tables import (
-    Amount,
-    Capacity,
-    Count,
-    CountList,
-    Detour,
-    Id,
-    IdList,
-    Integer,
-    Row,
-    Text,
-)
+from railga.tables import Amount, Capacity, Count, CountList, Detour, Id, IdList, Integer, Row, Text
 
 #: The longest cycle, and the most periods that a link or the building of a block may take.
 MOST_PERIODS = 10_000

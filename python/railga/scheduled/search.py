@@ -1,11 +1,10 @@
 """One solve: the lock and the start on their way into the core, and its solutions on their way out."""
 
-import warnings
 from collections import defaultdict
 from dataclasses import replace
 
 from railga.engine.search import AnnealingSearch
-from railga.errors import InputWarning, NoPlanError
+from railga.errors import NoPlanError, warn
 from railga.scheduled.evaluation import Evaluation, Trip
 from railga.scheduled.instance import Instance
 from railga.scheduled.locks import require_short_waits, waits_too_long
@@ -20,7 +19,7 @@ class Search(AnnealingSearch[Instance, Plan, Lists]):
         instance, given = self.instance, self.instance.parameters
         if instance.services is None and not (given.service_cost or given.service_distance_cost):
             message = "no services are listed, and those made cost nothing; set service_cost or service_distance_cost"
-            warnings.warn(message, InputWarning, stacklevel=5)
+            warn(message)
         require_short_waits(self.inputs.lock or Plan())
         self.network = Network(instance, self.inputs.lock)
         self.core = self.network.core

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from contextlib import suppress
 
-from railga.errors import Fault, InputError
+from railga.errors import InputError, refusal
 from railga.spreadsheets import ods, xls, xlsx
 from railga.spreadsheets.cells import Area, PaddedNumber, refused
 from railga.spreadsheets.findings import NOT_CALCULATED, Findings
@@ -54,14 +54,10 @@ def send_sheets(send: Send, data: bytes, place: str) -> None:
     except (InputError, MemoryError):
         raise
     except PasswordError:
-        raise InputError(
-            Fault(source=place, message="has a password", remedy="save a copy without one")
-        ) from None
+        raise refusal(place, "has a password", "save a copy without one") from None
     except BaseException as error:  # A panic in calamine is no Exception.
         remedy = "look for a stray cell far from the tables, and save it again as xlsx"
-        raise InputError(
-            Fault(source=place, message=f"is not a readable workbook ({error})", remedy=remedy)
-        ) from None
+        raise refusal(place, f"is not a readable workbook ({error})", remedy) from None
     send(sheets)
 
 
@@ -119,12 +115,10 @@ def _refuse_large_archive(data: bytes, place: str) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
                 message = f"unpacks to over {limits.MAX_UNPACKED_BYTES / 2**20:g} MiB"
-                raise InputError(Fault(source=place, message=message, remedy="save its tables as CSV"))
+                raise refusal(place, message, "save its tables as CSV")
 
 
 def _refuse_large_sheet(rows: int, columns: int, place: str) -> None:
     if rows > limits.MAX_ROWS or columns > limits.MAX_COLUMNS or rows * columns > limits.MAX_SHEET_CELLS:
         message = f"spans {rows:,} rows and {columns:,} columns, which is beyond the limits"
-        raise InputError(
-            Fault(source=place, message=message, remedy="look for a stray cell far from the table")
-        )
+        raise refusal(place, message, "look for a stray cell far from the table")

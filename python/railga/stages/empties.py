@@ -1,7 +1,6 @@
 """The stage `empties`: the same instance, with shipments that bring the empty cars back."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,13 +9,13 @@ from itertools import count
 from railga import blocking
 from railga.blocking.instance import unserved_car_cost
 from railga.blocking.plan import cars_of
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import InputError, refusal, shown, warn
+from railga.names import key
 from railga.network.transport import least_transport
 from railga.operating_plan.instance import Instance, Shipment
 from railga.railway.rows import EMPTY
 from railga.tables import BaseInstance, BasePlan, Flag
 from railga.tables.cells.numerals import Notation
-from railga.tables.names import key
 from railga.tables.schema import Column
 
 Traffic = blocking.Instance | Instance
@@ -49,7 +48,7 @@ def derive(instance: BaseInstance, plan: BasePlan | None, parameters: Mapping[st
         elif policies[name] == "pool":
             empties += _pooled(instance, its)
     for message in _warnings(instance, empties, policies):
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warn(message)
     shipments = [*loads, *_marked(instance, empties, loads)]
     return type(instance)(**instance.tables() | {"shipments": shipments}, parameters=instance.parameters)
 
@@ -77,9 +76,7 @@ def is_empty(shipment: blocking.Shipment) -> bool:
     except ValueError as error:
         remedy = "derive marks empty cars in this column, so give yours another name"
         source = f"shipments, id {shown(shipment.id)}"
-        raise InputError(
-            Fault(source=source, column=header, value=shown(text), message=error.args[0], remedy=remedy)
-        ) from None
+        raise refusal(source, error.args[0], remedy, column=header, value=shown(text)) from None
 
 
 def empty_weight(instance: Instance, shipment: blocking.Shipment) -> float:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, fields, replace
 from itertools import accumulate
 
 from railga import operating_plan, timetable, train_design
-from railga.errors import InputError, InputWarning, shown
+from railga.errors import InputError, InputWarning, shown, warn
+from railga.names import key
 from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
@@ -20,7 +21,6 @@ from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Row
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.numerals import is_ambiguous
-from railga.tables.names import key
 from railga.tables.schema import carried_by
 from railga.tables.validation.parameters import parameters_of
 from railga.train_design.check import check as check_train_design
@@ -109,10 +109,9 @@ def derive(
             parameters={entry.name: getattr(settings, entry.name) for entry in fields(timetable.Parameters)},
         )
     if settings.period != DAY:
-        message = f"trains and cars now go once in {settings.period:,} minutes, and not once a day"
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warn(f"trains and cars now go once in {settings.period:,} minutes, and not once a day")
     for message in _warnings(design, trips, parameters):
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warn(message)
     return derived
 
 

@@ -9,7 +9,8 @@ from math import fsum
 from railga import blocking, train_design
 from railga.blocking.check import check
 from railga.blocking.plan import Choices
-from railga.errors import InputError, InputWarning
+from railga.errors import InputError, InputWarning, warn
+from railga.names import key
 from railga.operating_plan.instance import Instance, Shipment, blocking_of
 from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
@@ -19,7 +20,6 @@ from railga.stages.source import require_feasible
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
 from railga.tables.cells.numerals import Notation
-from railga.tables.names import key
 from railga.tables.raw.from_python import cells_of
 from railga.tables.schema import Column, carried_by
 from railga.tables.validation.rows import cell_fault
@@ -73,7 +73,7 @@ def derive(
             },
         )
     for message in (*_warnings(instance, whole, plan, parameters), *_uncut(cutter, pieces)):
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warn(message)
     return derived
 
 

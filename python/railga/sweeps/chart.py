@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from railga.errors import Fault, InputError
+from railga.errors import refusal
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.text import read_bytes
 
@@ -40,9 +40,7 @@ def chart_beside(table: Path) -> Path:
     path = table.with_suffix(".svg")
     if path.is_file() and TITLE.encode() not in read_bytes(path):
         remedy = "name the chart with --chart"
-        raise InputError(
-            Fault(source=str(path), message="is no chart of a sweep, and so is kept", remedy=remedy)
-        )
+        raise refusal(path, "is no chart of a sweep, and so is kept", remedy)
     return path
 
 

@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from railga.errors import Fault, InputError
+from railga.errors import refusal
 from railga.system.files import explained, write_whole
 
 HEADING = b'{"format": "railga/1", "journal": "sweep"}\n'
@@ -22,13 +22,7 @@ class Journal:
         with explained(path, "read"):
             data = path.read_bytes() if path.exists() else b""
         if data and not data.startswith(HEADING.strip()):
-            raise InputError(
-                Fault(
-                    source=str(path),
-                    message="is not a sweep's journal",
-                    remedy="move it, or choose another name",
-                )
-            )
+            raise refusal(path, "is not a sweep's journal", "move it, or choose another name")
         for line in data.splitlines()[1:]:
             with suppress(ValueError, LookupError, TypeError, RecursionError):
                 entry = json.loads(line)

@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple
 
 from railga import registry
 from railga.errors import Fault, InputError, NoPlanError, shown
+from railga.names import nearest
 from railga.network.routes import closed_links
 from railga.tables import BaseInstance
 from railga.tables.cells.values import cell_text
-from railga.tables.names import nearest
 
 MOST_SCENARIOS = 100_000
 #: The columns that limit the cars which a yard sorts, in the problems that have one.

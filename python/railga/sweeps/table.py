@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from railga.errors import Fault, InputError
+from railga.errors import refusal
 from railga.files.outputs import Output, ensure_outputs
 from railga.sweeps.chart import chart
 from railga.system.files import StrPath, write_whole
@@ -49,5 +49,5 @@ def sweep_form(path: Path) -> str:
     """Its ending, if that is one that a sweep is written in."""
     if (ending := path.suffix.lower()) not in (".csv", ".svg", *workbook.ENDINGS):
         remedy = "end its name in .csv, .xlsx, .xls or .ods, or in .svg for the chart"
-        raise InputError(Fault(source=str(path), message="is not a form to write", remedy=remedy))
+        raise refusal(path, "is not a form to write", remedy)
     return ending

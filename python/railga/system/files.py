@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from railga.errors import Fault, InputError
+from railga.errors import refusal
 from railga.system.signals import uninterrupted
 
 StrPath = str | os.PathLike[str]
@@ -22,7 +22,7 @@ def explained(path: StrPath, action: str) -> Iterator[None]:
         yield
     except OSError as error:
         reason = (error.strerror or str(error)).lower()
-        raise InputError(Fault(source=os.fspath(path), message=f"cannot be {action}: {reason}")) from error
+        raise refusal(os.fspath(path), f"cannot be {action}: {reason}") from error
 
 
 def ensure_writable(path: StrPath, *, folder: bool = False) -> None:

@@ -21,12 +21,12 @@ from typing import (
 
 from pydantic import TypeAdapter, ValidationError
 
+from railga.names import key, nearest
 from railga.spreadsheets.cells import FailedCell
 from railga.tables.cells.clock import IN_MINUTES, READS_TIMES, Overnight, is_overnight
 from railga.tables.cells.dates import Moment, moment_kind
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import Amount, is_blank
-from railga.tables.names import key, nearest
 
 ValueT = TypeVar("ValueT")
 Stages = Mapping[str, type]

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from railga.names import key
 from railga.tables.cells.clock import DAY, clock_text
-from railga.tables.names import key
 from railga.timetable.instance import Instance, filled
 
 

@@ -1,20 +1,20 @@
 """The other ways to write a timetable's tables: trains by their two ends, and legs by their yards."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import accumulate, pairwise, starmap
 
-from railga.errors import InputWarning
+from railga.errors import warn
+from railga.names import suggestion
 from railga.network.distances import Distances
+from railga.railway.rows import shortest_rides
 from railga.spreadsheets.cells import refused
 from railga.tables import Amount, Id, IdList
 from railga.tables.cells.clock import DAY, Duration, Time
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text, id_or_none, is_blank, to_id, to_list
-from railga.tables.names import suggestion
 from railga.tables.raw.table import RawTable
 from railga.tables.schema import Column, StandIn
 from railga.tables.validation.time_columns import hhmm_reader
@@ -203,7 +203,7 @@ def _are_yards(columns: Sequence[Sequence[object]], paths: Sequence[object], pla
         message = (
             "board and alight were read as stops, counted from 0; if they are yards, name them from and to"
         )
-        warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
+        warn(f"{place}: {message}")
     return is_beyond
 
 
@@ -247,9 +247,7 @@ def _ride(cells: list[object], stops: list[list[int] | None], path: Path, train:
     )
     if stops == [None, None] or not (boards and alights):
         return [found[0] if found else cell for cell, found in zip(cells, stops, strict=True)]
-    rides = [
-        (a, b) for a in boards for b in alights if a < b and not any(a < c < b for c in (*boards, *alights))
-    ]
+    rides = shortest_rides(boards, alights)
     if len(rides) == 1:
         return list(rides[0])
     message, remedy = (

@@ -21,18 +21,7 @@ from railga.railway.times import (
     YardTimes,
     minutes_at,
 )
-from railga.tables import (
-    Amount,
-    Audit,
-    Capacity,
-    Count,
-    Flag,
-    Id,
-    IdList,
-    Integer,
-    Row,
-    Text,
-)
+from railga.tables import Amount, Audit, Capacity, Count, Flag, Id, IdList, Integer, Row, Text
 from railga.tables.cells.clock import IN_MINUTES, Duration
 from railga.tables.cells.values import to_list
 from railga.tables.raw.table import RawTable

@@ -218,8 +218,8 @@ def _fleets(instance: Instance) -> list[list[Train]]:
     return list(fleets.values())
 
 
-def _solve(inputs: Inputs[Instance, Plan], job: Job, most: int) -> Found[Plan]:
-    search = Search(inputs, job)
+def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
+    search, most = Search(inputs, job), settings.max_variables
     if not search.network.core.is_movable():
         return search.fixed()
     try:
@@ -232,10 +232,6 @@ def _solve(inputs: Inputs[Instance, Plan], job: Job, most: int) -> Found[Plan]:
         ) from None
 
 
-def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
-    return _solve(inputs, job, settings.max_variables)
-
-
 MIP = Method(MipSettings, _run)
 
 
@@ -245,6 +241,6 @@ def prove(instance: Instance, job: Job) -> Proof:
 
     def solve() -> Found[Plan]:
         refuse_if_large(3 * sum(len(trains) ** 2 for trains in _fleets(instance)), MOST_FOR_BOUND)
-        return _solve(Inputs(instance), job, 20 * MOST_FOR_BOUND)
+        return _run(Inputs(instance), job, MipSettings(max_variables=20 * MOST_FOR_BOUND))
 
     return tightened_bound(job, *network.core.bound(further_budget(job)), solve)

@@ -5,7 +5,8 @@ from typing import Annotated, ClassVar
 
 from pydantic import BeforeValidator, Field
 
-from railga.tables import BasePlan, Header, Id, Integer
+from railga.railway.rows import From, To
+from railga.tables import BasePlan, Id, Integer
 from railga.tables.cells.clock import IN_MINUTES, Time
 from railga.tables.cells.values import to_list
 from railga.verdict import Costs
@@ -29,8 +30,8 @@ class Timing:
 class Turn:
     """Locomotives go from the end of the train `origin` to the start of the train `destination`."""
 
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
+    origin: From
+    destination: To
     locomotives: Locomotives
 
 

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import fsum
-from typing import Annotated
 
 from railga.errors import Fault
 from railga.system.memory import without_collection
-from railga.tables import Header, Id, Row
+from railga.tables import Id, Row
 from railga.tables.cells.clock import DAY, Overnight, Time, clock_text, duration_text, wrapped
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
@@ -18,7 +17,7 @@ from railga.tables.validation.rows import TypedTable
 from railga.timetable.cycles import cycles
 from railga.timetable.evaluation import Evaluation
 from railga.timetable.instance import Instance
-from railga.timetable.plan import Holds, Locomotives, Plan, Timing, Turn
+from railga.timetable.plan import Holds, Plan, Timing, Turn
 from railga.timetable.traffic import Traffic, hours, mean_hours, mean_transit
 
 Rows = Iterator[Sequence[object]]
@@ -241,10 +240,8 @@ class DepartureRow(Row):
 
 
 @dataclass(frozen=True)
-class TurnRow(Row):
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
-    locomotives: Locomotives
+class TurnRow(Turn, Row):
+    pass
 
 
 def _assemble(typed_tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:

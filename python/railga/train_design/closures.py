@@ -30,11 +30,7 @@ class Closures:
         self._crewed, self._reached = self._parts(hops), {yard for hop in hops for yard in hop}
 
     def _parts(self, hops: Iterable[tuple[str, str]]) -> dict[str, str]:
-        neighbours: dict[str, set[str]] = {yard.id: set() for yard in self.instance.yards}
-        for a, b in hops:
-            neighbours[a].add(b)
-            neighbours[b].add(a)
-        return connected_parts(neighbours)
+        return connected_parts((yard.id for yard in self.instance.yards), hops)
 
     @cached_property
     def _by_track(self) -> dict[str, str]:

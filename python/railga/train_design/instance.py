@@ -3,26 +3,16 @@
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from railga.errors import shown
 from railga.network.parts import connected_parts
+from railga.network.routes import both_ways
 from railga.railway.audit import audit_journeys, audit_network
 from railga.railway.instance import RailwayInstance
-from railga.railway.rows import BaseLink, BaseShipment, BaseYard, Lat, Lon, TrainLimits
+from railga.railway.rows import BaseLink, BaseShipment, BaseYard, From, Lat, Lon, To, TrainLimits
 from railga.railway.times import LinkTimes, ShipmentTimes, YardTimes
-from railga.tables import (
-    Amount,
-    Audit,
-    Count,
-    Detour,
-    Header,
-    Id,
-    IdList,
-    Row,
-    Text,
-    extension,
-)
+from railga.tables import Amount, Audit, Count, Detour, Id, IdList, Row, Text, extension
 from railga.tables.schema import Stages
 
 
@@ -34,7 +24,6 @@ class Yard(BaseYard):
     name: Text | None = None
     lon: Lon = None
     lat: Lat = None
-    _: KW_ONLY
     work_event_cost: Amount | None = extension(None)
     reversal_cost: Amount | None = extension(None)
     terminal_cost: Amount | None = extension(None)
@@ -57,8 +46,8 @@ class CrewSegment(Row):
     """The stretch that one crew works. Without a `path`, any shortest path between its ends will do."""
 
     id: Id
-    origin: Annotated[Id, Header("from")]
-    destination: Annotated[Id, Header("to")]
+    origin: From
+    destination: To
     path: IdList | None = None
 
 
@@ -89,7 +78,6 @@ class Parameters:
     max_swaps_per_block: Count | None = None
     max_work_events_per_train: Count | None = None
     block_limit_scope: Literal["link", "train"] = "link"
-    _: KW_ONLY
     max_train_distance: Amount | None = extension(None)
     max_block_detour: Detour | None = extension(None)
     reversal_cost: Amount = extension(0.0)
@@ -132,8 +120,7 @@ class Instance(RailwayInstance):
     @cached_property
     def track(self) -> dict[tuple[str, str], Link]:
         """The link from one yard to another, either way round."""
-        forward = {(link.origin, link.destination): link for link in self.links}
-        return forward | {(b, a): link for (a, b), link in forward.items()}
+        return both_ways(self.links)
 
     @cached_property
     def segments_between(self) -> dict[frozenset[str], list[CrewSegment]]:
@@ -185,15 +172,14 @@ def _audit_segment_ends(audit: Audit) -> None:
 
 
 def _audit_segment_track(audit: Audit) -> None:
-    neighbours: dict[str, set[str]] = {yard: set() for _, (yard,) in audit.cells("yards", "id")}
-    for _, (a, b) in audit.cells("links", "origin", "destination"):
-        if a in neighbours and b in neighbours:
-            neighbours[a].add(b)
-            neighbours[b].add(a)
-    part = connected_parts(neighbours)
+    yards = {yard for _, (yard,) in audit.cells("yards", "id")}
+    links = {
+        (a, b) for _, (a, b) in audit.cells("links", "origin", "destination") if a in yards and b in yards
+    }
+    part = connected_parts(yards, links)
     for row, (origin, destination, path) in audit.cells("crew_segments", "origin", "destination", "path"):
         for a, b in pairwise(path or ()):
-            if a in neighbours and b in neighbours and b not in neighbours[a]:
+            if a in yards and b in yards and links.isdisjoint(((a, b), (b, a))):
                 message = f"goes from {shown(a)} to {shown(b)}, which no link joins"
                 audit.fault("crew_segments", row, "path", message, "add the yards between them, or the link")
         if path is None and origin in part and destination in part and part[origin] != part[destination]:

@@ -1,10 +1,10 @@
 """A train-design plan: the trains that run, the trip of each block, and the terms of its cost."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass, field
 from typing import ClassVar
 
-from railga.engine.entries import REMINDER
+from railga.engine.entries import reminder
 from railga.tables import BasePlan, Id, IdList, Integer, Text
 from railga.verdict import NOT_CHARGED, Costs
 
@@ -59,9 +59,8 @@ class Missed:
 
     id: Id
     reason: Text = ""
-    _: KW_ONLY
-    origin: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
-    destination: Text | None = field(default=None, compare=False, repr=False, metadata=REMINDER)
+    origin: Text | None = reminder()
+    destination: Text | None = reminder()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A plan from its `train_stops` and `block_trips` sheets, as a planner may have edited them."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +7,8 @@ from itertools import pairwise
 from typing import Annotated
 
 from railga.engine.old_reasons import own_words
-from railga.errors import Fault, InputWarning, shown
+from railga.errors import Fault, shown, warn
+from railga.railway.rows import shortest_rides
 from railga.tables import Header, Id, Number, Row, Text
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.validation.rows import Rows, TypedTable, Values
@@ -43,7 +43,7 @@ def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, fault
     trains = [Train(name, tuple(_runs(rows, instance, stops.place, faults))) for name, rows in calls.items()]
     carried, missed = [], []
     for block, rows in _grouped(trips, "block", "leg", faults).items():
-        legs = [_leg(number, row, calls, trips.place, faults) for number, row in rows if row["train"]]
+        legs = [_leg(number, row, calls, trips, faults) for number, row in rows if row["train"]]
         if legs:
             carried.append(Trip(block, tuple(filter(None, legs))))
         else:
@@ -67,16 +67,7 @@ def _grouped(typed: TypedTable, name: str, order: str, faults: list[Fault]) -> d
                     "leave a new row's empty, or number it 2.5",
                 )
                 value = f"{row[order]:g}"
-                faults.append(
-                    Fault(
-                        source=typed.place,
-                        row=number,
-                        column=order,
-                        value=value,
-                        message=message,
-                        remedy=remedy,
-                    )
-                )
+                faults.append(typed.fault(number, order, value, message, remedy))
             if row[order] is not None:
                 seen.add(rank := row[order])
             ranks[number] = rank
@@ -121,20 +112,13 @@ def _cover(yards: Sequence[str], first: str | None, instance: Instance) -> list[
     return best.get(len(yards) - 1)
 
 
-def _leg(number: int, row: Values, calls: Mapping[str, Rows], place: str, faults: list[Fault]) -> Leg | None:
+def _leg(
+    number: int, row: Values, calls: Mapping[str, Rows], trips: TypedTable, faults: list[Fault]
+) -> Leg | None:
     """The yards say where a block rides. Stop numbers choose among a train's calls there, or stand in for them."""
 
     def refuse(message: str, remedy: str) -> None:
-        faults.append(
-            Fault(
-                source=place,
-                row=number,
-                column="train",
-                value=shown(row["train"]),
-                message=message,
-                remedy=remedy,
-            )
-        )
+        faults.append(trips.fault(number, "train", shown(row["train"]), message, remedy))
 
     if row["train"] not in calls:
         refuse("is not in train_stops", "add its stops, or empty this cell to leave the block behind")
@@ -148,13 +132,11 @@ def _leg(number: int, row: Values, calls: Mapping[str, Rows], place: str, faults
             return labelled
         if label is not None and at_yard and any(stop["stop"] is not None for stop in stops):
             stale = f"stop {label:g} of train {row['train']} is not at {yard}, so the yard was followed"
-            warnings.warn(f"{place}, row {number}: {stale}", InputWarning, stacklevel=2)
+            warn(f"{trips.place}, row {number}: {stale}")
         return at_yard
 
     boards, alights = candidates(row["origin"], row["board"]), candidates(row["destination"], row["alight"])
-    rides = [
-        (a, b) for a in boards for b in alights if a < b and not any(a < c < b for c in (*boards, *alights))
-    ]
+    rides = shortest_rides(boards, alights)
     ends = f"from {row['origin'] or 'that stop'} to {row['destination'] or 'that stop'}"
     if not rides:
         refuse(f"does not run {ends}", "correct from, to, board and alight, or choose another train")

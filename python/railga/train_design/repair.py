@@ -9,9 +9,8 @@ from railga.train_design.closures import closed_text
 from railga.train_design.instance import Block, Link, max_swaps
 from railga.train_design.network import Network
 from railga.train_design.plan import Leg, Plan, Run, Train, Trip
+from railga.verdict import over
 
-#: The core's own, which is a little inside the rule's.
-TOLERANCE = 0.99e-6
 LOST_TRIP = " lost its trip: "
 NO_LONGER = "was dropped: it is no longer in the traffic"
 
@@ -45,10 +44,6 @@ def repaired(network: Network, start: Plan, lock: Plan) -> tuple[Plan, list[str]
     return Plan(tuple(repair.trains), tuple(repair.trips)), repair.notes
 
 
-def _over(amount: float, limit: float | None) -> bool:
-    return limit is not None and amount > limit + TOLERANCE
-
-
 class _Repair:
     def __init__(self, network: Network, ids: Iterator[str]) -> None:
         self.network, self.limits = network, network.instance.parameters
@@ -59,16 +54,16 @@ class _Repair:
         self.trips: list[Trip] = []
         self.notes: list[str] = []
         self.stops: dict[str, tuple[str, ...]] = {}
-        #: What is left of each old train: each piece's id, and the old number of its first stop.
-        self.pieces: dict[str, list[tuple[str, int]]] = defaultdict(list)
+        #: What is left of each old train: each part's id, and the old number of its first stop.
+        self.parts: dict[str, list[tuple[str, int]]] = defaultdict(list)
         self.passes: Counter[Link] = Counter()
         self.loads: dict[tuple[str, int], list[Block]] = defaultdict(list)
         self.worked: dict[str, set[int]] = defaultdict(set)
         self.riders: dict[str, set[str]] = defaultdict(set)
 
     def add_train(self, train: Train) -> None:
-        """Runs that can no longer be made are left out, which may cut the train in pieces."""
-        pieces: list[tuple[int, list[Run]]] = []
+        """Runs that can no longer be made are left out, which may cut the train in parts."""
+        parts: list[tuple[int, list[Run]]] = []
         stop, open_end, distance = 0, None, 0.0
         taken: Counter[Link] = Counter()
         for old in train.runs:
@@ -77,7 +72,7 @@ class _Repair:
             full = [
                 link
                 for link, n in needs.items()
-                if _over(self.passes[link] + taken[link] + n, link.max_trains)
+                if over(self.passes[link] + taken[link] + n, link.max_trains)
             ]
             if run is None or full:
                 why = f"link {full[0].label} is at its max_trains" if full else self._why_no_run(old)
@@ -86,7 +81,7 @@ class _Repair:
             else:
                 length = self._length(run.path)
                 distance += length
-                if run.path[0] != open_end or _over(distance, self.limits.max_train_distance):
+                if run.path[0] != open_end or over(distance, self.limits.max_train_distance):
                     if open_end is not None:
                         why = (
                             "it would exceed max_train_distance"
@@ -95,12 +90,12 @@ class _Repair:
                         )
                         self.notes.append(f"train {train.id} was cut at {open_end}: {why}")
                     distance = length
-                    pieces.append((stop, []))
-                pieces[-1][1].append(run)
+                    parts.append((stop, []))
+                parts[-1][1].append(run)
                 taken += needs
                 open_end = run.path[-1]
             stop += max(len(old.path) - 1, 0)
-        for number, (first, runs) in enumerate(pieces):
+        for number, (first, runs) in enumerate(parts):
             self.keep(Train(next(self.fresh) if number else train.id, tuple(runs)), train.id, first)
 
     def _length(self, yards: tuple[str, ...]) -> float:
@@ -111,13 +106,13 @@ class _Repair:
             return f"no link joins {a} and {b}"
         if closed := [self.links[hop] for hop in pairwise(run.path) if self.links[hop].max_trains == 0]:
             return closed_text(closed)
-        is_too_long = _over(self._length(run.path), self.limits.max_train_distance)
+        is_too_long = over(self._length(run.path), self.limits.max_train_distance)
         return "it is longer than max_train_distance" if is_too_long else "no crew segment allows it"
 
     def keep(self, train: Train, old_id: str, first_stop: int) -> None:
         self.trains.append(train)
         self.stops[train.id] = train.stops
-        self.pieces[old_id].append((train.id, first_stop))
+        self.parts[old_id].append((train.id, first_stop))
         self.passes.update(self.links[pair] for pair in pairwise(train.stops))
 
     def add_trip(self, block: Block, old_legs: tuple[Leg, ...]) -> str | None:
@@ -125,7 +120,7 @@ class _Repair:
         legs, here = [], block.origin
         for old in old_legs:
             moved = (
-                Leg(train, old.board - first, old.alight - first) for train, first in self.pieces[old.train]
+                Leg(train, old.board - first, old.alight - first) for train, first in self.parts[old.train]
             )
             leg = next(
                 (leg for leg in moved if 0 <= leg.board < leg.alight < len(self.stops[leg.train])), None
@@ -147,7 +142,7 @@ class _Repair:
 
     def _breaches(self, block: Block, legs: list[Leg]) -> Iterator[str]:
         limits = self.limits
-        if _over(len(legs) - 1, max_swaps(limits, block)):
+        if over(len(legs) - 1, max_swaps(limits, block)):
             yield f"it has more than {'max_swaps_per_block' if block.max_swaps is None else 'its max_swaps'}"
         if limits.max_block_detour is not None:
             ridden = sum(self._length(self.stops[leg.train][leg.board : leg.alight + 1]) for leg in legs)
@@ -162,15 +157,15 @@ class _Repair:
                 ("max_weight", sum(other.weight for other in load), link.max_weight),
                 ("max_blocks_per_train", len(load), limits.max_blocks_per_train),
             ):
-                if _over(amount, limit):
+                if over(amount, limit):
                     yield f"train {train} would exceed {name} on link {link.label}"
         for train in dict.fromkeys(leg.train for leg in legs):
             worked = self.worked[train] | {
                 s for leg in legs if leg.train == train for s in (leg.board, leg.alight)
             }
-            if _over(len(worked - {0, len(self.stops[train]) - 1}), limits.max_work_events_per_train):
+            if over(len(worked - {0, len(self.stops[train]) - 1}), limits.max_work_events_per_train):
                 yield f"train {train} would exceed max_work_events_per_train"
-            if limits.block_limit_scope == "train" and _over(
+            if limits.block_limit_scope == "train" and over(
                 len(self.riders[train]) + 1, limits.max_blocks_per_train
             ):
                 yield f"train {train} would exceed max_blocks_per_train"

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from railga.engine.found import Found
-from railga.engine.job import Budget, Job
+from railga.engine.job import Job
 from railga.engine.method import Inputs, Method
 from railga.engine.old_reasons import mark_current
 from railga.engine.search import auto_method
 from railga.errors import Fault, InputError, shown
 from railga.train_design.check import check
 from railga.train_design.instance import Instance
-from railga.train_design.network import Network, PlanArrays
+from railga.train_design.network import Network
 from railga.train_design.plan import Plan
 from railga.train_design.reasons import explained_plan
 from railga.train_design.search import Search
@@ -23,12 +23,7 @@ from railga.verdict import confirm
 def _run_ga(inputs: Inputs[Instance, Plan], job: Job, settings: GaSettings) -> Found[Plan]:
     """A block order cannot stand for a given plan, so a start only competes with the best order."""
     search = Search(inputs, job)
-
-    def run(budget: Budget) -> tuple[PlanArrays, str]:
-        solution, _, stop_reason = search.network.core.evolve(budget, settings)
-        return solution, stop_reason
-
-    return search.evolve(run)
+    return search.evolve(lambda budget: search.network.core.evolve(budget, settings))
 
 
 AUTO = auto_method(Search)

@@ -1,18 +1,17 @@
 """The competition's four tables, read and checked in their own terms."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
 from railga.blocking.ras2026.matrix import MATRICES
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import Fault, InputError, shown, warn
+from railga.names import key
 from railga.tables import Amount, Audit, Count, Detour, Header, Integer, Number, Row, Text
 from railga.tables.cells.numerals import Notation
 from railga.tables.forms import folder
 from railga.tables.forms.text import ReadOptions
-from railga.tables.names import key
 from railga.tables.raw.from_grid import header_words, to_table
 from railga.tables.schema import columns_by_key, columns_of
 from railga.tables.validation.rows import Rows, TypedTable, cell_fault, read_rows
@@ -98,9 +97,7 @@ def read_files(path: Path, options: ReadOptions, overrides: Mapping[str, object]
         raise InputError(faults)
     for file in sorted(path.glob("*.csv")):
         if key(file.stem) not in _TABLES and file.name not in MATRICES:
-            warnings.warn(
-                f"{file}: is not one of the competition's files, and was not read", InputWarning, stacklevel=2
-            )
+            warn(f"{file}: is not one of the competition's files, and was not read")
     own = {name: value for name, value in overrides.items() if key(name) in columns_by_key(Settings)}
     settings = _settings(typed_tables["setting"], own, Notation(options.decimal), faults)
     audit = Audit(typed_tables, {})
@@ -155,7 +152,7 @@ def _settings(
             message = (
                 f"{typed.place}, row {number}: {shown(row['parameter'])} is no setting that railga knows"
             )
-            warnings.warn(f"{message}, and has no effect", InputWarning, stacklevel=2)
+            warn(f"{message}, and has no effect")
         elif given.setdefault(column.field, (row["value"], typed.place, number))[2] != number:
             name, remedy = shown(row["parameter"]), "keep one of the two"
             faults.append(

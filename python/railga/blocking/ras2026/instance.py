@@ -1,7 +1,6 @@
 """The competition's folder as a blocking instance."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from railga.blocking.ras2026.reference import References
 from railga.blocking.ras2026.sizes import block_sizes
 from railga.blocking.ras2026.track import Folded, fold
 from railga.blocking.source import DistanceMatrix, Source
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import Fault, InputError, shown, warn
 from railga.system.memory import without_collection
 from railga.tables.base import source_of, with_source
 from railga.tables.forms.text import ReadOptions
@@ -141,10 +140,10 @@ def _check(
         message = (
             f"{len(blank):,} yards, such as {blank[0]}, lack num_tracks or handling_capacity; 0 was taken"
         )
-        warnings.warn(f"{files.nodes.place}: {message}", InputWarning, stacklevel=4)
+        warn(f"{files.nodes.place}: {message}")
     if track.left_out:
         message = f"{track.left_out:,} rows run beside another that is no longer, and no plan will use them"
-        warnings.warn(f"{files.links.place}: {message}", InputWarning, stacklevel=4)
+        warn(f"{files.links.place}: {message}")
 
 
 def _yards(

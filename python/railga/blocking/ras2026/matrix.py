@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, refusal, shown
+from railga.names import key
 from railga.network.arrays import Floats
 from railga.tables.forms.text import ReadOptions, read_text
-from railga.tables.names import key
 
 MATRICES = ("od_distance_matrix.csv", "yard_to_yard_min_distance.csv")
 _COLUMNS = ("from_yard_id", "to_yard_id", "min_distance_mile")
@@ -48,9 +48,7 @@ def _entries(path: Path, options: ReadOptions, yards: dict[str, str]) -> Iterato
         for row in (row for row in rows if "".join(row).strip()):
             if len(row) != len(headers):
                 message = f"has {len(row)} cells, and the header {len(headers)}"
-                raise InputError(
-                    Fault(source=str(path), row=rows.line_num, message=message, remedy="mend that row")
-                )
+                raise refusal(path, message, "mend that row", row=rows.line_num)
             origin, destination = yards.get(row[a]), yards.get(row[b])
             if origin is None or destination is None:
                 origin, destination = (
@@ -60,7 +58,7 @@ def _entries(path: Path, options: ReadOptions, yards: dict[str, str]) -> Iterato
             if origin and destination and origin != destination and 0 < distance < math.inf:
                 yield origin, destination, distance
     except csv.Error as error:
-        raise InputError(Fault(source=str(path), row=rows.line_num, message=f"is not CSV: {error}")) from None
+        raise refusal(path, f"is not CSV: {error}", row=rows.line_num) from None
 
 
 def _number(path: Path, number: int, row: list[str], places: list[int], column: int) -> float:
@@ -68,13 +66,6 @@ def _number(path: Path, number: int, row: list[str], places: list[int], column: 
         return float(row[places[column]])
     except ValueError:
         value, remedy = shown(row[places[column]]), "write it with a decimal point and no separators"
-        raise InputError(
-            Fault(
-                source=str(path),
-                row=number,
-                column=_COLUMNS[column],
-                value=value,
-                message="is not a number",
-                remedy=remedy,
-            )
+        raise refusal(
+            path, "is not a number", remedy, row=number, column=_COLUMNS[column], value=value
         ) from None

@@ -4,7 +4,6 @@ What a plan cannot hold is refused here, and every other breach is left to the c
 """
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,9 +14,9 @@ from railga.blocking.instance import Instance
 from railga.blocking.plan import Block, Choices, Key, Plan, Routing, Yards
 from railga.blocking.ras2026.instance import Competition, competition_of
 from railga.blocking.ras2026.writing import BLOCKS, JOINT, ROUTES, SEQUENCES
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import Fault, InputError, shown, warn
+from railga.names import key
 from railga.tables import Amount, Audit, Header, Integer, Row, Text
-from railga.tables.names import key
 from railga.tables.raw.from_python import add_table
 from railga.tables.raw.table import RawInstance
 from railga.tables.schema import columns_by_key
@@ -103,7 +102,7 @@ def _check_multiplier(source: Competition, document: Mapping[str, Any], place: s
     if isinstance(stated, int | float) and stated != (own := source.settings.demand_multiplier):
         message = f"is for a demand_multiplier of {stated:g}, and the instance has {own:g}"
         remedy = f"to score it as it was made, add --set demand_multiplier={stated:g}"
-        warnings.warn(f"{place}: {message}; {remedy}", InputWarning, stacklevel=2)
+        warn(f"{place}: {message}; {remedy}")
 
 
 def _typed_tables(outputs: object, place: str) -> dict[str, TypedTable]:

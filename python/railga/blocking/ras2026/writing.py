@@ -8,7 +8,7 @@ from railga.blocking.plan import Choices, Key, Plan, Yards, cars_of, keys_on
 from railga.blocking.ras2026.files import Link, Node, Settings
 from railga.blocking.ras2026.instance import competition_of
 from railga.blocking.ras2026.track import Chain, Edge
-from railga.errors import Fault, InputError
+from railga.errors import refusal
 from railga.system.memory import without_collection
 from railga.tables.schema import columns_of
 from railga.tables.validation.rows import Values
@@ -87,7 +87,5 @@ def _unfolded(chains: Mapping[Yards, Chain], block: Key, route: Yards) -> list[E
         place += len(part) - 1
     if not edges or route[:1] + route[place:] != block.ends:
         message = f"block {block} has no path over the competition's links"
-        raise InputError(
-            Fault(source="the plan", message=message, remedy="solve again, with this plan as the start")
-        )
+        raise refusal("the plan", message, "solve again, with this plan as the start")
     return edges

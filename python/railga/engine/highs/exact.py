@@ -1,5 +1,6 @@
 """`method="mip"` for any problem that has one integer program: HiGHS in a child process, with news on the way."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,9 +9,9 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from railga.engine.found import AnyFound, Found, Proof, proof
-from railga.engine.highs.integer import DEFAULT_SECONDS, GAP, Effort, State, solve_integer
+from railga.engine.highs.integer import DEFAULT_SECONDS, GAP, State, solve_integer
 from railga.engine.highs.program import Program
-from railga.engine.job import Job, SolutionT
+from railga.engine.job import Job, Limits, SolutionT
 from railga.engine.search import BaseSearch
 from railga.errors import InputError, NoPlanError, SolverError
 from railga.network.arrays import Floats
@@ -39,10 +40,10 @@ class ExactModel(Protocol[SolutionT_co]):
 
 @dataclass(frozen=True)
 class News(Generic[SolutionT]):
-    """What the child process has: its best plan, if any, and what it has proved."""
+    """What the child process has: its best plan, and what it has proved. Without a plan, the cost is infinite."""
 
     plan: SolutionT
-    cost: float | None
+    cost: float
     nodes: int = 0
     bound: float | None = None
     stop_reason: str = "time_limit"
@@ -54,7 +55,7 @@ def solve_exactly(
     """The first plan stands unless HiGHS beats it. `build` must pickle. `remedy` is for a model with no solution."""
     search.job.limit_by_default(DEFAULT_SECONDS)
     first = search.first_plan()
-    news = News(first.solution, search.cost(first.solution))
+    news = News(first.solution, math.inf if (cost := search.cost(first.solution)) is None else cost)
     return first.improved(partial(_follow, search, build, news, remedy))
 
 
@@ -68,19 +69,18 @@ def _follow(
 
     def note() -> None:
         job.monitor.iterations = news.nodes
-        if news.cost is not None and (
+        if news.cost < math.inf and (
             job.monitor.best is None or news.cost < job.monitor.sign * job.monitor.best
         ):
             job.monitor.offer(partial(found, news.plan, "checkpoint", None))
             job.reached(job.monitor.sign * news.cost)
 
     note()
-    effort = Effort(job.limits.seed, job.limits.threads, job.limits.iterations)
     try:
-        for news in messages(_optimise, (build, news, effort), job.is_over):  # noqa: B007, B020
+        for news in messages(_optimise, (build, news, job.limits), job.is_over):  # noqa: B007, B020
             note()
     except FAILURES as error:
-        if news.cost is None:
+        if news.cost == math.inf:
             raise NoPlanError(False, [f"the exact model failed: {error}"]) from None
         return found(news.plan, failed(job, error), None)
     if news.stop_reason == "infeasible":
@@ -118,7 +118,7 @@ def tightened_bound(job: Job, value: float, converged: bool, solve: Callable[[],
 
 
 def _optimise(
-    send: Send, build: Callable[[], ExactModel[SolutionT]], news: News[SolutionT], effort: Effort
+    send: Send, build: Callable[[], ExactModel[SolutionT]], news: News[SolutionT], limits: Limits
 ) -> None:
     """The child's work."""
     model, counted = build(), 0
@@ -127,26 +127,26 @@ def _optimise(
         nonlocal news
         if state.values is not None:
             plan, cost = model.read(state.values)
-            if cost is not None and (news.cost is None or cost < news.cost):
+            if cost is not None and cost < news.cost:
                 news = replace(news, plan=plan, cost=cost)
         bound = max((value for value in (news.bound, state.bound) if value is not None), default=None)
         # What has been cut off costs no less than the best.
-        bound = bound if bound is None or news.cost is None else min(bound, news.cost)
+        bound = bound if bound is None else min(bound, news.cost)
         send(news := replace(news, nodes=counted + state.nodes, bound=bound))
 
     if not model.program.columns:
         # With nothing to choose, the plan without any choices is the only one.
         tell(State(np.zeros(0), None, 0))
         return send(
-            replace(news, bound=news.cost, stop_reason="infeasible" if news.cost is None else "optimal")
+            replace(news, bound=news.cost, stop_reason="optimal" if news.cost < math.inf else "infeasible")
         )
     while True:
-        last = solve_integer(model.program, effort.after(counted), tell)
+        last = solve_integer(model.program, limits.after(counted), tell)
         counted = news.nodes
-        if news.cost is not None and last.ending == "infeasible":
+        if news.cost < math.inf and last.ending == "infeasible":
             raise SolverError("HiGHS called the model infeasible, though this plan keeps every rule")
         if (
-            news.cost is not None
+            news.cost < math.inf
             and last.bound is not None
             and news.cost - slack(model.program, news.cost) <= last.bound
         ):

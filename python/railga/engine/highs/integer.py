@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from railga.engine.highs.program import Program
 from railga.engine.highs.running import Status, failure, run, set_options
+from railga.engine.job import Limits
 from railga.errors import Fault, InputError
 from railga.network.arrays import Floats
 
@@ -23,18 +24,6 @@ _ENDINGS = {
     Status.kUnboundedOrInfeasible: "infeasible",
     Status.kSolutionLimit: "iterations",
 }
-
-
-@dataclass(frozen=True)
-class Effort:
-    """`nodes` is the most that the search may explore."""
-
-    seed: int = 0
-    threads: int = 1
-    nodes: int | None = None
-
-    def after(self, nodes: int) -> "Effort":
-        return self if self.nodes is None else replace(self, nodes=max(self.nodes - nodes, 0))
 
 
 @dataclass(frozen=True)
@@ -60,8 +49,11 @@ def too_large(variables: int, most: int) -> InputError:
     return InputError(Fault(message=message, remedy=remedy))
 
 
-def solve_integer(program: Program, effort: Effort, tell: Callable[[State], None]) -> State:
-    """Has no time limit: run it in a child process. The last state is both told and returned. Raises `SolverError`."""
+def solve_integer(program: Program, limits: Limits, tell: Callable[[State], None]) -> State:
+    """An iteration is a node. It has no time limit: run it in a child process.
+
+    The last state is both told and returned. Raises `SolverError`.
+    """
 
     def state(values: ArrayLike | None, lower: float, explored: int, ending: str | None = None) -> State:
         bound = (
@@ -72,8 +64,10 @@ def solve_integer(program: Program, effort: Effort, tell: Callable[[State], None
     program.flush()
     highs = program.highs
     # The log goes nowhere, but only with it does HiGHS report its bound.
-    set_options(highs, mip_rel_gap=GAP, mip_abs_gap=0.0, random_seed=effort.seed % 2**31, output_flag=True)
-    set_options(highs, mip_max_nodes=min(2**31 - 1 if effort.nodes is None else effort.nodes, 2**31 - 1))
+    set_options(highs, mip_rel_gap=GAP, mip_abs_gap=0.0, random_seed=limits.seed % 2**31, output_flag=True)
+    set_options(
+        highs, mip_max_nodes=min(2**31 - 1 if limits.iterations is None else limits.iterations, 2**31 - 1)
+    )
     highs.cbMipImprovingSolution.subscribe(
         lambda e: tell(state(e.data_out.mip_solution, e.data_out.mip_dual_bound, e.data_out.mip_node_count))
     )
@@ -83,7 +77,7 @@ def solve_integer(program: Program, effort: Effort, tell: Callable[[State], None
     for presolve in ("choose", "off"):
         # Presolve can fail, or call a model infeasible that is not, where numbers differ widely.
         set_options(highs, presolve=presolve)
-        if _ENDINGS.get(status := run(highs, effort.threads), "infeasible") != "infeasible":
+        if _ENDINGS.get(status := run(highs, limits.threads), "infeasible") != "infeasible":
             break
         highs.clearSolver()
     highs.cbMipImprovingSolution.clear()

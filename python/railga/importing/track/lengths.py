@@ -6,8 +6,8 @@ from railga.importing.account import Account
 from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.importing.track.notes import line_name, worst
+from railga.names import key
 from railga.network.arrays import Floats
-from railga.tables.names import key
 from railga.tables.raw.column import Mask
 
 #: How many of each make a kilometre.

@@ -3,17 +3,16 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from railga.errors import Fault, InputError, InputWarning
+from railga.errors import Fault, InputError, refusal, warn
+from railga.names import key
 from railga.system.limits import MAX_COLUMNS, MAX_ROWS
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text, trim
-from railga.tables.names import key
 from railga.tables.raw.grid import Grid, Source
 
 _DELIMITERS = ",;\t|"
@@ -105,11 +104,11 @@ def records(
                         len(record) > MAX_COLUMNS and any(map(trim, record[MAX_COLUMNS:]))
                     ):
                         message = f"is beyond the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns"
-                        raise InputError(Fault(source=place, row=line, message=message))
+                        raise refusal(place, message, row=line)
                     count += 1
                     if skipped + reader.line_num > line and (rows := _swallowed(record, delimiter)):
                         if on_swallowed is None:
-                            warnings.warn(swallowed_text(place, line, rows), InputWarning, stacklevel=2)
+                            warn(swallowed_text(place, line, rows))
                         else:
                             on_swallowed(line, rows)
                     yield line, record

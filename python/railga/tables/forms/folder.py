@@ -1,18 +1,17 @@
 """The folder form: one CSV file or workbook per table, and `parameters.csv`, which names the problem."""
 
-import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from railga.errors import Fault, InputError, InputWarning
+from railga.errors import InputError, refusal, warn
+from railga.names import key
 from railga.tables.base import BaseInstance
 from railga.tables.forms import workbook
 from railga.tables.forms.delimited import dialect, read_grid, records
 from railga.tables.forms.text import ReadOptions, decode, read_bytes, read_text
-from railga.tables.names import key
 from railga.tables.raw.from_grid import PARAMETER_WORDS, header_words, to_instance_table, with_problem
 from railga.tables.raw.grid import Grid, Source
 from railga.tables.raw.table import RawInstance, RawTable
@@ -28,7 +27,7 @@ def read_parameters(folder: Path, options: ReadOptions) -> RawInstance:
     if len(paths) != 1:
         message = f"holds both {paths[0].name} and {paths[1].name}" if paths else "has no parameters.csv"
         remedy = "an instance has one, with columns name,value and a row such as problem,train-design"
-        raise InputError(Fault(source=str(folder), message=message, remedy=remedy))
+        raise refusal(folder, message, remedy)
     place = str(paths[0])
     if _is_workbook(paths[0]):
         grid = workbook.only_grid(read_bytes(paths[0]), place, "parameters", options.decimal)
@@ -48,7 +47,7 @@ def finder(folder: Path, options: ReadOptions) -> Callable[[str, set[str]], Grid
         paths = text_files(folder, [key(name)])
         if len(paths) > 1:
             message = f"holds both {paths[0].name} and {paths[1].name}"
-            raise InputError(Fault(source=str(folder), message=message, remedy="keep one of the two"))
+            raise refusal(folder, message, "keep one of the two")
         if not paths:
             return None
         text = decode(read_bytes(paths[0]), str(paths[0]), options.encoding, _contents(folder))
@@ -68,9 +67,7 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
     written = {table_key(path): path for path in texts}
     for path in (*texts, *workbooks(folder, tables)):
         if _is_workbook(path) and (text_file := written.get(key(path.stem))):
-            warnings.warn(
-                f"{path}: was not read, because {text_file.name} is there", InputWarning, stacklevel=2
-            )
+            warn(f"{path}: was not read, because {text_file.name} is there")
             continue
         try:
             contents[path] = read_bytes(path)
@@ -98,24 +95,16 @@ def add_tables(raw: RawInstance, folder: Path, declared: type[BaseInstance], opt
         if is_named and is_needed:
             give_up(
                 path,
-                InputError(Fault(source=str(path), message="is not read", remedy="save it as CSV or xlsx")),
+                refusal(path, "is not read", "save it as CSV or xlsx"),
             )
         elif is_named:
-            warnings.warn(
-                f"{path}: was not read; if it is that table, save it as CSV or xlsx",
-                InputWarning,
-                stacklevel=2,
-            )
+            warn(f"{path}: was not read; if it is that table, save it as CSV or xlsx")
         elif not may_be_table(path) or table_key(path) in (*present, "parameters"):
             continue
         elif _is_workbook(path):
             # Plans and drafts are often saved beside the tables, so only a likely table is named.
             if like:
-                warnings.warn(
-                    f"{path}: was not read; did you mean {like.header}{path.suffix}?",
-                    InputWarning,
-                    stacklevel=2,
-                )
+                warn(f"{path}: was not read; did you mean {like.header}{path.suffix}?")
         elif is_needed:
             raw.tables.append(RawTable.spoilt(_stem(path), Source(str(path))))
         elif like or path.suffix.lower() != ".txt":

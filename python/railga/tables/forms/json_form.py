@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, refusal, shown
+from railga.names import key
 from railga.system.limits import MAX_NESTING
 from railga.tables.base import BaseInstance
 from railga.tables.cells.numerals import Notation
-from railga.tables.names import key
 from railga.tables.raw.from_python import add_parameters, add_table, cells_of
 from railga.tables.raw.grid import Source
 from railga.tables.raw.table import RawInstance
@@ -36,15 +36,13 @@ def parse(text: str, place: str) -> dict[str, Any]:
     try:
         document = json.loads(text, object_pairs_hook=_Object)
     except json.JSONDecodeError as error:
-        raise InputError(
-            Fault(source=place, message=syntax_message(error) if text.strip() else "is empty")
-        ) from None
+        raise refusal(place, syntax_message(error) if text.strip() else "is empty") from None
     except RecursionError:
-        raise InputError(Fault(source=place, message=_TOO_DEEP)) from None
+        raise refusal(place, _TOO_DEEP) from None
     except ValueError:
-        raise InputError(Fault(source=place, message="holds a number with thousands of digits")) from None
+        raise refusal(place, "holds a number with thousands of digits") from None
     if not isinstance(document, dict):
-        raise InputError(Fault(source=place, message="is not a JSON object", remedy="it should start with {"))
+        raise refusal(place, "is not a JSON object", "it should start with {")
     check_format(_entry(document, "format"), place)
     if faults := list(_flaws(document, place, ())):
         raise InputError(faults)
@@ -59,7 +57,7 @@ def check_format(version: object, place: str) -> None:
     if version is not None and not (isinstance(version, str) and version.strip().lower() == FORMAT):
         message = f"is not a format that this version reads, which is {FORMAT}"
         remedy = "if a newer railga wrote it, upgrade"
-        raise InputError(Fault(source=place, value=shown(version), message=message, remedy=remedy))
+        raise refusal(place, message, remedy, value=shown(version))
 
 
 def _flaws(value: object, place: str, trail: tuple[str | int, ...]) -> Iterator[Fault]:
@@ -68,7 +66,7 @@ def _flaws(value: object, place: str, trail: tuple[str | int, ...]) -> Iterator[
         return Fault(source=", ".join((place, *steps)), value=shown(item), message=message)
 
     if len(trail) > MAX_NESTING:
-        raise InputError(Fault(source=place, message=_TOO_DEEP))
+        raise refusal(place, _TOO_DEEP)
     if isinstance(value, _Object):
         yield from (fault(name, "is given twice") for name in value.repeated)
         for name, item in value.items():
@@ -90,7 +88,7 @@ def problem_of(document: Mapping[str, object], place: str, default: str | None =
     named = _entry(document, "problem") or _entry(_entry(document, "parameters"), "problem") or default
     if named is None:
         remedy = 'add an entry such as "problem": "train-design"'
-        raise InputError(Fault(source=place, message="does not name its problem", remedy=remedy))
+        raise refusal(place, "does not name its problem", remedy)
     return named
 
 

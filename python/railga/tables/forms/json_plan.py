@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, refusal, shown
+from railga.names import key, nearest
 from railga.tables.base import PlanT
 from railga.tables.cells.clock import Overnight
 from railga.tables.cells.numerals import Notation
-from railga.tables.names import key, nearest
 from railga.tables.schema import Column, columns_by_key, columns_of, misspelt
 from railga.tables.validation.headers import warn_of_unused
 from railga.tables.validation.rows import cell_fault
@@ -36,7 +36,7 @@ def from_document(plan_type: type[PlanT], document: Mapping[str, Any], place: st
     main = columns_of(declared)[0].header
     # An instance may share a table's name with its plans, and would pass for a plan that serves nothing.
     if keys.isdisjoint(columns_by_key(declared)) or ("parameters" in keys and key(main) not in keys):
-        raise InputError(Fault(source=place, message=f"is not a plan: it has no {main!r}"))
+        raise refusal(place, f"is not a plan: it has no {main!r}")
     faults: list[Fault] = []
     plan: PlanT = _read_row(declared, document, place, None, faults)
     if faults:

@@ -1,14 +1,13 @@
 """Reading a plan back from the sheets that a planner has edited, in a workbook or a folder."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
-from railga.errors import Fault, InputError, InputWarning
+from railga.errors import Fault, InputError, warn
+from railga.names import key
 from railga.tables.base import InstanceT, PlanT
 from railga.tables.forms.sheets import YARD_NAMES
-from railga.tables.names import key
 from railga.tables.raw.from_grid import header_words, to_table, warn_of_hidden
 from railga.tables.raw.grid import Grid
 from railga.tables.validation.headers import warn_of_unused
@@ -57,7 +56,7 @@ class PlanSheets(Generic[InstanceT, PlanT]):
             derived = set(map(key, (*sheet.derived, *YARD_NAMES.values())))
             tables[name] = read_rows(table, sheet.row_type, derived, own)
             if own and sheet.is_optional:
-                warnings.warn(f"{own[0]} (such rows were passed over)", InputWarning, stacklevel=2)
+                warn(f"{own[0]} (such rows were passed over)")
         plan = None if faults else self.assemble(tables, instance, faults)
         if plan is None or faults:
             raise InputError(faults)

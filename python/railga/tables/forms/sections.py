@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from railga.errors import Fault, shown
+from railga.names import key, nearest
 from railga.tables.cells.values import cell_text, is_blank
-from railga.tables.names import key, nearest
 from railga.tables.raw.from_grid import PARAMETER_WORDS, to_parameters, to_table
 from railga.tables.raw.grid import Grid
 from railga.tables.raw.table import RawInstance, RawTable

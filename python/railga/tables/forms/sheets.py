@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from railga.names import key
 from railga.tables.base import BaseInstance
 from railga.tables.cells.clock import duration_text, time_text
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.delimited import to_csv
-from railga.tables.names import key
 from railga.tables.raw.from_python import cells_of
 from railga.tables.schema import Column, columns_by_key, columns_of, parameters_type, tables_of
 

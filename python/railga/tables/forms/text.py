@@ -1,14 +1,13 @@
 """From a file's bytes to text, whatever saved it."""
 
 import codecs
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import InputError, refusal, shown, warn
 from railga.system.files import explained
 from railga.system.limits import MAX_FILE_BYTES
 from railga.tables.forms.code_pages import guess_code_page
@@ -69,7 +68,7 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
         while chunk := file.read(2**20):
             data += chunk
             if len(data) > most:
-                raise InputError(Fault(source=str(path), message=f"is over {most / 2**20:g} MiB"))
+                raise refusal(path, f"is over {most / 2**20:g} MiB")
     return bytes(data)
 
 
@@ -80,15 +79,15 @@ def decode(data: bytes, place: str, encoding: str | None, companions: Iterable[b
     """
     if is_workbook(data):
         message = "is a workbook or an archive, where text is expected"
-        raise InputError(Fault(source=place, message=message, remedy="save it as CSV"))
+        raise refusal(place, message, "save it as CSV")
     encoding = _unicode_form(data) or encoding or _guess(data, place, companions)
     try:
         # Some Windows programs still end a text file with Ctrl-Z.
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
     except UnicodeError:
-        raise InputError(Fault(source=place, message=f"is not {encoding} text", remedy=_NAME_IT)) from None
+        raise refusal(place, f"is not {encoding} text", _NAME_IT) from None
     if "\0" in text:
-        raise InputError(Fault(source=place, message="is damaged, or is not a text file"))
+        raise refusal(place, "is damaged, or is not a text file")
     return text
 
 
@@ -102,8 +101,7 @@ def _guess(data: bytes, place: str, companions: Iterable[bytes]) -> str:
     encoding = guess_code_page(
         b"\n".join(other for other in companions or [data] if not _unicode_form(other))
     )
-    message = f"{place}: is not UTF-8, and was read as {encoding}; if names look wrong, {_NAME_IT}"
-    warnings.warn(message, InputWarning, stacklevel=3)
+    warn(f"{place}: is not UTF-8, and was read as {encoding}; if names look wrong, {_NAME_IT}")
     return encoding
 
 
@@ -131,4 +129,4 @@ def _refuse_damaged_utf8(data: bytes, place: str) -> None:
     if broken and sound > 2 * broken:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         remedy = f"retype that line; if the file is not UTF-8, {_NAME_IT}"
-        raise InputError(Fault(source=place, row=line, message="has a byte that is not UTF-8", remedy=remedy))
+        raise refusal(place, "has a byte that is not UTF-8", remedy, row=line)

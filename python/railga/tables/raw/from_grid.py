@@ -1,13 +1,12 @@
 """From a grid of cells to a raw table: finding the header beneath titles, and the rows beneath the header."""
 
-import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 
-from railga.errors import Fault, InputError, InputWarning, rows_text
+from railga.errors import Fault, InputError, rows_text, warn
+from railga.names import key
 from railga.spreadsheets.cells import Area, FailedCell
 from railga.tables.cells.values import cell_text, is_blank, shown_cell
-from railga.tables.names import key
 from railga.tables.raw.column import text_columns
 from railga.tables.raw.grid import Grid, Merges
 from railga.tables.raw.table import RawInstance, RawParameter, RawTable
@@ -39,7 +38,7 @@ def warn_of_hidden(grid: Grid) -> None:
     """A filter is as often left on by mistake as meant, so it decides nothing."""
     if hidden := [number for number, _ in grid.rows if number in grid.hidden]:
         message = f"{grid.source.name}: what is hidden was read too ({rows_text(hidden)}); to leave it out, delete it"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
 
 
 def to_table(
@@ -146,7 +145,7 @@ def _body(
         body.append((number, filled, bool(known) and not is_data))
     if banners:
         message = f"{place}, {rows_text(banners)}: text merged across the columns was taken for a note, and not read"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return body
 
 

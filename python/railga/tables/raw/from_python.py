@@ -6,9 +6,9 @@ from itertools import islice
 from typing import Any
 
 from railga.errors import Fault, shown
+from railga.names import key
 from railga.system.limits import MAX_ROWS
 from railga.tables.cells.values import is_blank
-from railga.tables.names import key
 from railga.tables.raw.from_grid import to_parameters
 from railga.tables.raw.grid import Grid, Source
 from railga.tables.raw.table import RawInstance, RawParameter, RawTable

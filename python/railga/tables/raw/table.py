@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from railga.errors import Fault
+from railga.names import key
 from railga.system.limits import MAX_COLUMNS
 from railga.tables.cells.values import is_blank
-from railga.tables.names import key
 from railga.tables.raw.column import Cells, Indices, Mask
 from railga.tables.raw.grid import Grid, Source
 

@@ -1,13 +1,12 @@
 """Checks across rows. They see every cell that could be read, so one bad cell hides no other fault."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from operator import itemgetter
 from typing import Any
 
-from railga.errors import Fault, InputWarning, shown
+from railga.errors import Fault, shown, warn
+from railga.names import key
 from railga.tables.cells.values import cell_text
-from railga.tables.names import key
 from railga.tables.validation.rows import TypedTable, Values
 
 
@@ -43,14 +42,12 @@ class Audit:
         typed = self._tables[table]
         number, values = typed.rows[position]
         value, column = shown(cell_text(values[name])), typed.labels[name]
-        self.faults.append(
-            Fault(source=typed.place, row=number, column=column, value=value, message=message, remedy=remedy)
-        )
+        self.faults.append(typed.fault(number, column, value, message, remedy))
 
     def warn(self, table: str, position: int, message: str) -> None:
         """Of a row that is valid, but seldom what was meant."""
         typed = self._tables[table]
-        warnings.warn(f"{typed.place}, row {typed.rows[position][0]}: {message}", InputWarning, stacklevel=2)
+        warn(f"{typed.place}, row {typed.rows[position][0]}: {message}")
 
     def settle(self, table: str, position: int, name: str, value: object) -> None:
         """Gives a cell the value that it has in the light of others."""
@@ -98,10 +95,7 @@ class Audit:
                 [None] if len(lacking) == len(typed.rows) > 1 else [typed.rows[at][0] for at in lacking]
             )
             message = "a value is needed" + " in every row" * (rows == [None])
-            self.faults += (
-                Fault(source=typed.place, row=row, column=typed.labels[name], message=message, remedy=remedy)
-                for row in rows
-            )
+            self.faults += (typed.fault(row, typed.labels[name], None, message, remedy) for row in rows)
 
     def different(self, table: str, start: str, end: str) -> None:
         """The two ends of each row differ."""

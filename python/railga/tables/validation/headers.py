@@ -1,12 +1,11 @@
 """Which declared column each header of a raw table means, and which headers are the user's own."""
 
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 
-from railga.errors import Fault, InputWarning, shown
+from railga.errors import Fault, shown, warn
+from railga.names import key
 from railga.system.limits import MAX_COLUMNS
 from railga.tables.cells.values import to_text
-from railga.tables.names import key
 from railga.tables.raw.table import RawTable
 from railga.tables.schema import Column, columns_by_key, columns_of, misspelt
 
@@ -87,11 +86,9 @@ def warn_of_unused(place: str, unused: Mapping[str, Mapping[str, str]]) -> None:
     }
     if found := "; ".join(f"{headers} in {table}" for table, headers in listed.items() if headers):
         message = f"columns that are not railga's have no effect: {found}"
-        warnings.warn(f"{place}: {message}" if place else message, InputWarning, stacklevel=2)
+        warn(f"{place}: {message}" if place else message)
 
 
 def warn_of_table(subject: str, problem: str, like: Column | None) -> None:
     hint = f"; did you mean {like.header!r}?" if like else ""
-    warnings.warn(
-        f"{subject} is not a table of {problem}, and was not read{hint}", InputWarning, stacklevel=3
-    )
+    warn(f"{subject} is not a table of {problem}, and was not read{hint}")

@@ -1,13 +1,12 @@
 """From raw tables to the typed fields of an instance, gathering every fault on the way."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from railga.errors import Fault, InputError, InputWarning
+from railga.errors import Fault, InputError, warn
+from railga.names import key, nearest, suggestion
 from railga.tables.cells.numerals import Notation
-from railga.tables.names import key, nearest, suggestion
 from railga.tables.raw.grid import Source
 from railga.tables.raw.table import RawInstance, RawParameter, RawTable
 from railga.tables.schema import columns_by_key, parameters_type, tables_of
@@ -46,7 +45,7 @@ def validate(declared: type, hooks: Hooks, raw: RawInstance, overrides: object =
     if faults := faults + audit.faults:
         raise InputError(sorted(dict.fromkeys(faults), key=lambda fault: (fault.source, fault.row or 0)))
     for message in said:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     unused = {name: table.unused for name, table in typed.items()}
     warn_of_unused(raw.place, unused | {"parameters": dict.fromkeys(raw.parameter_notes, "")})
     fields: dict[str, object] = {"parameters": parameters_type(declared)(**parameters)}

@@ -1,12 +1,11 @@
 """From raw parameters and overrides to typed values."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import Fault, InputError, shown, warn
+from railga.names import key, suggestion
 from railga.tables.cells.numerals import Notation, is_ambiguous
-from railga.tables.names import key, suggestion
 from railga.tables.raw.from_python import add_parameters, cells_of
 from railga.tables.raw.grid import Source
 from railga.tables.raw.table import RawInstance, RawParameter
@@ -33,7 +32,7 @@ def with_decimal(overrides: Mapping[str, object], decimal: str | None) -> dict[s
             message = (
                 f"{name}={text} was read as {Notation().parse(text):g}; for thousands, leave out the point"
             )
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warn(message)
     return settled
 
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from railga.errors import Fault
+from railga.names import key
 from railga.tables.cells.clock import Overnight, duration_text, shown_time
 from railga.tables.cells.numerals import Notation, is_ambiguous
 from railga.tables.cells.values import is_blank, number_text, shown_cell, to_text
-from railga.tables.names import key
 from railga.tables.raw.table import ABSENT, RawTable
 from railga.tables.schema import Carried, Column, carried_by, columns_of
 from railga.tables.validation.headers import match_headers
@@ -38,6 +38,9 @@ class TypedTable:
     unused: dict[str, str] = field(default_factory=dict)
     #: False for rows that a program made.
     has_header: bool = True
+
+    def fault(self, row: int | None, column: str, value: str | None, message: str, remedy: str = "") -> Fault:
+        return Fault(source=self.place, row=row, column=column, value=value, message=message, remedy=remedy)
 
 
 def read_rows(table: RawTable, row_type: type, ignored: Collection[str], faults: list[Fault]) -> TypedTable:

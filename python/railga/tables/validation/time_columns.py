@@ -1,17 +1,16 @@
 """What the bare numbers in a column of times mean: minutes, or hhmm or hours where the column says so."""
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from numbers import Real
 
-from railga.errors import InputWarning, shown
+from railga.errors import shown, warn
+from railga.names import key, unit_of
 from railga.spreadsheets.cells import FailedCell, refused
 from railga.tables.cells.clock import DAY, in_minutes, shown_time, time_text
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import is_blank, to_list
-from railga.tables.names import key, unit_of
 from railga.tables.raw.table import RawTable
 from railga.tables.schema import Column, columns_by_key, columns_of, hours_name
 
@@ -60,7 +59,7 @@ def hhmm_reader(header: str, column: Column, cells: Collection[object]) -> Calla
     return with_colon
 
 
-def bare_numbers_doubt(columns: Iterable[tuple[str, Column, Collection[object]]]) -> str | None:
+def bare_numbers_warning(columns: Iterable[tuple[str, Column, Collection[object]]]) -> str | None:
     """For the columns of one table, each with its header and cells: a warning, if minutes look like hhmm."""
     times: dict[str, list[str]] = {}
     padded: dict[str, list[str]] = {}
@@ -97,7 +96,7 @@ def with_plain_times(table: RawTable, row_type: type, notation: Notation) -> Raw
     headers = table.headers
     timed = list(_timed(table, headers, row_type))
     # In JSON and in code, a number is not typed as on a clock.
-    if doubt := bare_numbers_doubt(
+    if warning := bare_numbers_warning(
         (
             table.labels.get(header, header),
             column,
@@ -105,7 +104,7 @@ def with_plain_times(table: RawTable, row_type: type, notation: Notation) -> Raw
         )
         for header, column, cells in timed
     ):
-        warnings.warn(f"{table.place}: {doubt}", InputWarning, stacklevel=2)
+        warn(f"{table.place}: {warning}")
     for header, column, cells in timed:
         if with_colon := hhmm_reader(header, column, cells):
             name = header if key(header) in columns_by_key(row_type) else column.header
@@ -148,7 +147,7 @@ def _from_hours(table: RawTable, header: str, column: Column, notation: Notation
         message = (
             f"{table.place}, row {numbers[position]}: {shown(cell)} {why}, so {shown(header)} was not read"
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
         return table
     return table.with_column(name, cells, replacing=header)
 

@@ -6,14 +6,14 @@ still pay. Optimality, or a bound, is claimed only once there are none.
 
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
 from railga.engine.found import Found
-from railga.engine.highs.exact import FAILURES, failed, slack
-from railga.engine.highs.integer import DEFAULT_SECONDS, Effort, State, refuse_if_large, solve_integer
-from railga.engine.job import Job
+from railga.engine.highs.exact import FAILURES, News, failed, slack
+from railga.engine.highs.integer import DEFAULT_SECONDS, State, refuse_if_large, solve_integer
+from railga.engine.job import Job, Limits
 from railga.engine.method import Inputs, Method
 from railga.errors import SolverError
 from railga.system.child_process import Send, messages
@@ -24,17 +24,6 @@ from railga.train_design.network import Network, PlanArrays
 from railga.train_design.plan import Plan
 from railga.train_design.search import Search
 from railga.train_design.settings import MipSettings
-
-
-@dataclass(frozen=True)
-class News:
-    """What the child process has: its best plan, and what it has proved."""
-
-    plan: PlanArrays
-    total: float
-    nodes: int = 0
-    bound: float | None = None
-    stop_reason: str = "time_limit"
 
 
 def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Found[Plan]:
@@ -48,20 +37,14 @@ def _run(inputs: Inputs[Instance, Plan], job: Job, settings: MipSettings) -> Fou
     return first.improved(partial(_search, search, settings, copies, news))
 
 
-def _search(search: Search, settings: MipSettings, copies: list[int], news: News) -> Found[Plan]:
+def _search(search: Search, settings: MipSettings, copies: list[int], news: News[PlanArrays]) -> Found[Plan]:
     job = search.job
-    arguments = (
-        search.network,
-        settings,
-        copies,
-        news,
-        Effort(job.limits.seed, job.limits.threads, job.limits.iterations),
-    )
+    arguments = search.network, settings, copies, news, job.limits
     try:
         for news in messages(optimise, arguments, job.is_over):
             job.monitor.iterations = news.nodes
             job.monitor.offer(partial(search.found, news.plan, "checkpoint"))
-            job.reached(news.total)
+            job.reached(news.cost)
             if news.stop_reason == "optimal":
                 break
     except FAILURES as error:
@@ -87,12 +70,12 @@ def _most_runs(network: Network, total: float) -> list[float]:
     return most
 
 
-def _first_copies(network: Network, settings: MipSettings, first: News) -> list[int]:
+def _first_copies(network: Network, settings: MipSettings, first: News[PlanArrays]) -> list[int]:
     """One more run on each route than the first plan has, unless the settings say how many."""
     if settings.runs_per_route is not None:
         return [int(min(settings.runs_per_route, most)) for most in _most_runs(network, math.inf)]
     used = Counter(first.plan[0][:, 1].tolist())
-    return [int(min(used[route] + 1, most)) for route, most in enumerate(_most_runs(network, first.total))]
+    return [int(min(used[route] + 1, most)) for route, most in enumerate(_most_runs(network, first.cost))]
 
 
 def optimise(
@@ -100,22 +83,22 @@ def optimise(
     network: Network,
     settings: MipSettings,
     copies: list[int],
-    news: News,
-    effort: Effort,
+    news: News[PlanArrays],
+    limits: Limits,
 ) -> None:
     """The child's work. `news` is the best so far."""
-    floor = bound_up_to(network, news.total)
+    floor = bound_up_to(network, news.cost)
     while True:
-        news = _solve_once(send, network, copies, news, effort, floor)
+        news = _solve_once(send, network, copies, news, limits, floor)
         send(news)
         if news.stop_reason != "restricted_optimal" or network.core.unlisted_ties():
             return
         more = [
-            n + (n < most and not _reaches(news.total, bound_up_to(network, news.total, (route, n + 1))))
-            for route, (n, most) in enumerate(zip(copies, _most_runs(network, news.total), strict=True))
+            n + (n < most and not _reaches(news.cost, bound_up_to(network, news.cost, (route, n + 1))))
+            for route, (n, most) in enumerate(zip(copies, _most_runs(network, news.cost), strict=True))
         ]
         if more == copies:
-            send(replace(news, bound=news.total, stop_reason="optimal"))
+            send(replace(news, bound=news.cost, stop_reason="optimal"))
         if (
             more == copies
             or settings.runs_per_route
@@ -131,11 +114,11 @@ def _reaches(total: float, bound: float) -> bool:
 
 
 def _solve_once(
-    send: Send, network: Network, copies: list[int], best: News, effort: Effort, floor: float
-) -> News:
+    send: Send, network: Network, copies: list[int], best: News[PlanArrays], limits: Limits, floor: float
+) -> News[PlanArrays]:
     """No plan costs less than `floor`."""
-    if _reaches(best.total, floor):
-        return replace(best, bound=best.total, stop_reason="optimal")
+    if _reaches(best.cost, floor):
+        return replace(best, bound=best.cost, stop_reason="optimal")
     if not any(copies) and not len(network.locked[0]):
         return replace(best, bound=None, stop_reason="restricted_optimal")
     model, counted, harmless = RunModel(network, copies), best.nodes, False
@@ -146,23 +129,23 @@ def _solve_once(
         if (
             state.values is not None
             and is_sound
-            and (total := network.core.cost(plan := model.plan(state.values))) < best.total
+            and (total := network.core.cost(plan := model.plan(state.values))) < best.cost
         ):
             best = News(plan, total)
-        limits = zip(copies, _most_runs(network, best.total), strict=True)
-        harmless = not network.core.unlisted_ties() and all(n >= most for n, most in limits)
-        bound = state.bound and min(state.bound, best.total)
-        best = News(best.plan, best.total, counted + state.nodes, bound if harmless else None)
-        send(replace(best, bound=best.total, stop_reason="optimal") if _reaches(best.total, floor) else best)
+        runs = zip(copies, _most_runs(network, best.cost), strict=True)
+        harmless = not network.core.unlisted_ties() and all(n >= most for n, most in runs)
+        bound = state.bound and min(state.bound, best.cost)
+        best = News(best.plan, best.cost, counted + state.nodes, bound if harmless else None)
+        send(replace(best, bound=best.cost, stop_reason="optimal") if _reaches(best.cost, floor) else best)
 
     while True:
-        last = solve_integer(model.program, effort.after(counted), tell)
+        last = solve_integer(model.program, limits.after(counted), tell)
         counted = best.nodes
         if last.ending == "infeasible":
             raise SolverError("HiGHS called the model infeasible, though this plan keeps every rule")
-        is_solved = last.bound is not None and best.total - slack(model.program, best.total) <= last.bound
-        if _reaches(best.total, floor) or (is_solved and harmless):
-            return replace(best, bound=best.total, stop_reason="optimal")
+        is_solved = last.bound is not None and best.cost - slack(model.program, best.cost) <= last.bound
+        if _reaches(best.cost, floor) or (is_solved and harmless):
+            return replace(best, bound=best.cost, stop_reason="optimal")
         if is_solved:
             return replace(best, stop_reason="restricted_optimal")
         if last.ending != "optimal" or last.values is None:

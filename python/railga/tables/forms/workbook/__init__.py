@@ -1,16 +1,15 @@
 """The workbook form: one sheet per table, `parameters` among them, in an xlsx, xls or ods file."""
 
 import time
-import warnings
 from collections.abc import Mapping
 
-from railga.errors import Fault, InputError, InputWarning, shown
+from railga.errors import refusal, shown, warn
+from railga.names import key
 from railga.spreadsheets.reading import send_sheets
 from railga.system import limits
 from railga.system.child_process import ChildDied, messages
 from railga.tables.base import BaseInstance
 from railga.tables.cells.numerals import Notation
-from railga.tables.names import key
 from railga.tables.raw.from_grid import to_instance_table
 from railga.tables.raw.grid import Grid, Source
 from railga.tables.raw.table import RawInstance, RawTable
@@ -33,7 +32,7 @@ def read_grids(data: bytes, place: str, decimal: str | None) -> dict[str, Grid]:
         answers = []
     if not answers:
         remedy = "look for a stray cell far from the tables, or save the tables as CSV"
-        raise InputError(Fault(source=place, message="is damaged, or too large to open", remedy=remedy))
+        raise refusal(place, "is damaged, or too large to open", remedy)
     # Numbers that a spreadsheet holds as text follow no known convention.
     notation = Notation(decimal, point_is_usual=False)
     return {
@@ -51,11 +50,9 @@ def only_grid(data: bytes, place: str, name: str, decimal: str | None) -> Grid:
     chosen = [sheet for sheet in grids if len(grids) == 1 or key(sheet) == key(name)]
     if len(chosen) != 1:
         message = f"has the sheets {', '.join(map(shown, grids))}"
-        raise InputError(Fault(source=place, message=message, remedy=f"keep one, or name one {name}"))
+        raise refusal(place, message, f"keep one, or name one {name}")
     if others := [shown(sheet) for sheet in grids if sheet not in chosen]:
-        warnings.warn(
-            f"{place}: only the sheet {name} was read, not {', '.join(others)}", InputWarning, stacklevel=2
-        )
+        warn(f"{place}: only the sheet {name} was read, not {', '.join(others)}")
     return grids[chosen[0]]
 
 

@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Iterator, Mapping
 
-from railga.errors import Fault, InputError
+from railga.errors import refusal
 from railga.tables.cells.values import cell_text, number_text
 from railga.tables.forms.sheets import Sheet
 from railga.tables.forms.workbook.ods_writing import Cell, write_ods
@@ -21,7 +21,7 @@ def to_workbook(sheets: Mapping[str, Sheet], ending: str, place: str) -> bytes:
         longest = max(len(cell) for row in rows for cell in row if isinstance(cell, str))
         if len(rows) > most_rows or len(rows[0]) > most_columns or longest > _MOST_CHARACTERS:
             message = f"cannot hold the table {name}: it has too many rows or columns, or too long a text"
-            raise InputError(Fault(source=place, message=message, remedy="write JSON or a folder"))
+            raise refusal(place, message, "write JSON or a folder")
     buffer = io.BytesIO()
     {".xlsx": _write_xlsx, ".xls": _write_xls, ".ods": write_ods}[ending](buffer, grids)
     return buffer.getvalue()

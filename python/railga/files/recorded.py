@@ -1,4 +1,4 @@
-"""The total that a plan's file states, which is what the plan cost where it was made."""
+"""What a plan's file records of the solve that made it."""
 
 import warnings
 from contextlib import suppress
@@ -28,3 +28,21 @@ def stated_total(path: Path) -> float | None:
             if cells and cell_text(cells[0]) == "total":
                 return float(cell_text(cells[1]))
     return None
+
+
+def read_run(path: Path, total: float) -> dict[str, object]:
+    """How a JSON plan was found, if it says so and still has the `total` that it had then."""
+    with suppress(InputError, LookupError, TypeError, ValueError, OverflowError):
+        document = json_form.parse(decode(read_bytes(path), str(path), "utf-8"), str(path))
+        if abs(document["objective"]["total"] - total) <= 1e-9 * abs(total):
+            run = document["run"]
+            return {
+                "history": [
+                    [float(value) for value in (seconds, steps, best)]
+                    for seconds, steps, best in run["history"]
+                ],
+                **{name: float(run[name]) for name in ("seconds", "bound") if name in run},
+                **{name: str(run[name]) for name in ("method", "seed", "stop_reason") if name in run},
+                **{name: [str(text) for text in run.get(name, ())] for name in ("notes", "warnings")},
+            }
+    return {}

@@ -34,4 +34,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else all of them."""
     known = list(known)
     match = nearest(name, known)
-    return f"did you mean {match!r}?" if match else f"use one of {', '.join(known)}"
+    return f"did you mean {match!r}?" if match else f"choose from {', '.join(known) or 'none'}"
