@@ -18,7 +18,7 @@ BLOCKING = {
     "random-50x521": (10, 6_864_276),
     "bnsf": (25, 8_009_199),
 }
-OPERATING_PLAN = {"kcs": (10, 1_848_526), "bnsf": (30, 9_956_625)}
+OPERATING_PLAN = {"kcs": (10, 1_844_023), "bnsf": (30, 9_915_906)}
 #: The sizes of the blocking paper's instances, as yards and shipments.
 PAPER_SIZES = ((20, 195), (30, 292), (50, 521))
 FORMATION = {
@@ -35,7 +35,7 @@ SCHEDULED = {
     "4y-7p-14s": (5, 38_902.5),
     "5y-7p-50s": (10, 160_414),
     "10y-10p-300s": (20, 1_116_606),
-    "30y-7p-1000s": (45, 7_271_556),
+    "30y-7p-1000s": (45, 7_261_757),
 }
 
 

@@ -1,4 +1,4 @@
-"""The time of a step against that of an earlier commit, on instances without any further rule."""
+"""The time of a step, of starting and of checking, against those of an earlier commit."""
 
 import os
 import shutil
@@ -11,8 +11,8 @@ from statistics import median
 from benches.common import SEEDS, Lines, Rows, data, table
 from benches.page import ROOT
 
-#: The last commit without the further rules.
-BASELINE = os.environ.get("BASELINE", "fc7764d")
+#: The last release.
+BASELINE = os.environ.get("BASELINE", "c1177bb")
 CASES = [
     ("train-design/ras2011-1.csv", "auto", 150_000),
     ("train-design/ras2011-1.csv", "ga", 20),
@@ -23,15 +23,30 @@ CASES = [
     ("formation/six-yards-case1", "auto", 1_000_000),
     ("corridor/70x16-bottleneck", "ga", 1000),
     ("scheduled/10y-10p-300s", "auto", 40_000),
+    ("timetable/ras2011-2", "auto", 1_000_000),
 ]
-_TIMED = """
-import os, sys, time, warnings, railga
+_PREAMBLE = """
+import os, sys, time, warnings
 os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 warnings.simplefilter("ignore")
+import railga
+"""
+_SOLVE = """
 instance, began = railga.read(sys.argv[1]), time.process_time()
 result = railga.solve(instance, method=sys.argv[2], iterations=int(sys.argv[3]), seed=int(sys.argv[4]), threads=1)
 print(time.process_time() - began, result.objective.total)
 """
+_START = """
+railga.solve(railga.read(sys.argv[1]), iterations=0, threads=1)
+print(time.process_time())
+"""
+_CHECK = """
+instance, plan, began = railga.read(sys.argv[1]), railga.read_plan(sys.argv[2]), time.process_time()
+railga.check(instance, plan)
+print(time.process_time() - began)
+"""
+#: Of the quick measurements.
+ROUNDS = 15
 
 
 def _baseline() -> Path:
@@ -54,9 +69,9 @@ def _baseline() -> Path:
     return folder / "python"
 
 
-def _side_by_side(packages: Sequence[Path], *arguments: object) -> list[list[float]]:
-    """Each package's processor time and total. They take turns on one core, and so meet the same noise."""
-    command = [sys.executable, "-c", _TIMED, *map(str, arguments)]
+def _side_by_side(packages: Sequence[Path], program: str, *arguments: object) -> list[list[float]]:
+    """What `program` prints with each package. They take turns on one core, and so meet the same noise."""
+    command = [sys.executable, "-c", _PREAMBLE + program, *map(str, arguments)]
     children = [
         subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(package)}, stdout=subprocess.PIPE)
         for package in packages
@@ -69,7 +84,7 @@ def run() -> Lines:
 
     def rows() -> Rows:
         for name, method, steps in CASES:
-            runs = [_side_by_side(packages, data(name), method, steps, seed) for seed in SEEDS]
+            runs = [_side_by_side(packages, _SOLVE, data(name), method, steps, seed) for seed in SEEDS]
             then, now = ([run[side][0] for run in runs] for side in (0, 1))
             change = median(new / old - 1 for old, new in zip(then, now, strict=True))
             is_same = all(abs(run[0][1] - run[1][1]) <= 1e-9 * abs(run[0][1]) for run in runs)
@@ -82,4 +97,25 @@ def run() -> Lines:
                 "Yes" if is_same else "No",
             ]
 
-    return table(["Instance", "Method", f"Processor s at {BASELINE}", "Now", "Change", "Same totals"], rows())
+    def quick(label: str, program: str, *names: str) -> list[str]:
+        runs = [_side_by_side(packages, program, *map(data, names)) for _ in range(ROUNDS)]
+        then, now = (median(run[side][0] for run in runs) for side in (0, 1))
+        return [label, f"{1000 * then:.0f}", f"{1000 * now:.0f}", f"{now / then - 1:+.1%}"]
+
+    yield from table(
+        ["Instance", "Method", f"Processor s at {BASELINE}", "Now", "Change", "Same totals"], rows()
+    )
+    yield from table(
+        ["Work", f"Processor ms at {BASELINE}", "Now", "Change"],
+        [
+            quick(
+                "Starting Python, and a first plan for 5 blocks", _START, "train-design/ras2011-example.csv"
+            ),
+            quick(
+                "Checking bnsf's operating plan",
+                _CHECK,
+                "operating-plan/bnsf",
+                "operating-plan/bnsf.plan.json",
+            ),
+        ],
+    )

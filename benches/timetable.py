@@ -11,8 +11,8 @@ from benches.common import SEEDS, Lines, Rows, data, launch, solve, table
 from benches.methods import Case, each, side_by_side
 from railga import timetable
 
-#: What a simpler annealing, without holds, reached in 120 s; and the optimum of db-cargo.
-PROTOTYPE = {"ras2011-2": 490_975, "bnsf": 2_129_529}
+BEST_KNOWN = {"ras2011-2": 484_366, "bnsf": 2_116_272}
+#: The optimum.
 DB_CARGO = 1_013_758.33
 COPIES = 10
 #: Of the chain's two solves.
@@ -21,7 +21,8 @@ PLAN_SECONDS, TIMETABLE_SECONDS = 60, 20
 
 def run() -> Lines:
     cases = [
-        Case(name, data(f"timetable/{name}"), each(10, "mip"), 10, known) for name, known in PROTOTYPE.items()
+        Case(name, data(f"timetable/{name}"), each(10, "mip"), 10, known)
+        for name, known in BEST_KNOWN.items()
     ]
     return side_by_side([*cases, Case("db-cargo", data("timetable/db-cargo"), each(10), 10, DB_CARGO)])
 

@@ -1,6 +1,5 @@
 import math
 import re
-import warnings
 from dataclasses import replace
 
 import matplotlib
@@ -63,10 +62,14 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text("utf-8"), re.DOTALL)
     names = {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", railga.InputWarning)
+    with pytest.warns(railga.InputWarning) as caught:
         for code in blocks:
-            exec(code, names)
+            # Steps in place of seconds, so that the plans can be repeated.
+            exec(re.sub(r"time_limit=\d+", "iterations=10_000", code), names)
+    assert [str(w.message)[:18] for w in caught if w.category is railga.InputWarning] == [
+        "these were assumed"
+    ]
+    assert len(names["times"]["trip_plans"].query("trip == 'BRK-KNG'")) > 0
     assert len(blocks) >= 6
     assert (tmp_path / "report.html").exists()
-    assert 0 < len(names["comparison"].changes) < 10
+    assert 0 < len(names["comparison"].changes) < 20

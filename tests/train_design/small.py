@@ -16,7 +16,7 @@ PRICES = {
 }
 
 
-#: For each further rule: the table that it is in, its name, and values for it.
+#: For each optional rule: the table that it is in, its name, and values for it.
 RULES = (
     ("parameters", "max_train_distance", (60, 40, 100, 20)),
     ("parameters", "max_block_detour", (1.5, 1, 2.5)),

@@ -1,4 +1,4 @@
-"""The operating plan under the further rules of both its halves."""
+"""The operating plan under the optional rules of both its halves."""
 
 from dataclasses import replace
 
