@@ -41,8 +41,9 @@ railga.solve(railga.read(sys.argv[1]), iterations=0, threads=1)
 print(time.process_time())
 """
 _CHECK = """
-instance, plan, began = railga.read(sys.argv[1]), railga.read_plan(sys.argv[2]), time.process_time()
-railga.check(instance, plan)
+instance, plan, check = railga.read(sys.argv[1]), railga.read_plan(sys.argv[2]), railga.check
+began = time.process_time()
+check(instance, plan)
 print(time.process_time() - began)
 """
 #: Of the quick measurements.

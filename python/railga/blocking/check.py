@@ -113,7 +113,9 @@ def _paths(loads: Evaluation) -> Iterator[Violation]:
             yield from above("max_reclassifications", said, len(path) - 2, most, shipment=name)
         if detour is not None and (len(path) > 2 or loads.detour(shipment)):
             distance, longest = loads.distance(shipment), detour * loads.distances.between(*ends)
-            yield from above("max_detour", f"shipment {name} travels {{}}", distance, longest, shipment=name)
+            if distance > longest:
+                said = f"shipment {name} travels {{}}"
+                yield from above("max_detour", said, distance, longest, shipment=name)
 
 
 def _routes(loads: Evaluation, references: Mapping[Key, float]) -> Iterator[Violation]:

@@ -70,7 +70,9 @@ class Evaluation:
 
     def detour(self, shipment: Shipment) -> float:
         """By how much its blocks' paths are longer than the shortest."""
-        keys = keys_on(shipment, self.path(shipment)) if self.routes else ()
+        if not self.routes:
+            return 0.0
+        keys = keys_on(shipment, self.path(shipment))
         return sum(self.length(key) - self.distances.between(*key.ends) for key in keys)
 
     def distance(self, shipment: Shipment) -> float:

@@ -164,4 +164,4 @@ def paths_of(routings: Iterable[Routing]) -> dict[str, Yards]:
 
 
 def cars_of(shipments: Iterable[Shipment]) -> float:
-    return fsum(shipment.cars for shipment in shipments)
+    return fsum([shipment.cars for shipment in shipments])

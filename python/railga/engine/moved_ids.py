@@ -88,7 +88,7 @@ def _numbered(items: Mapping[str, Any], prefix: str, suffix: str) -> dict[int, A
     found = {}
     for name, item in items.items():
         digits = name.removeprefix(prefix).removesuffix(suffix)
-        is_number = digits.isascii() and digits.isdigit() and digits[0] != "0" and len(digits) <= MOST_DIGITS
+        is_number = digits.isdigit() and digits.isascii() and digits[0] != "0" and len(digits) <= MOST_DIGITS
         if is_number and name == f"{prefix}{digits}{suffix}":
             found[int(digits)] = item
     return dict(sorted(found.items()))

@@ -15,6 +15,7 @@ from railga.engine.old_reasons import found_for, with_old_reasons
 from railga.engine.picture import Picture
 from railga.errors import Fault, InputError, shown
 from railga.names import suggestion
+from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Row
 from railga.tables.base import InstanceT, PlanT
 from railga.tables.forms.json_form import FORMAT
@@ -66,7 +67,8 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
         return self.instance_type.problem
 
     def check(self, instance: InstanceT, plan: PlanT) -> Verdict[Terms]:
-        return self.judge(self.evaluate(instance, plan))
+        with without_collection():
+            return self.judge(self.evaluate(instance, plan))
 
     def to_show(self, instance: InstanceT, plan: PlanT) -> EvaluationT:
         """The evaluation, in which reasons that may no longer hold say so."""

@@ -11,7 +11,8 @@ class Mix:
 
     def __init__(self, instance: Instance, shipments: Sequence[Shipment]) -> None:
         self.size = size_of(instance, shipments)
-        sizes = zip(*{car_size(instance, shipment) for shipment in shipments}, strict=True)
+        unlike = {(shipment.car_length, shipment.car_weight): shipment for shipment in shipments}
+        sizes = zip(*(car_size(instance, shipment) for shipment in unlike.values()), strict=True)
         self.ranges = [(min(each), max(each)) for each in sizes]
 
     def misfit(self, size: Sequence[float], strictness: float = 1.0) -> str | None:

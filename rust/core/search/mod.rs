@@ -11,7 +11,7 @@ mod tuning;
 mod walk;
 mod watch;
 
-pub use random::{Random, group_size, stream, weighted};
+pub use random::{Random, below, group_size, pick, stream, weighted};
 pub use scale::typical;
 pub use walk::{Cooling, Heat, Together, Walk};
 pub use watch::{Limits, Sample, StopReason, Watch};

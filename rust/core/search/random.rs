@@ -27,3 +27,15 @@ pub fn weighted<T: Copy, const N: usize>(random: &mut Random, choices: &[(T, u32
     }
     choices[N - 1].0
 }
+
+/// A number below `count`, which must be above 0. It is what `random_range` gives, in half the instructions.
+#[inline(always)]
+pub fn below(random: &mut Random, count: usize) -> usize {
+    random.random_range(0..count as u32) as usize
+}
+
+/// One of the items, if there are any.
+#[inline(always)]
+pub fn pick<'a, T>(random: &mut Random, items: &'a [T]) -> Option<&'a T> {
+    (!items.is_empty()).then(|| &items[below(random, items.len())])
+}

@@ -111,12 +111,17 @@ impl Light {
     }
 
     /// Infinite if there is no way.
-    #[inline]
+    #[inline(always)]
     pub fn minutes(&self, from: YardId, to: YardId) -> f64 {
         match &self.rows {
             Some(rows) => rows.row(from, || self.graph.distances(from).raw)[to.index()],
-            None => self.near.get(&[from, to]).copied().unwrap_or_else(|| self.far_minutes(from, to)),
+            None => self.listed_minutes(from, to),
         }
+    }
+
+    #[inline(never)]
+    fn listed_minutes(&self, from: YardId, to: YardId) -> f64 {
+        self.near.get(&[from, to]).copied().unwrap_or_else(|| self.far_minutes(from, to))
     }
 
     /// Whether those take no search. That does not depend on what has been asked before.

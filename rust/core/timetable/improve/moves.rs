@@ -1,9 +1,9 @@
 //! Choosing what to shift, and by how much.
 
 use rand::RngExt;
-use rand::seq::IndexedRandom;
 
 use super::Walker;
+use crate::search::{below, pick};
 use crate::timetable::instance::{Minutes, TrainId};
 use crate::timetable::model::CLOCK;
 use crate::timetable::tuning::TUNING;
@@ -23,7 +23,7 @@ impl Walker<'_> {
     /// Sets `self.shift`, and takes it in hand.
     pub(super) fn propose(&mut self) -> Option<Way> {
         let model = self.design.model;
-        let train = *self.focus.choose(&mut self.random).or_else(|| self.movable.choose(&mut self.random))?;
+        let train = *pick(&mut self.random, &self.focus).or_else(|| pick(&mut self.random, &self.movable))?;
         let sections = model.trains[train].sections.clone();
         self.shift.parts.clear();
         let group_percent = TUNING.shifts.group_percent;
@@ -87,9 +87,9 @@ impl Walker<'_> {
     /// Mostly so that a tie to a section that stays has no slack.
     fn choose_time(&mut self) -> Option<Way> {
         let (period, [least, most]) = (self.design.model.instance.period, self.limits());
-        let part = self.shift.parts.choose(&mut self.random)?.clone();
+        let part = pick(&mut self.random, &self.shift.parts)?.clone();
         for _ in 0..if self.random.random_bool(0.9) { 4 } else { 0 } {
-            let section = self.random.random_range(part.clone());
+            let section = part.start + below(&mut self.random, part.len());
             let Some(tie) =
                 self.tie_of(section).filter(|tie| tie.slack > 0 && !self.design.is_moved(tie.other))
             else {
@@ -119,15 +119,15 @@ impl Walker<'_> {
         let (design, model) = (&self.design, self.design.model);
         let (connections, mut pools) = (&model.sections[section].connections, design.pools_at(section));
         if pools.len() > 0 && (connections.is_empty() || self.random.random_bool(0.6)) {
-            let events = pools.nth(self.random.random_range(0..pools.len()))?;
+            let events = pools.nth(below(&mut self.random, pools.len()))?;
             let own = events.iter().filter(|event| event.section == section);
             let own = if self.random.random() { own.clone().next() } else { own.clone().next_back() }?;
-            let mut others = (0..4).filter_map(|_| events.choose(&mut self.random));
+            let mut others = (0..4).filter_map(|_| pick(&mut self.random, events));
             let other = others.find(|other| other.locomotives * own.locomotives < 0)?;
             let slack = model.wrap(own.locomotives.signum() * (design.time_of(other) - design.time_of(own)));
             return Some(Tie { other: other.section, slack, feeds: own.locomotives > 0 });
         }
-        let [a, b] = [connections.choose(&mut self.random)?, connections.choose(&mut self.random)?];
+        let [a, b] = [pick(&mut self.random, connections)?, pick(&mut self.random, connections)?];
         let connection = if a.weight > b.weight { a } else { b };
         let feeds = connection.from as usize == section;
         Some(Tie {
@@ -150,11 +150,11 @@ impl Walker<'_> {
         self.shift.parts.push(model.trains[seed].sections.clone());
         for _ in 0..8 * (size - 1) {
             let Some(part) =
-                self.shift.parts.choose(&mut self.random).filter(|_| self.shift.parts.len() < size).cloned()
+                pick(&mut self.random, &self.shift.parts).filter(|_| self.shift.parts.len() < size).cloned()
             else {
                 return;
             };
-            let section = self.random.random_range(part);
+            let section = part.start + below(&mut self.random, part.len());
             let is_near = |tie: &Tie| {
                 tie.other != CLOCK
                     && (!is_tight || tie.slack <= model.instance.period.min(1440) / TUNING.shifts.tight_parts)
