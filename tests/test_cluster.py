@@ -73,6 +73,7 @@ def fragile(tmp_path):
 
 
 @pytest.mark.parametrize("problem", registry.names())
+@pytest.mark.slow
 def test_every_problem_is_solved_on_islands(steady, problem):
     instance, sign = example(problem), registry.find(problem).sign
     start = railga.solve(instance, iterations=0)
@@ -198,6 +199,7 @@ def test_an_unreachable_scheduler_still_leaves_a_plan(tmp_path):
     assert railga.check(example("blocking"), railga.read_plan(tmp_path / "plan.json")).feasible
 
 
+@pytest.mark.slow
 def test_a_local_cluster_from_the_command_line():
     done = launch(
         "solve", EXAMPLES / "scheduled", "--cluster", "local", "--threads", 2, "--iterations", 2000, "-q"

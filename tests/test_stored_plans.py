@@ -71,6 +71,7 @@ def with_number(item, number):
 @pytest.mark.parametrize(
     "problem", [name for name in registry.names() if name not in ("timetable", "corridor")]
 )
+@pytest.mark.slow
 def test_no_number_in_a_plan_gives_a_traceback(problem, number):
     instance, found = example(problem), registry.find(problem)
     if problem == "scheduled":

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error::railga.InputWarning")
         ("csxt", 253, 4024, 7937.41, 9021.28),
     ],
 )
+@pytest.mark.slow
 def test_a_recipe_gives_the_known_counts_and_a_plan(shared_data, name, yards, shipments, kept, read):
     found = railga.import_recipe(shared_data / "real" / name / "recipe.toml")
     instance, tally = found.instance, found.account.tables["shipments"]

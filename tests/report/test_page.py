@@ -65,6 +65,7 @@ def find(page, kind, name):
 
 
 @pytest.mark.parametrize("problem", registry.names())
+@pytest.mark.slow
 def test_every_problem_s_page_draws_and_each_kind_of_item_can_be_picked(show, problem):
     page = show(railga.solve(railga.read(ROOT / "python/railga/examples" / problem), iterations=2000))
     assert page.locator(".track").count() > 5
@@ -213,6 +214,7 @@ def test_a_breach_lights_up_what_it_names(show, result):
 
 
 @pytest.mark.parametrize("problem", registry.names())
+@pytest.mark.slow
 def test_every_problem_s_breaches_can_be_picked_and_the_page_has_no_globals(show, problem):
     instance = example(problem)
     plan = railga.solve(instance, iterations=0).plan
@@ -225,6 +227,7 @@ def test_every_problem_s_breaches_can_be_picked_and_the_page_has_no_globals(show
 
 
 @pytest.mark.parametrize("problem", ["blocking", "operating-plan"])
+@pytest.mark.slow
 def test_a_yard_shows_its_blocks_and_load_and_a_shipment_its_trip(show, problem):
     instance = railga.read(ROOT / "python/railga/examples" / problem)
     result = railga.solve(instance, iterations=3000)
@@ -274,6 +277,7 @@ def test_the_search_box_finds_by_name_and_is_worked_by_keys_or_a_click(show, res
 
 
 @pytest.mark.parametrize("width", [1366, 390])
+@pytest.mark.slow
 def test_no_name_is_cut_by_an_edge_and_the_page_is_no_wider_than_the_screen(show, width):
     instance = railga.generate("blocking", yards=120, shipments=300)
     yards = [replace(yard, name=f"Long Name of Yard {yard.id}") for yard in instance.yards]

@@ -31,6 +31,7 @@ def test_auto_finds_the_exhaustive_optimum_and_the_quick_bound_is_below_it(insta
 
 @settings(max_examples=examples(20))
 @given(instances(trains=(3, 2), periods=(5, 4, 7)))
+@pytest.mark.slow
 def test_mip_proves_the_exhaustive_optimum(instance):
     if (best := reference.optimum(instance)) is None:
         with pytest.raises(railga.NoPlanError, match="proved infeasible"):

@@ -16,6 +16,7 @@ TINY = {"yards": 4, "segments": 3, "blocks": 3, "max_trains": (2, 1)}
 
 @settings(max_examples=examples(40))
 @given(instances(**TINY))
+@pytest.mark.slow
 def test_bound_then_optimum_and_mip_then_auto(instance):
     best = optimum(instance)
     exact = railga.solve(instance, method="mip")

@@ -82,6 +82,7 @@ def test_without_rebates_dominance_and_recovery_lose_no_path(instance):
 
 @settings(max_examples=examples(30))
 @given(instances(**TINY, rules=RULES))
+@pytest.mark.slow
 def test_bound_then_optimum_and_mip_then_auto(instance):
     best, exact = optimum(instance), railga.solve(instance, method="mip")
     assert railga.bound(instance).value <= best
