@@ -30,3 +30,16 @@ def test_the_search_is_as_good_as_it_was(problem, sizes, iterations, limit):
         return mean(railga.solve(instance, iterations=steps, seed=seed).objective.total for seed in range(3))
 
     assert total(iterations) < limit < total(iterations // 4)
+
+
+@pytest.mark.parametrize("problem", ["train-design", "blocking", "operating-plan", "timetable"])
+def test_counting_steps_accounts_for_them_and_changes_no_plan(problem):
+    instance = railga.generate(problem, seed=1)
+    plain = railga.solve(instance, iterations=3000, seed=1)
+    counted = railga.solve(instance, iterations=3000, seed=1, settings={"count_steps": True})
+
+    assert plain.steps is None
+    assert counted.plan == plain.plan
+    assert 1500 < sum(kind["tried"] for name, kind in counted.steps.items() if name != "graft") <= 3000
+    assert all(kind["kept"] <= kind["tried"] for kind in counted.steps.values())
+    assert sum(kind["gain"] for kind in counted.steps.values()) > 0

@@ -31,6 +31,7 @@ class Result(Generic[PlanT, ObjectiveT]):
     history: tuple[Progress, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    steps: dict[str, dict[str, float]] | None = field(default=None, repr=False, compare=False)
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
         """The sheets of `-o plan.xlsx`, each as columns by name, ready for `pandas.DataFrame` or `polars.DataFrame`."""
@@ -70,6 +71,7 @@ class Result(Generic[PlanT, ObjectiveT]):
             **({} if self.bound is None else {"bound": self.bound}),
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"warnings": list(self.warnings)} if self.warnings else {}),
+            **({"steps": self.steps} if self.steps else {}),
             "history": [[round(at.seconds, 3), at.iterations, at.total] for at in self.history],
         }
 

@@ -85,6 +85,7 @@ class AutoSettings(Settings):
     start_temperature: Temperature = 0.5
     graft_temperature: Temperature = 0.12
     end_temperature: Temperature = 0.007
+    count_steps: Annotated[bool, Field(strict=True)] = False
 
 
 def with_defaults(settings: GeneticT, **values: object) -> GeneticT:

@@ -45,6 +45,8 @@ pub struct Budget {
     poll: Py<PyAny>,
     /// Takes each new best solution.
     on_solution: Option<Py<PyAny>>,
+    /// Takes the name, tries, kept steps, gain and seconds of each kind of step, if the search counts them.
+    on_steps: Option<Py<PyAny>>,
 }
 
 impl Budget {
@@ -105,6 +107,15 @@ impl Budget {
                 worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })
         })?;
+        if let Some((take, tally)) = self.on_steps.as_ref().zip(watch.tally.get()) {
+            for (name, count) in tally.counts().iter() {
+                let name = name.join(": ");
+                take.call1(
+                    py,
+                    (name.trim_end_matches(": "), count.tried, count.kept, count.gain, count.seconds),
+                )?;
+            }
+        }
         match failure {
             Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
             failure => Ok(failure.is_some()),

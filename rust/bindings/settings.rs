@@ -26,13 +26,19 @@ pub struct Hybrid {
     start_temperature: f64,
     graft_temperature: f64,
     end_temperature: f64,
+    count_steps: bool,
 }
 
 impl From<Hybrid> for hybrid::Settings {
     fn from(settings: Hybrid) -> Self {
-        let Hybrid { population, founding_share, start_temperature, graft_temperature, end_temperature } =
-            settings;
-        Self { population, founding_share, start_temperature, graft_temperature, end_temperature }
+        Self {
+            population: settings.population,
+            founding_share: settings.founding_share,
+            start_temperature: settings.start_temperature,
+            graft_temperature: settings.graft_temperature,
+            end_temperature: settings.end_temperature,
+            count_steps: settings.count_steps,
+        }
     }
 }
 

@@ -11,6 +11,25 @@ macro_rules! index_type {
     };
 }
 
+/// Declares the kinds of a step, each with its name in a [`search::StepName`].
+macro_rules! step_kinds {
+    ($(#[$doc:meta])* $name:ident { $($kind:ident = $text:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq)]
+        pub enum $name {
+            $($kind,)*
+        }
+
+        impl $name {
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$kind => $text,)*
+                }
+            }
+        }
+    };
+}
+
 pub mod blocking;
 pub mod checking;
 pub mod corridor;

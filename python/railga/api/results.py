@@ -93,6 +93,7 @@ class Results:
             seconds=job.clock.seconds,
             stop_reason=job.monitor.halted or found.stop_reason,
             version=VERSION,
+            steps=dict(job.monitor.steps) or None,
             history=tuple(job.monitor.history)
             or (Progress(job.clock.seconds, job.monitor.iterations, total),),
         )

@@ -25,6 +25,8 @@ class Budget:
     poll: Callable[[int, list[Sample]], bool]
     #: Takes each new best solution, if anyone wants them.
     on_solution: Callable[[Any], None] | None
+    #: Takes the counts of each kind of step, if the settings ask for them.
+    on_steps: Callable[[str, int, int, float, float], None] | None = None
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,9 @@ class Job:
             return outer.halted is not None
 
         on_best = offer if is_whole and outer.on_best else None
-        inner = Monitor(callback=relay, on_best=on_best, sign=outer.sign, halted=outer.halted)
+        inner = Monitor(
+            callback=relay, on_best=on_best, sign=outer.sign, halted=outer.halted, steps=outer.steps
+        )
         clock = Clock(0.0 if outer.halted else left and share * left, grace=self.clock.grace)
         limits = replace(
             self.limits, iterations=None if steps is None else max(round(share * (steps - done)), 0)
@@ -130,7 +134,13 @@ class Job:
 
         seconds = None if left is None else max(left - reserve, 0.0)
         return Budget(
-            seconds, limits.iterations, limits.seed, limits.threads, poll, offer if monitor.on_best else None
+            seconds,
+            limits.iterations,
+            limits.seed,
+            limits.threads,
+            poll,
+            offer if monitor.on_best else None,
+            monitor.count,
         )
 
     def early_budget(

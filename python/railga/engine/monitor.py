@@ -21,6 +21,8 @@ class Monitor:
     sign: int = 1
     iterations: int = 0
     history: list[Progress] = field(default_factory=list)
+    #: With the setting `count_steps`: the figures of each kind of step.
+    steps: dict[str, dict[str, float]] = field(default_factory=dict)
     #: "interrupted" after Ctrl-C, "stopped" once the callback has asked for it.
     halted: str | None = None
 
@@ -35,6 +37,13 @@ class Monitor:
         """A new best plan."""
         if self.on_best is not None:
             self.on_best(make)
+
+    def count(self, kind: str, tried: int, kept: int, gain: float, seconds: float) -> None:
+        before, more = (
+            self.steps.get(kind, {}),
+            {"tried": tried, "kept": kept, "gain": gain, "seconds": seconds},
+        )
+        self.steps[kind] = {name: round(before.get(name, 0) + value, 6) for name, value in more.items()}
 
     def report(self, seconds: float, records: Iterable[Sample] = ()) -> bool:
         """Notes new best totals and tells the callback. True if the search must stop."""

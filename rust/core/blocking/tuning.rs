@@ -277,24 +277,26 @@ pub struct Bound {
     pub momentum: f64,
 }
 
-/// Each is carried out in `improve/ruin.rs`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum RuinKind {
-    Close,
-    CloseSeveral,
-    LiftSome,
-    Force,
-    Open,
-    MoveEnd,
+step_kinds! {
+    /// Each is carried out in `improve/ruin.rs`.
+    RuinKind {
+        Close = "close",
+        CloseSeveral = "close several",
+        LiftSome = "lift some",
+        Force = "force",
+        Open = "open",
+        MoveEnd = "move end",
+    }
 }
 
-/// Each is carried out in `improve/ruin.rs`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum ClassOrCarRuinKind {
-    ChangeRoute,
-    Enlarge,
-    LiftAlongside,
-    StopPassingBlock,
-    MoveStop,
-    Ordinary,
+step_kinds! {
+    /// Each is carried out in `improve/ruin.rs`.
+    ClassOrCarRuinKind {
+        ChangeRoute = "change route",
+        Enlarge = "enlarge",
+        LiftAlongside = "lift alongside",
+        StopPassingBlock = "stop passing block",
+        MoveStop = "move stop",
+        Ordinary = "ordinary",
+    }
 }

@@ -74,11 +74,12 @@ pub struct Bound {
     pub newest_weight: f64,
 }
 
-/// Each is carried out in `improve/steps.rs`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum StepKind {
-    Trains,
-    Dissolve,
-    Recut,
-    Blocking,
+step_kinds! {
+    /// Each is carried out in `improve/steps.rs`.
+    StepKind {
+        Trains = "trains",
+        Dissolve = "dissolve",
+        Recut = "recut",
+        Blocking = "blocking",
+    }
 }

@@ -9,7 +9,7 @@
 use rand::RngExt;
 
 use super::tuning::TUNING;
-use super::walk::{Cooling, Member, Walk, keep};
+use super::walk::{Cooling, Member, Walk, counted, keep};
 use super::{Outcome, StopReason, Watch, stream};
 use crate::SortByNumber;
 
@@ -22,6 +22,8 @@ pub struct Settings {
     pub start_temperature: f64,
     pub graft_temperature: f64,
     pub end_temperature: f64,
+    /// Whether to fill [`Watch::tally`].
+    pub count_steps: bool,
 }
 
 impl Settings {
@@ -77,6 +79,9 @@ pub fn search<W: Walk>(
     seed: u64,
     watch: &Watch,
 ) -> Outcome<W::Solution> {
+    if settings.count_steps {
+        watch.tally.get_or_init(Default::default);
+    }
     let size = walk.size();
     let budget = match (watch.limits.iterations, watch.limits.seconds) {
         (Some(steps), _) => Span::Steps(steps),
@@ -253,7 +258,15 @@ impl<W: Walk> Hybrid<'_, W> {
             let most = steps_left / tasks as u64 + u64::from((task as u64) < steps_left % tasks as u64);
             (most > 0 && watch.halted().is_none()).then(|| {
                 walk.restore(&members[task % hosts].solution);
+                let started = watch.seconds();
                 let size = walk.graft(&members[donors[task]].solution, watch) as u64;
+                if let Some(tally) = watch.tally.get() {
+                    tally.note(
+                        ["graft", ""],
+                        [members[task % hosts].cost, walk.cost()],
+                        watch.seconds() - started,
+                    );
+                }
                 let steps = (TUNING.graft_steps * size.max(4)).min(most);
                 if walk.is_unpromising() {
                     // Finding that out was work too, and an iteration limit must bound it.
@@ -314,7 +327,7 @@ fn anneal<W: Walk>(walk: &mut W, span: Span, cooling: Cooling, watch: &Watch) ->
         let end = if let Span::Seconds(seconds) = span { started + seconds } else { f64::INFINITY };
         let taken = (0..steps)
             .take_while(|step| step % 8 > 0 || (watch.halted().is_none() && watch.seconds() < end))
-            .map(|_| walk.step(heat, watch))
+            .map(|_| counted(walk, watch, |walk| walk.step(heat, watch)))
             .count();
         watch.count(taken as u64);
         done += steps;

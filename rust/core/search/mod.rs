@@ -6,6 +6,7 @@ pub mod hybrid;
 pub mod permutation;
 mod random;
 mod scale;
+mod tally;
 pub mod together;
 mod tuning;
 mod walk;
@@ -13,6 +14,7 @@ mod watch;
 
 pub use random::{Random, below, group_size, pick, stream, weighted};
 pub use scale::typical;
+pub use tally::{StepCount, StepName};
 pub use walk::{Cooling, Heat, Together, Walk};
 pub use watch::{Limits, Sample, StopReason, Watch};
 

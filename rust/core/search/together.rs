@@ -7,7 +7,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Watch;
-use super::walk::{Cooling, Heat, Member, Walk, keep};
+use super::walk::{Cooling, Heat, Member, Walk, counted, keep};
 
 /// A walk whose steps can be made again on a copy.
 pub trait Shared: Walk {
@@ -46,9 +46,11 @@ impl<C> Inboxes<C> {
 
     fn step(&self, thread: usize, walk: &mut impl Shared<Change = C>, heat: Heat, watch: &Watch) {
         self.catch_up(thread, walk);
-        if let Some(change) = walk.offer(heat, watch) {
-            self.settle(thread, walk, change);
-        }
+        counted(walk, watch, |walk| {
+            if let Some(change) = walk.offer(heat, watch) {
+                self.settle(thread, walk, change);
+            }
+        });
     }
 
     /// Accepts and sends a change that is on offer, or else rejects it.

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::tuning::TUNING;
-use super::{Random, Watch};
+use super::{Random, StepName, Watch};
 
 /// What a problem gives the search: one solution that can be changed in place. Lower costs are better.
 pub trait Walk: Clone + Send {
@@ -45,12 +45,20 @@ pub trait Walk: Clone + Send {
     /// Tries one change, and keeps it if it costs no more than the threshold that `heat` draws.
     /// A change that takes long is given up if `watch` halts.
     fn step(&mut self, heat: Heat, watch: &Watch);
+    /// What the last step was.
+    fn step_name(&self) -> StepName {
+        ["step", ""]
+    }
     /// Takes so many steps, and keeps those that cost nothing.
     fn descend(&mut self, steps: u64, watch: &Watch) {
         (0..steps).take_while(|_| watch.halted().is_none()).for_each(|_| self.step(Heat::COLD, watch));
     }
     /// With a penalty that puts an infeasible solution above every feasible one.
     fn cost(&self) -> f64;
+    /// The cost by which steps are judged, where limits may be soft.
+    fn running_cost(&self) -> f64 {
+        self.cost()
+    }
     fn is_feasible(&self) -> bool {
         true
     }
@@ -116,4 +124,13 @@ pub(super) fn keep<W: Walk>(walk: &mut W, watch: &Watch) -> Member<W::Solution> 
         watch.record(cost, &solution);
     }
     Member { cost, solution }
+}
+
+/// Makes a step, and counts it if `watch` has a tally.
+#[inline]
+pub(super) fn counted<W: Walk>(walk: &mut W, watch: &Watch, step: impl FnOnce(&mut W)) {
+    let Some(tally) = watch.tally.get() else { return step(walk) };
+    let (before, started) = (walk.running_cost(), watch.seconds());
+    step(walk);
+    tally.note(walk.step_name(), [before, walk.running_cost()], watch.seconds() - started);
 }

@@ -2,8 +2,10 @@
 
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
+
+use super::tally::Tally;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Limits {
@@ -55,6 +57,8 @@ pub struct Watch {
     pub wants_checkpoints: bool,
     /// The best solution, until the caller takes it.
     checkpoint: Mutex<Option<Box<dyn Any + Send>>>,
+    /// Set by a search that is to count its steps.
+    pub tally: OnceLock<Tally>,
 }
 
 impl Watch {
@@ -67,6 +71,7 @@ impl Watch {
             history: Mutex::default(),
             wants_checkpoints: false,
             checkpoint: Mutex::default(),
+            tally: OnceLock::new(),
         }
     }
 

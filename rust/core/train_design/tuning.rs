@@ -261,15 +261,16 @@ pub struct Cuts {
     pub most_cover_trains: f64,
 }
 
-/// Each is carried out in `improve/ruin.rs`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum RuinKind {
-    EmptyNearbyRuns,
-    LiftNearbyBlocks,
-    EmptyPartOfTrain,
-    OpenNearby,
-    ClosePair,
-    Reroute,
-    CutAround,
-    ExchangeTails,
+step_kinds! {
+    /// Each is carried out in `improve/ruin.rs`.
+    RuinKind {
+        EmptyNearbyRuns = "empty nearby runs",
+        LiftNearbyBlocks = "lift nearby blocks",
+        EmptyPartOfTrain = "empty part of train",
+        OpenNearby = "open nearby",
+        ClosePair = "close pair",
+        Reroute = "reroute",
+        CutAround = "cut around",
+        ExchangeTails = "exchange tails",
+    }
 }

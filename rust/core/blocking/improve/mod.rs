@@ -27,7 +27,7 @@ use super::routes::RouteFinder;
 use super::tuning::TUNING;
 use crate::SortByNumber;
 use crate::network::{YardId, with_prefetch};
-use crate::search::{Heat, Random, Walk, Watch, stream};
+use crate::search::{Heat, Random, StepName, Walk, Watch, stream};
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -57,6 +57,9 @@ pub struct Walker<'m> {
     fills: bool,
     /// How many the last insertion had no time for.
     untried: usize,
+
+    /// The kind of the last ruin.
+    pub(crate) kind: &'static str,
 
     // Lists kept only for their memory.
     order: Vec<(f64, ShipmentId)>,
@@ -96,6 +99,7 @@ impl<'m> Walker<'m> {
             discounted: (0, 1.0),
             fills: false,
             untried: 0,
+            kind: "",
             order: Vec::new(),
             chosen: Vec::new(),
             trip: Trip::default(),
@@ -448,6 +452,14 @@ impl Walk for Walker<'_> {
     fn step(&mut self, heat: Heat, watch: &Watch) {
         self.review_penalties(heat.progress, watch);
         self.attempt(heat, watch, Self::ruin);
+    }
+
+    fn step_name(&self) -> StepName {
+        [self.kind, ""]
+    }
+
+    fn running_cost(&self) -> f64 {
+        self.penalised_cost()
     }
 
     /// While limits are soft, the design is not one to keep.

@@ -26,6 +26,7 @@ impl Walker<'_> {
             ..Terms::EXACT
         };
         if let Some(block) = self.some_required_block() {
+            self.kind = "fill a required block";
             return self.fill(block);
         }
         let id = self.seed()?;
@@ -39,6 +40,7 @@ impl Walker<'_> {
         }
         let path = self.design.path(id);
         if path.is_empty() {
+            self.kind = "serve";
             if !model.must_serve(id) && self.random.random_bool(TUNING.ruin.group_share) {
                 let most = group_size(&mut self.random, TUNING.ruin.usual_group);
                 return self.gather_group(id, most);
@@ -55,13 +57,16 @@ impl Walker<'_> {
                 > TUNING.sizes.emptying_share
                     * (TUNING.sizes.few_held / self.design.shipments_in(key).len() as f64).min(1.0)
         {
+            self.kind = "move one shipment";
             return if self.random.random_bool(TUNING.sizes.shift_share) {
                 self.shift(id, key)
             } else {
                 self.open_for(id, from)
             };
         }
-        match weighted(&mut self.random, &TUNING.ruin.kinds) {
+        let kind = weighted(&mut self.random, &TUNING.ruin.kinds);
+        self.kind = kind.name();
+        match kind {
             RuinKind::Close => self.close(key),
             RuinKind::CloseSeveral => self.close_several(key),
             RuinKind::LiftSome => self.lift_some_at(id, from),
@@ -77,7 +82,9 @@ impl Walker<'_> {
         let model = self.design.model;
         let is_tight = self.design.links().least_room < model.instance.shipments[id].cars
             || !self.design.detoured().is_empty();
-        match weighted(&mut self.random, &TUNING.ruin.class_or_car_kinds) {
+        let kind = weighted(&mut self.random, &TUNING.ruin.class_or_car_kinds);
+        self.kind = kind.name();
+        match kind {
             ClassOrCarRuinKind::ChangeRoute if is_tight => Some(Self::change_route),
             ClassOrCarRuinKind::Enlarge if self.design.is_left(id) && !self.design.path(id).is_empty() => {
                 Some(Self::enlarge)

@@ -11,10 +11,10 @@ use rand::RngExt;
 use super::model::Model;
 use super::pieces::Cutter;
 use super::plan::Plan;
-use super::tuning::TUNING;
+use super::tuning::{StepKind, TUNING};
 use crate::blocking::{self, BlockKey, ShipmentId, Trip};
 use crate::search::together::{self, Shared};
-use crate::search::{Heat, Random, Together, Walk, Watch, stream};
+use crate::search::{Heat, Random, StepName, Together, Walk, Watch, stream};
 use crate::train_design::{self, Attempt, Edits, WarmStart};
 
 /// A step that is neither accepted nor rejected yet, and what to commit it with.
@@ -39,6 +39,8 @@ pub struct Walker<'m> {
     /// The blocks in hand.
     keys: Vec<BlockKey>,
     pending: Option<Pending>,
+    /// The kind of the last step.
+    kind: StepKind,
 }
 
 impl<'m> Walker<'m> {
@@ -59,6 +61,7 @@ impl<'m> Walker<'m> {
             yard_cost: 0.0,
             keys: Vec::new(),
             pending: None,
+            kind: StepKind::Trains,
         }
     }
 }
@@ -152,6 +155,15 @@ impl Walk for Walker<'_> {
         if self.propose(heat, watch) {
             self.accept();
         }
+    }
+
+    fn step_name(&self) -> StepName {
+        let part = match self.kind {
+            StepKind::Trains => self.trains.kind,
+            StepKind::Blocking => self.blocking.kind,
+            StepKind::Dissolve | StepKind::Recut => "",
+        };
+        [self.kind.name(), part]
     }
 
     fn cost(&self) -> f64 {

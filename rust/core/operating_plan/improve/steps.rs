@@ -16,6 +16,7 @@ impl Walker<'_> {
     /// Makes a step that is yet to be accepted or rejected. False if `heat` does not allow it, and it is undone.
     pub(super) fn propose(&mut self, heat: Heat, watch: &Watch) -> bool {
         let kind = weighted(&mut self.random, &TUNING.kinds);
+        self.kind = kind;
         let temperature = heat.temperature
             * if kind == StepKind::Blocking { TUNING.blocking_temperature_share } else { 1.0 };
         let (before, mut attempt) =

@@ -13,6 +13,7 @@ impl Walker<'_> {
     /// Lets up to `most` missed blocks wait together with `seed`: those that make its journey, or share an end with
     /// it, or lie in its part of the network.
     pub(super) fn gather_group(&mut self, seed: BlockId, most: usize) -> Option<()> {
+        self.kind = "gather missed blocks";
         let design = &self.dispatcher.design;
         let distances = design.distances_for(seed);
         let ends = |block: BlockId| [design.block(block).origin, design.block(block).destination];

@@ -26,7 +26,7 @@ use super::plan::Plan;
 use super::tuning::TUNING;
 use super::warm_start::WarmStart;
 use crate::network::YardId;
-use crate::search::{Heat, Random, Walk, Watch, stream};
+use crate::search::{Heat, Random, StepName, Walk, Watch, stream};
 
 /// A step that is under way.
 #[derive(Clone, Copy)]
@@ -56,6 +56,9 @@ pub struct Walker<'m> {
     focus: Vec<YardId>,
     /// Whether the last graft was a patch that is far too dear.
     is_unpromising: bool,
+
+    /// The kind of the last ruin.
+    pub(crate) kind: &'static str,
 
     // What the current step has done: the blocks it must insert, and the runs it touched with their ends.
     waiting: Vec<BlockId>,
@@ -97,6 +100,7 @@ impl<'m> Walker<'m> {
             missed: Vec::new(),
             focus: Vec::new(),
             is_unpromising: false,
+            kind: "",
             waiting: Vec::new(),
             favoured: 0,
             discounted: (0, 1.0),
@@ -286,6 +290,10 @@ impl Walk for Walker<'_> {
 
     fn step(&mut self, heat: Heat, watch: &Watch) {
         self.attempt(heat, watch, Self::ruin);
+    }
+
+    fn step_name(&self) -> StepName {
+        [self.kind, ""]
     }
 
     fn cost(&self) -> f64 {

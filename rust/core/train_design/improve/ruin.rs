@@ -20,7 +20,9 @@ impl Walker<'_> {
         if self.has_small_blocks && self.random.random_bool(TUNING.ruin.stop_share) {
             return self.clear_stop(seed);
         }
-        match weighted(&mut self.random, &TUNING.ruin.kinds) {
+        let kind = weighted(&mut self.random, &TUNING.ruin.kinds);
+        self.kind = kind.name();
+        match kind {
             RuinKind::EmptyNearbyRuns => self.empty_nearby_runs(seed),
             RuinKind::LiftNearbyBlocks => self.lift_nearby_blocks(seed),
             RuinKind::EmptyPartOfTrain => self.empty_part_of_train(seed),
@@ -121,6 +123,7 @@ impl Walker<'_> {
 
     /// Lifts all the blocks of a hop that begin or end at one of its yards: only together do they save the stop.
     fn clear_stop(&mut self, seed: RunId) -> Option<()> {
+        self.kind = "clear a stop";
         let design = &self.dispatcher.design;
         let hops = || design.run(seed).hops();
         let hop = hops().nth(self.random.random_range(0..hops().count()))?;
@@ -251,6 +254,7 @@ impl Walker<'_> {
 
     /// Lets a few missed blocks go first, after clearing room along the way of one of them.
     fn make_way_for_missed(&mut self) -> Option<()> {
+        self.kind = "make way for a missed block";
         let model = self.design().model;
         let block = *self.missed.choose(&mut self.random)?;
         if self.missed.len() > 1 && self.random.random_bool(TUNING.ruin.group_share) {
