@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import railga
-from railga.cli import importing, instances, plans, searches, sweeps
+from railga.cli import instances, plans, searches, sweeps
 
 app = Typer(
     add_completion=False,
@@ -37,8 +37,8 @@ app.command()(searches.bound)
 app.command()(sweeps.sweep)
 app.command()(plans.report)
 app.command()(plans.compare)
-app.command("import")(importing.import_)
-app.command()(importing.derive)
+app.command("import")(instances.import_)
+app.command()(instances.derive)
 app.command()(instances.convert)
 app.command()(instances.generate)
 app.command()(instances.schema)

@@ -73,10 +73,8 @@ def sweep(
     from railga.system.signals import on_interrupt
     from railga.tables.cells.values import to_list
 
-    instance, chart = (
-        read_instance(instance_path, overrides, decimal, encoding),
-        chart or chart_beside(output),
-    )
+    instance = read_instance(instance_path, overrides, decimal, encoding)
+    chart = chart or chart_beside(output)
     for path, is_chart in ((output, False), (chart, True)):
         if (sweep_form(path) == ".svg") != is_chart:
             raise refusal(path, "has the wrong ending", "the chart, and only it, ends in .svg")
