@@ -88,3 +88,64 @@ def test_direction_and_loaded_cars_are_told_or_doubted(tmp_path):
     }
     assert "all name cars" in said and "names the origin" not in said
     assert "names the origin" in drafted(tmp_path, track=TRACK, flows=f"p;q;r;Wagen\n{rows}")[1]
+
+
+@pytest.mark.parametrize(
+    ("other", "amount"),
+    [
+        ("Toneladas km", "Toneladas úteis"),
+        ("Net ton-miles", "Ton"),
+        ("Cars per train", "Total cars"),
+        ("Tons/car", "Tons/day"),
+        ("Cost of cars", "Cars per week"),
+        ("Fuel per year", "Tons per year"),
+    ],
+)
+def test_the_amount_is_no_rate_or_product_and_selects_no_rows(tmp_path, other, amount):
+    flows = f"from,to,{other},{amount}\nMina,Puerto,800,2000\nNorte,Sur,90,1990\n"
+    _, _, recipe = drafted(tmp_path, track=TRACK, flows=flows)
+    assert traffic(railga.import_recipe(recipe).instance) == {
+        ("Mina", "Puerto"): 2000,
+        ("Norte", "Sur"): 1990,
+    }
+
+
+@pytest.mark.parametrize(
+    "other", ["Max train length", "Siding length", "Speed km/h", "km from", "Cost per km"]
+)
+def test_the_distance_is_no_limit_speed_or_post(tmp_path, other):
+    _, said, recipe = drafted(tmp_path, track=f"from,to,{other},Length\nA,B,700,10\nB,C,750,20\n")
+    assert links(railga.import_recipe(recipe).instance) == {("A", "B"): 10, ("B", "C"): 20}
+    assert "doubt" not in said
+
+
+def test_rival_distances_and_amounts_are_doubted(tmp_path):
+    flows = "from,to,Gross tons,Net tons\nA,B,90,60\n"
+    said = drafted(tmp_path, track="from,to,km,miles\nA,B,16,10\n", flows=flows)[1]
+    assert "all name a distance" in said and "all name an amount" in said
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "UF_Origem,Estacao_Origem,UF_Destino,Estacao_Destino",
+        "Origin Name,Origin Code,Destination Name,Destination Code",
+        "Région de départ,Gare de départ,Région d'arrivée,Gare d'arrivée",
+    ],
+)
+def test_the_ends_are_the_columns_that_hold_yards(tmp_path, headers):
+    flows = f"{headers},cars\nMG,Mina,ES,Puerto,12\nPA,Norte,RS,Sur,3\n"
+    _, said, recipe = drafted(tmp_path, track=TRACK, flows=flows)
+    assert traffic(railga.import_recipe(recipe).instance) == {("Mina", "Puerto"): 12, ("Norte", "Sur"): 3}
+    assert "doubt" not in said
+
+
+@pytest.mark.parametrize("year", ["Year", "Año", "Jahr"])
+def test_only_the_last_year_is_kept(tmp_path, year):
+    flows = f"{year},from,to,cars\n2023,Mina,Sur,100\n2024,Mina,Sur,120\n"
+    assert drafted(tmp_path, track=TRACK, flows=flows)[0]["shipments"]["where"] == {year: [2024]}
+
+
+def test_an_arrival_may_stand_before_its_departure(tmp_path):
+    trains = "Zug,Von,Nach,An,Ab\n1,Mina,Sur,10:00,08:00\n2,Sur,Mina,14:00,12:00\n"
+    assert drafted(tmp_path, track=TRACK, trains=trains)[0]["trains"]["columns"]["departure"] == "Ab"

@@ -6,10 +6,12 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from railga.importing.doubtful_rows import REGIONS
 from railga.importing.frame import Frame
 from railga.names import key
 from railga.tables.cells.clock import shown_time
@@ -20,12 +22,13 @@ from railga.tables.cells.values import id_or_none, is_blank
 SAMPLE = 50_000
 #: Words for cars. Other amounts need a factor.
 CARS = "cars wagons wagen carloads vagones vagoes vagoni carri wagony"
+_YEARS = "year ano anio jahr annee anno rok"
 #: The words of a header, or whole headers, that suggest a role; the likeliest first. They have no accents.
 _WORDS = {
     "from": "from origin orig origen origem origine procedencia von versand versandbahnhof quelle source start "
-    "fromnode frfranode nodea node1 yarda desde carga u",
+    "fromnode frfranode nodea node1 yarda desde carga depart u",
     "to": "to destination dest destino destinazione nach empfang empfangsbahnhof ziel target end tonode "
-    "tofranode nodeb node2 yardb hasta descarga v",
+    "tofranode nodeb node2 yardb hasta descarga arrivee v",
     "distance": "distance dist distancia distanza entfernung km miles kilometres kilometers length extensao laenge "
     "lange metres meters",
     "cars": f"{CARS} tons tonnes tonnen toneladas tonnellate tonelagem ton tu amount volume volumen quantity "
@@ -39,19 +42,49 @@ _WORDS = {
     "arrival": "arrival arr arrives llegada chegada ankunft arrivee arrivo",
     "duration": "duration runtime running duracion duracao dauer fahrzeit duree minutes",
     "empty": "empty empties leer vacios vazios vides vuoti",
-    "date": "year month day date week ano anio mes dia fecha data jahr monat annee mois anno",
+    "year": _YEARS,
+    "date": f"{_YEARS} month day date week mes dia fecha data monat mois",
+    "price": "cost costs price revenue rate tariff costo coste custo precio preco tarifa receita ingresos kosten preis "
+    "prix cout",
+    "limit": "max maximum maximo maxima limit capacity capacidad capacidade speed velocidad velocidade vitesse",
+    "vehicle": "car carload wagon vagon vagao train trains tren trem zug axle eje eixo",
+    "siding": "siding loop platform",
+    "post": "post milepost mp marker inicio inicial fin fim final begin bis",
+    "other length": "mile kilometre kilometer kms tkm tku",
+    "hour": "h hr hour hora",
 }
+_PER = ("per", "por", "pro", "par", "je", "/")
 _NUMERIC = ("distance", "cars", "lon", "lat")
 _TIMES = ("departure", "arrival", "duration")
 
 
+def _plain(header: str) -> str:
+    return unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode()
+
+
+def _words(header: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|/", _plain(header))]
+
+
 def tokens(header: str) -> set[str]:
-    plain = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode()
-    return {key(plain), *(word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", plain))}
+    return {key(_plain(header)), *_words(header)}
 
 
 def suggests(header: str, *roles: str) -> bool:
     return not tokens(header).isdisjoint(word for role in roles for word in _WORDS[role].split())
+
+
+def _is_other_measure(header: str, role: str) -> bool:
+    """Ton-km and cars per train are no amounts of traffic; km/h, a train's length and a km post are no distances."""
+    divisors = (word for before, word in pairwise(_words(header)) if before in _PER)
+    if suggests(header, "price", "limit") or any(
+        suggests(word, "cars", "vehicle", "distance", "other length", "hour") for word in divisors
+    ):
+        return True
+    if role == "cars":
+        return suggests(header, "distance", "other length")
+    is_post = suggests(header, "from", "to", "post") and not any(w.startswith("dist") for w in _words(header))
+    return is_post or suggests(header, "cars", "vehicle", "siding")
 
 
 def share(wanted: Collection[str], among: Iterable[str]) -> float:
@@ -78,10 +111,14 @@ class Table:
     def has_lines(self) -> bool:
         return self.frame.shapes is not None and any(self.frame.shapes.values)
 
-    def column(self, role: str) -> str | None:
-        """The header with the likeliest word for the role, among those whose values suit it."""
+    def candidates(self, role: str) -> list[str]:
+        """The headers with a word for the role, among those whose values suit it; the likeliest first."""
         headers = [header for header, values in self.values.items() if values and self._suits(header, role)]
-        return next((h for word in _WORDS[role].split() for h in headers if word in tokens(h)), None)
+        found = dict.fromkeys(h for word in _WORDS[role].split() for h in headers if word in tokens(h))
+        return sorted(found, key=lambda h: role in ("from", "to") and not tokens(h).isdisjoint(REGIONS))
+
+    def column(self, role: str) -> str | None:
+        return next(iter(self.candidates(role)), None)
 
     def columns(self, *roles: str) -> dict[str, str]:
         return {role: header for role in roles if (header := self.column(role))}
@@ -91,6 +128,8 @@ class Table:
             return self.has_times(header) or self.is_numeric(header)
         if role in ("from", "to", "id"):
             return self.may_be_ids(header)
+        if role in ("cars", "distance") and _is_other_measure(header, role):
+            return False
         return role not in _NUMERIC or self.is_numeric(header)
 
     def is_numeric(self, header: str) -> bool:
@@ -147,11 +186,13 @@ class Table:
         ]
         return sorted(headers, key=lambda header: -len(self.values[header]))
 
+    def has_years(self, header: str) -> bool:
+        return all(number.is_integer() and 1950 <= number <= 2100 for number in self.numbers(header))
+
     def _counts(self, header: str) -> bool:
         """Whether it holds years, or the numbers of its rows."""
         numbers = self.numbers(header)
-        are_years = all(number.is_integer() and 1950 <= number <= 2100 for number in numbers)
-        return are_years or (len(numbers) > 3 and set(np.diff(numbers).tolist()) == {1})
+        return self.has_years(header) or (len(numbers) > 3 and set(np.diff(numbers).tolist()) == {1})
 
     def differ(self, a: str, b: str) -> bool:
         """Whether two columns do in most rows."""

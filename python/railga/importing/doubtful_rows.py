@@ -21,7 +21,7 @@ from railga.tables.raw.column import Cells
 _ENDS = ("origin", "destination")
 _TOTAL = "a total of other rows"
 #: Beside the header of an end, these tell stations of one name apart.
-_REGIONS = (
+REGIONS = (
     "state",
     "st",
     "province",
@@ -43,7 +43,7 @@ def region_keys(section: Section) -> dict[str, list[str]]:
         column.field: [
             pair
             for name in map(key, (section.columns.get(column.field, column.header), *column.spellings))
-            for region in _REGIONS
+            for region in REGIONS
             for pair in (
                 name + region,
                 region + name,

@@ -49,8 +49,9 @@ def guess_roles(tables: Sequence[Table]) -> dict[str, Guess]:
     if yards := _yards(others, found, traffic):
         found["yards"] = yards
     if traffic:
+        if known := found.get("yards") or found.get("links"):
+            _prefer_known_ends(traffic, known.ends)
         found["traffic"] = _as_traffic(traffic)
-        known = found.get("yards") or found.get("links")
         if known and 2 * share(traffic.ends, known.ends) < 1:
             if places := _places(others, traffic, known):
                 found["places"] = places
@@ -59,13 +60,33 @@ def guess_roles(tables: Sequence[Table]) -> dict[str, Guess]:
                     "most of its ends are not among the yards, and no table says which yard serves them"
                 )
     for role, guess in found.items():
-        if where := _where(guess.table, is_traffic=role == "traffic"):
+        if where := _where(guess, is_traffic=role == "traffic"):
             guess.keys = {"where": where} | guess.keys
+        if "distance" in guess.columns and len(rivals := guess.table.candidates("distance")) > 1:
+            guess.doubts.append(_one_of(rivals, "a distance", guess.columns["distance"]))
         if numbers := [header for header in guess.table.values if re.fullmatch(r"-?[\d.,]+", header)]:
             guess.doubts.append(
                 f"{numbers[0]!r} is an odd header; if the table has none, name its columns in headers"
             )
     return found
+
+
+def _one_of(rivals: Sequence[str], what: str, taken: str) -> str:
+    return f"{' and '.join(map(repr, rivals[:4]))} all name {what}, and only {taken!r} was taken"
+
+
+def _prefer_known_ends(guess: Guess, yards: Collection[str]) -> None:
+    """A table may give each end in several columns, such as its name and its code."""
+    if guess.is_by_order or not guess.columns or 2 * share(guess.ends, yards) >= 1:
+        return
+    values = guess.table.values
+    best = {
+        role: max(guess.table.candidates(role), key=lambda header: share(values[header], yards))
+        for role in _ENDS
+    }
+    ends = {end for header in best.values() for end in values[header]}
+    if best["from"] != best["to"] and 2 * share(ends, yards) >= 1:
+        guess.columns, guess.ends = guess.columns | best, ends
 
 
 def _amounts(guess: Guess) -> list[str]:
@@ -95,6 +116,8 @@ def _as_trains(guess: Guess) -> Guess | None:
     clocks = [header for header in table.values if table.has_times(header) and header not in times.values()]
     doubts = []
     if "departure" not in times and clocks:
+        # The German "an" is too common a word to suggest an arrival in any column but one of times.
+        clocks.sort(key=lambda header: "an" in tokens(header))
         times = dict(zip(("departure", "arrival"), clocks, strict=False)) | times
         doubts.append(f"no header names a departure, and {clocks[0]!r} was taken for it")
     if "departure" not in times or times["departure"] in guess.columns.values():
@@ -186,9 +209,9 @@ def _as_traffic(guess: Guess) -> Guess:
         guess.doubts.append(f"no header names an amount, and {cars!r} was taken for it{also}")
     elif len(rivals := [h for h in _amounts(guess) if not tokens(h).isdisjoint(CARS.split())]) > 1:
         cars = min(rivals, key=lambda header: (suggests(header, "empty"), header != cars))
-        guess.doubts.append(
-            f"{' and '.join(map(repr, rivals[:4]))} all name cars, and only {cars!r} was taken"
-        )
+        guess.doubts.append(_one_of(rivals, "cars", cars))
+    elif tokens(cars).isdisjoint(CARS.split()) and len(rivals := guess.table.candidates("cars")) > 1:
+        guess.doubts.append(_one_of(rivals, "an amount", cars))
     if guess.is_by_order:
         guess.doubts.append(f"no header names the origin, and {guess.columns['from']!r} was taken for it")
     guess.columns = {_ENDS[role]: header for role, header in guess.columns.items()} | {"cars": cars}
@@ -266,15 +289,16 @@ def _places(tables: Sequence[Table], traffic: Guess, yards: Guess) -> Guess | No
     return guess
 
 
-def _where(table: Table, *, is_traffic: bool) -> dict[str, list[object]]:
-    where: dict[str, list[object]] = {}
+def _where(guess: Guess, *, is_traffic: bool) -> dict[str, list[object]]:
+    table, where = guess.table, dict[str, list[object]]()
+    years = set(table.candidates("year")).difference(guess.columns.values())
     for header, values in table.values.items():
         rail = [value for value in values if key(value) in ("rail", "railway", "train")]
         if rail and len(values) > 1 and len(values) < 12:
             where[header] = [*rail]
         elif key(header) in ("rail", "existing", "active", "open") and set(values) == {"0", "1"}:
             where[header] = [1]
-        elif is_traffic and "year" in tokens(header) and len(values) > 1:
+        elif is_traffic and header in years and len(values) > 1 and table.has_years(header):
             with suppress(ValueError):
                 where[header] = [max(map(int, values))]
     return where
