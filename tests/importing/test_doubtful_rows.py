@@ -25,6 +25,35 @@ def test_totals_are_left_out_and_counted(tmp_path, ending):
     assert sum(tally.doubtful.values()) == 1 and "called a total was kept (row 7)" in str(found.account)
 
 
+@pytest.mark.parametrize("label", ["All goods", "Tot.", ""])
+def test_a_total_by_another_name_is_doubted(tmp_path, label):
+    cars = f"origin,destination,goods,cars\nA,B,coal,10\nA,B,ore,5\nA,B,{label},15\nA,C,coal,4\n"
+    account = imported(tmp_path, LINKS + TRAFFIC, links_csv=ROW, cars_csv=cars).account
+    assert "sum of the other rows with its ends was kept (row 4)" in account.notes[0]
+    assert sum(account.tables["shipments"].doubtful.values()) == 1
+
+
+@pytest.mark.parametrize(
+    "rows", ["A,B,1|A,B,1|A,B,2", "A,B,10|A,B,5|A,B,15|A,C,7|A,C,8|A,C,9", "A,B,20|A,B,20"]
+)
+def test_a_sum_by_chance_is_not_doubted(tmp_path, rows):
+    cars = "origin,destination,cars\n" + rows.replace("|", "\n")
+    assert imported(tmp_path, LINKS + TRAFFIC, links_csv=ROW, cars_csv=cars).account.notes == []
+
+
+@pytest.mark.parametrize("mark", ['""""', "\u3003", "idem"])
+def test_a_ditto_mark_is_no_yard_in_silence(tmp_path, mark):
+    (note,) = imported(tmp_path, LINKS, links_csv=f"{ROW}{mark},D,5\n").account.notes
+    assert "a ditto mark was read as a name (row 4)" in note
+
+
+def test_swallowed_rows_may_be_shorter_than_the_header(tmp_path):
+    cars = 'origin,destination,cars,goods,a,b,c,d\nA,B,10,",,,,\nA,C,5,ore\nB,A,5,ore\nB,C,7,",,,,\n'
+    assert "3 in doubt: swallowed" in str(
+        imported(tmp_path, LINKS + TRAFFIC, links_csv=ROW, cars_csv=cars).account
+    )
+
+
 def test_totals_that_are_asked_for_stay(tmp_path):
     cars = "origin,destination,goods,cars\nA,B,coal,10\nA,B,Total,10\n"
     found = imported(tmp_path, LINKS + TRAFFIC + 'where = { goods = "Total" }', links_csv=ROW, cars_csv=cars)
@@ -111,6 +140,11 @@ def test_a_list_of_trains(tmp_path, keys, trains, train):
 def test_minutes_that_look_like_clock_times(tmp_path):
     trains, notes = trains_of(tmp_path, "", "id,path,earliest\n1,A > B,1400\n")
     assert trains[0][2] == 1400 and "look like clock times" in notes[0]
+
+
+def test_a_list_of_minutes_that_look_like_hours_and_minutes(tmp_path):
+    trains, notes = trains_of(tmp_path, "", "id,path,link_minutes\n1,A > B > C,0130 > 0200\n")
+    assert trains[0][1] == (130, 200) and "write 01:30" in notes[0]
 
 
 def test_legs_by_their_yards_and_promises_in_hours(tmp_path):

@@ -20,6 +20,9 @@ from railga.tables.raw.column import Cells
 
 _ENDS = ("origin", "destination")
 _TOTAL = "a total of other rows"
+#: A single sum that is smaller, and has no label, is taken for chance.
+_LEAST_LONE_SUM = 10
+_DITTO_MARKS = ('"', "''", "\u3003", "\u201c", "\u201d", "\u201e", "ditto", "Ditto", "idem", "Idem")
 #: Beside the header of an end, these tell stations of one name apart.
 REGIONS = (
     "state",
@@ -113,6 +116,43 @@ def without_totals(
             "if it is one, leave it out with skip"
         )
     return frame.take(~np.isin(np.arange(len(frame)), totals))
+
+
+def name_unlabelled_totals(
+    section: Section, frame: Frame, headers: Mapping[str, str], account: Account
+) -> None:
+    """Such as "All goods". A sum may be chance, unless most pairs of ends with three rows or more have one."""
+    amount = headers.get("cars") or headers.get("volume")
+    if amount is None or not headers.keys() >= set(_ENDS):
+        return
+    origins, destinations = (frame.columns[headers[end]] for end in _ENDS)
+    pairs = np.unique(origins.codes * len(destinations.values) + destinations.codes, return_inverse=True)[1]
+    if np.bincount(pairs).max(initial=0) < 3:
+        return
+    amounts = np.array(_numbers(frame, frame.columns[amount]), np.float64)
+    has_several = np.bincount(pairs, amounts > 0) >= 3
+    is_half = np.isclose(np.bincount(pairs, amounts)[pairs] / 2, amounts, rtol=0.0025)
+    rows = np.flatnonzero(has_several[pairs] & is_half)
+    if 2 * len(rows) > has_several.sum() and (len(rows) > 1 or amounts[rows[0]] >= _LEAST_LONE_SUM):
+        account.tables[section.name].doubtful["the sum of the other rows with its ends, and kept"] = len(rows)
+        account.notes.append(
+            f"[{section.name}] what equals the sum of the other rows with its ends was kept "
+            f"({rows_text(frame.numbers[rows].tolist())}); if it is a total, leave it out with skip"
+        )
+
+
+def name_ditto_marks(section: Section, frame: Frame, headers: Mapping[str, str], account: Account) -> None:
+    """A spreadsheet keeps such a mark as a cell of its own, and it would become a yard or a class."""
+    is_marked = np.zeros(len(frame), np.bool_)
+    for cells in map(frame.columns.__getitem__, headers.values()):
+        if any(mark in cells.values for mark in _DITTO_MARKS):
+            is_marked |= cells.mask(_DITTO_MARKS.__contains__)
+    if is_marked.any():
+        account.tables[section.name].doubtful["a ditto mark, read as a name"] = int(is_marked.sum())
+        account.notes.append(
+            f"[{section.name}] a ditto mark was read as a name ({rows_text(frame.numbers[is_marked].tolist())}); "
+            'if it means "as above", type the value in its place'
+        )
 
 
 def _numbers(frame: Frame, cells: Cells) -> list[float]:

@@ -40,6 +40,8 @@ def load(
     frame = with_joined(section, doubtful_rows.without_hidden(section, frame, account))
     headers = headers_of(section, frame)
     frame = doubtful_rows.without_totals(section, frame, headers, yards or (), account)
+    doubtful_rows.name_unlabelled_totals(section, frame, headers, account)
+    doubtful_rows.name_ditto_marks(section, frame, headers, account)
     doubtful_rows.name_lost_header(section, frame, headers, account)
     doubtful_rows.name_namesakes(section, frame, headers, account)
     if frame.shapes is None or section.name != "track":

@@ -68,11 +68,17 @@ def swallowed_text(place: str, line: int, lines: int) -> str:
 
 
 def _swallowed(record: Sequence[str], delimiter: str) -> int:
-    """How many lines of its cells seem to be rows: they have about as many delimiters as so many rows would."""
-    found, width = 0, len(record) - 1
+    """How many lines of its cells seem to be rows.
+
+    They have about as many delimiters as so many rows would; or, however short the rows are, each quotation mark
+    stood alone in a cell.
+    """
+    found, width, edges = 0, len(record) - 1, (delimiter, "\r", "\n")
     for cell in record:
         lines = sum(bool(line.strip()) for line in f"-{cell}-".splitlines()) - 1
-        if lines and width and abs(cell.count(delimiter) - lines * width) <= (lines * width) // 4:
+        is_full = abs(cell.count(delimiter) - lines * width) <= (lines * width) // 4
+        is_bare = cell.startswith(edges) and cell.endswith(edges) and cell.count(delimiter) >= lines
+        if lines and width and (is_full or is_bare):
             found += lines
     return found
 

@@ -32,6 +32,16 @@ def _digits(cell: object) -> str | None:
     return found and found[1]
 
 
+def _bare_numbers(column: Column, cells: Iterable[object]) -> list[str]:
+    """The digits of each, also in lists."""
+    items = (
+        item
+        for cell in cells
+        for item in (cell.split(">") if column.is_list and isinstance(cell, str) else (cell,))
+    )
+    return [digits for item in items if (digits := _digits(item))]
+
+
 def _is_clock(digits: str) -> bool:
     return int(digits) % 100 < 60 and int(digits) < 3000
 
@@ -68,7 +78,7 @@ def bare_numbers_warning(columns: Iterable[tuple[str, Column, Collection[object]
         if hhmm_reader(header, column, cells):
             has_hhmm |= column.is_time
         elif not unit_of(header).startswith("min"):
-            bare = [digits for cell in cells if (digits := _digits(cell))]
+            bare = _bare_numbers(column, cells)
             if column.is_time:
                 times[header] = [digits for digits in bare if int(digits) not in _PLAIN_MINUTES]
             else:
