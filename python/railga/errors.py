@@ -59,10 +59,7 @@ class InputError(ValueError):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:MAX_FAULTS_SHOWN]]
-        if len(self.faults) > MAX_FAULTS_SHOWN:
-            lines.append(f"... and {len(self.faults) - MAX_FAULTS_SHOWN} more")
-        return "\n".join(lines)
+        return "\n".join(_first_faults(self.faults))
 
 
 class InputWarning(UserWarning):
@@ -88,10 +85,7 @@ class NoPlanError(RuntimeError):
         verdict = (
             "proved infeasible" if self.proved else "no feasible plan was found in time, though one may exist"
         )
-        more = [f"... and {len(self.reasons) - MAX_FAULTS_SHOWN} more"] * (
-            len(self.reasons) > MAX_FAULTS_SHOWN
-        )
-        return "\n  ".join([verdict, *self.reasons[:MAX_FAULTS_SHOWN], *more])
+        return "\n  ".join([verdict, *_first_faults(self.reasons)])
 
 
 class ClusterError(RuntimeError):
@@ -103,6 +97,11 @@ class ClusterError(RuntimeError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+def _first_faults(faults: Sequence[object]) -> list[str]:
+    more = len(faults) - MAX_FAULTS_SHOWN
+    return [*map(str, faults[:MAX_FAULTS_SHOWN]), *[f"... and {more} more"] * (more > 0)]
 
 
 def some(texts: Collection[str], most: int = 8) -> str:
@@ -135,3 +134,8 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("railga.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def is_between(value: Any, kind: type, low: float, high: float) -> bool:
+    """Whether a caller's argument is a number of that kind and in that range. A flag is not."""
+    return isinstance(value, kind) and not isinstance(value, bool) and bool(low <= value <= high)  # type: ignore[operator]

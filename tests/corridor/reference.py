@@ -2,9 +2,9 @@
 
 from itertools import combinations, product
 
-from railga.corridor.check import check
 from railga.corridor.instance import ARCS, Flow, Instance, Loop
 from railga.corridor.plan import Plan, Routing
+from railga.corridor.problem import PROBLEM
 from railga.verdict import exceeds
 
 
@@ -40,5 +40,5 @@ def optimum(instance: Instance) -> float | None:
                         Routing(flow.id, tuple(arcs[n] for arcs in by_loop)) for n, flow in enumerate(flows)
                     )
                 )
-                profits.append(check(instance, plan).objective.total)
+                profits.append(PROBLEM.check(instance, plan).objective.total)
     return max(profits, default=None)

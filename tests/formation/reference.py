@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import product
 
-from railga.formation.check import check
 from railga.formation.instance import Instance, Shipment
 from railga.formation.plan import Itinerary, Plan
+from railga.formation.problem import PROBLEM
 
 _RULES_OF_ONE_ITINERARY = {"trains_join", "yard_twice", "max_detour"}
 
@@ -21,12 +21,14 @@ def itineraries(instance: Instance, shipment: Shipment) -> list[Itinerary]:
     return [
         chain
         for chain in chains((), (shipment.origin,))
-        if _RULES_OF_ONE_ITINERARY.isdisjoint(v.rule for v in check(instance, Plan((chain,))).violations)
+        if _RULES_OF_ONE_ITINERARY.isdisjoint(
+            v.rule for v in PROBLEM.check(instance, Plan((chain,))).violations
+        )
     ]
 
 
 def optimum(instance: Instance) -> float | None:
     """The least cost of a plan that keeps every rule, if there is one."""
     choices = [itineraries(instance, shipment) for shipment in instance.shipments]
-    verdicts = (check(instance, Plan(chosen)) for chosen in product(*choices))
+    verdicts = (PROBLEM.check(instance, Plan(chosen)) for chosen in product(*choices))
     return min((verdict.objective.total for verdict in verdicts if verdict.feasible), default=None)

@@ -12,10 +12,10 @@ from highspy import HighsModelStatus
 
 from railga.engine.highs import running
 from railga.engine.highs.program import Program
-from railga.scheduled.check import check
 from railga.scheduled.evaluation import Evaluation, Haul
 from railga.scheduled.instance import Instance
 from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Run, Step
+from railga.scheduled.problem import PROBLEM
 from railga.scheduled.rows import Shipment
 
 
@@ -61,7 +61,7 @@ def optimum(instance: Instance) -> float | None:
     rows: dict[tuple[object, ...], list[tuple[int, float]]] = defaultdict(list)
 
     def cost(plan: Plan) -> float:
-        objective = check(instance, plan).objective
+        objective = PROBLEM.check(instance, plan).objective
         return objective.total - objective.unserved
 
     for run, service in table.runs.items():

@@ -10,7 +10,7 @@ from railga.engine.job import Job, Limits
 from railga.engine.method import AnyInputs, AnyMethod
 from railga.engine.monitor import Monitor
 from railga.engine.progress import Progress
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, is_between, shown
 from railga.railway.figures import IN_THE_LOCK
 from railga.registry import problem_of
 
@@ -34,7 +34,7 @@ def new_job(
             ("seed", seed, Integral, "a whole number", 0, 2**64 - 1),
             ("threads", threads, Integral, "a whole number", 1, MOST_THREADS),
         )
-        if (value is not None or name == "seed") and not _is_between(value, kind, low, high)
+        if (value is not None or name == "seed") and not is_between(value, kind, low, high)
     ]
     if faults:
         raise InputError(faults)
@@ -60,21 +60,12 @@ def check_replanning(inputs: AnyInputs, method: AnyMethod, change_cost: float) -
             for violation in problem.check(inputs.instance, inputs.lock).violations
             if violation.rule not in problem.rules_of_the_whole
         ]
-    if not _is_between(change_cost, Real, 0, 10**15):
+    if not is_between(change_cost, Real, 0, 10**15):
         faults.append(Fault(message=f"change_cost = {shown(change_cost)} should be a number, 0 or more"))
     elif change_cost and (inputs.start is None or not method.prices_changes):
         faults.append(Fault(message="change_cost needs a plan to start from, and the method auto"))
     if faults:
         raise InputError(faults)
-
-
-def _is_between(value: float | None, kind: type, low: int, high: int) -> bool:
-    return (
-        value is not None
-        and isinstance(value, kind)
-        and not isinstance(value, bool)
-        and bool(low <= value <= high)
-    )
 
 
 def _cores() -> int:

@@ -3,25 +3,27 @@
 import warnings
 from pathlib import Path
 
+from railga.engine.method import AnyInputs
 from railga.errors import InputError, refusal
 from railga.files.outputs import Output, ensure_outputs
 from railga.files.writing import write_unasked
+from railga.registry import problem_of
 from railga.result import AnyResult
-from railga.tables import BaseInstance
 
 
 class Checkpoint:
     """A file that is replaced whole. `bar` is a total that a plan must match to be written there."""
 
-    def __init__(self, path: Path, instance: BaseInstance, sign: int, bar: float | None) -> None:
+    def __init__(self, inputs: AnyInputs, path: Path) -> None:
         if path.is_dir() or not path.suffix:
-            message, remedy = (
-                "is a folder, which cannot be replaced at a stroke",
-                "end its name in .json or .xlsx",
-            )
-            raise refusal(path, message, remedy)
-        ensure_outputs([Output(path, "plan")], instance)
-        self.path, self.sign, self.bar = path, sign, bar
+            remedy = "end its name in .json or .xlsx"
+            raise refusal(path, "is a folder, which cannot be replaced at a stroke", remedy)
+        ensure_outputs([Output(path, "plan")], inputs.instance)
+        problem, start = problem_of(inputs.instance), inputs.start
+        # The file may be the start itself, which a worse plan must not replace. A lock can force a worse one.
+        verdict = None if start is None or inputs.lock is not None else problem.check(inputs.instance, start)
+        self.bar = verdict.objective.total if verdict and verdict.feasible else None
+        self.path, self.sign = path, problem.sign
 
     def write(self, result: AnyResult) -> None:
         if self.bar is None or self.sign * (result.objective.total - self.bar) <= 1e-9 * abs(self.bar):

@@ -90,7 +90,7 @@ def carry_out(
         require_cluster(client)
     results = Results(problem, inputs, job, method, notes)
     job.opening.finish, job.opening.afterwards = results.objective, results.prove_bound if bound else None
-    store = None if checkpoint is None else _checkpoint(inputs, Path(checkpoint))
+    store = None if checkpoint is None else Checkpoint(inputs, Path(checkpoint))
     if store is not None:
         keep_best(
             job.monitor, lambda found: store.write(results.of(replace(found, stop_reason="checkpoint")))
@@ -115,14 +115,6 @@ def carry_out(
     if failure is not None:
         raise ClusterError(failure, result)
     return result
-
-
-def _checkpoint(inputs: AnyInputs, path: Path) -> Checkpoint:
-    """The file may be the start itself, which a worse plan must not replace. A lock can force a worse one."""
-    problem, start = problem_of(inputs.instance), inputs.start
-    verdict = None if start is None or inputs.lock is not None else problem.check(inputs.instance, start)
-    bar = verdict.objective.total if verdict and verdict.feasible else None
-    return Checkpoint(path, inputs.instance, problem.sign, bar)
 
 
 def _on_cluster(

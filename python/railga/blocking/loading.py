@@ -10,6 +10,7 @@ from railga.blocking.instance import Shipment, unserved_car_cost
 from railga.blocking.network import Network
 from railga.blocking.plan import Choices, Key, Yards, keys_on
 from railga.network.routes import both_ways
+from railga.railway.figures import dropped
 from railga.verdict import over
 
 
@@ -104,16 +105,9 @@ class Loading:
             needs_track = key not in self.blocks and self.network.classes[key.traffic_class].takes_track
             if needs_track and over(self.tracks[yard.id] + 1, yard.max_blocks):
                 yield f"yard {yard.id} can build no more blocks (max_blocks {yard.max_blocks})"
-            if (
-                self.next_yards
-                and (
-                    other := self.next_yards.get(
-                        key._replace(destination=shipment.destination), key.destination
-                    )
-                )
-                != key.destination
-            ):
-                yield f"yard {yard.id} sends its cars for {shipment.destination} to {other} (same_next_block)"
+            onward = self.next_yards and self.next_yards.get(key._replace(destination=shipment.destination))
+            if onward and onward != key.destination:
+                yield f"yard {yard.id} sends its cars for {shipment.destination} to {onward} (same_next_block)"
             passes.update(pairwise(self.route(key)))
         yield from self.full_links({hop: times * cars for hop, times in passes.items()})
 
@@ -137,11 +131,7 @@ def repaired(network: Network, start: Choices) -> tuple[Choices, list[str]]:
     lock, given, movable = network.locked, network.instance.parameters, network.core.movable()
     loading, paths, cars = Loading(network, lock), dict(lock.paths), dict(lock.cars)
     loading.wanted = start.routes
-    notes = [
-        f"shipment {s} was dropped: it is no longer in the traffic"
-        for s in start.paths
-        if s not in network.shipment_numbers
-    ]
+    notes = dropped("shipment", start.paths, network.shipment_numbers)
     for whole in sorted(
         network.instance.shipments if start.paths else (), key=lambda shipment: -shipment.cars
     ):

@@ -113,10 +113,8 @@ def _blocks(loads: Evaluation) -> Iterator[Item]:
 def _shipments(loads: Evaluation) -> Iterator[Item]:
     for shipment in loads.instance.shipments:
         path = loads.path(shipment)
-        keys, kind = (
-            list(keys_on(shipment, path)),
-            f" of {shipment.traffic_class}" * bool(shipment.traffic_class),
-        )
+        keys = list(keys_on(shipment, path))
+        kind = f" of {shipment.traffic_class}" * bool(shipment.traffic_class)
         facts = [f"{shipment.cars:,g} cars{kind} from {shipment.origin} to {shipment.destination}"]
         facts += (f"Block {key}, of {loads.cars[key]:,g} cars" for key in keys)
         if shipment.id in loads.reasons:

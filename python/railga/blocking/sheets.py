@@ -8,6 +8,7 @@ from railga.blocking.instance import Instance, limits_links
 from railga.blocking.plan import Choices, Key, Plan
 from railga.comparison import Change, added_and_dropped, rerouted
 from railga.railway.figures import rounded_share, sentences, unserved_lines
+from railga.railway.rows import link_record
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.sheets import Record, Sheet
 
@@ -93,14 +94,8 @@ def _yards(loads: Evaluation) -> Iterator[Record]:
 def _links(loads: Evaluation) -> Iterator[Record]:
     for link in loads.instance.links:
         (forward, back), fill = loads.cars_on(link), loads.fill(link)
-        ends = {"from": link.origin, "to": link.destination}
-        yield {
-            **vars(link),
-            **ends,
-            "forward": round(forward, 6),
-            "back": round(back, 6),
-            "fill": fill and rounded_share(fill, 3),
-        }
+        cars = {"forward": round(forward, 6), "back": round(back, 6)}
+        yield {**link_record(link), **cars, "fill": fill and rounded_share(fill, 3)}
 
 
 def summarise(loads: Evaluation) -> list[str]:

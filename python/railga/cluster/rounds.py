@@ -47,13 +47,8 @@ class Rounds:
     def __init__(
         self, inputs: AnyInputs, job: Job, method: str, settings: Settings, threads: int | None
     ) -> None:
-        self.inputs, self.job, self.method, self.settings, self.threads = (
-            inputs,
-            job,
-            method,
-            settings,
-            threads,
-        )
+        self.inputs, self.job = inputs, job
+        self.method, self.settings, self.threads = method, settings, threads
         self.best: Outcome | None = None
         self.bounds: list[float] = []
         self.notes: tuple[str, ...] | None = None

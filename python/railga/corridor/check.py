@@ -3,16 +3,12 @@
 from math import fsum
 
 from railga.corridor.evaluation import Evaluation
-from railga.corridor.instance import ARCS, Instance
-from railga.corridor.plan import Objective, Plan
+from railga.corridor.instance import ARCS
+from railga.corridor.plan import Objective
 from railga.verdict import Verdict, above, breach, listing
 
 #: A part of a plan, such as a lock, may break these and still belong to a whole plan that does not.
 RULES_OF_THE_WHOLE = frozenset({"serve_all"})
-
-
-def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
-    return judge(Evaluation(instance, plan))
 
 
 def judge(loads: Evaluation) -> Verdict[Objective]:

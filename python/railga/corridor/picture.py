@@ -1,6 +1,7 @@
 """A corridor plan as a diagram: a chain of loops that winds down the page, with the flows on it."""
 
 import math
+from functools import partial
 
 from railga.corridor.evaluation import Evaluation
 from railga.corridor.instance import ARCS, Flow
@@ -20,22 +21,12 @@ def depict(loads: Evaluation) -> Picture:
         row, column = divmod(n, per_row)
         left, right = (2.0 * (per_row - at if row % 2 else at) for at in (column, column + 1))
         y, (entry, exit_) = -2.4 * row, _junctions(n)
+        spot = partial(Place, lon=None, lat=None, pick=("loop", loop.id))
         for junction, x, name in (
             (entry, left, "Loading" * (n == 0)),
             (exit_, right, "Unloading" * (n == count - 1)),
         ):
-            places.append(
-                Place(
-                    junction,
-                    name,
-                    None,
-                    None,
-                    busiest * bool(name),
-                    loop.id,
-                    at=(x, y),
-                    pick=("loop", loop.id),
-                )
-            )
+            places.append(spot(junction, name, weight=busiest * bool(name), text=loop.id, at=(x, y)))
         if n:
             through = sum(volumes.values())
             tracks.append(
@@ -47,9 +38,7 @@ def depict(loads: Evaluation) -> Picture:
                 f"{volume:,.10g}{'' if most is None else f' of {most:,.10g}'}, length {loop.length(arc):,g}"
             )
             at, use = ((left + right) / 2, y + rise), volume / (most or busiest)
-            places.append(
-                Place(name, name, None, None, volume / 4, text, loop is tightest, at, ("loop", loop.id))
-            )
+            places.append(spot(name, name, weight=volume / 4, text=text, bottleneck=loop is tightest, at=at))
             tracks += (Track(ends, 1, volume, use, False, text) for ends in ((entry, name), (name, exit_)))
         items.append(_loop(loads, n))
     return Picture(

@@ -11,6 +11,7 @@ from railga.engine.found import Found
 from railga.engine.job import Budget
 from railga.engine.search import BaseSearch
 from railga.errors import NoPlanError
+from railga.railway.figures import dropped
 from railga.settings import AutoSettings
 from railga.verdict import CORE_TOLERANCE
 
@@ -20,20 +21,13 @@ class Search(BaseSearch[Instance, Plan, Arcs]):
         self.network = Network(self.instance, self.inputs.lock)
 
     def repair(self, start: Plan) -> Arcs:
-        return self._fitting(Evaluation(self.instance, start))
-
-    def _fitting(self, start: Evaluation) -> Arcs:
         """All that still fits, the more profitable flows first."""
-        network, known = self.network, {flow.id for flow in self.instance.flows}
-        self.notes += (
-            f"flow {name} was dropped: it is no longer in the traffic"
-            for name in start.listed
-            if name not in known
-        )
+        network, given = self.network, Evaluation(self.instance, start)
+        self.notes += dropped("flow", given.listed, {flow.id for flow in self.instance.flows})
         room, kept = network.loops[:, 2:].tolist(), {}
-        wanted = [flow for flow in network.free if flow.id in start.listed and start.listed[flow.id].arcs]
-        for flow in sorted(wanted, key=lambda flow: -start.earnings(flow, start.shortest).total):
-            sides = [ARCS.index(arc) for arc in start.served.get(flow, ())]
+        wanted = [flow for flow in network.free if flow.id in given.listed and given.listed[flow.id].arcs]
+        for flow in sorted(wanted, key=lambda flow: -given.earnings(flow, given.shortest).total):
+            sides = [ARCS.index(arc) for arc in given.served.get(flow, ())]
             full = [n for n, side in enumerate(sides) if flow.volume > room[n][side] + CORE_TOLERANCE]
             if not sides:
                 self.notes.append(f"flow {flow.id} lost its arcs: it does not have one for each loop")
@@ -41,7 +35,7 @@ class Search(BaseSearch[Instance, Plan, Arcs]):
                 where = f"{ARCS[sides[full[0]]]} arc of {self.instance.loops[full[0]].id}"
                 self.notes.append(f"flow {flow.id} lost its arcs: the {where} is full")
             else:
-                kept[flow] = start.served[flow]
+                kept[flow] = given.served[flow]
                 for left, side in zip(room, sides, strict=True):
                     left[side] -= flow.volume
         return network.arrays_of(kept)

@@ -6,7 +6,7 @@ from math import fsum
 
 from railga.formation.evaluation import Evaluation
 from railga.formation.instance import Instance, Shipment
-from railga.formation.plan import Objective, Plan
+from railga.formation.plan import Objective
 from railga.network.distances import Distances
 from railga.verdict import Verdict, Violation, above, breach, exceeds, listing
 
@@ -14,16 +14,12 @@ from railga.verdict import Verdict, Violation, above, breach, exceeds, listing
 RULES_OF_THE_WHOLE = frozenset({"must_be_served", "min_cars"})
 
 
-def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
-    return judge(Evaluation(instance, plan))
-
-
 def judge(loads: Evaluation) -> Verdict[Objective]:
     """The plan's cost, term by term, and its breaches."""
     instance, given, times = loads.instance, loads.instance.parameters, least_times(loads.instance)
     violations = list(listing("shipment", instance.shipments, loads.plan.shipments))
     for shipment in instance.shipments:
-        violations += itinerary_breaches(instance, loads, shipment, times)
+        violations += itinerary_breaches(loads, shipment, times)
     for (a, b), cars in loads.on_link.items() if given.overload_cost is None else ():
         most = instance.directions[a, b].max_cars
         violations += above("max_cars", f"link {a} > {b} carries {{}} cars", cars, most, link=(a, b))
@@ -46,29 +42,22 @@ def least_times(instance: Instance) -> Distances:
     return Distances.over(instance.links, "time").prepare((s.origin, s.destination) for s in limited)
 
 
-def itinerary_breaches(
-    instance: Instance, loads: Evaluation, shipment: Shipment, times: Distances
-) -> Iterator[Violation]:
-    names, trains, who = (
-        loads.listed.get(shipment.id, ()),
-        loads.rides[shipment.id],
-        f"shipment {shipment.id}",
-    )
+def itinerary_breaches(loads: Evaluation, shipment: Shipment, times: Distances) -> Iterator[Violation]:
+    instance, who = loads.instance, f"shipment {shipment.id}"
+    names, trains = loads.listed.get(shipment.id, ()), loads.rides[shipment.id]
+    starts, ends = [train.path[0] for train in trains], [train.path[-1] for train in trains]
     if not names:
         yield breach("must_be_served", f"{who} rides no train", shipment=shipment.id)
     elif unknown := [name for name in names if name not in loads.trains]:
         message = f"{who} rides {unknown[0]}, which is not a train of the instance"
         yield breach("unknown_train", message, shipment=shipment.id, train=unknown[0])
-    elif [shipment.origin, *(t.path[-1] for t in trains)] != [
-        *(t.path[0] for t in trains),
-        shipment.destination,
-    ]:
+    elif [shipment.origin, *ends] != [*starts, shipment.destination]:
         message = (
             f"the trains of {who} do not lead end to end from {shipment.origin} to {shipment.destination}"
         )
         yield breach("trains_join", message, shipment=shipment.id, train=[train.id for train in trains])
     else:
-        yards = [shipment.origin, *(yard for train in trains for yard in train.path[1:])]
+        yards = loads.route(shipment.id)
         if len(set(yards)) < len(yards):
             yield breach("yard_twice", f"{who} visits a yard twice", shipment=shipment.id)
         if (detour := instance.parameters.max_detour) is not None:

@@ -43,6 +43,14 @@ class Evaluation:
                 passing[hop].append(cars)
         self.on_link = {ends: fsum(passing[ends]) for ends in instance.directions}
 
+    def names(self, shipment: str) -> tuple[str, ...]:
+        """The trains that the plan lists for it, under the instance's ids as far as they have any."""
+        return tuple(self.trains[n].id if n in self.trains else n for n in self.listed.get(shipment, ()))
+
+    def route(self, shipment: str) -> tuple[str, ...]:
+        trains = self.rides[shipment]
+        return (trains[0].path[0], *(yard for train in trains for yard in train.path[1:])) if trains else ()
+
     def link_time(self, ends: tuple[str, str], cars: float = 1) -> float:
         """With congestion."""
         link = self.instance.directions[ends]

@@ -41,10 +41,8 @@ def generate(*, yards: int = 15, shipments: int = 100, seed: int = 0, tightness:
             (0.6 * max(passing[a, b], passing[b, a]) + 0.4 * typical) * rng.uniform(0.8, 1.2) / tightness
         )
         links.append(Link(a, b, time, max(round(capacity), 1), max(round(1.3 * capacity), 1)))
-    handling, room = (
-        {yard: rng.randint(8, 16) for yard in ids},
-        max(round(max(typical / 4, 80) / tightness), 1),
-    )
+    handling = {yard: rng.randint(8, 16) for yard in ids}
+    room = max(round(max(typical / 4, 80) / tightness), 1)
     locals_ = [ends for a, b, _ in track for ends in ((a, b), (b, a))]
     through = sorted(path for path, _ in saving.most_common(THROUGH_TRAINS_PER_YARD * yards))
     trains = [

@@ -14,6 +14,8 @@ from railga.tables import Amount, Audit, Capacity, Detour, Id, IdList, Integer, 
 
 #: How far through trains are made to stray from the quickest route, unless `max_detour` says.
 USUAL_DETOUR = 1.25
+#: Begins the id of each train that is made.
+PREFIX = "T"
 
 
 @dataclass(frozen=True)
@@ -113,18 +115,15 @@ class Instance(RailwayInstance):
             given.routes_per_pair,
         )
         paths = {part for found in routes.values() for route in found for part in stretches(route)}
-        return tuple(
-            Train(
-                name,
-                path,
-                given.yard_time,
-                given.train_capacity,
-                given.through_train_min_cars if path[2:] else None,
-            )
-            for path, name in names_of("T", paths.union(self.directions)).items()
-        )
+        names = names_of(PREFIX, paths.union(self.directions))
+        return tuple(made_train(given, name, path) for path, name in names.items())
 
     @cached_property
     def directions(self) -> dict[tuple[str, str], Link]:
         """Each link by its ends, forwards and then backwards."""
         return both_ways(self.links)
+
+
+def made_train(given: Parameters, name: str, path: tuple[str, ...]) -> Train:
+    least = given.through_train_min_cars if len(path) > 2 else None
+    return Train(name, path, given.yard_time, given.train_capacity, least)

@@ -3,13 +3,14 @@
 from railga.engine.first_plan import FirstPlan, rounded_up
 from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
-from railga.formation.check import check, itinerary_breaches, least_times
+from railga.formation.check import itinerary_breaches, judge, least_times
 from railga.formation.evaluation import Evaluation
 from railga.formation.instance import Instance
 from railga.formation.network import Network, Rides
 from railga.formation.plan import Plan
 from railga.formation.reasons import require_itineraries
 from railga.network.arrays import Numbers
+from railga.railway.figures import dropped
 
 
 class Search(AnnealingSearch[Instance, Plan, Numbers]):
@@ -40,7 +41,8 @@ class Search(AnnealingSearch[Instance, Plan, Numbers]):
     def plan(self, solution: Numbers) -> tuple[Plan, float]:
         plan = self.network.plan(solution)
         if (total := self.cost(solution)) is None:
-            breaches = [f"in the best attempt, {v.message}" for v in check(self.instance, plan).violations]
+            verdict = judge(Evaluation(self.instance, plan))
+            breaches = [f"in the best attempt, {violation.message}" for violation in verdict.violations]
             raise NoPlanError(
                 False, ["overload_cost and underload_cost allow a breach at a price", *breaches]
             )
@@ -52,13 +54,9 @@ def _legal_part(instance: Instance, plan: Plan | None) -> tuple[Rides, list[str]
     if plan is None:
         return {}, []
     loads, times, kept = Evaluation(instance, plan), least_times(instance), {}
-    notes = [
-        f"shipment {s} was dropped: it is no longer in the traffic"
-        for s in loads.listed
-        if s not in loads.rides
-    ]
+    notes = dropped("shipment", loads.listed, loads.rides)
     for shipment in (shipment for shipment in instance.shipments if loads.listed.get(shipment.id)):
-        if breach := next(itinerary_breaches(instance, loads, shipment, times), None):
+        if breach := next(itinerary_breaches(loads, shipment, times), None):
             notes.append(f"shipment {shipment.id} lost its trains: {breach.message}")
         else:
             kept[shipment.id] = loads.rides[shipment.id]

@@ -31,18 +31,12 @@ def tabulate(loads: Evaluation) -> dict[str, Sheet]:
 
 def _trips(loads: Evaluation) -> Iterator[Record]:
     for shipment in loads.instance.shipments:
-        trains = loads.rides[shipment.id]
-        names = (loads.trains[n].id if n in loads.trains else n for n in loads.listed.get(shipment.id, ()))
-        route = (
-            *(train.path[0] for train in trains[:1]),
-            *(yard for train in trains for yard in train.path[1:]),
-        )
         yield {
             **vars(shipment),
             "shipment": shipment.id,
-            "trains": cell_text(tuple(names)) or None,
-            "route": cell_text(route) or None,
-            "time": round(loads.trip_time(shipment.id), 6) if trains else None,
+            "trains": cell_text(loads.names(shipment.id)) or None,
+            "route": cell_text(loads.route(shipment.id)) or None,
+            "time": round(loads.trip_time(shipment.id), 6) if loads.rides[shipment.id] else None,
         }
 
 
@@ -83,10 +77,7 @@ def summarise(loads: Evaluation) -> list[str]:
 
 def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
     old, new = (
-        {
-            entry.id: [loads.trains[n].id if n in loads.trains else n for n in loads.listed[entry.id]]
-            for entry in plan.shipments
-        }
+        {entry.id: loads.names(entry.id) for entry in plan.shipments}
         for plan in (before, after)
         for loads in [Evaluation(instance, plan)]
     )

@@ -5,11 +5,9 @@ from functools import cached_property
 
 from railga._core import Catalogue
 from railga.engine.job import Budget, Job
-from railga.formation.instance import USUAL_DETOUR, Instance, Train
+from railga.formation.instance import PREFIX, USUAL_DETOUR, Instance, Train, made_train
 from railga.network.arrays import ends, floats
 from railga.network.routes import Route, names_of
-
-PREFIX = "T"
 
 
 class ListedTrains:
@@ -77,12 +75,9 @@ class MadeTrains:
     def train(self, path: Route) -> Train:
         """For a path that is known to have one."""
         if path not in self._by_path:
-            given, name = self.instance.parameters, PREFIX + "-".join(path)
+            name = PREFIX + "-".join(path)
             name = self._namesakes(name)[path] if self._is_ambiguous else name
-            least = given.through_train_min_cars if len(path) > 2 else None
-            self._by_path[path] = self._by_name[name] = Train(
-                name, path, given.yard_time, given.train_capacity, least
-            )
+            self._by_path[path] = self._by_name[name] = made_train(self.instance.parameters, name, path)
         return self._by_path[path]
 
     def named(self, name: str) -> Train | None:

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import accumulate, pairwise
 from numbers import Integral, Real
 
-from railga.errors import Fault, InputError, shown
+from railga.errors import Fault, InputError, is_between, shown
 
 MEAN_LINK_MILES = 100
 LINKS_PER_YARD = 1.4
@@ -33,7 +33,7 @@ def check_sizes(seed: object, tightness: object, **sizes: object) -> None:
         ("seed", seed, Integral, 0, 2**64 - 1),
         ("tightness", tightness, Real, 0.001, 1000),
     ):
-        if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
+        if not is_between(value, kind, low, high):
             number = "a whole number" if kind is Integral else "a number"
             faults.append(
                 Fault(source=name, value=shown(value), message=f"is not {number} from {low} to {high:,}")
@@ -116,18 +116,18 @@ class Railway:
         rank = {
             pair: (self._blocked(*pair), self.apart(*pair) * self.rng.uniform(0.6, 1.4)) for pair in pairs
         }
-        leader = list(range(len(self.points)))
+        parent = list(range(len(self.points)))
 
         def root(yard: int) -> int:
-            while leader[yard] != yard:
-                leader[yard] = leader[leader[yard]]
-                yard = leader[yard]
+            while parent[yard] != yard:
+                parent[yard] = parent[parent[yard]]
+                yard = parent[yard]
             return yard
 
         tree, loops = [], []
         for a, b in sorted(pairs, key=rank.__getitem__):
             if root(a) != root(b):
-                leader[root(a)] = root(b)
+                parent[root(a)] = root(b)
                 tree.append((a, b))
             elif not rank[a, b][0]:
                 loops.append((a, b))

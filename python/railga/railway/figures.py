@@ -1,6 +1,6 @@
 """The figures of a plan, and the lines that the summaries of several problems share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple, Self
 
 from railga.errors import some
@@ -12,6 +12,7 @@ NO_REASON = "no reason given"
 NOISE = 1e-13
 #: How a note on a lock begins. All others are on the start.
 IN_THE_LOCK = "in the lock, "
+NO_LONGER = "was dropped: it is no longer in the traffic"
 
 
 class Figure(NamedTuple):
@@ -40,6 +41,11 @@ def idle_part(kind: str, names: Iterable[str], why: str) -> list[str]:
     """A line on some entries of a lock that have no effect, if there are any."""
     listed = list(names)
     return [f"the lock has no effect on {named(kind, listed)}: {why}"] if listed else []
+
+
+def dropped(kind: str, listed: Iterable[str], known: Container[str]) -> list[str]:
+    """A note on each entry of a start that the instance lacks."""
+    return [f"{kind} {name} {NO_LONGER}" for name in listed if name not in known]
 
 
 def named(kind: str, names: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from railga.errors import Fault, rows_text, shown
 from railga.names import key
+from railga.railway.figures import counted
 from railga.railway.matrix import matrix_table
 from railga.railway.rows import GEOMETRY, is_traffic
 from railga.railway.totals import confirmed, is_bare_label, labels_among
@@ -89,24 +90,20 @@ def _without_loops(declared: type, tables: Mapping[str, TypedTable], faults: lis
     said = []
     for name, typed in tables.items():
         row_type = columns_by_key(declared)[key(name)].row_type
-        if name == "links" or is_traffic(row_type):
-            loops = [
-                (number, row) for number, row in typed.rows if row.get("origin", 0) == row.get("destination")
-            ]
-            if loops:
-                typed.rows = [
-                    entry for entry in typed.rows if entry[1].get("origin", 0) != entry[1].get("destination")
-                ]
-                cars = (
-                    ""
-                    if name == "links"
-                    else f" with {math.fsum(row.get('cars', 0) for _, row in loops):,.10g} cars"
-                )
-                first = f"the first is row {loops[0][0]}, at {shown(loops[0][1]['origin'])}"
-                said.append(f"{len(loops):,} row{'s' * (len(loops) > 1)} of {name}{cars} ({first})")
+        has_ends = name == "links" or is_traffic(row_type)
+        if has_ends and (loops := [entry for entry in typed.rows if _is_loop(entry[1])]):
+            typed.rows = [entry for entry in typed.rows if not _is_loop(entry[1])]
+            total = math.fsum(row.get("cars", 0) for _, row in loops)
+            cars = "" if name == "links" else f" with {total:,.10g} cars"
+            first = f"the first is row {loops[0][0]}, at {shown(loops[0][1]['origin'])}"
+            said.append(f"{counted(len(loops), 'row')} of {name}{cars} ({first})")
         if name == "links":
             _merge_directions(typed, [column.field for column in columns_of(row_type)][2:], faults)
     return f"what goes from a yard to itself was left out: {'; '.join(said)}" if said else ""
+
+
+def _is_loop(row: Values) -> bool:
+    return bool(row.get("origin", 0) == row.get("destination"))
 
 
 def _totals(declared: type, tables: Mapping[str, TypedTable]) -> Iterator[str]:

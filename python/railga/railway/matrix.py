@@ -72,25 +72,15 @@ def matrix_table(
             continue
         for index, cell in amounts.items():
             if index not in destinations:
-                refuse(
-                    number,
-                    None,
-                    cell,
-                    "is in a column without a header",
-                    "name its destination, or remove it",
-                )
+                remedy = "name its destination, or remove it"
+                refuse(number, None, cell, "is in a column without a header", remedy)
             elif (destination := destinations[index]) is not None and cell not in (0, "0"):
                 try:
                     if cars := _CARS.read(cell, notation):
                         rows.append((number, dict(zip(HEADERS, (origin, destination, cars), strict=True))))
                 except ValueError as error:
-                    refuse(
-                        number,
-                        destination,
-                        cell,
-                        error.args[0],
-                        error.args[1] or "for no cars, leave it empty",
-                    )
+                    remedy = error.args[1] or "for no cars, leave it empty"
+                    refuse(number, destination, cell, error.args[0], remedy)
     return RawTable(grid.source, name=name, place=place, header_row=header_row).with_records(rows, HEADERS)
 
 

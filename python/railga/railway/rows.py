@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, ClassVar
 
+from railga.network.arrays import Directed
 from railga.tables import Amount, Count, Header, Id, Latitude, Longitude, Row
 from railga.tables.schema import columns_of
 
@@ -86,6 +87,11 @@ class CarSize(Row):
 
     car_length: Amount | None = None
     car_weight: Amount | None = None
+
+
+def link_record(link: Directed) -> dict[str, object]:
+    """The cells of a link or a crew segment, by the headers that sheets give them."""
+    return {**vars(link), "from": link.origin, "to": link.destination}
 
 
 def shortest_rides(boards: Sequence[int], alights: Sequence[int]) -> list[tuple[int, int]]:

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from railga import registry
 from railga.errors import InputError, shown
-from railga.report.shapes import Point, link_shapes, located
+from railga.network.shapes import Point
+from railga.report.shapes import link_shapes, located
 from railga.tables import BaseInstance, BasePlan
 
 #: The kinds of item that are written. Shipments are too many, and follow from the blocks or trains.

@@ -8,7 +8,8 @@ import numpy as np
 
 from railga._core import layout
 from railga.engine.picture import Picture
-from railga.report.shapes import Point, link_shapes, located
+from railga.network.shapes import Point
+from railga.report.shapes import link_shapes, located
 from railga.tables import BaseInstance
 
 #: A link is drawn at least this share of the median link long, so that both its yards can be seen.

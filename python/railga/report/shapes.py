@@ -4,21 +4,17 @@ import math
 
 from railga.errors import shown, warn
 from railga.names import key
-from railga.network.shapes import parse_shape
+from railga.network.shapes import Point, parse_shape
 from railga.railway.rows import GEOMETRY
 from railga.tables import BaseInstance
-
-Point = tuple[float, float]
 
 
 def link_shapes(instance: BaseInstance) -> dict[tuple[str, str], list[Point]]:
     """By each link's `from` and `to`: its points in that direction. Only where both yards have coordinates."""
     places, shapes, unread = located(instance), {}, []
     for link in getattr(instance, "links", ()):
-        ends, text = (
-            (link.origin, link.destination),
-            next((t for h, t in link.extra if key(h) == GEOMETRY), None),
-        )
+        ends = link.origin, link.destination
+        text = next((text for header, text in link.extra if key(header) == GEOMETRY), None)
         if text is None or not all(end in places for end in ends):
             continue
         try:

@@ -4,16 +4,11 @@ from collections.abc import Iterator
 from math import fsum
 
 from railga.scheduled.evaluation import Evaluation
-from railga.scheduled.instance import Instance
-from railga.scheduled.plan import Objective, Plan
+from railga.scheduled.plan import Objective
 from railga.verdict import Verdict, Violation, above, breach, exceeds
 
 #: A part of a plan, such as a lock, may break these and still belong to a whole plan that does not.
 RULES_OF_THE_WHOLE = frozenset({"must_be_served"})
-
-
-def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
-    return judge(Evaluation(instance, plan))
 
 
 def judge(schedule: Evaluation) -> Verdict[Objective]:
@@ -25,10 +20,8 @@ def judge(schedule: Evaluation) -> Verdict[Objective]:
 
 
 def _objective(schedule: Evaluation) -> Objective:
-    given, costs = (
-        schedule.instance.parameters,
-        {y.id: y.classification_cost for y in schedule.instance.yards},
-    )
+    given = schedule.instance.parameters
+    costs = {y.id: y.classification_cost for y in schedule.instance.yards}
     hauls = [(trip.cars, stage.haul) for trip in schedule.trips for stage in trip.stages]
     return Objective(
         services=fsum(service.fixed_cost for service in schedule.runs.values()),
@@ -50,10 +43,8 @@ def _objective(schedule: Evaluation) -> Objective:
 def _limits(schedule: Evaluation) -> Iterator[Violation]:
     yards = {yard.id: yard for yard in schedule.instance.yards}
     for (a, b, period), trains in schedule.trains.items():
-        said, most = (
-            f"link {a} > {b} has {{}} trains in period {period}",
-            schedule.instance.directions[a, b].max_trains,
-        )
+        said = f"link {a} > {b} has {{}} trains in period {period}"
+        most = schedule.instance.directions[a, b].max_trains
         yield from above("max_trains", said, trains, most, link=(a, b))
     for (yard, period), blocks in schedule.tracks.items():
         said = f"yard {yard} builds {{}} blocks in period {period}"

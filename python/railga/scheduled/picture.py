@@ -90,7 +90,8 @@ def _track(schedule: Evaluation, link: Link, cars: float) -> Track:
 
 def _service(schedule: Evaluation, run: Run) -> Item:
     service = schedule.runs[run]
-    links, arrives = range(len(service.path) - 1), calls(service, run.departure)[-1][0]
+    arrives = calls(service, run.departure)[-1][0]
+    cars = [schedule.aboard.get((run, link), 0.0) for link in range(len(service.path) - 1)]
     return Item(
         "service",
         str(run),
@@ -102,14 +103,8 @@ def _service(schedule: Evaluation, run: Run) -> Item:
         ],
         related=[("block", name) for name in dict(schedule.hauled[run])],
         labels=service.path,
-        load=max(schedule.aboard.get((run, link), 0.0) for link in links),
-        profiles=[
-            Profile(
-                "Cars",
-                [schedule.aboard.get((run, link), 0.0) for link in links],
-                [service.capacity] * len(links),
-            )
-        ],
+        load=max(cars),
+        profiles=[Profile("Cars", cars, [service.capacity] * len(cars))],
     )
 
 

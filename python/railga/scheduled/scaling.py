@@ -5,7 +5,7 @@ from functools import partial
 from railga.engine.found import Found
 from railga.engine.highs.exact import FAILURES, failed
 from railga.engine.highs.matrix import best_within
-from railga.engine.job import Budget, Job
+from railga.engine.job import Budget, Job, Limits
 from railga.engine.method import Inputs, Method
 from railga.engine.monitor import Sample
 from railga.scheduled.instance import Instance
@@ -32,12 +32,10 @@ def _scale(search: Search, lists: Lists, settings: ScalingSettings, dynamic: boo
     if settings.exact_seconds is None:
         seconds = EXACT_SECONDS if job.clock.limit is None else EXACT_SHARE * job.clock.limit
         settings = settings.model_copy(update={"exact_seconds": seconds})
-    limits, stop_reason = (
-        (job.clock.left, job.limits.iterations, job.limits.seed, job.limits.threads),
-        "time_limit",
-    )
+    arguments = search.network, lists, settings, dynamic, job.clock.left, job.limits
+    stop_reason = "time_limit"
     try:
-        for kind, news in messages(_search, (search.network, lists, settings, dynamic, *limits), job.is_over):
+        for kind, news in messages(_search, arguments, job.is_over):
             if kind == "iterations":
                 job.monitor.iterations = news
             elif kind == "stop_reason":
@@ -58,9 +56,7 @@ def _search(
     settings: ScalingSettings,
     dynamic: bool,
     seconds: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int,
+    limits: Limits,
 ) -> None:
     """The child's work."""
 
@@ -68,8 +64,8 @@ def _search(
         send(("iterations", done))
         return False
 
-    budget = Budget(seconds, iterations, seed, 1, poll, lambda lists: send(("plan", lists)))
-    solver = partial(best_within, scale=network.core.cost_unit(), seed=seed, threads=threads)
+    budget = Budget(seconds, limits.iterations, limits.seed, 1, poll, lambda lists: send(("plan", lists)))
+    solver = partial(best_within, scale=network.core.cost_unit(), seed=limits.seed, threads=limits.threads)
     send(("stop_reason", network.core.scale(budget, settings, dynamic, first, solver)[2]))
 
 

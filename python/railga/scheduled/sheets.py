@@ -6,7 +6,6 @@ from math import fsum
 
 from railga.railway.figures import Figure, sentences, unserved_lines
 from railga.scheduled.evaluation import Evaluation, calls
-from railga.scheduled.plan import Plan
 from railga.tables.forms.sheets import Record, Sheet
 
 #: The columns that are worked out, and so not read back.
@@ -16,37 +15,26 @@ TRIP_FIGURES = "classified leaves arrives periods max_periods"
 
 
 def tabulate(schedule: Evaluation) -> dict[str, Sheet]:
-    instance, plan = schedule.instance, schedule.plan
+    links, trains = schedule.instance.directions, sorted(schedule.trains.items())
+    link_use = [[a, b, period, count, links[a, b].max_trains] for (a, b, period), count in trains]
     return {
-        "timetable": Sheet.of(f"service departure {TIMETABLE_FIGURES}", _calls(schedule, plan)),
+        "timetable": Sheet.of(f"service departure {TIMETABLE_FIGURES}", _calls(schedule)),
         "block_schedule": Sheet.of(
             "yard block destination built_from leg service departure board alight leaves arrives cars",
-            _legs(schedule, plan),
+            _legs(schedule),
         ),
         "trip_plans": Sheet.of(
-            f"shipment trip cars step wait block from to {TRIP_FIGURES} reason", _steps(schedule, plan)
+            f"shipment trip cars step wait block from to {TRIP_FIGURES} reason", _steps(schedule)
         ),
         "yard_load": Sheet.of(
             "yard period classified classification_capacity blocks_building block_tracks", _yards(schedule)
         ),
-        "link_use": Sheet.of(
-            "from to period trains max_trains",
-            (
-                {
-                    "from": a,
-                    "to": b,
-                    "period": period,
-                    "trains": trains,
-                    "max_trains": instance.directions[a, b].max_trains,
-                }
-                for (a, b, period), trains in sorted(schedule.trains.items())
-            ),
-        ),
+        "link_use": Sheet(["from", "to", "period", "trains", "max_trains"], link_use),
     }
 
 
-def _calls(schedule: Evaluation, plan: Plan) -> Iterator[Record]:
-    for run in plan.services:
+def _calls(schedule: Evaluation) -> Iterator[Record]:
+    for run in schedule.plan.services:
         record: Record = {"service": run.id, "departure": run.departure}
         if (service := schedule.runs.get(run)) is None:
             yield record
@@ -57,13 +45,7 @@ def _calls(schedule: Evaluation, plan: Plan) -> Iterator[Record]:
         ):
             yield record | {
                 "yard": yard,
-                "call": "start"
-                if place == 0
-                else "end"
-                if place == last
-                else "stop"
-                if leaves > arrives
-                else "pass",
+                "call": {0: "start", last: "end"}.get(place, "stop" if leaves > arrives else "pass"),
                 "arrives": arrives % schedule.cycle if place else None,
                 "leaves": leaves % schedule.cycle if place < last else None,
                 "set_offs": ", ".join(name for name, ride in schedule.hauled[run] if ride.alight == place)
@@ -75,13 +57,11 @@ def _calls(schedule: Evaluation, plan: Plan) -> Iterator[Record]:
             }
 
 
-def _legs(schedule: Evaluation, plan: Plan) -> Iterator[Record]:
-    build, yards = (
-        schedule.instance.parameters.block_build_periods,
-        {y.id: n for n, y in enumerate(schedule.instance.yards)},
-    )
+def _legs(schedule: Evaluation) -> Iterator[Record]:
+    build = schedule.instance.parameters.block_build_periods
+    yards = {y.id: n for n, y in enumerate(schedule.instance.yards)}
     places = {name: (yards[haul.origin], haul.leaves) for name, haul in schedule.hauls.items()}
-    for block in sorted(plan.blocks, key=lambda block: places.get(block.id, (len(yards), 0))):
+    for block in sorted(schedule.plan.blocks, key=lambda block: places.get(block.id, (len(yards), 0))):
         for number, leg in enumerate(block.legs):
             record = {"block": block.id, "leg": number + 1, **vars(leg)}
             if (haul := schedule.hauls.get(block.id)) and haul.block is block:
@@ -96,9 +76,9 @@ def _legs(schedule: Evaluation, plan: Plan) -> Iterator[Record]:
             yield record
 
 
-def _steps(schedule: Evaluation, plan: Plan) -> Iterator[Record]:
+def _steps(schedule: Evaluation) -> Iterator[Record]:
     trips, numbers = {id(trip.itinerary): trip for trip in schedule.trips}, Counter[str]()
-    for itinerary in plan.itineraries:
+    for itinerary in schedule.plan.itineraries:
         numbers[name := itinerary.shipment] += 1
         for number, step in enumerate(itinerary.steps):
             record = {

@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from itertools import count
 from typing import NamedTuple
 
+from railga.engine.matching import fresh_ids
 from railga.scheduled.plan import Block, Itinerary, Leg, Plan, Step
+from railga.verdict import first_of_each
 
 Route = tuple[Leg, ...]
 #: Fewer cars than this are rounding.
@@ -52,12 +53,10 @@ def _copy_for(cars: float, names: list[str], room: Mapping[str, float]) -> str:
 
 def _names(copies: Mapping[Route, int], lock: Plan, start: Plan) -> dict[Route, list[str]]:
     known: dict[Route, list[str]] = defaultdict(list)
-    taken = set()
-    for block in (*lock.blocks, *start.blocks):
-        if block.id not in taken:
-            known[block.legs].append(block.id)
-            taken.add(block.id)
-    fresh = (name for number in count(1) if (name := f"B{number}") not in taken)
+    named = first_of_each((*lock.blocks, *start.blocks))
+    for block in named.values():
+        known[block.legs].append(block.id)
+    fresh = fresh_ids("B", named)
     return {
         route: known[route][:wanted] + [next(fresh) for _ in range(wanted - len(known[route]))]
         for route, wanted in copies.items()

@@ -5,7 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from railga import operating_plan, timetable, train_design
@@ -15,7 +15,7 @@ from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
 from railga.railway.times import LinkTimes, Minutes, ShipmentTimes, YardTimes, times_of
-from railga.stages.source import require_feasible
+from railga.stages.source import assumptions, fields_of, require_feasible
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Row
@@ -62,11 +62,8 @@ def derive(
         design, trains, trips = instance, plan, block_trips(instance, plan)
     elif isinstance(instance, operating_plan.Instance) and isinstance(plan, operating_plan.Plan):
         require_feasible(check_operating_plan(instance, plan))
-        design, trains, trips = (
-            train_design_of(instance, plan.pieces),
-            train_part(plan),
-            shipment_trips(instance, plan),
-        )
+        design = train_design_of(instance, plan.pieces)
+        trains, trips = train_part(plan), shipment_trips(instance, plan)
     elif isinstance(instance, train_design.Instance | operating_plan.Instance):
         raise InputError(
             f"timetable is derived from a {instance.problem} plan: solve the instance, and give that plan too"
@@ -106,7 +103,7 @@ def derive(
                 )
             ],
             legs=[leg for trip in carried for leg in trip.legs],
-            parameters={entry.name: getattr(settings, entry.name) for entry in fields(timetable.Parameters)},
+            parameters=fields_of(timetable.Parameters, settings),
         )
     if settings.period != DAY:
         warn(f"trains and cars now go once in {settings.period:,} minutes, and not once a day")
@@ -162,9 +159,7 @@ def _trains(
 def _warnings(
     design: train_design.Instance, trips: Sequence[Consignment], parameters: Mapping[str, object]
 ) -> Iterator[str]:
-    given = set(map(key, parameters))
-    if assumed := [f"{name}={value}" for name, value in ASSUMED.items() if key(name) not in given]:
-        yield f"these were assumed, in miles, minutes, tons and dollars: {', '.join(assumed)}; give your own with --set"
+    yield from assumptions(ASSUMED, parameters, "miles, minutes, tons and dollars")
     rows = (*design.yards, *design.links, *(trip.source for trip in trips))
     cells = [cell for row in rows if row.extra for cell in _timed(row).extra]
     if cells:

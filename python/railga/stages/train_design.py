@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import islice
 from math import fsum
 
@@ -16,7 +16,7 @@ from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
 from railga.railway.figures import counted
 from railga.stages.empties import empty_weight, is_empty
-from railga.stages.source import require_feasible
+from railga.stages.source import assumptions, fields_of, require_feasible
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
 from railga.tables.cells.numerals import Notation
@@ -64,13 +64,11 @@ def derive(
         cutter = Cutter(whole, (), Plan())
         pieces = cutter.cut(plan)
         derived = train_design.Instance(
-            yards=map(_narrowed, whole.yards),
+            yards=[train_design.Yard(**fields_of(train_design.Yard, yard)) for yard in whole.yards],
             links=whole.links,
             crew_segments=whole.crew_segments,
             blocks=[_block(piece) for piece in pieces],
-            parameters={
-                entry.name: getattr(whole.parameters, entry.name) for entry in fields(train_design.Parameters)
-            },
+            parameters=fields_of(train_design.Parameters, whole.parameters),
         )
     for message in (*_warnings(instance, whole, plan, parameters), *_uncut(cutter, pieces)):
         warn(message)
@@ -112,10 +110,6 @@ def _block(piece: Piece) -> train_design.Block:
     return train_design.Block(piece.id, piece.origin, piece.destination, *sizes, extra=extra)
 
 
-def _narrowed(yard: train_design.Yard) -> train_design.Yard:
-    return train_design.Yard(**{entry.name: getattr(yard, entry.name) for entry in fields(train_design.Yard)})
-
-
 def _uncut(cutter: Cutter, pieces: Iterable[Piece]) -> Iterator[str]:
     oversized = cutter.oversized(pieces)
     for piece, why in islice(oversized.items(), 1):
@@ -130,40 +124,22 @@ def _warnings(
     whole: Instance,
     plan: blocking.Plan,
     parameters: Mapping[str, object],
-) -> list[str]:
-    given, choices, said = (
-        set(map(key, (*parameters, *vars(instance.parameters)))),
-        Choices.of(blocking_of(whole), plan),
-        [],
+) -> Iterator[str]:
+    yield from assumptions(
+        ASSUMED, (*parameters, *vars(instance.parameters)), "dollars, miles, feet and tons"
     )
-    if assumed := [f"{name}={value}" for name, value in ASSUMED.items() if key(name) not in given]:
-        said.append(
-            f"these were assumed, in dollars, miles, feet and tons: {', '.join(assumed)}; give your own with --set"
-        )
     if all(link.max_length is None and link.max_weight is None for link in whole.links):
-        said.append("no link limits a train, so no block was cut; give max_length or max_weight with --set")
+        yield "no link limits a train, so no block was cut; give max_length or max_weight with --set"
     for limit, size in (("max_length", "car_length"), ("max_weight", "car_weight")):
         if small := sum(
             0 < (getattr(link, limit) or 0) < getattr(whole.parameters, size) for link in whole.links
         ):
-            said.append(
-                f"on {small:,} of the links, {limit} is less than one {size}; are they in the same unit?"
-            )
-    if lost := {
-        header: None
-        for s in instance.shipments
-        for header, _ in s.extra
-        if key(header) in carried_by(Shipment)
-    }:
-        said.append(
-            f"blocks do not keep their shipments' {', '.join(lost)}; derive timetable from an operating plan does"
-        )
+            yield f"on {small:,} of the links, {limit} is less than one {size}; are they in the same unit?"
+    headers = dict.fromkeys(header for shipment in instance.shipments for header, _ in shipment.extra)
+    if lost := ", ".join(header for header in headers if key(header) in carried_by(Shipment)):
+        yield f"blocks do not keep their shipments' {lost}; derive timetable from an operating plan does"
+    choices = Choices.of(blocking_of(whole), plan)
     if choices.routes:
-        said.append(
-            "trains choose the track, so the blocks' paths and the links' max_cars have no effect here"
-        )
+        yield "trains choose the track, so the blocks' paths and the links' max_cars have no effect here"
     if left := [choices.left(shipment) for shipment in whole.shipments if not choices.is_whole(shipment)]:
-        said.append(
-            f"{len(left):,} shipments with {fsum(left):,.10g} cars are unserved in the plan, and so in no block"
-        )
-    return said
+        yield f"{len(left):,} shipments with {fsum(left):,.10g} cars are unserved in the plan, and so in no block"

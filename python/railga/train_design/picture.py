@@ -75,19 +75,15 @@ def _trains(moves: Evaluation) -> Iterator[Item]:
             labels=[stop.yard for stop in stops],
             load=max((stop.total("cars") for stop in hops), default=0),
             profiles=[
-                Profile(
-                    "Length",
-                    [s.total("length") for s in hops],
-                    [s.link.max_length if s.link else None for s in hops],
-                ),
-                Profile(
-                    "Weight",
-                    [s.total("weight") for s in hops],
-                    [s.link.max_weight if s.link else None for s in hops],
-                ),
+                *(_profile(hops, measure) for measure in ("length", "weight")),
                 Profile("Blocks", [len(s.load) for s in hops], [limits.max_blocks_per_train] * len(hops)),
             ],
         )
+
+
+def _profile(hops: list[Stop], measure: str) -> Profile:
+    limits = [getattr(stop.link, f"max_{measure}", None) for stop in hops]
+    return Profile(measure.capitalize(), [stop.total(measure) for stop in hops], limits)
 
 
 def _blocks(moves: Evaluation) -> Iterator[Item]:

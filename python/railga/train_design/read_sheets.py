@@ -62,10 +62,8 @@ def _grouped(typed: TypedTable, name: str, order: str, faults: list[Fault]) -> d
         ranks, rank, seen = {}, -float("inf"), set()
         for number, row in rows:
             if row[order] in seen:
-                message, remedy = (
-                    f"is there twice for {name} {owner}",
-                    "leave a new row's empty, or number it 2.5",
-                )
+                message = f"is there twice for {name} {owner}"
+                remedy = "leave a new row's empty, or number it 2.5"
                 value = f"{row[order]:g}"
                 faults.append(typed.fault(number, order, value, message, remedy))
             if row[order] is not None:

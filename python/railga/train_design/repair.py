@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from railga.engine.matching import fresh_ids
+from railga.railway.figures import NO_LONGER as NO_LONGER
 from railga.train_design.closures import closed_text
 from railga.train_design.instance import Block, Link, max_swaps
 from railga.train_design.network import Network
@@ -12,7 +13,6 @@ from railga.train_design.plan import Leg, Plan, Run, Train, Trip
 from railga.verdict import over
 
 LOST_TRIP = " lost its trip: "
-NO_LONGER = "was dropped: it is no longer in the traffic"
 
 
 def repaired(network: Network, start: Plan, lock: Plan) -> tuple[Plan, list[str]]:

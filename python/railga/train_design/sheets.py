@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from railga.railway.figures import rounded_share, sentences, unserved_lines
+from railga.railway.rows import link_record
 from railga.tables.forms.sheets import Record, Sheet
 from railga.train_design.evaluation import Evaluation
 
@@ -84,11 +85,8 @@ def _link_use(moves: Evaluation) -> Iterator[Record]:
     for link in moves.instance.links:
         stops = moves.passing(link)
         yield {
-            "from": link.origin,
-            "to": link.destination,
-            "distance": link.distance,
+            **link_record(link),
             "trains": len(stops),
-            "max_trains": link.max_trains,
             "full": moves.is_bottleneck(link),
             "cars": float(round(sum(stop.total("cars") for stop in stops), 6)),
             "mean_fill": rounded_share(sum(map(moves.fill, stops)) / len(stops), 3) if stops else None,

@@ -108,10 +108,8 @@ class BlockingModel:
             program.row([(taken.chosen, step.distance) for step, taken in arcs.items()], upper=longest)
         # Cars going round in a circle could fill up a block, so positions must rise along the way.
         if self.has_least_sizes or network.required:
-            position, count = (
-                {yard: program.variable(upper=len(balances)) for yard in balances},
-                len(balances),
-            )
+            position = {yard: program.variable(upper=len(balances)) for yard in balances}
+            count = len(balances)
             for step, taken in arcs.items():
                 program.row(
                     [(position[step.origin], 1), (position[step.destination], -1), (taken.chosen, count + 1)],
@@ -119,11 +117,8 @@ class BlockingModel:
                 )
 
     def _add_blocks(self) -> None:
-        program, network, origins = (
-            self.program,
-            self.network,
-            self.network.arrays.shipment_ends[:, 0].tolist(),
-        )
+        program, network = self.program, self.network
+        origins = network.arrays.shipment_ends[:, 0].tolist()
         routes: dict[tuple[int, ...], Sum] = defaultdict(list)
         tracks, handled, reclassified = (defaultdict[int, Sum](list) for _ in range(3))
         on_links: dict[tuple[int, int], Sum] = defaultdict(list)

@@ -1,7 +1,7 @@
 """The competition's four tables, read and checked in their own terms."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -110,14 +110,10 @@ def read_files(path: Path, options: ReadOptions, overrides: Mapping[str, object]
         ("demand", ("origin_yard_id", "dest_yard_id")),
     ):
         for end in ends if None not in nodes else ():
-            for position in (
-                at
-                for at, (_, row) in enumerate(typed_tables[table].rows)
-                if end in row and row[end] not in nodes
-            ):
-                audit.fault(
-                    table, position, end, "is not a node_id in node.csv", "correct it, or add it there"
-                )
+            for position, (node,) in audit.cells(table, end):
+                if node not in nodes:
+                    message = "is not a node_id in node.csv"
+                    audit.fault(table, position, end, message, "correct it, or add it there")
     if faults := faults + audit.faults:
         raise InputError(sorted(faults, key=lambda fault: (fault.source, fault.row or 0)))
     others = {name: value for name, value in overrides.items() if name not in own}
@@ -154,16 +150,8 @@ def _settings(
             )
             warn(f"{message}, and has no effect")
         elif given.setdefault(column.field, (row["value"], typed.place, number))[2] != number:
-            name, remedy = shown(row["parameter"]), "keep one of the two"
-            faults.append(
-                Fault(
-                    source=typed.place,
-                    row=number,
-                    value=name,
-                    message="is given a second time",
-                    remedy=remedy,
-                )
-            )
+            name, message, remedy = shown(row["parameter"]), "is given a second time", "keep one of the two"
+            faults.append(Fault(source=typed.place, row=number, value=name, message=message, remedy=remedy))
     given |= {
         columns_by_key(Settings)[key(name)].field: (value, "overrides", None)
         for name, value in overrides.items()
@@ -175,18 +163,7 @@ def _settings(
             settings[column.field] = column.read(value, notation)
         except ValueError as error:
             fault = cell_fault(error, value, place, number_or_none, None)
-            remedy = (
-                fault.remedy
-                if column.field in given
-                else f"add it, or give it with --set '{column.header}=VALUE'"
-            )
-            faults.append(
-                Fault(
-                    source=place,
-                    row=fault.row,
-                    value=fault.value,
-                    message=f"for {column.header}: {fault.message}",
-                    remedy=remedy,
-                )
-            )
+            if column.field not in given:
+                fault = replace(fault, remedy=f"add it, or give it with --set '{column.header}=VALUE'")
+            faults.append(replace(fault, message=f"for {column.header}: {fault.message}"))
     return settings

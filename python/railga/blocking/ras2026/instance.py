@@ -60,16 +60,14 @@ def competition_of(instance: Instance) -> Competition:
 @without_collection()
 def read(folder: Path, options: ReadOptions, overrides: Mapping[str, object]) -> Instance:
     files = read_files(folder, options, overrides)
-    given, nodes, links = (
-        files.settings,
-        *([row for _, row in draft.rows] for draft in (files.nodes, files.links)),
-    )
+    given = files.settings
+    nodes, links = ([row for _, row in typed.rows] for typed in (files.nodes, files.links))
     repeats = Counter(row["id"] for _, row in files.demands.rows)
     demands = {
         f"{row['id']}" + f" {row['block_type']}" * (repeats[row["id"]] > 1): row
         for _, row in files.demands.rows
     }
-    journeys = {(str(row["origin_yard_id"]), str(row["dest_yard_id"])) for row in demands.values()}
+    journeys = set(map(_ends, demands.values()))
     working = {int(end) for ends in journeys for end in ends} | {
         node["id"] for node in nodes if _is_yard(node)
     }
@@ -91,7 +89,7 @@ def read(folder: Path, options: ReadOptions, overrides: Mapping[str, object]) ->
                 "unserved_car_cost": round(given.stress_penalty * reference[ends], 9),
             }
             for name, row in demands.items()
-            for ends in [(str(row["origin_yard_id"]), str(row["dest_yard_id"]))]
+            for ends in [_ends(row)]
         ],
         classes=CLASSES,
         block_sizes=block_sizes(given, has_empty_links=any(not link.distance for link in folded)),
@@ -109,6 +107,10 @@ def read(folder: Path, options: ReadOptions, overrides: Mapping[str, object]) ->
     )
     instance = instance.with_parameters(**files.others) if files.others else instance
     return with_source(instance, Competition(given, nodes, links, demands, track, matrix=references.matrix))
+
+
+def _ends(demand: Values) -> tuple[str, str]:
+    return str(demand["origin_yard_id"]), str(demand["dest_yard_id"])
 
 
 def _is_yard(node: Values) -> bool:
@@ -131,7 +133,7 @@ def _check(
             remedy="add the missing link, or remove the demand",
         )
         for number, row in files.demands.rows
-        if reference[str(row["origin_yard_id"]), str(row["dest_yard_id"])] == math.inf
+        if reference[_ends(row)] == math.inf
     ]:
         raise InputError(faults)
     if blank := [

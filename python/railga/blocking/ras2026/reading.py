@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -61,23 +62,15 @@ def read(instance: Instance, document: Mapping[str, Any], place: str) -> Plan:
     keys: dict[int, Key] = {}
     first: dict[Key, int] = {}
     for position, (block,) in audit.cells(BLOCKS, "id"):
-        if len(classes[block]) != 1:
-            held = (
-                f"carries both {' and '.join(sorted(classes[block])[:2])}"
-                if classes[block]
-                else "carries nothing"
-            )
-            audit.fault(BLOCKS, position, "id", held, "a block holds just one commodity; remove or split it")
+        refuse, kinds = partial(audit.fault, BLOCKS, position, "id"), sorted(classes[block])
+        if len(kinds) != 1:
+            held = f"carries both {' and '.join(kinds[:2])}" if kinds else "carries nothing"
+            refuse(held, "a block holds just one commodity; remove or split it")
             continue
         keys[block] = Key(*ends[block], *classes[block])
         if (other := first.setdefault(keys[block], block)) != block:
-            audit.fault(
-                BLOCKS,
-                position,
-                "id",
-                f"has the yards and the commodity of block {other}",
-                "railga builds one such block; merge the two",
-            )
+            message = f"has the yards and the commodity of block {other}"
+            refuse(message, "railga builds one such block; merge the two")
     routes = _routes(audit, source, keys)
     _raise(audit)
     listed = tuple(routings.get(shipment.id, Routing(shipment.id)) for shipment in instance.shipments)
@@ -142,32 +135,17 @@ def _services(
         SEQUENCES, "commodity_id", "commodity_type", "volume", column
     ):
         chain = _numbers(audit, SEQUENCES, position, column, text)
+        refuse = partial(audit.fault, SEQUENCES, position)
         if (name := names.get((number, kind))) is None:
-            audit.fault(
-                SEQUENCES,
-                position,
-                "commodity_id",
-                f"is no demand of the type {shown(kind)}",
-                "correct one of the two",
-            )
+            refuse("commodity_id", f"is no demand of the type {shown(kind)}", "correct one of the two")
         elif unknown := [block for block in chain if block not in ends]:
-            audit.fault(
-                SEQUENCES,
-                position,
-                column,
-                f"holds {unknown[0]}, which is no block_id",
-                f"add it to {BLOCKS!r}",
-            )
+            refuse(column, f"holds {unknown[0]}, which is no block_id", f"add it to {BLOCKS!r}")
         elif any(ends[a][1] != ends[b][0] for a, b in pairwise(chain)):
-            audit.fault(
-                SEQUENCES, position, column, "has a gap", "each block must start where the last one ended"
-            )
+            refuse(column, "has a gap", "each block must start where the last one ended")
         elif chain:
             via, before = (ends[chain[0]][0], *(ends[block][1] for block in chain)), routings.get(name)
             if before and before.via != via:
-                audit.fault(
-                    SEQUENCES, position, column, "is a second chain for this demand", "keep one of the two"
-                )
+                refuse(column, "is a second chain for this demand", "keep one of the two")
             routings[name] = Routing(name, via, cars=cars + (before.cars or 0 if before else 0))
             for block in chain:
                 classes[block].add(kind)
@@ -195,20 +173,13 @@ def _routes(audit: Audit, source: Competition, keys: Mapping[int, Key]) -> dict[
                 break
             route += yards[1:]
             done += len(chain)
+        refuse = partial(audit.fault, ROUTES, position)
         if done < len(links):
             last = nodes[min(done, len(nodes) - 1)]
             message = f"does not follow its nodes from one yard or junction to the next, after node {last}"
-            audit.fault(
-                ROUTES,
-                position,
-                columns[1],
-                message,
-                "list the link between each two nodes, and turn only at a junction",
-            )
+            refuse(columns[1], message, "list the link between each two nodes, and turn only at a junction")
         elif block in keys:
             routes[keys[block]] = tuple(route)
         elif not audit.faults:
-            audit.fault(
-                ROUTES, position, "id", "is no block_id", f"add it to {BLOCKS!r}, or remove its route"
-            )
+            refuse("id", "is no block_id", f"add it to {BLOCKS!r}, or remove its route")
     return routes

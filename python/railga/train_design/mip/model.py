@@ -5,10 +5,8 @@ from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-import numpy as np
-from numpy.typing import NDArray
-
 from railga.engine.highs.program import Program
+from railga.network.arrays import Floats, numbers
 from railga.train_design.network import Network, PlanArrays
 from railga.train_design.plan import reversals
 from railga.verdict import CORE_TOLERANCE
@@ -143,10 +141,8 @@ class RunModel:
         cars, length, weight, max_swaps = arrays.blocks[number].tolist()
         swap_costs = self.swap_costs
         # Every boarding pays for a swap; being carried takes the first one back.
-        carried, missed = (
-            program.binary(-swap_costs[origin]),
-            program.variable(self.given.missed_car_cost * cars),
-        )
+        carried = program.binary(-swap_costs[origin])
+        missed = program.variable(self.given.missed_car_cost * cars)
         program.row([(carried, 1), (missed, 1)], 1, 1)
         at_yard: dict[int, Sum] = defaultdict(list, {origin: [(carried, -1)], destination: [(carried, 1)]})
         arriving: dict[Copy, Sum] = defaultdict(list)
@@ -280,7 +276,7 @@ class RunModel:
                 for before, linked in copy.behind.items():
                     program.row([(ridden[before][block], 1), (linked, 1), (has_ridden, -1)], upper=1)
 
-    def breaches(self, values: NDArray[np.float64]) -> list[list[int]]:
+    def breaches(self, values: Floats) -> list[list[int]]:
         """Sets of columns that must not all be 1. HiGHS's tolerances let them break a limit by a hair."""
         chosen, furthest = (values > 0.5).tolist(), self.network.arrays.rules[3] + CORE_TOLERANCE
         found = [
@@ -299,7 +295,7 @@ class RunModel:
                 found.append(list(hops))
         return found
 
-    def _overloads(self, values: NDArray[np.float64]) -> set[tuple[int, tuple[int, ...]]]:
+    def _overloads(self, values: Floats) -> set[tuple[int, tuple[int, ...]]]:
         """Each link, with blocks that are too much for one train there."""
         arrays, chosen, found = self.network.arrays, (values > 0.5).tolist(), set()
         for copy in (copy for copy in self.copies if chosen[copy.runs]):
@@ -312,7 +308,7 @@ class RunModel:
                     found.add((link, tuple(aboard)))
         return found
 
-    def forbid_breaches(self, values: NDArray[np.float64]) -> bool:
+    def forbid_breaches(self, values: Floats) -> bool:
         """By counting, which no tolerance blurs. False if there are none."""
         breaches = self.breaches(values)
         for columns in breaches:
@@ -328,7 +324,7 @@ class RunModel:
                     trains[-1] += following
         return trains
 
-    def plan(self, values: NDArray[np.float64]) -> PlanArrays:
+    def plan(self, values: Floats) -> PlanArrays:
         chosen = (values > 0.5).tolist()
         trains, legs = self._trains(chosen), self.network.locked[1].tolist()
         fixed = {leg[0] for leg in legs}
@@ -336,7 +332,7 @@ class RunModel:
             if block not in fixed:
                 legs += [(block, *leg) for leg in _trip(trains, block, chosen, origin, destination)]
         runs = [(number, copy.route) for number, train in enumerate(trains) for copy in train]
-        return np.array(runs, dtype=np.uint32).reshape(-1, 2), np.array(legs, dtype=np.uint32).reshape(-1, 4)
+        return numbers(runs, 2), numbers(legs, 4)
 
 
 def _trip(
