@@ -54,6 +54,27 @@ def test_swallowed_rows_may_be_shorter_than_the_header(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("row", "notes"), [("North Total,9", 1), ("Total (3 yards),9", 1), ("Total Refinery,5", 0)]
+)
+def test_a_subtotal_among_yards(tmp_path, row, notes):
+    listed = f"id,max_blocks\nA,2\nB,3\nC,4\n{row}\n"
+    found = imported(tmp_path, '[yards]\nfile = "yards.csv"\n' + LINKS, links_csv=ROW, yards_csv=listed)
+    assert (len(found.instance.yards), len(found.account.notes)) == (4, notes)
+
+
+def test_a_lost_first_link_may_be_as_long_as_a_year(tmp_path):
+    columns = 'columns = { from = "X", to = "Y", distance = "2000" }'
+    (note,) = imported(tmp_path, LINKS + columns, links_csv="X,Y,2000\nA,B,1500\n").account.notes
+    assert "first row was lost" in note
+
+
+def test_namesakes_among_links_are_told_apart_as_the_note_advises(tmp_path):
+    rows = "from,from_state,to,to_state,distance\nElm,OH,B,OH,10\nElm,IL,C,IL,5\n"
+    (note,) = imported(tmp_path, LINKS, links_csv=rows).account.notes
+    assert len(imported(tmp_path, LINKS + note.split("write ")[1]).instance.yards) == 4
+
+
 def test_totals_that_are_asked_for_stay(tmp_path):
     cars = "origin,destination,goods,cars\nA,B,coal,10\nA,B,Total,10\n"
     found = imported(tmp_path, LINKS + TRAFFIC + 'where = { goods = "Total" }', links_csv=ROW, cars_csv=cars)
@@ -145,6 +166,20 @@ def test_minutes_that_look_like_clock_times(tmp_path):
 def test_a_list_of_minutes_that_look_like_hours_and_minutes(tmp_path):
     trains, notes = trains_of(tmp_path, "", "id,path,link_minutes\n1,A > B > C,0130 > 0200\n")
     assert trains[0][1] == (130, 200) and "write 01:30" in notes[0]
+
+
+@pytest.mark.parametrize("header", ["Hours", "seconds", "RunSeconds", "run_sec", "Run h"])
+def test_a_header_that_names_another_unit_needs_a_factor(tmp_path, header):
+    with pytest.raises(railga.InputError, match="but minutes are wanted; give it a factor in scale"):
+        trains_of(tmp_path, f'columns = {{ link_minutes = "{header}" }}', f"id,path,{header}\n1,A > B,2\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Hours", "2:00"), ("MinutesPerHour", "120"), ("Length", "120")]
+)
+def test_minutes_under_a_header_that_names_no_other_unit(tmp_path, header, cell):
+    keys = f'columns = {{ link_minutes = "{header}" }}'
+    assert trains_of(tmp_path, keys, f"id,path,{header}\n1,A > B,{cell}\n")[0][0][1] == (120,)
 
 
 def test_legs_by_their_yards_and_promises_in_hours(tmp_path):

@@ -13,7 +13,7 @@ from railga.importing.account import MOST_NAMED, Account, leave_out, some_of
 from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.names import key
-from railga.railway.totals import confirmed, is_bare_label
+from railga.railway.totals import confirmed, is_bare_label, labels_among
 from railga.tables.cells.values import cell_text, id_or_none, is_blank
 from railga.tables.forms.delimited import swallowed_text
 from railga.tables.raw.column import Cells
@@ -83,9 +83,7 @@ def without_totals(
     tally, amount = account.tables[section.name], next((f for f in ("cars", "volume") if f in headers), None)
     if section.name == "yards" and "id" in headers:
         labelled = np.flatnonzero(frame.columns[headers["id"]].mask(is_bare_label)).tolist()
-        summed = [
-            c.field for c in section.declared if c.numeric and c.field in headers.keys() - {"lon", "lat"}
-        ]
+        summed = _summed_in_yards(section, headers)
     elif amount is not None:
         # What is a yard, or is asked for by where, is no label.
         asked = {cell_text(value) for values in section.where.values() for value in values}
@@ -141,6 +139,31 @@ def name_unlabelled_totals(
         )
 
 
+def name_subtotals_of_yards(
+    section: Section, frame: Frame, headers: Mapping[str, str], account: Account
+) -> None:
+    """Such as "North Total". Those that are sums stay all the same, as a yard may be Total Refinery."""
+    if section.name != "yards" or "id" not in headers:
+        return
+    ids = frame.columns[headers["id"]]
+    labels = {label for label in labels_among(ids.values) if not is_bare_label(label)}
+    if not (
+        labelled := np.flatnonzero(ids.mask(lambda id_: isinstance(id_, str) and id_ in labels)).tolist()
+    ):
+        return
+    columns = (_numbers(frame, frame.columns[headers[name]]) for name in _summed_in_yards(section, headers))
+    if rows := sorted({row for numbers in columns for row in confirmed(labelled, [], numbers)}):
+        account.tables[section.name].doubtful["named like a total of other yards, and kept"] = len(rows)
+        account.notes.append(
+            f"[yards] what looks like a total was kept ({rows_text(frame.numbers[rows].tolist())}); "
+            "if it is one, leave it out with skip"
+        )
+
+
+def _summed_in_yards(section: Section, headers: Mapping[str, str]) -> list[str]:
+    return [c.field for c in section.declared if c.numeric and c.field in headers.keys() - {"lon", "lat"}]
+
+
 def name_ditto_marks(section: Section, frame: Frame, headers: Mapping[str, str], account: Account) -> None:
     """A spreadsheet keeps such a mark as a cell of its own, and it would become a yard or a class."""
     is_marked = np.zeros(len(frame), np.bool_)
@@ -169,10 +192,13 @@ def _numbers(frame: Frame, cells: Cells) -> list[float]:
 
 
 def name_lost_header(section: Section, frame: Frame, headers: Mapping[str, str], account: Account) -> None:
-    """A year is a fair header for an amount."""
+    """A year is a fair header for an amount, but not for a distance."""
     ids = [headers[name] for name in ("id", *_ENDS) if name in headers]
     odd = [
-        h for h in headers.values() if re.fullmatch(r"-?[\d.,]+", h) and not re.fullmatch(r"(19|20)\d\d", h)
+        header
+        for name, header in headers.items()
+        if re.fullmatch(r"-?[\d.,]+", header)
+        and (name == "distance" or not re.fullmatch(r"(19|20)\d\d", header))
     ]
     odd += (h for h in ids if any(h in frame.columns[other].values for other in ids))
     if odd and "headers" not in section.options:

@@ -41,6 +41,7 @@ def load(
     headers = headers_of(section, frame)
     frame = doubtful_rows.without_totals(section, frame, headers, yards or (), account)
     doubtful_rows.name_unlabelled_totals(section, frame, headers, account)
+    doubtful_rows.name_subtotals_of_yards(section, frame, headers, account)
     doubtful_rows.name_ditto_marks(section, frame, headers, account)
     doubtful_rows.name_lost_header(section, frame, headers, account)
     doubtful_rows.name_namesakes(section, frame, headers, account)

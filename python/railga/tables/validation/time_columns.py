@@ -175,9 +175,12 @@ def _minutes(hours: object, notation: Notation) -> int | None:
     return None
 
 
-def _last_word(header: str) -> str:
-    """As in transit_hours. A time of day, or minutes per hour, are no such thing."""
-    found = re.search(r"(?<!per)(?<!of)[\W_](secs|seconds|hrs|hours?|days)$", header.casefold())
+def _last_word(header: str, column: Column) -> str:
+    """As in transit_hours, RunSec or Days. A time of day, or minutes per hour, are no such thing."""
+    units = "secs|seconds|hrs|hours?|days"
+    if column.is_duration:
+        header, units = " " + re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header), f"{units}|sec|hr|h"
+    found = re.search(rf"(?<!per)(?<!of)[\W_]({units})$", header.casefold())
     return found[1] if found else ""
 
 
@@ -189,7 +192,7 @@ def wrong_unit(header: str, column: Column, cells: Iterable[object]) -> ValueErr
         return ValueError(
             "is in minutes and seconds", "give whole minutes, or hours and minutes, and rename it"
         )
-    if (unit := _OTHER_UNITS.get(unit_of(header) or _last_word(header))) is None:
+    if (unit := _OTHER_UNITS.get(unit_of(header) or _last_word(header, column))) is None:
         return None
     if all(is_blank(cell) or ":" in shown_time(cell) for cell in cells):
         return None
