@@ -268,3 +268,16 @@ def test_two_tracks_in_one_feature_are_as_long_as_one(tmp_path, keys):
     expected = {("A", "B"): 12, ("B", "C"): 24, ("C", "D"): 12}
     assert links(found.instance) == pytest.approx(expected, rel=1e-4)
     assert "row 1" in note(found, "side by side")
+
+
+@pytest.mark.parametrize("keys", ["", "turn_at_crossings = false"])
+def test_four_lines_that_end_at_a_crossing_join_with_a_note(tmp_path, keys):
+    arms = [line([0, 0], [0.1, 0]), line([0.1, 0], [0.2, 0]), line([0.1, 0.1], [0.1, 0])]
+    diamond = [*arms, line([0.1, -0.1], [0.1, 0])]
+    found = run(tmp_path, diamond, CROSS, keys)
+    assert len(found.instance.links) == 6 and "1, such as (lon 0.10000, lat 0.00000)" in note(
+        found, "four lines"
+    )
+    assert not run(tmp_path, diamond, CROSS + "X,0.1,0", keys).account.notes
+    junction = [*arms, line([0.1, 0], [0.2, -0.05], [0.1, -0.1])]
+    assert "four lines" not in str(run(tmp_path, junction, CROSS, keys).account)

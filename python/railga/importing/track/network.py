@@ -82,6 +82,7 @@ def links_of(
         *notes.on_far_yards(ids, placed[:, 2], from_node),
         *notes.on_gaps(ids, placed[:, 3:]),
         *notes.on_crossings(crossings, can_turn),
+        *notes.on_diamonds(track.points, track.counts, track.ends, placed[:, :2]),
         *_detours(track, ids, np.where(np.isnan(placed[:, :2]), said, placed[:, :2]), links),
         *notes.worst(
             "links without minutes, as a line on their way has none",

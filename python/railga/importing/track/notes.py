@@ -9,6 +9,7 @@ from railga.importing.account import MOST_NAMED
 from railga.importing.frame import Frame
 from railga.importing.recipe import MAX_TOLERANCE, Section
 from railga.network.arrays import Floats
+from railga.tables.raw.column import Indices
 
 #: A yard that is more kilometres than this from the track is named.
 FAR = 5.0
@@ -16,6 +17,8 @@ FAR = 5.0
 MISS = 0.1
 #: And two yards whose way is so many times their straight line, and so many kilometres longer.
 DETOUR, DETOUR_KILOMETRES = 3.0, 1.0
+#: Two lines that meet run straight on if they bend by fewer degrees than this.
+BEND = 15.0
 
 
 def worst(what: str, sizes: Floats, name: Callable[[int], str], advice: str = "") -> list[str]:
@@ -56,6 +59,28 @@ def on_crossings(places: Floats, can_turn: bool) -> list[str]:
         np.ones(len(places)),
         lambda at: "(lon {:.5f}, lat {:.5f})".format(*places[at]),
         "if they cannot, set turn_at_crossings = false" * can_turn,
+    )
+
+
+def on_diamonds(points: Floats, counts: Indices, nodes: Floats, yards: Floats) -> list[str]:
+    """Points without a yard at which just four lines end, in two straight pairs. The rest is as in a `Track`."""
+    is_drawn = counts > 1
+    first, last = (np.cumsum(counts) - counts)[is_drawn], np.cumsum(counts)[is_drawn] - 1
+    ends = points[np.concatenate([first, last])]
+    away = points[np.concatenate([first + 1, last - 1])] - ends
+    bearings = np.degrees(np.arctan2(away[:, 1], away[:, 0] * np.cos(np.radians(ends[:, 1]))))
+    keys = np.column_stack([ends.round(7), np.nan_to_num(nodes[is_drawn].T.ravel())])
+    order = np.lexsort([bearings, *keys.T])
+    starts = np.flatnonzero(np.diff(keys[order], axis=0, prepend=-np.inf, append=np.inf).any(axis=1))
+    fours = order[starts[:-1][np.diff(starts) == 4, None] + np.arange(4)]
+    is_straight = (np.abs(bearings[fours[:, 2:]] - bearings[fours[:, :2]] - 180) < BEND).all(axis=1)
+    taken = set(map(tuple, yards.round(6).tolist()))
+    places = [place for place in ends[fours[is_straight, 0]].round(6).tolist() if tuple(place) not in taken]
+    return worst(
+        "places where four lines end as at a flat crossing, and trains can turn",
+        np.ones(len(places)),
+        lambda at: "(lon {:.5f}, lat {:.5f})".format(*places[at]),
+        "if they cannot, draw each way through as one line, with no point there",
     )
 
 
