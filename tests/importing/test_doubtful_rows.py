@@ -197,3 +197,27 @@ def test_python_does_not_write_an_import_over_its_sources(tmp_path):
     instance = imported(tmp_path, LINKS, links_csv=ROW).instance
     with pytest.raises(railga.InputError, match="also an input"):
         railga.write(instance, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "rows", ["All,All,19", "A,All,15|B,All,4|All,B,10|All,C,9|All,All,19", "All yards,,19", "(all),Total,19"]
+)
+def test_a_total_to_all_is_no_yard(tmp_path, rows):
+    cars = f"origin,destination,cars|A,B,10|A,C,5|B,C,4|{rows}".replace("|", "\n")
+    found = imported(tmp_path, TRAFFIC, cars_csv=cars)
+    assert [yard.id for yard in found.instance.yards] == list("ABC") and "left out" in found.account.notes[0]
+
+
+def test_the_margins_of_a_matrix_are_no_yard(tmp_path):
+    found = imported(
+        tmp_path, TRAFFIC, cars_csv=",A,B,C,All\nA,0,10,5,15\nB,1,0,4,5\nC,2,0,0,2\nAll,3,10,9,22\n"
+    )
+    assert sum(traffic(found.instance).values()) == 22
+
+
+def test_a_yard_may_be_called_all(tmp_path):
+    cars = "origin,destination,cars\nA,B,10\nA,ALL,10\nB,ALL,3\n"
+    found = imported(tmp_path, TRAFFIC, cars_csv=cars)
+    assert len(traffic(found.instance)) == 3 and "called a total was kept" in found.account.notes[0]
+    found = imported(tmp_path, LINKS + TRAFFIC, links_csv=ROW + "C,ALL,5\n")
+    assert (len(traffic(found.instance)), found.account.notes) == (3, [])

@@ -20,6 +20,11 @@ from railga.tables.raw.column import Cells
 
 _ENDS = ("origin", "destination")
 _TOTAL = "a total of other rows"
+#: An end that stands for every yard.
+_ALL = re.compile(
+    r"\W*(?:(?:over)?all|alle|tous|toutes|tod[oa]s|tutt[ie])(?: (?:yard|station|origin|destination)s)?\W*",
+    re.IGNORECASE,
+)
 #: A single sum that is smaller, and has no label, is taken for chance.
 _LEAST_LONE_SUM = 10
 _DITTO_MARKS = ('"', "''", "\u3003", "\u201c", "\u201d", "\u201e", "ditto", "Ditto", "idem", "Idem")
@@ -81,6 +86,8 @@ def without_totals(
 ) -> Frame:
     """A row of traffic or of yards goes if it is both called a total and is one. `headers` go by railga's fields."""
     tally, amount = account.tables[section.name], next((f for f in ("cars", "volume") if f in headers), None)
+    ends = [frame.columns[headers[end]].map(id_or_none) for end in _ENDS if end in headers]
+    to_all: set[int] = set()
     if section.name == "yards" and "id" in headers:
         labelled = np.flatnonzero(frame.columns[headers["id"]].mask(is_bare_label)).tolist()
         summed = _summed_in_yards(section, headers)
@@ -93,14 +100,20 @@ def without_totals(
             if label not in yards and label not in asked
             for row in its
         ]
-        labelled, summed = np.flatnonzero(np.isin(frame.numbers, rows)).tolist(), [amount]
+        words = {v for end in ends for v in end.values if v and _ALL.fullmatch(v)} - {*yards, *asked}
+        to_all = {row for end in ends for row in np.flatnonzero(end.mask(words.__contains__)).tolist()}
+        ends = [end.map(lambda yard: None if yard in words else yard) for end in ends]
+        labelled, summed = [*to_all, *np.flatnonzero(np.isin(frame.numbers, rows)).tolist()], [amount]
     else:
         return frame
     if not labelled:
         return frame
-    ends = [frame.columns[headers[end]].map(id_or_none).listed() for end in _ENDS if end in headers]
+    listed = [end.listed() for end in ends]
     columns = [_numbers(frame, frame.columns[headers[name]]) for name in summed]
-    totals = sorted({row for numbers in columns for row in confirmed(labelled, ends, numbers)})
+    totals = sorted({row for numbers in columns for row in confirmed(labelled, listed, numbers)})
+    if not to_all.issubset(totals):
+        # ALL may be a yard's code, and one of its rows a sum by chance.
+        totals = [row for row in totals if row not in to_all]
     if totals:
         cars = section.scale.get(summed[0], 1.0) * math.fsum(columns[0][row] for row in totals)
         leave_out(tally, _TOTAL, len(totals), None if amount is None else cars)
