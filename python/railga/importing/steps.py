@@ -16,7 +16,7 @@ from railga.importing.rows import selected, with_joined, with_split, without_not
 from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.importing.values import is_whole, typed
 from railga.names import key, nearest, unit_of
-from railga.tables.cells.clock import DAY, clock_text
+from railga.tables.cells.clock import DAY, WrittenTime, clock_text
 from railga.tables.cells.values import cell_text, is_blank
 from railga.tables.raw.column import Cells
 from railga.tables.schema import Column
@@ -115,10 +115,10 @@ def _name_late_times(section: Section, column: Column, cells: Cells, account: Ac
     """The period is not known until a timetable is derived."""
     if not (column.is_time and section.carried(column.field)):
         return
-    if late := [clock_text(time) for time in cells.values if type(time) is int and time >= DAY]:
+    if late := [time for time in cells.values if type(time) in (int, WrittenTime) and time >= DAY]:
         account.notes.append(
-            f"[{section.name}] {column.header} was read as {some_of(late)}, which needs a period of over a day; "
-            "a bare number is minutes"
+            f"[{section.name}] {column.header} was read as {some_of(list(map(clock_text, late)))}, "
+            f"which needs a period of over a day{'; a bare number is minutes' * (int in map(type, late))}"
         )
 
 

@@ -12,7 +12,7 @@ from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.spreadsheets.cells import FailedCell
 from railga.tables import Id, Number
-from railga.tables.cells.clock import in_minutes, shown_time
+from railga.tables.cells.clock import in_minutes, refuse_shown_unit, shown_time
 from railga.tables.cells.dates import Moment
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import is_blank, to_list, trim
@@ -85,6 +85,8 @@ def typed(
         """2:40 says its own unit, and so is not scaled."""
         if ":" in shown_time(cell) or isinstance(cell, Moment):
             return in_minutes(cell)
+        if factor in (None, 1):
+            refuse_shown_unit(cell)
         value = number(trim(cell) if type(cell) is str else cell)
         if is_rounded and isinstance(value, float) and value > 0 and not value.is_integer():
             remedy = f"round it, or have the column rounded by scale = {{ {column.header} = 1 }}"
@@ -112,7 +114,7 @@ def typed(
             raise ValueError("is not in degrees", NAME_CRS.format(section.name))
         return column.read(value, notation)
 
-    if column.numeric and len(values) > 1000 and column.hint.__origin__ is float:
+    if column.numeric and not column.is_duration and len(values) > 1000 and column.hint.__origin__ is float:
         # If the least and the greatest of many numbers are within the column's bounds, all are.
         try:
             found: list[float] = list(map(number, values))  # type: ignore[arg-type]

@@ -23,7 +23,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from railga.names import key, nearest
 from railga.spreadsheets.cells import FailedCell
-from railga.tables.cells.clock import IN_MINUTES, READS_TIMES, Overnight, is_overnight
+from railga.tables.cells.clock import IN_MINUTES, READS_TIMES, as_written
 from railga.tables.cells.dates import Moment, moment_kind
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import Amount, is_blank
@@ -141,7 +141,7 @@ class Column:
             found = self._adapter.validate_python(value, context=notation)
         except ValidationError as error:
             raise ValueError(*self._explain(error)) from None
-        return Overnight(found) if self.is_time and isinstance(found, int) and is_overnight(value) else found
+        return as_written(found, value) if self.is_time and isinstance(found, int) else found
 
     def reader(self, cells: Sequence[Any], notation: Notation) -> Callable[[object], object]:
         """`read`, for these cells. If the least and the greatest of many numbers are within bounds, all are."""

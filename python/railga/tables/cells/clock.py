@@ -24,7 +24,13 @@ _WHOLE_HOUR = re.compile(r"([0-2]?[0-9])[.,]00")
 _EPOCHS = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 
-class Overnight(int):
+class WrittenTime(int):
+    """A time that was not a bare number. A fault that is found later quotes its `text`."""
+
+    text = ""
+
+
+class Overnight(WrittenTime):
     """A time written as 25:10. Past the end of a period it means the start of the next; a bare number does not."""
 
 
@@ -65,6 +71,16 @@ def is_overnight(value: object) -> bool:
     return isinstance(value, Overnight) or (found is not None and int(found["hours"]) >= 24) or _is_late(text)
 
 
+def as_written(minutes: int, cell: object) -> int:
+    if isinstance(cell, WrittenTime):
+        return cell
+    if ":" not in (text := shown_time(cell)) and not _DAY.fullmatch(text):
+        return minutes
+    time = Overnight(minutes) if is_overnight(cell) else WrittenTime(minutes)
+    time.text = text
+    return time
+
+
 def _is_late(text: str) -> bool:
     """Such as Sun 25:10."""
     dated = _DAY.fullmatch(text)
@@ -89,7 +105,15 @@ def _day_of(dated: re.Match[str]) -> int:
     raise ValueError("is not a time on one day", _FORMS)
 
 
+def refuse_shown_unit(value: object) -> None:
+    """A number that its format shows as 2 h is no bare number."""
+    if isinstance(value, PaddedNumber) and re.search("[^0-9:]", value.text):
+        remedy = "type it as hours and minutes, such as 2:00, or clear the cell's format if it is minutes"
+        raise ValueError(f"is formatted as {value.text!r}, but would be read as minutes", remedy)
+
+
 def _to_minutes(value: object, info: ValidationInfo) -> int:
+    refuse_shown_unit(value)
     text, day = shown_time(value), 0
     if isinstance(value, date) and not _TIME.fullmatch(text):
         raise ValueError("is a date, but the clock repeats and has none", _FORMS)
@@ -112,6 +136,7 @@ def _to_minutes(value: object, info: ValidationInfo) -> int:
 
 def in_minutes(value: object) -> object:
     """A length of time such as 2:40 as a number. Anything else, a list among it, is left as it is."""
+    refuse_shown_unit(value)
     if isinstance(value, int) or (":" not in (text := shown_time(value)) and not isinstance(value, date)):
         return value
     if found := _LENGTH.fullmatch(text):

@@ -8,7 +8,7 @@ from typing import Any
 from railga.errors import Fault, InputError, refusal, shown
 from railga.names import key, nearest
 from railga.tables.base import PlanT
-from railga.tables.cells.clock import Overnight
+from railga.tables.cells.clock import WrittenTime
 from railga.tables.cells.numerals import Notation
 from railga.tables.schema import Column, columns_by_key, columns_of, misspelt
 from railga.tables.validation.headers import warn_of_unused
@@ -76,7 +76,7 @@ def _read_row(declared: type, cells: object, place: str, row: int | None, faults
                 values[column.field] = ()
             else:
                 value = column.read(cell, Notation())
-                values[column.field] = int(value) if isinstance(value, Overnight) else value
+                values[column.field] = int(value) if isinstance(value, WrittenTime) else value
         except ValueError as error:
             faults.append(cell_fault(error, cell, place, row, column.header))
     return None if faults else declared(**values)

@@ -41,8 +41,8 @@ class Audit:
         """Report a cell. `message` continues a sentence that starts with the cell's value."""
         typed = self._tables[table]
         number, values = typed.rows[position]
-        value, column = shown(cell_text(values[name])), typed.labels[name]
-        self.faults.append(typed.fault(number, column, value, message, remedy))
+        text = getattr(values[name], "text", "") or cell_text(values[name])
+        self.faults.append(typed.fault(number, typed.labels[name], shown(text), message, remedy))
 
     def warn(self, table: str, position: int, message: str) -> None:
         """Of a row that is valid, but seldom what was meant."""

@@ -116,9 +116,9 @@ def _settled(cell: object, column: Column, notation: Notation) -> object:
 
     Nor does it know the cells' formats, so its times are kept as they are shown.
     """
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) and (column.is_time or column.is_duration):
         return duration_text(cell) if isinstance(cell, Overnight) else shown_time(cell) or cell
-    if column.numeric and is_ambiguous(cell):
+    if isinstance(cell, str) and column.numeric and is_ambiguous(cell):
         with suppress(ValueError):
             if (number := notation.parse(cell)).is_integer() and (number > 999 or "," in cell):
                 return number_text(number)
