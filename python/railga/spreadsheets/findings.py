@@ -3,12 +3,18 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise, starmap
 
 from railga.spreadsheets.cells import Area
 
 NOT_CALCULATED = "#NOT CALCULATED"
 #: A number as only a time is shown.
-PADDED = re.compile(r"[0-9]+:[0-9]{2}(?::[0-9]{2})?|0[0-9]{2,3}")
+PADDED = re.compile(
+    r".*[0-9]:[0-9]{2}.*|0[0-9]{2,3}|.*[时時日天秒].*|(?:.*[\W\d])?(?:h|hrs?|hours?|std|stunden?|uhr|heures?|horas?|or[ae]"
+    r"|uur|godz|ч|d|days?|tage?|jours?|d[ií]as?|s|secs?|seconds?|sek|[ap]m|clock)(?:[\W\d].*)?",
+    re.IGNORECASE,
+)
+_PLACES = re.compile(r"[0#?][0#?.,]*")
 
 
 @dataclass
@@ -26,17 +32,20 @@ class Findings:
 
 
 def digit_pattern(code: str) -> str | None:
-    """A number format without its escapes, if it shows digits as a clock does: 0000 or 00:00."""
-    pattern = re.sub(r'\[[^]]*]|["\\]|_.', "", code.partition(";")[0]).strip()
-    return pattern if re.fullmatch(r"[0#?]+(?::[0#]{2}){1,2}|0{3,4}", pattern) else None
+    """A number format without its escapes, if it shows a time: 0000, 00:00 or 0 h. A zero that is mere text is NUL."""
+    pattern = re.sub(
+        r'"([^"]*)"|\\(.)|\[[^]]*]|[_*].',
+        lambda found: (found[1] or found[2] or "").replace("0", "\0"),
+        re.sub("(?i)general", "0", code.partition(";")[0]),
+    ).strip()
+    return pattern if _PLACES.search(pattern) and padded_text(1, pattern) else None
 
 
 def padded_text(number: float, pattern: str) -> str | None:
-    """What a number shows in that format, if that is not just its digits."""
-    if not 0 <= number < 1e9 or number % 1:
-        return None
-    places = pattern.count(":")
-    digits = f"{number:.0f}".zfill(max(pattern.count("0"), 2 * places + 1))
-    head = len(digits) - 2 * places
-    text = ":".join([digits[:head], *(digits[at : at + 2] for at in range(head, len(digits), 2))])
+    """What a number shows in that format, but for rounding, if that is a time."""
+    widths = [len(places) for places in _PLACES.findall(pattern)[1:]]
+    least = 0 if re.search("[.,]", pattern) else pattern.count("0")
+    digits = f"{number:.15g}".zfill(max(least, sum(widths) + 1))
+    parts = starmap(slice, pairwise(accumulate([0, len(digits) - sum(widths), *widths])))
+    text = _PLACES.sub(lambda _: digits[next(parts)], pattern).replace("\0", "0")
     return text if PADDED.fullmatch(text) else None

@@ -9,7 +9,7 @@ from railga.spreadsheets.cells import Area
 from railga.spreadsheets.findings import NOT_CALCULATED, PADDED, Findings
 
 _LIBRARY = re.compile(rb"generator>[^<]*(odfpy|odfdo|ezodf|lpod)", re.IGNORECASE)
-_PADDED = re.compile(rb'"float"[^>]*>\s*<text:p>(?:[0-9]+:|0[0-9])')
+_PADDED = re.compile(rb'"float"[^>]*>\s*<text:p>(?:0[0-9]|[-0-9.,]*[^-0-9.,<])')
 _ERROR = re.compile(r"#[A-Z][A-Z/0]*[!?]?|Err:\d+")
 
 

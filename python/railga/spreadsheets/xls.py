@@ -31,7 +31,8 @@ def scan(data: bytes, names: Sequence[str]) -> Findings:
         elif kind == _ROW and body[12] & _IS_HIDDEN:
             hidden.append((at, int.from_bytes(body[:2], "little") + 1))
         elif kind == _FORMAT:
-            has_patterns |= bool(digit_pattern(body[5:].replace(b"\0", b"").decode("latin-1")))
+            code = body[5:].decode("utf-16le" if body[4:5] == b"\1" else "latin-1", "ignore")
+            has_patterns |= bool(digit_pattern(code))
         elif kind in _SIGNS_OF_CALCULATION:
             is_calculated = True
         elif kind == _FLAG_OR_ERROR and body[7]:
