@@ -7,7 +7,7 @@ from railga.errors import shown
 from railga.railway.audit import audit_network, audit_paths
 from railga.railway.times import MOST_MINUTES, minutes_at
 from railga.tables import Audit
-from railga.tables.cells.clock import DAY, clock_text, duration_text, time_text, wrapped
+from railga.tables.cells.clock import DAY, WrittenTime, clock_text, duration_text, time_text, wrapped
 
 
 def audit_timetable(audit: Audit) -> None:
@@ -60,14 +60,18 @@ def _times(audit: Audit) -> None:
         for position, (time,) in audit.cells(table, name):
             if time is None:
                 continue
-            audit.settle(table, position, name, time := wrapped(time, period))
-            if time > period:
-                message = f"minutes, or {clock_text(time)}, is beyond the period of {period}"
-                remedy = (
-                    "a bare number is minutes unless the header ends in (hhmm), and the clock repeats: write "
-                    f"{clock_text(time % period)} for that moment, or give a longer period, as 10080 for a week"
+            if wrapped(time, period) > period:
+                is_bare = not isinstance(time, WrittenTime)
+                message = (
+                    f"minutes, or {clock_text(time)}, " * is_bare
+                    + f"is beyond the period of {period} minutes"
+                )
+                remedy = "a bare number is minutes unless the header ends in (hhmm), and " * is_bare + (
+                    f"the clock repeats: write {(clock_text if is_bare else time_text)(time % period)} "
+                    "for that moment, or give a longer period, as 10080 for a week"
                 )
                 audit.fault(table, position, name, message, remedy)
+            audit.settle(table, position, name, wrapped(time, period))
     swapped = []
     for position, (earliest, latest) in audit.cells("trains", "earliest", "latest"):
         if earliest is None or latest is None or max(earliest, latest) > period:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import accumulate, pairwise, starmap
 
-from railga.errors import warn
+from railga.errors import Fault, warn
 from railga.names import suggestion
 from railga.network.distances import Distances
 from railga.railway.rows import shortest_rides
@@ -15,8 +15,9 @@ from railga.tables import Amount, Id, IdList
 from railga.tables.cells.clock import DAY, Duration, Time
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text, id_or_none, is_blank, to_id, to_list
-from railga.tables.raw.table import RawTable
+from railga.tables.raw.table import ABSENT, RawTable
 from railga.tables.schema import Column, StandIn
+from railga.tables.validation.rows import cell_fault
 from railga.tables.validation.time_columns import hhmm_reader
 
 _ENDS = (
@@ -44,12 +45,12 @@ _DISTANCE, _MINUTES = Column("", ("",), Amount, None), Column("", ("",), Duratio
 Path = tuple[str, ...]
 
 
-def written_out(tables: Mapping[str, RawTable]) -> dict[str, RawTable]:
+def written_out(tables: Mapping[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
     """With a path for each train, and stop numbers for each leg. A cell that cannot be worked out says why."""
     found = dict(tables)
     if (trains := found.get("trains")) and len(trains):
         if not trains.header_of("path") and (links := found.get("links")):
-            found["trains"] = trains = _with_paths(trains, links)
+            found["trains"] = trains = _with_paths(trains, links, faults)
         if (legs := found.get("legs")) and len(legs):
             found["legs"] = _with_stops(legs, trains, found.get("yards"))
     return found
@@ -68,7 +69,7 @@ def _value(column: Column, cell: object, notation: Notation) -> object:
     return None
 
 
-def _with_paths(trains: RawTable, links: RawTable) -> RawTable:
+def _with_paths(trains: RawTable, links: RawTable, faults: list[Fault]) -> RawTable:
     """Each takes the shortest way. One running time for all of it is shared among its links by their distance."""
     origin, destination = (trains.header_of(*end.spellings) for end in _ENDS)
     if origin is None or destination is None:
@@ -82,9 +83,17 @@ def _with_paths(trains: RawTable, links: RawTable) -> RawTable:
     paths: list[object] = [
         tuple(ways[pair])
         if len(ways[pair]) > 1
-        else refused(" > ".join(yard or "?" for yard in pair), "is no way over the links", remedy)
+        else refused(" > ".join(pair), "is no way over the links", remedy)
         for pair in ends
     ]
+    for name, end in zip((origin, destination), _ENDS, strict=True):
+        for position, cell in enumerate(trains.cells(name)):
+            try:
+                if end.read(cell, Notation()) is None:
+                    raise ValueError("a value is needed", "enter the yard, or remove the row")
+            except ValueError as error:
+                paths[position], row = ABSENT, int(trains.numbers[position])
+                faults.append(cell_fault(error, cell, trains.place, row, trains.labels.get(name, name)))
     trains = _with_times(trains)
     if header := trains.header_of("link_minutes"):
         cells = trains.cells(header)

@@ -117,7 +117,7 @@ class Instance(RailwayInstance):
 
     @classmethod
     def _written_out(cls, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
-        return written_out(super()._written_out(tables, faults))
+        return written_out(super()._written_out(tables, faults), faults)
 
     @cached_property
     def _filled(self) -> "Filled":
