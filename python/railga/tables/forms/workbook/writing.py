@@ -3,9 +3,10 @@
 import io
 import math
 from collections.abc import Iterator, Mapping
+from itertools import chain
 
 from railga.errors import refusal
-from railga.tables.cells.values import cell_text, number_text
+from railga.tables.cells.values import cell_text
 from railga.tables.forms.sheets import Sheet
 from railga.tables.forms.workbook.ods_writing import Cell, write_ods
 
@@ -18,7 +19,7 @@ def to_workbook(sheets: Mapping[str, Sheet], ending: str, place: str) -> bytes:
     grids = {name: list(_cells(sheet)) for name, sheet in sheets.items()}
     most_rows, most_columns = _SIZES[ending]
     for name, rows in grids.items():
-        longest = max(len(cell) for row in rows for cell in row if isinstance(cell, str))
+        longest = max(len(cell) for cell in set(chain.from_iterable(rows)) if isinstance(cell, str))
         if len(rows) > most_rows or len(rows[0]) > most_columns or longest > _MOST_CHARACTERS:
             message = f"cannot hold the table {name}: it has too many rows or columns, or too long a text"
             raise refusal(place, message, "write JSON or a folder")
@@ -30,7 +31,7 @@ def to_workbook(sheets: Mapping[str, Sheet], ending: str, place: str) -> bytes:
 def _cells(sheet: Sheet) -> Iterator[list[Cell]]:
     yield list(sheet.headers)
     for row in map(sheet.for_people, sheet.rows) if sheet.for_people else sheet.rows:
-        yield list(map(_cell, row))
+        yield [cell if cell is None or type(cell) is str else _cell(cell) for cell in row]
 
 
 def _cell(value: object) -> Cell:
@@ -42,31 +43,10 @@ def _cell(value: object) -> Cell:
     return None if value is None else cell_text(value)
 
 
-class _Exact(float):
-    """xlsxwriter formats a number with 16 digits, and some need 17 to read back the same."""
-
-    def __format__(self, _: str) -> str:
-        return number_text(float(self)).upper()
-
-
 def _write_xlsx(buffer: io.BytesIO, grids: Mapping[str, list[list[Cell]]]) -> None:
-    import xlsxwriter
+    from railga.spreadsheets.xlsx_writing import write_xlsx
 
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
-        for name, rows in grids.items():
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                for column, cell in enumerate(row):
-                    if isinstance(cell, str):
-                        # xlsxwriter takes <r>...</r> for its own markup. Readers trim the space.
-                        safe = f"{cell} " if cell.endswith("</r>") else cell
-                        sheet.write_string(number, column, safe, text if number else bold)
-                    elif cell is not None:
-                        sheet.write_number(number, column, _Exact(cell))
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
-            sheet.autofit(420)
+    write_xlsx(buffer, grids)
 
 
 def _write_xls(buffer: io.BytesIO, grids: Mapping[str, list[list[Cell]]]) -> None:
