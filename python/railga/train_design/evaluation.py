@@ -5,7 +5,7 @@ that is on no link count for nothing.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -17,6 +17,8 @@ from railga.railway.figures import Figure
 from railga.train_design.instance import Block, Instance, Link
 from railga.train_design.plan import Leg, Plan, Train, reversals
 from railga.verdict import first_of_each
+
+_WHOLE = (int, Integral)
 
 
 @dataclass(slots=True)
@@ -45,34 +47,68 @@ def distance_of(stops: Sequence[Stop]) -> float:
     return fsum([stop.link.distance for stop in stops[:-1] if stop.link])
 
 
+def is_forward(leg: Leg, stops: int) -> bool:
+    """Whether it is a ride on a train with so many stops."""
+    is_whole = isinstance(leg.board, _WHOLE) and isinstance(leg.alight, _WHOLE)
+    return is_whole and 0 <= leg.board < leg.alight < stops
+
+
+def _ridden(trains: Mapping[str, list[Stop]], leg: Leg) -> list[Stop]:
+    stops = trains.get(leg.train, [])
+    return stops[leg.board : leg.alight + 1] if is_forward(leg, len(stops)) else []
+
+
 class Evaluation:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan = instance, plan
         self.blocks = {block.id: block for block in instance.blocks}
         self.reasons = {entry.id: entry.reason for entry in plan.missed}
-        self.trains = {name: self._stops(train) for name, train in first_of_each(plan.trains).items()}
         self.legs = {name: trip.legs for name, trip in first_of_each(plan.blocks).items() if trip.legs}
         self.missed = [block for block in self.blocks.values() if block.id not in self.legs]
-        #: By block that is carried: the stops of each leg, and none for a leg that is on no train.
-        self.rides = {
-            name: list(map(self._ridden, self.legs[name])) for name in self.blocks if name in self.legs
-        }
-        #: The yard of each swap.
-        self.swaps = [stops[-1].yard for rides in self.rides.values() for stops in rides[:-1] if stops]
-        for name, rides in self.rides.items():
-            for stops in filter(None, rides):
-                stops[0].pick_ups.append(block := self.blocks[name])
+
+    @cached_property
+    def trains(self) -> dict[str, list[Stop]]:
+        """The stops take long to make on a large plan, and neither its summary nor a sound plan's check needs them."""
+        trains = {name: self._stops(train) for name, train in first_of_each(self.plan.trains).items()}
+        for name, block in self.blocks.items():
+            for stops in filter(None, (_ridden(trains, leg) for leg in self.legs.get(name, ()))):
+                stops[0].pick_ups.append(block)
                 stops[-1].set_offs.append(block)
                 for stop in stops[:-1]:
                     stop.load.append(block)
-        self.stops = [stop for stops in self.trains.values() for stop in stops]
-        #: By a link's ends as it lists them: the stops from which trains pass it.
-        self.passes: dict[tuple[str, str], list[Stop]] = defaultdict(list)
+        return trains
+
+    @cached_property
+    def rides(self) -> dict[str, list[list[Stop]]]:
+        """By block that is carried: the stops of each leg, and none for a leg that is on no train."""
+        carried = (name for name in self.blocks if name in self.legs)
+        return {name: [_ridden(self.trains, leg) for leg in self.legs[name]] for name in carried}
+
+    @cached_property
+    def swaps(self) -> list[str]:
+        """The yard of each swap."""
+        return [stops[-1].yard for rides in self.rides.values() for stops in rides[:-1] if stops]
+
+    @cached_property
+    def stops(self) -> list[Stop]:
+        return [stop for stops in self.trains.values() for stop in stops]
+
+    @cached_property
+    def passes(self) -> dict[tuple[str, str], list[Stop]]:
+        """By a link's ends as it lists them: the stops from which trains pass it."""
+        passes = defaultdict(list)
         for stop in self.stops:
             if stop.link:
-                self.passes[stop.link.origin, stop.link.destination].append(stop)
-        self.starts = Counter(stops[0].yard for stops in self.trains.values() if stops)
-        self.ends = Counter(stops[-1].yard for stops in self.trains.values() if stops)
+                passes[stop.link.origin, stop.link.destination].append(stop)
+        return passes
+
+    @cached_property
+    def starts(self) -> Counter[str]:
+        return Counter(stops[0].yard for stops in self.trains.values() if stops)
+
+    @cached_property
+    def ends(self) -> Counter[str]:
+        return Counter(stops[-1].yard for stops in self.trains.values() if stops)
 
     def _stops(self, train: Train) -> list[Stop]:
         stops: list[Stop] = []
@@ -88,13 +124,6 @@ class Evaluation:
             stops[first].segment = run.segment
             first += len(run.path) - 1
         return stops
-
-    def _ridden(self, leg: Leg) -> list[Stop]:
-        stops = self.trains.get(leg.train, [])
-        is_whole = isinstance(leg.board, int | Integral) and isinstance(leg.alight, int | Integral)
-        return (
-            stops[leg.board : leg.alight + 1] if is_whole and 0 <= leg.board < leg.alight < len(stops) else []
-        )
 
     @cached_property
     def crews(self) -> dict[str, tuple[int, int]]:
@@ -134,5 +163,5 @@ class Evaluation:
         return link.max_trains is not None and len(self.passing(link)) >= link.max_trains
 
     def figures(self) -> list[Figure]:
-        carried = Figure.of("Blocks carried", len(self.rides), len(self.blocks))
+        carried = Figure.of("Blocks carried", len(self.blocks) - len(self.missed), len(self.blocks))
         return [Figure.of("Trains", len(self.plan.trains)), carried]
