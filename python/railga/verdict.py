@@ -13,7 +13,7 @@ CORE_TOLERANCE = 0.99e-6
 
 def exceeds(value: float, limit: float | None) -> bool:
     # Above a billion, the rounding of a sum can by itself be larger than the tolerance.
-    return limit is not None and value - limit > max(TOLERANCE, 1e-14 * limit)
+    return limit is not None and value - limit > TOLERANCE and value - limit > 1e-14 * limit
 
 
 def over(amount: float, limit: float | None) -> bool:
@@ -132,7 +132,7 @@ def above(rule: str, said: str, amount: float, limit: float | None, /, **named: 
 
 def repeats(kind: str, table: str, listed: Iterable[Identified]) -> Iterator[Violation]:
     """Each id that a table of a plan has more than once."""
-    counts = Counter(row.id for row in listed)
+    counts = Counter([row.id for row in listed])
     return (_repeated(kind, table, name) for name, times in counts.items() if times > 1)
 
 
@@ -143,7 +143,7 @@ def _repeated(kind: str, table: str, name: str) -> Violation:
 def listing(kind: str, known: Iterable[Identified], listed: Iterable[Identified]) -> Iterator[Violation]:
     """The rows of a plan whose `id` is not among the instance's, or is repeated."""
     ids = {row.id for row in known}
-    for name, times in Counter(row.id for row in listed).items():
+    for name, times in Counter([row.id for row in listed]).items():
         if name not in ids:
             yield breach(f"unknown_{kind}", f"{kind} {name} is not in the instance", **{kind: name})
         if times > 1:

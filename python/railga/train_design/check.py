@@ -1,14 +1,34 @@
-"""Scores any train-design plan and lists every rule that it breaks. It shares no code with the search."""
+"""Scores any train-design plan and lists every rule that it breaks. It shares no code with the search.
+
+The cost is counted in arrays. These also show whether any leg or limit is in doubt, and only then are the stops gone
+through one by one.
+"""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
-from math import fsum
+from itertools import chain, pairwise, repeat
+from math import fsum, inf
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from railga.network.distances import Distances
-from railga.train_design.evaluation import Evaluation, Stop, distance_of
+from railga.train_design.evaluation import Evaluation, Stop, distance_of, is_forward
 from railga.train_design.instance import Block, CrewSegment, Instance, max_swaps, yard_costs
 from railga.train_design.plan import Objective, Plan, Run
-from railga.verdict import NOT_CHARGED, Verdict, Violation, above, breach, exceeds, first_of_each, repeats
+from railga.verdict import (
+    NOT_CHARGED,
+    TOLERANCE,
+    Verdict,
+    Violation,
+    above,
+    breach,
+    exceeds,
+    first_of_each,
+    repeats,
+)
+
+#: What each term of a sum may add to its relative error.
+ROUNDING = 2.3e-16
 
 
 def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
@@ -17,29 +37,137 @@ def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
 
 def judge(moves: Evaluation) -> Verdict[Objective]:
     """The plan's cost, term by term, and its breaches."""
-    return Verdict(_objective(moves), (*_runs(moves), *_blocks(moves), *_limits(moves)))
+    arrays = _Arrays(moves)
+    violations = [*_runs(moves), *_listed(moves)]
+    if not arrays.has_sound_legs():
+        violations += _blocks(moves)
+    if not arrays.is_within_limits():
+        violations += _limits(moves)
+    return Verdict(_objective(moves, arrays), tuple(violations))
 
 
-def _objective(moves: Evaluation) -> Objective:
-    given, costs = moves.instance.parameters, yard_costs(moves.instance)
+class _Arrays:
+    """The stops of all trains in one row, and the legs that are rides on them. Yards, links and blocks are numbers.
 
-    def charge(cost: str, yards: Iterable[str]) -> float:
-        return fsum(getattr(costs[yard], cost) for yard in yards if yard in costs)
+    A yard that is not in the instance comes after those that are. A stop that is left by no link has link -1.
+    """
 
-    hops = [(stop.link.distance, stop.load) for stop in moves.stops if stop.link]
-    terminals = (moves.starts + moves.ends).elements()
+    def __init__(self, moves: Evaluation) -> None:
+        self.moves, instance = moves, moves.instance
+        trains = {name: train.stops for name, train in first_of_each(moves.plan.trains).items()}
+        stops = list(chain.from_iterable(trains.values()))
+        names = dict.fromkeys(chain((yard.id for yard in instance.yards), stops))
+        self.yards = {name: number for number, name in enumerate(names)}
+        self.yard, counts = _whole(map(self.yards.__getitem__, stops)), _whole(map(len, trains.values()))
+        self.train, ends = np.repeat(np.arange(len(trains)), counts), np.cumsum(counts)
+        self.first, self.last = (ends - counts)[counts > 0], ends[counts > 0] - 1
+        self.is_inner = np.ones(len(stops), bool)
+        self.is_inner[self.first] = self.is_inner[self.last] = False
+        numbers = {(link.origin, link.destination): number for number, link in enumerate(instance.links)}
+        links = {hop: numbers[link.origin, link.destination] for hop, link in instance.track.items()}
+        self.link = _whole(map(links.get, pairwise([*stops, ""]), repeat(-1)))
+        self.link[self.last] = -1
+        self.distance = np.array([*(link.distance for link in instance.links), 0.0])[self.link]
+
+        self.blocks = [block for name, block in moves.blocks.items() if name in moves.legs]
+        legs = [moves.legs[block.id] for block in self.blocks]
+        self.leg_counts = _whole(map(len, legs))
+        spans = dict(zip(trains, zip((ends - counts).tolist(), counts.tolist(), strict=True), strict=True))
+        rides: list[int] = []
+        for number, leg in enumerate(chain.from_iterable(legs)):
+            first, count = spans.get(leg.train, (0, 0))
+            if is_forward(leg, count):
+                rides += number, first + leg.board, first + leg.alight
+        kept, self.board, self.alight = _whole(rides).reshape(-1, 3).T
+        self.block = np.repeat(np.arange(len(legs)), self.leg_counts)[kept]
+        self.is_final = kept == np.cumsum(self.leg_counts)[self.block] - 1
+
+        hops = self.alight - self.board
+        #: An entry for each block aboard a train as it leaves a stop.
+        self.rider = np.repeat(self.block, hops)
+        self.leaving = np.arange(hops.sum()) + np.repeat(self.alight - np.cumsum(hops), hops)
+        self.works = np.zeros(len(stops), bool)
+        self.works[self.board] = self.works[self.alight] = True
+        self.works &= self.is_inner
+
+    def aboard(self, measure: str) -> NDArray[np.float64]:
+        return np.array([getattr(block, measure) for block in self.blocks], float)[self.rider]
+
+    def has_sound_legs(self) -> bool:
+        given, reasons = self.moves.instance.parameters, self.moves.reasons
+        if len(self.block) < self.leg_counts.sum() or any(block.id in reasons for block in self.blocks):
+            return False
+        boards, alights = self.yard[self.board], self.yard[self.alight]
+        origins = _whole([self.yards.get(block.origin, -1) for block in self.blocks])
+        destinations = _whole([self.yards.get(block.destination, -1) for block in self.blocks])
+        return (
+            np.array_equal(boards[np.roll(self.is_final, 1)], origins)
+            and np.array_equal(alights[self.is_final], destinations)
+            and np.array_equal(alights[~self.is_final], np.roll(boards, -1)[~self.is_final])
+            and bool(np.all(self.leg_counts - 1 <= _most(max_swaps(given, block) for block in self.blocks)))
+        )
+
+    def is_within_limits(self) -> bool:
+        given, links = self.moves.instance.parameters, self.moves.instance.links
+        lengths, weights, trains = (
+            _most([*(getattr(link, name) for link in links), None])
+            for name in ("max_length", "max_weight", "max_trains")
+        )
+        counted = self.leaving if given.block_limit_scope == "link" else self.train[self.board]
+        return (
+            _is_within(self.train, self.distance, _most([given.max_train_distance]))
+            and _is_within(self.train, self.works, _most([given.max_work_events_per_train]))
+            and _is_within(counted, np.ones(len(counted)), _most([given.max_blocks_per_train]))
+            and _is_within(self.leaving, self.aboard("length"), lengths[self.link])
+            and _is_within(self.leaving, self.aboard("weight"), weights[self.link])
+            and _is_within(self.link % len(trains), np.ones(len(self.link)), trains)
+            and self._has_no_detours()
+        )
+
+    def _has_no_detours(self) -> bool:
+        if (detour := self.moves.instance.parameters.max_block_detour) is None:
+            return True
+        ends = [(block.origin, block.destination) for block in self.blocks]
+        shortest = Distances.over(self.moves.instance.links).prepare(ends)
+        longest = _most(detour * shortest.between(*pair) for pair in ends)
+        return _is_within(self.rider, self.distance[self.leaving], longest)
+
+
+def _whole(numbers: Iterable[int]) -> NDArray[np.int64]:
+    return np.fromiter(numbers, np.int64)
+
+
+def _most(limits: Iterable[float | None]) -> NDArray[np.float64]:
+    return np.array([inf if limit is None else limit for limit in limits], float)
+
+
+def _is_within(groups: NDArray[np.int64], amounts: ArrayLike, limits: NDArray[np.float64]) -> bool:
+    """Whether each group's sum keeps its limit, or the one limit of all, however that sum is rounded."""
+    sums, terms = np.bincount(groups, amounts, len(limits)), np.bincount(groups, minlength=len(limits))
+    return bool(np.all(sums * (1 + ROUNDING * terms) - limits <= TOLERANCE))
+
+
+def _objective(moves: Evaluation, arrays: _Arrays) -> Objective:
+    given, costs, yard = moves.instance.parameters, yard_costs(moves.instance), arrays.yard
+
+    def charge(cost: str, yards: NDArray[np.int64]) -> float:
+        prices = np.array([getattr(its, cost) for its in costs.values()], float)
+        return fsum(prices[yards[yards < len(prices)]].tolist())
+
+    starts, ends, count = yard[arrays.first], yard[arrays.last], len(arrays.yards)
     prices_reversals = given.reversal_cost > 0 or any(
         y.reversal_cost is not None for y in moves.instance.yards
     )
-    reversals = charge("reversal", (stop.yard for stop in moves.stops if stop.is_reversal))
-    imbalance = sum(abs(moves.starts[yard] - moves.ends[yard]) for yard in moves.starts | moves.ends)
+    reversals = charge("reversal", yard[arrays.is_inner & (np.roll(yard, 1) == np.roll(yard, -1))])
+    imbalance = int(abs(np.bincount(starts, minlength=count) - np.bincount(ends, minlength=count)).sum())
+    trains = len({train.id for train in moves.plan.trains})
     return Objective(
-        train_start=given.train_start_cost * len(moves.trains) + charge("terminal", terminals),
-        train_distance=given.train_distance_cost * fsum(distance for distance, _ in hops),
+        train_start=given.train_start_cost * trains + charge("terminal", np.concatenate([starts, ends])),
+        train_distance=given.train_distance_cost * fsum(arrays.distance.tolist()),
         car_distance=given.car_distance_cost
-        * fsum([far * block.cars for far, load in hops for block in load]),
-        work_events=charge("work_event", (stop.yard for stop in moves.stops if stop.work_event)),
-        swaps=charge("swap", moves.swaps),
+        * fsum((arrays.distance[arrays.leaving] * arrays.aboard("cars")).tolist()),
+        work_events=charge("work_event", yard[arrays.works]),
+        swaps=charge("swap", yard[arrays.alight[~arrays.is_final]]),
         missed=given.missed_car_cost * fsum(block.cars for block in moves.missed),
         crew_imbalance=given.crew_imbalance_cost * sum(abs(a - b) for a, b in moves.crews.values()),
         train_imbalance=given.train_imbalance_cost * imbalance,
@@ -53,15 +181,21 @@ def _runs(moves: Evaluation) -> Iterator[Violation]:
     free = [(s.origin, s.destination) for s in instance.segments if s.path is None and s.id in used]
     shortest = Distances.over(instance.links if free else ()).prepare(free)
     yield from repeats("train", "trains", moves.plan.trains)
+    # Many trains make the same run.
+    sound: set[tuple[str, tuple[str, ...]]] = set()
     for name, train in first_of_each(moves.plan.trains).items():
         if not train.runs:
             yield breach("empty_train", f"train {name} has no runs", train=name)
         here = None
         for number, run in enumerate(train.runs, 1):
-            where = f"run {number} of train {name}"
-            yield from _run(instance, run, segments.get(run.segment), shortest, where, name)
+            if (made := (run.segment, tuple(run.path))) not in sound:
+                where = f"run {number} of train {name}"
+                yield from (
+                    found := list(_run(instance, run, segments.get(run.segment), shortest, where, name))
+                )
+                sound.update([] if found else [made])
             if run.path and here is not None and run.path[0] != here:
-                message = f"{where} starts at {run.path[0]}, but the train is at {here}"
+                message = f"run {number} of train {name} starts at {run.path[0]}, but the train is at {here}"
                 yield breach("runs_join", message, train=name, yard=[here, run.path[0]])
             here = run.path[-1] if run.path else here
 
@@ -100,12 +234,16 @@ def _run(
             )
 
 
-def _blocks(moves: Evaluation) -> Iterator[Violation]:
-    plan, given = moves.plan, moves.instance.parameters
+def _listed(moves: Evaluation) -> Iterator[Violation]:
+    plan = moves.plan
     yield from (*repeats("block", "blocks", plan.blocks), *repeats("block", "missed", plan.missed))
     for name in dict.fromkeys(entry.id for entries in (plan.blocks, plan.missed) for entry in entries):
         if name not in moves.blocks:
             yield breach("unknown_block", f"block {name} is not in the instance", block=name)
+
+
+def _blocks(moves: Evaluation) -> Iterator[Violation]:
+    given = moves.instance.parameters
     for name, rides in moves.rides.items():
         yield from _legs(moves, block := moves.blocks[name])
         rule = "max_swaps_per_block" if block.max_swaps is None else "max_swaps"
