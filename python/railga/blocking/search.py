@@ -14,6 +14,9 @@ from railga.verdict import exceeds
 
 
 class Search(AnnealingSearch[Instance, Plan, Solution]):
+    #: Whether its plans list their blocks, which follow from their shipments.
+    lists_blocks = True
+
     def load(self) -> None:
         self.network = Network(self.instance, self.job)
         self.core = self.network.core
@@ -35,7 +38,7 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         if (total := self.cost(solution)) is None:
             raise NoPlanError(False, list(self._hints(choices, reasons)))
         routings = (choices.routing(s, reasons.get(s.id)) for s in shipments)
-        return Plan(tuple(routings), choices.blocks(shipments)), total
+        return Plan(tuple(routings), choices.blocks(shipments) if self.lists_blocks else ()), total
 
     def _hints(self, choices: Choices, reasons: Mapping[str, str]) -> Iterator[str]:
         """What keeps a solution from being a plan."""
