@@ -100,15 +100,16 @@ def _cars(loads: Evaluation) -> Iterator[Violation]:
 
 
 def _paths(loads: Evaluation) -> Iterator[Violation]:
-    detour = loads.instance.parameters.max_detour
+    detour, paths = loads.instance.parameters.max_detour, loads.choices.paths
+    limits = {name: kind.max_reclassifications for name, kind in loads.classes.items()}
     for shipment in loads.served:
-        path, ends = loads.choices.paths[name := shipment.id], (shipment.origin, shipment.destination)
+        path, ends = paths[name := shipment.id], (shipment.origin, shipment.destination)
         if (path[0], path[-1]) != ends:
             message = f"shipment {name} goes from {path[0]} to {path[-1]}, not {ends[0]} to {ends[1]}"
             yield breach("via_ends", message, shipment=name)
         if len(set(path)) < len(path):
             yield breach("yard_twice", f"shipment {name} visits a yard twice", shipment=name)
-        if exceeds(len(path) - 2, most := loads.classes[shipment.traffic_class or ""].max_reclassifications):
+        if (most := limits[shipment.traffic_class or ""]) is not None and len(path) - 2 > most:
             said = f"shipment {name} is reclassified {{}} times"
             yield from above("max_reclassifications", said, len(path) - 2, most, shipment=name)
         if detour is not None and (len(path) > 2 or loads.detour(shipment)):
@@ -166,20 +167,20 @@ def _blocks(loads: Evaluation, references: Mapping[Key, float]) -> Iterator[Viol
     sizes = sorted(((size.min_distance, size.min_cars) for size in instance.block_sizes or ()), reverse=True)
     next_yards: dict[Key, set[str]] = defaultdict(set)
     for key, cars in loads.cars.items():
-        name, own = str(key), candidates.get(key.ends)
+        own = candidates.get(key.ends) if candidates else None
         if instance.candidate_blocks is not None and key.ends not in candidates:
-            yield breach(
-                "candidate_blocks", f"block {name} is not among the candidates", block=name, yard=key.origin
-            )
-        most = given.max_block_cars if own is None else own
-        yield from above(
-            "max_block_cars", f"block {name} holds {{}} cars", cars, most, block=name, yard=key.origin
-        )
-        by_size = (("block_sizes", least) for far, least in sizes if far <= references[key] + ROUNDING)
-        rule, least = next(by_size, ("min_block_cars", given.min_block_cars))
+            message = f"block {key} is not among the candidates"
+            yield breach("candidate_blocks", message, block=str(key), yard=key.origin)
+        if exceeds(cars, most := given.max_block_cars if own is None else own):
+            said = f"block {key} holds {{}} cars"
+            yield from above("max_block_cars", said, cars, most, block=str(key), yard=key.origin)
+        rule, least = "min_block_cars", given.min_block_cars
+        if sizes:
+            by_size = (("block_sizes", least) for far, least in sizes if far <= references[key] + ROUNDING)
+            rule, least = next(by_size, (rule, least))
         if exceeds(least, cars):
-            message = f"block {name} holds {cars:.12g} cars; the least is {least:.12g}"
-            yield breach(rule, message, cars, least, block=name, yard=key.origin)
+            message = f"block {key} holds {cars:.12g} cars; the least is {least:.12g}"
+            yield breach(rule, message, cars, least, block=str(key), yard=key.origin)
         for shipment in loads.blocks[key] if given.same_next_block else ():
             next_yards[Key(key.origin, shipment.destination, key.traffic_class)].add(key.destination)
     for (at, bound_for, kind), onward in (entry for entry in next_yards.items() if len(entry[1]) > 1):

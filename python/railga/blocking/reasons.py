@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 
 from railga.blocking.instance import Instance, Shipment, unserved_car_cost
 from railga.blocking.loading import Loading
@@ -27,8 +28,8 @@ def unserved_reasons(network: Network, choices: Choices, solution: Solution) -> 
     if not unserved and not choices.cars:
         return {}
     quotes = dict(zip(unserved, network.core.quotes(solution, unserved, QUOTE_SECONDS), strict=False))
-    loading, movable = Loading(network, choices), network.core.movable()
-    reasons = {s.id: _served_in_part(loading, s, choices) for s in shipments if s.id in choices.cars}
+    loading, movable = cache(partial(Loading, network, choices)), network.core.movable()
+    reasons = {s.id: _served_in_part(loading(), s, choices) for s in shipments if s.id in choices.cars}
     for number in unserved:
         shipment, quote = shipments[number], quotes.get(number)
         price = unserved_car_cost(given, shipment)
@@ -43,7 +44,7 @@ def unserved_reasons(network: Network, choices: Choices, solution: Solution) -> 
         elif quote is None or quote < penalty:
             reason = IN_TIME
         else:
-            reason = _no_room(loading, shipment)
+            reason = _no_room(loading(), shipment)
         reasons[shipment.id] = reason
     return reasons
 

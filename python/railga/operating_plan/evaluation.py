@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import fsum, isclose
 
 from railga.blocking.evaluation import Evaluation as Blocked
-from railga.blocking.plan import Key, keys_on
+from railga.blocking.plan import Key
 from railga.operating_plan.instance import Instance, block_of, blocking_of, train_design_of
 from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
 from railga.railway.figures import Figure, percent
@@ -25,14 +25,19 @@ class Evaluation:
         lost = {}
         for key, cars in self.blocked.cars.items():
             pieces = self.pieces.get(key, ())
+            if len(pieces) == 1 and pieces[0].cars == cars > 0 and pieces[0].id in self.hauled.legs:
+                continue
             cut = sum(piece.cars for piece in pieces)
             cut = cut if isclose(cars, cut, rel_tol=1e-6) else max(cars, cut)
             lost[key] = (
                 1 - sum(piece.cars for piece in pieces if piece.id in self.hauled.legs) / cut if cut else 1
             )
+        failed = defaultdict(list)
+        for key in (key for key, share in lost.items() if share):
+            for shipment in self.blocked.blocks[key]:
+                failed[shipment.id].append(lost[key])
         delivered = fsum(
-            s.cars * max(1 - fsum(lost[key] for key in keys_on(s, self.blocked.path(s))), 0)
-            for s in self.blocked.served
+            s.cars * max(1 - fsum(failed[s.id]), 0) if s.id in failed else s.cars for s in self.blocked.served
         )
         total = fsum(shipment.cars for shipment in self.instance.shipments)
         return Figure("Cars delivered", percent(delivered / total if total else 1.0, 2))

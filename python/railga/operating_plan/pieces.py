@@ -15,6 +15,7 @@ from railga.network.distances import Distances
 from railga.operating_plan.instance import Instance, Shipment, block_of, blocking_of, size_of, train_design_of
 from railga.operating_plan.mix import Mix
 from railga.operating_plan.plan import Piece, Plan
+from railga.system.memory import without_collection
 from railga.train_design.instance import Link
 from railga.verdict import exceeds
 
@@ -43,6 +44,9 @@ class Cutter:
     def __init__(self, instance: Instance, locked: Iterable[Piece], start: Plan) -> None:
         self.instance, self.distances = instance, Distances.over(instance.links)
         self.track, self.most_pieces = train_design_of(instance, ()).track, most_pieces(instance)
+        self.limits = {hop: _limits(link) for hop, link in self.track.items()}
+        limits = self.limits.values() or [(math.inf, math.inf)]
+        self.tightest = min(length for length, _ in limits), min(weight for _, weight in limits)
         self.locked: dict[Key, list[Piece]] = defaultdict(list)
         self.old: dict[Key, list[Piece]] = defaultdict(list)
         self.used: set[str] = set()
@@ -65,44 +69,52 @@ class Cutter:
         return self.too_big({p: ((p.origin, p.destination), (p.cars, p.length, p.weight)) for p in pieces})
 
     def cut(self, plan: blocking.Plan) -> tuple[Piece, ...]:
-        fresh = fresh_ids("P", self.used)
-        pieces = []
-        blocks = Choices.of(blocking_of(self.instance), plan).contents(self.instance.shipments)
-        ways = self.distances.ways(key.ends for key in blocks)
+        return self.cut_blocks(Choices.of(blocking_of(self.instance), plan))
+
+    @without_collection()
+    def cut_blocks(self, choices: Choices) -> tuple[Piece, ...]:
+        fresh, pieces = fresh_ids("P", self.used), list[Piece]()
+        blocks = choices.contents(self.instance.shipments)
+        sizes = {key: size_of(self.instance, shipments) for key, shipments in blocks.items()}
+        # Most blocks fit a train on any link, and so need no way.
+        length, weight = self.tightest
+        ways = self.distances.ways(
+            key.ends for key, size in sizes.items() if size[1] > length or size[2] > weight
+        )
         for key, shipments in blocks.items():
-            size = less(size_of(self.instance, shipments), self.locked[key])
-            old = self.old[key]
-            pieces += self.locked[key]
-            limits = [_limits(self.track[hop]) for hop in pairwise(ways[key.ends])]
-            shares = trainload_shares(size[1:], limits, self.most_pieces)
-            still_fit = all(
-                (p.length <= shares[0] * size[1] + 1e-7 and p.weight <= shares[0] * size[2] + 1e-7)
+            locked, old, way = self.locked.get(key, []), self.old.get(key, []), ways.get(key[:2])
+            size = less(sizes[key], locked)
+            pieces += locked
+            shares = [1.0]
+            if way:
+                shares = trainload_shares(
+                    size[1:], [self.limits[hop] for hop in pairwise(way)], self.most_pieces
+                )
+            if self._still_hold(old, shipments, size, shares[0]):
+                pieces += old
+                continue
+            ids, (origin, destination, kind) = iter(old), key
+            for share in shares:
+                name = piece.id if (piece := next(ids, None)) else next(fresh)
+                amounts = [max(share * whole, 0.0) for whole in size]
+                pieces.append(Piece(name, origin, destination, *amounts, traffic_class=kind or None))
+        return tuple(pieces)
+
+    def _still_hold(self, old: list[Piece], shipments: list[Shipment], size: Size, share: float) -> bool:
+        """Whether they make up a block of that size, of which a train takes that share."""
+        return (
+            max(map(abs, less(size, old))) < 1e-7
+            and all(
+                (p.length <= share * size[1] + 1e-7 and p.weight <= share * size[2] + 1e-7)
                 or self._fits_its_ride(p)
                 for p in old
             )
-            if (
-                still_fit
-                and all(abs(left) < 1e-7 for left in less(size, old))
-                and self._are_of(shipments, old)
-            ):
-                pieces += old
-                continue
-            ids = (piece.id for piece in old)
-            for share in shares:
-                pieces.append(
-                    Piece(
-                        next(ids, None) or next(fresh),
-                        *key.ends,
-                        *(max(share * whole, 0.0) for whole in size),
-                        traffic_class=key.traffic_class or None,
-                    )
-                )
-        return tuple(pieces)
+            and self._are_of(shipments, old)
+        )
 
     def too_big(self, items: Mapping[NameT, tuple[tuple[str, str], Size]]) -> dict[NameT, str]:
         """Of some loads with their ends, those that cannot be cut to fit their shortest way, each with the reason."""
-        limits = list(map(_limits, self.instance.links)) or [(math.inf, math.inf)]
-        tightest = [(min(length for length, _ in limits), min(weight for _, weight in limits))]
+        tightest = [self.tightest]
         large = {
             n: item for n, item in items.items() if trains_on(item[1][1:], tightest)[0] > self.most_pieces
         }
@@ -133,6 +145,8 @@ class Cutter:
 
 
 def less(size: Size, pieces: list[Piece]) -> Size:
+    if not pieces:
+        return size
     measures = zip(size, ("cars", "length", "weight"), strict=True)
     return tuple(
         whole - math.fsum(getattr(piece, measure) for piece in pieces) for whole, measure in measures

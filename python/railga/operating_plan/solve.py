@@ -194,13 +194,18 @@ class _Planner:
         blocking, blocked = self._guessed_blocking(chosen)
         if self.best and self.job.is_over(self.overhead / 2):
             return
-        pieces = self.cutter.cut(blocking.plan(blocked)[0])
+        pieces = self.cutter.cut_blocks(blocking.network.choices(blocked))
+        if self.best and self.job.is_over():
+            return
         with self._part(self.job, "train-design", 1.0) as part:
             inputs = Inputs(
                 train_design_of(self.instance, pieces), *_halves(train_part, self.start, self.lock)
             )
             trains = TrainSearch(inputs, part)
             hauled = trains.first_plan().solution
+        # Trains that were cut short are not worth the time that their plan takes to make and check.
+        if self.best and self.job.monitor.halted:
+            return
         # With a price on changes, the search's totals only come near the job's.
         with self.job.part(1.0, is_whole=not self.job.change_cost) as part:
             try:
@@ -221,6 +226,7 @@ class _Planner:
             search = BlockingSearch(
                 Inputs(blocking_of(self.instance), *_halves(blocking_part, self.start, self.lock)), part
             )
+            search.lists_blocks = False
             search.network.core.set_haulage(haulage.guess(self.instance))
             first = search.first_plan()
             solution = first.solution
