@@ -1,9 +1,9 @@
 """A timetable as tables that people read and hand on. Two of them can be edited and read back."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 from math import fsum
 
 from railga.errors import Fault
@@ -62,21 +62,27 @@ def tabulate(times: Evaluation) -> dict[str, Sheet]:
         ),
     }
     return {
-        name: Sheet(headers.split(), list(rows), partial(_for_people, headers.split(), times.period))
+        name: Sheet(headers.split(), list(rows), _for_people(headers.split(), times.period))
         for name, (headers, rows) in tables.items()
     }
 
 
-def _for_people(headers: Sequence[str], period: int, row: Sequence[object]) -> list[object]:
+def _for_people(headers: Sequence[str], period: int) -> Callable[[Sequence[object]], list[object]] | None:
     """Minutes as 2:40, and a daily departure without its day."""
-    cells = list(row)
-    for place, header in enumerate(headers):
-        if header in ("holds", "dwell", "hold", "standing_minutes") and cells[place] is not None:
-            parts = str(cells[place]).split(" > ")
-            cells[place] = " > ".join(duration_text(int(p)) if p.isdigit() else p for p in parts)
-        elif header in ("departure", "time") and period <= DAY:
+    minutes = [n for n, name in enumerate(headers) if name in ("holds", "dwell", "hold", "standing_minutes")]
+    times = [n for n, name in enumerate(headers) if name in ("departure", "time") and period <= DAY]
+
+    def show(row: Sequence[object]) -> list[object]:
+        cells = list(row)
+        for place in minutes:
+            if cells[place] is not None:
+                parts = str(cells[place]).split(" > ")
+                cells[place] = " > ".join(duration_text(int(p)) if p.isdigit() else p for p in parts)
+        for place in times:
             cells[place] = str(cells[place]).removeprefix("day 1 ")
-    return cells
+        return cells
+
+    return show if minutes or times else None
 
 
 def _cars(cars: float) -> float | None:
@@ -127,32 +133,27 @@ def _yard_times(traffic: Traffic) -> Rows:
 
 
 def _trip_times(traffic: Traffic) -> Rows:
+    clock, in_list = cache(clock_text), {name: cell_text((name,)) for name in traffic.times.trains}
     for journey in traffic.times.journeys:
         trip, rides = journey.trip, journey.rides
         yield (
             *(trip.id, *traffic.ends(journey), trip.cars),
-            None if trip.ready is None else clock_text(trip.ready),
-            *(clock_text(rides[0].leaves), clock_text(rides[-1].arrives)),
-            cell_text(tuple(ride.leg.train for ride in rides)),
+            None if trip.ready is None else clock(trip.ready),
+            *(clock(rides[0].leaves), clock(rides[-1].arrives)),
+            " > ".join([in_list[ride.leg.train] for ride in rides]),
             *(hours(journey.minutes), hours(sum(ride.waited for ride in rides))),
             *((None, None) if trip.max_minutes is None else (hours(trip.max_minutes), hours(journey.late))),
         )
 
 
 def _trip_plans(traffic: Traffic) -> Rows:
-    for journey in traffic.times.journeys:
-        for number, ride in enumerate(journey.rides, 1):
-            yards = traffic.yards(ride)
+    clock, in_hours, trains = cache(clock_text), cache(hours), traffic.times.filled.trains
+    for trip, rides, _ in traffic.times.journeys:
+        for number, (leg, waited, leaves, arrives) in enumerate(rides, 1):
+            path = trains[leg.train].path
             yield (
-                *(
-                    journey.trip.id,
-                    number,
-                    journey.trip.cars,
-                    yards[0],
-                    ride.leg.classified,
-                    hours(ride.waited),
-                ),
-                *(ride.leg.train, clock_text(ride.leaves), yards[-1], clock_text(ride.arrives)),
+                *(trip.id, number, trip.cars, path[leg.board], leg.classified, in_hours(waited)),
+                *(leg.train, clock(leaves), path[leg.alight], clock(arrives)),
             )
 
 

@@ -10,6 +10,7 @@ from railga.timetable.evaluation import Evaluation, Journey, Ride
 class Traffic:
     def __init__(self, times: Evaluation) -> None:
         self.times, trains = times, times.instance.trains
+        self.paths = paths = {train.id: train.path for train in trains}
         #: By train and stop.
         self.boarding, self.alighting = ({t.id: [0.0] * len(t.path) for t in trains} for _ in range(2))
         for trip in times.instance.trips or ():
@@ -27,13 +28,14 @@ class Traffic:
         self.waits: dict[str, list[tuple[Ride, float]]] = defaultdict(list)
         for journey in times.journeys:
             for ride in journey.rides[journey.trip.ready is None :]:
-                self.waits[self.yards(ride)[0]].append((ride, journey.trip.cars))
+                self.waits[paths[ride.leg.train][ride.leg.board]].append((ride, journey.trip.cars))
 
     def yards(self, ride: Ride) -> tuple[str, ...]:
-        return self.times.filled.trains[ride.leg.train].path[ride.leg.board : ride.leg.alight + 1]
+        return self.paths[ride.leg.train][ride.leg.board : ride.leg.alight + 1]
 
     def ends(self, journey: Journey) -> tuple[str, str]:
-        return self.yards(journey.rides[0])[0], self.yards(journey.rides[-1])[-1]
+        first, last = journey.rides[0].leg, journey.rides[-1].leg
+        return self.paths[first.train][first.board], self.paths[last.train][last.alight]
 
 
 def hours(minutes: float) -> float:
