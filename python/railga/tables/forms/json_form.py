@@ -139,6 +139,10 @@ def _record(row: object) -> dict[str, object]:
     }
 
 
+class Encoded(list[str]):
+    """A table whose rows are JSON text already."""
+
+
 def dumps(document: Mapping[str, object]) -> str:
     """JSON with one row a line, which is short and compares well between versions of a file."""
 
@@ -146,7 +150,8 @@ def dumps(document: Mapping[str, object]) -> str:
 
     def entry(value: object) -> str:
         if isinstance(value, list) and value:
-            return "[\n" + ",\n".join(f"    {line(row)}" for row in value) + "\n  ]"
+            rows = value if isinstance(value, Encoded) else map(line, value)
+            return "[\n    " + ",\n    ".join(rows) + "\n  ]"
         if isinstance(value, dict) and value:
             return "{\n" + ",\n".join(f"    {line(k)}: {line(v)}" for k, v in value.items()) + "\n  }"
         return line(value)
