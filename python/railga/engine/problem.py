@@ -8,6 +8,7 @@ from railga.comparison import Change
 from railga.engine.entries import Entries
 from railga.engine.found import Proof
 from railga.engine.job import Job
+from railga.engine.last_check import Check, keep, last_check
 from railga.engine.layout import Layout
 from railga.engine.method import Method
 from railga.engine.moved_ids import Moves, find_moves
@@ -67,12 +68,19 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
         return self.instance_type.problem
 
     def check(self, instance: InstanceT, plan: PlanT) -> Verdict[Terms]:
-        with without_collection():
-            return self.judge(self.evaluate(instance, plan))
+        return self._checked(instance, plan)[1]
+
+    def _checked(self, instance: InstanceT, plan: PlanT) -> tuple[EvaluationT, Verdict[Terms]]:
+        if (check := last_check(instance, plan)) is None:
+            with without_collection():
+                evaluation = self.evaluate(instance, plan)
+                keep(check := Check(instance, plan, evaluation, self.judge(evaluation)))
+        return check.evaluation, check.verdict
 
     def to_show(self, instance: InstanceT, plan: PlanT) -> EvaluationT:
         """The evaluation, in which reasons that may no longer hold say so."""
-        return self.evaluate(instance, plan if found_for(plan) is instance else with_old_reasons(plan))
+        check = last_check(instance, plan := _as_shown(instance, plan))
+        return self.evaluate(instance, plan) if check is None else check.evaluation
 
     def method(self, name: str) -> Method[InstanceT, PlanT]:
         if name not in self.methods:
@@ -104,10 +112,11 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
         moves = find_moves(self.entries, instance, rows, plan, allow_slips=allow_slips)
         return moves.applied(self.entries, plan), moves
 
+    @without_collection()
     def sheets(self, instance: InstanceT, plan: PlanT, run: Mapping[str, object]) -> dict[str, Sheet]:
         """The summary, with how the plan was found; then the problem's own tables."""
-        evaluation = self.to_show(instance, plan)
-        verdict, lists = self.judge(evaluation), {"notes": "note", "warnings": "warning"}
+        evaluation, verdict = self._checked(instance, _as_shown(instance, plan))
+        lists = {"notes": "note", "warnings": "warning"}
         summary: list[tuple[str, object]] = [
             ("format", FORMAT),
             ("problem", self.name),
@@ -120,6 +129,10 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
         summary += (("violation", str(violation)) for violation in verdict.violations)
         tables = with_yard_names(self.tabulate(evaluation), instance)
         return {"summary": Sheet(("name", "value"), summary), **tables}
+
+
+def _as_shown(instance: BaseInstance, plan: PlanT) -> PlanT:
+    return plan if found_for(plan) is instance else with_old_reasons(plan)
 
 
 AnyProblem = Problem[BaseInstance, BasePlan, Any]

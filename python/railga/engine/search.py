@@ -13,6 +13,7 @@ from railga.engine.found import Found
 from railga.engine.job import Budget, Job, SolutionT
 from railga.engine.method import Inputs, Method
 from railga.settings import AutoSettings
+from railga.system.memory import without_collection
 from railga.tables.base import InstanceT, PlanT
 
 
@@ -45,6 +46,7 @@ class BaseSearch(ABC, Generic[InstanceT, PlanT, SolutionT]):
     def plan(self, solution: SolutionT) -> tuple[PlanT, float]:
         """The plan in the instance's own ids, and its total. Raises `NoPlanError` if a rule is broken."""
 
+    @without_collection()
     def found(self, solution: SolutionT, stop_reason: str, bound: float | None = None) -> Found[PlanT]:
         return Found(*self.plan(solution), stop_reason, bound, tuple(self.notes))
 
