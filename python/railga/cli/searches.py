@@ -31,18 +31,20 @@ from railga.cli.options import (
     read_settings,
 )
 from railga.cli.saving import save
+from railga.engine.last_check import keeping_last_check
 from railga.errors import ClusterError
 
 #: The time limit counts from here: the interpreter's own start is all that comes before.
 LAUNCHED = time.monotonic()
 #: What the summary and a JSON file take to write, as multiples of what making and checking the plan takes; and what
 #: the other forms take, as multiples of the problem's `table_work`. They err on the long side.
-SUMMARY_WORK, JSON_WORK = 0.4, 0.5
-TABLE_WORK = {"": 1.0, ".ods": 1.7, ".xls": 1.7, ".xlsx": 2.8, ".html": 1.8}
+SUMMARY_WORK, JSON_WORK = 0.2, 0.5
+TABLE_WORK = {"": 1.2, ".ods": 2.0, ".xls": 3.0, ".xlsx": 1.6, ".html": 1.6}
 #: However long reading took, a search gets this long, or half its limit.
 LEAST_SECONDS = 0.25
 
 
+@keeping_last_check()
 def solve(
     instance_path: InstancePath,
     output: Annotated[

@@ -6,6 +6,7 @@ from pathlib import Path
 from railga import registry
 from railga.engine.layout import Layout
 from railga.engine.old_reasons import found_for
+from railga.engine.plan_text import encoded_tables
 from railga.errors import Fault, InputError, refusal, shown
 from railga.files.outputs import Output, ensure_outputs, form_of, old_tables
 from railga.names import key
@@ -13,6 +14,7 @@ from railga.report.geojson import geojson
 from railga.report.page import page
 from railga.result import AnyResult, Result
 from railga.system.files import StrPath, explained, write_folder, write_whole
+from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.forms import folder, json_form, json_plan
 from railga.tables.forms.sheets import Sheet, instance_sheets, to_files
@@ -41,6 +43,7 @@ def write(
     write_unasked(item, Path(path), instance, layout)
 
 
+@without_collection()
 def write_unasked(
     item: BaseInstance | BasePlan | AnyResult,
     path: Path,
@@ -128,7 +131,7 @@ def _document(item: BaseInstance | BasePlan | AnyResult) -> dict[str, object]:
         "problem": item.plan.problem,
         "objective": item.objective.as_dict(),
     }
-    return {**heading, **plan_document(item.plan), "run": item.run()}
+    return {**heading, **encoded_tables(item.plan), "run": item.run()}
 
 
 def _sheets(

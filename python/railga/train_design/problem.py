@@ -30,7 +30,7 @@ PROBLEM = Problem(
     depict=depict,
     idle_locks=idle_locks,
     entries=ENTRIES,
-    table_work=5.5,
+    table_work=8.0,
     methods={
         "auto": AUTO,
         "ga": GA,
