@@ -38,10 +38,11 @@ HEADER = [
     "MB",
     "Warning",
 ]
-Case = tuple[str, Callable[[], object], float]
+#: A label, what makes the instance, and its time limits.
+Case = tuple[str, Callable[[], object], tuple[float, ...]]
 
 
-def _generated(problem: str, sizes: dict[str, int], seconds: float) -> Case:
+def _generated(problem: str, sizes: dict[str, int], *seconds: float) -> Case:
     label = f"{problem}: " + ", ".join(f"{count:,} {name}" for name, count in sizes.items())
     return label, partial(railga.generate, problem, seed=1, **sizes), seconds
 
@@ -97,22 +98,23 @@ def _ctrl_c_delay(instance: Path, after: float) -> str:
 
 
 def _rows(cases: list[Case]) -> Iterator[list[object]]:
-    for label, make, seconds in cases:
+    for label, make, limits in cases:
         with stored(make()) as path:
-            runs = [solve(path, "--time-limit", seconds, "--seed", seed) for seed in SEEDS]
             floor = solve(path, "--iterations", 0).seconds
-            delay = _ctrl_c_delay(path, max(0.6 * seconds, floor))
-        records = [run.document["run"] for run in runs]
-        yield [
-            label,
-            seconds,
-            f"{floor:.1f}",
-            f"{median(record['history'][0][0] for record in records):.2f}",
-            f"{max(run.seconds for run in runs) - seconds:+.1f}",
-            delay,
-            f"{max(run.megabytes for run in runs):.0f}",
-            f"{sum('warnings' in record for record in records)} of {len(runs)}",
-        ]
+            yield from ([label, seconds, *_figures(path, seconds, floor)] for seconds in limits)
+
+
+def _figures(path: Path, seconds: float, floor: float) -> list[str]:
+    runs = [solve(path, "--time-limit", seconds, "--seed", seed) for seed in SEEDS]
+    records = [run.document["run"] for run in runs]
+    return [
+        f"{floor:.1f}",
+        f"{median(record['history'][0][0] for record in records):.2f}",
+        f"{max(run.seconds for run in runs) - seconds:+.1f}",
+        _ctrl_c_delay(path, max(0.6 * seconds, floor)),
+        f"{max(run.megabytes for run in runs):.0f}",
+        f"{sum('warnings' in record for record in records)} of {len(runs)}",
+    ]
 
 
 def run() -> Lines:
@@ -125,17 +127,21 @@ def run() -> Lines:
 
 
 def extreme() -> Lines:
-    cases = [
+    cases: list[Case] = [
         _generated("blocking", {"yards": 8000, "shipments": 500}, 3),
-        *(_generated("train-design", {"yards": 300, "blocks": 100_000}, seconds) for seconds in (5, 30)),
+        _generated("train-design", {"yards": 300, "blocks": 100_000}, 5, 30),
         *(
             (
                 f"formation without trains: 400 yards, {count:,} shipments",
                 partial(_grid_without_trains, count),
                 seconds,
             )
-            for count, seconds in ((5000, 2), (40_000, 2), (40_000, 15))
+            for count, seconds in ((5000, (2,)), (40_000, (2, 15)))
         ),
-        ("timetable at fixed times: 2,500 yards, 25,000 trains", partial(_week_of_fixed_trains, 25_000), 5),
+        (
+            "timetable at fixed times: 2,500 yards, 25,000 trains",
+            partial(_week_of_fixed_trains, 25_000),
+            (5,),
+        ),
     ]
     return table(HEADER, _rows(cases))
