@@ -34,6 +34,12 @@ def test_the_command_evaluates_its_plan_once(problem, tmp_path, monkeypatch):
     assert len(calls) == 1
 
 
+def test_an_operating_plan_s_search_counts_its_total_without_the_checker(monkeypatch):
+    calls = calls_of(monkeypatch, registry.find("blocking").evaluate, "__init__")
+    railga.solve(example("operating-plan"), iterations=100)
+    assert len(calls) == 1
+
+
 def test_a_kept_check_is_of_one_plan_on_one_instance():
     instance = example("train-design")
     plan = railga.solve(instance, iterations=0).plan
