@@ -1,6 +1,7 @@
 """The bound, the exact model and `auto` against exhaustive search, on tiny instances."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -110,3 +111,28 @@ def test_the_bound_on_the_ras_example_is_below_its_best_plan(shared_data):
         < railga.bound(railga.read(shared_data / "train-design/ras2011-example.csv")).value
         <= 14_916.25
     )
+
+
+def with_dear_terminals(seed):
+    """No cost is typical here: one terminal or imbalance may cost as much as a hundred runs."""
+    rng = random.Random(seed)
+    plain = small_instance(rng.choice, yards=3, segments=2, blocks=3, max_trains=(2,))
+    yards = [replace(yard, terminal_cost=rng.choice((0, 50, 2000))) for yard in plain.yards]
+    prices = {"train_distance_cost": rng.choice((0, 1)), "train_imbalance_cost": 3000, "missed_car_cost": 500}
+    return Instance(**plain.tables() | {"yards": yards}, parameters=vars(plain.parameters) | prices)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_auto_finds_the_optimum_among_dear_terminals(seed):
+    instance = with_dear_terminals(seed)
+    assert railga.solve(instance).objective.total == pytest.approx(optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_train_goes_out_and_back_to_a_yard_where_it_is_dear_to_end(seed):
+    prices = {"train_distance_cost": 0, "car_distance_cost": 0, "missed_car_cost": 60}
+    plain = railway({"AB": 80, "BC": 80}, ["CB", "AC", "BA"], train_imbalance_cost=4000, **prices)
+    yards = [Yard("A", 300, terminal_cost=2500), Yard("B", 300, terminal_cost=100), Yard("C")]
+    instance = Instance(**plain.tables() | {"yards": yards}, parameters=plain.parameters)
+    (train,) = railga.solve(instance, seed=seed).plan.trains
+    assert train.stops == tuple("CBABC")

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 pub const TUNING: Tuning = Tuning {
+    founder_steps: 300.0,
     unit_share: 0.5,
     few_shipments: 200,
     quick_distances: 500_000,
@@ -55,6 +56,15 @@ pub const TUNING: Tuning = Tuning {
         refills: 3,
         shortfall_offset: 0.2,
     },
+    candidates: Candidates {
+        most_work: 20_000_000,
+        founder_steps: 900.0,
+        building_share: 0.5,
+        discount_share: 0.5,
+        draws: 100,
+        sampled: 1000,
+        most_attracted: 35,
+    },
     required: Required { short_share: 0.5, filled_share: 0.05, tries: 8, sampled: 4000 },
     stops: Stops { near_links: 6, most_moved: 40, sampled: 3000 },
     penalties: Penalties {
@@ -84,6 +94,8 @@ pub const BOUND: Bound = Bound { patience: 20, least_step: 2e-3, first_step_with
 
 /// For `auto`, and for the paths and routes that all methods use.
 pub struct Tuning {
+    /// The least steps of a founder, for each shipment.
+    pub founder_steps: f64,
     /// The cost unit, as a share of the model's typical cost.
     pub unit_share: f64,
     /// Up to this many shipments, there is time for many founders and for slow steps.
@@ -98,6 +110,8 @@ pub struct Tuning {
     pub ruin: Ruin,
     /// Steps for blocks that have least sizes.
     pub sizes: Sizes,
+    /// Steps where only candidate blocks may be built.
+    pub candidates: Candidates,
     /// Steps for blocks that must be built.
     pub required: Required,
     /// Steps that move where cars are reclassified.
@@ -150,6 +164,23 @@ pub struct Ruin {
     pub wide_yards: f64,
     /// Tidying looks at so many blocks on detours, and so many shipments with cars left behind.
     pub most_tidied: usize,
+}
+
+pub struct Candidates {
+    /// Costs over their chains are worked out if the yards times the candidates are no more than this.
+    pub most_work: usize,
+    /// The least steps of a founder, for each shipment. Grafts gain little here.
+    pub founder_steps: f64,
+    /// The typical cost holds at least this share of what a candidate typically costs to build.
+    pub building_share: f64,
+    /// The share of steps that charge only a random part of a new block's cost.
+    pub discount_share: f64,
+    /// So many candidates are drawn to find one that suits a shipment.
+    pub draws: usize,
+    /// So many shipments are looked at for a new block.
+    pub sampled: usize,
+    /// It is offered to at most so many.
+    pub most_attracted: usize,
 }
 
 pub struct Sizes {

@@ -55,6 +55,8 @@ struct Hybrid<'a, W: Walk> {
     watch: &'a Watch,
     walks: Vec<W>,
     size: usize,
+    /// The least that a founder should get.
+    founder_steps: f64,
     budget: Span,
     constructs_afresh: bool,
     /// Tasks so far, which number the random streams.
@@ -99,9 +101,20 @@ pub fn search<W: Walk>(
     walk.reseed(stream(seed, 0));
     walk.restore(&first.solution);
     let members = vec![anneal(&mut walk, quick, settings.founder_cooling(), watch)];
+    let founder_steps = walk.founder_steps() * size as f64;
     walks.push(walk);
-    let mut hybrid =
-        Hybrid { settings, seed, watch, walks, size, budget, constructs_afresh, tasks: 1, members };
+    let mut hybrid = Hybrid {
+        settings,
+        seed,
+        watch,
+        walks,
+        size,
+        founder_steps,
+        budget,
+        constructs_afresh,
+        tasks: 1,
+        members,
+    };
     hybrid.run();
     let finished = if hybrid.is_optimal() { Some(StopReason::Optimal) } else { watch.finished() };
     let Member { cost, solution } = hybrid.members.swap_remove(0);
@@ -159,7 +172,7 @@ impl<W: Walk> Hybrid<'_, W> {
                 (Span::Seconds(left), self.steps_in(left))
             }
         };
-        let founders = steps / (W::FOUNDER_STEPS * self.size as f64);
+        let founders = steps / self.founder_steps;
         let is_large = self.size >= TUNING.least_size_for_one_annealing && founders < 2.0;
         let Some(together) =
             W::TOGETHER.filter(|_| self.settings.population.map_or(is_large, |members| members == 1))
@@ -194,7 +207,7 @@ impl<W: Walk> Hybrid<'_, W> {
     fn founding(&self) -> (usize, Span) {
         let Settings { population, founding_share, .. } = self.settings;
         let threads = self.walks.len();
-        let wanted = W::FOUNDER_STEPS * self.size as f64;
+        let wanted = self.founder_steps;
         // With steps for only a few founders, there is little to gain from grafts and much from annealing.
         let share = |steps: f64, least: usize| {
             (least as f64 * wanted / steps)

@@ -9,14 +9,15 @@ use super::{Random, StepName, Watch};
 pub trait Walk: Clone + Send {
     type Solution: Clone + Send + Sync + 'static;
 
-    /// The least that a founder should get, for each thing placed.
-    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
-
     /// Whether grafts soon go to the best member alone. That suits grafts which take only what is different.
     const IS_ELITIST: bool = false;
 
     /// How many things there are to place. Effort is measured against this.
     fn size(&self) -> usize;
+    /// The least that a founder should get, for each thing placed.
+    fn founder_steps(&self) -> f64 {
+        TUNING.founder_steps
+    }
     /// The steps taken when the caller sets no limit: a moment for a few things, some seconds for hundreds.
     fn usual_steps(&self) -> u64 {
         let size = self.size() as u64;

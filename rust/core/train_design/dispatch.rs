@@ -4,6 +4,7 @@ use super::design::{Design, Leg};
 use super::instance::BlockId;
 use super::labelling::{Labelling, Moves, Step, Terms};
 use super::model::Model;
+use crate::network::YardId;
 
 /// A design, with the working memory to add blocks to it.
 #[derive(Clone, Debug)]
@@ -60,6 +61,14 @@ impl<'m> Dispatcher<'m> {
         self.insert_on(block, Terms::exact(self.design.model))
     }
 
+    /// The same on `terms`, by no other yards than those of `way`.
+    pub fn insert_along(&mut self, block: BlockId, way: impl Iterator<Item = YardId>, terms: Terms) {
+        self.labelling.keep_to(&self.design, block, way);
+        let cost = self.quote(block, terms, self.design.missed_cost(block));
+        self.labelling.release();
+        cost.inspect(|_| self.expand(block));
+    }
+
     fn insert_on(&mut self, block: BlockId, terms: Terms) -> Option<f64> {
         let before = self.design.cost() - self.design.missed_cost(block);
         let cost = self.quote(block, terms, self.design.missed_cost(block))?;
@@ -85,6 +94,11 @@ impl<'m> Dispatcher<'m> {
         let cost = self.labelling.search(&self.design, block, terms, ceiling);
         self.labelling.moves = moves;
         cost
+    }
+
+    /// The steps of the path last quoted.
+    pub fn path(&self) -> impl Iterator<Item = Step> {
+        self.labelling.path().iter().map(|entry| entry.0)
     }
 
     /// Creates, extends and merges trains for the path last quoted, and puts the block on them.

@@ -10,6 +10,7 @@ mod instance;
 mod labelling;
 mod model;
 mod plan;
+mod sketch;
 mod tuning;
 mod warm_start;
 

@@ -1,12 +1,14 @@
 //! An instance prepared for search: the backbone of potential trains (section 3.2) and distance tables.
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
+use rand::RngExt;
 
 use super::detours::Detours;
 use super::instance::{Block, BlockId, Instance, Link, SegmentId};
 use super::plan::{Plan, RouteId};
 use super::tuning::TUNING;
 use crate::network::{ByYard, Graph, LinkId, Reach, Ties, YardId};
+use crate::search::Random;
 use crate::{TOLERANCE, parallel};
 
 /// One way to run a crew segment: a direction and a path.
@@ -187,6 +189,21 @@ impl Model {
             0.1 * (prices.car_distance * cars * distance + prices.crew_imbalance + prices.train_imbalance),
         );
         [unit, 0.01 * prices.missed_car * cars].into_iter().find(|&unit| unit > 0.0).unwrap_or(1.0)
+    }
+
+    /// A price for each car that must give way to another block. Most find another way, so it is mostly far below that
+    /// of a missed car.
+    pub fn displaced_car_cost(&self, random: &mut Random) -> f64 {
+        random.random::<f64>().powi(TUNING.scarcity.price_power) * self.instance.prices.missed_car
+    }
+
+    /// Whether a route leads a block onwards, and has a yard that is within `detour` times the block's direct distance.
+    pub fn suits(&self, route: RouteId, block: BlockId, detour: f32) -> bool {
+        let (route, origin, to_go) =
+            (&self.routes[route], self.instance.blocks[block].origin, self.distances_for(block));
+        let come = |yard: YardId| self.distances_to(yard)[origin];
+        to_go[route.destination] - to_go[route.origin] < come(route.destination) - come(route.origin)
+            && route.yards.iter().any(|&yard| come(yard) + to_go[yard] <= detour * to_go[origin])
     }
 
     pub fn missed_cost(&self, block: BlockId) -> f64 {

@@ -7,7 +7,8 @@ use crate::search::Cooling;
 pub const TUNING: Tuning = Tuning {
     founder_steps: 170.0,
     early_surcharge: 0.3,
-    temperature_per_change: 0.15,
+    few_blocks: 20,
+    most_heat_factor: 100.0,
     quick_distances: 2_000_000,
     first_plan: FirstPlan { many_blocks: 1000, narrow_breadth: [24, 2], greediness: 1.5, patience: 12 },
     ruin: Ruin {
@@ -19,9 +20,11 @@ pub const TUNING: Tuning = Tuning {
             (RuinKind::ClosePair, 7),
             (RuinKind::Reroute, 21),
             (RuinKind::CutAround, 9),
-            (RuinKind::ExchangeTails, 28),
+            (RuinKind::ExchangeTails, 25),
+            (RuinKind::CancelTrain, 1),
+            (RuinKind::RoundTrip, 2),
         ],
-        missed_share: 0.05,
+        missed_shares: [0.05, 0.01],
         group_share: 0.25,
         usual_group: 12,
         stop_share: 0.03,
@@ -38,6 +41,46 @@ pub const TUNING: Tuning = Tuning {
         clean_up_gain: 0.4,
         usual_empty_runs: 3,
         most_empty_runs: 8,
+    },
+    scarcity: Scarcity {
+        least_worth: 4.0,
+        full_stake: 0.5,
+        displacing_share: 0.2,
+        displacing_heat: 6.0,
+        heat: 15.0,
+        cooling_share: 0.45,
+        price_power: 3,
+        greediness: 4.0,
+        following_share: 0.7,
+        longest_detour: 1.6,
+        most_followers: 40,
+    },
+    sketch: Sketch {
+        least_stake: 0.05,
+        founder_steps: 700.0,
+        share: 0.45,
+        steps: 4,
+        start_temperature: 1.0,
+        kinds: [
+            (SketchKind::Carry, 45),
+            (SketchKind::Straighten, 20),
+            (SketchKind::Close, 20),
+            (SketchKind::Lift, 15),
+        ],
+        packing: 0.92,
+        smallest_rider: 0.3,
+        toll_rise: 0.12,
+        toll_decay: 0.95,
+    },
+    replanning: Replanning {
+        temperature_per_change: 0.15,
+        choosy_share: 0.15,
+        first_saving: 4.0,
+        revert_share: 0.03,
+        cancel_share: 0.1,
+        patient_share: 0.1,
+        further_steps: 8,
+        most_undone: 12.0,
     },
     labelling: Labelling { most_recoveries: 24 },
     graft: Graft {
@@ -94,8 +137,10 @@ pub struct Tuning {
     /// A hot search drifts towards more runs than good plans have, as there are more such plans. At full
     /// heat it is charged this share more for train distance.
     pub early_surcharge: f64,
-    /// With a warm start, the highest temperature, as a share of the price of one change.
-    pub temperature_per_change: f64,
+    /// With no more blocks than this, each annealing draws a factor on its heat.
+    pub few_blocks: usize,
+    /// The highest such factor.
+    pub most_heat_factor: f64,
     /// Up to so many distances between yards take no time to speak of.
     pub quick_distances: usize,
     /// Building the first plan.
@@ -104,6 +149,12 @@ pub struct Tuning {
     pub ruin: Ruin,
     /// Inserting blocks again, and tidying up.
     pub recreate: Recreate,
+    /// Steps where blocks are missed for lack of room.
+    pub scarcity: Scarcity,
+    /// The first part of a founder's annealing there.
+    pub sketch: Sketch,
+    /// Steps where changes have a price.
+    pub replanning: Replanning,
     /// One block's search for a path.
     pub labelling: Labelling,
     /// Taking runs from another design.
@@ -125,9 +176,9 @@ pub struct FirstPlan {
 
 pub struct Ruin {
     /// Each kind of ruin around a run, with its percentage.
-    pub kinds: [(RuinKind, u32); 8],
-    /// The share of steps that go to missed blocks, while there are any.
-    pub missed_share: f64,
+    pub kinds: [(RuinKind, u32); 10],
+    /// The share of steps that go to missed blocks, while there are any; and that share if they are under one in a hundred.
+    pub missed_shares: [f64; 2],
     /// The share of those that go to a group of missed blocks.
     pub group_share: f64,
     /// The blocks that a group may always have.
@@ -161,6 +212,73 @@ pub struct Recreate {
     pub usual_empty_runs: usize,
     /// The runs in the longest such chain along a line without junctions.
     pub most_empty_runs: usize,
+}
+
+pub struct Scarcity {
+    /// A missed block counts for what carrying it could save beyond so many cost units.
+    pub least_worth: f64,
+    /// The *stake* is the sum of that, for each block of the design. From this stake on, displacing has its full share.
+    pub full_stake: f64,
+    /// The share of steps that displace blocks for a missed one.
+    pub displacing_share: f64,
+    /// The factor on their temperature, for each cost unit that the mean missed block counts for.
+    pub displacing_heat: f64,
+    /// The factor on the temperature of other steps, for each cost unit at stake.
+    pub heat: f64,
+    /// Over this last share of an annealing, both factors fall to 1.
+    pub cooling_share: f64,
+    /// A displaced car is charged a share of a missed one: a random number to this power.
+    pub price_power: i32,
+    /// A search that displaces adds so many cost units for each typical run still to go.
+    pub greediness: f64,
+    /// The share of those steps in which other missed blocks may follow on to the new runs.
+    pub following_share: f64,
+    /// Such a run takes them at most this many times their direct distance.
+    pub longest_detour: f32,
+    /// The most that follow.
+    pub most_followers: usize,
+}
+
+pub struct Sketch {
+    /// With no more at stake than this, there is no sketch.
+    pub least_stake: f64,
+    /// With more, a founder gets at least so many steps for each block.
+    pub founder_steps: f64,
+    /// The share of those that are the sketch's.
+    pub share: f64,
+    /// So many steps of the sketch count as one.
+    pub steps: usize,
+    /// As a share of what missing the mean block costs. It ends at one cost unit.
+    pub start_temperature: f64,
+    /// Each kind of step, with its percentage.
+    pub kinds: [(SketchKind, u32); 4],
+    /// The share of its length and weight that each train after the first adds to an arc's room.
+    pub packing: f64,
+    /// To free a place, a block of this share of the mean cars aboard is taken to leave.
+    pub smallest_rider: f64,
+    /// What an arc's toll rises by when a block must leave it, in cost units.
+    pub toll_rise: f64,
+    /// The factor on all tolls, about once in 64 steps.
+    pub toll_decay: f64,
+}
+
+pub struct Replanning {
+    /// The highest temperature, as a share of the price of one change.
+    pub temperature_per_change: f64,
+    /// The share of an annealing in which a step must save something to be kept.
+    pub choosy_share: f64,
+    /// What it must save at the very start, in cost units with the price of a change.
+    pub first_saving: f64,
+    /// The share of steps that take changes back.
+    pub revert_share: f64,
+    /// The share of steps that cancel a whole train, which is one change however long it is.
+    pub cancel_share: f64,
+    /// The share of steps that may be too dear, if others nearby make up for that.
+    pub patient_share: f64,
+    /// So many others are tried.
+    pub further_steps: usize,
+    /// A step is taken to undo no more changes than this. Counting them takes long.
+    pub most_undone: f64,
 }
 
 pub struct Labelling {
@@ -272,5 +390,20 @@ step_kinds! {
         Reroute = "reroute",
         CutAround = "cut around",
         ExchangeTails = "exchange tails",
+        CancelTrain = "cancel a train",
+        RoundTrip = "add a round trip",
     }
+}
+
+/// The steps of a sketch, in `sketch/steps.rs`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SketchKind {
+    /// Carry a missed block.
+    Carry,
+    /// Give a block that is carried the way that it would take if there were room.
+    Straighten,
+    /// Close a run, or turn it round.
+    Close,
+    /// Lift some blocks that pass near each other.
+    Lift,
 }

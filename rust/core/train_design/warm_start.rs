@@ -1,22 +1,22 @@
 //! How far a design is from the plan in force, counted as `railga compare` lists it: trains added, dropped or
 //! changed, and blocks rerouted.
 
-use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHasher};
 
-use super::design::{Design, Leg, RunId};
+use super::design::{BlockEntry, Design, Leg, RunId};
 use super::instance::BlockId;
 use super::model::Model;
-use super::plan::Plan;
+use super::plan::{Plan, RouteId};
 use crate::SortByNumber;
 
 /// Stands for a train's routes, or a leg's yards.
 type Digest = u64;
 
 fn digest(items: impl Iterator<Item = impl Hash>) -> Digest {
-    let mut hasher = DefaultHasher::new();
+    let mut hasher = FxHasher::with_seed(0x9e37_79b9);
     items.for_each(|item| item.hash(&mut hasher));
     hasher.finish()
 }
@@ -30,7 +30,9 @@ fn yards_of(design: &Design, leg: Leg) -> Digest {
 pub struct WarmStart {
     pub plan: Plan,
     pub price: f64,
-    trains: HashMap<Digest, u32>,
+    /// Each train's routes, and how many trains have each digest.
+    routes: Vec<Vec<RouteId>>,
+    trains: FxHashMap<Digest, u32>,
     /// Each leg's train and yards. A block that has none here may go any way for nothing.
     trips: IndexVec<BlockId, Vec<(Digest, Digest)>>,
 }
@@ -43,13 +45,27 @@ impl WarmStart {
         let describe = |&leg: &Leg| (digests[design.train_of(leg.first)], yards_of(&design, leg));
         let trips =
             model.instance.blocks.indices().map(|block| design.trip(block).iter().map(describe).collect());
-        Self { trips: trips.collect(), plan, price, trains }
+        let routes = plan.runs.chunk_by(|a, b| a.0 == b.0).map(|runs| runs.iter().map(|run| run.1).collect());
+        Self { trips: trips.collect(), routes: routes.collect(), plan, price, trains }
+    }
+
+    pub fn routes_of(&self, train: usize) -> impl Iterator<Item = RouteId> {
+        self.routes[train].iter().copied()
+    }
+
+    /// For each of its trains, one in `design` that has the same runs.
+    pub fn current_trains(&self, design: &Design) -> Vec<Option<RunId>> {
+        let mut alike = FxHashMap::<_, Vec<_>>::default();
+        design
+            .trains()
+            .for_each(|train| alike.entry(digest(design.routes_of(train))).or_default().push(train));
+        (0..self.routes.len()).map(|train| alike.get_mut(&digest(self.routes_of(train)))?.pop()).collect()
     }
 
     /// Each train's digest, and how many trains have each.
-    fn trains_of(design: &Design) -> (IndexVec<RunId, Digest>, HashMap<Digest, u32>) {
+    fn trains_of(design: &Design) -> (IndexVec<RunId, Digest>, FxHashMap<Digest, u32>) {
         let mut digests = index_vec![0; design.run_slots()];
-        let mut counts = HashMap::new();
+        let mut counts = FxHashMap::default();
         for train in design.trains() {
             digests[train] = digest(design.routes_of(train));
             *counts.entry(digests[train]).or_insert(0) += 1;
@@ -88,8 +104,26 @@ impl WarmStart {
         }
         let is_new = |train: Digest| count(&train) > self.trains.get(&train).copied().unwrap_or(0);
         rerouted += strays(moves, is_new);
-        self.price * (f64::from(trains) + rerouted as f64)
+        self.price * (f64::from(trains) + (rerouted + recut(design)) as f64)
     }
+}
+
+/// In an operating plan, the pieces that are new, and the blocks that have come or gone with their pieces.
+fn recut(design: &Design) -> usize {
+    let (old, new) = design.entries().raw.split_at(design.model.instance.blocks.len());
+    let key = |piece: &BlockEntry| (piece.block.origin, piece.block.destination, piece.tag);
+    let (mut count, mut blocks) = (0, Vec::new());
+    for piece in new.iter().filter(|piece| !piece.is_gone) {
+        count += 1;
+        blocks.extend(old.iter().all(|other| key(other) != key(piece)).then(|| key(piece)));
+    }
+    for piece in old.iter().filter(|piece| piece.is_gone) {
+        let mut others = design.blocks_from(piece.block.origin).iter().map(|&other| &design.entries()[other]);
+        blocks.extend(others.all(|other| key(other) != key(piece)).then(|| key(piece)));
+    }
+    blocks.sort_unstable();
+    blocks.dedup();
+    count + blocks.len()
 }
 
 /// How many blocks did not stay with their changed train. Its successor is the new train that took most of them.

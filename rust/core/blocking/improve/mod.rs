@@ -5,8 +5,9 @@
 //! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
 //!
 //! Class and car rules add steps for full links and part service ([`relief`]), for least block sizes
-//! ([`sizes`]), and for moving where cars are reclassified ([`stops`]).
+//! ([`sizes`]), and for moving where cars are reclassified ([`stops`]). Candidate blocks add [`candidates`].
 
+mod candidates;
 mod groups;
 mod penalties;
 mod relief;
@@ -208,7 +209,8 @@ impl<'m> Walker<'m> {
         // Nor does it foresee what tidying wins back.
         let has_ceiling =
             threshold.is_finite() && !model.has_least_sizes && model.required.is_empty() && !self.may_tidy();
-        let best_saving = |id| if has_ceiling { model.unserved_cost(id) - model.least_cost(id) } else { 0.0 };
+        let best_saving =
+            |id| if has_ceiling { model.unserved_cost(id) - model.least_trip_cost(id) } else { 0.0 };
         let mut to_save: f64 = order.iter().map(|entry| best_saving(entry.1)).sum();
         let (terms, (discounted, share)) = (self.terms, std::mem::take(&mut self.discounted));
         self.untried = order.len();
@@ -388,6 +390,10 @@ impl Walk for Walker<'_> {
 
     fn size(&self) -> usize {
         self.movable.len()
+    }
+
+    fn founder_steps(&self) -> f64 {
+        if self.design.model.has_chains() { TUNING.candidates.founder_steps } else { TUNING.founder_steps }
     }
 
     fn reseed(&mut self, random: Random) {

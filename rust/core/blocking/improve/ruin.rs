@@ -15,13 +15,11 @@ impl Walker<'_> {
     pub(crate) fn ruin(&mut self) -> Option<()> {
         let (model, weighs_sizes) = (self.design.model, self.weighs_sizes());
         let wide_yards = if weighs_sizes { TUNING.sizes.wide_yards } else { TUNING.ruin.wide_yards };
+        let discount_share =
+            if model.has_chains() { TUNING.candidates.discount_share } else { TUNING.ruin.discount_share };
         self.terms = Terms {
             wide: self.random.random_bool((wide_yards / model.instance.yards.len() as f64).min(0.5)),
-            building: if self.random.random_bool(TUNING.ruin.discount_share) {
-                self.random.random()
-            } else {
-                1.0
-            },
+            building: if self.random.random_bool(discount_share) { self.random.random() } else { 1.0 },
             allows_small_blocks: self.random.random(),
             ..Terms::EXACT
         };
@@ -66,6 +64,16 @@ impl Walker<'_> {
         }
         let kind = weighted(&mut self.random, &TUNING.ruin.kinds);
         self.kind = kind.name();
+        if matches!(kind, RuinKind::Open | RuinKind::MoveEnd)
+            && model.has_chains()
+            && let Some(candidate) = self.candidate_for(id)
+        {
+            if kind == RuinKind::MoveEnd {
+                self.close(key);
+            }
+            self.lift(id);
+            return self.offer(candidate);
+        }
         match kind {
             RuinKind::Close => self.close(key),
             RuinKind::CloseSeveral => self.close_several(key),
@@ -181,13 +189,14 @@ impl Walker<'_> {
     fn force(&mut self, id: ShipmentId) -> Option<()> {
         let model = self.design.model;
         let now = self.design.cost_of(id);
-        if now <= model.least_cost(id) {
+        if now <= model.least_trip_cost(id) {
             return None;
         }
         let old_block = self.design.blocks_of(id).next();
         self.lift(id);
-        let overrun_cost =
-            Some((now - model.least_cost(id)).min(12.0 * self.unit) * self.random.random::<f64>().powi(2));
+        let overrun_cost = Some(
+            (now - model.least_trip_cost(id)).min(12.0 * self.unit) * self.random.random::<f64>().powi(2),
+        );
         self.router.search(
             &self.design,
             id,
@@ -256,8 +265,8 @@ impl Walker<'_> {
         let mut slack = model.longest(id) - model.distance(origin, from);
         if model.has_class_or_car_rules {
             // There may be no limit on detours, but a long one cannot pay.
-            let spare =
-                (self.design.cost_of(id) - model.least_cost(id)).min(4.0 * self.car_unit * cars) + self.unit;
+            let spare = (self.design.cost_of(id) - model.least_trip_cost(id)).min(4.0 * self.car_unit * cars)
+                + self.unit;
             slack = slack.min(model.distance(destination, from) + spare / (cars * model.least_rate));
         }
         let kind = self.random.random_range(0..4);
@@ -315,6 +324,9 @@ impl Walker<'_> {
 
     /// Lifts shipments for which a block might be better than the path that they have.
     fn attract(&mut self, key @ BlockKey { from, to, class }: BlockKey) {
+        if self.design.model.has_chains() {
+            return self.attract_from_anywhere(key);
+        }
         let (design, model) = (&self.design, self.design.model);
         // An end may be a yard drawn at random, whose distances are not worth working out.
         let [from_row, to_row] = [from, to].map(|yard| {

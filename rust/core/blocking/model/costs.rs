@@ -1,6 +1,7 @@
 //! What cars, blocks and unserved shipments cost, and the scales that follow from that.
 
 use super::Model;
+use super::chains::Chains;
 use crate::blocking::instance::{Instance, Shipment, ShipmentId};
 use crate::blocking::tuning::TUNING;
 use crate::network::{Reach, YardId};
@@ -22,6 +23,8 @@ impl Model {
         self.least_rate = haulage.car_rate.min(haulage.most_per_car / self.reach.diameter);
         (self.haulage, self.dearest_block) = (Some(haulage), f64::INFINITY);
         self.penalty = self.dearest_plan();
+        self.chains =
+            self.instance.candidates.as_ref().and_then(|all| Chains::new(self.instance.yards.len(), all));
     }
 
     /// Well above what any sensible plan costs, and yet small enough to leave the digits of real costs intact.
@@ -123,11 +126,17 @@ impl Model {
     pub fn cost_unit(&self) -> f64 {
         let Instance { yards, shipments, .. } = &self.instance;
         let handling = typical(yards.iter().map(|yard| yard.handling_cost));
+        // A chain of candidates may well have its dear blocks elsewhere than at its start.
+        let candidates = self.instance.candidates.iter().flatten().filter(|_| self.has_chains());
+        let building = TUNING.candidates.building_share
+            * typical(
+                candidates.map(|&([from, to], _)| self.block_cost(from, to)).filter(|&cost| cost > 0.0),
+            );
         let is_small = !self.square.is_empty();
         let stride = if is_small { 1 } else { 1 + shipments.len() * yards.len() / TUNING.quick_distances };
         let each = self.movable.iter_enumerated().filter(|entry| *entry.1).step_by(stride).map(|(id, _)| {
             let Shipment { origin, destination, cars, .. } = shipments[id];
-            cars * handling + 0.1 * self.least_cost(id) + self.block_cost(origin, destination)
+            cars * handling + 0.1 * self.least_cost(id) + self.block_cost(origin, destination).max(building)
         });
         let mut each: Vec<f64> = each.filter(|cost| cost.is_normal()).collect();
         each.sort_unstable_by(f64::total_cmp);

@@ -1,5 +1,6 @@
 //! An instance prepared for search: its distances, what blocks cost, what is legal, and its locks.
 
+mod chains;
 mod costs;
 mod legal;
 
@@ -11,6 +12,7 @@ use super::tuning::TUNING;
 use crate::network::{ByYard, Edge, Graph, PairTable, Reach, YardId};
 use crate::parallel;
 use crate::search::Watch;
+use chains::Chains;
 pub use costs::Haulage;
 
 #[derive(Debug)]
@@ -30,6 +32,7 @@ pub struct Model {
     capacities: Option<PairTable<f64>>,
     /// With candidates, where each yard may send a block.
     pub targets: Option<IndexVec<YardId, Vec<YardId>>>,
+    chains: Option<Chains>,
     haulage: Option<Haulage>,
     /// No block moves a car over a unit of distance for less.
     pub least_rate: f64,
@@ -70,6 +73,7 @@ impl Model {
             block_distances: Vec::new(),
             capacities: None,
             targets: None,
+            chains: None,
             haulage: None,
             least_rate: instance.rules.car_distance_cost,
             least_handling: (instance.yards.iter().filter(|yard| yard.max_reclassified_cars > 0.0))
@@ -113,6 +117,7 @@ impl Model {
                 targets[from].push(to);
             }
             (self.capacities, self.targets) = (Some(capacities), Some(targets));
+            self.chains = Chains::new(yards, candidates);
         }
         for ([from, to], distance) in std::mem::take(&mut self.instance.block_distances) {
             self.block_distances.resize(yards, Vec::new());
@@ -135,6 +140,12 @@ impl Model {
             *movable &= path.is_empty();
         }
         self.locked = plan;
+    }
+
+    /// Whether [`Self::chain_costs`] are known.
+    #[inline]
+    pub fn has_chains(&self) -> bool {
+        self.chains.is_some()
     }
 
     pub fn yards(&self) -> impl Iterator<Item = YardId> + Clone + use<> {

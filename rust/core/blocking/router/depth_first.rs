@@ -3,10 +3,9 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{Terms, cheaper, may_take_offer, track_cost};
-use crate::TOLERANCE;
-use crate::blocking::design::Design;
-use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
+use super::charges::Charges;
+use super::track_cost;
+use crate::blocking::instance::{BlockKey, Shipment};
 use crate::blocking::model::Model;
 use crate::blocking::tuning::TUNING;
 use crate::network::YardId;
@@ -23,15 +22,12 @@ pub struct Memory {
 struct Search<'a> {
     memory: &'a mut Memory,
     path: &'a mut Vec<YardId>,
-    design: &'a Design<'a>,
-    model: &'a Model,
-    terms: Terms,
-    id: ShipmentId,
-    shipment: Shipment,
+    charges: Charges<'a>,
     max_reclassifications: usize,
     longest: f64,
-    /// No unit of distance costs this shipment less.
+    /// From each yard on, the shipment pays at least `rate` times `least_to_go`.
     rate: f64,
+    least_to_go: &'a [f64],
     ceiling: f64,
     visits_left: usize,
     /// Each yard's distance to the destination.
@@ -48,39 +44,32 @@ impl Memory {
     }
 
     /// Fills `path` if one costs less than `ceiling`, and returns the lower of the two.
-    pub fn search(
-        &mut self,
-        design: &Design,
-        id: ShipmentId,
-        terms: Terms,
-        ceiling: f64,
-        path: &mut Vec<YardId>,
-    ) -> f64 {
-        let model = design.model;
-        let shipment = model.instance.shipments[id];
+    pub fn search(&mut self, charges: Charges, ceiling: f64, path: &mut Vec<YardId>) -> f64 {
+        let Charges { model, id, shipment, .. } = charges;
         self.stamp += 1;
-        let (longest, rate) = (model.longest(id), model.least_rate * shipment.cars);
+        let longest = model.longest(id);
         let visits_left = TUNING
             .depth_first
             .most_visits
             .min(TUNING.depth_first.most_distances / model.instance.yards.len());
         let to_go = model.distances(shipment.destination);
+        let (rate, least_to_go) = match model.chain_costs(shipment.destination) {
+            Some(costs) => (shipment.cars, costs),
+            None => (model.least_rate * shipment.cars, to_go),
+        };
         let mut search = Search {
             memory: self,
             path,
-            id,
             max_reclassifications: model.max_reclassifications(id) as usize,
-            design,
-            model,
-            terms,
-            shipment,
+            charges,
             longest,
             rate,
+            least_to_go,
             ceiling,
             visits_left,
             to_go,
         };
-        if let Some(cost) = search.room_at(shipment.origin) {
+        if let Some(cost) = search.charges.room_at(shipment.origin) {
             search.leave(shipment.origin, cost, 0.0);
         }
         search.ceiling
@@ -88,59 +77,19 @@ impl Memory {
 }
 
 impl Search<'_> {
-    /// The charge for going ahead, which is nothing if `allowed`.
-    #[inline]
-    fn unless(&self, allowed: bool) -> Option<f64> {
-        if allowed { Some(0.0) } else { self.terms.overrun_cost }
-    }
-
-    #[inline]
-    fn room_at(&self, yard: YardId) -> Option<f64> {
-        let cars = self.shipment.cars;
-        if self.design.yard_takes(yard, cars) {
-            return (self.model.instance.yards[yard].max_blocks > 0).then_some(0.0);
-        }
-        let over = (self.design.work(yard).cars + cars - self.model.instance.yards[yard].max_cars).min(cars);
-        let penalty = self.design.penalties.get(yard).map(|penalties| penalties.car * over);
-        cheaper(penalty, self.terms.overrun_cost).filter(|_| self.model.could_build(yard, self.id))
-    }
-
-    /// What putting the shipment into a block adds, haulage aside.
-    #[inline]
-    fn entry(&self, from: YardId, to: YardId) -> Option<f64> {
-        let (design, Shipment { destination, cars, .. }) = (self.design, self.shipment);
-        let capacity = self.model.capacity(from, to);
-        if cars > capacity {
-            return None;
-        }
-        let key = self.shipment.block(from, to);
-        let straying = self.unless(design.next_block(key, destination).is_none_or(|next| next == to))?;
-        let is_too_small = cars < self.model.instance.rules.min_block_cars - TOLERANCE;
-        let joining = match design.block(key) {
-            Some(block) => self.unless(block.cars + cars <= capacity)? + cars * block.toll,
-            None if self.terms.offered == Some(key) => {
-                may_take_offer(design, &self.terms, key).then_some(0.0)?
-            }
-            None if self.terms.barred == Some(key) || (!self.terms.allows_small_blocks && is_too_small) => {
-                return None;
-            }
-            None => {
-                track_cost(design, &self.terms, key)?
-                    + self.terms.building * self.model.block_cost(from, to)
-                    + cars * design.toll(key)
-            }
-        };
-        Some(straying + joining)
+    #[inline(always)]
+    fn least_from(&self, yard: YardId) -> f64 {
+        self.rate * self.least_to_go[yard.index()]
     }
 
     /// Tries every block out of `from`, where the shipment has been classified.
     fn leave(&mut self, from: YardId, cost: f64, distance: f64) {
-        let (model, Shipment { destination, cars, .. }) = (self.model, self.shipment);
+        let (model, Shipment { destination, cars, .. }) = (self.charges.model, self.charges.shipment);
         self.memory.trail.push(from);
         self.visits_left = self.visits_left.saturating_sub(1);
         let (left, pending) = (self.to_go[from.index()], self.pending());
         if pending.is_none_or(|block| [block.from, block.to] == [from, destination])
-            && let Some(entry) = self.entry(from, destination)
+            && let Some(entry) = self.charges.entry(from, destination)
             && let total = cost + entry + cars * model.hauling_cost(left)
             && total < self.ceiling
         {
@@ -162,7 +111,8 @@ impl Search<'_> {
     /// The block that the path must take, if the trail has not taken it yet.
     #[inline]
     fn pending(&self) -> Option<BlockKey> {
-        self.terms
+        self.charges
+            .terms
             .through
             .filter(|block| !self.memory.trail.windows(2).any(|pair| pair == [block.from, block.to]))
     }
@@ -170,21 +120,22 @@ impl Search<'_> {
     /// `due` is a yard that the path must come to.
     #[inline]
     fn go_everywhere(&mut self, from: YardId, cost: f64, distance: f64, due: Option<YardId>) {
-        let (design, model, row) = (self.design, self.model, self.model.distances(from));
+        let (design, model, row) =
+            (self.charges.design, self.charges.model, self.charges.model.distances(from));
         for block in &design.work(from).outbound {
             self.go(from, block.to, cost, distance, row);
         }
-        let shipment = self.shipment;
+        let shipment = self.charges.shipment;
         let is_new = |&to: &YardId| design.block(shipment.block(from, to)).is_none();
-        let offered = self.terms.offered.filter(|block| block.from == from).map(|block| block.to);
+        let offered = self.charges.terms.offered.filter(|block| block.from == from).map(|block| block.to);
         for to in [offered, due].into_iter().flatten().filter(is_new) {
             self.go(from, to, cost, distance, row);
         }
-        let least = cost + self.rate * self.to_go[from.index()];
-        if track_cost(design, &self.terms, shipment.block(from, from))
+        let least = cost + self.least_from(from);
+        if track_cost(design, &self.charges.terms, shipment.block(from, from))
             .is_some_and(|track| least + track < self.ceiling)
         {
-            let (wide, destination) = (self.terms.wide, self.shipment.destination);
+            let (wide, destination) = (self.charges.terms.wide, self.charges.shipment.destination);
             let (to_go, longest) = (self.to_go, self.longest);
             let is_open =
                 |to: &YardId| distance + row[to.index()] + to_go[to.index()] <= longest && is_new(to);
@@ -206,14 +157,14 @@ impl Search<'_> {
     /// `row` has the distances from `from`.
     #[inline(always)]
     fn go(&mut self, from: YardId, to: YardId, cost: f64, distance: f64, row: &[f64]) {
-        let (model, Shipment { destination, cars, .. }) = (self.model, self.shipment);
+        let (model, Shipment { destination, cars, .. }) = (self.charges.model, self.charges.shipment);
         let (step, left) = (row[to.index()], self.to_go[to.index()]);
         let distance = distance + step;
         if distance + left > self.longest || to == destination {
             return;
         }
         let cost = cost + cars * (model.hauling_cost(step) + model.instance.yards[to].handling_cost);
-        if cost + self.rate * left < self.ceiling {
+        if cost + self.least_from(to) < self.ceiling {
             self.arrive(from, to, cost, distance);
         }
     }
@@ -221,11 +172,12 @@ impl Search<'_> {
     /// Few blocks get this far, so it is kept out of the loops that try them all.
     #[inline(never)]
     fn arrive(&mut self, from: YardId, to: YardId, cost: f64, distance: f64) {
-        let left = self.to_go[to.index()];
         if self.memory.trail.contains(&to) {
             return;
         }
-        let Some(cost) = self.room_at(to).and_then(|room| Some(cost + room + self.entry(from, to)?)) else {
+        let Some(cost) =
+            self.charges.room_at(to).and_then(|room| Some(cost + room + self.charges.entry(from, to)?))
+        else {
             return;
         };
         let side = usize::from(self.pending().is_some_and(|block| [block.from, block.to] != [from, to]));
@@ -236,7 +188,7 @@ impl Search<'_> {
         } else if its_distance <= distance && its_yards <= yards {
             return;
         }
-        if cost + self.rate * left < self.ceiling {
+        if cost + self.least_from(to) < self.ceiling {
             self.leave(to, cost, distance);
         }
     }

@@ -1,15 +1,19 @@
 //! The cheapest trip for one shipment, over the blocks that exist and those that could be built.
 //!
-//! Under the paper's rules a path is only its yards, and [`depth_first`] is the quickest. Class and car rules
-//! add how many cars go and by which routes, and [`best_first`] keeps labels for those.
+//! Under the paper's rules a path is only its yards. [`depth_first`] is the quickest for paths of few blocks, and
+//! [`cheapest_first`] for long chains of candidates. Class and car rules add how many cars go and by which routes, and
+//! [`best_first`] keeps labels for those.
 
 mod best_first;
+mod charges;
+mod cheapest_first;
 mod depth_first;
 
 use super::design::Design;
 use super::instance::{BlockKey, ShipmentId};
 use super::model::Model;
 use super::plan::Trip;
+use charges::Charges;
 
 /// What a search takes things to cost and to allow.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +53,7 @@ impl Terms {
 #[derive(Clone, Debug)]
 pub struct Router {
     depth_first: depth_first::Memory,
+    cheapest_first: cheapest_first::Memory,
     best_first: best_first::Memory,
     trip: Trip,
 }
@@ -57,6 +62,7 @@ impl Router {
     pub fn new(model: &Model) -> Self {
         Self {
             depth_first: depth_first::Memory::new(model),
+            cheapest_first: cheapest_first::Memory::new(model),
             best_first: best_first::Memory::new(model),
             trip: Trip::default(),
         }
@@ -70,9 +76,24 @@ impl Router {
         let cost = match design.model.has_class_or_car_rules {
             _ if !design.model.movable[id] => return None,
             true => self.best_first.search(design, id, terms, ceiling, &mut self.trip),
-            false => self.depth_first.search(design, id, terms, ceiling, &mut self.trip.path),
+            false => self.search_yards(design, id, terms, ceiling),
         };
         (!self.trip.path.is_empty()).then_some(cost)
+    }
+
+    #[inline]
+    fn search_yards(&mut self, design: &Design, id: ShipmentId, terms: Terms, ceiling: f64) -> f64 {
+        let (model, shipment) = (design.model, design.model.instance.shipments[id]);
+        let (charges, path) = (Charges { design, model, terms, id, shipment }, &mut self.trip.path);
+        let is_unlimited = |_: &_| {
+            terms.through.is_none()
+                && model.longest(id) == f64::MAX
+                && model.max_reclassifications(id) as usize >= model.instance.yards.len()
+        };
+        match model.targets.as_ref().filter(is_unlimited).zip(model.chain_costs(shipment.destination)) {
+            Some(chains) => self.cheapest_first.search(&charges, chains, ceiling, path),
+            None => self.depth_first.search(charges, ceiling, path),
+        }
     }
 
     /// The yards that all its searches for detours have passed.

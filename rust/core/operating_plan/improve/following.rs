@@ -46,7 +46,6 @@ impl Walker<'_> {
         self.sort_keys();
         self.blocking.commit();
         self.trains.commit(charge);
-        self.trains.review_missed();
         self.yard_cost += in_yards;
         self.set_tolls();
     }

@@ -111,11 +111,14 @@ impl Shared for Walker<'_> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
     const TOGETHER: Option<Together<Self>> = Some(together::anneal);
 
     fn size(&self) -> usize {
         self.blocking.size()
+    }
+
+    fn founder_steps(&self) -> f64 {
+        TUNING.founder_steps
     }
 
     fn reseed(&mut self, mut random: Random) {

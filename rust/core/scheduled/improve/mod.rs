@@ -226,7 +226,6 @@ impl<'m> Walker<'m> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
     const TOGETHER: Option<Together<Self>> = Some(together::anneal);
 
     fn size(&self) -> usize {
@@ -236,6 +235,10 @@ impl Walk for Walker<'_> {
     fn usual_steps(&self) -> u64 {
         let size = self.size() as u64;
         (200 * size * size).clamp(20_000, 300_000.max(300 * size))
+    }
+
+    fn founder_steps(&self) -> f64 {
+        TUNING.founder_steps
     }
 
     fn reseed(&mut self, random: Random) {

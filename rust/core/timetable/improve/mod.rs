@@ -125,14 +125,16 @@ impl<'m> Walker<'m> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
-
     fn size(&self) -> usize {
         self.movable.iter().map(|&train| self.design.model.trains[train].sections.len()).sum()
     }
 
     fn usual_steps(&self) -> u64 {
         (10_000 * self.size() as u64).clamp(30_000, 6_000_000)
+    }
+
+    fn founder_steps(&self) -> f64 {
+        TUNING.founder_steps
     }
 
     fn reseed(&mut self, random: Random) {

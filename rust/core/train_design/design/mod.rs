@@ -9,6 +9,7 @@ mod blocks;
 mod edit;
 mod plan;
 mod replay;
+mod room;
 
 use index_vec::{IndexVec, index_vec};
 

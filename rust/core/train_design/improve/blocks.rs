@@ -57,17 +57,6 @@ impl Walker<'_> {
 
     /// Makes the step of a copy of this walker, to be committed next.
     pub(crate) fn follow(&mut self, edits: &Edits) {
-        self.begin_step();
-        let design = &mut self.dispatcher.design;
-        design.replay(edits);
-        self.waiting.extend(design.changed_blocks().filter(|&block| design.is_missed(block)));
-    }
-
-    /// After a commit in which blocks changed, the list of the missed may hold some that are gone, or one twice.
-    pub(crate) fn review_missed(&mut self) {
-        let design = &self.dispatcher.design;
-        self.missed.retain(|&block| design.is_missed(block));
-        self.missed.sort_unstable();
-        self.missed.dedup();
+        self.dispatcher.design.replay(edits);
     }
 }

@@ -30,11 +30,13 @@ impl Walker<'_> {
         }
         self.begin_step();
         self.donor.load(donor);
-        let patched = if draw < TUNING.graft.annealing_share + TUNING.graft.region_share {
-            None
-        } else {
-            self.take_patch(watch)
-        };
+        // Where room is scarce, designs differ everywhere, and a patch would be judged by the blocks that it loses.
+        let patched =
+            if self.is_worth_sketching() || draw < TUNING.graft.annealing_share + TUNING.graft.region_share {
+                None
+            } else {
+                self.take_patch(watch)
+            };
         patched.unwrap_or_else(|| self.take_region(watch))
     }
 

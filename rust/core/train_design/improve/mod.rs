@@ -4,18 +4,27 @@
 //! A step takes part of the design apart ([`ruin`]), inserts the waiting blocks at noisy prices
 //! ([`recreate`]), and tidies the trains that it touched ([`relink`], [`balance`]). Every cost in here is a
 //! multiple of [`Model::cost_unit`], so the search is the same at any scale of prices.
+//!
+//! Blocks that are missed for lack of room bring [`sketching`] and [`displace`]. A price on changes brings
+//! [`replanning`] and [`revert`].
 
 mod balance;
 mod blocks;
 mod construct;
+mod displace;
 mod graft;
 mod groups;
+mod missed;
 mod patch;
 mod recreate;
 mod relink;
+mod replanning;
+mod revert;
 mod ruin;
+mod sketching;
 
 use index_vec::IndexVec;
+use rand::RngExt;
 
 use super::design::{Design, Leg, Mark, RunId};
 use super::dispatch::Dispatcher;
@@ -23,10 +32,12 @@ use super::instance::BlockId;
 use super::labelling::Moves;
 use super::model::Model;
 use super::plan::Plan;
+use super::sketch::Sketch;
 use super::tuning::TUNING;
 use super::warm_start::WarmStart;
 use crate::network::YardId;
 use crate::search::{Heat, Random, StepName, Walk, Watch, stream};
+use missed::Missed;
 
 /// A step that is under way.
 #[derive(Clone, Copy)]
@@ -48,10 +59,13 @@ pub struct Walker<'m> {
     charge: f64,
     random: Random,
     unit: f64,
+    /// On the temperature at the start of this annealing. Among a few blocks no cost is typical, so it is drawn.
+    heat_factor: f64,
     /// The length of a typical run; above 0.
     run_distance: f64,
-    /// The blocks that are missed, though some plan might carry them.
-    missed: Vec<BlockId>,
+    missed: Missed,
+    /// While there is one, steps are its own, and the design waits.
+    sketch: Option<Box<Sketch<'m>>>,
     /// The yards around which steps are taken; anywhere if empty.
     focus: Vec<YardId>,
     /// Whether the last graft was a patch that is far too dear.
@@ -62,10 +76,14 @@ pub struct Walker<'m> {
 
     // What the current step has done: the blocks it must insert, and the runs it touched with their ends.
     waiting: Vec<BlockId>,
-    /// So many waiting blocks, from the start of the list, were missed before the step. They go in first.
+    /// So many waiting blocks, from the start of the list, were missed before the step.
     favoured: usize,
+    /// No more than so many of those go in first.
+    ahead: usize,
     /// So many of those are charged only this share of what trains cost, in the hope that the rest will follow.
     discounted: (usize, f64),
+    /// Whether trains that it has not touched are left as they are, since changing them has a price.
+    spares_others: bool,
     runs: Vec<RunId>,
     yards: Vec<YardId>,
     /// Whether some block is worth less than a work event, so that a stop may not pay.
@@ -96,14 +114,18 @@ impl<'m> Walker<'m> {
             charge: 0.0,
             random: stream(0, 0),
             unit: model.cost_unit(),
+            heat_factor: 1.0,
             run_distance: Some(model.typical_route_distance).filter(|&mean| mean > 0.0).unwrap_or(1.0),
-            missed: Vec::new(),
+            missed: Missed::default(),
+            sketch: None,
             focus: Vec::new(),
             is_unpromising: false,
             kind: "",
             waiting: Vec::new(),
             favoured: 0,
+            ahead: usize::MAX,
             discounted: (0, 1.0),
+            spares_others: false,
             runs: Vec::new(),
             yards: Vec::new(),
             has_small_blocks: blocks.iter().any(|block| prices.missed_car * block.cars < dearest_stop),
@@ -122,22 +144,20 @@ impl<'m> Walker<'m> {
 
     /// Takes the design as it stands for a new start.
     fn adopt(&mut self) {
+        self.sketch = None;
         self.charge = self.count_charge();
         let design = &mut self.dispatcher.design;
         design.settle();
-        self.missed.clear();
-        self.missed.extend(design.entries().indices().filter(|&block| design.is_missed(block)));
-    }
-
-    fn count_charge(&self) -> f64 {
-        self.warm_start.map_or(0.0, |warm_start| warm_start.charge(self.design()))
+        self.missed = Missed::of(design, self.unit);
     }
 
     fn begin_step(&mut self) {
         self.stamp += 1;
         self.waiting.clear();
         self.favoured = 0;
+        self.ahead = usize::MAX;
         self.discounted = (0, 1.0);
+        self.spares_others = false;
         self.runs.clear();
         self.yards.clear();
     }
@@ -155,6 +175,10 @@ impl<'m> Walker<'m> {
                 }
             }
         }
+    }
+
+    fn is_touched(&self, run: RunId) -> bool {
+        self.run_stamps.get(run) == Some(&self.stamp)
     }
 
     fn touch_trip(&mut self, block: BlockId) {
@@ -182,7 +206,7 @@ impl<'m> Walker<'m> {
         for place in 0..self.yards.len() {
             self.link_at(self.yards[place]);
         }
-        for place in 0..self.yards.len() {
+        for place in 0..if self.spares_others { 0 } else { self.yards.len() } {
             self.balance_at(self.yards[place]);
         }
         true
@@ -199,50 +223,38 @@ impl<'m> Walker<'m> {
 
     pub(crate) fn begin(&mut self, heat: Heat) -> Attempt {
         self.begin_step();
-        let price = self.change_price();
-        // Heat beyond the price of a change would undo the warm start, and nothing leads back to it.
-        let hottest =
-            if price > 0.0 { TUNING.temperature_per_change * price / self.unit } else { f64::INFINITY };
-        let heat = Heat {
-            temperature: heat.temperature.min(hottest),
-            early: if price > 0.0 { 0.0 } else { heat.early },
-            ..heat
+        let (surcharge, leeway) = match self.change_price() > 0.0 {
+            true => (0.0, self.priced_leeway(heat)),
+            false => (
+                TUNING.early_surcharge * heat.early * self.design().model.instance.prices.train_distance,
+                self.unit * self.heat_factor.powf(1.0 - heat.progress) * heat.threshold(&mut self.random),
+            ),
         };
-        let surcharge =
-            TUNING.early_surcharge * heat.early * self.design().model.instance.prices.train_distance;
-        let leeway = self.unit * heat.threshold(&mut self.random);
         let threshold = self.penalised_cost(surcharge) + self.charge + leeway;
         Attempt { mark: self.design().mark(), surcharge, threshold, leeway }
     }
 
     /// Inserts the waiting blocks and tidies up. If the step may be kept, returns the charge to commit it with.
     pub(crate) fn finish(&mut self, attempt: Attempt, watch: &Watch) -> Option<f64> {
+        if self.change_price() > 0.0 {
+            return self.finish_priced(attempt, watch);
+        }
         let Attempt { surcharge, threshold, .. } = attempt;
-        let likely_threshold = threshold - self.charge + self.change_price().min(self.charge);
-        (self.recreate(Some(likely_threshold), surcharge, watch)
+        (self.recreate(Some(threshold), surcharge, watch)
             && self.clean_up()
             && self.penalised_cost(surcharge) <= threshold)
-            .then(|| self.count_charge())
-            .filter(|charge| self.penalised_cost(surcharge) + charge <= threshold)
+            .then_some(0.0)
     }
 
     pub(crate) fn commit(&mut self, charge: f64) {
         self.charge = charge;
         let design = &mut self.dispatcher.design;
+        self.missed.follow(design, self.unit);
         design.commit();
-        if self.favoured > 0 {
-            self.missed.retain(|&block| design.trip(block).is_empty());
-        }
-        let lifted = &self.waiting[self.favoured..];
-        self.missed.extend(lifted.iter().filter(|&&block| design.trip(block).is_empty()));
     }
 
     pub(crate) fn undo(&mut self, attempt: Attempt) {
         self.dispatcher.design.undo(attempt.mark);
-    }
-
-    fn change_price(&self) -> f64 {
-        self.warm_start.map_or(0.0, |warm_start| warm_start.price)
     }
 
     /// The cost as the search sees it, with `surcharge` on each unit of train distance.
@@ -254,15 +266,20 @@ impl<'m> Walker<'m> {
 impl Walk for Walker<'_> {
     type Solution = Plan;
 
-    const FOUNDER_STEPS: f64 = TUNING.founder_steps;
     const IS_ELITIST: bool = true;
 
     fn size(&self) -> usize {
         self.design().entries().iter().filter(|entry| entry.is_movable).count()
     }
 
+    fn founder_steps(&self) -> f64 {
+        if self.is_worth_sketching() { TUNING.sketch.founder_steps } else { TUNING.founder_steps }
+    }
+
     fn reseed(&mut self, random: Random) {
         self.random = random;
+        let is_tiny = self.design().model.instance.blocks.len() <= TUNING.few_blocks;
+        self.heat_factor = if is_tiny { TUNING.most_heat_factor.powf(self.random.random()) } else { 1.0 };
     }
 
     fn construct(&mut self, watch: &Watch) {
@@ -289,6 +306,12 @@ impl Walk for Walker<'_> {
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {
+        if self.sketch_step(heat, watch) {
+            return;
+        }
+        if self.missed.at_stake() > 0.0 {
+            return self.step_under_scarcity(heat, watch);
+        }
         self.attempt(heat, watch, Self::ruin);
     }
 

@@ -13,7 +13,7 @@ impl Walker<'_> {
     /// every limit is kept.
     pub(super) fn recreate(&mut self, threshold: Option<f64>, surcharge: f64, watch: &Watch) -> bool {
         let model = self.design().model;
-        if self.random.random() {
+        if !self.spares_others && self.random.random() {
             self.loosen();
         }
         self.sort_waiting();
@@ -73,7 +73,8 @@ impl Walker<'_> {
             let size = [1.0, cars * design.direct_distance(block), cars, cars][criterion];
             self.order.push((size * self.random.random_range(0.5..1.0), block));
         }
-        self.order[self.favoured..].sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        self.order[self.favoured.min(self.ahead)..]
+            .sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
     }
 
     /// A discount lets one block open a run, or make a stop, that only several would pay for.
@@ -97,6 +98,7 @@ impl Walker<'_> {
             greediness,
             near: self.run_distance,
             breadth: TUNING.recreate.breadth,
+            displaced_car: None,
             prices,
             yard_share: stops,
             overrun,

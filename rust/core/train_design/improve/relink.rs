@@ -188,6 +188,7 @@ impl Walker<'_> {
                 let work_events = design.work_events(train) + design.work_events(ahead);
                 let distance = design.distance_of(train) + design.distance_of(ahead);
                 if ahead == train
+                    || (self.spares_others && !self.is_touched(behind) && !self.is_touched(ahead))
                     || distance > design.model.longest_train()
                     || work_events > instance.rules.max_work_events
                 {

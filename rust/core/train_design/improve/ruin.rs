@@ -13,10 +13,23 @@ use crate::train_design::tuning::{RuinKind, TUNING};
 impl Walker<'_> {
     /// Applies one ruin at random. None if it found nothing to work on.
     pub(crate) fn ruin(&mut self) -> Option<()> {
-        let seed = self
-            .seed_run()
-            .filter(|_| self.missed.is_empty() || !self.random.random_bool(TUNING.ruin.missed_share));
+        if self.charge > 0.0 && self.random.random_bool(TUNING.replanning.revert_share) {
+            return self.revert();
+        }
+        // These steps are slow. Where room is scarce, displacing does more.
+        let is_minor = self.is_worth_sketching() || 100 * self.missed.len() < self.design().entries().len();
+        let missed_share = TUNING.ruin.missed_shares[usize::from(is_minor)];
+        let seed =
+            self.seed_run().filter(|_| self.missed.is_empty() || !self.random.random_bool(missed_share));
         let Some(seed) = seed else { return self.make_way_for_missed() };
+        self.ruin_around(seed)
+    }
+
+    pub(super) fn ruin_around(&mut self, seed: RunId) -> Option<()> {
+        if self.change_price() > 0.0 && self.random.random_bool(TUNING.replanning.cancel_share) {
+            self.kind = RuinKind::CancelTrain.name();
+            return self.cancel_train(seed);
+        }
         if self.has_small_blocks && self.random.random_bool(TUNING.ruin.stop_share) {
             return self.clear_stop(seed);
         }
@@ -29,6 +42,8 @@ impl Walker<'_> {
             RuinKind::OpenNearby => return self.open_nearby(seed),
             RuinKind::ClosePair => return self.close_pair(seed),
             RuinKind::Reroute => return self.reroute(seed),
+            RuinKind::CancelTrain => return self.cancel_train(seed),
+            RuinKind::RoundTrip => return self.add_round_trip(seed),
             RuinKind::CutAround => return self.cut_around(seed),
             RuinKind::ExchangeTails => return self.exchange_tails(seed),
         }
@@ -38,7 +53,7 @@ impl Walker<'_> {
         Some(())
     }
 
-    fn seed_run(&mut self) -> Option<RunId> {
+    pub(super) fn seed_run(&mut self) -> Option<RunId> {
         let design = &self.dispatcher.design;
         // Quiet yards are passed over more often, so that all runs have about the same chance.
         let near_focus = (0..20).map_while(|_| {
@@ -99,10 +114,10 @@ impl Walker<'_> {
         }
     }
 
-    pub(super) fn open(&mut self, route: RouteId) -> Option<()> {
+    pub(super) fn open(&mut self, route: RouteId) -> Option<RunId> {
         let run = self.design().can_open(route).then(|| self.dispatcher.design.open(route))?;
         self.touch(run);
-        Some(())
+        Some(run)
     }
 
     fn empty_nearby_runs(&mut self, seed: RunId) {
@@ -194,6 +209,42 @@ impl Walker<'_> {
             let hop = self.hop_near(self.design().run(seed).first);
             self.empty_run(self.design().hop(hop).run);
         }
+        Some(())
+    }
+
+    /// Closes all the runs of a train, and half the time those of one that goes on from its end.
+    fn cancel_train(&mut self, seed: RunId) -> Option<()> {
+        let design = &self.dispatcher.design;
+        let mut runs: Vec<_> = design.runs_from(design.run(seed).train).collect();
+        let starts = &design.traffic(design.route_of(*runs.last()?).destination).starts;
+        let other = starts.choose(&mut self.random).filter(|_| self.random.random());
+        runs.extend(other.into_iter().flat_map(|&train| design.runs_from(train)));
+        runs.into_iter().for_each(|run| self.close(run));
+        Some(())
+    }
+
+    /// Sends a train out and back after `seed`, which needs no terminal and keeps every balance.
+    fn add_round_trip(&mut self, seed: RunId) -> Option<()> {
+        let design = &self.dispatcher.design;
+        let route = *design.model.departures[design.route_of(seed).destination].choose(&mut self.random)?;
+        let (ahead, path) = (design.run(seed).next, &design.model.routes[route]);
+        design.is_free(seed).then_some(())?;
+        let is_served = |block: &BlockId| {
+            let ends = [design.block(*block).origin, design.block(*block).destination];
+            design.is_missed(*block) && path.yards[1..].iter().any(|yard| ends.contains(yard))
+        };
+        let missed =
+            self.missed.iter().copied().filter(|block| is_served(block) && !self.waiting.contains(block));
+        let missed: Vec<_> = missed.take(TUNING.ruin.usual_group).collect();
+        self.waiting.extend(missed);
+        self.touch(seed);
+        self.uncouple(seed);
+        let mut behind = seed;
+        for run in [self.open(route)?, self.open(route.reversed())?].into_iter().chain(ahead) {
+            self.couple(behind, run);
+            behind = run;
+        }
+        self.attract(route);
         Some(())
     }
 

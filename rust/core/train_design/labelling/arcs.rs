@@ -25,6 +25,8 @@ struct Progress {
     /// Whether the train has an existing train in it.
     existing: bool,
     barred: bool,
+    /// The most cars that the step displaces from any hop. Mostly the same ones are in the way on several.
+    displaced: f64,
 }
 
 /// The end of a yard's list, where the trains added last are. They have the most room.
@@ -42,8 +44,8 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
         for &hop in newest(&design.traffic(label.yard).departures, self.breadth[0]) {
             let first = design.hop(hop);
             let is_too_dear = self.is_bounded_out(&start, first.to, -self.rate * first.distance);
-            if !is_too_dear && design.has_room(first, self.block) {
-                let mut progress = start;
+            let mut progress = start;
+            if !is_too_dear && self.find_room(&mut progress, hop) {
                 self.take_train(&mut progress, design.train_of(hop));
                 self.work_if(&mut progress, label.yard, design.boarding_adds_event(first));
                 self.ride(progress, hop);
@@ -85,8 +87,8 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
         }
         for &ahead in newest(&design.traffic(label.yard).starts, self.breadth[1]) {
             let first = design.run(ahead).first;
-            if design.has_room(design.hop(first), self.block) {
-                let mut progress = start;
+            let mut progress = start;
+            if self.find_room(&mut progress, first) {
                 if label.place == Place::NewRun {
                     self.change_balance(&mut progress, label.yard, -1);
                 }
@@ -136,7 +138,7 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
             self.work_if(&mut alighting, hop.to, design.alighting_adds_event(hop));
             self.alight(alighting, step, hop.to);
             match hop.next {
-                Some(next) if design.has_room(design.hop(next), self.block) => last = next,
+                Some(next) if self.find_room(&mut progress, next) => last = next,
                 Some(_) => return,
                 None if design.run(hop.run).locked => return,
                 None => {
@@ -205,6 +207,7 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
             was_aboard: label.place != Place::Ground,
             existing: self.footprint.on_existing_train,
             barred: false,
+            displaced: 0.0,
         }
     }
 
@@ -307,8 +310,34 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
         if self.is_bounded_out(progress, path.yards[position as usize], self.rebate_at_end(path)) {
             return false;
         }
-        progress.barred |= self.footprint.bars(self.design, path);
-        self.design.can_open(route)
+        if self.design.can_open(route) {
+            progress.barred |= self.footprint.bars(self.design, path);
+            return true;
+        }
+        let Some(price) = self.displaced_car.filter(|_| !self.footprint.has_segment(path)) else {
+            return false;
+        };
+        self.cars_barring(path).inspect(|cars| progress.cost += price * cars).is_some()
+    }
+
+    /// False if the block has no room on a hop, and may not displace others.
+    #[inline(always)]
+    fn find_room(&self, progress: &mut Progress, hop: HopId) -> bool {
+        if self.design.has_room(self.design.hop(hop), self.block) {
+            return true;
+        }
+        let Some(price) = self.displaced_car else { return false };
+        let Some((_, cars)) = self.design.blocker_on(hop, self.block) else { return false };
+        progress.cost += price * (cars - progress.displaced).max(0.0);
+        progress.displaced = progress.displaced.max(cars);
+        true
+    }
+
+    /// About how many cars ride the runs that keep a route from being opened.
+    #[inline(never)]
+    fn cars_barring(&self, path: &Route) -> Option<f64> {
+        let mut full = path.passes.iter().filter(|&&(link, times)| times > self.design.spare_passes(link));
+        full.try_fold(0.0, |most: f64, &(link, _)| Some(most.max(self.design.lightest_run_on(link)?.1)))
     }
 
     #[inline(always)]

@@ -86,11 +86,16 @@ impl Footprint {
         self.trains[train] == self.stamp
     }
 
+    #[inline]
+    pub fn has_segment(&self, route: &Route) -> bool {
+        self.segments[route.segment] == self.stamp
+    }
+
     /// Whether the path has opened this route's segment, or taken a pass that the route needs.
     #[inline]
     pub fn bars(&self, design: &Design, route: &Route) -> bool {
         let taken = |link: LinkId| read(self.passes[link], self.stamp) as u32;
-        self.segments[route.segment] == self.stamp
+        self.has_segment(route)
             || route.passes.iter().any(|&(link, times)| times + taken(link) > design.spare_passes(link))
     }
 

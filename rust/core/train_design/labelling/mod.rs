@@ -12,7 +12,7 @@ mod footprint;
 mod labels;
 mod visited;
 
-use index_vec::IndexSlice;
+use index_vec::{IndexSlice, IndexVec};
 
 use super::design::{Design, HopId, RunId};
 use super::instance::{Block, BlockId, Prices};
@@ -91,6 +91,8 @@ pub struct Terms {
     pub near: f64,
     /// The most departures that are tried at a yard, and the most trains that start or end there.
     pub breadth: [usize; 2],
+    /// With a price here, a path may use full trains and links, and pays it for each car that would have to give way.
+    pub displaced_car: Option<f64>,
 }
 
 impl Terms {
@@ -104,6 +106,7 @@ impl Terms {
             greediness: 0.0,
             near: 0.0,
             breadth: [usize::MAX; 2],
+            displaced_car: None,
         }
     }
 }
@@ -116,6 +119,8 @@ pub struct Labelling {
     footprint: Footprint,
     visited: Visited,
     path: Vec<(Step, bool)>,
+    /// If it is not empty, it stands in for the distances to the destination.
+    corridor: IndexVec<YardId, f32>,
 }
 
 /// One block's search. `DISTANCE_OR_YARD_RULES` is [`Model::has_distance_or_yard_rules`].
@@ -129,6 +134,7 @@ struct Search<'a, const DISTANCE_OR_YARD_RULES: bool> {
     greediness: f64,
     near: f64,
     breadth: [usize; 2],
+    displaced_car: Option<f64>,
     max_work_events: u32,
     max_riders: u32,
     longest_train: f64,
@@ -150,7 +156,20 @@ impl Labelling {
             footprint: Footprint::new(model),
             visited: Visited::default(),
             path: Vec::new(),
+            corridor: IndexVec::new(),
         }
+    }
+
+    /// Until [`Self::release`], searches for `block` take all yards but those of `way` to be out of reach.
+    pub fn keep_to(&mut self, design: &Design, block: BlockId, way: impl Iterator<Item = YardId>) {
+        self.corridor.resize(design.model.yards(), f32::MAX);
+        for yard in way.chain([design.block(block).origin]) {
+            self.corridor[yard] = design.distances_for(block)[yard];
+        }
+    }
+
+    pub fn release(&mut self) {
+        self.corridor.clear();
     }
 
     /// The cost on `terms` of the cheapest path for a missed block, if one costs less than `ceiling`.
@@ -188,13 +207,14 @@ impl Labelling {
             greediness: terms.greediness,
             near: terms.near,
             breadth: terms.breadth,
+            displaced_car: terms.displaced_car,
             max_work_events: model.instance.rules.max_work_events.saturating_add(terms.overrun),
             max_riders: model.instance.rules.max_riders.saturating_add(terms.overrun),
             longest_train: model.longest_train() + terms.distance_overrun,
             longest_ride: design.longest_ride(block),
             block: size,
             rate: prices.car_distance * size.cars,
-            distances: design.distances_for(block),
+            distances: if self.corridor.is_empty() { design.distances_for(block) } else { &self.corridor },
             labels: &mut self.labels,
             footprint: &mut self.footprint,
             visited: &mut self.visited,
