@@ -43,6 +43,11 @@ def ras(number: int) -> Path:
     return data(f"train-design/ras2011-{number}.csv")
 
 
+def csxt() -> Any:
+    """With its empties."""
+    return railga.derive("empties", railga.import_recipe(data("real/csxt/recipe.toml")).instance)
+
+
 @dataclass(frozen=True)
 class Measured:
     """A finished command: the JSON that it wrote, its wall time from launch, and its peak memory."""
@@ -63,19 +68,24 @@ def stored(instance: Any) -> Iterator[Path]:
         yield path
 
 
-def solve(instance: Path, *options: object) -> Measured:
+def solve(instance: Path, *options: object, package: Path | None = None) -> Measured:
     """On 2 threads."""
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder) / "plan.json"
-        _, seconds, megabytes = launch("solve", instance, "-o", plan, "--threads", 2, "--quiet", *options)
+        arguments = "solve", instance, "-o", plan, "--threads", 2, "--quiet", *options
+        _, seconds, megabytes = launch(*arguments, package=package)
         return Measured(json.loads(plan.read_text()), seconds, megabytes)
 
 
-def launch(*arguments: object) -> tuple[str, float, float]:
-    """Runs `railga` in a process of its own. Gives its output, its seconds and its megabytes, and needs Linux."""
+def launch(*arguments: object, package: Path | None = None) -> tuple[str, float, float]:
+    """Runs `railga` in a process of its own. Gives its output, its seconds and its megabytes, and needs Linux.
+
+    `package` is a folder with another version of railga.
+    """
+    environment = os.environ | ({"PYTHONPATH": str(package)} if package else {})
     command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, "-m", "railga", *map(str, arguments)]
     *output, figures = subprocess.run(
-        command, stdout=subprocess.PIPE, text=True, check=True
+        command, stdout=subprocess.PIPE, text=True, check=True, env=environment
     ).stdout.splitlines()
     seconds, megabytes = map(float, figures.split())
     return "\n".join(output), seconds, megabytes

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import SEEDS, Lines, Rows, data, solve, stored, table
+from benches.common import SEEDS, Lines, Rows, csxt, data, solve, stored, table
 from benches.methods import Case, each, side_by_side
 
 BLOCKING = {
@@ -18,6 +18,7 @@ BLOCKING = {
     "random-50x521": (10, 6_864_276),
     "bnsf": (25, 8_009_199),
 }
+CANAD = {"c33": 423_933, "c37": 95_216, "c38": 143_122, "c45": 76_209, "c53": 118_673}
 OPERATING_PLAN = {"kcs": (10, 1_844_023), "bnsf": (30, 9_915_906)}
 #: The sizes of the blocking paper's instances, as yards and shipments.
 PAPER_SIZES = ((20, 195), (30, 292), (50, 521))
@@ -56,6 +57,12 @@ def blocking() -> Lines:
     return side_by_side([*_cases("blocking", BLOCKING, "ga", "mip"), large])
 
 
+def canad() -> Lines:
+    return side_by_side(
+        Case(name, data(f"blocking/canad-{name}"), each(20), 3, best) for name, best in CANAD.items()
+    )
+
+
 def blocking_ga() -> Lines:
     def row(label: str, path: Path) -> list[str]:
         best = _with_settings(path, "", 12, seeds=1)
@@ -83,8 +90,7 @@ def blocking_ga() -> Lines:
 def operating_plan() -> Lines:
     cases = [replace(case, bound_seconds=25) for case in _cases("operating-plan", OPERATING_PLAN)]
     cases[-1].methods = [*cases[-1].methods, ("auto", 120, len(SEEDS))]
-    traffic = railga.derive("empties", railga.import_recipe(data("real/csxt/recipe.toml")).instance)
-    yield from side_by_side([*cases, Case("csxt with its empties", traffic, each(30), 25)])
+    yield from side_by_side([*cases, Case("csxt with its empties", csxt(), each(30), 25)])
 
     def rows() -> Rows:
         for case, (seconds, _) in zip(cases, OPERATING_PLAN.values(), strict=True):

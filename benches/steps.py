@@ -50,7 +50,7 @@ print(time.process_time() - began)
 ROUNDS = 15
 
 
-def _baseline() -> Path:
+def baseline() -> Path:
     """That commit's package, built once."""
     folder = ROOT / "target" / "baseline" / BASELINE
     if not (core := folder / "python" / "railga" / "_core.abi3.so").exists():
@@ -81,7 +81,7 @@ def _side_by_side(packages: Sequence[Path], program: str, *arguments: object) ->
 
 
 def run() -> Lines:
-    packages = _baseline(), ROOT / "python"
+    packages = baseline(), ROOT / "python"
 
     def rows() -> Rows:
         for name, method, steps in CASES:
