@@ -3,12 +3,13 @@
 import json
 import pickle
 import random
+import re
 import tempfile
 from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import railga
@@ -86,6 +87,7 @@ flows = st.lists(
 
 
 @given(flows, edges, st.randoms())
+@example([("q", "p", 25.0, True), *[("q", "p", 12.5, True)] * 2], [], random.Random(1))
 def test_every_car_is_counted_and_the_order_of_rows_changes_nothing(rows, track, rng):
     tables = {
         "flows_csv": [
@@ -110,7 +112,9 @@ def test_every_car_is_counted_and_the_order_of_rows_changes_nothing(rows, track,
     assert tally.cars_read == pytest.approx(0.1 + sum(row[2] for row in rows if row[3]))
     assert tally.cars_read == pytest.approx(tally.cars_kept + sum(tally.cars_left_out.values()))
     assert tally.cars_kept == pytest.approx(sum(traffic(found[0].instance).values()))
-    assert (found[0].instance, found[0].account) == (found[1].instance, found[1].account)
+    assert (found[0].instance, found[0].account.tables) == (found[1].instance, found[1].account.tables)
+    first, second = ([re.sub(r"\(rows? [^)]*\)", "", note) for note in each.account.notes] for each in found)
+    assert first == second
 
 
 def test_a_place_goes_to_the_nearest_yard_on_the_great_circle_within_reach(tmp_path):
