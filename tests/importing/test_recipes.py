@@ -113,6 +113,7 @@ def test_every_car_is_counted_and_the_order_of_rows_changes_nothing(rows, track,
     assert tally.cars_read == pytest.approx(tally.cars_kept + sum(tally.cars_left_out.values()))
     assert tally.cars_kept == pytest.approx(sum(traffic(found[0].instance).values()))
     assert (found[0].instance, found[0].account.tables) == (found[1].instance, found[1].account.tables)
+    assert found[0].account.cut_off == found[1].account.cut_off
     first, second = ([re.sub(r"\(rows? [^)]*\)", "", note) for note in each.account.notes] for each in found)
     assert first == second
 
