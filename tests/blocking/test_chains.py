@@ -64,4 +64,4 @@ def test_the_search_is_as_good_as_it_was():
     def total(steps):
         return mean(railga.solve(instance, iterations=steps, seed=seed).objective.total for seed in range(3))
 
-    assert total(8000) < 47_700 < total(1000)
+    assert total(8000) < 47_500 < total(1000)

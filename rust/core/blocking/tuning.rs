@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 pub const TUNING: Tuning = Tuning {
-    founder_steps: 300.0,
     unit_share: 0.5,
     few_shipments: 200,
     quick_distances: 500_000,
@@ -40,6 +39,8 @@ pub const TUNING: Tuning = Tuning {
         most_evicted: 40,
         wide_yards: 10.0,
         most_tidied: 12,
+        trusting_share: 0.93,
+        least_trust: 0.88,
     },
     sizes: Sizes {
         wide_yards: 1.0,
@@ -60,10 +61,12 @@ pub const TUNING: Tuning = Tuning {
         most_work: 20_000_000,
         founder_steps: 900.0,
         building_share: 0.5,
-        discount_share: 0.5,
+        heat_factors: [1.8, 7.2],
+        heated_share: 0.96,
+        discount_share: 0.6,
         draws: 100,
         sampled: 1000,
-        most_attracted: 35,
+        most_attracted: 40,
     },
     required: Required { short_share: 0.5, filled_share: 0.05, tries: 8, sampled: 4000 },
     stops: Stops { near_links: 6, most_moved: 40, sampled: 3000 },
@@ -94,8 +97,6 @@ pub const BOUND: Bound = Bound { patience: 20, least_step: 2e-3, first_step_with
 
 /// For `auto`, and for the paths and routes that all methods use.
 pub struct Tuning {
-    /// The least steps of a founder, for each shipment.
-    pub founder_steps: f64,
     /// The cost unit, as a share of the model's typical cost.
     pub unit_share: f64,
     /// Up to this many shipments, there is time for many founders and for slow steps.
@@ -164,6 +165,10 @@ pub struct Ruin {
     pub wide_yards: f64,
     /// Tidying looks at so many blocks on detours, and so many shipments with cars left behind.
     pub most_tidied: usize,
+    /// The share of the steps that change blocks which expect lifted shipments to cost about as before.
+    pub trusting_share: f64,
+    /// They expect at least this share of what those paid beyond their least possible cost.
+    pub least_trust: f64,
 }
 
 pub struct Candidates {
@@ -173,6 +178,10 @@ pub struct Candidates {
     pub founder_steps: f64,
     /// The typical cost holds at least this share of what a candidate typically costs to build.
     pub building_share: f64,
+    /// Where most shipments need a chain: the factor on the temperature at the start of an annealing, and at its end.
+    pub heat_factors: [f64; 2],
+    /// The share of an annealing in which that factor holds.
+    pub heated_share: f64,
     /// The share of steps that charge only a random part of a new block's cost.
     pub discount_share: f64,
     /// So many candidates are drawn to find one that suits a shipment.

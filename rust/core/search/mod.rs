@@ -15,6 +15,7 @@ mod watch;
 pub use random::{Random, below, group_size, pick, stream, weighted};
 pub use scale::typical;
 pub use tally::{StepCount, StepName};
+pub(crate) use tuning::TUNING;
 pub use walk::{Cooling, Heat, Together, Walk};
 pub use watch::{Limits, Sample, StopReason, Watch};
 

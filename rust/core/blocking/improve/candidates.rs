@@ -3,22 +3,36 @@
 use rand::RngExt;
 
 use super::Walker;
-use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
+use super::expected::NewBlock;
+use crate::blocking::instance::{BlockKey, ShipmentId};
+use crate::blocking::model::Model;
 use crate::blocking::tuning::TUNING;
-use crate::network::YardId;
-use crate::search::pick;
+use crate::search::{Heat, pick};
+
+/// Whether most shipments have no candidate of their own.
+pub(super) fn most_need_chains(model: &Model) -> bool {
+    let shipments = &model.instance.shipments;
+    let indirect = shipments.iter().filter(|each| model.capacity(each.origin, each.destination) < 0.0);
+    model.has_chains() && 2 * indirect.count() > shipments.len()
+}
 
 impl Walker<'_> {
+    /// Where most shipments need a chain, one block moves many of them. Steps then need more heat, and lose it slowly.
+    pub(super) fn heat_for_candidates(&self, heat: Heat) -> Heat {
+        let tuning = &TUNING.candidates;
+        if !self.most_need_chains || heat.progress >= tuning.heated_share {
+            return heat;
+        }
+        let [first, last] = tuning.heat_factors;
+        Heat { temperature: heat.temperature * first * (last / first).powf(heat.progress), ..heat }
+    }
+
     /// By how much a shipment's cars could pay less on a chain of candidates that holds `key`.
-    fn chain_gain(&self, id: ShipmentId, key @ BlockKey { from, to, class }: BlockKey) -> Option<f64> {
+    fn chain_gain(&self, id: ShipmentId, key: BlockKey) -> Option<f64> {
         let (design, model) = (&self.design, self.design.model);
-        let Shipment { origin, destination, cars, class: its_class, .. } = model.instance.shipments[id];
-        let handling =
-            |yard: YardId, end| if yard == end { 0.0 } else { model.instance.yards[yard].handling_cost };
-        let before = model.chain_costs(from)?[origin.index()] + handling(from, origin);
-        let after = model.chain_costs(destination)?[to.index()] + handling(to, destination);
-        let gain = design.cost_of(id) - cars * (before + model.car_cost(from, to) + after);
-        (its_class == class && gain > 0.0 && design.blocks_of(id).all(|own| own != key)).then_some(gain)
+        let block = NewBlock { key, car_cost: model.car_cost(key.from, key.to) };
+        let gain = design.cost_of(id) - block.least_cost(model, id);
+        (gain > 0.0 && design.blocks_of(id).all(|own| own != key)).then_some(gain)
     }
 
     /// A candidate that is not built, costs something to build, and might suit a shipment.
@@ -35,6 +49,8 @@ impl Walker<'_> {
 
     /// Lifts the shipments that might gain most from a block.
     pub(super) fn attract_from_anywhere(&mut self, key: BlockKey) {
+        self.expected.new_block =
+            Some(NewBlock { key, car_cost: self.design.model.car_cost(key.from, key.to) });
         let mut order = std::mem::take(&mut self.order);
         order.clear();
         let first = self.random.random_range(0..self.movable.len());

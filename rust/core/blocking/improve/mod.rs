@@ -1,13 +1,15 @@
 //! `auto` for blocking: a large-neighbourhood search, as a [`Walk`] for [`crate::search::hybrid`].
 //!
 //! A step opens or closes a block, or forces one shipment onto a better path ([`ruin`]), and then reroutes the
-//! shipments that this lifted. Yards' limits are soft at first ([`penalties`]), and hold from then on. A shipment with no room stays unserved,
-//! at a penalty if all must be served, so the search works its way to a feasible plan by the same steps.
+//! shipments that this lifted, for as long as their [`expected`] costs leave it a chance. Yards' limits are soft at
+//! first ([`penalties`]), and hold from then on. A shipment with no room stays unserved, at a penalty if all must be
+//! served, so the search works its way to a feasible plan by the same steps.
 //!
 //! Class and car rules add steps for full links and part service ([`relief`]), for least block sizes
 //! ([`sizes`]), and for moving where cars are reclassified ([`stops`]). Candidate blocks add [`candidates`].
 
 mod candidates;
+mod expected;
 mod groups;
 mod penalties;
 mod relief;
@@ -28,7 +30,8 @@ use super::routes::RouteFinder;
 use super::tuning::TUNING;
 use crate::SortByNumber;
 use crate::network::{YardId, with_prefetch};
-use crate::search::{Heat, Random, StepName, Walk, Watch, stream};
+use crate::search::{self, Heat, Random, StepName, Walk, Watch, stream};
+use expected::Expected;
 
 #[derive(Clone)]
 pub struct Walker<'m> {
@@ -39,6 +42,7 @@ pub struct Walker<'m> {
     unit: f64,
     /// The same for one car.
     car_unit: f64,
+    most_need_chains: bool,
     /// The plan to start from, and the price of each shipment that leaves its path there.
     warm_start: Option<(&'m Plan, f64)>,
     changed: u32,
@@ -52,6 +56,7 @@ pub struct Walker<'m> {
     focus: Vec<ShipmentId>,
     terms: Terms,
     waiting: Vec<ShipmentId>,
+    expected: Expected,
     /// So many of the waiting shipments are charged only this share of a new block, in the hope of the rest.
     discounted: (usize, f64),
     /// Whether this step looks for more cars for the blocks that it leaves too small.
@@ -88,6 +93,7 @@ impl<'m> Walker<'m> {
             finder: RouteFinder::new(model),
             unit,
             car_unit: unit / median_cars(model),
+            most_need_chains: candidates::most_need_chains(model),
             warm_start,
             changed: 0,
             committed_changed: 0,
@@ -97,6 +103,7 @@ impl<'m> Walker<'m> {
             focus: Vec::new(),
             terms: Terms::EXACT,
             waiting: Vec::new(),
+            expected: Expected::new(model),
             discounted: (0, 1.0),
             fills: false,
             untried: 0,
@@ -161,6 +168,7 @@ impl<'m> Walker<'m> {
     fn lift(&mut self, id: ShipmentId) {
         if self.design.model.movable[id] && !self.design.path(id).is_empty() {
             self.changed -= u32::from(self.is_changed(id));
+            self.expected.note(&self.design, id);
             self.design.lift(id);
             self.changed += u32::from(self.is_changed(id));
             self.waiting.push(id);
@@ -190,7 +198,7 @@ impl<'m> Walker<'m> {
         served
     }
 
-    /// Inserts the waiting shipments, mostly the larger first. False once the cost cannot end below `threshold`,
+    /// Inserts the waiting shipments, mostly the larger first. False once the cost is unlikely to end below `threshold`,
     /// or `watch` halts.
     fn recreate(&mut self, threshold: f64, watch: &Watch) -> bool {
         let model = self.design.model;
@@ -209,18 +217,21 @@ impl<'m> Walker<'m> {
         // Nor does it foresee what tidying wins back.
         let has_ceiling =
             threshold.is_finite() && !model.has_least_sizes && model.required.is_empty() && !self.may_tidy();
-        let best_saving =
-            |id| if has_ceiling { model.unserved_cost(id) - model.least_trip_cost(id) } else { 0.0 };
-        let mut to_save: f64 = order.iter().map(|entry| best_saving(entry.1)).sum();
+        // From here on, each shipment goes with what serving it is expected to save.
+        for (saving, id) in &mut order {
+            let expected = || model.unserved_cost(*id) - self.expected.cost(&self.design, *id);
+            *saving = if has_ceiling { expected() } else { 0.0 };
+        }
+        let mut to_save: f64 = order.iter().map(|entry| entry.0).sum();
         let (terms, (discounted, share)) = (self.terms, std::mem::take(&mut self.discounted));
         self.untried = order.len();
-        let may_pass = order.iter().enumerate().all(|(count, &(_, id))| {
+        let may_pass = order.iter().enumerate().all(|(count, &(saving, id))| {
             if count % 16 == 15 && watch.halted().is_some() {
                 return false;
             }
             self.untried -= 1;
             self.terms.building = if count < discounted { share } else { terms.building };
-            to_save -= best_saving(id);
+            to_save -= saving;
             let must_save = if has_ceiling { self.design.cost() - to_save - threshold } else { 0.0 };
             self.insert(id, model.unserved_cost(id) - must_save.max(0.0)) || must_save <= 0.0
         });
@@ -291,6 +302,7 @@ impl<'m> Walker<'m> {
         let price = self.warm_start.map_or(0.0, |warm_start| warm_start.1);
         let threshold = self.penalised_cost() + leeway;
         self.waiting.clear();
+        self.expected.begin_step();
         (self.discounted, self.fills) = ((0, 1.0), false);
         let may_pass = ruin(self).is_some()
             && self.recreate(threshold - price * f64::from(self.committed_changed.saturating_sub(3)), watch);
@@ -393,7 +405,11 @@ impl Walk for Walker<'_> {
     }
 
     fn founder_steps(&self) -> f64 {
-        if self.design.model.has_chains() { TUNING.candidates.founder_steps } else { TUNING.founder_steps }
+        if self.design.model.has_chains() {
+            TUNING.candidates.founder_steps
+        } else {
+            search::TUNING.founder_steps
+        }
     }
 
     fn reseed(&mut self, random: Random) {
@@ -457,7 +473,7 @@ impl Walk for Walker<'_> {
 
     fn step(&mut self, heat: Heat, watch: &Watch) {
         self.review_penalties(heat.progress, watch);
-        self.attempt(heat, watch, Self::ruin);
+        self.attempt(self.heat_for_candidates(heat), watch, Self::ruin);
     }
 
     fn step_name(&self) -> StepName {

@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Walker;
+use super::expected::NewBlock;
 use crate::blocking::instance::{BlockKey, Shipment, ShipmentId};
 use crate::blocking::router::Terms;
 use crate::blocking::tuning::{ClassOrCarRuinKind, RuinKind, TUNING};
@@ -43,6 +44,7 @@ impl Walker<'_> {
                 let most = group_size(&mut self.random, TUNING.ruin.usual_group);
                 return self.gather_group(id, most);
             }
+            self.expected.trust(self.design.model, &mut self.random);
             self.waiting.push(id);
             let origin = self.design.model.instance.shipments[id].origin;
             return if self.random.random() { self.force(id) } else { self.open_for(id, origin) };
@@ -64,6 +66,9 @@ impl Walker<'_> {
         }
         let kind = weighted(&mut self.random, &TUNING.ruin.kinds);
         self.kind = kind.name();
+        if kind != RuinKind::LiftSome {
+            self.expected.trust(self.design.model, &mut self.random);
+        }
         if matches!(kind, RuinKind::Open | RuinKind::MoveEnd)
             && model.has_chains()
             && let Some(candidate) = self.candidate_for(id)
@@ -140,6 +145,7 @@ impl Walker<'_> {
     /// A ruin that empties a block, which may not be built again.
     pub(crate) fn dissolve(&mut self, key: BlockKey) -> Option<()> {
         self.terms = Terms { wide: false, barred: Some(key), ..Terms::EXACT };
+        self.expected.trust(self.design.model, &mut self.random);
         self.empty(key);
         Some(())
     }
@@ -337,26 +343,26 @@ impl Walker<'_> {
             row.map_or_else(|| model.distance(other, yard), |row| row[other.index()])
         };
         let length = apart(from_row, from, to);
-        let car_cost = model.car_cost_over(from, to, length);
+        let block = NewBlock { key, car_cost: model.car_cost_over(from, to, length) };
+        self.expected.new_block = Some(block);
+        let needs_connections = self.expected.is_trusted();
         let might_gain = |&id: &ShipmentId| {
-            let Shipment { origin, destination, cars, class: its_class, .. } = model.instance.shipments[id];
+            let Shipment { origin, destination, .. } = model.instance.shipments[id];
             let approach = apart(from_row, from, origin) + apart(to_row, to, destination);
-
-            if its_class != class || approach + length > model.longest(id) {
+            if approach + length > model.longest(id) {
                 return false;
             }
-            let handling =
-                |yard: YardId, end| if yard == end { 0.0 } else { model.instance.yards[yard].handling_cost };
-            let cost = cars
-                * (model.least_rate * approach
-                    + car_cost
-                    + (handling(from, origin) + handling(to, destination)));
             let (now, blocks) = (design.cost_of(id), design.path(id).len().saturating_sub(1));
             let freed = || {
                 let alone = design.blocks_of(id).filter(|&own| design.shipments_in(own).len() == 1);
                 alone.map(|own| model.block_cost(own.from, own.to)).sum::<f64>()
             };
-            (cost < now || (cost <= now + blocks as f64 * model.dearest_block && cost < now + freed()))
+            let pays = |cost: f64| {
+                cost < now || (cost <= now + blocks as f64 * model.dearest_block && cost < now + freed())
+            };
+            let cost = block.cost_with(model, id, model.least_rate * approach);
+            pays(cost)
+                && (!needs_connections || pays(cost + block.connecting_cost(design, id)))
                 && design.blocks_of(id).all(|own| own != key)
         };
         let leaving = design.work(from).outbound.iter().flat_map(|&next| design.shipments_in(next));

@@ -83,7 +83,13 @@ impl Model {
         self.instance.yards[from].block_cost + self.block_haulage(from, to)
     }
 
-    /// The part of that which is for hauling it.
+    /// No block that a yard builds costs less.
+    #[inline]
+    pub fn least_block_cost(&self, from: YardId) -> f64 {
+        self.instance.yards[from].block_cost + self.haulage.as_ref().map_or(0.0, |haulage| haulage.per_block)
+    }
+
+    /// The part of a block's cost which is for hauling it.
     #[inline]
     pub fn block_haulage(&self, from: YardId, to: YardId) -> f64 {
         let hauling = |haulage: &Haulage| haulage.per_block + haulage.block_rate * self.distance(from, to);

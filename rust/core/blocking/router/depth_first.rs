@@ -131,7 +131,8 @@ impl Search<'_> {
         for to in [offered, due].into_iter().flatten().filter(is_new) {
             self.go(from, to, cost, distance, row);
         }
-        let least = cost + self.least_from(from);
+        let building = self.charges.terms.building * model.least_block_cost(from);
+        let least = cost + building + self.least_from(from);
         if track_cost(design, &self.charges.terms, shipment.block(from, from))
             .is_some_and(|track| least + track < self.ceiling)
         {
