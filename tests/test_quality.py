@@ -13,7 +13,7 @@ import railga
 CASES = [
     ("train-design", {"yards": 60, "blocks": 150}, 20_000, 1_372_000),
     ("train-design", {"yards": 50, "blocks": 120, "rules": True}, 10_000, 1_276_500),
-    ("train-design", {"yards": 40, "blocks": 120, "tightness": 5}, 12_000, 2_120_000),
+    ("train-design", {"yards": 40, "blocks": 120, "tightness": 5}, 12_000, 1_950_000),
     ("blocking", {"yards": 60, "shipments": 900, "tightness": 2}, 150_000, 1_499_500),
     ("blocking", {"yards": 40, "shipments": 500, "rules": True}, 50_000, 2_595_000),
     ("operating-plan", {"yards": 40, "shipments": 400}, 60_000, 791_500),

@@ -2,11 +2,12 @@
 
 pub const TUNING: Tuning = Tuning {
     founder_steps: 1000.0,
-    kinds: [(StepKind::Trains, 58), (StepKind::Dissolve, 20), (StepKind::Recut, 2), (StepKind::Blocking, 20)],
+    kinds: [(StepKind::Trains, 48), (StepKind::Dissolve, 20), (StepKind::Recut, 2), (StepKind::Blocking, 30)],
     blocking_temperature_share: 0.12,
     blocking_allowance: 0.02,
     dissolving_allowance: 0.1,
-    charged_until: 0.9,
+    dissolving_draws: 3,
+    charged_until: 0.8,
     recut_draws: 8,
     own_piece_share: 0.05,
 };
@@ -38,6 +39,8 @@ pub struct Tuning {
     pub blocking_allowance: f64,
     /// The same for a step that dissolves a block, in cost units.
     pub dissolving_allowance: f64,
+    /// The block to dissolve is the smallest of so many on a run.
+    pub dissolving_draws: usize,
     /// A place on a train seems free until a run is to be dropped. So a piece is also charged its guessed
     /// cost: in full at first, and not at all once this share of the annealing is done.
     pub charged_until: f64,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::search::Cooling;
 
 pub const TUNING: Tuning = Tuning {
-    founder_steps: 170.0,
+    founder_steps: 200.0,
     early_surcharge: 0.3,
     few_blocks: 20,
     most_heat_factor: 100.0,
@@ -17,13 +17,21 @@ pub const TUNING: Tuning = Tuning {
             (RuinKind::LiftNearbyBlocks, 15),
             (RuinKind::EmptyPartOfTrain, 11),
             (RuinKind::OpenNearby, 4),
-            (RuinKind::ClosePair, 7),
-            (RuinKind::Reroute, 21),
+            (RuinKind::ClosePair, 5),
+            (RuinKind::Reroute, 23),
             (RuinKind::CutAround, 9),
             (RuinKind::ExchangeTails, 25),
             (RuinKind::CancelTrain, 1),
             (RuinKind::RoundTrip, 2),
         ],
+        emptying_kinds: [
+            (RuinKind::EmptyNearbyRuns, 15),
+            (RuinKind::LiftNearbyBlocks, 30),
+            (RuinKind::EmptyPartOfTrain, 25),
+            (RuinKind::ClosePair, 20),
+            (RuinKind::Reroute, 10),
+        ],
+        most_emptied: 3,
         missed_shares: [0.05, 0.01],
         group_share: 0.25,
         usual_group: 12,
@@ -35,10 +43,13 @@ pub const TUNING: Tuning = Tuning {
     },
     recreate: Recreate {
         breadth: [200, 24],
-        overrun_share: 0.85,
+        overrun_share: 0.75,
         overrun: 3,
         distance_overrun: 0.5,
-        clean_up_gain: 0.4,
+        clean_up_gain: 0.15,
+        discount_shares: [0.03, 0.06, 0.045],
+        missed_boost: 10.0,
+        most_greediness: 1.1,
         usual_empty_runs: 3,
         most_empty_runs: 8,
     },
@@ -46,19 +57,19 @@ pub const TUNING: Tuning = Tuning {
         least_worth: 4.0,
         full_stake: 0.5,
         displacing_share: 0.2,
-        displacing_heat: 6.0,
+        displacing_heat: 8.0,
         heat: 15.0,
-        cooling_share: 0.45,
+        cooling_share: 0.35,
         price_power: 3,
-        greediness: 4.0,
+        greediness: 6.0,
         following_share: 0.7,
         longest_detour: 1.6,
         most_followers: 40,
     },
     sketch: Sketch {
-        least_stake: 0.05,
-        founder_steps: 700.0,
-        share: 0.45,
+        least_stake: 0.25,
+        founder_steps: 840.0,
+        share: 0.33,
         steps: 4,
         start_temperature: 1.0,
         kinds: [
@@ -89,14 +100,15 @@ pub const TUNING: Tuning = Tuning {
         region_share: 0.05,
         region_sizes: 0.1..0.6,
         most_runs: 400,
+        effort: 0.5,
     },
     patch: Patch {
         most_yards: 60,
         along_ways_share: 0.15,
-        tries: 6,
+        tries: 3,
         promising_rise: 0.3,
         trial_rises: [f64::INFINITY, 1.5],
-        trial_steps: 5,
+        trial_steps: 4,
         trial_cooling: Cooling { hot: 0.05, cold: 0.01, early: 0.0 },
     },
 };
@@ -177,6 +189,10 @@ pub struct FirstPlan {
 pub struct Ruin {
     /// Each kind of ruin around a run, with its percentage.
     pub kinds: [(RuinKind, u32); 10],
+    /// The same for a run that has just lost a block.
+    pub emptying_kinds: [(RuinKind, u32); 5],
+    /// The most runs that one ruin empties.
+    pub most_emptied: usize,
     /// The share of steps that go to missed blocks, while there are any; and that share if they are under one in a hundred.
     pub missed_shares: [f64; 2],
     /// The share of those that go to a group of missed blocks.
@@ -208,6 +224,12 @@ pub struct Recreate {
     pub distance_overrun: f64,
     /// How much tidying is expected to win back, on average, in cost units.
     pub clean_up_gain: f64,
+    /// The shares of steps that charge only a random part of imbalances, of train distance, and of stops.
+    pub discount_shares: [f64; 3],
+    /// The factor on those shares for missed blocks, which are often those that cannot pay for a train alone.
+    pub missed_boost: f64,
+    /// A search adds up to so many cost units for each typical run still to go.
+    pub most_greediness: f64,
     /// The runs in the longest chain of empty ones that is tried anywhere.
     pub usual_empty_runs: usize,
     /// The runs in the longest such chain along a line without junctions.
@@ -297,6 +319,8 @@ pub struct Graft {
     pub region_sizes: Range<f64>,
     /// Those shares are of at most so many runs.
     pub most_runs: usize,
+    /// The share of the usual steps that follow a graft.
+    pub effort: f64,
 }
 
 pub struct Patch {

@@ -50,16 +50,18 @@ impl Walker<'_> {
         }
     }
 
-    /// Takes some trains apart, and sends the cars of a small block that rode them by other blocks.
+    /// Sends the cars of a small block on some run by other blocks, and then takes the trains there apart. Blocking
+    /// goes first, as its guess rules out most such steps.
     fn dissolve(&mut self, leeway: f64, watch: &Watch) -> Option<()> {
-        self.trains.ruin()?;
+        let run = self.trains.seed_run()?;
         let design = self.trains.design();
-        let mut draw =
-            || self.trains.lifted().choose(&mut self.random).map(|&piece| &design.entries()[piece]);
-        let piece =
-            [draw(), draw()].into_iter().flatten().min_by(|a, b| a.block.cars.total_cmp(&b.block.cars));
-        let (key, leeway) = (key_of(piece?), leeway + self.guess_allowance(TUNING.dissolving_allowance));
-        self.blocking.propose(leeway, watch, |blocking| blocking.dissolve(key)).then_some(())
+        let load = design.load_of(design.run(run).first);
+        let draws = (0..TUNING.dissolving_draws).filter_map(|_| load.choose(&mut self.random));
+        let &piece = draws.min_by(|&&a, &&b| design.block(a).cars.total_cmp(&design.block(b).cars))?;
+        let key = key_of(&design.entries()[piece]);
+        let leeway = leeway + self.guess_allowance(TUNING.dissolving_allowance);
+        self.blocking.propose(leeway, watch, |blocking| blocking.dissolve(key)).then_some(())?;
+        self.trains.try_to_spare(run)
     }
 
     fn guess_allowance(&mut self, mean: f64) -> f64 {

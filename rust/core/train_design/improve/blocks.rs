@@ -24,11 +24,6 @@ impl Walker<'_> {
         self.adopt();
     }
 
-    /// The blocks that the step has lifted so far.
-    pub(crate) fn lifted(&self) -> &[BlockId] {
-        &self.waiting[self.favoured..]
-    }
-
     pub(crate) fn add(&mut self, entry: BlockEntry) {
         let block = self.dispatcher.design.add(entry);
         self.waiting.extend(entry.is_movable.then_some(block));

@@ -60,7 +60,7 @@ pub struct Walker<'m> {
     random: Random,
     unit: f64,
     /// On the temperature at the start of this annealing. Among a few blocks no cost is typical, so it is drawn.
-    heat_factor: f64,
+    heat_factor: Option<f64>,
     /// The length of a typical run; above 0.
     run_distance: f64,
     missed: Missed,
@@ -114,7 +114,7 @@ impl<'m> Walker<'m> {
             charge: 0.0,
             random: stream(0, 0),
             unit: model.cost_unit(),
-            heat_factor: 1.0,
+            heat_factor: None,
             run_distance: Some(model.typical_route_distance).filter(|&mean| mean > 0.0).unwrap_or(1.0),
             missed: Missed::default(),
             sketch: None,
@@ -227,7 +227,9 @@ impl<'m> Walker<'m> {
             true => (0.0, self.priced_leeway(heat)),
             false => (
                 TUNING.early_surcharge * heat.early * self.design().model.instance.prices.train_distance,
-                self.unit * self.heat_factor.powf(1.0 - heat.progress) * heat.threshold(&mut self.random),
+                self.unit
+                    * self.heat_factor.map_or(1.0, |factor| factor.powf(1.0 - heat.progress))
+                    * heat.threshold(&mut self.random),
             ),
         };
         let threshold = self.penalised_cost(surcharge) + self.charge + leeway;
@@ -279,7 +281,7 @@ impl Walk for Walker<'_> {
     fn reseed(&mut self, random: Random) {
         self.random = random;
         let is_tiny = self.design().model.instance.blocks.len() <= TUNING.few_blocks;
-        self.heat_factor = if is_tiny { TUNING.most_heat_factor.powf(self.random.random()) } else { 1.0 };
+        self.heat_factor = is_tiny.then(|| TUNING.most_heat_factor.powf(self.random.random()));
     }
 
     fn construct(&mut self, watch: &Watch) {
@@ -298,7 +300,7 @@ impl Walk for Walker<'_> {
     }
 
     fn graft(&mut self, donor: &Plan, watch: &Watch) -> usize {
-        self.recombine(donor, watch)
+        (TUNING.graft.effort * self.recombine(donor, watch) as f64).ceil() as usize
     }
 
     fn is_unpromising(&self) -> bool {

@@ -80,12 +80,11 @@ impl Walker<'_> {
     /// A discount lets one block open a run, or make a stop, that only several would pay for.
     fn noisy_terms(&mut self, surcharge: f64) -> Terms {
         let mut prices = self.design().model.instance.prices;
-        // Missed blocks are often those that cannot pay for a train alone.
-        let boost = if self.favoured > 0 { 3.0 } else { 1.0 };
-        let mut discount = |chance: f64| {
+        let boost = if self.favoured > 0 { TUNING.recreate.missed_boost } else { 1.0 };
+        let discount = |chance: f64| {
             if self.random.random_bool(chance * boost) { self.random.random::<f64>() } else { 1.0 }
         };
-        let (imbalances, distance, stops) = (discount(0.1), discount(0.2), discount(0.15));
+        let [imbalances, distance, stops] = TUNING.recreate.discount_shares.map(discount);
         prices.train_imbalance *= imbalances;
         prices.crew_imbalance *= imbalances;
         prices.train_distance = (prices.train_distance + surcharge) * distance;
@@ -93,7 +92,8 @@ impl Walker<'_> {
         prices.train_start *= stops;
         let overrun =
             if self.random.random_bool(TUNING.recreate.overrun_share) { TUNING.recreate.overrun } else { 0 };
-        let greediness = 1.5 * self.random.random::<f64>() * self.unit / self.run_distance;
+        let greediness =
+            TUNING.recreate.most_greediness * self.random.random::<f64>() * self.unit / self.run_distance;
         Terms {
             greediness,
             near: self.run_distance,

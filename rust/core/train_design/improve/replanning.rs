@@ -15,7 +15,7 @@ impl Walker<'_> {
         self.warm_start.map_or(0.0, |warm_start| warm_start.charge(self.design()))
     }
 
-    /// Nothing leads back to the warm start. So a step has too little heat to pay for a change, and at first only
+    /// Few steps lead back to the warm start. So a step has too little heat to pay for a change, and at first only
     /// large savings are taken: a small one might stand in their way.
     pub(super) fn priced_leeway(&mut self, heat: Heat) -> f64 {
         let (price, tuning) = (self.change_price(), &TUNING.replanning);

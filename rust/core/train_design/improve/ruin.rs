@@ -33,7 +33,16 @@ impl Walker<'_> {
         if self.has_small_blocks && self.random.random_bool(TUNING.ruin.stop_share) {
             return self.clear_stop(seed);
         }
-        let kind = weighted(&mut self.random, &TUNING.ruin.kinds);
+        self.ruin_by(&TUNING.ruin.kinds, seed)
+    }
+
+    /// A ruin that may let a run go, for when it has lost some of its load.
+    pub(crate) fn try_to_spare(&mut self, seed: RunId) -> Option<()> {
+        self.ruin_by(&TUNING.ruin.emptying_kinds, seed)
+    }
+
+    fn ruin_by<const N: usize>(&mut self, kinds: &[(RuinKind, u32); N], seed: RunId) -> Option<()> {
+        let kind = weighted(&mut self.random, kinds);
         self.kind = kind.name();
         match kind {
             RuinKind::EmptyNearbyRuns => self.empty_nearby_runs(seed),
@@ -53,7 +62,7 @@ impl Walker<'_> {
         Some(())
     }
 
-    pub(super) fn seed_run(&mut self) -> Option<RunId> {
+    pub(crate) fn seed_run(&mut self) -> Option<RunId> {
         let design = &self.dispatcher.design;
         // Quiet yards are passed over more often, so that all runs have about the same chance.
         let near_focus = (0..20).map_while(|_| {
@@ -122,7 +131,7 @@ impl Walker<'_> {
 
     fn empty_nearby_runs(&mut self, seed: RunId) {
         let mut hop = self.design().run(seed).first;
-        for _ in 0..self.random.random_range(1..=4) {
+        for _ in 0..self.random.random_range(1..=TUNING.ruin.most_emptied) {
             self.empty_run(self.design().hop(hop).run);
             hop = self.hop_near(hop);
         }
@@ -152,7 +161,7 @@ impl Walker<'_> {
 
     fn empty_part_of_train(&mut self, seed: RunId) {
         let mut next = Some(seed);
-        for _ in 0..self.random.random_range(1..=4) {
+        for _ in 0..self.random.random_range(1..=TUNING.ruin.most_emptied) {
             let Some(run) = next else { break };
             next = self.design().run(run).next;
             self.empty_run(run);
