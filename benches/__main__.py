@@ -42,6 +42,8 @@ SUITES = {
     "ras2026": rules.ras2026,
     "steps": steps.run,
     "race-train-design": searches.train_design,
+    "race-operating-plan": searches.operating_plan,
+    "ten-seeds": searches.ten_seeds,
     "step-kinds": searches.kinds,
     "limits": limits.run,
     "limits-extreme": limits.extreme,

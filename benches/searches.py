@@ -5,8 +5,9 @@ from statistics import median
 from typing import Any
 
 import railga
-from benches.common import SEEDS, Lines, Rows, data, ras, solve, stored, table
+from benches.common import SEEDS, Lines, Rows, csxt, data, ras, solve, stored, table
 from benches.steps import BASELINE, baseline
+from benches.train_design import BEST_KNOWN
 
 
 def _tight(seed: int) -> Any:
@@ -40,6 +41,20 @@ def train_design() -> Lines:
         *((f"RAS {number}", railga.read(ras(number)), 30, 8) for number in (1, 2)),
         *((f"Tight capacities, seed {seed}", _tight(seed), 60, 5) for seed in (11, 0)),
     )
+
+
+def operating_plan() -> Lines:
+    return _race(("bnsf", railga.read(data("operating-plan/bnsf")), 120, 30), ("csxt", csxt(), 120, 30))
+
+
+def ten_seeds() -> Lines:
+    def rows() -> Rows:
+        for number, best in BEST_KNOWN.items():
+            totals = [solve(ras(number), "--time-limit", 30, "--seed", seed).total for seed in range(1, 11)]
+            figures = min(totals), median(totals), max(totals)
+            yield [f"RAS {number}", *(f"{total:,.0f}" for total in figures), f"{max(totals) / best - 1:+.3%}"]
+
+    return table(["Instance", "Best", "Median", "Worst", "Worst over best known"], rows())
 
 
 def kinds() -> Lines:
