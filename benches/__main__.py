@@ -35,6 +35,8 @@ SUITES = {
     "scheduled": problems.scheduled,
     "ellipsoidal": problems.ellipsoidal,
     "timetable": timetable.run,
+    "timetable-rules": timetable.rules,
+    "timetable-week": timetable.week,
     "timetable-large": timetable.large,
     "timetable-chain": timetable.chain,
     "rules-blocking": rules.blocking,

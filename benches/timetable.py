@@ -1,5 +1,6 @@
 """Timetables: against the prototype's values, at ten times a Class I railway, and all the way from raw files."""
 
+import random
 import tempfile
 from dataclasses import replace
 from math import fsum
@@ -7,14 +8,18 @@ from pathlib import Path
 from statistics import median
 
 import railga
-from benches.common import SEEDS, Lines, Rows, data, launch, solve, table
+from benches.common import SEEDS, Lines, Rows, data, launch, solve, stored, table
 from benches.methods import Case, each, side_by_side
 from railga import timetable
 
 BEST_KNOWN = {"ras2011-2": 484_366, "bnsf": 2_116_272}
 #: The optimum.
 DB_CARGO = 1_013_758.33
+#: With the further rules: each one's seconds, and the prototype's value.
+RULES = {"ras2011-2-single": (10, 538_143), "bnsf-single": (30, 2_271_799), "kcs-days": (10, 462_158)}
 COPIES = 10
+#: A week at fixed times has about so many.
+RUNNINGS = 25_000
 #: Of the chain's two solves.
 PLAN_SECONDS, TIMETABLE_SECONDS = 60, 20
 
@@ -25,6 +30,44 @@ def run() -> Lines:
         for name, known in BEST_KNOWN.items()
     ]
     return side_by_side([*cases, Case("db-cargo", data("timetable/db-cargo"), each(10), 10, DB_CARGO)])
+
+
+def rules() -> Lines:
+    cases = [
+        Case(name, data(f"timetable/{name}"), each(limit), 10, known)
+        for name, (limit, known) in RULES.items()
+    ]
+    yield from side_by_side(cases)
+    firsts = (
+        median(run.document["run"]["history"][0][0] for runs in case.runs.values() for run in runs)
+        for case in cases
+    )
+    yield from table(["First timetable after reading", *RULES], [["Seconds", *(f"{s:.2f}" for s in firsts)]])
+
+
+def week() -> Lines:
+    """Generated trains at random fixed times, with no track to keep to."""
+
+    def rows() -> Rows:
+        for yards in (100, 1000):
+            made = railga.generate("timetable", yards=yards, trains=RUNNINGS // 5, trips=0)
+            times = random.Random(0).choices(range(1440), k=len(made.trains))
+            trains = [
+                replace(t, earliest=time, latest=time, days=(None, "Mo-Fr", "Mo We Fr", "Tu-Sa")[n % 4])
+                for n, (t, time) in enumerate(zip(made.trains, times, strict=True))
+            ]
+            given = replace(made.parameters, headway=0, max_hold=0)
+            with stored(timetable.Instance(**made.tables() | {"trains": trains}, parameters=given)) as path:
+                runs = [solve(path) for _ in SEEDS]
+            yield [
+                f"{yards:,}",
+                ", ".join({run.document["run"]["stop_reason"] for run in runs}),
+                f"{median(run.document['run']['seconds'] for run in runs):.1f}",
+                f"{median(run.seconds for run in runs):.1f}",
+                f"{max(run.megabytes for run in runs):.0f}",
+            ]
+
+    return table(["Yards", "Stop reason", "Solve, s", "Whole command, s", "MB"], rows())
 
 
 def copies(instance: timetable.Instance, count: int) -> timetable.Instance:

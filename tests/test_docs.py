@@ -22,7 +22,12 @@ def text_of(name):
 
 
 def test_the_worked_example_gives_what_it_shows():
-    text = text_of("concepts.md") + text_of("labelling.md") + text_of("operating-plan.md")
+    text = (
+        text_of("concepts.md")
+        + text_of("labelling.md")
+        + text_of("operating-plan.md")
+        + text_of("timetable-rules.md")
+    )
     failed, tried = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
     )

@@ -12,8 +12,8 @@ pub struct Track(checking::Track);
 #[pymethods]
 impl Track {
     #[new]
-    fn new(yards: usize, links: Vec<([u32; 2], f64)>) -> Self {
-        Self(checking::Track::new(yards, links))
+    fn new(yards: usize, links: Vec<([u32; 2], f64)>, one_way: bool) -> Self {
+        Self(checking::Track::new(yards, links, one_way))
     }
 
     fn distances(&self, py: Python<'_>, pairs: Vec<[u32; 2]>) -> PyResult<Vec<f64>> {

@@ -4,8 +4,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::search::{Outcome, StopReason, Walk};
 use railga_core::timetable::{
-    Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, Train, TrainId, Trip, Turn,
-    Walker, Yard, lower_bound,
+    Closure, Days, Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, RunningId, Train,
+    TrainId, Trip, Turn, Walker, Yard, lower_bound, quick_bound,
 };
 
 use crate::annealing::{Anneal, Built, PyPlan};
@@ -19,12 +19,14 @@ pub struct Arrays<'py> {
     yards: Table<'py, f64>,
     link_ends: Table<'py, u32>,
     links: Table<'py, f64>,
+    sidings: Table<'py, f64>,
+    closures: Table<'py, u32>,
     trains: Table<'py, f64>,
     hops: Table<'py, u32>,
     trips: Table<'py, f64>,
     legs: Table<'py, u32>,
-    limits: [f64; 3],
-    prices: [f64; 4],
+    limits: [f64; 5],
+    prices: [f64; 5],
 }
 
 fn whole(value: f64) -> Option<Minutes> {
@@ -37,35 +39,62 @@ impl Arrays<'_> {
             let [swap, classification, turn] = minutes.map(|each| each as Minutes);
             Yard { swap, classification, turn }
         };
-        let link =
-            |(ends, [minutes, headway]): (_, [f64; 2])| Link { ends, minutes, headway: headway as Minutes };
-        let train = |values: [f64; 4]| {
-            let [locomotives, fleet, earliest, leeway] = values.map(|each| each as i64);
-            Train { hops: Vec::new(), locomotives, fleet: fleet as usize, earliest, leeway }
+        let link = |(ends, [there, back, headway, single]): (_, [f64; 4])| Link {
+            ends,
+            minutes: [there, back],
+            headway: headway as Minutes,
+            is_single: single > 0.0,
+            sidings: Vec::new(),
+            closures: Vec::new(),
         };
-        let trip = |[cars, ready, most]: [f64; 3]| Trip {
+        let train = |values: [f64; 5]| {
+            let [locomotives, fleet, earliest, leeway, days] = values.map(|each| each as i64);
+            Train {
+                hops: Vec::new(),
+                locomotives,
+                fleet: fleet as usize,
+                earliest,
+                leeway,
+                days: Days(days as u8),
+            }
+        };
+        let trip = |[cars, ready, most, days]: [f64; 4]| Trip {
             cars,
             ready: whole(ready),
             max_minutes: whole(most),
+            days: Days(days as u8),
             legs: Vec::new(),
         };
-        let ([period, max_hold, max_locomotives], [car, late, locomotive, light]) =
-            (self.limits, self.prices);
+        let (
+            [period, cycle, max_hold, max_locomotives, max_crew_minutes],
+            [car, late, locomotive, light, recrew],
+        ) = (self.limits, self.prices);
         let mut instance = Instance {
             yards: rows(&self.yards)?.into_iter().map(yard).collect(),
             links: ends(&self.link_ends)?.zip(rows(&self.links)?).map(link).collect(),
             trains: rows(&self.trains)?.into_iter().map(train).collect(),
             trips: rows(&self.trips)?.into_iter().map(trip).collect(),
             period: period as Minutes,
+            cycle: cycle as Minutes,
             max_hold: max_hold as Minutes,
             max_locomotives: whole(max_locomotives).unwrap_or(1 << 40),
-            prices: Prices { car, late, locomotive, light },
+            max_crew_minutes: whole(max_crew_minutes),
+            prices: Prices { car, late, locomotive, light, recrew },
         };
-        for [train, arc, minutes, dwell] in rows(&self.hops)? {
+        for [link, share] in rows(&self.sidings)? {
+            instance.links[link as usize].sidings.push(share);
+        }
+        for [link, start, minutes] in rows(&self.closures)? {
+            instance.links[link as usize]
+                .closures
+                .push(Closure { start: start.into(), minutes: minutes.into() });
+        }
+        for [train, arc, minutes, dwell, new_crew] in rows(&self.hops)? {
             instance.trains[train as usize].hops.push(Hop {
                 arc: arc as usize,
                 minutes: minutes.into(),
                 dwell: dwell.into(),
+                has_new_crew: new_crew > 0,
             });
         }
         for [trip, train, board, alight, classified] in
@@ -113,11 +142,11 @@ impl Anneal for Timetable {
 
 fn plan_in(plan: &PyPlan) -> PyResult<Plan> {
     let (mut times, turns): (Vec<Minutes>, Table<u32>) = plan.extract()?;
-    // The clock's own section.
+    // The clock's own stretch.
     times.insert(0, 0);
     let turn = |[from, to, count]: [u32; 3]| Turn {
-        from: TrainId::from_raw(from),
-        to: TrainId::from_raw(to),
+        from: RunningId::from_raw(from),
+        to: RunningId::from_raw(to),
         locomotives: count.into(),
     };
     Ok(Plan { times, turns: rows(&turns)?.into_iter().map(turn).collect() })
@@ -146,14 +175,14 @@ impl Timetable {
 
     /// A train whose locomotives have nowhere to go, whatever the times.
     fn stranded(&self) -> Option<usize> {
-        self.reach.stranded().map(usize::from)
+        self.reach.stranded().map(|running| self.model.runnings[running].train.index())
     }
 
     fn is_movable(&self) -> bool {
         self.model.trains.indices().any(|train| self.model.is_movable(train))
     }
 
-    /// None if entries are too close. The plan's turns must be the best at each yard.
+    /// None if trains are in conflict. The plan's turns must be the best at each yard.
     fn cost(&self, py: Python<'_>, plan: PyPlan) -> PyResult<Option<f64>> {
         let plan = plan_in(&plan)?;
         detached(py, || {
@@ -173,7 +202,7 @@ impl Timetable {
                 self.model.trains.iter_enumerated().take_while(|_| watch.halted().is_none())
             {
                 let is_old = |old: &Plan| {
-                    old.times[prepared.sections.clone()] == plan.times[prepared.sections.clone()]
+                    old.times[prepared.stretches.clone()] == plan.times[prepared.stretches.clone()]
                 };
                 if design.conflicts() == 0 && !start.as_ref().is_some_and(is_old) {
                     design.drop_idle_holds(train);
@@ -203,6 +232,10 @@ impl Timetable {
         change_cost: f64,
     ) -> PyResult<Found> {
         self.improve(budget, settings, first, start, change_cost)
+    }
+
+    fn quick_bound(&self, py: Python<'_>, budget: Budget) -> PyResult<f64> {
+        Ok(budget.bound(py, |watch| (quick_bound(&self.model, watch), true))?.0)
     }
 
     /// Also whether there was time for all of it.

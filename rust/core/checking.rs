@@ -13,11 +13,12 @@ pub struct Track {
 pub type Way = (f64, Vec<u32>);
 
 impl Track {
-    pub fn new(yards: usize, links: impl IntoIterator<Item = ([u32; 2], f64)>) -> Self {
+    /// Links that are `one_way` run only from their first yard.
+    pub fn new(yards: usize, links: impl IntoIterator<Item = ([u32; 2], f64)>, one_way: bool) -> Self {
         let mut neighbours = vec![Vec::new(); yards];
         for ([a, b], length) in links {
             neighbours[a as usize].push((b, length));
-            neighbours[b as usize].push((a, length));
+            neighbours[b as usize].extend((!one_way).then_some((a, length)));
         }
         Self { neighbours }
     }

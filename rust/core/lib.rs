@@ -35,6 +35,7 @@ pub mod blocking;
 pub mod checking;
 pub mod corridor;
 pub mod formation;
+mod linear;
 pub mod network;
 pub mod operating_plan;
 mod parallel;

@@ -149,3 +149,9 @@ def test_only_the_last_year_is_kept(tmp_path, year):
 def test_an_arrival_may_stand_before_its_departure(tmp_path):
     trains = "Zug,Von,Nach,An,Ab\n1,Mina,Sur,10:00,08:00\n2,Sur,Mina,14:00,12:00\n"
     assert drafted(tmp_path, track=TRACK, trains=trains)[0]["trains"]["columns"]["departure"] == "Ab"
+
+
+def test_a_list_of_trains_keeps_its_days(tmp_path):
+    trains = "Zug,Von,Nach,Ab,An,km,Runs\n11,A,B,22:30,01:10,150,Mo-Fr\n12,B,A,04:00,06:20,150,Tue Sat\n"
+    instance = railga.import_recipe(drafted(tmp_path, trains=trains)[2]).instance
+    assert [(t.id, t.days) for t in instance.trains] == [("11", (1, 2, 3, 4, 5)), ("12", (2, 6))]

@@ -98,3 +98,13 @@ def test_a_train_without_an_end(trains, tmp_path, ends, columns):
         trains(".csv")
     found = [(fault.source, fault.row, fault.column) for fault in caught.value.faults]
     assert found == [(str(tmp_path / "trains.csv"), 3, column) for column in columns]
+
+
+@pytest.mark.parametrize("rows", ["A,B,100,120\nB,A,100,90\n", "B,A,100,90\nA,B,100,120\n"])
+def test_a_link_that_is_listed_each_way_keeps_both_its_times(tmp_path, rows):
+    (tmp_path / "links.csv").write_text(f"from,to,distance,minutes\n{rows}")
+    (tmp_path / "trains.csv").write_text("id,path,days\nup,A > B,MWF\ndown,B > A,\n")
+    recipe = put(tmp_path, f'{LINKS}[trains]\nfile = "trains.csv"\n', 'problem = "timetable"\n')
+    instance = railga.import_recipe(recipe).instance
+    assert [(k.origin, k.minutes, k.minutes_back) for k in instance.links] == [("A", 120, 90)]
+    assert {train.id: train.days for train in instance.trains} == {"up": (1, 3, 5), "down": None}

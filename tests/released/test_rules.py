@@ -11,7 +11,7 @@ from tests.released.test_released import holds
 STORED = Path(__file__).with_name("rules")
 
 
-@pytest.mark.parametrize("problem", ["train-design", "blocking", "operating-plan"])
+@pytest.mark.parametrize("problem", ["train-design", "blocking", "operating-plan", "timetable"])
 def test_stored_files_open_whole(problem, tmp_path):
     paths = [STORED / f"{problem}.{name}.json" for name in ("instance", "plan")]
     instance, plan = railga.read(paths[0]), railga.read_plan(paths[1])

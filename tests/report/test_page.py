@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import railga
 from railga import registry
+from railga.timetable import Closure, Meet, Timing
 from railga.train_design import Block, Instance, Link, Plan, Train, Yard
 from tests.conftest import ROOT, example, run, wait_until
 from tests.timetable import small as timetables
@@ -318,12 +319,12 @@ def test_a_timetable_has_a_diagram_for_each_train_and_trip_and_a_day_for_each_ya
     )  # Five passages, and one of them again after midnight.
     find(page, "train", "local")
     assert page.locator("#graph .names text").all_text_contents() == ["BB", "AA"]  # Each with its tooltip.
-    assert page.locator("#graph polyline.lit title").all_text_contents() == [
-        "local leaves B on day 1 08:20, with 5 cars"
+    assert page.locator("#graph .lit polyline title").all_text_contents() == [
+        "local leaves B on day 1 08:20, with up to 5 cars"
     ]
     find(page, "trip", "back")
     assert "Waits 22.3 h at B" in page.inner_text("#detail")
-    assert (page.locator("#graph polyline.lit").count(), page.locator("#map text.marked").count()) == (3, 3)
+    assert (page.locator("#graph .lit polyline").count(), page.locator("#map text.marked").count()) == (3, 3)
     find(page, "yard", "B")
     assert page.locator("#day rect title").all_text_contents() == [
         "up stands for 40 minutes from day 1 00:40",
@@ -333,3 +334,21 @@ def test_a_timetable_has_a_diagram_for_each_train_and_trip_and_a_day_for_each_ya
     assert "5 cars wait" in page.text_content("#day")
     page.locator("#day rect").first.click()
     assert page.inner_text("#detail h2") == "Train up"
+
+
+def test_the_diagram_of_single_track_has_labels_colours_sidings_meets_closures_and_a_week(show):
+    plain = timetables.single_line(("up", "AB"), (NASTY, "BA"), closures=[Closure("A", "B", 600, 720)])
+    trains = [replace(plain.trains[0], days="Mo We"), plain.trains[1]]
+    instance = type(plain)(**plain.tables() | {"trains": trains}, parameters=plain.parameters)
+    lock = railga.timetable.Plan((Timing("up", 60, meets=(Meet(0, 1, 20),)), Timing(NASTY, 70)))
+    page = show(railga.solve(instance, lock=lock))
+    counts = {
+        name: page.locator(f"#graph .{name}").count() for name in ("train", "siding", "meet", "closure")
+    }
+    assert counts == {"train": 2 + 7, "siding": 1, "meet": 2, "closure": 7}
+    assert sorted(set(page.locator("#graph .train text").all_text_contents())) == [NASTY[:15] + "…", "up"]
+    assert len({train.get_attribute("color") for train in page.locator("#graph .train").all()}) == 2
+    assert page.locator("#graph .meet title").last.text_content() == (
+        f"up stands for 20 minutes and meets {NASTY}, from We 01:30"
+    )
+    assert "Su" in page.text_content("#graph") and page.title() != "hit"

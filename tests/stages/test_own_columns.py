@@ -104,7 +104,7 @@ def test_merged_links_keep_the_longest_times_and_lose_none(tmp_path):
     links = "from,to,distance,Run,Gap\nA,B,50,90,7\nB,A,50,61,12\nB,C,50,,\nC,B,50.1,80,5\n"
     found = imported(tmp_path, TIMED_LINKS, HEAD, links_csv=links).instance
     assert [dict(link.extra) for link in found.links] == [
-        {"minutes": "90", "headway": "12"},
+        {"minutes": "90", "minutes_back": "61", "headway": "12"},
         {"minutes": "80", "headway": "5"},
     ]
 
@@ -157,3 +157,11 @@ def test_blocks_are_said_to_lose_their_shipments_times():
     instance = replace(instance, shipments=shipments)
     with pytest.warns(railga.InputWarning, match="blocks do not keep their shipments' Ready"):
         railga.derive("train-design", instance, railga.solve(instance, iterations=0).plan)
+
+
+def test_single_track_reaches_the_timetable_and_set_fills_the_links_without_it(tmp_path):
+    instance = railga.read(folder(tmp_path, links=("Sidings", "12,5 > 40")))
+    (link,) = timed(instance, tracks=1).links
+    assert (link.tracks, link.sidings) == (1, (12.5, 40))
+    assert timed(railga.read(folder(tmp_path, links=("Tracks", "2"))), tracks=1).links[0].tracks == 2
+    assert timed(railga.read(folder(tmp_path, links=("Tracks", "main"))), tracks=1).links[0].tracks is None

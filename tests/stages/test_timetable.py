@@ -43,7 +43,7 @@ def test_dwell_locomotives_trips_and_the_planner_s_own_columns():
         derived = railga.derive("timetable", LINE, DESIGN, parameters={"Work Minutes": "45", "period": 10080})
     assert any(str(each.message).endswith("in the timetable: turn_minutes, Ready") for each in said)
     assert derived.trains == (
-        timetable.Train("T", tuple("ABCDE"), None, (0, 20, 45), 2),
+        timetable.Train("T", tuple("ABCDE"), None, (0, 20, 45), 2, crew_changes=(2, 3)),
         timetable.Train("U", tuple("ED"), None, None, 1),
     )
     assert derived.trips == (timetable.Trip("ore", 50), timetable.Trip("logs", 10, 390))

@@ -1,8 +1,10 @@
 """Small timetable instances: a line of three yards, and random ones with a short period and every rule in play."""
 
+from dataclasses import replace
+
 from hypothesis import strategies as st
 
-from railga.timetable import Instance, Leg, Link, Plan, Timing, Train, Trip, Turn, Yard
+from railga.timetable import Closure, Instance, Leg, Link, Plan, Timing, Train, Trip, Turn, Yard
 
 PARAMETERS = {
     "speed": 60,
@@ -48,12 +50,86 @@ def shuttles(*windows, **parameters):
     return line({"trains": trains, "trips": None, "legs": None}, **parameters)
 
 
+def single_line(*trains, link=(), closures=None, **parameters):
+    """An hour of single track from A to B, with a siding half-way. A train is its path and its window."""
+    running = [Train(name, tuple(path), None, None, 1, None, *window) for name, path, *window in trains]
+    links = [Link("A", "B", 60, **{"tracks": 1, "sidings": (30,)} | dict(link)), Link("B", "C", 60)]
+    tables = {"links": links, "trains": running, "trips": None, "legs": None, "closures": closures}
+    return line(tables, **{"headway": 5} | parameters)
+
+
 @st.composite
-def instances(draw, **options):
-    return small_instance(lambda choices: draw(st.sampled_from(list(choices))), **options)
+def instances(draw, make=None, **options):
+    return (make or small_instance)(lambda choices: draw(st.sampled_from(list(choices))), **options)
 
 
-def small_instance(choose, trains=(3, 2, 1), periods=(5, 4, 7, 1), *, has_times=True):
+def small_line(choose):
+    """With single track, closures, crews and times by direction."""
+    plain = small_instance(choose, (2, 1), (9, 7, 12), running_minutes=(1, 2, 0, 3), link_counts=(1, 2))
+    period, speed = plain.parameters.period, plain.parameters.speed
+    links = [
+        replace(
+            link,
+            distance=2.5,
+            minutes_back=choose([None, 2]) if link.minutes or speed else None,
+            tracks=choose([1, 1, 2]),
+            sidings=choose([(1.25,), None, (0.5,), (1, 2)] if number == 0 else [None]),
+        )
+        for number, link in enumerate(plain.links)
+    ]
+    starts = [choose(range(period)) for _ in range(choose([0, 1, 2]))]
+    closures = [Closure(*choose(["AB", "CB"]), start, (start + choose([1, 3])) % period) for start in starts]
+    rules = {
+        "siding_spacing": choose([None, None, 2]),
+        "max_hold": choose([1, 0, 1, 2][: 2 + 2 * (period < 12)]),
+    }
+    return _with_crews(choose, plain, {"links": links, "closures": closures or None}, rules, (2, 3, 5))
+
+
+def small_week(choose):
+    """With a few departures to choose from, some on both sides of midnight, and runs of up to days."""
+    plain = small_instance(choose, (2, 3, 1), (4,), running_minutes=(700, 1, 1438, 3000), link_counts=(1, 2))
+    trains, room = [], 9
+    for train in plain.trains:
+        days = choose([(1, 3), (7,), (2,), (6, 7), (1, 4, 5), *[None] * (room > 7 and len(trains) > 0)])
+        room, earliest = room - len(days or range(7)), choose([0, 1439, 701, 1438])
+        window = {"earliest": earliest, "latest": (earliest + choose([1, 0, 2])) % 1440}
+        trains += [replace(train, days=days, locomotives=min(train.locomotives, 1), **window)] * (room >= 0)
+    names = {train.id for train in trains}
+    lost = {leg.trip for leg in plain.legs or () if leg.train not in names}
+    trips = [
+        replace(
+            trip,
+            ready=choose([None, 0, 1439]),
+            max_minutes=choose([None, 3000]),
+            days=choose([None, (1,), (5, 7)]),
+        )
+        for trip in plain.trips or ()
+        if trip.id not in lost
+    ]
+    legs = [leg for leg in plain.legs or () if leg.trip not in lost]
+    links = [replace(link, tracks=choose([2, 2, 1])) for link in plain.links]
+    tables = {"trains": trains, "trips": trips or None, "legs": legs or None, "links": links}
+    rules = {"period": 1440, "max_locomotives": choose([1, 0]), "max_hold": choose([1, 0])}
+    return _with_crews(choose, plain, tables, rules, (701, 1439))
+
+
+def _with_crews(choose, plain, tables, rules, limits):
+    tables, most = plain.tables() | tables, choose([None, *limits])
+    trains = [replace(t, crew_changes=choose([None, (1,)]) if t.path[2:] else None) for t in tables["trains"]]
+    crews = {"max_crew_minutes": most, "recrew_cost": most and choose([7, 100])}
+    return Instance(**tables | {"trains": trains}, parameters=vars(plain.parameters) | rules | crews)
+
+
+def small_instance(
+    choose,
+    trains=(3, 2, 1),
+    periods=(5, 4, 7, 1),
+    *,
+    has_times=True,
+    running_minutes=(1, 2, 0, 9),
+    link_counts=(1, 2, 1, 3),
+):
     period, speed = choose(periods), choose([60, 60, None])
 
     def some(values):
@@ -67,10 +143,10 @@ def small_instance(choose, trains=(3, 2, 1), periods=(5, 4, 7, 1), *, has_times=
     running = []
     for number in range(choose(trains)):
         path = [choose("ABC")]
-        for _ in range(choose([1, 2, 1, 3])):
+        for _ in range(choose(link_counts)):
             path.append(choose([b for pair in pairs for a, b in (pair, pair[::-1]) if a == path[-1]]))
         minutes = (
-            tuple(choose([1, 2, 0, 9]) for _ in path[1:]) if not speed or choose([False, True]) else None
+            tuple(choose(running_minutes) for _ in path[1:]) if not speed or choose([False, True]) else None
         )
         dwell = tuple(choose([1, 0, 0]) for _ in path[2:]) or None
         running.append(

@@ -35,6 +35,7 @@ def test_each_term_by_hand_over_midnight():
             "lateness": 5 * (back - 400),
             "locomotives": 3 * 1000,
             "light_moves": 120 * 100 / 60,
+            "recrews": 0,
         }
     )
 
@@ -47,7 +48,15 @@ def test_the_worked_plan_has_each_of_its_terms(shared_data):
 
 
 @pytest.mark.parametrize(
-    ("name", "total"), [("ras2011-2", 490_975), ("bnsf", 2_129_529), ("db-cargo", 1_013_758.33)]
+    ("name", "total"),
+    [
+        ("ras2011-2", 490_975),
+        ("bnsf", 2_129_529),
+        ("db-cargo", 1_013_758.33),
+        ("ras2011-2-single", 538_143),
+        ("bnsf-single", 2_271_799),
+        ("kcs-days", 462_158),
+    ],
 )
 def test_the_stored_plans_have_their_totals(shared_data, name, total):
     folder = shared_data / "timetable" / name

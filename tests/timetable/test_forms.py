@@ -16,19 +16,6 @@ from tests.tables.books import ENDINGS, rewrite, save_book
 from tests.timetable.small import line
 
 pytestmark = pytest.mark.filterwarnings("error::railga.InputWarning")
-LINKS = "from,to,distance,minutes\nA,B,100,120\nB,C,50,60\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(trains, period=1440, **tables):
-        given = {"parameters": f"name,value\nproblem,timetable\nperiod,{period}\n", "links": LINKS}
-        for name, text in (given | {"trains": trains} | tables).items():
-            if text is not None:
-                (tmp_path / f"{name}.csv").write_text(text)
-        return railga.read(tmp_path)
-
-    return read
 
 
 def column(header, *cells):
@@ -151,7 +138,7 @@ def test_workbooks_show_times_and_read_back(read, tmp_path, ending):
     instance = read(column("link_minutes,dwell,earliest,latest", "160 > 5,60,390,1830"), 10080)
     railga.write(instance, path := tmp_path / f"book{ending}")
     book = CalamineWorkbook.from_path(path)
-    assert book.get_sheet_by_name("trains").to_python()[1][2:] == [
+    assert book.get_sheet_by_name("trains").to_python()[1][2:8] == [
         "2:40 > 0:05",
         "1:00",
         0,

@@ -18,7 +18,7 @@ from railga.railway.rows import (
     TrainCosts,
     TrainLimits,
 )
-from railga.railway.times import LinkTimes, YardTimes
+from railga.railway.times import LinkTrack, YardTimes
 from railga.tables import Amount, Audit, Count, Detour, Flag, Id, Row, Text, extension
 from railga.tables.schema import Stages
 
@@ -45,7 +45,7 @@ class Link(BaseLink):
 
     max_cars: Amount | None = extension(None)
     max_cars_both_ways: Amount | None = extension(None)
-    _carried: ClassVar[Stages] = {"train-design": TrainLimits, "timetable": LinkTimes}
+    _carried: ClassVar[Stages] = {"train-design": TrainLimits, "timetable": LinkTrack}
 
 
 @dataclass(frozen=True)

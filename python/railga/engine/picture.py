@@ -97,24 +97,47 @@ class Calendar:
 
 
 @dataclass(frozen=True)
+class Halt:
+    """A train stands for others on one of its links, after this share of that."""
+
+    link: int
+    share: float
+    arrives: int
+    leaves: int
+    text: str
+
+
+@dataclass(frozen=True)
 class Timed:
-    """A train's minutes at each yard of its path, which may run on past the period, and its cars on each link."""
+    """A train's minutes at each yard of its path, which may run on past the period, and its cars on each link.
+
+    It runs once for each of `starts`, so many minutes later.
+    """
 
     id: str
     path: Sequence[str]
     arrives: Sequence[int]
     leaves: Sequence[int]
     cars: Sequence[float]
+    starts: Sequence[int]
+    halts: Sequence[Halt]
 
 
 @dataclass(frozen=True)
 class MinuteCharts:
-    """For diagrams in minutes. `waits` has, by yard, when cars begin to wait, for how long, and how many."""
+    """For diagrams in minutes. `waits` has, by yard, when cars begin to wait, for how long, and how many.
+
+    `single` has the ends of each link of single track, and its sidings as shares of it. `closures` have the ends of a
+    link, their start and their minutes.
+    """
 
     period: int
+    is_week: bool
     lines: Sequence[Sequence[str]]
     trains: Sequence[Timed]
     waits: Mapping[str, Sequence[tuple[int, int, float]]]
+    single: Sequence[tuple[tuple[str, str], Sequence[float]]]
+    closures: Sequence[tuple[tuple[str, str], int, int]]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from railga.importing.account import Account, leave_out, some_of
 from railga.importing.frame import Frame
 from railga.importing.recipe import Section
 from railga.network.arrays import floats
+from railga.railway.times import from_other_end
 from railga.tables.raw.column import natural, numbered
 
 #: Each row's number in its file, and its values by field.
@@ -39,6 +40,30 @@ def _one_of(rows: Records, length: str, times: list[str]) -> tuple[int, dict[str
     return shortest[0][0], merged
 
 
+def _seen_from(first: str, rows: Records, length: str, knows_directions: bool) -> Records:
+    """The rows of one link, all in one direction. That is from `first`, unless no row is and the direction matters."""
+    if all(row["origin"] != first for _, row in rows) and any(
+        row.get(name) is not None for _, row in rows for name in ("sidings", "minutes_back")
+    ):
+        return rows
+    least, turned = min(row[length] for _, row in rows), []
+    #: There and back: the minutes that the rows of about the least distance give.
+    ways: tuple[list[int], list[int]] = [], []
+    for number, given in rows:
+        row, is_back = dict(given), given["origin"] != first
+        for way, name in ((is_back, "minutes"), (not is_back, "minutes_back")):
+            ways[way].extend(
+                [row[name]] if row.get(name) is not None and not _differ(row[length], least) else []
+            )
+        if is_back:
+            row["origin"], row["destination"] = row["destination"], row["origin"]
+            row |= {"sidings": from_other_end(row["sidings"], row[length])} if row.get("sidings") else {}
+        turned.append((number, row))
+    if knows_directions and all(ways) and (there := max(ways[0])) != (back := max(ways[1])):
+        return [(number, row | {"minutes": there, "minutes_back": back}) for number, row in turned]
+    return turned
+
+
 def merged_links(section: Section, frame: Frame, account: Account) -> Records:
     """In the order of their ends."""
     tally, differing = account.tables["links"], []
@@ -51,21 +76,25 @@ def merged_links(section: Section, frame: Frame, account: Account) -> Records:
             between[tuple(ends)].append((number, row))
     yards = numbered(yard for ends in between for yard in ends)
     links, times = [], [c.field for c in section.declared if c.is_duration and c.field in frame.columns]
+    knows_directions = "minutes" in times and (
+        bool(section.carried("minutes_back")) or any(c.field == "minutes_back" for c in section.declared)
+    )
     for a, b in sorted(between, key=lambda ends: [yards[yard] for yard in ends]):
-        number, row = _one_of(between[a, b], length, times)
-        links.append((number, row | {"origin": a, "destination": b}))
-        tally.merged += len(between[a, b]) - 1
-        if len(between[a, b]) > 1 and any(
-            _differ(r[name], row[name]) for _, r in between[a, b] for name in frame.columns
-        ):
+        rows = _seen_from(a, between[a, b], length, knows_directions)
+        number, row = _one_of(rows, length, times)
+        links.append((number, row))
+        tally.merged += len(rows) - 1
+        if len(rows) > 1 and any(_differ(r[name], row[name]) for _, r in rows for name in frame.columns):
             differing.append(f"{a} to {b}")
     if differing:
         account.notes.append(
             f"[links] rows for the same link disagree, and the shortest was kept: {some_of(differing)}"
         )
     if "prune" in section.options:
-        rows = floats([[yards[row["origin"]], yards[row["destination"]], row[length]] for _, row in links], 3)
-        is_kept = prune(len(yards), rows, section.options["prune"])
+        track = floats(
+            [[yards[row["origin"]], yards[row["destination"]], row[length]] for _, row in links], 3
+        )
+        is_kept = prune(len(yards), track, section.options["prune"])
         leave_out(tally, PRUNED, is_kept.count(False))
         links = [link for link, kept in zip(links, is_kept, strict=True) if kept]
     tally.kept = len(links)

@@ -234,7 +234,9 @@ def _track(links: tuple[Column, ...]) -> tuple[Column, ...]:
     """Lines have what links have, and their distance also goes by the links' name for it."""
     origin, destination, distance, yard = _TRACK
     spellings = tuple(dict.fromkeys((*distance.spellings, links[2].header)))
-    return (origin, destination, replace(distance, spellings=spellings), yard, *links[3:])
+    # Lines are joined in any direction, and their number of tracks may change along a link.
+    others = (column for column in links[3:] if not column.may_be_own)
+    return (origin, destination, replace(distance, spellings=spellings), yard, *others)
 
 
 def _projected(column: Column) -> Column:

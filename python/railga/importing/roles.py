@@ -8,6 +8,7 @@ from itertools import combinations
 
 from railga.importing.clues import CARS, Table, share, suggests, tokens
 from railga.names import key
+from railga.tables.cells.weekdays import to_days
 
 _BOTH_ENDS = ("od", "odpair", "route", "lane")
 _ENDS = {"from": "origin", "to": "destination"}
@@ -126,6 +127,7 @@ def _as_trains(guess: Guess) -> Guess | None:
         header
         for header in table.unique_columns()
         if header not in (*guess.columns.values(), *times.values())
+        and not (_has_days(table, header) and not suggests(header, "id"))
     ]
     name = next((header for header in unique if suggests(header, "id")), None) or next(iter(unique), None)
     if name is None and table.column("cars"):
@@ -137,8 +139,27 @@ def _as_trains(guess: Guess) -> Guess | None:
     if "duration" in times and ("arrival" not in times or table.has_times(times["duration"])):
         columns["link_minutes"] = times["duration"]
         columns.pop("arrival", None)
-    advice = ["Each train takes the shortest way, and runs once in every period."]
+    if days := next(
+        (header for header in table.values if header not in columns.values() and _has_days(table, header)),
+        None,
+    ):
+        columns["days"] = days
+    advice = [
+        f"Each train takes the shortest way, and runs {'on its days' if days else 'once in every period'}."
+    ]
     return Guess(table, columns, dict(guess.keys), advice, guess.ends, doubts)
+
+
+def _has_days(table: Table, header: str) -> bool:
+    """A column of bare numbers has only if its header says so."""
+    with suppress(ValueError):
+        texts = set(table.values[header])
+        is_named = not {"days", "weekdays", "tage", "verkehrstage", "dias", "jours"}.isdisjoint(
+            tokens(header)
+        )
+        read = {text: to_days(text) for text in texts}
+        return any(len(days) > 1 and (is_named or not text.isdecimal()) for text, days in read.items())
+    return False
 
 
 def _journeys(table: Table) -> Guess | None:

@@ -145,8 +145,14 @@ class _Import:
         for name, table in self.declared.items():
             if name in self.rows or table.required:
                 (source, labels), records = self._origin(name), self.rows.get(name, [])
+                meant = {*section.columns, *section.fill} if (section := self.sections.get(name)) else ()
                 found = RawTable(
-                    Source(source), name=name, place=source, labels=labels, is_spoilt=records is None
+                    Source(source),
+                    name=name,
+                    place=source,
+                    labels=labels,
+                    meant=meant,
+                    is_spoilt=records is None,
                 )
                 raw.tables.append(found.with_records(records or ()).without("node"))
         return raw

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railga.errors import InputError
+from railga.errors import Fault, InputError
 from railga.importing import doubtful_rows, gmns
 from railga.importing.account import Account, TableAccount, some_of
 from railga.importing.coordinates import unprojected
@@ -17,6 +17,7 @@ from railga.importing.sources import NoSuchSheet, Request, Sources
 from railga.importing.values import is_whole, typed
 from railga.names import key, nearest, unit_of
 from railga.tables.cells.clock import DAY, WrittenTime, clock_text
+from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text, is_blank
 from railga.tables.raw.column import Cells
 from railga.tables.schema import Column
@@ -53,6 +54,10 @@ def load(
     )
     columns, readers = {}, _hhmm_readers(section, frame, headers, account)
     for column in section.declared:
+        if column.field in headers and (
+            why := _why_own(section, frame, column, headers[column.field], notation)
+        ):
+            account.notes.append(f"[{section.name}] {why}. So {headers.pop(column.field)!r} was not read")
         if column.field in headers:
             _check_unit(section, frame, column, headers[column.field], account)
             columns[column.field] = typed(
@@ -76,6 +81,22 @@ def load(
         if "crs" in section.options and section.name != "track"
         else frame
     )
+
+
+def _why_own(section: Section, frame: Frame, column: Column, header: str, notation: Notation) -> Fault | None:
+    """A column that only has the name of a later rule's may be about something else."""
+    if not column.may_be_own or column.field in section.columns:
+        return None
+    trial = replace(section, faults=[], refused=set())
+    typed(
+        trial,
+        frame,
+        column,
+        header,
+        notation,
+        hhmm_reader(header, column, frame.columns[header].values) if column.is_duration else None,
+    )
+    return next(iter(trial.faults), None)
 
 
 def _hhmm_readers(

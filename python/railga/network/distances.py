@@ -16,12 +16,12 @@ Pair = tuple[str, str]
 class Distances:
     """Each question costs a search, so a caller with many names them all first, to `prepare` or `ways`."""
 
-    def __init__(self, links: Iterable[tuple[str, str, float]]) -> None:
+    def __init__(self, links: Iterable[tuple[str, str, float]], *, one_way: bool = False) -> None:
         listed = list(links)
         # In order, so that ties between paths do not depend on the order of the links.
         numbers = {yard: n for n, yard in enumerate(sorted({yard for link in listed for yard in link[:2]}))}
         rows = [((numbers[a], numbers[b]), far) for a, b, far in listed]
-        self._numbers, self._track = numbers, Track(len(numbers), rows)
+        self._numbers, self._track = numbers, Track(len(numbers), rows, one_way)
         self._known: dict[Pair, float] = {}
 
     @classmethod

@@ -14,7 +14,7 @@ from railga.tables.cells.values import cell_text, id_or_none
 from railga.tables.raw.from_grid import header_words, to_table
 from railga.tables.raw.grid import Grid
 from railga.tables.raw.table import RawTable
-from railga.tables.schema import columns_by_key, columns_of
+from railga.tables.schema import carried_by, columns_by_key, columns_of
 from railga.tables.validation.rows import TypedTable, Values
 
 
@@ -98,7 +98,7 @@ def _without_loops(declared: type, tables: Mapping[str, TypedTable], faults: lis
             first = f"the first is row {loops[0][0]}, at {shown(loops[0][1]['origin'])}"
             said.append(f"{counted(len(loops), 'row')} of {name}{cars} ({first})")
         if name == "links":
-            _merge_directions(typed, [column.field for column in columns_of(row_type)][2:], faults)
+            _merge_directions(typed, row_type, faults)
     return f"what goes from a yard to itself was left out: {'; '.join(said)}" if said else ""
 
 
@@ -126,10 +126,10 @@ def _totals(declared: type, tables: Mapping[str, TypedTable]) -> Iterator[str]:
             yield f"{typed.place}, {listed}: {message}"
 
 
-def _merge_directions(typed: TypedTable, fields: list[str], faults: list[Fault]) -> None:
+def _merge_directions(typed: TypedTable, row_type: type, faults: list[Fault]) -> None:
     """A link's way back joins its way out. Any further row between the two yards is left to the audit."""
     waiting: dict[tuple[object, object], tuple[int, Values]] = {}
-    kept = []
+    kept, fields = [], [column.field for column in columns_of(row_type)][2:]
     for number, row in typed.rows:
         ends = row.get("origin"), row.get("destination")
         if None in ends or (earlier := waiting.pop(ends[::-1], None)) is None:
@@ -141,13 +141,30 @@ def _merge_directions(typed: TypedTable, fields: list[str], faults: list[Fault])
             remedy = "a link holds both ways: make the two rows agree, or remove one"
             faults.append(typed.fault(number, typed.labels["origin"], None, message, remedy))
         elif "extra" in row:
-            earlier[1]["extra"] = _both_notes(earlier[1].get("extra", ()), row["extra"])
+            notes = earlier[1].get("extra", ())
+            back = (
+                _as_way_back(notes, row["extra"])
+                if key("minutes_back") in carried_by(row_type)
+                else row["extra"]
+            )
+            earlier[1]["extra"] = _both_notes(notes, back)
     typed.rows = kept
 
 
 def _link_text(row: Values, typed: TypedTable, fields: list[str]) -> str:
     values = (f"{typed.labels[name]} {cell_text(row[name])}" for name in fields if row.get(name) is not None)
     return f"{shown(row['origin'])} to {shown(row['destination'])} ({', '.join(values)})"
+
+
+def _as_way_back(
+    there: tuple[tuple[str, str], ...], back: tuple[tuple[str, str], ...]
+) -> tuple[tuple[str, str], ...]:
+    """Minutes that a later stage reads keep their direction."""
+    given = dict(there)
+    return tuple(
+        ("minutes_back" if key(header) == "minutes" and given.get(header, text) != text else header, text)
+        for header, text in back
+    )
 
 
 def _both_notes(

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from railga.errors import Fault, InputError
-from railga.tables import Count, Row
+from railga.tables import Amount, Count, Row, extension
 from railga.tables.cells.clock import IN_MINUTES, Duration, Time
+from railga.tables.cells.values import to_list
 from railga.tables.raw.grid import Source
 from railga.tables.raw.table import RawTable
 from railga.tables.validation.rows import read_rows
@@ -41,6 +42,15 @@ class LinkTimes(Row):
 
 
 @dataclass(frozen=True)
+class LinkTrack(LinkTimes):
+    """1 in `tracks` is single track. `sidings` are distances from its first yard; `minutes_back` is towards it."""
+
+    minutes_back: Minutes | None = extension(None, may_be_own=True)
+    tracks: Annotated[Count, Field(ge=1)] | None = extension(None, may_be_own=True)
+    sidings: Annotated[tuple[Amount, ...], BeforeValidator(to_list)] | None = extension(None, may_be_own=True)
+
+
+@dataclass(frozen=True)
 class ShipmentTimes(Row):
     ready: TimeOfPeriod | None = None
     max_minutes: Duration | None = None
@@ -54,6 +64,10 @@ def times_of(rows: Sequence[Row], kind: type[TimesT], table: str) -> list[TimesT
     if faults:
         raise InputError(faults)
     return [kind(**values) for _, values in typed.rows]
+
+
+def from_other_end(sidings: Sequence[float], distance: float) -> tuple[float, ...]:
+    return tuple(float(f"{distance - far:.12g}") for far in reversed(sidings))
 
 
 def minutes_at(distance: float, speed: float) -> int:

@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import accumulate
+from typing import Annotated
+
+from pydantic import Field
 
 from railga import operating_plan, timetable, train_design
 from railga.errors import InputError, InputWarning, shown, warn
@@ -18,7 +21,7 @@ from railga.railway.times import LinkTimes, Minutes, ShipmentTimes, YardTimes, t
 from railga.stages.source import assumptions, fields_of, require_feasible
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
-from railga.tables import BaseInstance, BasePlan, Capacity, Row
+from railga.tables import BaseInstance, BasePlan, Capacity, Count, Row
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.numerals import is_ambiguous
 from railga.tables.schema import carried_by
@@ -45,11 +48,13 @@ ASSUMED = {
 
 @dataclass(frozen=True)
 class Settings(timetable.Parameters):
-    """With those that only shape the trains."""
+    """With those that only shape the trains and the links."""
 
     work_minutes: Minutes = 0
     crew_minutes: Minutes = 0
     locomotive_weight: Capacity | None = None
+    #: For the links that have no number of their own.
+    tracks: Annotated[Count, Field(ge=1)] | None = None
 
 
 @without_collection()
@@ -90,7 +95,9 @@ def derive(
                 for y, times in zip(design.yards, times_of(design.yards, YardTimes, "yards"), strict=True)
             ],
             links=[
-                timetable.Link(k.origin, k.destination, k.distance, **vars(times))
+                timetable.Link(
+                    k.origin, k.destination, k.distance, **vars(_with_tracks(times, settings.tracks))
+                )
                 for k, times in zip(links, times_of(links, LinkTimes, "links"), strict=True)
             ],
             trains=list(_trains(design, trains, settings)),
@@ -128,6 +135,13 @@ def _faults_by_id(places: Mapping[str, Callable[[int], str]]) -> Iterator[None]:
         ) from None
 
 
+def _with_tracks(times: LinkTimes, tracks: int | None) -> LinkTimes:
+    """A link's track is still among its own columns, so that one which cannot be read can stay there."""
+    if tracks is None or any(key(header) == "tracks" for header, _ in times.extra):
+        return times
+    return replace(times, extra=(*times.extra, ("tracks", str(tracks))))
+
+
 def _timed(row: Row) -> Row:
     """Only its own columns that a timetable reads."""
     declared: type = type(row)
@@ -153,7 +167,8 @@ def _trains(
         )
         heaviest = max(accumulate(works[stop] for stop in sorted(works)), default=0.0)
         locomotives = math.ceil(heaviest / (settings.locomotive_weight or math.inf) - 1e-9)
-        yield timetable.Train(train.id, stops, None, dwell or None, max(locomotives, 1))
+        changes = tuple(sorted(crew_changes - {0, len(stops) - 1})) or None
+        yield timetable.Train(train.id, stops, None, dwell or None, max(locomotives, 1), crew_changes=changes)
 
 
 def _warnings(

@@ -27,6 +27,7 @@ from railga.tables.cells.clock import IN_MINUTES, READS_TIMES, as_written
 from railga.tables.cells.dates import Moment, moment_kind
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import Amount, is_blank
+from railga.tables.cells.weekdays import READS_DAYS
 
 ValueT = TypeVar("ValueT")
 Stages = Mapping[str, type]
@@ -61,13 +62,17 @@ class Header:
         self.spellings = spellings
 
 
-def extension(default: ValueT, *, needs: str | None = None) -> ValueT:
+def extension(default: ValueT, *, needs: str | None = None, may_be_own: bool = False) -> ValueT:
     """Declares a column or table for an optional rule. It is keyword-only, so it moves no positional argument.
 
     Stored files may use names like it for their own ends, so a near miss is only warned of. Without the table or
-    parameter that it `needs`, even its exact name is the user's own.
+    parameter that it `needs`, even its exact name is the user's own. So is a faulty column that `may_be_own`.
     """
-    return field(default=default, kw_only=True, metadata={"is_extension": True, "needs": needs})
+    return field(
+        default=default,
+        kw_only=True,
+        metadata={"is_extension": True, "needs": needs, "may_be_own": may_be_own},
+    )
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,7 @@ class Column:
     default: object
     is_extension: bool = False
     needs: str | None = None
+    may_be_own: bool = False
 
     def is_in_force(self, given: Collection[str]) -> bool:
         """`given` names the tables and the parameters that an instance has."""
@@ -104,6 +110,10 @@ class Column:
     @cached_property
     def is_duration(self) -> bool:
         return any(mark is IN_MINUTES for mark in get_args(self.hint))
+
+    @cached_property
+    def is_days(self) -> bool:
+        return any(mark is READS_DAYS for mark in get_args(self.hint))
 
     @property
     def is_list(self) -> bool:
@@ -160,6 +170,8 @@ class Column:
     def _wanted(self) -> str:
         if self._choices:
             return " or ".join(map(repr, self._choices.values()))
+        if self.is_days:
+            return "a text such as Mo-Fr"
         if self.is_list:
             return "a list such as A > B > C"
         kind = get_args(self.hint)[0] if get_origin(self.hint) is Annotated else self.hint

@@ -8,6 +8,16 @@ from railga.railway.audit import audit_network, audit_paths
 from railga.railway.times import MOST_MINUTES, minutes_at
 from railga.tables import Audit
 from railga.tables.cells.clock import DAY, WrittenTime, clock_text, duration_text, time_text, wrapped
+from railga.tables.cells.weekdays import BareDay, day_text
+from railga.timetable.track import MOST_SECTIONS, closed_minutes, section_count
+
+_TIMES = (
+    ("trains", "earliest"),
+    ("trains", "latest"),
+    ("trips", "ready"),
+    ("closures", "start"),
+    ("closures", "end"),
+)
 
 
 def audit_timetable(audit: Audit) -> None:
@@ -19,6 +29,10 @@ def audit_timetable(audit: Audit) -> None:
     _running_times(audit)
     _times(audit)
     audit.known("legs", "train", among="trains")
+    _days(audit)
+    _crew_changes(audit)
+    _sidings(audit)
+    _closures(audit)
     _trips(audit)
     _legs(audit, dict(values for _, values in audit.cells("trains", "id", "path")))
 
@@ -37,6 +51,15 @@ def _running_times(audit: Audit) -> None:
         return
     speed, trains = audit.parameters["speed"], audit.cells("trains", "id", "path", "link_minutes")
     users = {frozenset(hop): name for _, (name, path, own) in trains if own is None for hop in pairwise(path)}
+    for position, (minutes, back) in audit.cells("links", "minutes", "minutes_back"):
+        if back is not None and minutes is None and speed is None:
+            audit.fault(
+                "links",
+                position,
+                "minutes_back",
+                "is a time back, but there is none there",
+                "fill in minutes, or give the parameter speed",
+            )
     for position, (a, b, distance, minutes) in audit.cells(
         "links", "origin", "destination", "distance", "minutes"
     ):
@@ -56,7 +79,7 @@ def _times(audit: Audit) -> None:
     if not (period := audit.parameters.get("period")):
         return
     written = dict(audit.cells("trains", "earliest", "latest"))
-    for table, name in (("trains", "earliest"), ("trains", "latest"), ("trips", "ready")):
+    for table, name in _TIMES:
         for position, (time,) in audit.cells(table, name):
             if time is None:
                 continue
@@ -71,6 +94,14 @@ def _times(audit: Audit) -> None:
                     "for that moment, or give a longer period, as 10080 for a week"
                 )
                 audit.fault(table, position, name, message, remedy)
+            elif table == "closures" and period == DAY and getattr(time, "text", "")[:1].isalpha():
+                audit.fault(
+                    table,
+                    position,
+                    name,
+                    "names a day, but a closure holds on every day",
+                    "give only the time",
+                )
             audit.settle(table, position, name, wrapped(time, period))
     swapped = []
     for position, (earliest, latest) in audit.cells("trains", "earliest", "latest"):
@@ -89,6 +120,89 @@ def _times(audit: Audit) -> None:
             f"earliest is {time_text(earliest)} and latest is {time_text(latest)}, so the window runs round the "
             f"clock for {duration_text((latest - earliest) % period)} hours; if they are swapped, correct them{others}",
         )
+
+
+def _days(audit: Audit) -> None:
+    for table in ("trains", "trips"):
+        given = [(position, days) for position, (days,) in audit.cells(table, "days") if days]
+        bare = [(position, int(days[0])) for position, days in given if isinstance(days[0], BareDay)]
+        if bare and len(bare) == len(given) and audit.parameters.get("period", DAY) == DAY:
+            position, day = bare[0]
+            message = f"{day} in days was read as {day_text(day)}; write it so, or rename the column if it counts days"
+            audit.warn(table, position, message)
+        for position, day in bare:
+            audit.settle(table, position, "days", (day,))
+    for table in ("trains", "trips") if audit.parameters.get("period", DAY) != DAY else ():
+        for position in [position for position, (days,) in audit.cells(table, "days") if days][:1]:
+            message = f"names weekdays, but the period is {audit.parameters['period']} minutes"
+            audit.fault(
+                table,
+                position,
+                "days",
+                message,
+                "with days the period is 1440, and one row serves all of them",
+            )
+
+
+def _crew_changes(audit: Audit) -> None:
+    for position, (path, stops) in audit.cells("trains", "path", "crew_changes"):
+        if stops and not 0 < min(stops) <= max(stops) < len(path) - 1:
+            remedy = (
+                f"count its stops from 0, so that those are 1 to {len(path) - 2}"
+                if len(path) > 2
+                else "it has none"
+            )
+            audit.fault(
+                "trains", position, "crew_changes", "is not among the stops between the train's ends", remedy
+            )
+        elif stops:
+            audit.settle("trains", position, "crew_changes", tuple(sorted(set(stops))))
+
+
+def _sidings(audit: Audit) -> None:
+    spacing = audit.parameters.get("siding_spacing")
+    for position, (distance, tracks, sidings) in audit.cells("links", "distance", "tracks", "sidings"):
+        if sidings and not all(a < b for a, b in pairwise((0, *sidings, distance))):
+            remedy = "list each siding's distance from the link's first yard, as in 12.5 > 30"
+            audit.fault(
+                "links",
+                position,
+                "sidings",
+                f"does not rise from above 0 to below the distance of {distance:.10g}",
+                remedy,
+            )
+        elif sidings and len(sidings) >= MOST_SECTIONS:
+            audit.fault(
+                "links",
+                position,
+                "sidings",
+                f"makes over {MOST_SECTIONS:,} sections",
+                "cut the link at a yard",
+            )
+        elif tracks == 1 and not sidings and section_count(distance, spacing) > MOST_SECTIONS:
+            message = f"has over {MOST_SECTIONS:,} sections at the siding_spacing {spacing:g}"
+            audit.fault("links", position, "distance", message, "give the two in the same unit")
+
+
+def _closures(audit: Audit) -> None:
+    audit.known("closures", "origin", "destination", among="yards")
+    yards = {name for _, (name,) in audit.cells("yards", "id")} if audit.has("closures") else set()
+    links = {frozenset(ends) for _, ends in audit.cells("links", "origin", "destination")} if yards else set()
+    for position, ends in audit.cells("closures", "origin", "destination"):
+        if (
+            frozenset(ends) not in links
+            and yards.issuperset(ends)
+            and audit.complete("links", "origin", "destination")
+        ):
+            message = f"is not joined to {shown(ends[0])} by a link"
+            audit.fault(
+                "closures", position, "destination", message, "give a row for each link that is closed"
+            )
+    period = audit.parameters.get("period")
+    for position, (start, end) in audit.cells("closures", "start", "end"):
+        if period and max(start, end) <= period and not closed_minutes(start, end, period):
+            remedy = "give a later end; a link that is always closed has the period's start and end"
+            audit.fault("closures", position, "end", "is the same time as the start", remedy)
 
 
 def _trips(audit: Audit) -> None:

@@ -16,7 +16,8 @@ def close(instance: Instance, closed: tuple[str, ...]) -> dict[str, Sequence[Row
     """The tables that change. Raises `NoPlanError` if a train has no way round."""
     shut, known = closed_links(instance.links, closed), filled(instance)
     quickest = Distances(
-        (*hop, minutes) for hop, minutes in known.minutes.items() if frozenset(hop) not in shut
+        ((*hop, minutes) for hop, minutes in known.minutes.items() if frozenset(hop) not in shut),
+        one_way=True,
     )
     worked: dict[str, set[int]] = defaultdict(set)
     for leg in instance.legs or ():
@@ -28,7 +29,11 @@ def close(instance: Instance, closed: tuple[str, ...]) -> dict[str, Sequence[Row
             continue
         dwell = known.dwell[train.id]
         # A stop without work, as for a crew, is kept unless its own yard is closed.
-        standing = (stop for stop, yard in enumerate(train.path) if dwell[stop] and closed != (yard,))
+        standing = (
+            stop
+            for stop, yard in enumerate(train.path)
+            if (dwell[stop] or stop in (train.crew_changes or ())) and closed != (yard,)
+        )
         try:
             detoured, places[train.id] = _round(
                 instance, train, {*worked[train.id], *standing}, shut, quickest
@@ -43,7 +48,15 @@ def close(instance: Instance, closed: tuple[str, ...]) -> dict[str, Sequence[Row
         for leg in instance.legs or ()
     ]
     links = [link for link in instance.links if frozenset((link.origin, link.destination)) not in shut]
-    return {"links": links, "trains": trains, **({} if instance.legs is None else {"legs": legs})}
+    closures = [
+        each for each in instance.closures or () if frozenset((each.origin, each.destination)) not in shut
+    ]
+    optional: dict[str, Sequence[Row]] = {"legs": legs, "closures": closures}
+    return {
+        "links": links,
+        "trains": trains,
+        **{name: rows for name, rows in optional.items() if name in instance.tables()},
+    }
 
 
 def _round(
@@ -63,6 +76,11 @@ def _round(
         running += minutes
         dwell += [*[0] * (len(way) - 2), known.dwell[train.id][end]]
         places[end] = len(path) - 1
+    changes = tuple(places[stop] for stop in train.crew_changes or () if stop in places) or None
     return replace(
-        train, path=tuple(path), link_minutes=tuple(running), dwell=tuple(dwell[:-1]) or None
+        train,
+        path=tuple(path),
+        link_minutes=tuple(running),
+        dwell=tuple(dwell[:-1]) or None,
+        crew_changes=changes,
     ), places

@@ -8,7 +8,7 @@ from railga.timetable.evaluation import Evaluation, Move
 
 
 class Cycle(NamedTuple):
-    """`coupled` locomotives work it together. It takes `periods`, and in each of them so many begin it."""
+    """`coupled` locomotives work it together. It takes `periods`, which in a weekly plan are weeks."""
 
     moves: list[Move]
     coupled: int
@@ -25,9 +25,9 @@ def cycles(times: Evaluation) -> Iterator[Cycle]:
     onward = defaultdict(list)
     # The largest turn from a train is taken first, so that locomotives stay coupled.
     for number in sorted(range(len(left)), key=left.__getitem__):
-        onward[times.moves[number].before.train.id].append(number)
+        onward[times.moves[number].runnings[0]].append(number)
     for name in list(onward):
-        #: The trains passed so far, each with the place in `walk` of the turn from it.
+        #: The runnings passed so far, each with the place in `walk` of the turn from it.
         walk: list[int] = []
         places = {name: 0}
         while places:
@@ -40,18 +40,23 @@ def cycles(times: Evaluation) -> Iterator[Cycle]:
                     left[walk.pop()] = 0
                 continue
             walk.append(turns[-1])
-            if (place := places.setdefault(times.moves[walk[-1]].after.train.id, len(walk))) < len(walk):
+            if (place := places.setdefault(times.moves[walk[-1]].runnings[1], len(walk))) < len(walk):
                 closed, walk = walk[place:], walk[:place]
                 coupled = min(left[number] for number in closed)
                 for number in closed:
                     left[number] -= coupled
                 for _ in closed[1:]:
                     places.popitem()
-                yield _cycle([times.moves[number] for number in closed], coupled, times.period)
+                yield _cycle([times.moves[number] for number in closed], coupled, times)
 
 
-def _cycle(moves: list[Move], coupled: int, period: int) -> Cycle:
-    first = min(range(len(moves)), key=lambda place: moves[place].before.leaves[0])
+def _cycle(moves: list[Move], coupled: int, times: Evaluation) -> Cycle:
+    first = min(
+        range(len(moves)),
+        key=lambda place: times.start_of(moves[place].runnings[0]) + moves[place].before.leaves[0],
+    )
     return Cycle(
-        moves[first:] + moves[:first], coupled, sum(m.before.minutes + m.minutes for m in moves) // period
+        moves[first:] + moves[:first],
+        coupled,
+        sum(m.before.minutes + m.minutes for m in moves) // times.cycle,
     )

@@ -1,25 +1,41 @@
 """Seeded, realistic timetable instances of any size, in miles and dollars a day."""
 
+import math
 import random
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from railga.network.generator import Railway, check_sizes
 from railga.network.routes import routes_between
 from railga.railway.times import minutes_at
-from railga.timetable.instance import Instance, Leg, Link, Parameters, Train, Trip, Yard
+from railga.timetable.instance import Closure, Instance, Leg, Link, Parameters, Train, Trip, Yard, filled
 
 SPEED, HEADWAY = 25, 15
 WORK_MINUTES = 60
 MOST_LEGS = 4
 #: Headways take at most this share of the day on the busiest link, so that there is always a timetable.
 MOST_USE = 0.25
+#: A link with up to so many trains is single track, with sidings about so many miles apart.
+MOST_ON_SINGLE, SPACING = 8, 15
+CLOSED_MINUTES, CREW_MINUTES = 180, 720
+DAYS = (None, None, None, (1, 3, 5), (2, 4, 6), (1, 2, 3, 4, 5, 6), (1, 2, 3, 4, 5))
 
 
 def generate(
-    *, yards: int = 15, trains: int = 20, trips: int = 100, seed: int = 0, tightness: float = 1.0
+    *,
+    yards: int = 15,
+    trains: int = 20,
+    trips: int = 100,
+    seed: int = 0,
+    tightness: float = 1.0,
+    rules: bool = False,
 ) -> Instance:
-    """An invented railway with its trains and their cars. `tightness` multiplies headways and narrows windows."""
+    """An invented railway with its trains and their cars. `tightness` multiplies headways and narrows windows.
+
+    With `rules`, it has running days, single track, closures, crews and times by direction.
+    """
     check_sizes(seed, tightness, yards=yards, trains=trains, trips=trips)
     rng = random.Random(int(seed))
     land = Railway(int(yards), rng)
@@ -44,7 +60,7 @@ def generate(
         promised = 60 * round((1.2 * riding + 900 * len(its)) / 60) if rng.random() < 0.25 else None
         traffic.append(Trip(f"S{number}", min(1 + round(rng.lognormvariate(2.0, 0.7)), 60), ready, promised))
         legs += its
-    return Instance(
+    plain = Instance(
         yards=[Yard(ids[n], None, None, None, name, *land.lon_lat(n)) for n, name in enumerate(land.names())],
         links=[Link(*link) for link in track],
         trains=running,
@@ -64,6 +80,50 @@ def generate(
             light_hour_cost=100,
         ),
     )
+    return _with_rules(plain, rng, tightness) if rules else plain
+
+
+def _with_rules(plain: Instance, rng: random.Random, tightness: float) -> Instance:
+    passing = Counter(frozenset(hop) for train in plain.trains for hop in pairwise(train.path))
+    links, closures = [], []
+    for link in plain.links:
+        ends, minutes = (link.origin, link.destination), minutes_at(link.distance, SPEED)
+        is_single, count = (
+            passing[frozenset(ends)] <= MOST_ON_SINGLE * tightness,
+            math.ceil(link.distance / SPACING),
+        )
+        # Some links are left to the parameter `siding_spacing`.
+        sidings = tuple(
+            round(link.distance * (n + rng.uniform(-0.2, 0.2)) / count, 1) for n in range(1, count)
+        )
+        listed = sidings if is_single and rng.random() < 0.7 else ()
+        back = round(minutes * rng.uniform(1.05, 1.3)) if rng.random() < 0.15 else None
+        links.append(replace(link, minutes_back=back, tracks=1 if is_single else 2, sidings=listed or None))
+        if passing[frozenset(ends)] <= MOST_ON_SINGLE and minutes < 300 and rng.random() < 0.1:
+            start = 60 * rng.randrange(24)
+            closures.append(Closure(*ends, start, (start + CLOSED_MINUTES) % 1440))
+    running = filled(plain).running
+    trains = [
+        replace(t, days=rng.choice(DAYS), crew_changes=_crew_changes(t, running[t.id])) for t in plain.trains
+    ]
+    trips = [replace(trip, days=rng.choice((None, None, DAYS[-1]))) for trip in plain.trips or ()]
+    return Instance(
+        **plain.tables() | {"links": links, "trains": trains, "trips": trips, "closures": closures},
+        parameters=replace(
+            plain.parameters, siding_spacing=SPACING, max_crew_minutes=CREW_MINUTES, recrew_cost=900
+        ),
+    )
+
+
+def _crew_changes(train: Train, running: Sequence[int]) -> tuple[int, ...] | None:
+    """Wherever the next link would leave a crew little time in hand."""
+    stops, worked = [], running[0]
+    for stop, minutes in enumerate(running[1:], 1):
+        worked += (train.dwell[stop - 1] if train.dwell else 0) + minutes
+        if worked > 0.85 * CREW_MINUTES:
+            stops.append(stop)
+            worked = minutes
+    return tuple(stops) or None
 
 
 def _train(name: str, path: tuple[str, ...], rng: random.Random, tightness: float) -> Train:

@@ -1,6 +1,7 @@
 """A timetable instance: yards, links, trains, the cars' trips on them, and parameters."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -11,22 +12,26 @@ from pydantic import BeforeValidator, Field
 from railga.errors import Fault
 from railga.network.routes import both_ways
 from railga.railway.instance import RailwayInstance
-from railga.railway.rows import BaseLink, BaseYard, Lat, Lon
+from railga.railway.rows import BaseLink, BaseYard, From, Lat, Lon, To
 from railga.railway.times import (
     MOST_MINUTES,
-    LinkTimes,
+    LinkTrack,
     Minutes,
     ShipmentTimes,
     TimeOfPeriod,
     YardTimes,
     minutes_at,
 )
-from railga.tables import Amount, Audit, Capacity, Count, Flag, Id, IdList, Integer, Row, Text
+from railga.tables import Amount, Audit, Capacity, Count, Flag, Id, IdList, Integer, Row, Text, extension
 from railga.tables.cells.clock import IN_MINUTES, Duration
-from railga.tables.cells.values import to_list
+from railga.tables.cells.values import CountList, to_list
+from railga.tables.cells.weekdays import DAILY, Days
 from railga.tables.raw.table import RawTable
+from railga.tables.validation.rows import TypedTable
 from railga.timetable.audit import audit_timetable
+from railga.timetable.directions import join_directions
 from railga.timetable.forms import STAND_INS, written_out
+from railga.timetable.track import Ends, SingleTrack, Span, closed_minutes
 
 MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list), IN_MINUTES]
 
@@ -41,13 +46,16 @@ class Yard(YardTimes, BaseYard):
 
 
 @dataclass(frozen=True)
-class Link(LinkTimes, BaseLink):
+class Link(LinkTrack, BaseLink):
     """Without `minutes`, it is run at the parameter `speed`."""
 
 
 @dataclass(frozen=True)
 class Train(Row):
-    """`link_minutes` has an entry for each link, and `dwell` one for each yard between its ends."""
+    """`link_minutes` has an entry for each link, and `dwell` one for each yard between its ends.
+
+    `days` are the weekdays on which it leaves its origin, with Monday as 1. `crew_changes` are stops, numbered from 0.
+    """
 
     id: Id
     path: IdList
@@ -57,6 +65,8 @@ class Train(Row):
     fleet: Id | None = None
     earliest: TimeOfPeriod | None = None
     latest: TimeOfPeriod | None = None
+    days: Days | None = extension(None, may_be_own=True)
+    crew_changes: CountList | None = extension(None, may_be_own=True)
 
 
 @dataclass(frozen=True)
@@ -67,7 +77,9 @@ class _Cars(Row):
 
 @dataclass(frozen=True)
 class Trip(ShipmentTimes, _Cars):
-    """Cars that travel together, every period."""
+    """Cars that travel together: so many in every period, or on each of its `days`."""
+
+    days: Days | None = extension(None, may_be_own=True)
 
 
 @dataclass(frozen=True)
@@ -79,6 +91,16 @@ class Leg(Row):
     board: Count
     alight: Count
     classified: Flag = False
+
+
+@dataclass(frozen=True)
+class Closure(Row):
+    """In every period, no train is on the link in either direction from `start` until `end`."""
+
+    origin: From
+    destination: To
+    start: TimeOfPeriod
+    end: TimeOfPeriod
 
 
 @dataclass(frozen=True)
@@ -95,6 +117,9 @@ class Parameters:
     late_hour_cost: Amount = 0.0
     locomotive_cost: Amount = 0.0
     light_hour_cost: Amount = 0.0
+    siding_spacing: Capacity | None = extension(None)
+    max_crew_minutes: Annotated[Minutes, Field(ge=1)] | None = extension(None)
+    recrew_cost: Amount | None = extension(None)
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)
@@ -109,6 +134,7 @@ class Instance(RailwayInstance):
     trains: tuple[Train, ...]
     trips: tuple[Trip, ...] | None = None
     legs: tuple[Leg, ...] | None = None
+    closures: tuple[Closure, ...] | None = extension(None)
     parameters: Parameters
 
     @classmethod
@@ -118,6 +144,12 @@ class Instance(RailwayInstance):
     @classmethod
     def _written_out(cls, tables: dict[str, RawTable], faults: list[Fault]) -> dict[str, RawTable]:
         return written_out(super()._written_out(tables, faults), faults)
+
+    @classmethod
+    def _tidy(cls, tables: Mapping[str, TypedTable], place: str, faults: list[Fault]) -> list[str]:
+        if links := tables.get("links"):
+            join_directions(links, faults)
+        return super()._tidy(tables, place, faults)
 
     @cached_property
     def _filled(self) -> "Filled":
@@ -143,6 +175,22 @@ class Filled:
             for ends, link in self.links.items()
             if link.minutes is not None or given.speed
         }
+        #: The same: those of single track, and the start and the minutes of each closure.
+        self.single: dict[Ends, SingleTrack] = {}
+        self.closures: dict[Ends, list[Span]] = {}
+        for link in instance.links:
+            there, back = (link.origin, link.destination), (link.destination, link.origin)
+            if link.minutes_back is not None:
+                self.minutes[back] = link.minutes_back
+            if link.tracks == 1:
+                track = SingleTrack.of(there, link.distance, link.sidings, given.siding_spacing)
+                self.single[there] = self.single[back] = track
+        for closure in instance.closures or ():
+            span = closure.start % given.period, closed_minutes(closure.start, closure.end, given.period)
+            for way in ((closure.origin, closure.destination), (closure.destination, closure.origin)):
+                self.closures.setdefault(way, []).append(span)
+        #: Whether some train has a day off.
+        self.is_weekly = any(self.days(train) != DAILY for train in instance.trains)
         #: By train: its minutes on each link, and its dwell at each stop, which is 0 at its ends.
         self.running = {
             t.id: t.link_minutes or tuple(map(self.minutes.__getitem__, pairwise(t.path)))
@@ -152,6 +200,14 @@ class Filled:
         self.legs: dict[str, list[Leg]] = defaultdict(list)
         for leg in instance.legs or ():
             self.legs[leg.trip].append(leg)
+
+    def days(self, row: Train | Trip) -> tuple[int, ...]:
+        return row.days or DAILY
+
+    def can_be_held(self, train: Train, stop: int) -> bool:
+        """At a yard between its ends."""
+        before, here, after = train.path[stop - 1 : stop + 2]
+        return self.dwell[train.id][stop] > 0 or (before, here) in self.single or (here, after) in self.single
 
     def window(self, train: Train) -> tuple[int, int]:
         """Its earliest departure, and how much later it may leave."""

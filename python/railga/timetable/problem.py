@@ -12,8 +12,9 @@ from railga.timetable.locks import idle_locks
 from railga.timetable.mip import MIP, prove
 from railga.timetable.picture import depict
 from railga.timetable.plan import Plan
+from railga.timetable.read_sheets import PLAN_SHEETS
 from railga.timetable.search import Search
-from railga.timetable.sheets import PLAN_SHEETS, tabulate
+from railga.timetable.sheets import tabulate
 from railga.timetable.summary import summarise
 
 PROBLEM = Problem(

@@ -12,38 +12,40 @@ from railga.errors import NoPlanError
 from railga.network.arrays import numbers
 from railga.settings import AutoSettings
 from railga.timetable.cautions import cautions
-from railga.timetable.check import Conflict, check, conflicts, timing_breaches
+from railga.timetable.check import check, timing_breaches
+from railga.timetable.conflicts import Conflict, conflicts
 from railga.timetable.evaluation import Evaluation
 from railga.timetable.instance import Instance
 from railga.timetable.network import Network, Solution, further_budget
-from railga.timetable.plan import Plan, Timing, Turn, timings_of, turns_of
-from railga.timetable.reasons import REMEDY, overfull_links, require_room, require_way_back
+from railga.timetable.plan import Plan, Turn, TurnKey, timings_of, turns_of
+from railga.timetable.reasons import crowded_links, remedies, require_room, require_way_back
+
+#: With more, the remedies would be cut off the message.
+MOST_CONFLICTS = 20
 
 
 class Search(AnnealingSearch[Instance, Plan, Solution]):
     def load(self) -> None:
         self.network = Network(self.instance, self.inputs.lock)
         self.core = self.network.core
-        #: The headways that the first plan breaks.
+        #: Those of the first plan.
         self.conflicts: list[Conflict] = []
         #: Whether the first plan had all the time that it wanted.
         self._is_complete = False
         require_way_back(self.network)
-        require_room(self.network, overfull_links(self.network))
+        require_room(self.network, crowded_links(self.network))
         self.job.warnings += cautions(self.instance)
 
     def repair(self, start: Plan) -> Solution:
         """Only its times: the turns follow from them."""
-        known, kept, period = self.network.filled, {}, self.instance.parameters.period
+        known, kept = self.network.filled, {}
         for name, timing in reversed(timings_of(start).items()):
             if name not in known.trains:
                 self.notes.append(f"train {name} was dropped: it is no longer in the instance")
             elif breach := next(timing_breaches(known, known.trains[name], timing), None):
                 self.notes.append(f"train {name} lost its times: {breach.message}")
             else:
-                kept[name] = Timing(
-                    name, timing.departure, tuple(hold % period for hold in timing.holds or ())
-                )
+                kept[name] = timing
         return self.network.times(kept | self.network.locked), numbers([], 3)
 
     def construct(self, budget: Budget, start: Solution | None) -> tuple[Solution, str, float]:
@@ -102,14 +104,23 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
 
     def plan(self, solution: Solution) -> tuple[Plan, float]:
         if (total := self.cost(solution)) is None:
+            found = self._conflicts(solution)
             raise NoPlanError(
-                False, [*(f"in the best attempt, {c}" for c in self._conflicts(solution)), REMEDY]
+                False,
+                [
+                    *(f"in the best attempt, {c}" for c in found[:MOST_CONFLICTS]),
+                    *[f"and so on: {len(found):,} conflicts in all"] * (len(found) > MOST_CONFLICTS),
+                    *remedies(found),
+                ],
             )
         plan = self.network.plan(solution)
         if self._old_turns is not None:
             # Many sets of turns cost the same, and the start's are the ones that the railway knows.
             old, new = self._old_turns, turns_of(plan)
-            kept = Plan(plan.trains, tuple(Turn(*pair, count) for pair, count in old.items()))
+            kept = Plan(
+                plan.trains,
+                tuple(Turn(a, b, n, from_day=day, to_day=then) for (a, b, day, then), n in old.items()),
+            )
             changes = sum(old.get(pair) != new.get(pair) for pair in old | new)
             verdict = check(self.instance, kept)
             if verdict.feasible and verdict.objective.total <= (total + self.job.change_cost * changes) * (
@@ -119,11 +130,11 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         return plan, total
 
     @cached_property
-    def _old_turns(self) -> dict[tuple[str, str], int] | None:
+    def _old_turns(self) -> dict[TurnKey, int] | None:
         """The start's, if they hold the lock's."""
         turns = None if self.inputs.start is None else turns_of(self.inputs.start)
         is_kept = turns and all(
-            turns.get(pair, 0) >= count for pair, count in self.network.locked_turns.items()
+            turns.get(pair, 0) >= count for pair, count in turns_of(self.network.lock).items()
         )
         return turns if is_kept else None
 

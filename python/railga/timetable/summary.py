@@ -3,8 +3,9 @@
 from math import fsum
 
 from railga.railway.figures import Figure, sentences
+from railga.tables.cells.clock import DAY
 from railga.timetable.evaluation import Evaluation
-from railga.timetable.traffic import mean_transit
+from railga.timetable.traffic import cars_text, mean_transit
 
 
 def figures(times: Evaluation) -> list[Figure]:
@@ -13,7 +14,12 @@ def figures(times: Evaluation) -> list[Figure]:
     if times.journeys:
         found.append(Figure("Mean transit", f"{mean_transit(times.journeys):,.1f} h"))
     if any(journey.trip.max_minutes is not None for journey in times.journeys):
-        found.append(Figure("Cars late", f"{fsum(j.trip.cars for j in times.journeys if j.late):,.6g}"))
+        found.append(Figure("Cars late", cars_text(fsum(j.cars for j in times.journeys if j.late))))
+    if times.filled.single:
+        found.append(Figure.of("Waits in sidings", sum(len(timed.waits) for timed in times.trains.values())))
+    if times.instance.parameters.max_crew_minutes:
+        name = "Recrews a day" if times.period == DAY else "Recrews"
+        found.append(Figure(name, f"{round(times.recrews, 1):,.10g}"))
     return found
 
 

@@ -5,18 +5,22 @@ from itertools import accumulate
 from math import fsum
 
 from railga.timetable.evaluation import Evaluation, Journey, Ride
+from railga.timetable.instance import Train
 
 
 class Traffic:
     def __init__(self, times: Evaluation) -> None:
         self.times, trains = times, times.instance.trains
         self.paths = paths = {train.id: train.path for train in trains}
-        #: By train and stop.
+        #: By train and stop, on a mean running.
         self.boarding, self.alighting = ({t.id: [0.0] * len(t.path) for t in trains} for _ in range(2))
+        runnings = {train.id: len(times.filled.days(train)) for train in trains}
         for trip in times.instance.trips or ():
+            released = len(times.filled.days(trip))
             for leg in times.filled.legs[trip.id]:
-                self.boarding[leg.train][leg.board] += trip.cars
-                self.alighting[leg.train][leg.alight] += trip.cars
+                cars = trip.cars * (released / runnings[leg.train])
+                self.boarding[leg.train][leg.board] += cars
+                self.alighting[leg.train][leg.alight] += cars
         #: By train and link.
         self.aboard = {
             name: [
@@ -24,11 +28,15 @@ class Traffic:
             ]
             for name, on in self.boarding.items()
         }
-        #: By yard: the rides that cars wait for there, with those cars.
+        #: By yard: the rides that cars wait for there, with those cars on a mean day.
         self.waits: dict[str, list[tuple[Ride, float]]] = defaultdict(list)
         for journey in times.journeys:
             for ride in journey.rides[journey.trip.ready is None :]:
-                self.waits[paths[ride.leg.train][ride.leg.board]].append((ride, journey.trip.cars))
+                self.waits[paths[ride.leg.train][ride.leg.board]].append((ride, journey.cars))
+
+    def locomotives(self, train: Train) -> int:
+        """The most on any running."""
+        return max(self.times.coming[running] for running in self.times.runnings(train))
 
     def yards(self, ride: Ride) -> tuple[str, ...]:
         return self.paths[ride.leg.train][ride.leg.board : ride.leg.alight + 1]
@@ -36,6 +44,15 @@ class Traffic:
     def ends(self, journey: Journey) -> tuple[str, str]:
         first, last = journey.rides[0].leg, journey.rides[-1].leg
         return self.paths[first.train][first.board], self.paths[last.train][last.alight]
+
+
+def shown_cars(cars: float) -> float:
+    """To one decimal, but never down to none."""
+    return round(cars, 1) or float(f"{cars:.1g}")
+
+
+def cars_text(cars: float) -> str:
+    return f"{shown_cars(cars):,.10g}"
 
 
 def hours(minutes: float) -> float:
@@ -50,4 +67,4 @@ def mean_hours(entries: list[tuple[int, float]]) -> float | None:
 
 
 def mean_transit(journeys: list[Journey]) -> float | None:
-    return mean_hours([(journey.minutes, journey.trip.cars) for journey in journeys])
+    return mean_hours([(journey.minutes, journey.cars) for journey in journeys])

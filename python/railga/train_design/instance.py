@@ -11,7 +11,7 @@ from railga.network.routes import both_ways
 from railga.railway.audit import audit_journeys, audit_network
 from railga.railway.instance import RailwayInstance
 from railga.railway.rows import BaseLink, BaseShipment, BaseYard, From, Lat, Lon, To, TrainLimits
-from railga.railway.times import LinkTimes, ShipmentTimes, YardTimes
+from railga.railway.times import LinkTrack, ShipmentTimes, YardTimes
 from railga.tables import Amount, Audit, Count, Detour, Id, IdList, Row, Text, extension
 from railga.tables.schema import Stages
 
@@ -34,7 +34,7 @@ class Yard(BaseYard):
 class Link(TrainLimits, BaseLink):
     """Track between two yards, usable both ways. A limit of `None` is no limit."""
 
-    _carried: ClassVar[Stages] = {"timetable": LinkTimes}
+    _carried: ClassVar[Stages] = {"timetable": LinkTrack}
 
     @property
     def label(self) -> str:

@@ -1,4 +1,4 @@
-//! An undirected graph with distances, and Dijkstra's algorithm on it.
+//! A graph whose links run both ways, and Dijkstra's algorithm on it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -33,10 +33,18 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(yards: usize, links: impl IntoIterator<Item = (LinkId, [YardId; 2], f64)>) -> Self {
+        Self::by_direction(yards, links.into_iter().map(|(link, ends, distance)| (link, ends, [distance; 2])))
+    }
+
+    /// Each link has its distance there, and back.
+    pub fn by_direction(
+        yards: usize,
+        links: impl IntoIterator<Item = (LinkId, [YardId; 2], [f64; 2])>,
+    ) -> Self {
         let mut edges = index_vec![Vec::new(); yards];
-        for (link, [a, b], distance) in links {
-            edges[a].push(Edge { to: b, link, distance });
-            edges[b].push(Edge { to: a, link, distance });
+        for (link, [a, b], [there, back]) in links {
+            edges[a].push(Edge { to: b, link, distance: there });
+            edges[b].push(Edge { to: a, link, distance: back });
         }
         Self { edges }
     }

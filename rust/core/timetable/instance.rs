@@ -2,9 +2,14 @@
 
 use index_vec::IndexVec;
 
+use super::days::Days;
 use crate::network::YardId;
 
 index_type!(TrainId);
+index_type!(
+    /// One departure of a train. They are numbered by train, and in a week then by day.
+    RunningId
+);
 
 pub type Minutes = i64;
 
@@ -16,12 +21,23 @@ pub struct Yard {
 }
 
 /// Arc `2 * link` runs a link as listed, and the next arc runs it back.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Link {
     pub ends: [YardId; 2],
-    /// For a light locomotive; infinite if that is not known.
-    pub minutes: f64,
+    /// For a light locomotive, each way. Both are infinite if that is not known.
+    pub minutes: [f64; 2],
     pub headway: Minutes,
+    pub is_single: bool,
+    /// On single track, each siding's share of the distance.
+    pub sidings: Vec<f64>,
+    pub closures: Vec<Closure>,
+}
+
+/// In every period.
+#[derive(Clone, Copy, Debug)]
+pub struct Closure {
+    pub start: Minutes,
+    pub minutes: Minutes,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +46,8 @@ pub struct Hop {
     pub minutes: Minutes,
     /// At the yard that it leaves; 0 for a train's first.
     pub dwell: Minutes,
+    /// Whether the crew changes at that yard.
+    pub has_new_crew: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +58,7 @@ pub struct Train {
     /// It leaves up to `leeway` after `earliest`, round the clock.
     pub earliest: Minutes,
     pub leeway: Minutes,
+    pub days: Days,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,16 +74,20 @@ pub struct Trip {
     pub cars: f64,
     pub ready: Option<Minutes>,
     pub max_minutes: Option<Minutes>,
+    pub days: Days,
     pub legs: Vec<Leg>,
 }
 
-/// Each for one minute: of a car, of a car that is late, of a locomotive, and of one that runs light.
 #[derive(Clone, Copy, Debug)]
 pub struct Prices {
+    /// For a minute in each period: of a car, and of one that is late.
     pub car: f64,
     pub late: f64,
+    /// For a minute in each cycle: of a locomotive, and on top of that of one that runs light.
     pub locomotive: f64,
     pub light: f64,
+    /// For one in each period.
+    pub recrew: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -73,9 +96,14 @@ pub struct Instance {
     pub links: Vec<Link>,
     pub trains: IndexVec<TrainId, Train>,
     pub trips: Vec<Trip>,
+    /// Trains keep their times from one period to the next.
     pub period: Minutes,
+    /// After this, all repeats. It is the period, or else a week of them; only then may a train have days off.
+    pub cycle: Minutes,
+    /// At most the cycle.
     pub max_hold: Minutes,
     pub max_locomotives: i64,
+    pub max_crew_minutes: Option<Minutes>,
     pub prices: Prices,
 }
 
@@ -84,5 +112,10 @@ impl Instance {
     pub fn ends(&self, arc: usize) -> [YardId; 2] {
         let ends = self.links[arc / 2].ends;
         [ends[arc % 2], ends[1 - arc % 2]]
+    }
+
+    #[inline]
+    pub fn is_weekly(&self) -> bool {
+        self.cycle != self.period
     }
 }

@@ -1,4 +1,4 @@
-//! How long locomotives take to run light, and which pools are near. Its memory follows the trains, and not the square
+//! How long locomotives take to run light, and which pools are near. Its memory follows the runnings, and not the square
 //! of the yards.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -6,26 +6,26 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::instance::{Instance, TrainId};
+use super::instance::{Instance, RunningId};
 use super::tuning::TUNING;
 use crate::network::{ByYard, Graph, Onward, YardId};
 
 type ByPair = FxHashMap<[YardId; 2], f64>;
 
-/// The locomotives of one fleet that wait at one yard, and the trains that they leave with.
+/// The locomotives of one fleet that wait at one yard, and the runnings that they leave with.
 #[derive(Clone, Debug)]
 pub struct Pool {
     pub yard: YardId,
     pub fleet: usize,
-    pub trains: Vec<TrainId>,
+    pub runnings: Vec<RunningId>,
 }
 
-/// The trains of one fleet that end at one yard.
+/// The runnings of one fleet that end at one yard.
 #[derive(Clone, Debug)]
 pub struct Terminal {
     pub yard: YardId,
     pub fleet: usize,
-    pub trains: Vec<TrainId>,
+    pub runnings: Vec<RunningId>,
     /// The fleet's near pools, nearest first, and whether they are all that can be reached.
     pub pools: Vec<usize>,
     pub has_all: bool,
@@ -35,6 +35,8 @@ pub struct Terminal {
 pub struct Light {
     /// The links that a light locomotive can take.
     pub graph: Graph,
+    /// The same with the minutes of the way back, for a search from where locomotives end.
+    pub reversed: Graph,
     pub terminals: Vec<Terminal>,
     regions: IndexVec<YardId, Option<YardId>>,
     /// None on a large network, which has `near`, and in `far` the other pairs that have been asked for.
@@ -46,12 +48,17 @@ pub struct Light {
 impl Light {
     /// It has no terminals until [`Light::survey`].
     pub fn new(instance: &Instance) -> Self {
-        let usable = instance.links.iter().enumerate().filter(|(_, link)| link.minutes.is_finite());
-        let links = usable.map(|(id, link)| (id.into(), link.ends, link.minutes));
-        let graph = Graph::new(instance.yards.len(), links);
+        let usable = instance.links.iter().enumerate().filter(|(_, link)| link.minutes[0].is_finite());
+        let [graph, reversed] = [0, 1].map(|way| {
+            let links = usable
+                .clone()
+                .map(|(id, link)| (id.into(), link.ends, [way, 1 - way].map(|way| link.minutes[way])));
+            Graph::by_direction(instance.yards.len(), links)
+        });
         Self {
             regions: graph.components(|_| true),
             graph,
+            reversed,
             terminals: Vec::new(),
             rows: None,
             near: ByPair::default(),
@@ -59,12 +66,12 @@ impl Light {
         }
     }
 
-    /// Finds the terminals and their near pools. `arrivals` has each train's last yard and its fleet.
-    pub fn survey(&mut self, arrivals: &IndexVec<TrainId, (YardId, usize)>, pools: &[Pool]) {
-        let key = |train: &TrainId| arrivals[*train];
-        let mut trains: Vec<_> = arrivals.indices().collect();
-        trains.sort_by_key(key);
-        let groups: Vec<_> = trains.chunk_by(|a, b| key(a) == key(b)).collect();
+    /// Finds the terminals and their near pools. `arrivals` has each running's last yard and its fleet.
+    pub fn survey(&mut self, arrivals: &IndexVec<RunningId, (YardId, usize)>, pools: &[Pool]) {
+        let key = |running: &RunningId| arrivals[*running];
+        let mut runnings: Vec<_> = arrivals.indices().collect();
+        runnings.sort_by_key(key);
+        let groups: Vec<_> = runnings.chunk_by(|a, b| key(a) == key(b)).collect();
         let is_small = groups.len() * self.graph.yards() <= TUNING.turns.most_light_cells;
         self.rows = is_small.then(|| ByYard::new(self.graph.yards()));
         let mut reachable: FxHashMap<_, Vec<usize>> = FxHashMap::default();
@@ -77,8 +84,8 @@ impl Light {
         let mut wanted = vec![(0, 0); pools.iter().map(|pool| pool.fleet + 1).max().unwrap_or(0)];
         for at_one_yard in groups.chunk_by(|a, b| key(&a[0]).0 == key(&b[0]).0) {
             let (yard, mut lacking) = (key(&at_one_yard[0][0]).0, 0);
-            for &trains in at_one_yard {
-                let fleet = key(&trains[0]).1;
+            for &runnings in at_one_yard {
+                let fleet = key(&runnings[0]).1;
                 let all = reachable.get(&(self.region(yard), fleet)).map_or(&[][..], Vec::as_slice);
                 let mut found = Vec::new();
                 if is_small {
@@ -90,7 +97,13 @@ impl Light {
                     lacking += wanted[fleet].1;
                 }
                 let has_all = is_small || all.len() <= TUNING.turns.near_pools;
-                self.terminals.push(Terminal { yard, fleet, trains: trains.to_vec(), pools: found, has_all });
+                self.terminals.push(Terminal {
+                    yard,
+                    fleet,
+                    runnings: runnings.to_vec(),
+                    pools: found,
+                    has_all,
+                });
             }
             self.graph.explore(&[(yard, 0.0)], &mut |other, minutes| {
                 for &(fleet, pool) in &pools_at[other] {

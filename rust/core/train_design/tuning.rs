@@ -128,7 +128,6 @@ pub const BOUND: Bound = Bound {
         blocks_per_task: 16,
         most_idle_rounds: 5,
         least_dual_weight: 0.3,
-        entries_per_task: 20_000,
     },
     cuts: Cuts {
         least_breach: 1e-3,
@@ -380,8 +379,6 @@ pub struct Master {
     /// The least size of a dual step over that of a primal one, in cost units. It rises while duals have
     /// far to go.
     pub least_dual_weight: f64,
-    /// Fewer entries of the matrix are not worth another thread.
-    pub entries_per_task: usize,
 }
 
 pub struct Cuts {

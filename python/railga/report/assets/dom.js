@@ -17,6 +17,8 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 export const formats = [0, 1, 2, 3].map((digits) => new Intl.NumberFormat("en-US", { maximumFractionDigits: digits }));
 export const amount = (value) => formats[Math.abs(value) >= 1000 ? 0 : 2].format(value);
+// To one decimal, but never down to none.
+export const cars = (value) => (Math.abs(value) >= 0.05 || !value ? formats[1].format(value) : String(Number(value.toPrecision(1))));
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 export const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);

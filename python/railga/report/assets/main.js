@@ -22,7 +22,7 @@ function light(item) {
   byId("detail").replaceChildren(item ? detail(item) : overview());
 }
 
-const placeName = (id) => picture.places.find((place) => place.id === id && place.at)?.name ?? id;
+const placeName = (id) => picture.places.find((place) => place.id === id && (place.at || picture.clock))?.name ?? id;
 
 function chips(pairs) {
   return html("div", { class: "chips" }, pairs.map(([kind, id]) => html("button", { onclick: () => pick(kind, id) }, id)));
@@ -42,7 +42,7 @@ function overview() {
   return html("div", {},
     html("p", { class: "quiet" }, `Find a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(items.keys())} above, or pick it on the map or in a table. Drag to pan, scroll to zoom.`),
     first.size <= 120 ? chips([...first.keys()].map((id) => [kind, id])) : [],
-    full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((part) => html("p", {}, `${part.ends?.map(placeName).join(" - ") ?? part.id}: ${part.text}`))] : []);
+    full.length ? [html("h2", {}, picture.legend[2]), full.slice(0, 40).map((part) => html("p", {}, `${part.ends?.map(placeName).join(" - ") ?? placeName(part.id)}: ${part.text}`))] : []);
 }
 
 function notice(style, heading, lines) {
@@ -66,6 +66,6 @@ const map = new NetworkMap(picture, positions, bends, violations, (place) => pic
 const diagram = picture.calendars.length ? new TimeDiagram(picture.diagrams, pick) : null;
 if (diagram) drawCalendars(picture.calendars, pick);
 const clock = picture.clock && new ClockView(picture, pick);
-const tableView = new Tables(tables, picture.picks, violations, pick);
+const tableView = new Tables(tables, picture, violations, pick);
 addEventListener("keydown", (event) => event.key === "Escape" && pick());
 pick();

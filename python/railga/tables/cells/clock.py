@@ -12,7 +12,7 @@ from railga.tables.cells.values import Count, to_integer, trim
 
 DAY = 1440
 _FORMS = "give minutes such as 390, or a time such as 06:30, day 2 06:30 or Tue 06:30"
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _HOURS = r"(?P<hours>[0-9]{1,15}):(?P<minutes>[0-5][0-9])(?::(?P<seconds>[0-5][0-9]))?"
 _DAY = re.compile(r"(?:day\s*([0-9]{1,7})|([a-z]{2,9})\.?),?\s+(.+)", re.IGNORECASE)
 _TIME = re.compile(rf"{_HOURS}\s*(?P<half>[ap]m)?", re.IGNORECASE)
@@ -99,7 +99,7 @@ def _day_of(dated: re.Match[str]) -> int:
         if int(dated[1]) < 1:
             raise ValueError("is before the first day", "days count from 1")
         return int(dated[1]) - 1
-    for day, name in enumerate(_WEEKDAYS):
+    for day, name in enumerate(WEEKDAYS):
         if name.startswith(dated[2].lower()):
             return day
     raise ValueError("is not a time on one day", _FORMS)

@@ -9,6 +9,7 @@ from railga.names import key
 from railga.tables.base import BaseInstance
 from railga.tables.cells.clock import duration_text, time_text
 from railga.tables.cells.values import cell_text
+from railga.tables.cells.weekdays import days_text
 from railga.tables.forms.delimited import to_csv
 from railga.tables.raw.from_python import cells_of
 from railga.tables.schema import Column, columns_by_key, columns_of, parameters_type, tables_of
@@ -27,6 +28,8 @@ class Sheet:
     rows: Sequence[Sequence[object]]
     #: Gives a row as a workbook shows it. CSV files and data frames are read by programs too, and keep plain numbers.
     for_people: Callable[[Sequence[object]], Sequence[object]] | None = field(default=None, compare=False)
+    #: The headers of its columns of yards, if it declares them. A report shows their names in place of their ids.
+    yards: Sequence[str] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, headers: str | Sequence[str], records: Iterable[Mapping[str, object]]) -> "Sheet":
@@ -57,12 +60,21 @@ def instance_sheets(instance: BaseInstance) -> dict[str, Sheet]:
         if (rows := getattr(instance, table.field)) is not None:
             columns = [column for column in columns_of(table.row_type) if column.is_in_force(given)]
             headers = [*(column.header for column in columns), *(h for row in rows for h, _ in row.extra)]
-            sheet = Sheet.of(list(dict.fromkeys(headers)), (cells_of(row) or {} for row in rows))
+            days = [column for column in columns if column.is_days]
+            sheet = Sheet.of(list(dict.fromkeys(headers)), (_record(row, days) for row in rows))
             has_times = any(column.is_time or column.is_duration for column in columns)
             sheets[table.field] = replace(
                 sheet, for_people=partial(_with_times, columns) if has_times else None
             )
     return sheets
+
+
+def _record(row: object, days: Sequence[Column]) -> Record:
+    cells = cells_of(row) or {}
+    for column in days:
+        if listed := getattr(row, column.field):
+            cells[column.header] = days_text(listed)
+    return cells
 
 
 def _with_times(columns: Sequence[Column | None], row: Sequence[object]) -> list[object]:
@@ -80,9 +92,10 @@ def with_yard_names(sheets: Mapping[str, Sheet], instance: BaseInstance) -> dict
     names = {yard.id: yard.name for yard in getattr(instance, "yards", None) or () if yard.name}
     named = dict(sheets)
     for title, sheet in sheets.items() if names else ():
-        if places := [place for place, header in enumerate(sheet.headers) if header in YARD_NAMES]:
+        headers = dict.fromkeys([*(header for header in sheet.headers if header in YARD_NAMES), *sheet.yards])
+        if places := [sheet.headers.index(header) for header in headers]:
             named[title] = Sheet(
-                [*sheet.headers, *(YARD_NAMES[sheet.headers[place]] for place in places)],
+                [*sheet.headers, *(f"{header}_name" for header in headers)],
                 [(*row, *(names.get(row[place]) for place in places)) for row in sheet.rows],
                 sheet.for_people,
             )

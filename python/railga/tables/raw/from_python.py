@@ -58,8 +58,15 @@ def add_table(raw: RawInstance, name: str, rows: Any) -> None:
             else:
                 records.append((number, cells))
         kept = {header for row in rows if isinstance(row, Row) for header, _ in row.extra}
-        table = replace(table, kept=kept).with_records(records)
+        table = replace(table, kept=kept, meant=_typed_fields(rows)).with_records(records)
     raw.tables.append(table)
+
+
+def _typed_fields(rows: list[object]) -> set[str]:
+    """Of the columns that could be the user's own, those that a typed row fills."""
+    kinds: set[type] = {type(row) for row in rows if isinstance(row, Row)}
+    columns = (c for kind in kinds for c in columns_of(kind) if c.may_be_own)
+    return {c.header for c in columns if any(getattr(row, c.field, None) is not None for row in rows)}
 
 
 def add_parameters(raw: RawInstance, parameters: object) -> None:

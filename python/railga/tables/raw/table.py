@@ -42,6 +42,9 @@ class RawTable:
     labels: Mapping[str, str] = field(default_factory=dict)
     #: The user's own columns that come from an earlier read, which has named them.
     kept: Collection[str] = ()
+    #: Those of railga's that were surely meant as such, and those that have turned out to be the user's own.
+    meant: Collection[str] = ()
+    set_aside: Collection[str] = ()
     #: Whether its form could not read the rows, and has said why.
     is_spoilt: bool = False
     #: Stands in for the rows of what may be a matrix, until its labels are known.

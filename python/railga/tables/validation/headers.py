@@ -46,6 +46,8 @@ def _match(
         column = columns_by_key(row_type).get(key(header))
         if column is None:
             others.append(header)
+        elif header in table.set_aside:
+            own[header] = ""
         elif not column.is_in_force(given):
             own[header] = f"it needs {column.needs}"
         elif column in known.values():

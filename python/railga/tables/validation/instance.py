@@ -1,10 +1,12 @@
 """From raw tables to the typed fields of an instance, gathering every fault on the way."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Protocol
 
-from railga.errors import Fault, InputError, warn
+from railga.errors import Fault, InputError, shown, warn
 from railga.names import key, nearest, suggestion
 from railga.tables.cells.numerals import Notation
 from railga.tables.raw.grid import Source
@@ -35,14 +37,24 @@ def validate(declared: type, hooks: Hooks, raw: RawInstance, overrides: object =
     notations = _notations(declared, tables, raw.parameters)
     parameters = typed_parameters(parameters_type(declared), raw, overrides, notations, faults)
     given = {*tables, *(name for name, value in parameters.items() if value is not None)}
-    typed = {
-        table.field: typed_table(found, table.row_type, notations[found.source], given, faults)
-        for table in tables_of(declared)
-        if (found := tables.get(table.field)) and not found.is_spoilt
-    }
-    said, audit = hooks._tidy(typed, raw.place, faults), Audit(typed, parameters)
-    hooks.audit(audit)
-    if faults := faults + audit.faults:
+
+    def attempt() -> tuple[dict[str, TypedTable], list[str], list[Fault]]:
+        its = list(faults)
+        typed = {
+            table.field: typed_table(found, table.row_type, notations[found.source], given, its)
+            for table in tables_of(declared)
+            if (found := tables.get(table.field)) and not found.is_spoilt
+        }
+        said, audit = hooks._tidy(typed, raw.place, its), Audit(typed, parameters)
+        hooks.audit(audit)
+        return typed, said, its + audit.faults
+
+    typed, said, found_faults = attempt()
+    while _set_aside(declared, tables, found_faults):
+        # The first attempt has given its warnings.
+        with warnings.catch_warnings(action="ignore"):
+            typed, said, found_faults = attempt()
+    if faults := found_faults:
         raise InputError(sorted(dict.fromkeys(faults), key=lambda fault: (fault.source, fault.row or 0)))
     for message in said:
         warn(message)
@@ -53,6 +65,28 @@ def validate(declared: type, hooks: Hooks, raw: RawInstance, overrides: object =
         rows = typed.get(table.field)
         fields[table.field] = tuple(table.row_type(**row) for _, row in rows.rows) if rows else table.default
     return fields
+
+
+def _set_aside(declared: type, tables: dict[str, RawTable], faults: Sequence[Fault]) -> bool:
+    """A stored file may use the name of a later rule's column for its own ends. True if a fault has shown one."""
+    is_any = False
+    for name, table in tables.items() if faults else ():
+        columns = columns_by_key(columns_by_key(declared)[key(name)].row_type)
+        for header in table.headers:
+            if (
+                (column := columns.get(key(header)))
+                and column.may_be_own
+                and header not in (*table.meant, *table.set_aside)
+            ):
+                label = table.labels.get(header, header)
+                if own := [fault for fault in faults if (fault.source, fault.column) == (table.place, label)]:
+                    more = f" ({len(own) - 1:,} more of its cells have faults)" * (len(own) > 1)
+                    warn(
+                        f"{own[0]}{more}. So the whole column {shown(label)} is taken for your own, and has no effect"
+                    )
+                    tables[name] = table = replace(table, set_aside=(*table.set_aside, header))
+                    is_any = True
+    return is_any
 
 
 def _match_tables(declared: type, raw: RawInstance, faults: list[Fault]) -> dict[str, RawTable]:
@@ -80,7 +114,7 @@ def _notations(
     values: defaultdict[Source, list[object]] = defaultdict(list)
     for name, table in tables.items():
         columns = columns_by_key(columns_by_key(declared)[key(name)].row_type)
-        numeric = {spelling for spelling, column in columns.items() if column.numeric}
+        numeric = {name for name, column in columns.items() if column.numeric and not column.may_be_own}
         values[table.source] += (
             v for h, cells in table.columns.items() if key(h) in numeric for v in cells.values
         )

@@ -14,7 +14,7 @@ from railga.errors import Fault
 from railga.names import key
 from railga.tables.cells.clock import Overnight, duration_text, shown_time
 from railga.tables.cells.numerals import Notation, is_ambiguous
-from railga.tables.cells.values import is_blank, number_text, shown_cell, to_text
+from railga.tables.cells.values import cell_text, is_blank, number_text, shown_cell, to_text
 from railga.tables.raw.table import ABSENT, RawTable
 from railga.tables.schema import Carried, Column, carried_by, columns_of
 from railga.tables.validation.headers import match_headers
@@ -80,7 +80,8 @@ def typed_table(
     unused = {
         header: f"until derive {carried[key(header)].stage}" if key(header) in carried else hint
         for header, hint in own.items()
-        if header not in table.kept and key(header) not in getattr(row_type, "_known_extra", ())
+        if header not in (*table.kept, *table.set_aside)
+        and key(header) not in getattr(row_type, "_known_extra", ())
     }
     numbered = list(zip(table.numbers.tolist(), rows, strict=True))
     return TypedTable(table.place, labels, numbered, unused, table.layouts is None)
@@ -108,7 +109,7 @@ def _note(carried: Carried | None, notation: Notation, cell: object) -> str | No
     cell = cell if carried is None else _settled(cell, carried.column, notation)
     if isinstance(cell, bool | list | dict):
         return to_text(json.dumps(cell, default=str, skipkeys=True, ensure_ascii=False))
-    return to_text(cell if isinstance(cell, str) else str(cell))
+    return to_text(cell_text(cell) if isinstance(cell, tuple) else str(cell))
 
 
 def _settled(cell: object, column: Column, notation: Notation) -> object:

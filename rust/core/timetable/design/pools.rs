@@ -1,20 +1,22 @@
-//! The locomotives of a design: where each train sends them, how long they stand, and the turns that follow.
+//! The locomotives of a design: where each running sends them, how long they stand, and the turns that follow.
 
 use std::collections::VecDeque;
 
 use index_vec::{IndexVec, index_vec};
 
 use super::Design;
-use crate::timetable::instance::{Minutes, TrainId};
+use crate::timetable::instance::{Minutes, RunningId};
 use crate::timetable::plan::Turn;
 
-/// For each train: the pools to which it sends locomotives, and how many to each. Locked turns are not among them.
-pub type Deliveries = IndexVec<TrainId, Vec<(usize, i64)>>;
+/// For each running: the pools to which it sends locomotives, and how many to each. Locked turns are not among them.
+pub type Deliveries = IndexVec<RunningId, Vec<(usize, i64)>>;
 
 /// Locomotives come to a pool, or leave it if their number is below 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
-    pub section: usize,
+    pub running: RunningId,
+    pub stretch: u32,
+    /// In the cycle.
     pub offset: Minutes,
     pub locomotives: i64,
 }
@@ -23,8 +25,8 @@ pub struct Event {
 ///
 /// `events` are times and locomotives taken, in order, so that those that come are before those that leave in the same
 /// minute. They are overwritten. A locomotive that is needed for less than `leniency` is paid for only by that share.
-fn idle_minutes(events: &mut [(Minutes, i64)], period: Minutes, leniency: Minutes) -> f64 {
-    let end = events.first().map_or(0, |first| first.0 + period);
+fn idle_minutes(events: &mut [(Minutes, i64)], cycle: Minutes, leniency: Minutes) -> f64 {
+    let end = events.first().map_or(0, |first| first.0 + cycle);
     let (mut out, mut stock, mut idle) = (0, 0, 0);
     for place in 0..events.len() {
         let ((time, taken), next) = (events[place], events.get(place + 1).map_or(end, |next| next.0));
@@ -33,7 +35,7 @@ fn idle_minutes(events: &mut [(Minutes, i64)], period: Minutes, leniency: Minute
         idle -= out * (next - time);
         events[place] = (next - time, out);
     }
-    let (exact, mut level, mut forgiven) = ((idle + stock * period) as f64, stock, 0);
+    let (exact, mut level, mut forgiven) = ((idle + stock * cycle) as f64, stock, 0);
     if leniency == 0 {
         return exact;
     }
@@ -44,7 +46,7 @@ fn idle_minutes(events: &mut [(Minutes, i64)], period: Minutes, leniency: Minute
             lower = lower.max(if out < level { out } else { i64::MIN });
         }
         if needed >= leniency || lower == i64::MIN {
-            return exact - forgiven as f64 * period as f64 / leniency as f64;
+            return exact - forgiven as f64 * cycle as f64 / leniency as f64;
         }
         forgiven += (level - lower) * (leniency - needed);
         level = lower;
@@ -56,64 +58,86 @@ impl Design<'_> {
         &self.deliveries
     }
 
-    /// The events of each pool that a section brings locomotives to or takes them from.
+    /// The events of each pool that a stretch brings locomotives to or takes them from.
     #[inline]
-    pub fn pools_at(&self, section: usize) -> impl ExactSizeIterator<Item = &[Event]> {
-        self.pools_at[section].iter().map(|&pool| &self.pools[pool][..])
+    pub fn pools_at(&self, stretch: usize) -> impl ExactSizeIterator<Item = &[Event]> {
+        self.pools_at[stretch].iter().map(|&pool| &self.pools[pool][..])
     }
 
+    /// In the cycle.
     #[inline]
     pub fn time_of(&self, event: &Event) -> Minutes {
-        self.model.wrap(self.phases[event.section] + event.offset)
+        self.model.wrap_cycle(self.in_cycle()[event.stretch as usize] + event.offset)
+    }
+
+    /// The minutes that locomotives would stand in the pools of a stretch, if it alone were shifted.
+    pub fn idle_if_shifted(&mut self, stretch: usize, by: Minutes) -> f64 {
+        let (instance, before) = (&self.model.instance, (self.phases[stretch], self.in_week[stretch]));
+        self.phases[stretch] = (before.0 + by).rem_euclid(instance.period);
+        self.in_week[stretch] = (before.1 + by).rem_euclid(instance.cycle);
+        let idle =
+            (0..self.pools_at[stretch].len()).map(|n| self.count_idle(self.pools_at[stretch][n])).sum();
+        (self.phases[stretch], self.in_week[stretch]) = before;
+        idle
     }
 
     pub(super) fn deliveries_of(&self, turns: &[Turn]) -> Deliveries {
         let model = self.model;
-        let mut deliveries: Deliveries = index_vec![Vec::new(); model.trains.len()];
+        let mut deliveries: Deliveries = index_vec![Vec::new(); model.runnings.len()];
         let locked = model.locked.turns.iter().map(|turn| Turn { locomotives: -turn.locomotives, ..*turn });
         for Turn { from, to, locomotives } in turns.iter().copied().chain(locked) {
-            match deliveries[from].iter_mut().find(|delivery| delivery.0 == model.trains[to].pool) {
+            match deliveries[from].iter_mut().find(|delivery| delivery.0 == model.runnings[to].pool) {
                 Some(delivery) => delivery.1 += locomotives,
-                None => deliveries[from].push((model.trains[to].pool, locomotives)),
+                None => deliveries[from].push((model.runnings[to].pool, locomotives)),
             }
         }
         deliveries.iter_mut().for_each(|its| its.retain(|delivery| delivery.1 > 0));
         deliveries
     }
 
-    pub(super) fn coming(&self, train: TrainId, pool: usize, locomotives: i64) -> Event {
+    pub(super) fn coming(&self, running: RunningId, pool: usize, locomotives: i64) -> Event {
         let model = self.model;
-        let (prepared, turn) = (&model.trains[train], model.turn_minutes(train, model.pools[pool].yard));
-        let offset = (prepared.duration + turn.expect("the locomotives have a way")) % model.instance.period;
-        Event { section: prepared.sections.end - 1, offset, locomotives }
+        let (train, turn) = (model.train_of(running), model.turn_minutes(running, model.pools[pool].yard));
+        let ready =
+            model.runnings[running].offset + train.duration + turn.expect("the locomotives have a way");
+        Event {
+            running,
+            stretch: train.stretches.end as u32 - 1,
+            offset: ready % model.instance.cycle,
+            locomotives,
+        }
     }
 
-    /// Each pool must get as many locomotives as its trains take. It settles the design.
+    /// Each pool must get as many locomotives as its runnings take. It settles the design.
     pub fn deliver(&mut self, deliveries: Deliveries) {
         let model = self.model;
-        let leaving = |train: TrainId, count: i64| Event {
-            section: model.trains[train].sections.start,
-            offset: 0,
+        let leaving = |running: RunningId, count: i64| Event {
+            running,
+            stretch: model.train_of(running).stretches.start as u32,
+            offset: model.runnings[running].offset,
             locomotives: -count,
         };
         self.pools = vec![Vec::new(); model.pools.len()];
-        for (train, prepared) in model.trains.iter_enumerated() {
-            self.carried[train] =
-                prepared.locked[1] + deliveries[train].iter().map(|delivery| delivery.1).sum::<i64>();
-            let taken = self.carried[train] - prepared.locked[0];
-            self.pools[prepared.pool].extend((taken > 0).then(|| leaving(train, taken)));
-            for &(pool, count) in &deliveries[train] {
-                let event = self.coming(train, pool, count);
+        self.carried.raw.fill(0);
+        for (running, own) in model.runnings.iter_enumerated() {
+            let carried = own.locked[1] + deliveries[running].iter().map(|delivery| delivery.1).sum::<i64>();
+            self.carried[own.train] += carried;
+            let taken = carried - own.locked[0];
+            self.pools[own.pool].extend((taken > 0).then(|| leaving(running, taken)));
+            for &(pool, count) in &deliveries[running] {
+                let event = self.coming(running, pool, count);
                 self.pools[pool].push(event);
             }
         }
         for &Turn { from, to, locomotives } in &model.locked.turns {
-            self.pools
-                .push(vec![self.coming(from, model.trains[to].pool, locomotives), leaving(to, locomotives)]);
+            self.pools.push(vec![
+                self.coming(from, model.runnings[to].pool, locomotives),
+                leaving(to, locomotives),
+            ]);
         }
         self.pools_at.iter_mut().for_each(Vec::clear);
         for (pool, events) in self.pools.iter().enumerate() {
-            events.iter().for_each(|event| self.pools_at[event.section].push(pool));
+            events.iter().for_each(|event| self.pools_at[event.stretch as usize].push(pool));
         }
         self.pools_at.iter_mut().for_each(Vec::dedup);
         self.deliveries = deliveries;
@@ -122,12 +146,14 @@ impl Design<'_> {
 
     pub(super) fn count_idle(&mut self, pool: usize) -> f64 {
         let model = self.model;
+        let times = if model.instance.is_weekly() { &self.in_week } else { &self.phases };
         self.sorted.clear();
         for event in &self.pools[pool] {
-            self.sorted.push((model.wrap(self.phases[event.section] + event.offset), -event.locomotives));
+            self.sorted
+                .push((model.wrap_cycle(times[event.stretch as usize] + event.offset), -event.locomotives));
         }
         self.sorted.sort_unstable();
-        idle_minutes(&mut self.sorted, model.instance.period, self.leniency)
+        idle_minutes(&mut self.sorted, model.instance.cycle, self.leniency)
     }
 
     pub(super) fn locomotive_cost(&self) -> f64 {
@@ -135,38 +161,49 @@ impl Design<'_> {
         let free = self
             .deliveries
             .iter_enumerated()
-            .flat_map(|(train, its)| its.iter().map(move |&(pool, count)| (train, pool, count)));
+            .flat_map(|(running, its)| its.iter().map(move |&(pool, count)| (running, pool, count)));
         let locked =
-            model.locked.turns.iter().map(|turn| (turn.from, model.trains[turn.to].pool, turn.locomotives));
+            model.locked.turns.iter().map(|turn| (turn.from, model.runnings[turn.to].pool, turn.locomotives));
         let (mut minutes, mut light) = (self.idle.iter().sum::<f64>(), 0.0);
-        for (train, pool, count) in free.chain(locked) {
-            let (from, to) = (model.trains[train].ends[1], model.pools[pool].yard);
-            minutes += count as f64 * (self.duration(train) + model.instance.yards[from].turn) as f64;
+        for (running, pool, count) in free.chain(locked) {
+            let (from, to) = (model.runnings[running].ends[1], model.pools[pool].yard);
+            minutes += count as f64
+                * (self.duration(model.runnings[running].train) + model.instance.yards[from].turn) as f64;
             light += count as f64 * model.light.minutes(from, to);
         }
         model.instance.prices.locomotive * (minutes + light) + model.instance.prices.light * light
     }
 
+    /// The running as a plan numbers it, which differs once a daily train has been shifted into another day.
+    fn by_its_day(&self, running: RunningId) -> RunningId {
+        let (train, period) = (self.model.train_of(running), self.model.instance.period);
+        match self.in_cycle()[train.stretches.start] < period {
+            true => running,
+            false => RunningId::new(train.runnings.start + (self.departure(running) / period) as usize),
+        }
+    }
+
     /// First come, first out, from a moment at which the pool is empty.
     pub(super) fn turns(&self) -> Vec<Turn> {
         let (mut turns, mut waiting) = (self.model.locked.turns.clone(), VecDeque::new());
-        let (mut events, train_of) =
-            (Vec::new(), |event: &Event| TrainId::new(self.model.sections[event.section].train));
+        let mut events = Vec::new();
         for pool in &self.pools[..self.model.pools.len()] {
             events.clear();
-            events
-                .extend(pool.iter().map(|event| (self.time_of(event), -event.locomotives, train_of(event))));
+            events.extend(
+                pool.iter()
+                    .map(|event| (self.time_of(event), -event.locomotives, self.by_its_day(event.running))),
+            );
             events.sort_unstable();
             let lacking = events
                 .iter()
                 .scan(0, |lacking, event| Some(*lacking + event.1).inspect(|&now| *lacking = now));
             let emptiest = (1..).zip(lacking).max_by_key(|entry| entry.1).map_or(0, |entry| entry.0);
             events.rotate_left(emptiest);
-            for &(_, mut taken, train) in &events {
-                waiting.extend((taken < 0).then_some((train, -taken)));
+            for &(_, mut taken, running) in &events {
+                waiting.extend((taken < 0).then_some((running, -taken)));
                 while let Some((from, count)) = waiting.front_mut().filter(|_| taken > 0) {
                     let locomotives = taken.min(*count);
-                    turns.push(Turn { from: *from, to: train, locomotives });
+                    turns.push(Turn { from: *from, to: running, locomotives });
                     (*count, taken) = (*count - locomotives, taken - locomotives);
                     if *count == 0 {
                         waiting.pop_front();

@@ -19,16 +19,16 @@ impl Walker<'_> {
                 return;
             }
             self.apply();
-            let is_cheap = self.priced_cost() <= threshold;
+            let is_cheap = self.may_cost(threshold);
             let conflict = is_cheap.then(|| self.design.conflicts_of(&self.shift).next()).flatten();
             let is_clear = |walker: &mut Self, conflict| {
                 walker.random.random_bool(TUNING.headways.push_share) && walker.push_aside(conflict)
             };
             if is_cheap
                 && conflict.is_none_or(|conflict| is_clear(self, conflict))
-                && self.priced_cost() <= threshold
+                && self.commit_within(threshold)
             {
-                return self.design.commit();
+                return;
             }
             self.design.undo();
             self.changed = changed;
@@ -42,8 +42,8 @@ impl Walker<'_> {
     /// no conflict.
     fn push_aside(&mut self, conflict: Conflict) -> bool {
         let model = self.design.model;
-        let other = &model.trains[model.sections[conflict.sections[1]].train].sections;
-        if other.clone().any(|section| self.design.is_moved(section)) {
+        let other = &model.trains[model.stretches[conflict.stretches[1]].train].stretches;
+        if other.clone().any(|stretch| self.design.is_moved(stretch)) {
             return false;
         }
         std::mem::swap(&mut self.shift, &mut self.pushed);
@@ -62,7 +62,7 @@ impl Walker<'_> {
     }
 
     /// Trains that a warm start lacks make way first.
-    pub(super) fn clear_conflicts(&mut self, watch: &Watch) {
+    pub(super) fn clear_headways(&mut self, watch: &Watch) {
         let mut trains = self.movable.clone();
         trains.sort_by_key(|&train| self.old_times(train).is_some());
         for train in trains.into_iter().filter(|_| watch.halted().is_none()) {
@@ -86,7 +86,7 @@ impl Walker<'_> {
     fn find_gap(&mut self, train: TrainId) {
         let model = self.design.model;
         self.shift.parts.clear();
-        self.shift.parts.push(model.trains[train].sections.clone());
+        self.shift.parts.push(model.trains[train].stretches.clone());
         self.design.take_in_hand(&self.shift);
         let (before, changed, [least, most]) = (self.conflict_minutes(), self.changed, self.limits());
         self.shift.by = if most - least < model.instance.period { least } else { 0 };
@@ -111,9 +111,9 @@ impl Walker<'_> {
     pub(super) fn ease_a_conflict(&mut self) {
         let model = self.design.model;
         let Some((train, conflict)) = (0..20).find_map(|_| self.conflict_of_some_train()) else { return };
-        let (own, section) = (model.trains[train].sections.clone(), conflict.sections[0]);
+        let (own, stretch) = (model.trains[train].stretches.clone(), conflict.stretches[0]);
         let [first, last] =
-            [own.start..section + 1, section + 1..own.end + 1].map(|range| self.random.random_range(range));
+            [own.start..stretch + 1, stretch + 1..own.end + 1].map(|range| self.random.random_range(range));
         self.shift.parts[0] = match self.random.random_range(0..5) {
             0 => return self.find_gap(train),
             1 => own,
@@ -130,8 +130,7 @@ impl Walker<'_> {
         self.apply();
         let growth = self.conflict_minutes() - before;
         if growth <= 0
-            || (growth <= model.instance.links[conflict.arc / 2].headway
-                && self.random.random_bool(TUNING.headways.worsening_share))
+            || (growth <= conflict.length && self.random.random_bool(TUNING.headways.worsening_share))
         {
             self.design.add_conflicts(growth);
             self.design.commit();
@@ -141,14 +140,14 @@ impl Walker<'_> {
         }
     }
 
-    /// It takes one section at a time, since a train can be in its own way.
+    /// It takes one stretch at a time, since a train can be in its own way.
     fn conflict_of_some_train(&mut self) -> Option<(TrainId, Conflict)> {
         let train = *self.movable.choose(&mut self.random)?;
-        let sections = self.design.model.trains[train].sections.clone();
-        let start = self.random.random_range(sections.clone());
-        (start..sections.end).chain(sections.start..start).find_map(|section| {
+        let stretches = self.design.model.trains[train].stretches.clone();
+        let start = self.random.random_range(stretches.clone());
+        (start..stretches.end).chain(stretches.start..start).find_map(|stretch| {
             self.shift.parts.clear();
-            self.shift.parts.push(section..section + 1);
+            self.shift.parts.push(stretch..stretch + 1);
             self.design.take_in_hand(&self.shift);
             let count = self.design.conflicts_of(&self.shift).count();
             Some((

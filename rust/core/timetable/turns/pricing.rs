@@ -1,4 +1,4 @@
-//! Finding the turns that would make a flow cheaper, without a look at every pair of a train and a pool.
+//! Finding the turns that would make a flow cheaper, without a look at every pair of a running and a pool.
 //!
 //! A turn pays if the potential rises along it by more than it costs. So none pays to a pool whose highest potential
 //! does not make up for the light move, and a search for pools turns back wherever that holds for all beyond.
@@ -19,8 +19,8 @@ impl Network<'_> {
         // Well below a minute's price, and well above the rounding in the potentials.
         let (noise, rate) = (1e3 * tie, minute + light_minute);
         let mut highest = vec![f64::NEG_INFINITY; model.pools.len()];
-        for (train, prepared) in model.trains.iter_enumerated() {
-            highest[prepared.pool] = highest[prepared.pool].max(potentials[leaves(train)]);
+        for (running, own) in model.runnings.iter_enumerated() {
+            highest[own.pool] = highest[own.pool].max(potentials[leaves(running)]);
         }
         let mut terminals: Vec<_> = model.light.terminals.iter().collect();
         terminals.sort_by_key(|terminal| terminal.fleet);
@@ -36,19 +36,19 @@ impl Network<'_> {
                     let minutes = |pool: usize| model.light.minutes(terminal.yard, model.pools[pool].yard);
                     terminal.pools.iter().map(|&pool| (pool, minutes(pool))).collect()
                 } else {
-                    let its = terminal.trains.iter().map(|&train| potentials[arrives(train)]);
+                    let its = terminal.runnings.iter().map(|&running| potentials[arrives(running)]);
                     let lowest = turn + its.fold(f64::INFINITY, f64::min);
                     (prospects.get_or_insert_with(|| Prospects::new(self, terminal.fleet, &highest, rate)))
                         .pools_for(self, terminal, lowest / rate)
                 };
-                for &train in &terminal.trains {
-                    let own = potentials[arrives(train)];
+                for &running in &terminal.runnings {
+                    let own = potentials[arrives(running)];
                     for &(pool, minutes) in &pools {
                         if own + turn + rate * minutes < highest[pool] {
-                            let turns = self.turns(train, pool, minutes).into_iter().flatten();
+                            let turns = self.turns(running, pool, minutes).into_iter().flatten();
                             let reduced = turns.map(|(next, cost)| cost + own - potentials[leaves(next)]);
                             let reduced = reduced.fold(0.0, f64::min);
-                            if reduced < -noise && !offers[train].contains(&pool) {
+                            if reduced < -noise && !offers[running].contains(&pool) {
                                 paying.push((reduced, pool, minutes));
                             }
                         }
@@ -57,7 +57,7 @@ impl Network<'_> {
                     paying.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
                     for (_, pool, minutes) in paying.drain(..).take(TUNING.turns.added_pools) {
                         model.light.remember(terminal.yard, model.pools[pool].yard, minutes);
-                        offers[train].push(pool);
+                        offers[running].push(pool);
                     }
                 }
             }
@@ -79,7 +79,7 @@ impl Prospects {
         let own = model.pools.iter().enumerate().filter(|(_, pool)| pool.fleet == fleet);
         let top = own.clone().map(|(id, _)| highest[id]).fold(f64::NEG_INFINITY, f64::max);
         let starts: Vec<_> = own.clone().map(|(id, pool)| (pool.yard, (top - highest[id]) / rate)).collect();
-        let below_top = model.light.graph.explore(&starts, &mut |_, _| Onward::Through);
+        let below_top = model.light.reversed.explore(&starts, &mut |_, _| Onward::Through);
         Self {
             pools: own.map(|(id, pool)| (pool.yard, id)).collect(),
             gains: below_top.into_iter().map(|minutes| top / rate - minutes).collect(),

@@ -4,9 +4,9 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::pricing::{Priced, Router};
-use super::solver::{Program, Sparse};
 use super::trains::{AT_MOST, Terms};
 use super::{Frame, size};
+use crate::linear::{Program, Sparse};
 use crate::parallel;
 use crate::train_design::instance::BlockId;
 use crate::train_design::tuning::BOUND;

@@ -1,6 +1,6 @@
 //! A lower bound on the cost of any plan: a linear relaxation, to which paths and cuts are added as it is solved.
 //!
-//! Each round adds the [`cuts`] that the solution breaks, takes some steps of a [`solver`] that needs no optimum to give
+//! Each round adds the [`cuts`] that the solution breaks, takes some steps of a [solver](crate::linear) that needs no optimum to give
 //! useful duals, and adds each block's cheapest path at those duals. The paths also give the round's bound.
 
 mod covers;
@@ -8,7 +8,6 @@ mod cuts;
 mod gates;
 mod master;
 mod pricing;
-mod solver;
 mod trains;
 
 use super::instance::Block;

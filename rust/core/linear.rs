@@ -7,7 +7,9 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use crate::parallel;
-use crate::train_design::tuning::BOUND;
+
+/// Fewer entries of the matrix are not worth another thread.
+const ENTRIES_PER_TASK: usize = 20_000;
 
 /// The rows or the columns of a matrix.
 #[derive(Clone, Debug, Default)]
@@ -57,8 +59,7 @@ impl Sparse {
                 *product = line.iter().map(|&(index, value)| f64::from(value) * values[index as usize]).sum();
             }
         };
-        let tasks =
-            (self.entries.len() / BOUND.master.entries_per_task).min(4 * (rayon::current_num_threads() - 1));
+        let tasks = (self.entries.len() / ENTRIES_PER_TASK).min(4 * (rayon::current_num_threads() - 1));
         if tasks < 2 {
             return fill(0, products);
         }
