@@ -314,9 +314,7 @@ def test_a_link_and_the_train_on_it_follow_the_link_s_geometry(show):
 
 def test_a_timetable_has_a_diagram_for_each_train_and_trip_and_a_day_for_each_yard(show):
     page = show(timetables.PLAN, instance=timetables.line())
-    assert (
-        page.locator("#graph polyline").count() == 6
-    )  # Five passages, and one of them again after midnight.
+    assert page.locator("#graph polyline").count() == 4  # Three trains, and one of them again after midnight.
     find(page, "train", "local")
     assert page.locator("#graph .names text").all_text_contents() == ["BB", "AA"]  # Each with its tooltip.
     assert page.locator("#graph .lit polyline title").all_text_contents() == [
@@ -324,7 +322,7 @@ def test_a_timetable_has_a_diagram_for_each_train_and_trip_and_a_day_for_each_ya
     ]
     find(page, "trip", "back")
     assert "Waits 22.3 h at B" in page.inner_text("#detail")
-    assert (page.locator("#graph .lit polyline").count(), page.locator("#map text.marked").count()) == (3, 3)
+    assert (page.locator("#graph .lit polyline").count(), page.locator("#map text.marked").count()) == (2, 3)
     find(page, "yard", "B")
     assert page.locator("#day rect title").all_text_contents() == [
         "up stands for 40 minutes from day 1 00:40",

@@ -6,6 +6,7 @@ mod layout;
 mod pairs;
 mod reach;
 mod routes;
+mod simplex;
 mod ties;
 mod tuning;
 
@@ -15,4 +16,5 @@ pub use layout::layout;
 pub use pairs::{ByYard, PairTable, with_prefetch};
 pub use reach::Reach;
 pub use routes::near_shortest;
+pub use simplex::Simplex;
 pub use ties::Ties;

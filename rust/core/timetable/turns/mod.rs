@@ -8,6 +8,7 @@ mod greedy;
 mod matching;
 mod network;
 mod pricing;
+mod solving;
 
 use index_vec::{IndexVec, index_vec};
 
@@ -18,6 +19,7 @@ use super::tuning::TUNING;
 use crate::search::Watch;
 pub use matching::Matching;
 use network::Network;
+use solving::Solver;
 
 /// For each running, the pools to which it may send its locomotives.
 type Offers = IndexVec<RunningId, Vec<usize>>;
@@ -75,14 +77,14 @@ impl Reach {
             pools.sort_unstable();
             pools.dedup();
         }
-        let (mut best, mut is_exact) = (None, false);
+        let (mut solver, mut best, mut is_exact) = (Solver::new(&network), None, false);
         for round in 0..=rounds {
-            let Some((flow, deliveries)) = network.solve(&offers, watch) else { break };
+            let Some((potentials, deliveries)) = solver.solve(&offers, watch) else { break };
             best = Some(deliveries);
             if round == rounds {
                 break;
             }
-            if !network.offer_more(&flow.potentials, &mut offers, watch) {
+            if !network.offer_more(&potentials, &mut offers, watch) {
                 is_exact = watch.halted().is_none();
                 break;
             }

@@ -3,12 +3,9 @@
 //! Each running has a node where it leaves and one where it arrives. Locomotives wait in a pool from one departure to
 //! the next, ride on runnings that have room, and go from an arrival to the first departure that they can make in a pool.
 
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 
-use super::Offers;
-use crate::network::Flow;
-use crate::search::Watch;
-use crate::timetable::design::{Deliveries, Design};
+use crate::timetable::design::Design;
 use crate::timetable::instance::{Minutes, RunningId};
 
 /// Among turns that cost the same, this share of the price of a minute goes against those that do more.
@@ -23,6 +20,12 @@ pub struct Network<'a> {
     pub prices: [f64; 3],
     /// Under leniency, the price of a minute for which a pool lacks a locomotive.
     lacking: f64,
+}
+
+pub struct Arc {
+    pub ends: [usize; 2],
+    pub cost: f64,
+    pub room: Option<i64>,
 }
 
 pub fn leaves(running: RunningId) -> usize {
@@ -77,63 +80,57 @@ impl<'a> Network<'a> {
         ]
     }
 
-    /// None if `watch` halts first.
-    pub fn solve(&self, offers: &Offers, watch: &Watch) -> Option<(Flow, Deliveries)> {
-        let (model, cycle) = (self.design.model, self.design.model.instance.cycle);
-        let (mut flow, mut supplies) =
-            (Flow::new(2 * model.runnings.len()), vec![0.0; 2 * model.runnings.len()]);
-        let mut turns = Vec::new();
-        for (running, own) in model.runnings.iter_enumerated() {
-            if watch.halted().is_some() {
-                return None;
-            }
-            supplies[leaves(running)] = (own.locked[0] - own.least) as f64;
-            supplies[arrives(running)] = (own.least - own.locked[1]) as f64;
-            let riding = (self.prices[0] + self.prices[2] / 2.0) * self.design.duration(own.train) as f64;
-            if model.spare_places(running) > 0 {
-                flow.add_arc([leaves(running), arrives(running)], riding, model.spare_places(running) as f64);
-            }
-            for &pool in &offers[running] {
-                let light = model.light.minutes(own.ends[1], model.pools[pool].yard);
-                for (next, cost) in self.turns(running, pool, light).into_iter().flatten() {
-                    turns.push((
-                        running,
-                        pool,
-                        flow.add_arc([arrives(running), leaves(next)], cost, f64::INFINITY),
-                    ));
-                }
-            }
-        }
+    /// By node: the locomotives that come there from outside the flow, or below 0 that leave it.
+    pub fn supplies(&self) -> Vec<i64> {
+        let runnings = self.design.model.runnings.iter();
+        runnings.flat_map(|own| [own.locked[0] - own.least, own.least - own.locked[1]]).collect()
+    }
+
+    /// For the spare locomotives on a running.
+    pub fn ride(&self, running: RunningId) -> Option<Arc> {
+        let (model, ends) = (self.design.model, [leaves(running), arrives(running)]);
+        let cost = (self.prices[0] + self.prices[2] / 2.0)
+            * self.design.duration(model.runnings[running].train) as f64;
+        Some(Arc { ends, cost, room: Some(model.spare_places(running)) }).filter(|arc| arc.room > Some(0))
+    }
+
+    /// Those of [`Network::turns`].
+    pub fn turn_arcs(&self, running: RunningId, pool: usize) -> impl Iterator<Item = Arc> {
+        let model = self.design.model;
+        let light = model.light.minutes(model.runnings[running].ends[1], model.pools[pool].yard);
+        let turns = self.turns(running, pool, light).into_iter().flatten();
+        turns.map(move |(next, cost)| Arc { ends: [arrives(running), leaves(next)], cost, room: None })
+    }
+
+    /// From each departure in a pool to the next, and under leniency back.
+    pub fn waits(&self) -> Vec<Arc> {
+        let (cycle, mut arcs) = (self.design.model.instance.cycle, Vec::new());
         for departures in self.departures.iter().filter(|departures| departures.len() > 1) {
             let next_cycle = (departures[0].0 + cycle, departures[0].1);
             for (&(now, running), &(then, next)) in
                 departures.iter().zip(departures[1..].iter().chain([&next_cycle]))
             {
-                flow.add_arc(
-                    [leaves(running), leaves(next)],
-                    self.prices[0] * (then - now) as f64,
-                    f64::INFINITY,
+                let arc = |ends: [RunningId; 2], price: f64| Arc {
+                    ends: ends.map(leaves),
+                    cost: price * (then - now) as f64,
+                    room: None,
+                };
+                arcs.push(arc([running, next], self.prices[0]));
+                arcs.extend(
+                    (then - now < self.design.leniency()).then(|| arc([next, running], self.lacking)),
                 );
-                if then - now < self.design.leniency() {
-                    flow.add_arc(
-                        [leaves(next), leaves(running)],
-                        self.lacking * (then - now) as f64,
-                        f64::INFINITY,
-                    );
-                }
             }
         }
-        if !flow.send_until(&mut supplies, 0.5, &|| watch.halted().is_some()) {
-            return None;
-        }
-        assert!(supplies.iter().all(|&left| left < 0.5), "every locomotive is offered a running");
-        let mut deliveries: Deliveries = index_vec![Vec::new(); model.runnings.len()];
-        for (running, pool, arc) in turns.into_iter().filter(|turn| flow.on(turn.2) > 0.5) {
-            match deliveries[running].last_mut().filter(|last| last.0 == pool) {
-                Some(last) => last.1 += flow.on(arc) as i64,
-                None => deliveries[running].push((pool, flow.on(arc) as i64)),
-            }
-        }
-        Some((flow, deliveries))
+        arcs
+    }
+
+    /// No arc costs more.
+    pub fn most_cost(&self) -> f64 {
+        let (model, design) = (self.design.model, self.design);
+        let light: f64 =
+            model.instance.links.iter().flat_map(|link| link.minutes).filter(|each| each.is_finite()).sum();
+        let turn = model.instance.yards.iter().map(|yard| yard.turn).max().unwrap_or(0);
+        let riding = model.trains.indices().map(|train| design.duration(train)).max().unwrap_or(0);
+        (self.prices[0] + self.prices[1]) * (light + (turn + riding + model.instance.cycle) as f64)
     }
 }
