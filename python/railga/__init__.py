@@ -9,7 +9,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from railga import blocking, corridor, formation, operating_plan, plot, scheduled, timetable, train_design
+    from railga import (
+        blocking,
+        corridor,
+        formation,
+        operating_plan,
+        plot,
+        scheduled,
+        service_plan,
+        timetable,
+        train_design,
+    )
     from railga.api.plans import check, compare, derive, generate
     from railga.api.solving import bound, solve
     from railga.comparison import Change, Comparison
@@ -73,6 +83,7 @@ __all__ = [
     "read",
     "read_plan",
     "scheduled",
+    "service_plan",
     "solve",
     "sweep",
     "timetable",

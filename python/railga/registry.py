@@ -25,9 +25,10 @@ _PROBLEMS = {
     "corridor": ("loops", "flows"),
     "scheduled": ("yards", "shipments", "periods"),
     "timetable": ("yards", "trains", "trips"),
+    "service-plan": ("yards", "shipments"),
 }
 #: Each stage that can be derived. Its code is in the module of the same name in `stages`.
-_STAGES = ("empties", "train-design", "timetable")
+_STAGES = ("empties", "train-design", "timetable", "service-plan")
 
 
 def stages() -> tuple[str, ...]:

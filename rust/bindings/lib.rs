@@ -10,6 +10,7 @@ mod network;
 mod operating_plan;
 mod running;
 mod scheduled;
+mod service_plan;
 mod settings;
 mod timetable;
 mod track;

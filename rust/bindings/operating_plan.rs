@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 use railga_core::operating_plan::{Model, Plan, Walker, trainloads};
 use railga_core::search::Walk;
 use railga_core::search::hybrid::{self, First};
+use railga_core::service_plan;
 use railga_core::train_design::{BlockEntry, PlanLeg};
 
 use crate::annealing::{Anneal, PyPlan};
@@ -18,23 +19,27 @@ use crate::train_design::TrainDesign;
 #[derive(FromPyObject)]
 pub struct Halves<'py> {
     blocking: PyRef<'py, Blocking>,
-    trains: PyRef<'py, TrainDesign>,
+    trains: PyRefMut<'py, TrainDesign>,
     classes: Vec<u32>,
     car_sizes: Table<'py, f64>,
     max_swaps: f64,
     most_pieces: f64,
+    times: Option<crate::service_plan::Arrays<'py>>,
 }
 
 /// `first` and `start` are pairs of the halves' solutions. Gives `railga.operating_plan.search.Solution`.
+/// With times among the halves, it is the design search of a service plan.
 #[pyfunction]
 pub fn search_operating_plan(
-    halves: Halves,
+    mut halves: Halves,
     budget: Budget,
     settings: Hybrid,
     first: (PyPlan, PyPlan),
     start: Option<(PyPlan, PyPlan)>,
     change_cost: f64,
 ) -> PyResult<Found> {
+    let times = halves.times.take().map(|arrays| arrays.times()).transpose()?;
+    times.as_ref().inspect(|times| times.prepare(&mut halves.trains.model));
     let (py, blocking, trains) = (first.0.py(), &*halves.blocking, &*halves.trains);
     let car_sizes = rows(&halves.car_sizes)?;
     let (max_swaps, most_pieces) = (limit(halves.max_swaps), halves.most_pieces);
@@ -75,6 +80,12 @@ pub fn search_operating_plan(
     };
     budget.search(py, out, |watch| {
         let mut walk = Walker::new(&model, &first.solution, start.as_ref().map(|(a, b)| (a, b)));
+        if let Some(times) = &times {
+            let prices = service_plan::Model::new(model.trains, times);
+            let mut walk = service_plan::Walker::new(&prices, walk);
+            walk.restore(&first.solution);
+            return hybrid::search(walk, &first, settings.into(), budget.seed, watch);
+        }
         walk.restore(&first.solution);
         hybrid::search(walk, &first, settings.into(), budget.seed, watch)
     })

@@ -4,7 +4,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::search::{Outcome, StopReason, Walk};
 use railga_core::timetable::{
-    Closure, Days, Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, RunningId, Train,
+    Closure, Days, Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, RunningId, Service, Train,
     TrainId, Trip, Turn, Walker, Yard, lower_bound, quick_bound,
 };
 
@@ -27,6 +27,29 @@ pub struct Arrays<'py> {
     legs: Table<'py, u32>,
     limits: [f64; 5],
     prices: [f64; 5],
+    service: Option<ServiceArrays<'py>>,
+}
+
+/// The fields of `railga.timetable.network.Service`.
+#[derive(FromPyObject)]
+struct ServiceArrays<'py> {
+    may_change_days: Vec<bool>,
+    limits: Table<'py, f64>,
+    sizes: Table<'py, f64>,
+    locomotive_weight: f64,
+    overload_price: f64,
+}
+
+impl ServiceArrays<'_> {
+    fn service(self) -> PyResult<Service> {
+        Ok(Service {
+            may_change_days: self.may_change_days.into(),
+            limits: rows(&self.limits)?,
+            sizes: rows(&self.sizes)?,
+            locomotive_weight: self.locomotive_weight,
+            overload_price: self.overload_price,
+        })
+    }
 }
 
 fn whole(value: f64) -> Option<Minutes> {
@@ -80,6 +103,7 @@ impl Arrays<'_> {
             max_locomotives: whole(max_locomotives).unwrap_or(1 << 40),
             max_crew_minutes: whole(max_crew_minutes),
             prices: Prices { car, late, locomotive, light, recrew },
+            service: self.service.map(ServiceArrays::service).transpose()?,
         };
         for [link, share] in rows(&self.sidings)? {
             instance.links[link as usize].sidings.push(share);

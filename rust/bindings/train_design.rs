@@ -63,7 +63,7 @@ impl Arrays<'_> {
         let [max_aboard, max_riders, max_work_events, ..] = self.rules.map(limit);
         let [.., max_train_distance, max_block_detour] = self.rules;
         let yard =
-            |[swap, work_event, reversal, terminal]: [f64; 4]| Yard { swap, work_event, reversal, terminal };
+            |[swap, work_event, reversal, terminal]: [f64; 4]| Yard { swap, swapped_car: 0.0, work_event, reversal, terminal };
         Ok(Instance {
             yards: rows(&self.yards)?.into_iter().map(yard).collect(),
             links: ends(&self.link_ends)?.zip(rows(&self.links)?).map(link).collect(),
@@ -223,6 +223,12 @@ impl TrainDesign {
     /// The blocks are an operating plan's shipments, each with its penalty for not being carried.
     fn haulage_bound(&self, py: Python<'_>, budget: Budget, penalties: Vec<f64>) -> PyResult<(f64, bool)> {
         budget.bound(py, |watch| haulage_bound(&self.model, &penalties, watch))
+    }
+
+    /// For a service plan: on how many days each train of `plan` is to run.
+    fn days(&self, py: Python<'_>, times: crate::service_plan::Arrays, plan: PlanIn) -> PyResult<Vec<i32>> {
+        let (times, plan) = (times.times()?, plan_in(&plan)?);
+        detached(py, || railga_core::service_plan::days_of(&self.model, &times, &plan))
     }
 
     fn decode<'py>(

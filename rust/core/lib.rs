@@ -41,6 +41,7 @@ pub mod operating_plan;
 mod parallel;
 pub mod scheduled;
 pub mod search;
+pub mod service_plan;
 pub mod timetable;
 pub mod track;
 pub mod train_design;

@@ -17,7 +17,7 @@ from railga.verdict import Verdict
 def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:
     """Score any plan, term by term, and list every rule that it breaks."""
     problem = problem_of(instance)
-    verdict = problem.check(instance, problem.own_plan(plan))
+    verdict = problem.check(instance, plan := problem.own_plan(plan))
     if advice := moved_ids_advice(instance, plan):
         warn(advice)
     return verdict

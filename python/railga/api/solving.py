@@ -39,7 +39,7 @@ def solve(
     settings: Settings | Mapping[str, object] | None = None,
     progress: Callable[[Progress], object] | None = None,
     bound: bool = False,
-    start: BasePlan | None = None,
+    start: BasePlan | tuple[BasePlan, BasePlan] | None = None,
     lock: BasePlan | None = None,
     change_cost: float = 0.0,
     checkpoint: StrPath | None = None,
@@ -53,13 +53,17 @@ def solve(
     to proving how far from optimal the plan can be.
 
     The search begins with what still holds of `start`, and ends no worse; it weighs each change to that plan
-    at `change_cost`. All that `lock` holds is kept as it is.
+    at `change_cost`. All that `lock` holds is kept as it is. A service plan may also start from an operating plan,
+    or from a pair of that and its timetable.
 
     The file `checkpoint` holds the best plan all along. With a `client` of Dask's, a scheduler's address or "local",
     the search runs on that cluster; if the cluster fails, `ClusterError` carries the best result so far.
     """
     job = new_job(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, progress=progress)
-    inputs, job.change_cost = Inputs(instance, start, lock), change_cost
+    inputs, job.change_cost = (
+        Inputs(instance, None if start is None else problem_of(instance).own_plan(start), lock),
+        change_cost,
+    )
     result = carry_out(
         inputs, job, method, settings, bound=bound, checkpoint=checkpoint, client=client, threads=threads
     )

@@ -64,6 +64,10 @@ def solve(
     start: Annotated[
         Path | None, Option(metavar="PLAN", help="Begin with what still holds of this plan.")
     ] = None,
+    start_times: Annotated[
+        Path | None,
+        Option(metavar="PLAN", help="For a service plan: the timetable of the operating plan in --start."),
+    ] = None,
     change_cost: Annotated[float, Option(metavar="COST", help="The price of each change to --start.")] = 0.0,
     lock: Annotated[
         Path | None, Option(metavar="PLAN", help="Keep this plan's trains and trips as they are.")
@@ -95,12 +99,21 @@ def solve(
         railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding) if path else None
         for path in (start, lock)
     )
+    if start_times:
+        if not start_plan or not problem.earlier:
+            raise railga.InputError(
+                "--start-times needs a service-plan instance, and an operating plan in --start"
+            )
+        times = railga.read_plan(start_times, problem="timetable", decimal=decimal, encoding=encoding)
+        start_plan = problem.own_plan((start_plan, times))
     if layout is not None:
         ensure_layout(layout, instance, output)
     # The last checkpoint is the plan, so the two may share a file.
     plans = {os.path.realpath(path): Output(path, "plan") for path in (output, checkpoint) if path}
     pages = [Output(report, "file")] if report else []
-    ensure_outputs([*plans.values(), *pages], instance, inputs=[instance_path, config], plans=[start, lock])
+    ensure_outputs(
+        [*plans.values(), *pages], instance, inputs=[instance_path, config, start_times], plans=[start, lock]
+    )
     if checkpoint and lock:
         ensure_outputs([Output(checkpoint, "plan")], instance, inputs=[lock])
     if report and is_geojson(report):

@@ -62,6 +62,8 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
     traffic: tuple[str, ...] = ("shipments", "cars")
     #: Where there is no table of links: the tables that change when a sweep closes something.
     close: Callable[[InstanceT, tuple[str, ...]], Mapping[str, Sequence[Row]]] | None = None
+    #: A problem whose plans stand for this one's, and how to make one of such a plan and those of later stages.
+    earlier: tuple[str, Callable[[Sequence[object]], PlanT | None]] | None = None
 
     @property
     def name(self) -> str:
@@ -99,6 +101,8 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
 
     def own_plan(self, plan: object) -> PlanT:
         """Raises `InputError` unless what a caller gave is a plan of this problem."""
+        if self.earlier:
+            plan = self.earlier[1](plan if isinstance(plan, tuple) else [plan]) or plan
         if not isinstance(plan, self.plan_type):
             remedy = "pass result.plan, or what railga.read_plan returns"
             raise InputError(Fault(value=shown(plan), message=f"is not a {self.name} plan", remedy=remedy))

@@ -103,7 +103,10 @@ def _plan_for_instance(place: str) -> InputError:
 
 def _plan_problem(named: object, expected: str | None, place: str) -> AnyProblem:
     found = registry.find(named, source=place)
-    if expected is not None and found is not registry.find(expected):
+    if expected is not None and found is not (wanted := registry.find(expected)):
+        if wanted.earlier and wanted.earlier[0] == found.name:
+            # Its files are those of the later problem, with some keys and sheets left out.
+            return wanted
         raise refusal(place, f"is a plan for {found.name}, not for {expected}")
     return found
 

@@ -6,9 +6,9 @@ from railga.operating_plan.instance import Instance, block_of, blocking_of
 from railga.operating_plan.plan import Plan
 
 
-def _read(instance: Instance, plan: Plan) -> dict[str, Entry]:
+def read_entries(instance: Instance, plan: Plan) -> dict[str, Entry]:
     blocks = (block_of(instance, piece) for piece in plan.pieces)
     return entries_of(blocking_of(instance), plan.shipments, blocks)
 
 
-ENTRIES = Entries[Instance, Plan]("shipment", {"shipments": "id"}, _read, SERIES)
+ENTRIES = Entries[Instance, Plan]("shipment", {"shipments": "id"}, read_entries, SERIES)

@@ -1,6 +1,7 @@
 """All that follows from an operating plan: the evaluations of its two halves, and the pieces that join them."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from math import fsum, isclose
 
 from railga.blocking.evaluation import Evaluation as Blocked
@@ -12,10 +13,11 @@ from railga.train_design.evaluation import Evaluation as Hauled
 
 
 class Evaluation:
-    def __init__(self, instance: Instance, plan: Plan) -> None:
+    def __init__(self, instance: Instance, plan: Plan, shares: Mapping[str, float] | None = None) -> None:
+        """`shares` are as in train design."""
         self.instance, self.plan = instance, plan
         self.blocked = Blocked(blocking_of(instance), blocking_part(plan))
-        self.hauled = Hauled(train_design_of(instance, plan.pieces), train_part(plan))
+        self.hauled = Hauled(train_design_of(instance, plan.pieces), train_part(plan), shares)
         self.pieces: dict[Key, list[Piece]] = defaultdict(list)
         for piece in plan.pieces:
             self.pieces[block_of(instance, piece)].append(piece)

@@ -33,6 +33,7 @@ class Halves:
     car_sizes: Floats  # each shipment's length and weight of a car
     max_swaps: float
     most_pieces: float
+    times: object  # a service plan's, or none
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Search:
     cutter: Cutter
 
     def run(
-        self, job: Job, settings: AutoSettings, first: tuple[BlockingSolution, PlanArrays]
+        self, job: Job, settings: AutoSettings, first: tuple[BlockingSolution, PlanArrays], times: object
     ) -> Found[Plan]:
         instance, network = self.instance, self.blocking.network
         swaps = instance.parameters.max_swaps_per_block
@@ -57,6 +58,7 @@ class Search:
             floats([car_size(instance, shipment) for shipment in instance.shipments], 2),
             math.inf if swaps is None else swaps,
             self.cutter.most_pieces,
+            times,
         )
         start = None
         if self.blocking.start is not None and self.trains.start is not None:

@@ -71,7 +71,7 @@ def depict(both: Evaluation) -> Picture:
 
 def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
     yield from blocking_sheets.changes(blocking_of(instance), blocking_part(before), blocking_part(after))
-    (old, were), (new, are) = (_by_block(instance, plan) for plan in (before, after))
+    (old, were), (new, are) = (by_block(instance, plan) for plan in (before, after))
     # A piece that only one plan has is not left behind by the other. Against no pieces at all, it is.
     hows = {name: "dropped" for name in were if are and name not in are}
     hows |= {name: "added" for name in are if were and name not in were}
@@ -84,7 +84,7 @@ def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
         yield Change("piece", how, name, *(("missed", "") if name in were else ("", "missed")))
 
 
-def _by_block(instance: Instance, plan: Plan) -> tuple[TrainPlan, dict[str, None]]:
+def by_block(instance: Instance, plan: Plan) -> tuple[TrainPlan, dict[str, None]]:
     """The trains, with each piece named after its block, and those names: ids differ from plan to plan."""
     seen: dict[Key, int] = defaultdict(int)
     names = {}

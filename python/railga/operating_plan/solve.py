@@ -58,7 +58,7 @@ class _Pass(NamedTuple):
     chosen: settings.Settings | None = None
 
 
-class _Planner:
+class Planner:
     """Runs the two halves for one job, and keeps the best plan."""
 
     def __init__(self, inputs: Inputs[Instance, Plan], job: Job) -> None:
@@ -80,7 +80,8 @@ class _Planner:
         self.overhead = 0.0
         #: The start as it is handed back if nothing beats it, and there is no time to renew its reasons.
         self.unchanged = with_old_reasons(self.start or Plan())
-        self.start_holds = False
+        #: Whether the caller has a plan of its own, so that a search may be given up for lack of time.
+        self.start_holds = self.is_dispensable = False
         if self.start is not None and self.lock is None and (verdict := check(instance, self.start)).feasible:
             self.start_holds = True
             self.offer(self.unchanged, verdict.objective.total)
@@ -189,14 +190,18 @@ class _Planner:
         whole = replace(plan, trains=trains.trains, blocks=trains.blocks, missed=trains.missed)
         return explained(self.instance, whole, self.cutter), found.total + yard_costs(self.instance, plan)
 
-    def search_both(self, chosen: AutoSettings) -> None:
-        """From the start, if it makes a plan, or else from blocks made at guessed prices."""
+    def searched(self, chosen: settings.AutoSettings, times: object = None) -> Found[Plan] | None:
+        """Both halves at once: from the start, if it makes a plan, or else from blocks made at guessed prices.
+
+        With a service plan's `times`, steps are judged with those too. `None` if it has been given up.
+        """
+        may_give_up = self.is_dispensable or self.best is not None
         blocking, blocked = self._guessed_blocking(chosen)
-        if self.best and self.job.is_over(self.overhead / 2):
-            return
+        if may_give_up and self.job.is_over(self.overhead / 2):
+            return None
         pieces = self.cutter.cut_blocks(blocking.network.choices(blocked))
-        if self.best and self.job.is_over():
-            return
+        if may_give_up and self.job.is_over():
+            return None
         with self._part(self.job, "train-design", 1.0) as part:
             inputs = Inputs(
                 train_design_of(self.instance, pieces), *_halves(train_part, self.start, self.lock)
@@ -204,22 +209,21 @@ class _Planner:
             trains = TrainSearch(inputs, part)
             hauled = trains.first_plan().solution
         # Trains that were cut short are not worth the time that their plan takes to make and check.
-        if self.best and self.job.monitor.halted:
-            return
+        if may_give_up and self.job.monitor.halted:
+            return None
         # With a price on changes, the search's totals only come near the job's.
         with self.job.part(1.0, is_whole=not self.job.change_cost) as part:
             try:
-                found = Search(self.instance, blocking, pieces, trains, self.cutter).run(
-                    part, chosen, (blocked, hauled)
+                return Search(self.instance, blocking, pieces, trains, self.cutter).run(
+                    part, chosen, (blocked, hauled), times
                 )
             except NoPlanError:
                 # Where missed cars are dear enough, the search would sooner leave out a shipment that must be served.
                 if self.best is None:
                     raise
-                return
-        self.offer(found.plan, found.total)
+                return None
 
-    def _guessed_blocking(self, chosen: AutoSettings) -> tuple[BlockingSearch, BlockingSolution]:
+    def _guessed_blocking(self, chosen: settings.AutoSettings) -> tuple[BlockingSearch, BlockingSolution]:
         with self._part(
             self.job, "blocking", GUESSING_SHARES[self.job.limits.iterations is not None]
         ) as part:
@@ -262,19 +266,23 @@ def _halves(half: Callable[[Plan], PlanT], *plans: Plan | None) -> list[PlanT | 
     return [None if plan is None else half(plan) for plan in plans]
 
 
+def usual_steps(instance: Instance) -> int:
+    each, fewest, most = USUAL_STEPS
+    return min(max(each * len(instance.shipments), fewest), most)
+
+
 def _run_auto(inputs: Inputs[Instance, Plan], job: Job, chosen: AutoSettings) -> Found[Plan]:
     unlimited = job.is_unlimited
     if unlimited:
-        each, fewest, most = USUAL_STEPS
-        job.limit_iterations(min(max(each * len(inputs.instance.shipments), fewest), most))
-    planner, how = _Planner(inputs, job), _Pass(job, "auto", chosen)
+        job.limit_iterations(usual_steps(inputs.instance))
+    planner, how = Planner(inputs, job), _Pass(job, "auto", chosen)
 
     def search() -> Found[Plan]:
         if planner.best is None or planner.has_time():
-            if chosen.rounds > 1:
-                planner.search_both(chosen)
-            else:
+            if chosen.rounds == 1:
                 planner.offer(*planner.haul(how, planner.block(how, BLOCKING_SHARE)))
+            elif found := planner.searched(chosen):
+                planner.offer(found.plan, found.total)
         is_late = job.clock.limit is not None and (job.limits.iterations is None or not planner.has_time())
         return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
 
@@ -287,7 +295,7 @@ def _one_pass(method: str) -> Method[Instance, Plan]:
     def run(inputs: Inputs[Instance, Plan], job: Job, _: settings.Settings) -> Found[Plan]:
         if method == "ga":
             blocking_solve.refuse_for_ga(Inputs(blocking_of(inputs.instance), None, None))
-        planner, how = _Planner(inputs, job), _Pass(job, method)
+        planner, how = Planner(inputs, job), _Pass(job, method)
 
         def search() -> Found[Plan]:
             if planner.best and not planner.has_time():

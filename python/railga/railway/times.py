@@ -21,7 +21,7 @@ MOST_MINUTES = 10**9
 
 Minutes = Annotated[Count, Field(le=MOST_MINUTES), IN_MINUTES]
 TimeOfPeriod = Annotated[Time, Field(ge=0)]
-TimesT = TypeVar("TimesT", "YardTimes", "LinkTimes", "ShipmentTimes")
+TimesT = TypeVar("TimesT", "YardTimes", "LinkTrack", "ShipmentTimes")
 
 
 @dataclass(frozen=True)

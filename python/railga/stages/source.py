@@ -1,8 +1,6 @@
 """What the stages ask of the plan that they begin from, and take over from its instance."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields
-from typing import Any
 
 from railga.errors import Fault, InputError
 from railga.names import key
@@ -15,10 +13,6 @@ def require_feasible(verdict: Verdict[Terms]) -> None:
         raise InputError(
             Fault(source="the plan", message=v.message, remedy=remedy) for v in verdict.violations
         )
-
-
-def fields_of(declared: type, wider: object) -> dict[str, Any]:
-    return {entry.name: getattr(wider, entry.name) for entry in fields(declared)}
 
 
 def assumptions(assumed: Mapping[str, object], given: Iterable[str], units: str) -> Iterator[str]:

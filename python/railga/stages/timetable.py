@@ -17,16 +17,17 @@ from railga.names import key
 from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
-from railga.railway.times import LinkTimes, Minutes, ShipmentTimes, YardTimes, times_of
-from railga.stages.source import assumptions, fields_of, require_feasible
+from railga.railway.times import LinkTrack, Minutes, ShipmentTimes, YardTimes, times_of
+from railga.stages.source import assumptions, require_feasible
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Count, Row
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.numerals import is_ambiguous
-from railga.tables.schema import carried_by
+from railga.tables.schema import carried_by, fields_of
 from railga.tables.validation.parameters import parameters_of
 from railga.train_design.check import check as check_train_design
+from railga.train_design.stops import crew_changes, dwell_of, locomotives_for
 
 #: What a designed plan does not know and the planner has not said, in miles, minutes, tons and dollars a day.
 ASSUMED = {
@@ -96,9 +97,12 @@ def derive(
             ],
             links=[
                 timetable.Link(
-                    k.origin, k.destination, k.distance, **vars(_with_tracks(times, settings.tracks))
+                    k.origin,
+                    k.destination,
+                    k.distance,
+                    **vars(times) | {"tracks": times.tracks or settings.tracks},
                 )
-                for k, times in zip(links, times_of(links, LinkTimes, "links"), strict=True)
+                for k, times in zip(links, times_of(links, LinkTrack, "links"), strict=True)
             ],
             trains=list(_trains(design, trains, settings)),
             trips=[
@@ -135,13 +139,6 @@ def _faults_by_id(places: Mapping[str, Callable[[int], str]]) -> Iterator[None]:
         ) from None
 
 
-def _with_tracks(times: LinkTimes, tracks: int | None) -> LinkTimes:
-    """A link's track is still among its own columns, so that one which cannot be read can stay there."""
-    if tracks is None or any(key(header) == "tracks" for header, _ in times.extra):
-        return times
-    return replace(times, extra=(*times.extra, ("tracks", str(tracks))))
-
-
 def _timed(row: Row) -> Row:
     """Only its own columns that a timetable reads."""
     declared: type = type(row)
@@ -159,16 +156,13 @@ def _trains(
             growth[leg.train][leg.board] += weights[trip.id]
             growth[leg.train][leg.alight] -= weights[trip.id]
     for train in plan.trains:
-        stops, works = train.stops, growth[train.id]
-        crew_changes = set(accumulate(len(run.path) - 1 for run in train.runs))
-        dwell = tuple(
-            settings.work_minutes if stop in works else settings.crew_minutes * (stop in crew_changes)
-            for stop in range(1, len(stops) - 1)
-        )
+        works = growth[train.id]
+        dwell = dwell_of(train, works, settings.work_minutes, settings.crew_minutes)
         heaviest = max(accumulate(works[stop] for stop in sorted(works)), default=0.0)
-        locomotives = math.ceil(heaviest / (settings.locomotive_weight or math.inf) - 1e-9)
-        changes = tuple(sorted(crew_changes - {0, len(stops) - 1})) or None
-        yield timetable.Train(train.id, stops, None, dwell or None, max(locomotives, 1), crew_changes=changes)
+        locomotives = locomotives_for(heaviest, settings.locomotive_weight)
+        yield timetable.Train(
+            train.id, train.stops, None, dwell, locomotives, crew_changes=crew_changes(train)
+        )
 
 
 def _warnings(

@@ -16,12 +16,12 @@ from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
 from railga.railway.figures import counted
 from railga.stages.empties import empty_weight, is_empty
-from railga.stages.source import assumptions, fields_of, require_feasible
+from railga.stages.source import assumptions, require_feasible
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
 from railga.tables.cells.numerals import Notation
 from railga.tables.raw.from_python import cells_of
-from railga.tables.schema import Column, carried_by
+from railga.tables.schema import Column, carried_by, fields_of
 from railga.tables.validation.rows import cell_fault
 
 #: What blocking does not know and the planner has not said. The costs are those of RAS 2011, in dollars and miles,

@@ -1,12 +1,11 @@
 """The trains that each car of a designed plan rides, from its origin to its destination."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from railga import operating_plan, timetable, train_design
-from railga.blocking.plan import Key, keys_on
-from railga.operating_plan.instance import block_of, choices_of
+from railga.operating_plan.instance import choices_of
+from railga.operating_plan.trips import fill, trip_names
 
 #: Less than this share of a shipment is rounding, and is not cut off.
 NOISE = 1e-6
@@ -30,45 +29,19 @@ def block_trips(instance: train_design.Instance, plan: train_design.Plan) -> lis
 
 
 def shipment_trips(instance: operating_plan.Instance, plan: operating_plan.Plan) -> list[Consignment]:
-    """Shipments fill a block's pieces one after another, so that few of them are cut."""
     choices, legs = choices_of(instance, plan), {trip.id: trip.legs for trip in plan.blocks}
-    room: dict[Key, deque[tuple[float, Legs]]] = defaultdict(deque)
-    for piece in plan.pieces:
-        room[block_of(instance, piece)].append((piece.cars, legs.get(piece.id, ())))
-    taken, trips = {shipment.id for shipment in instance.shipments}, []
+    parts, taken, trips = fill(instance, plan, NOISE), {shipment.id for shipment in instance.shipments}, []
     for shipment in instance.shipments:
-        path = choices.paths.get(shipment.id, ())
-        blocks = [room[key] for key in keys_on(shipment, path)]
-        parts = list(_parts(choices.served(shipment).cars, blocks)) if path else []
-        for number, (cars, rides) in enumerate(parts, 1):
-            name = shipment.id if len(parts) == 1 else f"{shipment.id}.{number}"
-            while len(parts) > 1 and name in taken:
-                name += "'"
-            taken.add(name)
-            trips.append(Consignment(name, shipment, cars, _joined(name, rides) if all(rides) else ()))
+        its = parts.get(shipment.id, [])
+        for name, (cars, pieces) in zip(trip_names(shipment.id, len(its), taken), its, strict=True):
+            rides, rounded = (
+                [legs.get(piece, ()) for piece in pieces],
+                float(f"{cars:.12g}") if its[1:] else cars,
+            )
+            trips.append(Consignment(name, shipment, rounded, _joined(name, rides) if all(rides) else ()))
         if not choices.is_whole(shipment):
             trips.append(Consignment(shipment.id, shipment, choices.left(shipment)))
     return trips
-
-
-def _parts(cars: float, blocks: list[deque[tuple[float, Legs]]]) -> Iterator[tuple[float, list[Legs]]]:
-    """Takes room for the cars in each block. Gives those that share all their pieces, with the pieces' legs."""
-    noise, left = NOISE * cars, cars
-    while True:
-        for pieces in blocks:
-            while len(pieces) > 1 and pieces[0][0] <= noise:
-                pieces.popleft()
-        # A block's last piece takes whatever rounding has left over.
-        part = min([pieces[0][0] for pieces in blocks if len(pieces) > 1], default=left)
-        part = left if part >= left - noise else float(f"{part:.12g}")
-        yield (
-            float(f"{part:.12g}") if part < cars else cars,
-            [pieces[0][1] if pieces else () for pieces in blocks],
-        )
-        for pieces in filter(None, blocks):
-            pieces[0] = pieces[0][0] - part, pieces[0][1]
-        if (left := left - part) <= 0:
-            return
 
 
 def _joined(trip: str, blocks: Iterable[Legs]) -> tuple[timetable.Leg, ...]:

@@ -259,3 +259,8 @@ def carried_by(row_type: Any) -> dict[str, Carried]:
 def parameters_type(instance_type: type) -> type:
     declared: type = columns_by_key(instance_type)["parameters"].hint
     return declared
+
+
+def fields_of(declared: type, wider: object) -> dict[str, Any]:
+    """Those of one dataclass, from an object that has more."""
+    return {entry.name: getattr(wider, entry.name) for entry in fields(declared)}

@@ -15,6 +15,7 @@ _TIMES = (
     ("trains", "earliest"),
     ("trains", "latest"),
     ("trips", "ready"),
+    ("shipments", "ready"),
     ("closures", "start"),
     ("closures", "end"),
 )
@@ -26,15 +27,20 @@ def audit_timetable(audit: Audit) -> None:
     audit_paths(audit, "trains", may_repeat=True)
     audit.unique("trips", "id")
     _lists(audit)
-    _running_times(audit)
-    _times(audit)
+    audit_track(audit)
     audit.known("legs", "train", among="trains")
     _days(audit)
     _crew_changes(audit)
-    _sidings(audit)
-    _closures(audit)
     _trips(audit)
     _legs(audit, dict(values for _, values in audit.cells("trains", "id", "path")))
+
+
+def audit_track(audit: Audit) -> None:
+    """With all times on the clock. A service plan has these too."""
+    _running_times(audit)
+    _times(audit)
+    _sidings(audit)
+    _closures(audit)
 
 
 def _lists(audit: Audit) -> None:

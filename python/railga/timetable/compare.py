@@ -12,7 +12,9 @@ from railga.timetable.plan import Plan, Timing, TurnKey, timings_of, turns_of, w
 
 def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
     plans = before, after
-    times = ({name: _text(timing) for name, timing in reversed(timings_of(plan).items())} for plan in plans)
+    times = (
+        {name: timing_text(timing) for name, timing in reversed(timings_of(plan).items())} for plan in plans
+    )
     yield from _changes("train", "retimed", *times)
     turns = (
         {_turn_text(pair): f"{n} locomotive{'s' * (n > 1)}" for pair, n in turns_of(plan).items()}
@@ -36,7 +38,7 @@ def _turn_text(turn: TurnKey) -> str:
     )
 
 
-def _text(timing: Timing) -> str:
+def timing_text(timing: Timing) -> str:
     holds = timing.holds or ()
     meets = sorted((place, minutes) for place, minutes in waits_of(timing).items() if place[1])
     waits = "".join(

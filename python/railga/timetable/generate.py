@@ -20,6 +20,19 @@ MOST_USE = 0.25
 #: A link with up to so many trains is single track, with sidings about so many miles apart.
 MOST_ON_SINGLE, SPACING = 8, 15
 CLOSED_MINUTES, CREW_MINUTES = 180, 720
+PARAMETERS = Parameters(
+    speed=SPEED,
+    headway=HEADWAY,
+    swap_minutes=120,
+    classification_minutes=480,
+    turn_minutes=180,
+    max_hold=120,
+    max_locomotives=6,
+    car_hour_cost=1.5,
+    late_hour_cost=5,
+    locomotive_cost=1200,
+    light_hour_cost=100,
+)
 DAYS = (None, None, None, (1, 3, 5), (2, 4, 6), (1, 2, 3, 4, 5, 6), (1, 2, 3, 4, 5))
 
 
@@ -66,18 +79,9 @@ def generate(
         trains=running,
         trips=traffic,
         legs=legs,
-        parameters=Parameters(
-            speed=SPEED,
+        parameters=replace(
+            PARAMETERS,
             headway=int(min(HEADWAY * tightness, MOST_USE * 1440 / max(passing.values(), default=1))),
-            swap_minutes=120,
-            classification_minutes=480,
-            turn_minutes=180,
-            max_hold=120,
-            max_locomotives=6,
-            car_hour_cost=1.5,
-            late_hour_cost=5,
-            locomotive_cost=1200,
-            light_hour_cost=100,
         ),
     )
     return _with_rules(plain, rng, tightness) if rules else plain

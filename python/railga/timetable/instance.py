@@ -104,8 +104,14 @@ class Closure(Row):
 
 
 @dataclass(frozen=True)
-class Parameters:
+class _Period:
     period: Annotated[Integer, Field(ge=1, le=MOST_MINUTES), IN_MINUTES] = 1440
+
+
+@dataclass(frozen=True)
+class TimeParameters:
+    """Those that a service plan has too."""
+
     speed: Capacity | None = None
     headway: Minutes = 0
     swap_minutes: Minutes = 0
@@ -120,6 +126,11 @@ class Parameters:
     siding_spacing: Capacity | None = extension(None)
     max_crew_minutes: Annotated[Minutes, Field(ge=1)] | None = extension(None)
     recrew_cost: Amount | None = extension(None)
+
+
+@dataclass(frozen=True)
+class Parameters(TimeParameters, _Period):
+    pass
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)

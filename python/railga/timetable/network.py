@@ -31,6 +31,17 @@ def further_budget(job: Job) -> Budget:
 
 
 @dataclass(frozen=True)
+class Service:
+    """What a service plan adds to a week. A train that may change its days gets a departure on a later day instead."""
+
+    may_change_days: list[bool]
+    limits: Floats  # each link's length and weight
+    sizes: Floats  # each trip's
+    locomotive_weight: float
+    overload_price: float
+
+
+@dataclass(frozen=True)
 class Arrays:
     """Days are bits, of which the lowest is Monday."""
 
@@ -47,10 +58,12 @@ class Arrays:
     prices: Sequence[
         float
     ]  # for a minute: of a car, a late car, a locomotive and a light one; and of a recrew
+    service: Service | None
 
 
 class Network:
-    def __init__(self, instance: Instance, lock: Plan | None = None) -> None:
+    def __init__(self, instance: Instance, lock: Plan | None = None, service: Service | None = None) -> None:
+        self.service = service
         self.instance, self.filled, self.lock = instance, filled(instance), lock or Plan()
         self.numbers = {train.id: number for number, train in enumerate(instance.trains)}
         # Where all trains are daily, no week has better turns than the best day.
@@ -169,6 +182,7 @@ class Network:
                 given.light_hour_cost / 60 / (self.cycle // given.period),
                 given.recrew_cost or 0.0,
             ],
+            service=self.service,
         )
 
     def times(self, timings: Mapping[str, Timing]) -> list[int]:

@@ -1,7 +1,7 @@
 """The sheets of a timetable that can be edited and read back."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -41,18 +41,18 @@ class TurnRow(Turn, Row):
     pass
 
 
-def _meets(table: TypedTable, instance: Instance | None, faults: list[Fault]) -> dict[str, list[Meet]]:
+def _meets(table: TypedTable, trains: Collection[str] | None, faults: list[Fault]) -> dict[str, list[Meet]]:
     meets = defaultdict(list)
     for number, row in table.rows:
         lacking = [name for name in ("link", "siding", "minutes") if row[name] is None]
-        if instance and row["train"] not in filled(instance).trains:
+        if trains is not None and row["train"] not in trains:
             remedy = "correct it, or remove the row"
             faults.append(
                 table.fault(
                     number,
                     table.labels["train"],
                     shown(row["train"]),
-                    "is not a train of the instance",
+                    "is not one of the trains",
                     remedy,
                 )
             )
@@ -65,16 +65,28 @@ def _meets(table: TypedTable, instance: Instance | None, faults: list[Fault]) ->
 
 
 def _assemble(typed_tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
-    """A train that has no row in `departures`, as in a lock, has no meets either."""
+    if instance is None:
+        return plan_of(typed_tables, None, None, faults)
+    return plan_of(typed_tables, instance.parameters.period, filled(instance).trains, faults)
+
+
+def plan_of(
+    typed_tables: Mapping[str, TypedTable],
+    period: int | None,
+    trains: Collection[str] | None,
+    faults: list[Fault],
+) -> Plan:
+    """A train that has no departure, as in a lock, has no meets either."""
 
     def departure(time: int) -> int:
         """24:00 is the next period's 00:00."""
-        period = instance.parameters.period if instance else None
         is_midnight = isinstance(time, Overnight) and time == period
         return int(time) if period is None else 0 if is_midnight else wrapped(time, period)
 
-    meets = _meets(typed_tables["meets"], instance, faults) if "meets" in typed_tables else {}
-    turns = typed_tables["turns"].rows if "turns" in typed_tables else ()
+    meets = _meets(typed_tables["meets"], trains, faults) if "meets" in typed_tables else {}
+    departures, turns = (
+        typed_tables[name].rows if name in typed_tables else () for name in ("departures", "turns")
+    )
     return Plan(
         tuple(
             Timing(
@@ -83,7 +95,8 @@ def _assemble(typed_tables: Mapping[str, TypedTable], instance: Instance | None,
                 row["holds"],
                 meets=tuple(meets.get(row["train"], ())) or None,
             )
-            for _, row in typed_tables["departures"].rows
+            for _, row in departures
+            if row["departure"] is not None
         ),
         tuple(
             Turn(

@@ -16,7 +16,7 @@ from railga.timetable.check import check, timing_breaches
 from railga.timetable.conflicts import Conflict, conflicts
 from railga.timetable.evaluation import Evaluation
 from railga.timetable.instance import Instance
-from railga.timetable.network import Network, Solution, further_budget
+from railga.timetable.network import Network, Service, Solution, further_budget
 from railga.timetable.plan import Plan, Turn, TurnKey, timings_of, turns_of
 from railga.timetable.reasons import crowded_links, remedies, require_room, require_way_back
 
@@ -25,8 +25,10 @@ MOST_CONFLICTS = 20
 
 
 class Search(AnnealingSearch[Instance, Plan, Solution]):
+    service: Service | None = None
+
     def load(self) -> None:
-        self.network = Network(self.instance, self.inputs.lock)
+        self.network = Network(self.instance, self.inputs.lock, self.service)
         self.core = self.network.core
         #: Those of the first plan.
         self.conflicts: list[Conflict] = []

@@ -109,7 +109,7 @@ def _departures(traffic: Traffic, plan: Plan) -> Rows:
             way = train.path[0], train.path[-1], clock_text(timed.arrives[-1]), hours(timed.minutes)
             figures = (
                 *way,
-                max(traffic.aboard[train.id]),
+                traffic.most_cars[train.id],
                 train.fleet,
                 count,
                 count - train.locomotives,

@@ -1,11 +1,55 @@
 """Where the cars are under a timetable: on which train, and waiting in which yard."""
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import accumulate
 from math import fsum
 
+import numpy as np
+from numpy.typing import NDArray
+
+from railga.tables.cells.clock import DAY
+from railga.tables.cells.weekdays import DAILY
 from railga.timetable.evaluation import Evaluation, Journey, Ride
-from railga.timetable.instance import Train
+from railga.timetable.instance import Train, Trip
+
+#: By train: for each day of the week and each link, some measures of its load. If all days are alike, there is one.
+Loads = dict[str, NDArray[np.float64]]
+
+
+def running_loads(times: Evaluation, size_of: Callable[[Trip], Sequence[float]], measures: int = 2) -> Loads:
+    """`size_of` gives the measures of a trip's cars on each of its days."""
+    known = times.filled
+    is_even = not known.is_weekly and all(known.days(trip) == DAILY for trip in times.instance.trips or ())
+    days, firsts = (
+        1 if is_even else 7,
+        dict(
+            zip(
+                known.trains,
+                accumulate((len(t.path) for t in known.trains.values()), initial=0),
+                strict=False,
+            )
+        ),
+    )
+    cells, sizes = list[tuple[int, int, int]](), list[Sequence[float]]()
+    for journey in times.journeys:
+        size, released = size_of(journey.trip), [1] if is_even or journey.day else journey.days
+        for leg, _, leaves, _ in journey.rides:
+            later, first = (leaves - times.trains[leg.train].leaves[leg.board]) // DAY, firsts[leg.train]
+            cells += (((day - 1 + later) % days, first + leg.board, first + leg.alight) for day in released)
+            sizes += [size] * len(released)
+    growth = np.zeros((days, sum(len(train.path) for train in known.trains.values()), measures))
+    (day, board, alight), amounts = (
+        np.array(cells, int).reshape(-1, 3).T,
+        np.array(sizes, float).reshape(-1, measures),
+    )
+    np.add.at(growth, (day, board), amounts)
+    np.subtract.at(growth, (day, alight), amounts)
+    return {
+        name: growth[:, first : first + len(known.trains[name].path) - 1].cumsum(axis=1)
+        for name, first in firsts.items()
+    }
 
 
 class Traffic:
@@ -31,8 +75,14 @@ class Traffic:
         #: By yard: the rides that cars wait for there, with those cars on a mean day.
         self.waits: dict[str, list[tuple[Ride, float]]] = defaultdict(list)
         for journey in times.journeys:
-            for ride in journey.rides[journey.trip.ready is None :]:
+            for ride in journey.rides[journey.trip.ready is None and not journey.rides[0].waited :]:
                 self.waits[paths[ride.leg.train][ride.leg.board]].append((ride, journey.cars))
+
+    @cached_property
+    def most_cars(self) -> dict[str, float]:
+        """By train: on any link and day."""
+        loads = running_loads(self.times, lambda trip: (trip.cars,), 1)
+        return {name: max(abs(round(float(its.max()), 6)), *self.aboard[name]) for name, its in loads.items()}
 
     def locomotives(self, train: Train) -> int:
         """The most on any running."""

@@ -150,27 +150,30 @@ def _is_within(groups: NDArray[np.int64], amounts: ArrayLike, limits: NDArray[np
 def _objective(moves: Evaluation, arrays: _Arrays) -> Objective:
     given, costs, yard = moves.instance.parameters, yard_costs(moves.instance), arrays.yard
 
-    def charge(cost: str, yards: NDArray[np.int64]) -> float:
-        prices = np.array([getattr(its, cost) for its in costs.values()], float)
-        return fsum(prices[yards[yards < len(prices)]].tolist())
+    shares = np.array([moves.shares.get(name, 1) for name in first_of_each(moves.plan.trains)], float)
+    share, count = shares[arrays.train], len(arrays.yards)
 
-    starts, ends, count = yard[arrays.first], yard[arrays.last], len(arrays.yards)
+    def charge(cost: str, stops: NDArray[np.int64] | NDArray[np.bool_], *, is_daily: bool = False) -> float:
+        prices = np.zeros(count)
+        prices[: len(costs)] = [getattr(its, cost) for its in costs.values()]
+        return fsum((prices[yard[stops]] * (1 if is_daily else share[stops])).tolist())
+
     prices_reversals = given.reversal_cost > 0 or any(
         y.reversal_cost is not None for y in moves.instance.yards
     )
-    reversals = charge("reversal", yard[arrays.is_inner & (np.roll(yard, 1) == np.roll(yard, -1))])
-    imbalance = int(abs(np.bincount(starts, minlength=count) - np.bincount(ends, minlength=count)).sum())
-    trains = len({train.id for train in moves.plan.trains})
+    reversals = charge("reversal", arrays.is_inner & (np.roll(yard, 1) == np.roll(yard, -1)))
+    starts, ends = (np.bincount(yard[stops], share[stops], count) for stops in (arrays.first, arrays.last))
     return Objective(
-        train_start=given.train_start_cost * trains + charge("terminal", np.concatenate([starts, ends])),
-        train_distance=given.train_distance_cost * fsum(arrays.distance.tolist()),
+        train_start=given.train_start_cost * fsum(shares.tolist())
+        + charge("terminal", np.concatenate([arrays.first, arrays.last])),
+        train_distance=given.train_distance_cost * fsum((arrays.distance * share).tolist()),
         car_distance=given.car_distance_cost
         * fsum((arrays.distance[arrays.leaving] * arrays.aboard("cars")).tolist()),
-        work_events=charge("work_event", yard[arrays.works]),
-        swaps=charge("swap", yard[arrays.alight[~arrays.is_final]]),
+        work_events=charge("work_event", arrays.works),
+        swaps=charge("swap", arrays.alight[~arrays.is_final], is_daily=True),
         missed=given.missed_car_cost * fsum(block.cars for block in moves.missed),
         crew_imbalance=given.crew_imbalance_cost * sum(abs(a - b) for a, b in moves.crews.values()),
-        train_imbalance=given.train_imbalance_cost * imbalance,
+        train_imbalance=given.train_imbalance_cost * float(abs(starts - ends).sum()),
         reversals=reversals if prices_reversals else NOT_CHARGED,
     )
 

@@ -46,6 +46,11 @@ def with_old_ids(plan: Plan, start: Plan, lock: Plan) -> Plan:
     return Plan(tuple(trains), tuple(trips), plan.missed)
 
 
+def partners_of(before: Plan, after: Plan) -> Mapping[str, str]:
+    """For trains of the second plan, their likes in the first."""
+    return match(_likenesses(before), _likenesses(after))
+
+
 def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
     """Trains are paired by what they run, so a train that only has another id is no change."""
     old, new = _likenesses(before), _likenesses(after)

@@ -4,13 +4,14 @@ A broken plan is followed as far as it makes sense: the second use of an id, a l
 that is on no link count for nothing.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from math import fsum
 from numbers import Integral
+from typing import TypeVar
 
 from railga.network.distances import Distances
 from railga.railway.figures import Figure
@@ -18,6 +19,7 @@ from railga.train_design.instance import Block, Instance, Link
 from railga.train_design.plan import Leg, Plan, Train, reversals
 from railga.verdict import first_of_each
 
+KeyT = TypeVar("KeyT")
 _WHOLE = (int, Integral)
 
 
@@ -59,8 +61,9 @@ def _ridden(trains: Mapping[str, list[Stop]], leg: Leg) -> list[Stop]:
 
 
 class Evaluation:
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.plan = instance, plan
+    def __init__(self, instance: Instance, plan: Plan, shares: Mapping[str, float] | None = None) -> None:
+        """A train that does not run daily has its share of the days in `shares`, and counts as that much of one."""
+        self.instance, self.plan, self.shares = instance, plan, shares or {}
         self.blocks = {block.id: block for block in instance.blocks}
         self.reasons = {entry.id: entry.reason for entry in plan.missed}
         self.legs = {name: trip.legs for name, trip in first_of_each(plan.blocks).items() if trip.legs}
@@ -103,12 +106,19 @@ class Evaluation:
         return passes
 
     @cached_property
-    def starts(self) -> Counter[str]:
-        return Counter(stops[0].yard for stops in self.trains.values() if stops)
+    def starts(self) -> dict[str, float]:
+        return self._counted((name, stops[0].yard) for name, stops in self.trains.items() if stops)
 
     @cached_property
-    def ends(self) -> Counter[str]:
-        return Counter(stops[-1].yard for stops in self.trains.values() if stops)
+    def ends(self) -> dict[str, float]:
+        return self._counted((name, stops[-1].yard) for name, stops in self.trains.items() if stops)
+
+    def _counted(self, entries: Iterable[tuple[str, KeyT]]) -> dict[KeyT, float]:
+        """Of what trains do, each with its train."""
+        counts: dict[KeyT, float] = defaultdict(int)
+        for train, what in entries:
+            counts[what] += self.shares.get(train, 1)
+        return counts
 
     def _stops(self, train: Train) -> list[Stop]:
         stops: list[Stop] = []
@@ -126,10 +136,15 @@ class Evaluation:
         return stops
 
     @cached_property
-    def crews(self) -> dict[str, tuple[int, int]]:
+    def crews(self) -> dict[str, tuple[float, float]]:
         """By segment, its runs forward and back."""
-        runs = (run for train in first_of_each(self.plan.trains).values() for run in train.runs if run.path)
-        made = Counter((run.segment, run.path[0], run.path[-1]) for run in runs)
+        runs = (
+            (name, run)
+            for name, train in first_of_each(self.plan.trains).items()
+            for run in train.runs
+            if run.path
+        )
+        made = self._counted((name, (run.segment, run.path[0], run.path[-1])) for name, run in runs)
         return {
             s.id: (made[s.id, s.origin, s.destination], made[s.id, s.destination, s.origin])
             for s in self.instance.segments

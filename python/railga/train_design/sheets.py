@@ -102,9 +102,9 @@ def _yard_work(moves: Evaluation) -> Iterator[Record]:
         yield {
             "yard": yard.id,
             "name": yard.name,
-            "starts": starts,
-            "ends": ends,
-            "imbalance": abs(starts - ends),
+            "starts": round(starts, 2),
+            "ends": round(ends, 2),
+            "imbalance": round(abs(starts - ends), 2),
             "work_events": sum(stop.work_event for stop in stops),
             "reversals": sum(stop.is_reversal for stop in stops),
             "pick_ups": sum(len(stop.pick_ups) for stop in stops),
@@ -116,7 +116,12 @@ def _yard_work(moves: Evaluation) -> Iterator[Record]:
 def _crew_balance(moves: Evaluation) -> Iterator[Sequence[object]]:
     for segment in moves.instance.segments:
         forward, back = moves.crews[segment.id]
-        yield segment.id, segment.origin, segment.destination, forward, back, abs(forward - back)
+        yield (
+            segment.id,
+            segment.origin,
+            segment.destination,
+            *(round(n, 2) for n in (forward, back, abs(forward - back))),
+        )
 
 
 def summarise(moves: Evaluation, names: Mapping[str, str] | None = None) -> list[str]:

@@ -9,6 +9,8 @@ pub mod trainloads;
 mod tuning;
 
 pub use bound::haulage_bound;
-pub use improve::Walker;
+pub use improve::{Change, Walker};
 pub use model::Model;
+pub(crate) use pieces::pieces_of;
 pub use plan::Plan;
+pub(crate) use plan::key_of;

@@ -6,7 +6,6 @@ use rand::RngExt;
 
 use super::model::Model;
 use super::plan::{Size, key_of};
-use super::tuning::TUNING;
 use crate::SortByNumber;
 use crate::blocking::BlockKey;
 use crate::search::Random;
@@ -53,12 +52,13 @@ pub struct Cutter {
 }
 
 impl Cutter {
-    /// Makes the pieces of a block add up to `size`. One of no cars has none.
+    /// Makes the pieces of a block add up to `size`. One of no cars has none. What no train has room for goes with
+    /// the last piece, unless it `is_apart`.
     pub fn fit(
         &mut self,
         model: &Model,
         trains: &mut train_design::Walker,
-        random: &mut Random,
+        is_apart: bool,
         key: BlockKey,
         size: Size,
     ) {
@@ -81,8 +81,7 @@ impl Cutter {
             let added = more.min(share.room - share.cars).max(0.0);
             (share.cars, more) = (share.cars + added, more - added);
         }
-        // What no train has room for goes on its own, or with the last piece.
-        let alone = random.random_bool(TUNING.own_piece_share) && more > NEGLIGIBLE_CARS;
+        let alone = is_apart && more > NEGLIGIBLE_CARS;
         if let Some(last) = self.shares.last_mut().filter(|_| !alone) {
             last.cars += std::mem::take(&mut more);
         }
@@ -145,7 +144,7 @@ impl Cutter {
                 })
             };
             let Some(hop) = onward().nth(random.random_range(0..onward().count().max(1))) else { break };
-            (yard, room) = (hop.to, room.min(self.cars_in([hop.spare_length, hop.spare_weight])));
+            (yard, room) = (hop.to, room.min(self.cars_in([hop.spare_length, design.spare_weight(hop)])));
         }
         let cars = design.block(piece).cars;
         Some(if room < cars { room } else { cars * random.random_range(0.1..0.5) })

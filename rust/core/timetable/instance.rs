@@ -105,6 +105,21 @@ pub struct Instance {
     pub max_locomotives: i64,
     pub max_crew_minutes: Option<Minutes>,
     pub prices: Prices,
+    pub service: Option<Service>,
+}
+
+/// What a service plan adds to a week: trains that may move to other days, and limits on each running's load.
+#[derive(Clone, Debug)]
+pub struct Service {
+    /// By train. One that may has a first time in the cycle, and so is that many days later than its `days` say.
+    pub may_change_days: IndexVec<TrainId, bool>,
+    /// The length and weight that each link allows, and that each trip has.
+    pub limits: Vec<[f64; 2]>,
+    pub sizes: Vec<[f64; 2]>,
+    /// What one locomotive hauls.
+    pub locomotive_weight: f64,
+    /// For a train that is over a limit.
+    pub overload_price: f64,
 }
 
 impl Instance {

@@ -16,6 +16,7 @@ pub const TUNING: Tuning = Tuning {
         group_percent: 10,
         train_percent: 35,
         rotations: 0.3,
+        other_days_share: 0.3,
         tight_parts: 16,
         hold_factor: 1.3,
         few_stretches: 40,
@@ -127,6 +128,8 @@ pub struct Shifts {
     pub train_percent: i32,
     /// In a week, so many move all trains, while each has about one of its own.
     pub rotations: f64,
+    /// The share of the shifts of trains which may change their days that do so.
+    pub other_days_share: f64,
     /// A tie is tight if its slack is at most one of so many parts of a day.
     pub tight_parts: Minutes,
     /// At the start of an annealing, a hold must save this multiple of what the train's locomotives cost in

@@ -12,11 +12,20 @@ index_type!(SegmentId);
 #[derive(Clone, Copy, Debug)]
 pub struct Yard {
     pub swap: f64,
+    /// On top of that, for each car of the block.
+    pub swapped_car: f64,
     pub work_event: f64,
     /// For a train that leaves by the link that it came on.
     pub reversal: f64,
     /// For a train that starts there, and for one that ends there.
     pub terminal: f64,
+}
+
+impl Yard {
+    #[inline]
+    pub fn swap_of(&self, block: &Block) -> f64 {
+        self.swap + self.swapped_car * block.cars
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

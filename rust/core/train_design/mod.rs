@@ -16,7 +16,7 @@ mod warm_start;
 
 pub(crate) use bound::{Cover, Covers, Point};
 pub use bound::{Question, lower_bound};
-pub use design::{BlockEntry, Design, Edits};
+pub use design::{BlockEntry, Design, Edits, Hints, HopId, Power, RunId};
 pub use dispatch::Dispatcher;
 pub use genetic::BlockOrders;
 pub(crate) use improve::Attempt;

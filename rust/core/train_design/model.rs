@@ -3,6 +3,7 @@
 use index_vec::{IndexSlice, IndexVec, index_vec};
 use rand::RngExt;
 
+use super::design::Power;
 use super::detours::Detours;
 use super::instance::{Block, BlockId, Instance, Link, SegmentId};
 use super::plan::{Plan, RouteId};
@@ -45,6 +46,8 @@ pub struct Model {
     pub typical_route_distance: f64,
     pub has_distance_or_yard_rules: bool,
     pub dearest_terminal: f64,
+    /// That of a new run.
+    pub usual_power: Power,
     detours: Option<Detours>,
     /// The links that routes pass, and every yard's distance over them to a destination.
     crewed: Graph,
@@ -93,6 +96,7 @@ impl Model {
         let mut model = Self {
             has_distance_or_yard_rules: instance.has_distance_or_yard_rules(),
             dearest_terminal: instance.yards.iter().map(|yard| yard.terminal).fold(0.0, f64::max),
+            usual_power: Power::UNLIMITED,
             detours,
             instance,
             routes,

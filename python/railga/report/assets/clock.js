@@ -41,9 +41,9 @@ export class ClockView {
   // A train or a trip becomes the line. A yard gets its day.
   light(item) {
     const isYard = item?.kind === "yard";
-    this.lit = new Set(!item || isYard ? [] : item.kind === "train" ? [item.id] : item.related.map(([, id]) => id));
-    if (isYard && item.related.length) byId("yard").value = item.id;
-    if (item?.lines.length && !isYard) {
+    this.lit = new Set(!item || isYard ? [] : item.kind === "train" ? [item.id] : item.related.filter(([kind]) => kind === "train").map(([, id]) => id));
+    if (isYard && [...byId("yard").options].some(({ value }) => value === item.id)) byId("yard").value = item.id;
+    if (item?.lines.length && this.lit.size) {
       this.own = item.lines.flatMap((line, n) => line.slice(n ? 1 : 0));
       Object.assign(byId("route").options[0], { hidden: false, selected: true, text: `The way of ${item.kind} ${shortened(item.id, 24)}` });
     }

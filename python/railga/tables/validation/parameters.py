@@ -62,6 +62,7 @@ def typed_parameters(
         given = chosen.get(column.field)
         if given is None and column.required:
             remedy = f"add it to the parameters, or give it with --set {column.field}=VALUE"
+            remedy += f"; {more}" if (more := getattr(declared, "_if_missing", {}).get(column.field)) else ""
             faults.append(Fault(source=raw.place, message=f"{column.field} is missing", remedy=remedy))
         elif given is None:
             values[column.field] = column.default

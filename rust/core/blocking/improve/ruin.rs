@@ -150,6 +150,24 @@ impl Walker<'_> {
         Some(())
     }
 
+    /// A ruin that sends a shipment past one of its stops, or past all, if need be in place of a small block.
+    pub(crate) fn skip_stop(&mut self, id: ShipmentId) -> Option<()> {
+        let (model, cars, mut path) = (self.design.model, self.design.served(id), self.design.path(id).to_vec());
+        (model.movable[id] && path.len() > 2).then_some(())?;
+        let stop = self.random.random_range(1..path.len() - 1);
+        let skipped = if self.random.random_bool(0.25) { 1..path.len() - 1 } else { stop..stop + 1 };
+        let key = model.instance.shipments[id].block(path[skipped.start - 1], path[skipped.end]);
+        path.drain(skipped);
+        model.is_legal(id, &path).then_some(())?;
+        self.terms = Terms { wide: false, ..Terms::EXACT };
+        self.lift(id);
+        if self.design.block(key).is_none() && self.design.spare_tracks(key.from) <= 0 {
+            self.small_block_at(key.from).inspect(|&other| self.empty(other));
+        }
+        self.trip.set(&path, cars);
+        self.design.fits(id, &self.trip).then(|| self.send(id))
+    }
+
     /// Empties a block, and another that leaves the same yard or goes to the same one.
     fn close_several(&mut self, key: BlockKey) {
         self.close(key);

@@ -1,9 +1,12 @@
 //! Keeping the halves in step: pieces follow the blocks, and blocking's tolls follow the pieces' rides.
 
+use rand::RngExt;
+
 use super::Walker;
 use crate::blocking::BlockKey;
 use crate::operating_plan::pieces::{car_cost, pieces_of};
 use crate::operating_plan::plan::{Size, key_of};
+use crate::operating_plan::tuning::TUNING;
 use crate::search::{Heat, Watch};
 
 impl Walker<'_> {
@@ -57,9 +60,16 @@ impl Walker<'_> {
             let (design, size) = (self.trains.design(), self.size_of(key));
             let was: f64 = pieces_of(design, key).map(|piece| design.block(piece).cars).sum();
             growth += (size[0] - was) * self.guess(key);
-            self.cutter.fit(self.model, &mut self.trains, &mut self.random, key, size);
+            let is_apart = self.random.random_bool(TUNING.own_piece_share);
+            self.cutter.fit(self.model, &mut self.trains, is_apart, key, size);
         }
         growth
+    }
+
+    /// A ruin: what a block's trains have no room for becomes a piece of its own.
+    pub(crate) fn trim(&mut self, key: BlockKey) {
+        let size = self.size_of(key);
+        self.cutter.fit(self.model, &mut self.trains, true, key, size);
     }
 
     fn size_of(&self, key: BlockKey) -> Size {

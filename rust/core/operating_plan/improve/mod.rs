@@ -29,8 +29,8 @@ struct Pending {
 pub struct Walker<'m> {
     model: &'m Model<'m>,
     first: &'m Plan,
-    blocking: blocking::Walker<'m>,
-    trains: train_design::Walker<'m>,
+    pub(crate) blocking: blocking::Walker<'m>,
+    pub(crate) trains: train_design::Walker<'m>,
     cutter: Cutter,
     random: Random,
     unit: f64,
@@ -73,23 +73,33 @@ pub struct Change {
     charge: f64,
 }
 
-impl Shared for Walker<'_> {
-    type Change = Change;
-
-    fn offer(&mut self, heat: Heat, watch: &Watch) -> Option<Change> {
-        let before = self.trains.design().cost();
-        self.propose(heat, watch).then_some(())?;
+impl Walker<'_> {
+    /// The pending step, before which the trains had this cost. None if it changes no cost, and so is rejected.
+    pub(crate) fn change_from(&mut self, before: f64) -> Option<Change> {
         let Pending { in_yards, charge, .. } = self.pending?;
         if (self.trains.design().cost() + in_yards - before).abs() <= 1e-9 * self.unit {
             self.reject();
             return None;
         }
-        Some(Change {
-            trips: self.blocking.changed_trips(),
-            edits: self.trains.design().edits(),
-            in_yards,
-            charge,
-        })
+        Some(Change { trips: self.blocking.changed_trips(), edits: self.trains.design().edits(), in_yards, charge })
+    }
+
+    /// Makes the step of a copy of this walker, to be accepted next.
+    pub(crate) fn repeat(&mut self, change: &Change) {
+        let attempt = self.trains.begin(Heat::COLD);
+        self.blocking.follow(&change.trips);
+        self.trains.follow(&change.edits);
+        self.pending = Some(Pending { attempt, in_yards: change.in_yards, charge: change.charge });
+    }
+}
+
+impl Shared for Walker<'_> {
+    type Change = Change;
+
+    fn offer(&mut self, heat: Heat, watch: &Watch) -> Option<Change> {
+        let before = self.trains.design().cost();
+        self.propose(heat, 0.0, watch)?;
+        self.change_from(before)
     }
 
     fn accept(&mut self) {
@@ -102,9 +112,8 @@ impl Shared for Walker<'_> {
     }
 
     fn follow(&mut self, change: &Change) {
-        self.blocking.follow(&change.trips);
-        self.trains.follow(&change.edits);
-        self.commit(change.in_yards, change.charge);
+        self.repeat(change);
+        self.accept();
     }
 }
 
@@ -155,7 +164,7 @@ impl Walk for Walker<'_> {
     }
 
     fn step(&mut self, heat: Heat, watch: &Watch) {
-        if self.propose(heat, watch) {
+        if self.propose(heat, 0.0, watch).is_some() {
             self.accept();
         }
     }

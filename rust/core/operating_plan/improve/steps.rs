@@ -13,15 +13,27 @@ use crate::search::{Heat, Watch, weighted};
 use crate::train_design::{BlockEntry, BlockId};
 
 impl Walker<'_> {
-    /// Makes a step that is yet to be accepted or rejected. False if `heat` does not allow it, and it is undone.
-    pub(super) fn propose(&mut self, heat: Heat, watch: &Watch) -> bool {
+    /// Makes a step that is yet to be accepted or rejected, and gives by how much more it could have cost. None if
+    /// `heat` does not allow it even with this `credit`, and it is undone.
+    pub(crate) fn propose(&mut self, heat: Heat, credit: f64, watch: &Watch) -> Option<f64> {
         let kind = weighted(&mut self.random, &TUNING.kinds);
         self.kind = kind;
-        let temperature = heat.temperature
-            * if kind == StepKind::Blocking { TUNING.blocking_temperature_share } else { 1.0 };
-        let (before, mut attempt) =
-            (self.blocking_cost(), self.trains.begin(Heat { temperature, early: 0.0, ..heat }));
-        let outcome = self.ruin(kind, attempt.leeway, watch).and_then(|()| {
+        let share = if kind == StepKind::Blocking { TUNING.blocking_temperature_share } else { 1.0 };
+        let heat = Heat { temperature: heat.temperature * share, ..heat };
+        self.propose_by(heat, credit * share, watch, |walker, leeway| walker.ruin(kind, leeway, watch))
+    }
+
+    /// The same with the caller's `ruin`, which takes the leeway. What is given leaves out the credit.
+    pub(crate) fn propose_by(
+        &mut self,
+        heat: Heat,
+        credit: f64,
+        watch: &Watch,
+        ruin: impl FnOnce(&mut Self, f64) -> Option<()>,
+    ) -> Option<f64> {
+        let (before, mut attempt) = (self.blocking_cost(), self.trains.begin(Heat { early: 0.0, ..heat }));
+        attempt.threshold += credit;
+        let outcome = ruin(self, attempt.leeway + credit).and_then(|()| {
             let in_yards = self.follow_blocking(before);
             attempt.threshold -=
                 in_yards + self.new_places() * (1.0 - heat.progress / TUNING.charged_until).max(0.0);
@@ -32,7 +44,7 @@ impl Walker<'_> {
         if outcome.is_none() {
             self.reject();
         }
-        outcome.is_some()
+        outcome.map(|_| attempt.threshold - credit - self.trains.design().cost() - charge)
     }
 
     fn ruin(&mut self, kind: StepKind, leeway: f64, watch: &Watch) -> Option<()> {

@@ -3,7 +3,7 @@
 use railga_core::network::YardId;
 use railga_core::search::{Walk, stream};
 use railga_core::timetable::{
-    Closure, Days, Design, Hop, Instance, Leg, Link, Model, Prices, Reach, Shift, Train, TrainId, Trip,
+    Closure, Days, Design, Hop, Instance, Leg, Link, Model, Prices, Reach, Service, Shift, Train, TrainId, Trip,
     Walker, Yard,
 };
 use rand::RngExt;
@@ -54,6 +54,13 @@ fn model(seed: u64) -> Model {
         cycle: if is_weekly { 7 * 1440 } else { 1440 },
         max_crew_minutes: Some(400),
         max_hold: 120,
+        service: (is_weekly && seed > 3).then(|| Service {
+            may_change_days: (0..TRAINS).map(|number| number % 2 == 0).collect(),
+            limits: vec![[9.0, 7.0]; YARDS],
+            sizes: vec![[1.1, 1.3]; TRAINS - 1],
+            locomotive_weight: 3.0,
+            overload_price: 500.0,
+        }),
         max_locomotives: 4,
         prices: Prices { car: 0.05, late: 0.1, locomotive: 1.0, light: 2.0, recrew: 300.0 },
     })

@@ -49,6 +49,7 @@ pub fn grid(side: usize, blocks: usize, tight: bool, seed: u64) -> Model {
     let max_work_events = limit(4);
     let mut sometimes = |plain: f64, other: f64| if tight && random.random_bool(0.3) { other } else { plain };
     let yard = |yard: usize| Yard {
+        swapped_car: 0.0,
         swap: 30.0 + 10.0 * (yard % 5) as f64,
         work_event: sometimes(350.0, 100.0),
         reversal: sometimes(0.0, 500.0),

@@ -5,6 +5,7 @@
 
 mod conflicts;
 mod exchange;
+mod loads;
 mod pools;
 mod shift;
 
@@ -15,6 +16,7 @@ use super::model::{Boarding, Charge, Connection, Model};
 use super::plan::Plan;
 pub use conflicts::Conflict;
 pub use exchange::Exchange;
+use loads::Loads;
 pub use pools::{Deliveries, Event};
 pub use shift::Shift;
 
@@ -37,6 +39,7 @@ pub struct Design<'m> {
     /// The minutes that locomotives stand in each pool, and what each charge comes to.
     idle: Vec<f64>,
     amounts: Vec<i64>,
+    loads: Loads,
     /// For up to so many minutes of the cycle a pool may lack a locomotive, and pays that share of one. With 0 the
     /// cost is the true one.
     leniency: Minutes,
@@ -71,6 +74,7 @@ impl<'m> Design<'m> {
             pools_at: vec![Vec::new(); stretches],
             idle: Vec::new(),
             amounts: vec![0; model.charges.len()],
+            loads: Loads::default(),
             leniency: 0,
             omits_locomotives: false,
             cost: 0.0,
@@ -95,7 +99,8 @@ impl<'m> Design<'m> {
     /// Takes a departure and holds. Settle afterwards.
     pub fn set_times(&mut self, train: TrainId, times: &[Minutes]) {
         let (stretches, instance) = (self.model.trains[train].stretches.clone(), &self.model.instance);
-        let mut clock = times[0].rem_euclid(instance.period) - times[0];
+        let round = if self.model.trains[train].changes_days { instance.cycle } else { instance.period };
+        let mut clock = times[0].rem_euclid(round) - times[0];
         for (stretch, &time) in stretches.clone().zip(times) {
             clock += time;
             self.phases[stretch] = clock % instance.period;
@@ -107,7 +112,8 @@ impl<'m> Design<'m> {
     /// A train's departure and holds.
     pub fn times_of(&self, train: TrainId) -> impl Iterator<Item = Minutes> {
         let stretches = self.model.trains[train].stretches.clone();
-        std::iter::once(self.phases[stretches.start])
+        let phases = if self.model.trains[train].changes_days { &self.in_week } else { &self.phases };
+        std::iter::once(phases[stretches.start])
             .chain(self.holds[stretches.start + 1..stretches.end].iter().copied())
     }
 
@@ -220,6 +226,9 @@ impl<'m> Design<'m> {
             model.charges.iter().zip(&self.amounts).map(|(charge, &amount)| charge.weight * amount as f64);
         let locomotives = if self.omits_locomotives { 0.0 } else { self.locomotive_cost() };
         self.cost = model.least_car_cost + waiting.chain(held).chain(charged).sum::<f64>() + locomotives;
+        let loading;
+        (self.loads, loading) = Loads::of(model, &self.amounts);
+        self.cost += loading;
         self.commit();
     }
 }

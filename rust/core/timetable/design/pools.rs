@@ -177,7 +177,7 @@ impl Design<'_> {
     /// The running as a plan numbers it, which differs once a daily train has been shifted into another day.
     fn by_its_day(&self, running: RunningId) -> RunningId {
         let (train, period) = (self.model.train_of(running), self.model.instance.period);
-        match self.in_cycle()[train.stretches.start] < period {
+        match self.in_cycle()[train.stretches.start] < period || train.changes_days {
             true => running,
             false => RunningId::new(train.runnings.start + (self.departure(running) / period) as usize),
         }

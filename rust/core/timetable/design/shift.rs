@@ -129,7 +129,9 @@ impl Design<'_> {
             let (each, before) = self.journal.amounts[place];
             self.amounts[each] = self.count_amount(&model.charges[each]);
             self.cost += model.charges[each].weight * (self.amounts[each] - before) as f64;
+            self.loads.follow(model, each, [before, self.amounts[each]]);
         }
+        self.cost += self.loads.review(model);
     }
 
     /// Shifts the stretches of one train from `first` on, each by its own minutes.
@@ -207,8 +209,9 @@ impl Design<'_> {
             self.idle[pool] = idle;
         }
         while let Some((charge, amount)) = self.journal.amounts.pop() {
-            self.amounts[charge] = amount;
+            self.loads.follow(self.model, charge, [std::mem::replace(&mut self.amounts[charge], amount), amount]);
         }
+        self.loads.review(self.model);
         (self.cost, self.conflicts) = (self.journal.cost, self.journal.conflicts);
     }
 }

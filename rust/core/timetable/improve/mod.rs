@@ -13,6 +13,7 @@ mod paths;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::days::WEEK;
 use super::design::{Design, Shift};
 use super::instance::{Minutes, TrainId};
 use super::model::{Measure, Model};
@@ -132,6 +133,9 @@ impl<'m> Walker<'m> {
         for (train, prepared) in model.trains.iter_enumerated() {
             let (window, mut random) = (&model.instance.trains[train], vec![0; prepared.stretches.len()]);
             random[0] = window.earliest + self.random.random_range(0..=window.leeway);
+            if prepared.changes_days {
+                random[0] += model.instance.period * self.random.random_range(0..WEEK);
+            }
             let locked = prepared.is_locked.then(|| &model.locked.times[prepared.stretches.clone()]);
             self.design.set_times(train, locked.or(self.old_times(train)).unwrap_or(&random));
         }
@@ -228,7 +232,7 @@ impl Walk for Walker<'_> {
             * self.random.random_range(TUNING.graft.group_sizes);
         self.gather(seed, size.ceil() as usize, false);
         let first = model.trains[seed].stretches.start;
-        let by = self.design.phase(first) - donor.times[first];
+        let by = self.design.times_of(seed).next().unwrap_or(0) - donor.times[first];
         let group: Vec<_> =
             self.shift.parts.iter().map(|part| TrainId::new(model.stretches[part.start].train)).collect();
         for &train in &group {

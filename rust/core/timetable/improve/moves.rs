@@ -6,6 +6,7 @@ use rand::RngExt;
 
 use super::Walker;
 use crate::search::{below, pick};
+use crate::timetable::days::WEEK;
 use crate::timetable::instance::{Minutes, TrainId};
 use crate::timetable::model::CLOCK;
 use crate::timetable::tuning::TUNING;
@@ -48,7 +49,17 @@ impl Walker<'_> {
             }
         }
         self.design.take_in_hand(&self.shift);
-        self.choose_time()
+        let way = self.choose_time();
+        let prepared = &model.trains[train];
+        if prepared.changes_days
+            && self.shift.parts[0] == prepared.stretches
+            && self.random.random_bool(TUNING.shifts.other_days_share)
+        {
+            let days = self.random.random_range(1..WEEK);
+            self.shift.by = if way.is_some() && self.random.random() { self.shift.by } else { 0 } + days * model.instance.period;
+            return way.or(Some(0));
+        }
+        way
     }
 
     /// All trains alike. Only those that pass midnight change, by a day against the others.

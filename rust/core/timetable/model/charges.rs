@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::track::{Moment, Timing};
-use super::{CLOCK, Model};
+use super::{CLOCK, Haul, Model};
 use crate::timetable::days::{Days, WEEK};
 use crate::timetable::instance::{Minutes, TrainId, Trip};
 
@@ -79,6 +79,8 @@ pub enum Measure {
     DaysLost(Itinerary),
     /// Of a crew that may work so many minutes.
     Recrews(Minutes),
+    /// No amount, but a code for the runnings that its cars take. Their cost is that of the trains' loads.
+    Runnings(Haul),
 }
 
 /// A whole number that has a price. It follows from some minutes: `least`, some slack and some holds.
@@ -94,7 +96,7 @@ pub struct Charge {
 }
 
 impl Charge {
-    fn new(measure: Measure, weight: f64) -> Self {
+    pub(super) fn new(measure: Measure, weight: f64) -> Self {
         Self { measure, weight, least: 0, connections: Vec::new(), held: Vec::new() }
     }
 
@@ -108,6 +110,7 @@ impl Charge {
                 way.days_lost(early).map(|days| (minutes + days * period).max(0)).sum()
             }
             Measure::DaysLost(way) => way.days_lost(early).sum(),
+            Measure::Runnings(haul) => haul.code(early),
             Measure::Recrews(most) => (minutes - 1).max(0) / most,
         }
     }
@@ -123,8 +126,12 @@ struct Known {
 impl Model {
     pub(super) fn add_costs(&mut self, timings: &IndexVec<TrainId, Timing>) {
         let (trips, mut known) = (std::mem::take(&mut self.instance.trips), Known::default());
-        for trip in &trips {
-            self.add_trip(trip, timings, &mut known);
+        let parts = self.add_loads(&trips);
+        for (number, trip) in trips.iter().enumerate() {
+            let boardings = self.add_trip(trip, timings, &mut known);
+            if !parts.is_empty() {
+                self.add_haul(trip, number, boardings, &parts);
+            }
         }
         self.instance.trips = trips;
         for &connection in self.connections.iter().filter(|each| each.from != each.to && each.weight > 0.0) {
@@ -137,7 +144,8 @@ impl Model {
         }
     }
 
-    fn add_trip(&mut self, trip: &Trip, timings: &IndexVec<TrainId, Timing>, known: &mut Known) {
+    /// Gives its boardings, if it rides a train with days off.
+    fn add_trip(&mut self, trip: &Trip, timings: &IndexVec<TrainId, Timing>, known: &mut Known) -> Vec<Boarding> {
         let (instance, cars) = (&self.instance, trip.cars * trip.days.share());
         let (weight, prices, period) = (instance.prices.car * cars, instance.prices, instance.period);
         let (mut lateness, mut boardings) =
@@ -184,7 +192,7 @@ impl Model {
         }
         self.least_car_cost += weight * lateness.least as f64;
         if has_days_off {
-            let (way, each_day) = (Itinerary { released: trip.days, boardings }, trip.cars / WEEK as f64);
+            let (way, each_day) = (Itinerary { released: trip.days, boardings: boardings.clone() }, trip.cars / WEEK as f64);
             (lateness.measure, lateness.weight) =
                 (Measure::Lateness(Some(way.clone())), prices.late * each_day);
             self.add_days_lost(way.shortened(), prices.car * each_day * period as f64, known);
@@ -193,6 +201,7 @@ impl Model {
             lateness.least -= most;
             self.add_charge(lateness);
         }
+        boardings
     }
 
     fn add_days_lost(&mut self, way: Itinerary, weight: f64, known: &mut Known) {

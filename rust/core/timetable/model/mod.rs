@@ -9,6 +9,7 @@
 //! followed from one running to the next.
 
 mod charges;
+mod loads;
 mod track;
 
 use std::ops::Range;
@@ -22,6 +23,7 @@ use super::light::{Light, Pool};
 use super::plan::{Plan, Turn};
 use crate::network::YardId;
 pub use charges::{Boarding, Charge, Connection, Measure};
+pub use loads::{Haul, Load};
 pub use track::Claim;
 use track::Timing;
 
@@ -54,6 +56,10 @@ pub struct PreparedTrain {
     /// Whether its runnings are tied to their weekdays, so that it stays on its day when it is shifted past midnight.
     /// Only the whole train may be.
     pub keeps_its_days: bool,
+    /// Whether it may be shifted by whole days, though it has days off.
+    pub changes_days: bool,
+    /// Its parts between stops at which cars board or alight, if loads count.
+    pub loads: Range<usize>,
     /// Whether it claims some place twice.
     pub can_meet_itself: bool,
 }
@@ -79,6 +85,7 @@ pub struct Model {
     /// Each once.
     pub connections: Vec<Connection>,
     pub charges: Vec<Charge>,
+    pub loads: Vec<Load>,
     /// By place: what a claim to it must keep clear of.
     pub claims: Vec<Vec<Claim>>,
     /// Whether a train runs on single track, or over a link that has closures. Shifts alone seldom get past those.
@@ -99,6 +106,7 @@ impl Model {
             stretches: vec![Stretch { train: instance.trains.len(), ..Stretch::default() }],
             connections: Vec::new(),
             charges: Vec::new(),
+            loads: Vec::new(),
             claims: Vec::new(),
             needs_paths: false,
             pools: Vec::new(),
@@ -145,6 +153,7 @@ impl Model {
                 running.locked[side] += locomotives;
                 running.least = running.least.max(running.locked[side]);
                 self.trains[running.train].keeps_its_days = self.instance.is_weekly();
+                self.trains[running.train].changes_days = false;
             }
         }
         self.locked = plan;
@@ -207,7 +216,8 @@ impl Model {
         let locomotives =
             trains.iter().map(|train| train.locomotives as f64 * (prices.locomotive + prices.light));
         let each_period = longest * weights.chain(charges).chain(locomotives).sum::<f64>();
-        1.0 + self.least_car_cost + each_period * (cycle / period) as f64
+        let overloads = self.instance.service.as_ref().map_or(0.0, |service| 5.0 * service.overload_price * trains.len() as f64);
+        1.0 + overloads + self.least_car_cost + each_period * (cycle / period) as f64
     }
 }
 

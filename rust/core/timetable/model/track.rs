@@ -152,12 +152,15 @@ impl Model {
             timing.push([begins, now]);
             (clock, was_single) = (now.offset, link.is_single);
         }
+        let may_change_days = instance.service.as_ref().is_some_and(|service| service.may_change_days[id]);
         self.trains.push(PreparedTrain {
             stretches: first..self.stretches.len(),
             runnings: 0..0,
             duration: clock,
             is_locked: false,
-            keeps_its_days: train.days != Days::DAILY,
+            keeps_its_days: train.days != Days::DAILY && !may_change_days,
+ changes_days: train.days != Days::DAILY && may_change_days,
+ loads: 0..0,
             can_meet_itself: false,
         });
         timing

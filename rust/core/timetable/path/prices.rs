@@ -16,7 +16,7 @@ fn minute_price(charge: &Charge, amount: i64, caution: f64) -> f64 {
             let days = way.as_ref().map_or(1, |way| way.released.iter().count());
             charge.weight * days as f64 * if amount > 0 { 1.0 } else { caution }
         }
-        Measure::DaysLost(_) => 0.0,
+        Measure::DaysLost(_) | Measure::Runnings(_) => 0.0,
         Measure::Recrews(most) => caution * charge.weight / (most - (charge.least - 1).max(0) % most) as f64,
     }
 }

@@ -59,7 +59,7 @@ impl Design<'_> {
             cost += match trip.split_first() {
                 None => self.missed_cost(block),
                 Some((_, later)) => {
-                    later.iter().map(|leg| instance.yards[self.hops[leg.first].from].swap).sum()
+                    later.iter().map(|leg| instance.yards[self.hops[leg.first].from].swap_of(self.block(block))).sum()
                 }
             };
         }

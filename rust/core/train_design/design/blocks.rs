@@ -133,7 +133,7 @@ impl<'m> Design<'m> {
     pub fn room_of(&self, block: BlockId) -> [f64; 2] {
         let hops = self.trips[block].iter().flat_map(|&leg| self.hops_of(leg)).map(|hop| &self.hops[hop]);
         hops.fold([f64::INFINITY; 2], |[length, weight], hop| {
-            [length.min(hop.spare_length), weight.min(hop.spare_weight)]
+            [length.min(hop.spare_length), weight.min(self.spare_weight(hop))]
         })
     }
 
@@ -161,6 +161,9 @@ impl<'m> Design<'m> {
         let mut per_car = if self.trips[id].is_empty() { prices.missed_car } else { 0.0 };
         for place in 0..self.trips[id].len() {
             let leg = self.trips[id][place];
+            if place > 0 {
+                per_car += self.model.instance.yards[self.hops[leg.first].from].swapped_car;
+            }
             let mut next = Some(leg.first);
             while let Some(hop) = next {
                 self.measure_room(hop);

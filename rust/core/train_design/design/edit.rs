@@ -190,6 +190,18 @@ impl Design<'_> {
         })
     }
 
+    /// A run of each train that those edits have changed or that they have closed. One may come many times.
+    pub fn changed_runs(&self, mut each: impl FnMut(RunId)) {
+        for edit in &self.journal {
+            match *edit {
+                Edit::Opened(run) | Edit::Closed(run) => each(run),
+                Edit::Joined(behind, ahead) | Edit::Split(behind, ahead) => _ = [behind, ahead].map(&mut each),
+                Edit::Boarded(_, leg) | Edit::Unboarded(_, leg) => each(self.hops[leg.first].run),
+                Edit::Replaced(block, _) => self.trips[block].iter().for_each(|leg| each(self.hops[leg.first].run)),
+            }
+        }
+    }
+
     /// Makes a block missed. Its trains stay.
     pub fn remove(&mut self, block: BlockId) {
         while self.unboard(block).is_some() {}
@@ -304,7 +316,7 @@ impl Design<'_> {
         let instance = &self.model.instance;
         let joining = match self.trips[block].is_empty() {
             true => -self.missed_cost(block),
-            false => instance.yards[from].swap,
+            false => instance.yards[from].swap_of(self.block(block)),
         };
         let work = f64::from(events[0]) * self.event_cost(from) + f64::from(events[1]) * self.event_cost(to);
         instance.prices.car_distance * self.block(block).cars * distance + work + joining

@@ -8,6 +8,7 @@ mod audit;
 mod blocks;
 mod edit;
 mod plan;
+mod power;
 mod replay;
 mod room;
 
@@ -20,6 +21,7 @@ use crate::TOLERANCE;
 use crate::network::{LinkId, YardId};
 pub use blocks::BlockEntry;
 pub use edit::Mark;
+pub use power::{Hints, Power};
 pub use replay::Edits;
 
 index_type!(
@@ -42,6 +44,8 @@ pub struct Hop {
     /// What is left of the link's limits, tolerance included.
     pub spare_length: f64,
     pub spare_weight: f64,
+    /// So much of the spare weight would take another locomotive; see [`Power`].
+    pub reserve: f32,
     pub aboard: u32,
     /// Legs that begin, and that end, with this hop.
     pub boarding: u32,
@@ -64,6 +68,7 @@ impl Hop {
             distance: link.distance,
             spare_length: link.max_length + TOLERANCE,
             spare_weight: link.max_weight + TOLERANCE,
+            reserve: model.usual_power.reserve_on(link),
             aboard: 0,
             boarding: 0,
             alighting: 0,
@@ -86,6 +91,8 @@ pub struct Run {
     work_events: u32,
     riders: u32,
     distance: f64,
+    /// Of its train as last told, if that differs from the model's usual price.
+    locomotive_price: Option<f32>,
     /// The place in `Design::open_runs`, or none for a spare run.
     slot: Option<u32>,
 }
@@ -103,6 +110,7 @@ impl Run {
             work_events: 0,
             riders: 0,
             distance: 0.0,
+            locomotive_price: None,
             slot: None,
         }
     }
@@ -140,6 +148,7 @@ impl Traffic {
 #[derive(Clone, Debug)]
 pub struct Design<'m> {
     pub model: &'m Model,
+    pub hints: Hints,
     hops: IndexVec<HopId, Hop>,
     runs: IndexVec<RunId, Run>,
     /// The locked runs stay at the front, in their plan's order.
@@ -173,6 +182,7 @@ impl<'m> Design<'m> {
         let cost = instance.blocks.indices().map(|block| model.missed_cost(block)).sum();
         let mut design = Self {
             model,
+            hints: Hints::default(),
             hops: IndexVec::new(),
             runs: IndexVec::new(),
             open_runs: Vec::new(),

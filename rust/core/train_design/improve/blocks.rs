@@ -4,11 +4,11 @@ use index_vec::IndexSlice;
 
 use super::Walker;
 use crate::search::Watch;
-use crate::train_design::design::{BlockEntry, Edits};
+use crate::train_design::design::{BlockEntry, Design, Edits};
 use crate::train_design::instance::BlockId;
 use crate::train_design::plan::Plan;
 
-impl Walker<'_> {
+impl<'m> Walker<'m> {
     /// Starts from `plan`, with these blocks.
     pub(crate) fn restore_with(&mut self, entries: &IndexSlice<BlockId, [BlockEntry]>, plan: &Plan) {
         self.dispatcher.design.set_entries(entries);
@@ -22,6 +22,11 @@ impl Walker<'_> {
         self.recreate(None, 0.0, watch);
         self.clean_up();
         self.adopt();
+    }
+
+    /// For its hints and its trains' power.
+    pub(crate) fn design_mut(&mut self) -> &mut Design<'m> {
+        &mut self.dispatcher.design
     }
 
     pub(crate) fn add(&mut self, entry: BlockEntry) {

@@ -36,6 +36,13 @@ impl Walker<'_> {
         self.ruin_by(&TUNING.ruin.kinds, seed)
     }
 
+    /// A ruin among the trains that leave a block's origin.
+    pub(crate) fn make_room_for(&mut self, block: BlockId) -> Option<()> {
+        let design = &self.dispatcher.design;
+        let &hop = design.traffic(design.block(block).origin).departures.choose(&mut self.random)?;
+        self.ruin_by(&TUNING.ruin.kinds, design.hop(hop).run)
+    }
+
     /// A ruin that may let a run go, for when it has lost some of its load.
     pub(crate) fn try_to_spare(&mut self, seed: RunId) -> Option<()> {
         self.ruin_by(&TUNING.ruin.emptying_kinds, seed)

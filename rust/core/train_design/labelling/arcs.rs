@@ -25,6 +25,8 @@ struct Progress {
     /// Whether the train has an existing train in it.
     existing: bool,
     barred: bool,
+    /// Whether the step has paid for another locomotive.
+    adds_power: bool,
     /// The most cars that the step displaces from any hop. Mostly the same ones are in the way on several.
     displaced: f64,
 }
@@ -207,6 +209,7 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
             was_aboard: label.place != Place::Ground,
             existing: self.footprint.on_existing_train,
             barred: false,
+            adds_power: false,
             displaced: 0.0,
         }
     }
@@ -323,7 +326,14 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
     /// False if the block has no room on a hop, and may not displace others.
     #[inline(always)]
     fn find_room(&self, progress: &mut Progress, hop: HopId) -> bool {
-        if self.design.has_room(self.design.hop(hop), self.block) {
+        let own = self.design.hop(hop);
+        if self.design.has_room(own, self.block) {
+            if self.power_share > 0.0
+                && self.block.weight > own.spare_weight - f64::from(own.reserve)
+                && !std::mem::replace(&mut progress.adds_power, true)
+            {
+                progress.cost += self.power_share * self.design.locomotive_price(own.run);
+            }
             return true;
         }
         let Some(price) = self.displaced_car else { return false };
@@ -403,7 +413,7 @@ impl<const DISTANCE_OR_YARD_RULES: bool> Search<'_, DISTANCE_OR_YARD_RULES> {
                 return;
             }
             progress.swaps += u32::from(self.block.max_swaps < u32::MAX);
-            progress.cost += instance.yards[yard].swap;
+            progress.cost += instance.yards[yard].swap_of(self.block) + self.haste;
         }
         if !self.dead_end(&progress) && !self.is_bounded_out(&progress, yard, 0.0) {
             self.offer(progress, step, yard, Place::Ground);

@@ -142,6 +142,9 @@ struct Search<'a, const DISTANCE_OR_YARD_RULES: bool> {
     block: &'a Block,
     /// The cost of moving this block one unit of distance.
     rate: f64,
+    /// As in the design's hints.
+    power_share: f64,
+    haste: f64,
     distances: &'a IndexSlice<YardId, [f32]>,
     labels: &'a mut Labels,
     footprint: &'a mut Footprint,
@@ -214,6 +217,8 @@ impl Labelling {
             longest_ride: design.longest_ride(block),
             block: size,
             rate: prices.car_distance * size.cars,
+            power_share: design.hints.power_share,
+            haste: design.hints.haste.filter(|late| late.0 == block).map_or(0.0, |late| late.1),
             distances: if self.corridor.is_empty() { design.distances_for(block) } else { &self.corridor },
             labels: &mut self.labels,
             footprint: &mut self.footprint,

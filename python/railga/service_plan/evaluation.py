@@ -1,0 +1,147 @@
+"""All that follows from a service plan: its operating plan, its timetable, and the load of each running.
+
+A broken plan is followed as far as it makes sense. A train that leaves the open links has no times, and a trip that
+names no piece with sound legs has no journey.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+from railga import operating_plan, timetable
+from railga.operating_plan.evaluation import Evaluation as Operated
+from railga.operating_plan.instance import car_size
+from railga.service_plan.instance import Instance, operating_of, track_of
+from railga.service_plan.plan import Plan, Train, Trip, days_of, operating_part, timing_of
+from railga.service_plan.trips import trips_of
+from railga.system.memory import without_collection
+from railga.tables.base import trusted
+from railga.timetable.evaluation import Evaluation as Timed
+from railga.timetable.instance import filled
+from railga.timetable.traffic import Loads, running_loads
+from railga.train_design.evaluation import is_forward
+from railga.train_design.stops import crew_changes, dwell_of, locomotives_for
+from railga.verdict import first_of_each
+
+
+class Evaluation:
+    @without_collection()
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self.plan, self.trains = instance, plan, first_of_each(plan.trains)
+        self.shipments = {shipment.id: shipment for shipment in instance.shipments}
+        self.pieces: dict[str, operating_plan.Piece] = first_of_each(plan.pieces)
+        shares = {name: len(days_of(train)) / 7 for name, train in self.trains.items() if train.days}
+        self.operated = Operated(operating_of(instance), operating_part(plan), shares)
+        self.trips = {trip.id or "": trip for trip in trips_of(instance, plan)}
+        self._paths = {name: train.stops for name, train in self.trains.items()}
+        known = filled(track_of(instance))
+        self._paths = {
+            name: path
+            for name, path in self._paths.items()
+            if path[1:] and all(hop in known.minutes for hop in pairwise(path))
+        }
+        #: By trip, the piece of each of its legs.
+        self.leg_pieces: dict[str, list[str]] = {}
+
+    def timetable_with(self, locomotives: Mapping[str, int]) -> timetable.Instance:
+        """With these for each train, and else none."""
+        trains, trips, legs = self._tables
+        trains = tuple(replace(train, locomotives=locomotives.get(train.id, 0)) for train in trains)
+        track = track_of(self.instance)
+        return trusted(
+            timetable.Instance,
+            **track.tables() | {"trains": trains, "trips": trips, "legs": legs},
+            parameters=track.parameters,
+        )
+
+    @cached_property
+    def _tables(
+        self,
+    ) -> tuple[tuple[timetable.Train, ...], tuple[timetable.Trip, ...], tuple[timetable.Leg, ...]]:
+        works: dict[str, set[int]] = {name: set() for name in self._paths}
+        rides = {
+            name: legs
+            for name, legs in self.operated.hauled.legs.items()
+            if name in self.pieces
+            and all(is_forward(leg, len(self._paths.get(leg.train, ()))) for leg in legs)
+        }
+        for leg in (leg for legs in rides.values() for leg in legs):
+            works[leg.train] |= {leg.board, leg.alight}
+        trips, legs = [], list[timetable.Leg]()
+        for name, trip in self.trips.items():
+            if (
+                (shipment := self.shipments.get(trip.shipment))
+                and trip.pieces
+                and all(p in rides for p in trip.pieces)
+            ):
+                trips.append(timetable.Trip(name, trip.cars, shipment.ready, shipment.max_minutes))
+                self.leg_pieces[name] = [piece for piece in trip.pieces for _ in rides[piece]]
+                legs += (
+                    timetable.Leg(name, leg.train, leg.board, leg.alight, place > 0 and number == 0)
+                    for place, piece in enumerate(trip.pieces)
+                    for number, leg in enumerate(rides[piece])
+                )
+        return (
+            tuple(self._train(self.trains[name], its) for name, its in works.items()),
+            tuple(trips),
+            tuple(legs),
+        )
+
+    def _train(self, train: Train, works: set[int]) -> timetable.Train:
+        given, path = self.instance.parameters, self._paths[train.id]
+        return timetable.Train(
+            train.id,
+            path,
+            train.link_minutes if len(train.link_minutes or ()) == len(path) - 1 else None,
+            dwell_of(train, works, given.work_minutes, given.crew_minutes),
+            days=train.days,
+            crew_changes=crew_changes(train),
+        )
+
+    @cached_property
+    def _unpowered(self) -> Timed:
+        """The cars' journeys do not depend on the locomotives, which depend on them."""
+        timings = (timing_of(self.trains[name]) for name in self._paths)
+        # A turn of a train that has no times is judged once that train is mended.
+        lost = self.trains.keys() - self._paths.keys()
+        turns = tuple(turn for turn in self.plan.turns if lost.isdisjoint((turn.origin, turn.destination)))
+        return Timed(self.timetable_with({}), timetable.Plan(tuple(filter(None, timings)), turns))
+
+    def size_of(self, trip: Trip) -> tuple[float, float]:
+        """Its length and weight."""
+        length, weight = car_size(operating_of(self.instance), self.shipments[trip.shipment])
+        return trip.cars * length, trip.cars * weight
+
+    @cached_property
+    def loads(self) -> Loads:
+        """The length and weight of each running."""
+        return running_loads(self._unpowered, lambda trip: self.size_of(self.trips[trip.id]))
+
+    @cached_property
+    def locomotives(self) -> dict[str, int]:
+        """Those that each train needs."""
+        heaviest = {name: float(loads[..., 1].max()) for name, loads in self.loads.items()}
+        return {
+            name: locomotives_for(most, self.instance.parameters.locomotive_weight)
+            for name, most in heaviest.items()
+        }
+
+    @cached_property
+    def times(self) -> Timed:
+        times = Timed(self.timetable_with(self.locomotives), self._unpowered.plan)
+        times.journeys = self._unpowered.journeys
+        return times
+
+    def overloads(self) -> Iterator[tuple[str, Sequence[int], int, str, float, float]]:
+        """Each train with some days and a stop, and the measure in which it leaves there over a limit, with both amounts."""
+        track = self.operated.hauled.instance.track
+        for name, loads in self.loads.items():
+            for stop, hop in enumerate(pairwise(self._paths[name])):
+                for place, (measure, limit) in enumerate(
+                    (("length", track[hop].max_length), ("weight", track[hop].max_weight))
+                ):
+                    if limit is not None and loads[:, stop, place].max() > limit + 1e-6:
+                        by_day = loads[:, stop, place]
+                        days = [day for day, amount in enumerate(by_day, 1) if amount > limit + 1e-6]
+                        yield name, days, stop, measure, float(by_day.max()), limit

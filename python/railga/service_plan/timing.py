@@ -1,0 +1,197 @@
+"""From a designed plan to a service plan: its cars' trips, and its trains' days, times and locomotives."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import accumulate
+
+from railga import operating_plan, timetable
+from railga.engine.found import Found
+from railga.engine.job import Job
+from railga.engine.method import Inputs
+from railga.errors import InputError, NoPlanError
+from railga.network.arrays import floats, limits
+from railga.operating_plan.check import judge as judge_operating_plan
+from railga.service_plan.check import own_minutes_breaches
+from railga.service_plan.evaluation import Evaluation
+from railga.service_plan.instance import Instance
+from railga.service_plan.plan import Plan, Train, days_of, timetable_part, untimed, with_times
+from railga.service_plan.pricing import longest_gap
+from railga.service_plan.trips import allotted
+from railga.settings import AutoSettings
+from railga.tables.cells.clock import DAY
+from railga.tables.cells.weekdays import DAILY
+from railga.timetable.mip import MIP
+from railga.timetable.network import Service
+from railga.timetable.search import Search
+from railga.train_design.stops import locomotives_for
+
+#: So many days, spread over the week. The search may move them all by some days.
+PATTERNS = {
+    1: (1,),
+    2: (1, 4),
+    3: (1, 3, 5),
+    4: (1, 3, 5, 7),
+    5: (1, 2, 4, 5, 6),
+    6: (1, 2, 3, 4, 5, 6),
+    7: None,
+}
+#: The share of a week's time that is kept for timing it again, if trains are overloaded.
+REPAIR_SHARE = 0.1
+#: An overloaded train costs as much as so many of the plan's trains.
+OVERLOAD_TRAINS = 1.0
+
+
+class _WeekSearch(Search):
+    """Its departures may lie on a later day, which moves all of a train's days. It hands back no plans of its own."""
+
+    def __init__(
+        self, inputs: Inputs[timetable.Instance, timetable.Plan], job: Job, service: Service | None
+    ) -> None:
+        self.service = service
+        super().__init__(inputs, job)
+
+    def times(self, settings: AutoSettings) -> timetable.Plan:
+        job = self.job
+        solution, *_ = self.construct(job.early_budget(), self.start)
+        if self.network.core.is_movable() and not job.is_over():
+            first = solution, job.clock.seconds
+            solution, *_ = self.core.search(job.budget(), settings, first, self.start, job.change_cost)
+        return self.network.plan(solution)
+
+
+class Timer:
+    """Trains that are the same in the lock keep their days and times, and those in the start begin with theirs."""
+
+    def __init__(self, inputs: Inputs[Instance, Plan], settings: AutoSettings, method: str = "auto") -> None:
+        self.instance, self.settings, self.method = inputs.instance, settings, method
+        self.start, self.lock = inputs.start or Plan(), inputs.lock or Plan()
+        tied = {name for turn in self.lock.turns for name in (turn.origin, turn.destination)}
+        #: The trains whose days may not change.
+        self.fixed = {t.id for t in self.lock.trains if t.days or t.departure is not None or t.id in tied}
+
+    def timed(self, design: operating_plan.Plan, days: Mapping[str, int], job: Job) -> Found[Plan]:
+        """`days` says on how many each train runs. Raises `NoPlanError`, which proves nothing of other designs."""
+        plan = untimed(design)
+        given = {train.id: train for train in (*self.start.trains, *self.lock.trains)}
+        trains = tuple(self._begun(train, given.get(train.id), days[train.id], job) for train in plan.trains)
+        kept = self.lock if self.lock.pieces else self.start
+        plan = replace(
+            plan, trains=trains, trips=allotted(self.instance, plan, kept if kept.pieces else None)
+        )
+        try:
+            if any(train.days for train in trains):
+                return self._turned(self._within_limits(plan, job), job)
+            service = Evaluation(self.instance, plan)
+            return self._solved(service, service.timetable_with(self._expected(service)), self._locked(), job)
+        except NoPlanError as error:
+            raise NoPlanError(
+                False, [f"the best trains found have no timetable: {why}" for why in error.reasons]
+            ) from None
+
+    def _begun(self, train: Train, old: Train | None, days: int, job: Job) -> Train:
+        if old is None or old.runs != train.runs:
+            return replace(train, days=PATTERNS[days])
+        count, least = len(days_of(old)), self.instance.parameters.min_days
+        keeps = (
+            old.id in self.fixed
+            or count == days
+            or (job.change_cost and old.departure is not None and count >= least)
+        )
+        minutes = None if any(own_minutes_breaches(self.instance, old)) else old.link_minutes
+        return replace(
+            old, days=(old.days if count < 7 else None) if keeps else PATTERNS[days], link_minutes=minutes
+        )
+
+    def _locked(self) -> timetable.Plan | None:
+        lock = timetable_part(self.lock)
+        return lock if lock.trains or lock.turns else None
+
+    def _expected(self, service: Evaluation) -> dict[str, int]:
+        """Each train's locomotives, if each running takes the cars of the days since the last."""
+        growth = {name: [0.0] * len(train.stops) for name, train in service.trains.items()}
+        for trip in service.trips.values():
+            weight = service.size_of(trip)[1]
+            for leg in (leg for piece in trip.pieces for leg in service.operated.hauled.legs[piece]):
+                growth[leg.train][leg.board] += weight
+                growth[leg.train][leg.alight] -= weight
+        each = self.instance.parameters.locomotive_weight
+        return {
+            name: locomotives_for(
+                max(accumulate(its)) * longest_gap(len(days_of(service.trains[name]))), each
+            )
+            for name, its in growth.items()
+        }
+
+    def _start(self, plan: Plan) -> timetable.Plan | None:
+        times = timetable_part(plan).trains
+        return timetable.Plan(times, self.start.turns) if times else None
+
+    def _solved(
+        self, service: Evaluation, trains: timetable.Instance, lock: timetable.Plan | None, job: Job
+    ) -> Found[Plan]:
+        inputs = Inputs(trains, self._start(service.plan), lock)
+        found = None
+        if self.method == "mip":
+            try:
+                found = MIP.run(inputs, job, None)
+            except InputError:
+                job.warnings.append("the timetable is too large for mip, so auto has timed the trains")
+        found = found or Search(inputs, job).auto(self.settings)
+        total = found.total + judge_operating_plan(service.operated).objective.total
+        return Found(with_times(service.plan, found.plan), total, found.stop_reason)
+
+    def _turned(self, service: Evaluation, job: Job) -> Found[Plan]:
+        """With the best turns for the locomotives that the runnings really need."""
+        lock = timetable.Plan(timetable_part(service.plan).trains, self.lock.turns)
+        with job.part(1.0) as part:
+            part.clock.grace = max(part.clock.grace, 0.5)
+            return self._solved(service, service.timetable_with(service.locomotives), lock, part)
+
+    def _within_limits(self, plan: Plan, job: Job) -> Evaluation:
+        """Times a week. A train that is then overloaded runs daily, or else those that bring it its cars do."""
+        while True:
+            with job.part(1 - REPAIR_SHARE) as part:
+                service = Evaluation(self.instance, plan := self._week(plan, part))
+            if not (overloads := list(service.overloads())):
+                return service
+            if not (more := self._to_run_daily(service, {overload[0] for overload in overloads})):
+                name, _, _, measure, *_ = overloads[0]
+                raise NoPlanError(
+                    False, [f"train {name} is over its {measure} on some days, and its days are locked"]
+                )
+            plan = replace(
+                plan, trains=tuple(replace(t, days=None) if t.id in more else t for t in plan.trains)
+            )
+
+    def _to_run_daily(self, service: Evaluation, overloaded: Collection[str]) -> set[str]:
+        free = {name for name, train in service.trains.items() if train.days and name not in self.fixed}
+        feeders = set[str]()
+        for legs in service.times.filled.legs.values():
+            trains = [leg.train for leg in legs]
+            feeders.update(*(trains[:place] for place, name in enumerate(trains) if name in overloaded))
+        return free.intersection(overloaded) or free & feeders
+
+    def _week(self, plan: Plan, job: Job) -> Plan:
+        service = Evaluation(self.instance, plan)
+        trains = service.timetable_with(self._expected(service))
+        kept = {train.id for train in plan.trains if job.change_cost and train.departure is not None}
+        costs = judge_operating_plan(service.operated).objective
+        extras = Service(
+            may_change_days=[train.id not in self.fixed and train.id not in kept for train in trains.trains],
+            limits=floats(
+                [limits(k.max_length, k.max_weight) for k in self.instance.links if k.max_trains != 0], 2
+            ),
+            sizes=floats([service.size_of(service.trips[trip.id]) for trip in trains.trips or ()], 2),
+            locomotive_weight=self.instance.parameters.locomotive_weight,
+            overload_price=OVERLOAD_TRAINS * (costs.total - costs.unserved + 1) / len(plan.trains),
+        )
+        is_weekly = any(train.days for train in plan.trains)
+        inputs = Inputs(trains, self._start(plan), self._locked())
+        times = _WeekSearch(inputs, job, extras if is_weekly else None).times(self.settings)
+        return replace(plan, trains=tuple(map(_on_its_days, with_times(plan, times).trains)))
+
+
+def _on_its_days(train: Train) -> Train:
+    later, departure = divmod(train.departure or 0, DAY)
+    days = tuple(sorted((day - 1 + later) % 7 + 1 for day in days_of(train)))
+    return replace(train, departure=departure, days=None if days == DAILY else days)
