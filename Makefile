@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 DEVELOP := PIP_QUIET=1 PIP_COMPILE=0 PIP_DISABLE_PIP_VERSION_CHECK=1 VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --quiet
-DEMO := python/railga/examples/operating-plan
+DEMO := python/railga/examples/service-plan
 OLDEST := target/oldest
 OLDEST_PYTHON := $(OLDEST)/$(notdir $(BIN))/python
 # Tests and benchmarks start many processes, and each would compile railga's Python anew.
@@ -13,10 +13,8 @@ PYTEST_OPTIONS ?= --dist worksteal --numprocesses auto --maxprocesses 4
 
 demo: build
 	@mkdir -p out
-	$(BIN)/railga solve $(DEMO) --quiet -o out/plan.xlsx --report out/plan.html
-	$(BIN)/railga derive timetable $(DEMO) out/plan.xlsx -o out/trains.xlsx
-	$(BIN)/railga solve out/trains.xlsx --bound --quiet -o out/timetable.xlsx --report out/timetable.html
-	@echo "Open out/plan.html for the blocks and trains, and out/timetable.html for their times."
+	$(BIN)/railga solve $(DEMO) --bound --quiet -o out/plan.xlsx --report out/plan.html
+	@echo "Open out/plan.html for the blocks, trains, times and locomotives."
 
 # The tests run on a core with its debug assertions on.
 test: build-checked

@@ -27,6 +27,7 @@ def test_the_worked_example_gives_what_it_shows():
         + text_of("labelling.md")
         + text_of("operating-plan.md")
         + text_of("timetable-rules.md")
+        + text_of("service-plan.md")
     )
     failed, tried = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)

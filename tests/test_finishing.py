@@ -66,7 +66,7 @@ def test_ctrl_c_while_the_joint_search_is_set_up_keeps_the_plan_that_is_there(mo
             planners[0][0].job.monitor.halted = "interrupted"
         return real(search)
 
-    planners = calls_of(monkeypatch, operating_solve._Planner, "search_both")
+    planners = calls_of(monkeypatch, operating_solve.Planner, "searched")
     searches = calls_of(monkeypatch, operating_solve.Search, "run")
     monkeypatch.setattr(operating_solve.TrainSearch, "first_plan", first_plan)
     with pytest.raises(railga.Interrupted) as caught:

@@ -22,6 +22,7 @@ TINY = {
     "train-design": {"yards": 4, "blocks": 3},
     "blocking": {"yards": 5, "shipments": 6},
     "operating-plan": {"yards": 3, "shipments": 2},
+    "service-plan": {"yards": 3, "shipments": 2},
     "formation": {"yards": 5, "shipments": 5},
     "corridor": {"loops": 2, "flows": 5},
     "scheduled": {"yards": 3, "shipments": 3, "periods": 2},
@@ -91,7 +92,10 @@ def with_limits(instance, limit):
         names = (field.name for field in fields(row))
         limits = [n for n in names if n.startswith("max_") or n.endswith(("_capacity", "_tracks"))]
         return replace(
-            row, **{name: limit for name in limits if not name.startswith(("max_service", "max_hold"))}
+            row,
+            **{
+                name: limit for name in limits if not name.startswith(("max_service", "max_hold", "max_crew"))
+            },
         )
 
     tables = {name: [lifted(row) for row in rows] for name, rows in instance.tables().items()}
@@ -105,4 +109,5 @@ def test_the_largest_legal_limits_are_as_none_in_the_exact_model_and_the_bound(p
     result = railga.solve(with_limits(instance, 1e15), method="mip", bound=True, iterations=200)
     assert not result.warnings
     assert sign * result.bound <= sign * best + 1e-6 * abs(best)
-    assert result.objective.total == pytest.approx(best, rel=0.02)
+    # A service plan's mip solves its halves in turn.
+    assert result.objective.total == pytest.approx(best, rel=0.15 if problem == "service-plan" else 0.02)

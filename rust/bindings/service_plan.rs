@@ -24,8 +24,10 @@ pub struct Arrays<'py> {
 impl Arrays<'_> {
     pub fn times(self) -> PyResult<Times> {
         let yard = |[swap, classification, turn]: [f64; 3]| YardTimes { swap, classification, turn };
-        let ([work_minutes, crew_minutes], [car, late, locomotive, light, recrew, lost]) = (self.dwell, self.prices);
-        let ([connection, promised, idle], [train_distance, car_distance, work_event]) = (self.waits, self.guides);
+        let ([work_minutes, crew_minutes], [car, late, locomotive, light, recrew, lost]) =
+            (self.dwell, self.prices);
+        let ([connection, promised, idle], [train_distance, car_distance, work_event]) =
+            (self.waits, self.guides);
         Ok(Times {
             yards: rows(&self.yards)?.into_iter().map(yard).collect(),
             link_minutes: rows(&self.links)?.into(),

@@ -4,8 +4,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::search::{Outcome, StopReason, Walk};
 use railga_core::timetable::{
-    Closure, Days, Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, RunningId, Service, Train,
-    TrainId, Trip, Turn, Walker, Yard, lower_bound, quick_bound,
+    Closure, Days, Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, RunningId, Service,
+    Train, TrainId, Trip, Turn, Walker, Yard, lower_bound, quick_bound,
 };
 
 use crate::annealing::{Anneal, Built, PyPlan};

@@ -62,8 +62,13 @@ impl Arrays<'_> {
         ] = self.prices;
         let [max_aboard, max_riders, max_work_events, ..] = self.rules.map(limit);
         let [.., max_train_distance, max_block_detour] = self.rules;
-        let yard =
-            |[swap, work_event, reversal, terminal]: [f64; 4]| Yard { swap, swapped_car: 0.0, work_event, reversal, terminal };
+        let yard = |[swap, work_event, reversal, terminal]: [f64; 4]| Yard {
+            swap,
+            swapped_car: 0.0,
+            work_event,
+            reversal,
+            terminal,
+        };
         Ok(Instance {
             yards: rows(&self.yards)?.into_iter().map(yard).collect(),
             links: ends(&self.link_ends)?.zip(rows(&self.links)?).map(link).collect(),

@@ -155,3 +155,13 @@ def test_a_list_of_trains_keeps_its_days(tmp_path):
     trains = "Zug,Von,Nach,Ab,An,km,Runs\n11,A,B,22:30,01:10,150,Mo-Fr\n12,B,A,04:00,06:20,150,Tue Sat\n"
     instance = railga.import_recipe(drafted(tmp_path, trains=trains)[2]).instance
     assert [(t.id, t.days) for t in instance.trains] == [("11", (1, 2, 3, 4, 5)), ("12", (2, 6))]
+
+
+def test_closures_are_not_taken_for_trains(tmp_path):
+    trains = "Train,From,To,Departs,Arrives,km,Days of operation,Locos\n"
+    trains += "1,A,B,22:00,23:30,9,Mo,2\n2,B,A,06:00,09:00,9,Tu,1\n"
+    recipe = drafted(tmp_path, closures="from,to,start,end\nA,B,01:00,03:00\n", trains=trains)[2]
+    assert [(t.id, t.days, t.locomotives) for t in railga.import_recipe(recipe).instance.trains] == [
+        ("1", (1,), 2),
+        ("2", (2,), 1),
+    ]

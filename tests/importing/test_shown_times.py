@@ -108,3 +108,10 @@ def test_a_link_that_is_listed_each_way_keeps_both_its_times(tmp_path, rows):
     instance = railga.import_recipe(recipe).instance
     assert [(k.origin, k.minutes, k.minutes_back) for k in instance.links] == [("A", 120, 90)]
     assert {train.id: train.days for train in instance.trains} == {"up": (1, 3, 5), "down": None}
+
+
+def test_sidings_that_disagree_are_named(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,distance,minutes,sidings\nB,A,30,9,10\nA,B,30,9,10\n")
+    (tmp_path / "trains.csv").write_text("id,path\nup,A > B\n")
+    recipe = put(tmp_path, f'{LINKS}[trains]\nfile = "trains.csv"\n', 'problem = "timetable"\n')
+    assert "rows for the same link disagree" in str(railga.import_recipe(recipe).account)

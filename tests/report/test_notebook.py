@@ -69,7 +69,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     assert [str(w.message)[:18] for w in caught if w.category is railga.InputWarning] == [
         "these were assumed"
     ]
-    assert len(names["times"]["trip_plans"].query("trip == 'BRK-KNG'")) > 0
+    assert len(names["sheets"]["trip_times"].query("shipment == 'PTH-WND'")) > 0
     assert len(blocks) >= 6
     assert (tmp_path / "report.html").exists()
     assert 0 < len(names["comparison"].changes) < 20

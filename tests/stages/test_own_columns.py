@@ -165,3 +165,12 @@ def test_single_track_reaches_the_timetable_and_set_fills_the_links_without_it(t
     assert (link.tracks, link.sidings) == (1, (12.5, 40))
     assert timed(railga.read(folder(tmp_path, links=("Tracks", "2"))), tracks=1).links[0].tracks == 2
     assert timed(railga.read(folder(tmp_path, links=("Tracks", "main"))), tracks=1).links[0].tracks is None
+
+
+def test_a_link_listed_each_way_keeps_its_times_and_sidings_for_the_timetable(tmp_path):
+    folder(tmp_path)
+    (tmp_path / "links.csv").write_text(
+        "from,to,distance,minutes,sidings\nB,A,100,200,20 > 50\nA,B,100,260,50 > 80\n"
+    )
+    (link,) = timed(railga.read(tmp_path)).links
+    assert (link.origin, link.minutes, link.minutes_back, link.sidings) == ("B", 200, 260, (20, 50))

@@ -17,7 +17,7 @@ from tests.timetable import reference
 from tests.timetable.small import instances, small_line, small_week
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(_cost is 0|no effect|max_hold is 0|runs round the clock)",
+    "ignore:.*(_cost is 0|no effect|max_hold is 0|runs round the clock|passes midnight)",
 )
 KINDS = pytest.mark.parametrize("make", [small_line, small_week])
 TRACK_RULES = {"headway", "single_track", "siding", "closure"}

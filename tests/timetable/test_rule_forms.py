@@ -44,6 +44,7 @@ def test_all_days_read_back_as_they_are_written():
         ("M T F", "has T, which could be Tuesday or Thursday"),
         ("F S", "has S, which could be Saturday or Sunday; write Sa or Su"),
         ("11110", "leading zeros"),
+        ("SO", "could be Saturdays only"),
         ("0000000", "names no day"),
         ("about 3", "does not name weekdays"),
     ],
@@ -114,6 +115,8 @@ def test_other_columns_that_cannot_be_meant_so_stay_the_user_s_own(read, tables,
         ("A,C,01:00,02:00", "is not joined to 'A' by a link"),
         ("A,X,01:00,02:00", "'X'"),
         ("A,B,01:00,01:00", "is the same time as the start"),
+        ("A,B,06:00,31:00", "is over a day after the start"),
+        ("A,B,Sat 22:00,Sun 04:00", "a closure holds on every day"),
         ("A,B,Mon 01:00,02:00", "a closure holds on every day"),
     ],
 )
@@ -130,3 +133,33 @@ def test_a_column_that_stays_the_user_s_own_is_written_and_read_back(read, tmp_p
         railga.write(instance, path := tmp_path / f"copy{ending}")
         assert railga.read(path) == instance
         assert instance.with_parameters(max_hold=5).trains == instance.trains
+
+
+def test_times_past_midnight_move_the_days(read):
+    trains = "id,path,earliest,latest,days\nT,A > B,25:10,25:30,Mo Su\nU,A > B,23:00,24:00,Mo\n"
+    instance = read(
+        trains, trips="id,cars,ready,days\nt,1,26:00,Fr\n", legs="trip,train,board,alight\nt,T,0,1\n"
+    )
+    assert [(t.earliest, t.latest, t.days) for t in instance.trains] == [(70, 90, (1, 2)), (1380, 1439, (1,))]
+    assert (instance.trips[0].ready, instance.trips[0].days) == (120, (6,))
+
+
+@pytest.mark.parametrize(
+    ("trains", "said"),
+    [
+        ("id,path,earliest,latest,days\nT,A > B,23:00,01:00,Mo\n", "Mo 00:00 is early on that day"),
+        ("id,path,days\nT,A > B,1111100\nU,A > B,1\n", "read as Mo; write it so, or Su for 0000001"),
+    ],
+)
+def test_days_that_may_be_meant_otherwise_are_warned_of(read, trains, said):
+    with pytest.warns(railga.InputWarning, match=said):
+        read(trains)
+
+
+def test_a_comma_between_sidings_is_no_decimal_mark(read):
+    with pytest.warns(railga.InputWarning, match="'10,20'.*has no effect"):
+        assert (
+            not read(TRAIN, links='from,to,distance,minutes,sidings\nA,B,30.5,9,"10,20"\nB,C,9,9,\n')
+            .links[0]
+            .sidings
+        )

@@ -169,3 +169,24 @@ def test_with_every_rule_the_search_improves_and_is_the_same_on_any_threads(seed
     instance = railga.generate("timetable", yards=12, trains=10, trips=40, seed=seed, rules=True)
     one, two = (railga.solve(instance, iterations=3000, threads=threads) for threads in (1, 2))
     assert one.plan == two.plan and railga.bound(instance).value < one.objective.total < one.history[0].total
+
+
+def test_the_sheets_show_the_fullest_running_and_cars_that_wait_for_their_first_train():
+    instance = changed(week(), trips=[Trip("t", 7)])
+    tables = railga.solve(instance, iterations=0).tables()
+    assert tables["departures"]["most_cars"] == [21, 0]
+    assert (tables["yard_dwell"]["yard"], tables["yard_dwell"]["car_hours"]) == (
+        ["A"],
+        [24 * (1 + 1 + 2 + 1)],
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*passes midnight")
+def test_two_trains_are_found_to_wait_where_neither_has_a_path_by_itself():
+    trains = [
+        Train("T0", ("A", "B"), None, None, 1, None, 1391, 1421, days="Tu Th-Su"),
+        Train("T1", ("B", "A", "B"), None, (20,), 1, None, 152, 152, days="Sa-We"),
+        Train("T2", ("A", "B"), None, None, 1, None, 1380, 140, days="Fr-We"),
+    ]
+    track = single_line(link={"minutes": 125, "sidings": (14,)}, max_hold=120)
+    assert railga.solve(changed(track, trains=trains), iterations=3000).objective.locomotives

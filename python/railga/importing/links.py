@@ -20,6 +20,8 @@ PRUNED = "other links give nearly as short a way (prune)"
 
 def _differ(given: object, kept: object) -> bool:
     """A number that was lost, or changed by more than measuring in the other direction would explain."""
+    if isinstance(given, tuple):
+        return not isinstance(kept, tuple) or len(given) != len(kept) or any(map(_differ, given, kept))
     if not isinstance(given, int | float):
         return False
     return not isinstance(kept, int | float) or not math.isclose(given, kept, rel_tol=0.05)

@@ -123,6 +123,9 @@ def _as_trains(guess: Guess) -> Guess | None:
         doubts.append(f"no header names a departure, and {clocks[0]!r} was taken for it")
     if "departure" not in times or times["departure"] in guess.columns.values():
         return None
+    if set(map(key, table.values)) == {"from", "to", "start", "end"}:
+        # These are closures.
+        return None
     unique = [
         header
         for header in table.unique_columns()
@@ -144,6 +147,10 @@ def _as_trains(guess: Guess) -> Guess | None:
         None,
     ):
         columns["days"] = days
+    if power := next(
+        (header for header in table.values if key(header) in ("locos", "locomotives", "loks")), None
+    ):
+        columns["locomotives"] = power
     advice = [
         f"Each train takes the shortest way, and runs {'on its days' if days else 'once in every period'}."
     ]
@@ -158,7 +165,7 @@ def _has_days(table: Table, header: str) -> bool:
             tokens(header)
         )
         read = {text: to_days(text) for text in texts}
-        return any(len(days) > 1 and (is_named or not text.isdecimal()) for text, days in read.items())
+        return any(is_named + (len(days) > 1) + (not text.isdecimal()) > 1 for text, days in read.items())
     return False
 
 

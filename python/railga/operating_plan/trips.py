@@ -46,7 +46,7 @@ def fill(
 
 def _take(rooms: Sequence[Room], cars: float, noise: float) -> list[tuple[str, float]]:
     """The last piece takes whatever rounding has left over."""
-    taken = []
+    taken: list[tuple[str, float]] = []
     for room in rooms:
         while room:
             name, size = room[0]

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from railga.errors import Fault, rows_text, shown
 from railga.names import key
 from railga.railway.figures import counted
 from railga.railway.matrix import matrix_table
 from railga.railway.rows import GEOMETRY, is_traffic
+from railga.railway.times import from_other_end
 from railga.railway.totals import confirmed, is_bare_label, labels_among
 from railga.tables import BaseInstance
 from railga.tables.cells.values import cell_text, id_or_none
@@ -143,7 +145,7 @@ def _merge_directions(typed: TypedTable, row_type: type, faults: list[Fault]) ->
         elif "extra" in row:
             notes = earlier[1].get("extra", ())
             back = (
-                _as_way_back(notes, row["extra"])
+                _as_way_back(notes, row["extra"], row.get("distance"))
                 if key("minutes_back") in carried_by(row_type)
                 else row["extra"]
             )
@@ -157,14 +159,24 @@ def _link_text(row: Values, typed: TypedTable, fields: list[str]) -> str:
 
 
 def _as_way_back(
-    there: tuple[tuple[str, str], ...], back: tuple[tuple[str, str], ...]
+    there: tuple[tuple[str, str], ...], back: tuple[tuple[str, str], ...], distance: float | None
 ) -> tuple[tuple[str, str], ...]:
-    """Minutes that a later stage reads keep their direction."""
-    given = dict(there)
-    return tuple(
-        ("minutes_back" if key(header) == "minutes" and given.get(header, text) != text else header, text)
-        for header, text in back
-    )
+    """Minutes and sidings that a later stage reads keep their direction."""
+    given, notes = dict(there), []
+    for header, text in back:
+        if key(header) == "sidings" and distance is not None:
+            with suppress(ValueError):
+                seen = from_other_end(list(map(float, text.split(">"))), distance)
+                text = cell_text(seen)
+                text = (
+                    given[header]
+                    if header in given and tuple(map(float, given[header].split(">"))) == seen
+                    else text
+                )
+        notes.append(
+            ("minutes_back" if key(header) == "minutes" and given.get(header, text) != text else header, text)
+        )
+    return tuple(notes)
 
 
 def _both_notes(

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo
 
 from railga.errors import Fault, InputError
 from railga.tables import Amount, Count, Row, extension
 from railga.tables.cells.clock import IN_MINUTES, Duration, Time
+from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import to_list
 from railga.tables.raw.grid import Source
 from railga.tables.raw.table import RawTable
@@ -21,7 +22,16 @@ MOST_MINUTES = 10**9
 
 Minutes = Annotated[Count, Field(le=MOST_MINUTES), IN_MINUTES]
 TimeOfPeriod = Annotated[Time, Field(ge=0)]
-TimesT = TypeVar("TimesT", "YardTimes", "LinkTrack", "ShipmentTimes")
+TimesT = TypeVar("TimesT", "YardTimes", "LinkTimes", "ShipmentTimes")
+
+
+def _to_sidings(value: object, info: ValidationInfo) -> tuple[object, ...]:
+    """10,20 is one number only in a source that has decimal commas."""
+    notation = info.context or Notation()
+    has_points = notation.point_is_usual and "," not in (notation.stated, *notation.seen)
+    if isinstance(value, str) and "," in value and ">" not in value and has_points:
+        raise ValueError("could be one distance or several", "list them as 10 > 20, or write 10.2")
+    return to_list(value)
 
 
 @dataclass(frozen=True)
@@ -47,7 +57,9 @@ class LinkTrack(LinkTimes):
 
     minutes_back: Minutes | None = extension(None, may_be_own=True)
     tracks: Annotated[Count, Field(ge=1)] | None = extension(None, may_be_own=True)
-    sidings: Annotated[tuple[Amount, ...], BeforeValidator(to_list)] | None = extension(None, may_be_own=True)
+    sidings: Annotated[tuple[Amount, ...], BeforeValidator(_to_sidings)] | None = extension(
+        None, may_be_own=True
+    )
 
 
 @dataclass(frozen=True)

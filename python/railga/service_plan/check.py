@@ -59,8 +59,8 @@ def _trips(service: Evaluation) -> Iterator[Violation]:
             continue
         cars[shipment.id].append(trip.cars)
         size, path = (trip.cars, *service.size_of(trip)), choices.paths.get(shipment.id, ())
-        for piece in trip.pieces:
-            aboard[piece].append(size)
+        for taken in trip.pieces:
+            aboard[taken].append(size)
         # Where the plan lists no trips, a block without pieces has been named already.
         if service.plan.trips and list(map(blocks.get, trip.pieces)) != list(keys_on(shipment, path)):
             via = f"goes via {' > '.join(path)}" if path else "is unserved"
@@ -109,7 +109,7 @@ def _loads(service: Evaluation) -> Iterator[Violation]:
     ):
         here, ahead = service.trains[name].stops[stop : stop + 2]
         message = (
-            f"train {name} ({days_text(days)}) has a {measure} of up to {amount:.12g} from {here} (stop {stop}) to {ahead}; "
-            f"the limit is {limit:.12g}"
+            f"train {name} ({days_text(days)}) has a {measure} of up to {amount:.12g} "
+            f"from {here} (stop {stop}) to {ahead}; the limit is {limit:.12g}"
         )
         yield breach(f"max_{measure}", message, amount, limit, train=name, link=(here, ahead))

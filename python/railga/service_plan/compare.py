@@ -43,4 +43,5 @@ def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
 def _text(train: Train) -> str:
     timing = timing_of(train)
     minutes = f", link minutes {cell_text(tuple(train.link_minutes))}" if train.link_minutes else ""
-    return f"{days_text(days_of(train))}, {timetables.timing_text(timing) if timing else 'no times'}{minutes}"
+    times = timetables.timing_text(timing).removeprefix("day 1 ") if timing else "without times"
+    return f"{days_text(days_of(train))} {times}{minutes}"

@@ -134,7 +134,7 @@ class Evaluation:
         return times
 
     def overloads(self) -> Iterator[tuple[str, Sequence[int], int, str, float, float]]:
-        """Each train with some days and a stop, and the measure in which it leaves there over a limit, with both amounts."""
+        """Where a train leaves over a limit: its days, the stop, the measure, its most, and the limit."""
         track = self.operated.hauled.instance.track
         for name, loads in self.loads.items():
             for stop, hop in enumerate(pairwise(self._paths[name])):

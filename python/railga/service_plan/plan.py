@@ -1,4 +1,4 @@
-"""A service plan: an operating plan whose trains have days and times, with the cars' trips and the locomotives' turns."""
+"""A service plan: an operating plan whose trains have days and times, with cars' trips and locomotives' turns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

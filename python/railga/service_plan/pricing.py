@@ -1,4 +1,4 @@
-"""The operating plan that the design search solves: with flat prices for time, and for trains that run on so many days."""
+"""The operating plan that the design search solves: with flat prices for time, and for trains of so many days."""
 
 import math
 from dataclasses import dataclass, replace
@@ -42,7 +42,7 @@ def minutes_lost(days: int) -> float:
 class Experience:
     """What the timetables so far have shown, or else what is usual."""
 
-    #: The minutes beyond the least, and beyond whole days, that cars wait at a connection, and a locomotive for a train.
+    #: The minutes, beyond the least and whole days, that cars wait at a connection, and a locomotive for a train.
     wait: float = 300.0
     idle: float = 120.0
     #: Of a mean train.
@@ -86,13 +86,11 @@ class Times:
     days: tuple[int, int]  # the least, and those that the prices are for
     locked_days: list[int]
     waits: tuple[float, float, float]  # of cars, of those with a promise, and of locomotives
-    guides: tuple[
-        float, float, float
-    ]  # for time in the prices of train distance, car distance and a work event
+    guides: tuple[float, float, float]  # time's part of train distance, car distance and a work event
 
 
 class Pricing:
-    """For trains that run on `days`, or as few as `min_days` where that pays. Those of `given` plans keep their room."""
+    """For trains that run on `days`, or as few as `min_days` where that pays. Those of `given` plans still fit."""
 
     def __init__(
         self,

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from railga.errors import Fault, shown
 from railga.operating_plan.sheets import PLAN_SHEETS as OPERATING_SHEETS
 from railga.service_plan.instance import Instance, operating_of
 from railga.service_plan.plan import Plan, Trip, untimed, with_times
 from railga.tables import Id, Row
-from railga.tables.cells.clock import DAY, Time
-from railga.tables.cells.weekdays import DAILY, Days
+from railga.tables.cells.clock import DAY, Overnight, Time
+from railga.tables.cells.weekdays import DAILY, Days, days_later
 from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.validation.rows import TypedTable
 from railga.timetable import read_sheets as timetable_sheets
@@ -32,8 +33,8 @@ class TripRow(Trip, Row):
 
 
 def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
-    plan = untimed(OPERATING_SHEETS.assemble(tables, instance and operating_of(instance), faults))
-    known, own = {train.id for train in plan.trains}, {}
+    plan = untimed(OPERATING_SHEETS.assemble(tables, operating_of(instance) if instance else None, faults))
+    known, own = {train.id for train in plan.trains}, dict[str, dict[str, Any]]()
     for number, row in tables["departures"].rows if "departures" in tables else ():
         if row["train"] in own or row["train"] not in known:
             message = "is there twice" if row["train"] in own else "is not in train_stops"
@@ -42,8 +43,10 @@ def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, fault
                     number, "train", shown(row["train"]), message, "correct it, or remove the row"
                 )
             )
+        later = row["departure"] // DAY if isinstance(row["departure"], Overnight) else 0
+        days = days_later(row["days"] or DAILY, later)
         own[row["train"]] = {
-            "days": None if row["days"] == DAILY else row["days"],
+            "days": None if days == DAILY else days,
             "link_minutes": row["link_minutes"],
         }
     plan = with_times(plan, timetable_sheets.plan_of(tables, DAY, known, faults))

@@ -83,7 +83,7 @@ def _departures(service: Evaluation, sheet: Sheet) -> Sheet:
 def depict(service: Evaluation) -> Picture:
     operated, timed = operating_sheets.depict(service.operated), timetable_picture.depict(service.times)
     times = {(item.kind, item.id): item for item in timed.items}
-    trips = defaultdict(list)
+    trips = defaultdict[str, list[tuple[str, str]]](list)
     for name, trip in service.trips.items():
         trips[trip.shipment] += [("trip", name)] * (("trip", name) in times)
 

@@ -1,4 +1,4 @@
-"""The service plan's methods. Each designs blocks and trains, times them, and keeps the plan with the least true total."""
+"""The service plan's methods. Each designs blocks and trains, times them, and keeps the least true total."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -101,7 +101,7 @@ class _Planner:
     def design_inputs(
         self, instance: operating_plan.Instance, start: Design | None = None
     ) -> Inputs[operating_plan.Instance, Design]:
-        given, lock = (plan and operating_part(plan) for plan in (self.start, self.inputs.lock))
+        given, lock = (operating_part(plan) if plan else None for plan in (self.start, self.inputs.lock))
         return Inputs(instance, start or given, lock)
 
     def time(
@@ -189,8 +189,8 @@ class _Planner:
                         raise
                     self.failure, designed = error, None
             with both.part(1.0) as part:
-                found = designed and self.time(designed.plan, pricing, part)
-        return designed and found and (self.offer(found), designed.plan)
+                found = self.time(designed.plan, pricing, part) if designed else None
+        return (self.offer(found), designed.plan) if designed and found else None
 
 
 def _run_auto(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) -> Found[Plan]:

@@ -19,7 +19,7 @@ from railga.service_plan.pricing import longest_gap
 from railga.service_plan.trips import allotted
 from railga.settings import AutoSettings
 from railga.tables.cells.clock import DAY
-from railga.tables.cells.weekdays import DAILY
+from railga.tables.cells.weekdays import DAILY, days_later
 from railga.timetable.mip import MIP
 from railga.timetable.network import Service
 from railga.timetable.search import Search
@@ -193,5 +193,5 @@ class Timer:
 
 def _on_its_days(train: Train) -> Train:
     later, departure = divmod(train.departure or 0, DAY)
-    days = tuple(sorted((day - 1 + later) % 7 + 1 for day in days_of(train)))
+    days = days_later(days_of(train), later)
     return replace(train, departure=departure, days=None if days == DAILY else days)

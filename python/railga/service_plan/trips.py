@@ -6,6 +6,7 @@ from math import fsum, inf
 
 from railga.blocking.plan import Key
 from railga.operating_plan.instance import Shipment, block_of, car_size, choices_of
+from railga.operating_plan.plan import Piece
 from railga.operating_plan.trips import Part, Room, fill, trip_names
 from railga.service_plan.instance import Instance, operating_of
 from railga.service_plan.plan import Plan, Trip, operating_part
@@ -33,12 +34,10 @@ def trips_of(instance: Instance, plan: Plan) -> tuple[Trip, ...]:
     return tuple(trips)
 
 
-def _trips(
-    instance: Instance, parts: Mapping[str, Sequence[Part]], *, with_ids: bool = True
-) -> tuple[Trip, ...]:
+def _trips(instance: Instance, parts: Mapping[str, Sequence[Part]]) -> tuple[Trip, ...]:
     taken = {shipment.id for shipment in instance.shipments}
     return tuple(
-        Trip(s.id, cars, pieces, id=name if with_ids else None)
+        Trip(s.id, cars, pieces, id=name)
         for s in instance.shipments
         if (its := parts.get(s.id))
         for name, (cars, pieces) in zip(trip_names(s.id, len(its), taken), its, strict=True)
@@ -57,7 +56,7 @@ def allotted(instance: Instance, plan: Plan, kept: Plan | None) -> tuple[Trip, .
         {name for room in own.values() for name, _ in room},
         {t.id: len(t.legs) for t in plan.blocks},
     )
-    loose = defaultdict(list)
+    loose = defaultdict[Key, list[Piece]](list)
     for piece in sorted(plan.pieces, key=lambda piece: legs.get(piece.id, inf)):
         loose[block_of(operating, piece)] += [piece] * (piece.id not in settled)
     rooms: dict[Hashable, Room] = {}
@@ -77,7 +76,7 @@ def allotted(instance: Instance, plan: Plan, kept: Plan | None) -> tuple[Trip, .
         ]
 
     order = sorted(instance.shipments, key=lambda s: inf if s.max_minutes is None else s.max_minutes)
-    return _trips(instance, fill(operating, design, NOISE, order, rooms_for), with_ids=False)
+    return _trips(instance, fill(operating, design, NOISE, order, rooms_for))
 
 
 def _kept_rooms(

@@ -84,7 +84,7 @@ def _surplus(
     dropped: Collection[str],
     locked: Collection[str],
 ) -> Iterator[Shipment]:
-    """Those of a block for which its carried pieces have no room. What must be served stays first, and then the large."""
+    """Those for which a block's carried pieces have no room. What must be served stays first, and then the large."""
     kept: list[Shipment] = []
 
     def rank(shipment: Shipment) -> tuple[bool, float]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
-from railga import blocking
+from railga import blocking, service_plan
 from railga.blocking.instance import unserved_car_cost
 from railga.blocking.plan import cars_of
 from railga.errors import InputError, refusal, shown, warn
@@ -18,14 +18,16 @@ from railga.tables import BaseInstance, BasePlan, Flag
 from railga.tables.cells.numerals import Notation
 from railga.tables.schema import Column
 
-Traffic = blocking.Instance | Instance
+#: Those whose cars have a length and a weight.
+Hauled = Instance | service_plan.Instance
+Traffic = blocking.Instance | Hauled
 _MARK = Column(EMPTY, (EMPTY,), Flag, False)
 
 
 def derive(instance: BaseInstance, plan: BasePlan | None, parameters: Mapping[str, object]) -> BaseInstance:
     if not isinstance(instance, Traffic):
         raise InputError(
-            f"empties are derived from a blocking or operating-plan instance, not from {instance.problem}"
+            f"empties are derived from a blocking, operating-plan or service-plan instance, not from {instance.problem}"
         )
     if plan is not None:
         raise InputError("empties are derived from the instance alone: leave the plan out")
@@ -79,7 +81,7 @@ def is_empty(shipment: blocking.Shipment) -> bool:
         raise refusal(source, error.args[0], remedy, column=header, value=shown(text)) from None
 
 
-def empty_weight(instance: Instance, shipment: blocking.Shipment) -> float:
+def empty_weight(instance: Hauled, shipment: blocking.Shipment) -> float:
     own = next((row.empty_weight for row in instance.classes or () if row.id == shipment.traffic_class), None)
     return instance.parameters.car_weight / 3 if own is None else own
 
@@ -92,7 +94,7 @@ def _pooled(instance: Traffic, loads: Sequence[blocking.Shipment]) -> Iterator[b
             loads, [unserved_car_cost(given, s) for s in loads], given.unserved_car_cost
         )
     }
-    if isinstance(instance, Instance):
+    if isinstance(instance, Hauled):
         usual = instance.parameters.car_length
         lengths = [
             s.car_length if isinstance(s, Shipment) and s.car_length is not None else usual for s in loads
@@ -132,6 +134,8 @@ def _marked(
         taken.add(name)
         kept = [cell for cell in shipment.extra if key(cell[0]) == key("car_length")]
         shipment = replace(shipment, id=name, extra=(*kept, mark))
-        if isinstance(instance, Instance) and isinstance(shipment, Shipment):
+        if isinstance(instance, Hauled) and isinstance(shipment, Shipment):
             shipment = replace(shipment, car_weight=empty_weight(instance, shipment))
-        yield shipment
+        # A customer's promise is for the load.
+        is_timed = isinstance(shipment, service_plan.Shipment)
+        yield replace(shipment, **dict.fromkeys(("ready", "max_minutes") * is_timed))

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 
-from railga import operating_plan, service_plan
+from railga import operating_plan, service_plan, train_design
 from railga.errors import InputError, InputWarning, warn
 from railga.names import key
 from railga.stages.source import assumptions
@@ -17,6 +17,8 @@ from railga.tables.schema import carried_by
 TIDY = {"reversal_cost": 1500, "max_block_detour": 1.15}
 #: For a car, where shipments have promises.
 LATE_HOUR_COST = 10
+#: The tables in which an operating-plan instance may have columns of times.
+CARRIERS = {"yards": operating_plan.Yard, "links": train_design.Link, "shipments": operating_plan.Shipment}
 
 
 def derive(
@@ -32,10 +34,10 @@ def derive(
         )
     own = {
         key(header): header
-        for rows in instance.tables().values()
-        for row in rows
+        for table, declared in CARRIERS.items()
+        for row in getattr(instance, table)
         for header, _ in row.extra
-        if key(header) in carried_by(type(row))
+        if key(header) in carried_by(declared)
     }
     assumed = {
         **TIMES,

@@ -17,14 +17,14 @@ from railga.names import key
 from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
-from railga.railway.times import LinkTrack, Minutes, ShipmentTimes, YardTimes, times_of
+from railga.railway.times import LinkTimes, LinkTrack, Minutes, ShipmentTimes, YardTimes, times_of
 from railga.stages.source import assumptions, require_feasible
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Count, Row
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.numerals import is_ambiguous
-from railga.tables.schema import carried_by, fields_of
+from railga.tables.schema import carried_by, columns_of, fields_of
 from railga.tables.validation.parameters import parameters_of
 from railga.train_design.check import check as check_train_design
 from railga.train_design.stops import crew_changes, dwell_of, locomotives_for
@@ -95,15 +95,7 @@ def derive(
                 timetable.Yard(y.id, name=y.name, lon=y.lon, lat=y.lat, **vars(times))
                 for y, times in zip(design.yards, times_of(design.yards, YardTimes, "yards"), strict=True)
             ],
-            links=[
-                timetable.Link(
-                    k.origin,
-                    k.destination,
-                    k.distance,
-                    **vars(times) | {"tracks": times.tracks or settings.tracks},
-                )
-                for k, times in zip(links, times_of(links, LinkTrack, "links"), strict=True)
-            ],
+            links=list(_links(links, settings.tracks)),
             trains=list(_trains(design, trains, settings)),
             trips=[
                 timetable.Trip(trip.id, trip.cars, times.ready, times.max_minutes)
@@ -137,6 +129,18 @@ def _faults_by_id(places: Mapping[str, Callable[[int], str]]) -> Iterator[None]:
                 for fault in error.faults
             )
         ) from None
+
+
+def _links(links: Sequence[train_design.Link], tracks: int | None) -> Iterator[timetable.Link]:
+    """A link's track is passed on among its own columns, so that one which cannot be read can stay there."""
+    names = {key(column.field) for column in columns_of(LinkTrack) if column.may_be_own}
+    plain = [Row(extra=tuple(cell for cell in link.extra if key(cell[0]) not in names)) for link in links]
+    for link, times in zip(links, times_of(plain, LinkTimes, "links"), strict=True):
+        track = [cell for cell in link.extra if key(cell[0]) in names]
+        if tracks is not None and all(key(header) != "tracks" for header, _ in track):
+            track.append(("tracks", str(tracks)))
+        own = replace(times, extra=(*times.extra, *track))
+        yield timetable.Link(link.origin, link.destination, link.distance, **vars(own))
 
 
 def _timed(row: Row) -> Row:

@@ -8,7 +8,7 @@ from railga.railway.audit import audit_network, audit_paths
 from railga.railway.times import MOST_MINUTES, minutes_at
 from railga.tables import Audit
 from railga.tables.cells.clock import DAY, WrittenTime, clock_text, duration_text, time_text, wrapped
-from railga.tables.cells.weekdays import BareDay, day_text
+from railga.tables.cells.weekdays import BareDay, day_text, days_later
 from railga.timetable.track import MOST_SECTIONS, closed_minutes, section_count
 
 _TIMES = (
@@ -38,6 +38,8 @@ def audit_timetable(audit: Audit) -> None:
 def audit_track(audit: Audit) -> None:
     """With all times on the clock. A service plan has these too."""
     _running_times(audit)
+    if audit.parameters.get("period") == DAY:
+        _past_midnight(audit)
     _times(audit)
     _sidings(audit)
     _closures(audit)
@@ -81,6 +83,37 @@ def _running_times(audit: Audit) -> None:
             audit.fault("links", position, "distance", message, "give the two in the same unit")
 
 
+def _past_midnight(audit: Audit) -> None:
+    """25:10 on a Monday is 01:10 on a Tuesday. A window is within one day, since a train keeps to its days."""
+
+    def is_next_day(time: int | None) -> bool:
+        return isinstance(time, WrittenTime) and time >= DAY
+
+    for position, (days, ready) in audit.cells("trips", "days", "ready"):
+        if days and is_next_day(ready) and wrapped(ready, DAY) < DAY:
+            audit.settle("trips", position, "days", days_later(days, ready // DAY))
+    for position, (days, earliest, latest) in audit.cells("trains", "days", "earliest", "latest"):
+        if not days or len(days) == 7 or earliest is None or latest is None:
+            continue
+        if is_next_day(earliest):
+            audit.settle("trains", position, "days", days_later(days, earliest // DAY))
+        elif is_next_day(latest) and latest == DAY:
+            audit.settle("trains", position, "latest", DAY - 1)
+        elif latest % DAY < earliest < DAY and latest - earliest < DAY:
+            message = (
+                f"the window passes midnight, and the train leaves on its own days: {day_text(days[0])} 00:00 "
+                "is early on that day, and not at its end. To rule that out, end the window at 23:59"
+            )
+            audit.warn("trains", position, message)
+    for position, (start, end) in audit.cells("closures", "start", "end"):
+        if is_next_day(end) and end - start > DAY:
+            message, remedy = (
+                "is over a day after the start",
+                "a closure holds on every day, so give only its hours",
+            )
+            audit.fault("closures", position, "end", message, remedy)
+
+
 def _times(audit: Audit) -> None:
     if not (period := audit.parameters.get("period")):
         return
@@ -89,7 +122,11 @@ def _times(audit: Audit) -> None:
         for position, (time,) in audit.cells(table, name):
             if time is None:
                 continue
-            if wrapped(time, period) > period:
+            if table == "closures" and period == DAY and getattr(time, "text", "")[:1].isalpha():
+                message = "names a day, but a closure holds on every day"
+                remedy = "give only the time; a closure on one day needs period 10080, with a row for each day's train"
+                audit.fault(table, position, name, message, remedy)
+            elif wrapped(time, period) > period:
                 is_bare = not isinstance(time, WrittenTime)
                 message = (
                     f"minutes, or {clock_text(time)}, " * is_bare
@@ -100,14 +137,6 @@ def _times(audit: Audit) -> None:
                     "for that moment, or give a longer period, as 10080 for a week"
                 )
                 audit.fault(table, position, name, message, remedy)
-            elif table == "closures" and period == DAY and getattr(time, "text", "")[:1].isalpha():
-                audit.fault(
-                    table,
-                    position,
-                    name,
-                    "names a day, but a closure holds on every day",
-                    "give only the time",
-                )
             audit.settle(table, position, name, wrapped(time, period))
     swapped = []
     for position, (earliest, latest) in audit.cells("trains", "earliest", "latest"):
@@ -132,9 +161,13 @@ def _days(audit: Audit) -> None:
     for table in ("trains", "trips"):
         given = [(position, days) for position, (days,) in audit.cells(table, "days") if days]
         bare = [(position, int(days[0])) for position, days in given if isinstance(days[0], BareDay)]
-        if bare and len(bare) == len(given) and audit.parameters.get("period", DAY) == DAY:
-            position, day = bare[0]
-            message = f"{day} in days was read as {day_text(day)}; write it so, or rename the column if it counts days"
+        doubtful = (
+            bare if len(bare) == len(given) else [(position, day) for position, day in bare if day == 1]
+        )
+        if doubtful and audit.parameters.get("period", DAY) == DAY:
+            position, day = doubtful[0]
+            other = "Su for 0000001" if len(bare) < len(given) else "rename the column if it counts days"
+            message = f"{day} in days was read as {day_text(day)}; write it so, or {other}"
             audit.warn(table, position, message)
         for position, day in bare:
             audit.settle(table, position, "days", (day,))

@@ -71,7 +71,8 @@ def _round(
             ends = way[0], way[-1]
             if len(way := quickest.ways([ends])[ends]) < 2:
                 raise NoPlanError(True, [f"train {train.id} has no other way from {ends[0]} to {ends[1]}"])
-            minutes = [known.minutes[hop] for hop in pairwise(way)]
+            own = dict(zip(pairwise(train.path), known.running[train.id], strict=True))
+            minutes = [own[hop] if hop in own else known.minutes[hop] for hop in pairwise(way)]
         path += way[1:]
         running += minutes
         dwell += [*[0] * (len(way) - 2), known.dwell[train.id][end]]

@@ -42,11 +42,20 @@ def remedy(network: Network) -> str:
     """For all the rules of the track that an instance has."""
     known = network.filled
     rules = [*["single_track"] * bool(known.single), *["closure"] * bool(known.closures)]
-    return "; ".join(_REMEDIES[rule] for rule in rules or ["headway"])
+    return _REMEDIES[rules[0] if rules else "headway"] + ", or a shorter closure" * (len(rules) > 1)
 
 
-def remedies(conflicts: Iterable[Conflict]) -> list[str]:
-    return list(dict.fromkeys(_REMEDIES.get(each.rule, _REMEDIES["single_track"]) for each in conflicts))
+def remedies(network: Network, conflicts: Collection[Conflict]) -> list[str]:
+    """With the closures of the links on which trains are in each other's way, since those may be the cause."""
+    known, period = network.filled, network.instance.parameters.period
+    closed = [
+        f"link {a} > {b} also has a {closure_text(*span, period)}; a shorter one may help"
+        for a, b in (each.ends for each in conflicts if each.rule != "closure")
+        for span in known.closures.get((a, b), ())
+    ]
+    return list(
+        dict.fromkeys([*(_REMEDIES.get(each.rule, _REMEDIES["single_track"]) for each in conflicts), *closed])
+    )
 
 
 def require_way_back(network: Network) -> None:

@@ -112,7 +112,7 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
                 [
                     *(f"in the best attempt, {c}" for c in found[:MOST_CONFLICTS]),
                     *[f"and so on: {len(found):,} conflicts in all"] * (len(found) > MOST_CONFLICTS),
-                    *remedies(found),
+                    *remedies(self.network, found),
                 ],
             )
         plan = self.network.plan(solution)

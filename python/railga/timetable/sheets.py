@@ -8,7 +8,7 @@ from math import fsum
 from railga.system.memory import without_collection
 from railga.tables.cells.clock import DAY, clock_text, duration_text
 from railga.tables.cells.values import cell_text
-from railga.tables.cells.weekdays import DAILY, day_text, days_text, week_text
+from railga.tables.cells.weekdays import DAILY, day_text, days_later, days_text, week_text
 from railga.tables.forms.sheets import Sheet
 from railga.timetable.cycles import cycles
 from railga.timetable.evaluation import Evaluation, Move
@@ -178,7 +178,7 @@ def _yard_times(traffic: Traffic) -> Rows:
 
     @cache
     def here(days: tuple[int, ...], later: int) -> str:
-        return days_text(sorted((day - 1 + later) % 7 + 1 for day in days))
+        return days_text(days_later(days, later))
 
     for name, timed in traffic.times.trains.items():
         path, last = timed.train.path, len(timed.train.path) - 1

@@ -44,6 +44,10 @@ impl Model<'_> {
             .blocking
             .shortest_arcs(key.from, key.to)
             .map(|arc| &self.trains.instance.links[arc as usize / 2]);
-        trains_over([length, weight], links.map(|link| [link.max_length, link.max_weight.min(self.trains.usual_power.weight)]), self.most_pieces)
+        trains_over(
+            [length, weight],
+            links.map(|link| [link.max_length, link.max_weight.min(self.trains.usual_power.weight)]),
+            self.most_pieces,
+        )
     }
 }

@@ -32,7 +32,8 @@ pub struct Ledger {
 impl Ledger {
     pub fn new(trains: &train_design::Model, times: &Times) -> Self {
         let (instance, mut prices, mut random) = (&trains.instance, Vec::new(), stream(0, 0));
-        let rate = TUNING.returning.riding * times.prices.locomotive + TUNING.returning.light * times.prices.light;
+        let rate =
+            TUNING.returning.riding * times.prices.locomotive + TUNING.returning.light * times.prices.light;
         let minutes = |link: usize| (times.link_minutes[link][0] + times.link_minutes[link][1]) / 2.0;
         let mut links: Vec<_> = (0..instance.links.len()).filter(|&link| minutes(link).is_finite()).collect();
         let trees = (0..TUNING.returning.trees).map(|_| {
@@ -44,13 +45,16 @@ impl Ledger {
             })
         });
         let trees = trees.collect();
-        let is_mixed = times.min_days < times.days || times.locked_days.iter().any(|&days| days > 0 && days != times.days);
+        let is_mixed = times.min_days < times.days
+            || times.locked_days.iter().any(|&days| days > 0 && days != times.days);
         let firsts = is_mixed.then(|| {
             let counts = [instance.segments.len(), trains.yards()];
-            [(instance.prices.crew_imbalance, counts[0]), (instance.prices.train_imbalance, counts[1])].map(|(price, count)| {
-                prices.extend([1.0, -1.0].map(|sign| sign * price / f64::from(times.days)).repeat(count));
-                prices.len() - 2 * count
-            })
+            [(instance.prices.crew_imbalance, counts[0]), (instance.prices.train_imbalance, counts[1])].map(
+                |(price, count)| {
+                    prices.extend([1.0, -1.0].map(|sign| sign * price / f64::from(times.days)).repeat(count));
+                    prices.len() - 2 * count
+                },
+            )
         });
         Self { prices, trees, firsts }
     }
@@ -68,8 +72,12 @@ impl Ledger {
             }
         }
         if let Some([crews, trains]) = self.firsts {
-            let segments = runs.iter().map(|&run| (crews + 2 * design.route_of(run).segment.index(), design.run(run).route.direction()));
-            for (account, sign) in segments.chain([(trains + 2 * ends[0].index(), 1), (trains + 2 * ends[1].index(), -1)]) {
+            let segments = runs.iter().map(|&run| {
+                (crews + 2 * design.route_of(run).segment.index(), design.run(run).route.direction())
+            });
+            for (account, sign) in
+                segments.chain([(trains + 2 * ends[0].index(), 1), (trains + 2 * ends[1].index(), -1)])
+            {
                 entries.extend([(account, sign * days[0]), (account + 1, sign * days[1])]);
             }
         }
@@ -78,7 +86,11 @@ impl Ledger {
 }
 
 /// Of the first `links` that close no ring. `branch` gets each yard but the roots, with the link to its parent.
-fn spanning_tree(trains: &train_design::Model, links: &[usize], mut branch: impl FnMut(YardId, usize)) -> Tree {
+fn spanning_tree(
+    trains: &train_design::Model,
+    links: &[usize],
+    mut branch: impl FnMut(YardId, usize),
+) -> Tree {
     let mut parts: IndexVec<YardId, YardId> = (0..trains.yards()).map(YardId::new).collect();
     let mut next_to: IndexVec<YardId, Vec<(YardId, usize)>> = index_vec![Vec::new(); trains.yards()];
     let mut tree: Tree = parts.iter().map(|&yard| (yard, 0)).collect();

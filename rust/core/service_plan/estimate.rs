@@ -106,7 +106,8 @@ impl Estimate {
             for &(account, amount) in &train.entries {
                 let before = self.balances[account];
                 self.balances[account] += sign * amount;
-                growth += model.ledger.prices[account] * f64::from(self.balances[account].abs() - before.abs());
+                growth +=
+                    model.ledger.prices[account] * f64::from(self.balances[account].abs() - before.abs());
             }
         }
         growth

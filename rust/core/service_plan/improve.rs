@@ -54,7 +54,10 @@ impl<'m> Walker<'m> {
         self.plan.trains.design_mut().hints = hints;
         let heat = Heat { temperature: heat.temperature * TUNING.heat, ..heat };
         let credit = -TUNING.credit * self.unit * (1.0 - self.random.random::<f64>()).ln();
-        self.kind = weighted(&mut self.random, &[(StepKind::Plan, 100), (StepKind::Shed, TUNING.shed), (StepKind::Hasten, TUNING.hasten)]);
+        self.kind = weighted(
+            &mut self.random,
+            &[(StepKind::Plan, 100), (StepKind::Shed, TUNING.shed), (StepKind::Hasten, TUNING.hasten)],
+        );
         let leeway = match self.kind {
             StepKind::Shed => self.shed(heat, credit, watch),
             StepKind::Hasten if !self.promised.is_empty() => self.hasten(heat, credit, watch),
@@ -76,12 +79,14 @@ impl<'m> Walker<'m> {
     fn shed(&mut self, heat: Heat, credit: f64, watch: &Watch) -> Option<f64> {
         let seed = self.plan.trains.seed_run()?;
         let train = self.estimate.train_with(seed).filter(|train| train.locomotives > 1)?;
-        let (runs, [less, power]) = (train.runs.clone(), [-1, 0].map(|more| train.power(self.model.times, more)));
+        let (runs, [less, power]) =
+            (train.runs.clone(), [-1, 0].map(|more| train.power(self.model.times, more)));
         let design = self.plan.trains.design_mut();
         design.hints.power_share = TUNING.shed_power;
         runs.iter().for_each(|&run| design.set_power(run, Some(less)));
         let credit = credit + TUNING.shed_credit * power.price;
-        let leeway = self.plan.propose_by(heat, credit, watch, |plan, _| lighten(plan, &runs, &mut self.random));
+        let leeway =
+            self.plan.propose_by(heat, credit, watch, |plan, _| lighten(plan, &runs, &mut self.random));
         runs.iter().for_each(|&run| self.plan.trains.design_mut().set_power(run, Some(power)));
         leeway
     }

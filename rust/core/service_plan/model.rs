@@ -18,18 +18,23 @@ impl Times {
             yard.swapped_car = self.prices.car * (times.swap + waiting);
         }
         let (links, blocks) = (&trains.instance.links, &trains.instance.blocks);
-        let [length, weight] = blocks.iter().fold([0.0; 2], |sum, block| [sum[0] + block.length, sum[1] + block.weight]);
+        let [length, weight] =
+            blocks.iter().fold([0.0; 2], |sum, block| [sum[0] + block.length, sum[1] + block.weight]);
         let full = |link: &train_design::Link| link.max_weight.min(link.max_length * weight / length);
         let mut limits: Vec<_> = links.iter().map(full).collect();
         limits.sort_unstable_by(f64::total_cmp);
         let [distance, minutes] = (links.iter().zip(&self.link_minutes).filter(|pair| pair.1[0].is_finite()))
-            .fold([0.0; 2], |sum, (link, minutes)| [sum[0] + link.distance, sum[1] + minutes[0] + self.crew_minutes]);
+            .fold([0.0; 2], |sum, (link, minutes)| {
+                [sum[0] + link.distance, sum[1] + minutes[0] + self.crew_minutes]
+            });
         // For each unit of distance: of a locomotive, and of a train without any.
         let locomotive = self.prices.locomotive * f64::from(self.days) / 7.0 * minutes / distance;
         let train = trains.instance.prices.train_distance - self.guides.train_distance;
-        let (step, full) = (self.hauled_weight(self.days), limits.get(limits.len() / 2).copied().unwrap_or(0.0));
+        let (step, full) =
+            (self.hauled_weight(self.days), limits.get(limits.len() / 2).copied().unwrap_or(0.0));
         let whole = (full / step).floor();
-        let is_better = (train + whole * locomotive) / (whole * step) < (train + (whole + 1.0) * locomotive) / full;
+        let is_better =
+            (train + whole * locomotive) / (whole * step) < (train + (whole + 1.0) * locomotive) / full;
         trains.usual_power = Power {
             weight: if whole > 0.0 && is_better { whole * step } else { f64::INFINITY },
             price: TUNING.usual_runs * locomotive * trains.typical_route_distance,

@@ -18,8 +18,11 @@ impl Model<'_> {
         if path.is_empty() || times.promises[id].is_infinite() {
             return 0.0;
         }
-        let sorting = path[1..path.len() - 1].iter().map(|&yard| times.yards[yard].classification + self.promised_wait());
-        let riding = blocking.blocks_of(id).filter_map(|key| self.quickest_piece(design, key)).map(|piece| piece.1);
+        let sorting = path[1..path.len() - 1]
+            .iter()
+            .map(|&yard| times.yards[yard].classification + self.promised_wait());
+        let riding =
+            blocking.blocks_of(id).filter_map(|key| self.quickest_piece(design, key)).map(|piece| piece.1);
         let over = minutes_lost(times.days) + sorting.chain(riding).sum::<f64>() - times.promises[id];
         // Waits may turn out longer, so a promise that is only just kept costs something too.
         let doubt = TUNING.doubt * (path.len() - 1) as f64;
@@ -32,7 +35,9 @@ impl Model<'_> {
         let times = self.times;
         let minutes = |piece: BlockId| {
             let trip = design.trip(piece);
-            let swaps = trip[1..].iter().map(|leg| times.yards[design.hop(leg.first).from].swap + self.promised_wait());
+            let swaps = trip[1..]
+                .iter()
+                .map(|leg| times.yards[design.hop(leg.first).from].swap + self.promised_wait());
             let hops = trip.iter().flat_map(|&leg| {
                 design.hops_of(leg).map(move |hop| {
                     let changes_crew = hop != leg.last && hop == design.run(design.hop(hop).run).last;

@@ -39,7 +39,8 @@ impl Model<'_> {
         let turn = times.yards[design.route_of(runs[runs.len() - 1]).destination].turn;
         let price = times.prices.locomotive * (tally.minutes + turn + times.waits.idle);
         let option = |days: i32| {
-            let (share, locomotives) = (f64::from(days) / 7.0, (tally.heaviest / times.hauled_weight(days) - 1e-9).ceil().max(1.0));
+            let (share, locomotives) =
+                (f64::from(days) / 7.0, (tally.heaviest / times.hauled_weight(days) - 1e-9).ceil().max(1.0));
             let fill = tally.fill * longest_gap(days) / longest_gap(times.days);
             let cost = (f64::from(days) / f64::from(times.days) - 1.0) * tally.own_cost
                 + share * (locomotives * price + tally.recrews * times.prices.recrew)
@@ -49,12 +50,20 @@ impl Model<'_> {
         let (_, cost, days, locomotives) = match self.locked_days(design, first) {
             // A locked train cannot be mended with more days, so it must not be overloaded.
             Some(days) => match option(days) {
-                (false, cost, days, count) => (false, cost + tally.fill * tally.boarding_cars * design.model.instance.prices.missed_car, days, count),
+                (false, cost, days, count) => (
+                    false,
+                    cost + tally.fill * tally.boarding_cars * design.model.instance.prices.missed_car,
+                    days,
+                    count,
+                ),
                 fitting => fitting,
             },
-            None => (times.min_days..times.days).map(option).filter(|option| option.0).fold(option(times.days), |best, other| {
-                if other.1 < best.1 { other } else { best }
-            }),
+            None => (times.min_days..times.days).map(option).filter(|option| option.0).fold(
+                option(times.days),
+                |best, other| {
+                    if other.1 < best.1 { other } else { best }
+                },
+            ),
         };
         Train {
             entries: self.ledger.entries(design, &runs, locomotives, [days, times.days]),
@@ -95,7 +104,8 @@ impl Model<'_> {
             tally.fill = tally.fill.max(share(load[1], link.max_length)).max(share(load[2], link.max_weight));
             tally.heaviest = tally.heaviest.max(load[2]);
             tally.own_cost += (instance.prices.train_distance - times.guides.train_distance) * hop.distance;
-            tally.guides += (times.guides.train_distance + times.guides.car_distance * load[0]) * hop.distance;
+            tally.guides +=
+                (times.guides.train_distance + times.guides.car_distance * load[0]) * hop.distance;
             let (mut dwell, changes_crew) = (0.0, id == design.run(hop.run).last);
             if let Some(next) = hop.next {
                 tally.own_cost += f64::from(design.hop(next).link == hop.link) * yard.reversal;
@@ -124,7 +134,10 @@ impl Model<'_> {
 impl Train {
     /// With so many locomotives more.
     pub fn power(&self, times: &Times, more: i32) -> Power {
-        Power { weight: f64::from(self.locomotives + more) * times.hauled_weight(self.days), price: self.locomotive_price }
+        Power {
+            weight: f64::from(self.locomotives + more) * times.hauled_weight(self.days),
+            price: self.locomotive_price,
+        }
     }
 }
 

@@ -1,8 +1,6 @@
 //! Sets of weekdays.
 
-use super::instance::Minutes;
-
-pub const WEEK: Minutes = 7;
+pub const WEEK: i64 = 7;
 
 /// The lowest bit is Monday. There is at least one day.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,7 +9,7 @@ pub struct Days(pub u8);
 impl Days {
     pub const DAILY: Self = Self(0x7f);
 
-    pub fn iter(self) -> impl Iterator<Item = Minutes> + Clone {
+    pub fn iter(self) -> impl Iterator<Item = i64> + Clone {
         (0..WEEK).filter(move |day| self.0 >> day & 1 == 1)
     }
 
@@ -27,7 +25,7 @@ impl Days {
 
     /// Each so many days later, round the week.
     #[inline]
-    pub fn later(self, days: Minutes) -> Self {
+    pub fn later(self, days: i64) -> Self {
         Self((self.twice() >> (-days).rem_euclid(WEEK)) as u8 & Self::DAILY.0)
     }
 
@@ -38,12 +36,12 @@ impl Days {
 
     /// From a day of the week to the first of these, which may be the same day.
     #[inline]
-    pub fn wait_from(self, day: Minutes) -> Minutes {
+    pub fn wait_from(self, day: i64) -> i64 {
         (self.twice() >> day).trailing_zeros().into()
     }
 
     /// The fewest days from one of these to the next.
-    pub fn least_gap(self) -> Minutes {
+    pub fn least_gap(self) -> i64 {
         self.iter().map(|day| 1 + self.wait_from((day + 1) % WEEK)).min().unwrap_or(WEEK)
     }
 }

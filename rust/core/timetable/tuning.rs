@@ -41,7 +41,7 @@ pub const TUNING: Tuning = Tuning {
         hold_factor: 0.5,
         old_times_share: 0.05,
     },
-    clearing: Clearing { steps: 40, toll: 100.0, most_lifted: 6, worsening_share: 0.02 },
+    clearing: Clearing { steps: 40, toll: 100.0, most_lifted: 6, nudge_share: 0.3, worsening_share: 0.02 },
     locomotives: Locomotives {
         exchange_share: 0.25,
         partners: 20,
@@ -194,6 +194,8 @@ pub struct Clearing {
     pub toll: f64,
     /// A step takes at most so many trains off the track.
     pub most_lifted: usize,
+    /// The share of steps that only nudge one.
+    pub nudge_share: f64,
     /// The share of steps that accept one more conflict, to leave a local optimum.
     pub worsening_share: f64,
 }

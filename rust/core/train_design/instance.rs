@@ -102,6 +102,23 @@ impl Rules {
     }
 }
 
+/// What a train's locomotives can haul, and what one more would cost.
+#[derive(Clone, Copy, Debug)]
+pub struct Power {
+    pub weight: f64,
+    pub price: f64,
+}
+
+impl Power {
+    pub const UNLIMITED: Self = Self { weight: f64::INFINITY, price: 0.0 };
+
+    /// Rounded up. A link without a limit has none.
+    pub(super) fn reserve_on(self, link: &Link) -> f32 {
+        let reserve = link.max_weight - self.weight;
+        if reserve > 0.0 && reserve.is_finite() { (reserve as f32).next_up() } else { 0.0 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub yards: IndexVec<YardId, Yard>,

@@ -3,9 +3,8 @@
 use index_vec::{IndexSlice, IndexVec, index_vec};
 use rand::RngExt;
 
-use super::design::Power;
 use super::detours::Detours;
-use super::instance::{Block, BlockId, Instance, Link, SegmentId};
+use super::instance::{Block, BlockId, Instance, Link, Power, SegmentId};
 use super::plan::{Plan, RouteId};
 use super::tuning::TUNING;
 use crate::network::{ByYard, Graph, LinkId, Reach, Ties, YardId};

@@ -49,6 +49,10 @@ def days_text(days: Iterable[int]) -> str:
     return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else " ".join(run) for run in runs)
 
 
+def days_later(days: Iterable[int], count: int) -> tuple[int, ...]:
+    return tuple(sorted((day - 1 + count) % 7 + 1 for day in days))
+
+
 def week_text(minutes: int) -> str:
     """A time from 00:00 on a Monday, as Tu 06:30."""
     return f"{day_text(minutes // DAY % 7 + 1)} {time_text(minutes % DAY)}"
@@ -118,6 +122,8 @@ def to_days(value: object) -> tuple[int, ...]:
         days: Iterable[int] = map(to_weekday, value)
     else:
         text = value.text if isinstance(value, PaddedNumber) else to_id(value)
+        if text == "SO":
+            raise ValueError("could be Saturdays only, or the German for Sunday", "write Sa or Su")
         days = [BareDay(text)] if re.fullmatch("[1-7]", text) else _in_text(text.casefold())
     if not (found := tuple(sorted(set(days)))):
         raise ValueError("names no day", "give at least one, or remove the row")

@@ -60,9 +60,10 @@ def typed_parameters(
     values = {}
     for column in columns_of(declared):
         given = chosen.get(column.field)
-        if given is None and column.required:
+        more = getattr(declared, "_if_missing", {}).get(column.field)
+        if column.required and (given is None or (more and given.value in (None, ""))):
             remedy = f"add it to the parameters, or give it with --set {column.field}=VALUE"
-            remedy += f"; {more}" if (more := getattr(declared, "_if_missing", {}).get(column.field)) else ""
+            remedy += f"; {more}" if more else ""
             faults.append(Fault(source=raw.place, message=f"{column.field} is missing", remedy=remedy))
         elif given is None:
             values[column.field] = column.default

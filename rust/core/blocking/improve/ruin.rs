@@ -152,7 +152,8 @@ impl Walker<'_> {
 
     /// A ruin that sends a shipment past one of its stops, or past all, if need be in place of a small block.
     pub(crate) fn skip_stop(&mut self, id: ShipmentId) -> Option<()> {
-        let (model, cars, mut path) = (self.design.model, self.design.served(id), self.design.path(id).to_vec());
+        let (model, cars, mut path) =
+            (self.design.model, self.design.served(id), self.design.path(id).to_vec());
         (model.movable[id] && path.len() > 2).then_some(())?;
         let stop = self.random.random_range(1..path.len() - 1);
         let skipped = if self.random.random_bool(0.25) { 1..path.len() - 1 } else { stop..stop + 1 };

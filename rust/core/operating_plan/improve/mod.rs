@@ -81,7 +81,12 @@ impl Walker<'_> {
             self.reject();
             return None;
         }
-        Some(Change { trips: self.blocking.changed_trips(), edits: self.trains.design().edits(), in_yards, charge })
+        Some(Change {
+            trips: self.blocking.changed_trips(),
+            edits: self.trains.design().edits(),
+            in_yards,
+            charge,
+        })
     }
 
     /// Makes the step of a copy of this walker, to be accepted next.

@@ -6,6 +6,7 @@ mod operating_plan;
 #[path = "../sample/mod.rs"]
 mod sample;
 mod scheduled;
+mod service_plan;
 mod timetable;
 mod train_design;
 mod walks;

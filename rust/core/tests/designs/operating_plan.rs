@@ -3,16 +3,18 @@
 use railga_core::blocking::{self, BlockKey, Haulage};
 use railga_core::operating_plan::{Model, Plan, Walker};
 use railga_core::search::Walk;
+use railga_core::service_plan::Times;
 use railga_core::train_design::{self, Block, BlockEntry};
 
 use crate::sample;
 use crate::walks::{assert_copies_stay_alike, assert_cost_is_kept, constructed};
 
-const SHIPMENTS: usize = 30;
+pub const SHIPMENTS: usize = 30;
 /// A car's length and weight.
 const CAR: [f64; 2] = [60.0, 80.0];
 
-fn with_walker(seed: u64, check: impl FnOnce(&Walker)) {
+/// With `times`, train design is prepared for a service plan.
+pub fn with_walker(seed: u64, times: Option<&Times>, check: impl FnOnce(&Walker, &train_design::Model)) {
     let sample = sample::grid(3, SHIPMENTS, false, seed);
     let mut blocking = crate::blocking::model(&sample, false);
     blocking.set_haulage(Haulage { car_rate: 0.9, most_per_car: 5000.0, per_block: 300.0, block_rate: 1.0 });
@@ -25,7 +27,8 @@ fn with_walker(seed: u64, check: impl FnOnce(&Walker)) {
     };
     let mut instance = sample.instance;
     instance.blocks = design.blocks().map(|(key, block)| whole(key, block.cars)).collect();
-    let trains = train_design::Model::new(instance, &[]);
+    let mut trains = train_design::Model::new(instance, &[]);
+    times.inspect(|times| times.prepare(&mut trains));
     let first = Plan {
         blocking: blocks,
         pieces: BlockEntry::of(&trains),
@@ -38,19 +41,19 @@ fn with_walker(seed: u64, check: impl FnOnce(&Walker)) {
         max_swaps: 3,
         most_pieces: 20.0,
     };
-    check(&Walker::new(&model, &first, None));
+    check(&Walker::new(&model, &first, None), &trains);
 }
 
 #[test]
 fn steps_keep_the_cost() {
     for seed in 0..4 {
-        with_walker(seed, |walker| _ = assert_cost_is_kept(walker, seed));
+        with_walker(seed, None, |walker, _| _ = assert_cost_is_kept(walker, seed));
     }
 }
 
 #[test]
 fn copies_stay_alike() {
     for seed in 0..3 {
-        with_walker(seed, |walker| assert_copies_stay_alike(walker, seed));
+        with_walker(seed, None, |walker, _| assert_copies_stay_alike(walker, seed));
     }
 }

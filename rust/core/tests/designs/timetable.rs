@@ -3,8 +3,8 @@
 use railga_core::network::YardId;
 use railga_core::search::{Walk, stream};
 use railga_core::timetable::{
-    Closure, Days, Design, Hop, Instance, Leg, Link, Model, Prices, Reach, Service, Shift, Train, TrainId, Trip,
-    Walker, Yard,
+    Closure, Days, Design, Hop, Instance, Leg, Link, Model, Prices, Reach, Service, Shift, Train, TrainId,
+    Trip, Walker, Yard,
 };
 use rand::RngExt;
 

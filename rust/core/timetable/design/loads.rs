@@ -70,7 +70,9 @@ impl Loads {
         let Some(service) = &model.instance.service else { return 0.0 };
         let (prepared, mut heaviest, mut excess) = (&model.trains[train], 0.0_f64, 0.0_f64);
         for load in prepared.loads.clone() {
-            let most = self.carried[load].iter().fold([0.0_f64; 2], |most, day| [most[0].max(day[0]), most[1].max(day[1])]);
+            let most = self.carried[load]
+                .iter()
+                .fold([0.0_f64; 2], |most, day| [most[0].max(day[0]), most[1].max(day[1])]);
             heaviest = heaviest.max(most[1]);
             for (most, limit) in most.into_iter().zip(model.loads[load].limits) {
                 excess = excess.max(if most > limit + TOLERANCE { 2.0 - limit / most } else { 0.0 });
@@ -78,7 +80,8 @@ impl Loads {
         }
         let needed = (heaviest / service.locomotive_weight - 1e-9).ceil().max(1.0);
         let runnings = &model.runnings.raw[prepared.runnings.clone()];
-        let busy = (prepared.duration + model.instance.yards[runnings[0].ends[1]].turn) * runnings.len() as i64;
+        let busy =
+            (prepared.duration + model.instance.yards[runnings[0].ends[1]].turn) * runnings.len() as i64;
         let more = needed - model.instance.trains[train].locomotives as f64;
         service.overload_price * excess + more * model.instance.prices.locomotive * busy as f64
     }

@@ -209,7 +209,11 @@ impl Design<'_> {
             self.idle[pool] = idle;
         }
         while let Some((charge, amount)) = self.journal.amounts.pop() {
-            self.loads.follow(self.model, charge, [std::mem::replace(&mut self.amounts[charge], amount), amount]);
+            self.loads.follow(
+                self.model,
+                charge,
+                [std::mem::replace(&mut self.amounts[charge], amount), amount],
+            );
         }
         self.loads.review(self.model);
         (self.cost, self.conflicts) = (self.journal.cost, self.journal.conflicts);

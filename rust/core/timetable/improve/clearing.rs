@@ -92,6 +92,32 @@ impl Walker<'_> {
         }
     }
 
+    /// Moves a part of a train just clear of one conflict, even into others. So two trains come to wait at once where
+    /// neither has a free path by itself. It had so many `minutes` of conflict.
+    fn nudge(&mut self, train: TrainId, minutes: Minutes) {
+        let conflicts: Vec<_> = self.design.conflicts_of_train(train).collect();
+        let Some(&conflict) = pick(&mut self.random, &conflicts) else { return };
+        let (own, stretch) = (self.design.model.trains[train].stretches.clone(), conflict.stretches[0]);
+        let first =
+            if self.random.random() { stretch } else { self.random.random_range(own.start..=stretch) };
+        self.shift.parts.clear();
+        self.shift.parts.push(first..own.end);
+        let ([least, most], changed) = (self.limits(), self.changed);
+        self.shift.by = conflict.ways_out[self.random.random_range(0..2)].clamp(least, most);
+        self.design.take_in_hand(&self.shift);
+        self.apply();
+        let [count, now] = self.tally(train);
+        if count
+            <= conflicts.len() as i64 + i64::from(self.random.random_bool(TUNING.clearing.worsening_share))
+        {
+            self.design.add_conflicts(now - minutes);
+            self.design.commit();
+        } else {
+            self.design.undo();
+            self.changed = changed;
+        }
+    }
+
     /// One step that looks only at conflicts. A train first tries to stay near its times.
     pub(super) fn ease_paths(&mut self) {
         let Some(train) = self.next_suspect() else { return };
@@ -103,6 +129,9 @@ impl Walker<'_> {
         }
         self.design.undo();
         self.changed = changed;
+        if self.random.random_bool(TUNING.clearing.nudge_share) {
+            return self.nudge(train, before[1]);
+        }
         self.gather_around(train);
         self.yielding.shuffle(&mut self.random);
         let mut growth = [0; 2];

@@ -56,7 +56,8 @@ impl Walker<'_> {
             && self.random.random_bool(TUNING.shifts.other_days_share)
         {
             let days = self.random.random_range(1..WEEK);
-            self.shift.by = if way.is_some() && self.random.random() { self.shift.by } else { 0 } + days * model.instance.period;
+            self.shift.by = if way.is_some() && self.random.random() { self.shift.by } else { 0 }
+                + days * model.instance.period;
             return way.or(Some(0));
         }
         way

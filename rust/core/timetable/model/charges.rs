@@ -145,7 +145,12 @@ impl Model {
     }
 
     /// Gives its boardings, if it rides a train with days off.
-    fn add_trip(&mut self, trip: &Trip, timings: &IndexVec<TrainId, Timing>, known: &mut Known) -> Vec<Boarding> {
+    fn add_trip(
+        &mut self,
+        trip: &Trip,
+        timings: &IndexVec<TrainId, Timing>,
+        known: &mut Known,
+    ) -> Vec<Boarding> {
         let (instance, cars) = (&self.instance, trip.cars * trip.days.share());
         let (weight, prices, period) = (instance.prices.car * cars, instance.prices, instance.period);
         let (mut lateness, mut boardings) =
@@ -192,7 +197,8 @@ impl Model {
         }
         self.least_car_cost += weight * lateness.least as f64;
         if has_days_off {
-            let (way, each_day) = (Itinerary { released: trip.days, boardings: boardings.clone() }, trip.cars / WEEK as f64);
+            let (way, each_day) =
+                (Itinerary { released: trip.days, boardings: boardings.clone() }, trip.cars / WEEK as f64);
             (lateness.measure, lateness.weight) =
                 (Measure::Lateness(Some(way.clone())), prices.late * each_day);
             self.add_days_lost(way.shortened(), prices.car * each_day * period as f64, known);

@@ -57,7 +57,10 @@ impl Model {
     pub(super) fn add_loads(&mut self, trips: &[Trip]) -> IndexVec<TrainId, Vec<usize>> {
         let Some(service) = &self.instance.service else { return IndexVec::new() };
         let mut stops: IndexVec<TrainId, Vec<usize>> = index_vec![Vec::new(); self.trains.len()];
-        trips.iter().flat_map(|trip| &trip.legs).for_each(|leg| stops[leg.train].extend([leg.board, leg.alight]));
+        trips
+            .iter()
+            .flat_map(|trip| &trip.legs)
+            .for_each(|leg| stops[leg.train].extend([leg.board, leg.alight]));
         for (train, own) in self.instance.trains.iter_enumerated() {
             let (first, mut firsts) = (self.loads.len(), Vec::new());
             for (stop, hop) in own.hops.iter().enumerate() {

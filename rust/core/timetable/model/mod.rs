@@ -216,7 +216,11 @@ impl Model {
         let locomotives =
             trains.iter().map(|train| train.locomotives as f64 * (prices.locomotive + prices.light));
         let each_period = longest * weights.chain(charges).chain(locomotives).sum::<f64>();
-        let overloads = self.instance.service.as_ref().map_or(0.0, |service| 5.0 * service.overload_price * trains.len() as f64);
+        let overloads = self
+            .instance
+            .service
+            .as_ref()
+            .map_or(0.0, |service| 5.0 * service.overload_price * trains.len() as f64);
         1.0 + overloads + self.least_car_cost + each_period * (cycle / period) as f64
     }
 }

@@ -159,8 +159,8 @@ impl Model {
             duration: clock,
             is_locked: false,
             keeps_its_days: train.days != Days::DAILY && !may_change_days,
- changes_days: train.days != Days::DAILY && may_change_days,
- loads: 0..0,
+            changes_days: train.days != Days::DAILY && may_change_days,
+            loads: 0..0,
             can_meet_itself: false,
         });
         timing

@@ -58,9 +58,10 @@ impl Design<'_> {
             cost += prices.car_distance * self.block(block).cars * self.ridden(block);
             cost += match trip.split_first() {
                 None => self.missed_cost(block),
-                Some((_, later)) => {
-                    later.iter().map(|leg| instance.yards[self.hops[leg.first].from].swap_of(self.block(block))).sum()
-                }
+                Some((_, later)) => later
+                    .iter()
+                    .map(|leg| instance.yards[self.hops[leg.first].from].swap_of(self.block(block)))
+                    .sum(),
             };
         }
         cost

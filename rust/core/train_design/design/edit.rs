@@ -195,9 +195,13 @@ impl Design<'_> {
         for edit in &self.journal {
             match *edit {
                 Edit::Opened(run) | Edit::Closed(run) => each(run),
-                Edit::Joined(behind, ahead) | Edit::Split(behind, ahead) => _ = [behind, ahead].map(&mut each),
+                Edit::Joined(behind, ahead) | Edit::Split(behind, ahead) => {
+                    _ = [behind, ahead].map(&mut each)
+                }
                 Edit::Boarded(_, leg) | Edit::Unboarded(_, leg) => each(self.hops[leg.first].run),
-                Edit::Replaced(block, _) => self.trips[block].iter().for_each(|leg| each(self.hops[leg.first].run)),
+                Edit::Replaced(block, _) => {
+                    self.trips[block].iter().for_each(|leg| each(self.hops[leg.first].run))
+                }
             }
         }
     }

@@ -21,7 +21,7 @@ use crate::TOLERANCE;
 use crate::network::{LinkId, YardId};
 pub use blocks::BlockEntry;
 pub use edit::Mark;
-pub use power::{Hints, Power};
+pub use power::Hints;
 pub use replay::Edits;
 
 index_type!(
@@ -44,7 +44,7 @@ pub struct Hop {
     /// What is left of the link's limits, tolerance included.
     pub spare_length: f64,
     pub spare_weight: f64,
-    /// So much of the spare weight would take another locomotive; see [`Power`].
+    /// So much of the spare weight would take another locomotive; see [`Design::set_power`].
     pub reserve: f32,
     pub aboard: u32,
     /// Legs that begin, and that end, with this hop.

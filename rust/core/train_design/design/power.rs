@@ -1,24 +1,7 @@
 //! What a search that also prices locomotives and time tells the insertions. None of it is a rule, or part of the cost.
 
 use super::{Design, Hop, RunId};
-use crate::train_design::instance::{BlockId, Link};
-
-/// What a train's locomotives can haul, and what one more would cost.
-#[derive(Clone, Copy, Debug)]
-pub struct Power {
-    pub weight: f64,
-    pub price: f64,
-}
-
-impl Power {
-    pub const UNLIMITED: Self = Self { weight: f64::INFINITY, price: 0.0 };
-
-    /// Rounded up. A link without a limit has none.
-    pub(super) fn reserve_on(self, link: &Link) -> f32 {
-        let reserve = link.max_weight - self.weight;
-        if reserve > 0.0 && reserve.is_finite() { (reserve as f32).next_up() } else { 0.0 }
-    }
-}
+use crate::train_design::instance::{BlockId, Power};
 
 /// They hold for one step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,6 +30,10 @@ impl Design<'_> {
     /// What the train can haul with the locomotives that it has, if the step cares for those.
     #[inline]
     pub fn spare_weight(&self, hop: &Hop) -> f64 {
-        if self.hints.power_share > 0.0 { hop.spare_weight - f64::from(hop.reserve) } else { hop.spare_weight }
+        if self.hints.power_share > 0.0 {
+            hop.spare_weight - f64::from(hop.reserve)
+        } else {
+            hop.spare_weight
+        }
     }
 }
