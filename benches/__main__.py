@@ -6,6 +6,7 @@ import sys
 from benches import (
     build,
     cluster,
+    editing,
     ga,
     importing,
     limits,
@@ -42,6 +43,8 @@ SUITES = {
     "timetable-chain": timetable.chain,
     "service-plan": service_plan.run,
     "service-plan-tidy": service_plan.tidy,
+    "edits": editing.edits,
+    "suggest": editing.suggest,
     "rules-blocking": rules.blocking,
     "rules-train-design": rules.train_design,
     "ras2026": rules.ras2026,

@@ -28,21 +28,36 @@ def test_the_worked_example_gives_what_it_shows():
         + text_of("operating-plan.md")
         + text_of("timetable-rules.md")
         + text_of("service-plan.md")
+        + text_of("editing.md")
     )
-    failed, tried = doctest.DocTestRunner().run(
-        doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
-    )
+    with chdir(ROOT):
+        failed, tried = doctest.DocTestRunner().run(
+            doctest.DocTestParser().get_doctest(text, {}, "example", None, 0)
+        )
     assert (failed, tried > 8) == (0, True)
 
 
-def test_own_data_goes_from_its_files_to_a_report_as_shown(tmp_path):
-    text, folder = text_of("own-data.md"), shutil.copytree(ROOT / "docs" / "own-data", tmp_path / "copy")
-    assert (folder / "recipe.toml").read_text("utf-8") in text
+def followed(name, tmp_path):
+    """Runs a page's commands in a copy of its folder. Gives its text, and that copy."""
+    text, folder = text_of(f"{name}.md"), shutil.copytree(ROOT / "docs" / name, tmp_path / "copy")
     for line, shown in re.findall(r"^\$ railga (.*)\n((?:[^$`].*\n|\n)*)", text, re.MULTILINE):
         with chdir(folder):
             done = run(*line.split())
         assert done.returncode == 0
         assert doctest.OutputChecker().check_output(shown, done.stdout + done.stderr, doctest.ELLIPSIS), done
+    return text, folder
+
+
+def test_a_typed_book_goes_to_a_printed_comparison_as_shown(tmp_path):
+    text, folder = followed("running-plan", tmp_path)
+    for name in ("schedule", "block_book"):
+        assert "".join((folder / "book" / f"{name}.csv").read_text("utf-8").splitlines(True)[:4]) in text
+    assert re.search("The second plan costs .* less", (folder / "comparison.html").read_text("utf-8"))
+
+
+def test_own_data_goes_from_its_files_to_a_report_as_shown(tmp_path):
+    text, folder = followed("own-data", tmp_path)
+    assert (folder / "recipe.toml").read_text("utf-8") in text
     assert '"bends":[[[' in (folder / "plan.html").read_text("utf-8")
     assert railga.import_recipe(folder / "draft.toml").account.cut_off == ["DUN"]
 
@@ -78,6 +93,12 @@ def test_the_reference_has_every_public_name_with_its_signature():
                 assert arguments(stub(member)) == arguments(getattr(item, member.name)), name
         listed = {m.target.id for m in node.body if isinstance(m, ast.AnnAssign)}
         assert {field for field in inspect.get_annotations(item) if field[0] != "_"} <= listed, name
+
+
+def test_each_edit_is_listed_with_its_arguments():
+    for kind in railga.edits.Edit.__subclasses__():
+        listed = (name + "=None" * (default is None) for name, _, default in arguments(kind))
+        assert f"`{kind.__name__}({', '.join(listed)})`" in text_of("editing.md")
 
 
 def anchors(path):

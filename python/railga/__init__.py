@@ -1,6 +1,6 @@
 """railga: an open planner for freight railways.
 
-The public interface is `__all__` here, in `railga.plot` and in each problem's package, such as
+The public interface is `__all__` here, in `railga.edits`, in `railga.plot` and in each problem's package, such as
 `railga.train_design`. Every other module is private and may change.
 Names load on first use, so that the command starts at once.
 """
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from railga import (
         blocking,
         corridor,
+        edits,
         formation,
         operating_plan,
         plot,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
         timetable,
         train_design,
     )
+    from railga.api.editing import Edited, Suggestion, edit, refit, suggest
     from railga.api.plans import check, compare, derive, generate
     from railga.api.solving import bound, solve
     from railga.comparison import Change, Comparison
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
     from railga.result import Bound, Interrupted, Progress, Result
     from railga.sweeps.running import sweep
     from railga.sweeps.table import Sweep
-    from railga.verdict import Subject, Verdict, Violation
+    from railga.verdict import Caution, Subject, Verdict, Violation
 
     __version__: str
 
@@ -40,6 +42,7 @@ _HOMES = {
     "result": ("Bound", "Interrupted", "Progress", "Result"),
     "api.solving": ("bound", "solve"),
     "api.plans": ("check", "compare", "derive", "generate"),
+    "api.editing": ("Edited", "Suggestion", "edit", "refit", "suggest"),
     "comparison": ("Change", "Comparison"),
     "files.reading": ("read", "read_plan"),
     "importing.account": ("Account",),
@@ -47,15 +50,17 @@ _HOMES = {
     "sweeps.running": ("sweep",),
     "sweeps.table": ("Sweep",),
     "files.writing": ("write", "write_report"),
-    "verdict": ("Subject", "Verdict", "Violation"),
+    "verdict": ("Caution", "Subject", "Verdict", "Violation"),
 }
 
 __all__ = [
     "Account",
     "Bound",
+    "Caution",
     "Change",
     "ClusterError",
     "Comparison",
+    "Edited",
     "Fault",
     "Imported",
     "InputError",
@@ -65,6 +70,7 @@ __all__ = [
     "Progress",
     "Result",
     "Subject",
+    "Suggestion",
     "Sweep",
     "Verdict",
     "Violation",
@@ -75,6 +81,8 @@ __all__ = [
     "compare",
     "corridor",
     "derive",
+    "edit",
+    "edits",
     "formation",
     "generate",
     "import_recipe",
@@ -82,9 +90,11 @@ __all__ = [
     "plot",
     "read",
     "read_plan",
+    "refit",
     "scheduled",
     "service_plan",
     "solve",
+    "suggest",
     "sweep",
     "timetable",
     "train_design",

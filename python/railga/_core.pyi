@@ -93,6 +93,20 @@ class Track:
     def ways(self, pairs: list[tuple[int, int]]) -> list[tuple[float, list[int]]]: ...
 
 @final
+class TrainRoom:
+    def __new__(
+        cls,
+        stops: Sequence[tuple[int, float | None, Sequence[float]]],
+        spare_events: float,
+        locomotive_price: float,
+        lost: float,
+    ) -> Self: ...
+
+def cheapest_ride(
+    trains: list[TrainRoom], swaps: Floats, left: Floats, ends: Sequence[int], amounts: Sequence[float]
+) -> list[tuple[int, int, int]] | None: ...
+
+@final
 class TrainDesign:
     def __new__(cls, arrays: Arrays, more_paths: list[tuple[int, list[int]]], threads: int) -> Self: ...
     def lock(self, plan: _Plan) -> None: ...

@@ -1,4 +1,4 @@
-"""What differs between two plans of one instance, in the same shape for every problem."""
+"""What differs between two plans of one problem, in the same shape for every problem."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -36,22 +36,29 @@ def rerouted(
 
 @dataclass(frozen=True)
 class Comparison:
-    """Read `warnings` first: they say when a plan was not made for the instance on which both are costed."""
+    """Read `warnings` first: they say when a plan was not made for the instance on which it is costed.
+
+    `inputs` are what differs between the instances, where each plan has its own.
+    """
 
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
     before: Verdict[Any]
     after: Verdict[Any]
     changes: tuple[Change, ...]
+    inputs: tuple[Change, ...] = field(default=(), kw_only=True)
+    #: For its page: each instance with its plan, and what to call the two.
+    _sides: tuple[tuple[Any, Any, str], ...] = field(default=(), init=False, compare=False, repr=False)
 
     @property
     def difference(self) -> dict[str, float]:
         """By term, the second plan's cost less the first's."""
-        old = self.before.objective.as_dict()
-        return {term: value - old[term] for term, value in self.after.objective.as_dict().items()}
+        old, new = self.before.objective.as_dict(), self.after.objective.as_dict()
+        return {term: new.get(term, 0.0) - old.get(term, 0.0) for term in new | old}
 
     def as_dict(self) -> dict[str, object]:
         return {
             "warnings": list(self.warnings),
+            "inputs": [asdict(change) for change in self.inputs],
             "before": self.before.as_dict(),
             "after": self.after.as_dict(),
             "difference": self.difference,

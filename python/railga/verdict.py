@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, asdict, astuple, dataclass, field
 from typing import Generic, Protocol, TypeVar
 
@@ -84,6 +84,22 @@ class Violation:
         return f"{self.rule}: {self.message}"
 
 
+@dataclass(frozen=True)
+class Caution:
+    """What a railwayman would question, though no rule is broken. `kind` is a stable name for programs.
+
+    `subject` is the id of a train, block, shipment, trip or yard, and `subject_kind` says which.
+    """
+
+    kind: str
+    subject_kind: str
+    subject: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.message[:1].upper()}{self.message[1:]}."
+
+
 class Identified(Protocol):
     @property
     def id(self) -> str: ...
@@ -150,12 +166,22 @@ def listing(kind: str, known: Iterable[Identified], listed: Iterable[Identified]
             yield _repeated(kind, f"{kind}s", name)
 
 
+class _NoFigures(dict[str, float]):
+    """A default that the class can hold, so that a verdict which was pickled without figures has it too."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return 0
+
+
 @dataclass(frozen=True)
 class Verdict(Generic[ObjectiveT]):
-    """What a plan costs, and every rule that it breaks."""
+    """What a plan costs, and every rule that it breaks; with the figures and cautions that its problem has."""
 
     objective: ObjectiveT
     violations: tuple[Violation, ...] = ()
+    _: KW_ONLY
+    figures: Mapping[str, float] = field(default=_NoFigures(), compare=False, repr=False)
+    cautions: tuple[Caution, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -166,6 +192,8 @@ class Verdict(Generic[ObjectiveT]):
             "feasible": self.feasible,
             "objective": self.objective.as_dict(),
             "violations": [asdict(v) | {"subjects": list(map(asdict, v.subjects))} for v in self.violations],
+            "figures": dict(self.figures),
+            "cautions": list(map(asdict, self.cautions)),
         }
 
 

@@ -8,6 +8,7 @@ mod corridor;
 mod formation;
 mod network;
 mod operating_plan;
+mod rides;
 mod running;
 mod scheduled;
 mod service_plan;
@@ -30,6 +31,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(operating_plan::search_operating_plan, module)?)?;
     module.add_function(wrap_pyfunction!(operating_plan::trainload_shares, module)?)?;
     module.add_function(wrap_pyfunction!(operating_plan::trains_on, module)?)?;
+    module.add_function(wrap_pyfunction!(rides::cheapest_ride, module)?)?;
     module.add_function(wrap_pyfunction!(track::detours, module)?)?;
     module.add_function(wrap_pyfunction!(track::draw_lines, module)?)?;
     module.add_function(wrap_pyfunction!(track::nearest_sites, module)?)?;
@@ -40,6 +42,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<formation::Catalogue>()?;
     module.add_class::<corridor::Corridor>()?;
     module.add_class::<formation::Formation>()?;
+    module.add_class::<rides::TrainRoom>()?;
     module.add_class::<scheduled::Scheduled>()?;
     module.add_class::<scheduled::ScheduledProgram>()?;
     module.add_class::<timetable::Timetable>()?;

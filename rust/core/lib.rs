@@ -39,6 +39,7 @@ mod linear;
 pub mod network;
 pub mod operating_plan;
 mod parallel;
+pub mod rides;
 pub mod scheduled;
 pub mod search;
 pub mod service_plan;

@@ -42,3 +42,14 @@ def test_stored_files_open_whole(problem, ending, tmp_path):
     verdict = railga.check(instance, plan)
     assert verdict.feasible
     assert verdict.objective.as_dict() == pytest.approx(objective)
+
+
+@pytest.mark.parametrize("name", ["book.xlsx", "book"])
+def test_a_stored_book_still_costs_what_its_plan_does(name):
+    folder = STORED / "service-plan"
+    instance = railga.read(folder / "instance.json")
+    verdict = railga.check(instance, railga.read_plan(folder / name, instance=instance))
+    assert verdict.feasible
+    assert verdict.objective.as_dict() == pytest.approx(
+        json.loads((folder / "plan.json").read_text("utf-8"))["objective"]
+    )

@@ -1,6 +1,7 @@
 """A line of three yards, with a plan whose cost can be worked out by hand."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from railga import blocking, operating_plan, timetable, train_design
 from railga.service_plan import Instance, Plan, Train, Trip
@@ -25,10 +26,7 @@ def line(shipments=SHIPMENTS, yards="ABC", link=None, **parameters):
     """Each link is 100 long, and takes two hours. A shipment's id begins with its two yards."""
     return Instance(
         yards=[{"id": yard, "handling_cost": 0} for yard in yards],
-        links=[
-            {"from": a, "to": b, "distance": 100} | (link or {})
-            for a, b in zip(yards, yards[1:], strict=False)
-        ],
+        links=[{"from": a, "to": b, "distance": 100} | (link or {}) for a, b in pairwise(yards)],
         shipments=[
             {"id": name, "origin": name[0], "destination": name[1]} | its for name, its in shipments.items()
         ],
@@ -37,9 +35,7 @@ def line(shipments=SHIPMENTS, yards="ABC", link=None, **parameters):
 
 
 def train(name, stops, departure, **more):
-    runs = (
-        train_design.Run(str(1 + "ABCDE".index(min(hop))), hop) for hop in zip(stops, stops[1:], strict=False)
-    )
+    runs = (train_design.Run(str(1 + "ABCDE".index(min(hop))), hop) for hop in pairwise(stops))
     return Train(name, tuple(runs), departure, **more)
 
 

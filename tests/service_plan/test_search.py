@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 import railga
-from railga.service_plan import Instance, Plan
+from railga.service_plan import Instance, Plan, Train
 from railga.service_plan.plan import days_of, operating_part, timetable_part
 from railga.tables.raw.from_python import cells_of
+from railga.train_design import Run
 from tests.blocking.small import instances_with_rules
 from tests.conftest import example, examples, run
 from tests.operating_plan.test_search import with_trains
@@ -36,6 +37,7 @@ def with_times(base):
     return Instance(**tables, parameters=vars(base.parameters) | TIMES | more)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @settings(max_examples=examples(90))
 @given(instances_with_rules(yards=5, shipments=7, unserved=[200, 30]))
 def test_under_any_rules_the_plan_holds_and_stays_above_the_bound(base):
@@ -170,3 +172,46 @@ def test_generated_weeks_on_single_track_are_solved(seed):
     result = railga.solve(instance, iterations=10_000)
     assert railga.check(instance, result.plan).feasible
     assert any(train.days for train in result.plan.trains)
+
+
+@pytest.mark.filterwarnings("ignore:link A - B was planned")
+def test_a_line_that_cannot_take_all_its_trains_gets_fewer_and_says_so():
+    """Single track without a siding has room for five trains of four and a half hours."""
+    shipments = {f"AB{n}": {"cars": 50} for n in range(7)}
+    instance = line(shipments, "AB", {"tracks": 1, "minutes": 270, "max_length": 2500}, unserved_car_cost=900)
+    result = railga.solve(instance, iterations=3000)
+    assert (len(result.plan.trains), result.objective.unserved) == (5, 2 * 50 * 900)
+    assert result.warnings[0].startswith("link A - B was planned with at most 5 trains")
+
+
+@pytest.mark.filterwarnings("ignore:link A - C was planned")
+def test_trains_go_round_a_link_that_is_never_open_long_enough():
+    base = line({"AC": {"cars": 10}})
+    tables = {
+        "links": [*base.links, {"from": "A", "to": "C", "distance": 100}],
+        "closures": [{"from": "A", "to": "C", "start": 0, "end": 1380}],
+    }
+    plan = railga.solve(Instance(**base.tables() | tables, parameters=base.parameters), iterations=1000).plan
+    assert {train.stops for train in plan.trains} <= {
+        tuple("ABC"),
+        tuple("CBA"),
+        tuple("ABCBA"),
+    } and plan.trains
+
+
+@pytest.mark.filterwarnings("ignore:the lock has no effect")
+def test_a_lock_of_trains_alone_need_not_have_the_dwells_for_its_holds():
+    segments = [{"id": "AC", "from": "A", "to": "C"}]
+    base = line({"AC": {"cars": 10}}, max_hold=60)
+    instance = Instance(**base.tables() | {"crew_segments": segments}, parameters=base.parameters)
+    lock = Plan(trains=(Train("1", (Run("AC", tuple("ABC")),), 360, (30,)),))
+    result = railga.solve(instance, lock=lock, iterations=500)
+    assert (result.plan.trains[0].departure, result.plan.trains[0].holds) == (360, None)
+    assert "its holds do not suit" in result.warnings[0]
+
+
+def test_days_are_a_change_from_an_operating_plan_and_a_service_plan_takes_no_second_timetable():
+    changes = railga.compare(line(min_days=3), operating_part(PLAN), on_days((1, 3, 5), 5)).changes
+    assert [change.id for change in changes] == ["1", "2", "3"]
+    with pytest.raises(railga.InputError, match="has times of its own"):
+        railga.solve(line(), start=(PLAN, timetable_part(PLAN)))

@@ -1,17 +1,20 @@
-"""Two plans on one instance: what changed, and first whether either was made for another."""
+"""Two plans, on one instance or each on its own: what changed, and first whether either was made for another."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import isclose
 
 from railga.comparison import Change, Comparison
-from railga.railway.figures import counted, named
+from railga.errors import InputError
+from railga.railway.figures import cars_text, counted, named
 from railga.registry import problem_of
 from railga.tables import BaseInstance, BasePlan
+from railga.tables.differences import differences
 
 BOTH_HERE = (
     "both plans are costed on this one instance, so the change in cost is not what a change of traffic, "
-    "track or prices saves or costs; for that, check each plan on its own instance"
+    "track or prices saves or costs; for that, give each plan its own instance: "
+    "railga compare INSTANCE PLAN INSTANCE PLAN"
 )
 
 
@@ -29,7 +32,8 @@ class _Side:
     def __init__(self, instance: BaseInstance, plan: BasePlan, source: Source) -> None:
         problem = problem_of(instance)
         self.plan, self.moves = problem.follow(instance, problem.own_plan(plan), allow_slips=False)
-        self.source, self.verdict = source, problem.check(instance, self.plan)
+        self.source, self.verdict = source, problem.review(instance, self.plan)
+        self.instance = instance
         self.kind = problem.entries.kind if problem.entries else ""
         self.known = dict.fromkeys(problem.entries.ids(self.plan) if problem.entries else ())
         # An empty plan stands for doing nothing, on any instance.
@@ -60,11 +64,38 @@ class _Side:
             yield str(self.moves)
 
 
-def compared(instance: BaseInstance, plans: Sequence[BasePlan], sources: Sequence[Source]) -> Comparison:
-    old, new = (_Side(instance, plan, source) for plan, source in zip(plans, sources, strict=True))
-    changes = _with_traffic(list(problem_of(instance).changes(instance, old.plan, new.plan)), old, new)
+def compared(
+    instances: Sequence[BaseInstance], plans: Sequence[BasePlan], sources: Sequence[Source]
+) -> Comparison:
+    """With one instance for both plans, or one for each."""
+    instance, problem = instances[-1], problem_of(instances[-1])
+    if problem_of(instances[0]) is not problem:
+        raise InputError(
+            f"the instances are of {instances[0].problem} and {problem.name}; compare two of one problem"
+        )
+    old, new = _Side(instances[0], plans[0], sources[0]), _Side(instance, plans[1], sources[1])
+    here = _Side(instance, plans[0], sources[0]) if instances[1:] else old
+    changes = list(_with_traffic(list(problem.changes(instance, here.plan, new.plan)), here, new))
     said = list(filter(None, (old.warning(), new.warning())))
-    return Comparison(old.verdict, new.verdict, tuple(changes), warnings=(*said, BOTH_HERE) if said else ())
+    comparison = Comparison(
+        old.verdict,
+        new.verdict,
+        (*changes, *(_resized(old, new) if instances[1:] else ())),
+        warnings=(*said, BOTH_HERE) if said and not instances[1:] else tuple(said),
+        inputs=tuple(differences(instances[0], instance)) if instances[1:] else (),
+    )
+    vars(comparison)["_sides"] = tuple((side.instance, side.plan, side.source.name) for side in (old, new))
+    return comparison
+
+
+def _resized(old: _Side, new: _Side) -> Iterator[Change]:
+    """The blocks that both plans build, by how much their cars differ."""
+    problem = problem_of(old.instance)
+    found = (problem.operation_of(problem.evaluate(side.instance, side.plan)) for side in (old, new))
+    were, are = ({block.id: block.cars for block in (each.blocks or () if each else ())} for each in found)
+    for name in sorted((name for name in are if name in were), key=lambda name: -abs(are[name] - were[name])):
+        if (was := cars_text(were[name])) != (now := cars_text(are[name])):
+            yield Change("block", "resized", name, f"{was} cars", f"{now} cars")
 
 
 def _with_traffic(changes: Sequence[Change], old: _Side, new: _Side) -> Iterator[Change]:

@@ -15,9 +15,9 @@ from railga.verdict import Verdict
 
 
 def check(instance: BaseInstance, plan: BasePlan) -> Verdict[Any]:
-    """Score any plan, term by term, and list every rule that it breaks."""
+    """Score any plan, term by term, and list every rule that it breaks, with its figures and cautions."""
     problem = problem_of(instance)
-    verdict = problem.check(instance, plan := problem.own_plan(plan))
+    verdict = problem.review(instance, plan := problem.own_plan(plan))
     if advice := moved_ids_advice(instance, plan):
         warn(advice)
     return verdict
@@ -35,12 +35,15 @@ def moved_ids_advice(instance: BaseInstance, plan: BasePlan) -> str | None:
     )
 
 
-def compare(instance: BaseInstance, before: BasePlan, after: BasePlan) -> Comparison:
-    """What changed from one plan to the other, and what each costs on `instance`.
+def compare(
+    instance: BaseInstance, before: BasePlan, after: BasePlan, *, after_instance: BaseInstance | None = None
+) -> Comparison:
+    """What changed from one plan to the other, and what each costs on `instance`, or the second on `after_instance`.
 
-    The comparison's `warnings` say if either was not made for that instance.
+    The comparison's `warnings` say if either was not made for its instance.
     """
-    return compared(instance, (before, after), (Source("the first plan"), Source("the second plan")))
+    instances = [instance] if after_instance is None else [instance, after_instance]
+    return compared(instances, (before, after), (Source("the first plan"), Source("the second plan")))
 
 
 def derive(

@@ -12,6 +12,7 @@ from railga.railway.rows import (
     BaseShipment,
     BaseYard,
     CarSize,
+    CautionLimits,
     ClassId,
     Lat,
     Lon,
@@ -95,7 +96,7 @@ class CandidateBlock(Row):
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(CautionLimits):
     """A limit of `None` is no limit. Without `unserved_car_cost`, every shipment must be served."""
 
     car_distance_cost: Amount

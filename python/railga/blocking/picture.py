@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from railga.blocking.evaluation import Evaluation
 from railga.blocking.instance import Link, Yard, limits_links
+from railga.blocking.operation import yard_loads
 from railga.blocking.plan import Key, keys_on
 from railga.engine.picture import Item, Picture, Place, Profile, Track
+from railga.review.cautions import is_at_limit
 
-#: A yard or a link is drawn as full from this share of a limit on its cars.
+#: A link is drawn as full from this share of a limit on its cars.
 FULL = 0.98
 
 
@@ -30,7 +32,7 @@ def depict(loads: Evaluation, *, with_blocks: bool = True) -> Picture:
         legend=(
             "Width: cars carried",
             "Shade: against the limit" if has_limits else "Shade: against the busiest link",
-            "Link or yard at its limit of cars" if has_limits else "Yard at its limit of cars",
+            "Link or yard at its limit" if has_limits else "Yard at its limit",
         ),
         picks={
             "shipment_trips": ("shipment", "shipment"),
@@ -63,8 +65,9 @@ def _track(loads: Evaluation, link: Link, busiest: float) -> Track:
 
 
 def _is_full(loads: Evaluation, yard: Yard) -> bool:
-    limits = ((loads.cars_at, yard.max_cars), (loads.reclassified_at, yard.max_reclassified_cars))
-    return any(most and cars(yard.id) >= FULL * most for cars, most in limits)
+    return any(
+        is_at_limit(load, loads.instance.parameters.caution_yard_share) for load in yard_loads(loads, yard)
+    )
 
 
 def _text(loads: Evaluation, yard: Yard) -> str:

@@ -7,6 +7,7 @@ from railga.blocking.generate import generate
 from railga.blocking.instance import Instance
 from railga.blocking.locks import idle_locks
 from railga.blocking.mip import MIP
+from railga.blocking.operation import operation
 from railga.blocking.picture import depict
 from railga.blocking.plan import Plan
 from railga.blocking.ras2026 import RAS_2026
@@ -26,6 +27,7 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    operation=operation,
     idle_locks=idle_locks,
     entries=ENTRIES,
     table_work=2.5,

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from railga.railway.figures import IN_THE_LOCK, percent
+from railga.railway.figures import IN_THE_LOCK, percent, sentences
 
 if TYPE_CHECKING:
     from railga.comparison import Comparison
     from railga.result import AnyResult, Progress
+    from railga.verdict import Terms, Verdict
 
 #: Seconds between progress lines where standard error is a log and not a terminal.
 LOG_INTERVAL = 5.0
@@ -62,10 +63,32 @@ def cost_table(terms: Mapping[str, float]) -> list[str]:
 def difference_table(comparison: Comparison) -> list[str]:
     before, after = comparison.before.objective.as_dict(), comparison.after.objective.as_dict()
     rows = [
-        f"  {term.replace('_', ' '):<18}{before[term]:>18,.2f}{after[term]:>18,.2f}{change:>+18,.2f}"
+        f"  {term.replace('_', ' '):<18}{before.get(term, 0):>18,.2f}{after.get(term, 0):>18,.2f}{change:>+18,.2f}"
         for term, change in comparison.difference.items()
     ]
     return [f"  {'':<18}{'before':>18}{'after':>18}{'change':>18}", *rows[1:], rows[0]]
+
+
+def figure_table(comparison: Comparison) -> list[str]:
+    from railga.review.figures import figure_rows
+
+    rows = figure_rows(comparison.before.figures, comparison.after.figures)
+    lines = [
+        f"  {name.lower():<18}{was:>18}{now:>18}{change:>18}".rstrip() for name, was, now, change in rows
+    ]
+    return [f"  {'':<18}{'before':>18}{'after':>18}{'change':>18}", *lines, ""] if rows else []
+
+
+def review_lines(verdict: Verdict[Terms], each: int) -> list[str]:
+    """The figures, and so many cautions of each kind."""
+    from railga.review.cautions import caution_lines
+    from railga.review.figures import shown_figures
+
+    figures = shown_figures(verdict.figures)
+    return [
+        *(sentences(part) for part in (figures[:5], figures[5:]) if part),
+        *caution_lines(verdict.cautions, each),
+    ]
 
 
 def note_lines(notes: Sequence[str]) -> list[str]:

@@ -17,10 +17,12 @@ from railga.cli.options import (
     Json,
     Overrides,
     ProblemName,
+    Refit,
     Seed,
     Target,
     assignments,
     read_instance,
+    read_plan,
 )
 from railga.errors import InputError, refusal
 
@@ -90,6 +92,7 @@ def derive(
     overrides: Overrides = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    refit: Refit = False,
 ) -> None:
     """Write the instance of the next stage of planning."""
     from railga.files.outputs import Output, ensure_outputs
@@ -98,11 +101,7 @@ def derive(
 
     registry.find_stage(stage)
     instance = read_instance(instance_path, None, decimal, encoding)
-    plan = (
-        railga.read_plan(plan_path, instance=instance, decimal=decimal, encoding=encoding)
-        if plan_path
-        else None
-    )
+    plan = read_plan(plan_path, instance, decimal, encoding, refit) if plan_path else None
     inputs = [instance_path, plan_path, *origin_of(instance).files]
     ensure_outputs([Output(output, "instance")], None, inputs=inputs)
     parameters = with_decimal(assignments(overrides, "--set"), decimal)

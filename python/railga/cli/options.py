@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import railga
 from railga import registry
 from railga.errors import Fault, InputError, shown
 
 if TYPE_CHECKING:
     from railga.settings import Settings
-    from railga.tables import BaseInstance
+    from railga.tables import BaseInstance, BasePlan
 
 InstancePath = Annotated[
     Path,
     Argument(metavar="INSTANCE", help="A folder of CSV files, a workbook, a JSON file or a RAS 2011 file."),
 ]
-PlanPath = Annotated[Path, Argument(metavar="PLAN", help="A plan: JSON, a workbook or a folder.")]
+PlanPath = Annotated[
+    Path, Argument(metavar="PLAN", help="A plan or a plan book: JSON, a workbook or a folder.")
+]
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help=f"One of: {', '.join(registry.names())}.")]
 Target = Annotated[
     Path, Option("--output", "-o", metavar="TARGET", help="A .json, .xlsx, .xls or .ods file, or a folder.")
@@ -42,6 +45,7 @@ Cluster = Annotated[
     str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as tcp://HOST:PORT; or local.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Refit = Annotated[bool, Option("--refit", help="Let the plan's volumes follow the instance's traffic.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 
 
@@ -58,6 +62,13 @@ def read_instance(
     from railga.files.reading import read
 
     return read(path, parameters=assignments(overrides, "--set"), decimal=decimal, encoding=encoding)
+
+
+def read_plan(
+    path: Path, instance: BaseInstance, decimal: str | None, encoding: str | None, refit: bool
+) -> BasePlan:
+    plan = railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding)
+    return railga.refit(instance, plan) if refit else plan
 
 
 def read_settings(instance: BaseInstance, method: str, config: Path | None) -> Settings:

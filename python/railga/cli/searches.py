@@ -24,10 +24,12 @@ from railga.cli.options import (
     MethodName,
     Overrides,
     Quiet,
+    Refit,
     Seed,
     Threads,
     TimeLimit,
     read_instance,
+    read_plan,
     read_settings,
 )
 from railga.cli.saving import save
@@ -38,7 +40,7 @@ from railga.errors import ClusterError
 LAUNCHED = time.monotonic()
 #: What the summary and a JSON file take to write, as multiples of what making and checking the plan takes; and what
 #: the other forms take, as multiples of the problem's `table_work`. They err on the long side.
-SUMMARY_WORK, JSON_WORK = 0.2, 0.5
+SUMMARY_WORK, JSON_WORK = 1.0, 0.5
 TABLE_WORK = {"": 1.2, ".ods": 2.0, ".xls": 3.0, ".xlsx": 1.6, ".html": 1.6}
 #: However long reading took, a search gets this long, or half its limit.
 LEAST_SECONDS = 0.25
@@ -51,7 +53,8 @@ def solve(
         Path | None, Option("--output", "-o", metavar="PLAN", help="A .json or .xlsx file, or a folder.")
     ] = None,
     layout: Annotated[
-        str | None, Option(metavar="NAME", help="Write the plan in another program's form: ras2026.")
+        str | None,
+        Option(metavar="NAME", help="Write the plan as a book, or in another program's form: ras2026."),
     ] = None,
     report: Annotated[
         Path | None, Option(metavar="HTML", help="Also write the report, or a .geojson file.")
@@ -82,6 +85,7 @@ def solve(
     decimal: Decimal = None,
     encoding: Encoding = None,
     quiet: Quiet = False,
+    refit: Refit = False,
 ) -> None:
     """Find a plan, and print its cost."""
     from railga.api.arguments import new_job
@@ -96,8 +100,7 @@ def solve(
     problem = registry.find(instance.problem)
     settings = read_settings(instance, method, config)
     start_plan, lock_plan = (
-        railga.read_plan(path, instance=instance, decimal=decimal, encoding=encoding) if path else None
-        for path in (start, lock)
+        read_plan(path, instance, decimal, encoding, refit) if path else None for path in (start, lock)
     )
     if start_times:
         if not start_plan or not problem.earlier:
@@ -109,7 +112,11 @@ def solve(
     if layout is not None:
         ensure_layout(layout, instance, output)
     # The last checkpoint is the plan, so the two may share a file.
-    plans = {os.path.realpath(path): Output(path, "plan") for path in (output, checkpoint) if path}
+    plans = {
+        os.path.realpath(path): Output(path, "plan", form)
+        for path, form in ((checkpoint, None), (output, layout))
+        if path
+    }
     pages = [Output(report, "file")] if report else []
     ensure_outputs(
         [*plans.values(), *pages], instance, inputs=[instance_path, config, start_times], plans=[start, lock]
@@ -158,6 +165,7 @@ def solve(
         [
             *display.note_lines(result.notes),
             *problem.summarise(problem.to_show(instance, result.plan)),
+            *display.review_lines(problem.review(instance, result.plan), 0),
             "",
             *costs,
             "",

@@ -21,6 +21,7 @@ from railga.cli.options import (
     Quiet,
     Threads,
     read_instance,
+    read_plan,
     read_settings,
 )
 from railga.cli.saving import save
@@ -65,6 +66,10 @@ def sweep(
     decimal: Decimal = None,
     encoding: Encoding = None,
     quiet: Quiet = False,
+    start: Annotated[Path | None, Option(metavar="PLAN", help="Begin each scenario with this plan.")] = None,
+    change_cost: Annotated[
+        float, Option(metavar="COST", help="The price of each change to that plan.")
+    ] = 0.0,
 ) -> None:
     """Solve a grid of scenarios into one table and chart. Run it again to resume."""
     from railga.files.outputs import Output, ensure_outputs
@@ -79,7 +84,10 @@ def sweep(
         if (sweep_form(path) == ".svg") != is_chart:
             raise refusal(path, "has the wrong ending", "the chart, and only it, ends in .svg")
     journal = output.with_name(f"{output.name}.journal")
-    ensure_outputs([Output(path, "file") for path in (output, chart, journal)], instance, inputs=[config])
+    ensure_outputs(
+        [Output(path, "file") for path in (output, chart, journal)], instance, inputs=[config], plans=[start]
+    )
+    plan = read_plan(start, instance, decimal, encoding, False) if start else None
     if close_yard:
         display.say(
             "warning: --close-yard cuts every line through the yard, as --close-links-at does; "
@@ -104,6 +112,8 @@ def sweep(
             bound=bound,
             client=cluster,
             journal=journal,
+            start=plan,
+            change_cost=change_cost,
             progress=None
             if quiet
             else lambda done, count: display.say(f"{done:,} of {count:,} scenarios done"),

@@ -1,7 +1,7 @@
 """The contract of a problem: all that the layers above need of it, typed by its instance and plan."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from railga.comparison import Change
@@ -16,6 +16,10 @@ from railga.engine.old_reasons import found_for, with_old_reasons
 from railga.engine.picture import Picture
 from railga.errors import Fault, InputError, shown
 from railga.names import suggestion
+from railga.review.cautions import cautions
+from railga.review.figures import figure_column, figures
+from railga.review.operation import Operation
+from railga.review.yard_sheets import yard_sheets
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Row
 from railga.tables.base import InstanceT, PlanT
@@ -47,6 +51,8 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
     depict: Callable[[EvaluationT], Picture]
     #: Takes the instance, a lock and the plan found, and names each part of the lock that had no effect.
     idle_locks: Callable[[InstanceT, PlanT, PlanT], Iterable[str]]
+    #: For its figures, cautions and yard sheets, if it has trains or blocks.
+    operation: Callable[[EvaluationT], Operation] | None = None
     #: Where plans name the traffic, if it is theirs to serve or leave.
     entries: Entries[InstanceT, PlanT] | None = None
     #: A foreign file that the problem reads as it is.
@@ -79,6 +85,41 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
                 keep(check := Check(instance, plan, evaluation, self.judge(evaluation)))
         return check.evaluation, check.verdict
 
+    def operation_of(self, evaluation: EvaluationT) -> Operation | None:
+        """It is kept with the evaluation."""
+        if self.operation is not None and "_operation" not in vars(evaluation):
+            with without_collection():
+                vars(evaluation)["_operation"] = self.operation(evaluation)
+        return vars(evaluation)["_operation"] if self.operation else None
+
+    @without_collection()
+    def reviewed(self, evaluation: EvaluationT, verdict: Verdict[Terms]) -> Verdict[Terms]:
+        """With its figures and cautions."""
+        if (found := self.operation_of(evaluation)) is None:
+            return verdict
+        if "_review" not in vars(evaluation):
+            vars(evaluation)["_review"] = {"figures": figures(found), "cautions": cautions(found)}
+        return replace(verdict, **vars(evaluation)["_review"])
+
+    def review(self, instance: InstanceT, plan: PlanT) -> Verdict[Terms]:
+        """`check`, with the figures and cautions."""
+        return self.reviewed(*self._checked(instance, plan))
+
+    @without_collection()
+    def tables(self, evaluation: EvaluationT, verdict: Verdict[Terms]) -> dict[str, Sheet]:
+        """The problem's own, and then the yards' and the cautions."""
+        own, found = dict(self.tabulate(evaluation)), self.operation_of(evaluation)
+        if found is None:
+            return own
+        rows = [
+            (c.kind, c.subject_kind, c.subject, str(c)) for c in self.reviewed(evaluation, verdict).cautions
+        ]
+        return (
+            own
+            | yard_sheets(found)
+            | {"cautions": Sheet(("kind", "subject_kind", "subject", "message"), rows)}
+        )
+
     def to_show(self, instance: InstanceT, plan: PlanT) -> EvaluationT:
         """The evaluation, in which reasons that may no longer hold say so."""
         check = last_check(instance, plan := _as_shown(instance, plan))
@@ -90,10 +131,11 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
             raise InputError(Fault(value=shown(name), message=message, remedy=remedy))
         return self.methods[name]
 
-    def layout(self, name: str) -> Layout[InstanceT, PlanT]:
+    def layout(self, name: str, others: Sequence[str] = ()) -> Layout[InstanceT, PlanT]:
+        """`others` are also offered, if the name is unknown."""
         known = {layout.name: layout for layout in self.layouts}
         if name not in known:
-            remedy = suggestion(str(name), known) if known else "leave the layout out"
+            remedy = suggestion(str(name), [*known, *others]) if known or others else "leave the layout out"
             raise InputError(
                 Fault(value=shown(name), message=f"is not a layout for {self.name}", remedy=remedy)
             )
@@ -125,13 +167,17 @@ class Problem(Generic[InstanceT, PlanT, EvaluationT]):
             ("format", FORMAT),
             ("problem", self.name),
             *((term, round(value, 6)) for term, value in verdict.objective.as_dict().items()),
+            *(
+                (figure_column(name), value)
+                for name, value in self.reviewed(evaluation, verdict).figures.items()
+            ),
             *((name, value) for name, value in run.items() if not isinstance(value, list)),
         ]
         for name, label in lists.items():
             if isinstance(texts := run.get(name), list):
                 summary += ((label, text) for text in texts)
         summary += (("violation", str(violation)) for violation in verdict.violations)
-        tables = with_yard_names(self.tabulate(evaluation), instance)
+        tables = with_yard_names(self.tables(evaluation, verdict), instance)
         return {"summary": Sheet(("name", "value"), summary), **tables}
 
 

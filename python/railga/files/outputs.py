@@ -21,6 +21,8 @@ from railga.tables.forms.sheets import Sheet
 from railga.tables.forms.text import ReadOptions
 from railga.tables.schema import columns_of, tables_of
 
+#: The layout of the plan book, and the problems that have it.
+BOOK, BOOKED = "book", ("operating-plan", "service-plan")
 _OTHER_NAME, _OTHER_FOLDER = "give the output another name", "move that away, or choose another folder"
 
 
@@ -30,6 +32,7 @@ class Output:
 
     path: Path
     kind: Literal["instance", "plan", "file"]
+    layout: str | None = None
 
     @property
     def is_folder(self) -> bool:
@@ -86,6 +89,18 @@ def old_tables(path: Path, instance: BaseInstance) -> list[Path]:
     return folder.text_files(path, names) if path.is_dir() else []
 
 
+def folder_sheets(instance: BaseInstance, layout: str | None) -> dict[str, Sheet]:
+    """Those that a plan replaces in a folder. A book takes the place of a plan's usual sheets too."""
+    problem = registry.problem_of(instance)
+    sheets = problem.sheets(instance, problem.plan_type(), {})
+    if layout == BOOK and instance.problem in BOOKED:
+        from railga.book.writing import COLUMNS
+
+        # Both have a sheet of meets, and share these of its columns.
+        sheets |= {name: Sheet(headers.split(), []) for name, (headers, _) in COLUMNS.items()}
+    return sheets
+
+
 def _in_folder(output: Output, instance: BaseInstance, kept: Sequence[Path], is_saving: bool) -> list[Path]:
     """The files that the output takes in a folder which exists."""
     path = output.path
@@ -97,8 +112,7 @@ def _in_folder(output: Output, instance: BaseInstance, kept: Sequence[Path], is_
             message = f"holds {book.name}, which would be read as a part of the instance"
             raise refusal(path, message, _OTHER_FOLDER)
     elif any(path.iterdir()):
-        problem = registry.problem_of(instance)
-        sheets = problem.sheets(instance, problem.plan_type(), {})
+        sheets = folder_sheets(instance, output.layout)
         names, old = list(sheets), folder.text_files(path, set(map(key, sheets)))
         foreign = _not_our_sheets(path, old, sheets)
         for name in names:

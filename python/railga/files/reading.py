@@ -7,7 +7,7 @@ from pathlib import Path
 
 from railga import registry
 from railga.engine.problem import AnyProblem
-from railga.errors import InputError, refusal
+from railga.errors import InputError, refusal, warn
 from railga.names import key
 from railga.system.files import StrPath, explained
 from railga.system.memory import without_collection
@@ -60,10 +60,10 @@ def read_plan(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> BasePlan:
-    """Read a plan from JSON, or from the sheets of a workbook or folder.
+    """Read a plan from JSON, or from the sheets of a workbook or folder, which may be a plan book.
 
     With `problem` or `instance`, the file need not name its problem. The `instance` also fills in what
-    edited sheets leave out.
+    edited sheets leave out, and a book needs it.
     """
     place, options = os.fspath(path), ReadOptions(decimal, encoding)
     problem = problem if instance is None else instance.problem
@@ -124,14 +124,45 @@ def _read_plan_sheets(
         if summary and len(cells) > 1 and (name := key(cell_text(cells[0]))) in ("format", "problem")
     }
     json_form.check_format(stated.get("format"), place)
+
+    def has(name: str) -> bool:
+        return any(find(each, set()) is not None for each in (name, name.removesuffix("s")))
+
+    if (has("schedule") or has("block_book")) and not any(
+        map(has, ("train_stops", "shipment_trips", "departures", "services"))
+    ):
+        return _read_book(find, place, instance)
     if (named := stated.get("problem") or problem) is None:
         remedy = "keep the summary sheet's row `problem`, or pass the instance"
         raise refusal(place, "does not name its problem", remedy)
-    return _plan_problem(named, problem, place).plan_sheets.read(find, place, instance)
+    plan = _plan_problem(named, problem, place).plan_sheets.read(find, place, instance)
+    if has("schedule") and has("block_book"):
+        warn(f"{place} has both a plan's sheets and a book's, so schedule and block_book were not read")
+    if not hasattr(plan, "pieces") and not hasattr(plan, "turns"):
+        return plan
+    from railga.editing.refitting import completed
+
+    return completed(instance, plan, has, place)
+
+
+def _read_book(
+    find: Callable[[str, set[str]], Grid | None], place: str, instance: BaseInstance | None
+) -> BasePlan:
+    from railga.book.reading import BOOK, Instance
+
+    if instance is None:
+        raise refusal(place, "is a plan book, and is read only with its instance", "pass instance=")
+    if not isinstance(instance, Instance):
+        raise refusal(
+            place, f"is a plan book, which is for operating-plan and service-plan, not for {instance.problem}"
+        )
+    return BOOK.read(find, place, instance)
 
 
 def _read_folder(path: Path, options: ReadOptions) -> RawInstance:
-    if folder.has_table(path, "summary") and not folder.has_table(path, "parameters"):
+    if any(folder.has_table(path, name) for name in ("summary", "block_book")) and not folder.has_table(
+        path, "parameters"
+    ):
         raise _plan_for_instance(str(path))
     raw = folder.read_parameters(path, options)
     problem = registry.find(raw.problem, source=str(path))
@@ -168,7 +199,7 @@ def _read_workbook(grids: Mapping[str, Grid], place: str) -> RawInstance:
     for importer in registry.importers() if not sheets else ():
         if found := importer.from_sheets(grids, place):
             return found
-    if not sheets and "summary" in grids:
+    if not sheets and {"summary", "blockbook"} & set(map(key, grids)):
         raise _plan_for_instance(place)
     remedy = "an instance has one, with columns name and value, and a row such as problem, train-design"
     message = f"has {'several sheets' if sheets else 'no sheet'} named parameters"

@@ -9,7 +9,9 @@ from railga.operating_plan.evaluation import Evaluation
 from railga.operating_plan.generate import generate
 from railga.operating_plan.instance import Instance
 from railga.operating_plan.locks import idle_locks
+from railga.operating_plan.operation import operation
 from railga.operating_plan.plan import Plan
+from railga.operating_plan.read_sheets import PLAN_SHEETS
 from railga.operating_plan.solve import AUTO, GA, MIP
 
 PROBLEM = Problem(
@@ -21,8 +23,9 @@ PROBLEM = Problem(
     summarise=sheets.summarise,
     changes=sheets.changes,
     tabulate=sheets.tabulate,
-    plan_sheets=sheets.PLAN_SHEETS,
+    plan_sheets=PLAN_SHEETS,
     depict=sheets.depict,
+    operation=operation,
     idle_locks=idle_locks,
     entries=ENTRIES,
     table_work=5.5,

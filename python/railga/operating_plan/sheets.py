@@ -1,26 +1,21 @@
 """An operating plan for people: the tables, lines, picture and changes of its two halves, put together."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 from railga.blocking import sheets as blocking_sheets
 from railga.blocking.picture import depict as depict_blocking
 from railga.blocking.plan import Key
-from railga.blocking.read_sheets import TRIP_SHEET, routings_of
 from railga.comparison import Change
 from railga.engine.picture import Picture
-from railga.errors import Fault
 from railga.operating_plan.evaluation import Evaluation
 from railga.operating_plan.instance import Instance, block_of, blocking_of, train_design_of
-from railga.operating_plan.plan import Piece, Plan, blocking_part, train_part
+from railga.operating_plan.plan import Plan, blocking_part, train_part
 from railga.railway.figures import sentences
-from railga.tables import Row
 from railga.tables.forms.json_plan import to_document
-from railga.tables.forms.plan_sheets import EditedSheet, PlanSheets
 from railga.tables.forms.sheets import Sheet
-from railga.tables.validation.rows import TypedTable
-from railga.train_design import compare, read_sheets
+from railga.train_design import compare
 from railga.train_design import sheets as train_sheets
 from railga.train_design.picture import depict as depict_trains
 from railga.train_design.plan import Plan as TrainPlan
@@ -93,25 +88,3 @@ def by_block(instance: Instance, plan: Plan) -> tuple[TrainPlan, dict[str, None]
         names[piece.id] = f"{key} #{seen[key]}"
     trips = tuple(replace(trip, id=names.get(trip.id, trip.id)) for trip in plan.blocks)
     return replace(train_part(plan), blocks=trips), dict.fromkeys(names.values())
-
-
-@dataclass(frozen=True)
-class PieceRow(Piece, Row):
-    pass
-
-
-def _assemble(typed_tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
-    hauled = read_sheets.PLAN_SHEETS.assemble(
-        typed_tables, train_design_of(instance, ()) if instance else None, faults
-    )
-    pieces = tuple(
-        Piece(*(row[name] for name in PIECE_COLUMNS), traffic_class=row["traffic_class"])
-        for _, row in typed_tables["pieces"].rows
-    )
-    return Plan(routings_of(typed_tables), pieces, hauled.trains, hauled.blocks, hauled.missed)
-
-
-PLAN_SHEETS = PlanSheets[Instance, Plan](
-    {**TRIP_SHEET, "pieces": EditedSheet(PieceRow, ()), **read_sheets.PLAN_SHEETS.sheets},
-    _assemble,
-)

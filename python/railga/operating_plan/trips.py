@@ -39,12 +39,12 @@ def fill(
             cars, keys = choices.served(shipment).cars, keys_on(shipment, path)
             its = (rooms_for(shipment, key) if rooms_for else [rooms[key]] for key in keys)
             parts[shipment.id] = list(
-                _parts([_take(each, cars, noise * cars) for each in its], cars, noise * cars)
+                parts_over([take(each, cars, noise * cars) for each in its], cars, noise * cars)
             )
     return parts
 
 
-def _take(rooms: Sequence[Room], cars: float, noise: float) -> list[tuple[str, float]]:
+def take(rooms: Sequence[Room], cars: float, noise: float) -> list[tuple[str, float]]:
     """The last piece takes whatever rounding has left over."""
     taken: list[tuple[str, float]] = []
     for room in rooms:
@@ -61,7 +61,7 @@ def _take(rooms: Sequence[Room], cars: float, noise: float) -> list[tuple[str, f
     return taken or [("", cars)]
 
 
-def _parts(blocks: list[list[tuple[str, float]]], cars: float, noise: float) -> Iterator[Part]:
+def parts_over(blocks: list[list[tuple[str, float]]], cars: float, noise: float) -> Iterator[Part]:
     """Each block has its pieces, with the cars that take them."""
     changes = sorted(
         (before, place, name)

@@ -67,3 +67,12 @@ def rounded_share(share: float, digits: int) -> float:
 
 def percent(share: float, digits: int) -> str:
     return f"{rounded_share(share, digits + 2):.{digits}%}"
+
+
+def shown_cars(cars: float) -> float:
+    """To one decimal, but never down to none."""
+    return round(cars, 1) or float(f"{cars:.1g}")
+
+
+def cars_text(cars: float) -> str:
+    return f"{shown_cars(cars):,.10g}"

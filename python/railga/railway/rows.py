@@ -10,7 +10,8 @@ from functools import cache
 from typing import Annotated, ClassVar
 
 from railga.network.arrays import Directed
-from railga.tables import Amount, Count, Header, Id, Latitude, Longitude, Row
+from railga.tables import Amount, Count, Detour, Header, Id, Latitude, Longitude, Row, extension
+from railga.tables.cells.clock import Duration
 from railga.tables.schema import columns_of
 
 #: The column of a link's shape. It stays among the user's own, since only maps read it.
@@ -87,6 +88,18 @@ class CarSize(Row):
 
     car_length: Amount | None = None
     car_weight: Amount | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CautionLimits:
+    """The thresholds of a plan's cautions. They are no rules, and steer no search."""
+
+    caution_train_cars: Amount | None = extension(None)
+    caution_block_cars: Amount | None = extension(None)
+    caution_detour: Detour | None = extension(None)
+    caution_crew_minutes: Duration | None = extension(None)
+    caution_slack_minutes: Duration | None = extension(None)
+    caution_yard_share: Amount | None = extension(None)
 
 
 def link_record(link: Directed) -> dict[str, object]:

@@ -14,6 +14,7 @@ from railga._core import VERSION
 from railga.engine.picture import Item, Picture
 from railga.report.bundle import bundle
 from railga.report.positions import bends, positions
+from railga.review.figures import shown_figures
 from railga.tables import BaseInstance, BasePlan
 from railga.verdict import Violation
 
@@ -21,12 +22,14 @@ from railga.verdict import Violation
 def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], title: str) -> str:
     problem = registry.problem_of(instance)
     evaluation = problem.to_show(instance, problem.own_plan(plan))
-    verdict, picture = problem.judge(evaluation), problem.depict(evaluation)
+    verdict, picture = problem.reviewed(evaluation, problem.judge(evaluation)), problem.depict(evaluation)
     data = {
         "picture": picture,
         "positions": list(map(positions(picture).get, (place.id for place in picture.places))),
         "bends": bends(instance, picture),
-        "tables": problem.tabulate(evaluation),
+        "tables": problem.tables(evaluation, verdict),
+        "figures": shown_figures(verdict.figures),
+        "cautions": [[c.subject_kind, c.subject, str(c)] for c in verdict.cautions],
         "objective": verdict.objective.as_dict(),
         "sign": problem.sign,
         "violations": list(_breaches(picture, verdict.violations)),

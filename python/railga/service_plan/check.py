@@ -21,6 +21,8 @@ from railga.verdict import Verdict, Violation, breach
 RULES_OF_THE_WHOLE = (
     OPERATING_RULES_OF_THE_WHOLE
     | TIMETABLE_RULES_OF_THE_WHOLE
+    # A train's times follow from its work events, and so from all the pieces.
+    | {"hold_without_dwell", "headway", "single_track", "siding", "closure"}
     | {"missed_piece", "trip_cars", "trip_pieces", "piece_trips"}
 )
 
@@ -98,7 +100,8 @@ def own_minutes_breaches(instance: Instance, train: Train) -> Iterator[Violation
     for hop, own in zip(hops, given, strict=True):
         if own < minutes.get(hop, 0):
             message = (
-                f"train {name} takes {own} minutes from {hop[0]} to {hop[1]}; the link takes {minutes[hop]}"
+                f"train {name} takes {own} minutes from {hop[0]} to {hop[1]}; the link takes {minutes[hop]}, "
+                f"so it is {minutes[hop] - own} minutes short"
             )
             yield breach("link_minutes", message, own, minutes[hop], train=name, link=hop)
 

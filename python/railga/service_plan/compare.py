@@ -22,7 +22,9 @@ def changes(instance: Instance, before: Plan, after: Plan) -> Iterator[Change]:
     old = {train.id: train for train in before.trains}
     for train in after.trains:
         was = old.get(partners.get(train.id, ""))
-        if was and was.stops == train.stops and was.departure is not None and _text(was) != _text(train):
+        if not was or was.stops != train.stops:
+            continue
+        if _text(was) != _text(train) if was.departure is not None else days_of(was) != days_of(train):
             yield Change("train", "retimed", train.id, _text(was), _text(train))
     if before.turns:
         now = {was: name for name, was in partners.items()}

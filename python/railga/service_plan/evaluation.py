@@ -4,10 +4,12 @@ A broken plan is followed as far as it makes sense. A train that leaves the open
 names no piece with sound legs has no journey.
 """
 
+import copy
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 from railga import operating_plan, timetable
 from railga.operating_plan.evaluation import Evaluation as Operated
@@ -103,10 +105,13 @@ class Evaluation:
     def _unpowered(self) -> Timed:
         """The cars' journeys do not depend on the locomotives, which depend on them."""
         timings = (timing_of(self.trains[name]) for name in self._paths)
-        # A turn of a train that has no times is judged once that train is mended.
+        plan = timetable.Plan(tuple(filter(None, timings)), self._timed_turns(self.plan.turns))
+        return Timed(self.timetable_with({}), plan)
+
+    def _timed_turns(self, turns: tuple[timetable.Turn, ...]) -> tuple[timetable.Turn, ...]:
+        """A turn of a train that has no times is judged once that train is mended."""
         lost = self.trains.keys() - self._paths.keys()
-        turns = tuple(turn for turn in self.plan.turns if lost.isdisjoint((turn.origin, turn.destination)))
-        return Timed(self.timetable_with({}), timetable.Plan(tuple(filter(None, timings)), turns))
+        return tuple(turn for turn in turns if lost.isdisjoint((turn.origin, turn.destination)))
 
     def size_of(self, trip: Trip) -> tuple[float, float]:
         """Its length and weight."""
@@ -132,6 +137,14 @@ class Evaluation:
         times = Timed(self.timetable_with(self.locomotives), self._unpowered.plan)
         times.journeys = self._unpowered.journeys
         return times
+
+    def with_turns(self, turns: tuple[timetable.Turn, ...]) -> Self:
+        """Those of another plan, which shares all the rest with this one."""
+        other = copy.copy(self)
+        other.plan = replace(self.plan, turns=turns)
+        other.times = Timed(self.times.instance, replace(self.times.plan, turns=self._timed_turns(turns)))
+        other.times.journeys = self.times.journeys
+        return other
 
     def overloads(self) -> Iterator[tuple[str, Sequence[int], int, str, float, float]]:
         """Where a train leaves over a limit: its days, the stop, the measure, its most, and the limit."""

@@ -107,6 +107,10 @@ def joined(stages: Sequence[object]) -> Plan | None:
         case [Plan() as plan]:
             return plan
         case [Plan() as plan, timetable.Plan() as times]:
+            if any(train.departure is not None for train in plan.trains):
+                raise InputError(
+                    "the start is a service plan, which has times of its own: leave the timetable out"
+                )
             known = {train.id for train in plan.trains}
             if unknown := [timing.id for timing in times.trains if timing.id not in known]:
                 raise InputError(

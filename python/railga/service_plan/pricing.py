@@ -1,10 +1,11 @@
 """The operating plan that the design search solves: with flat prices for time, and for trains of so many days."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import fmean
-from typing import Self
+from typing import NamedTuple, Self
 
 from railga import operating_plan
 from railga.blocking.instance import unserved_car_cost
@@ -20,7 +21,9 @@ from railga.timetable.instance import filled
 #: The waits of a first timetable are taken to fall to this share, and those of cars with a promise to this.
 WAIT_SHARE, PROMISED_SHARE = 0.85, 0.25
 #: A new run is priced with this share of a mean train's locomotives.
-POWER_SHARE = 0.8
+POWER_SHARE = 0.7
+#: Lateness is priced at so many times its cost, since a wait that turns out longer is not made good by a shorter one.
+LATE_FACTOR = 3.0
 #: A piece that is left behind costs so many times its cars being unserved, so that blocking makes that choice.
 MISSED_FACTOR = 3
 #: Where a shipment must be served, a car that is left behind costs at least so many trains over all the links.
@@ -89,21 +92,31 @@ class Times:
     guides: tuple[float, float, float]  # time's part of train distance, car distance and a work event
 
 
+class Aim(NamedTuple):
+    """Trains are designed for `days`, or as few as `min_days` where that pays. `power` scales a locomotive's price."""
+
+    days: int
+    min_days: int
+    power: float = 1.0
+
+
 class Pricing:
-    """For trains that run on `days`, or as few as `min_days` where that pays. Those of `given` plans still fit."""
+    """The trains of `given` plans still fit."""
 
     def __init__(
         self,
         instance: Instance,
-        days: int,
-        min_days: int,
+        aim: Aim,
         seen: Experience,
         lock: Plan,
         given: list[Evaluation],
+        most_trains: Mapping[frozenset[str], int],
     ) -> None:
-        self.service, self.days, self.seen, self.known = instance, days, seen, filled(track_of(instance))
-        self.car, self.share = instance.parameters.car_hour_cost / 60, days / 7
-        self.times = self._times(min_days, lock)
+        self.days, self.seen, self.known = aim.days, seen, filled(track_of(instance))
+        self.service, self.most_trains = instance, most_trains
+        self.car, self.share = instance.parameters.car_hour_cost / 60, aim.days / 7
+        self.locomotive = aim.power * instance.parameters.locomotive_cost / DAY
+        self.times = self._times(aim.min_days, lock)
         self.instance = self._instance(self._loads(given))
 
     def _guides(self) -> tuple[float, float, float]:
@@ -113,7 +126,7 @@ class Pricing:
         pace = minutes / (math.fsum(link.distance for link in links) or math.inf)
         power = self.share * max(POWER_SHARE * self.seen.locomotives, 1)
         locomotives, stop = (
-            power * given.locomotive_cost / DAY,
+            power * self.locomotive,
             max(given.work_minutes - given.crew_minutes, 0),
         )
         cars = power * given.locomotive_weight / (given.car_weight or math.inf) / longest_gap(self.days)
@@ -122,7 +135,7 @@ class Pricing:
     def _times(self, min_days: int, lock: Plan) -> Times:
         instance, given, known, seen = self.service, self.service.parameters, self.known, self.seen
         promised = math.fsum(s.cars for s in instance.shipments if s.max_minutes is not None)
-        late = given.late_hour_cost / 60 * (promised > 0)
+        late = LATE_FACTOR * given.late_hour_cost / 60 * (promised > 0)
         lost = self.car + late * promised / (math.fsum(s.cars for s in instance.shipments) or 1)
         ways = (((k.origin, k.destination), (k.destination, k.origin)) for k in instance.links)
         tied = {name for turn in lock.turns for name in (turn.origin, turn.destination)}
@@ -139,7 +152,7 @@ class Pricing:
             prices=(
                 self.car,
                 late,
-                given.locomotive_cost / DAY,
+                self.locomotive,
                 given.light_hour_cost / 60,
                 given.recrew_cost or 0,
                 lost,
@@ -173,7 +186,10 @@ class Pricing:
             else min(max(limit / longest_gap(self.days) - 1e-6, load), limit)
             for limit, load in zip((link.max_length, link.max_weight), loads, strict=True)
         )
-        return replace(link, max_length=length, max_weight=heaviest if weight is None else weight)
+        most = self.most_trains.get(frozenset((link.origin, link.destination)), link.max_trains)
+        return replace(
+            link, max_length=length, max_weight=heaviest if weight is None else weight, max_trains=most
+        )
 
     def _instance(self, loads: dict[frozenset[str], list[float]]) -> operating_plan.Instance:
         instance, given, share = operating_of(self.service), self.service.parameters, self.share

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from railga.errors import Fault, shown
-from railga.operating_plan.sheets import PLAN_SHEETS as OPERATING_SHEETS
+from railga.operating_plan.read_sheets import PLAN_SHEETS as OPERATING_SHEETS
 from railga.service_plan.instance import Instance, operating_of
 from railga.service_plan.plan import Plan, Trip, untimed, with_times
 from railga.tables import Id, Row

@@ -15,13 +15,14 @@ from railga.operating_plan.check import RULES_OF_THE_WHOLE
 from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
-from railga.service_plan.cautions import cautions
 from railga.service_plan.check import judge
 from railga.service_plan.compare import changes
+from railga.service_plan.crowding import Crowding
+from railga.service_plan.doubts import doubts
 from railga.service_plan.evaluation import Evaluation
 from railga.service_plan.instance import Instance, operating_of, track_of
 from railga.service_plan.plan import Plan, days_of, operating_part
-from railga.service_plan.pricing import Experience, Pricing
+from railga.service_plan.pricing import Aim, Experience, Pricing
 from railga.service_plan.timing import Timer
 from railga.service_plan.unserved import without_missed
 from railga.settings import AutoSettings, Settings
@@ -31,9 +32,14 @@ from railga.train_design.network import Network
 #: The numbers of days for which all trains may be designed. With 5 or 6, a train needs the room that it does with 4.
 FREQUENCIES = (7, 4, 3, 2, 1)
 #: Where several are allowed, this share goes to trying each.
-RACE_SHARE = 0.2
+RACE_SHARE = 0.3
+#: With no more shipments than this, a search ends early, and one locomotive is more than the estimate can tell. So each
+#: design is also tried with these factors on their price, in this share.
+FEW_SHIPMENTS, POWERS, SMALL_RACE_SHARE = 60, (1.0, 0.3, 2.0, 0.0), 0.8
+#: How often a design that has no timetable is made again with fewer trains.
+MOST_RETRIES = 12
 #: The timetable's share of the time, and of the steps: on double track with daily trains, and else.
-TIMING_SHARES = ((0.07, 0.5), (0.25, 0.15))
+TIMING_SHARES = ((0.05, 0.5), (0.2, 0.15))
 #: Its share where the stages are run in turn.
 STAGE_SHARE = 0.25
 
@@ -57,7 +63,8 @@ class _Planner:
             t.days for t in self.lock.trains
         )
         self.min_days = 7 if is_daily else self.instance.parameters.min_days
-        job.warnings += cautions(self.instance)
+        self.crowding = Crowding(self.instance, self.lock)
+        job.warnings += doubts(self.instance)
         if self.start is not None and inputs.lock is None and (verdict := judge(self.given[0])).feasible:
             self.seen = Experience.of(self.given[0])
             self.offer(Found(with_old_reasons(self.start), verdict.objective.total, ""))
@@ -91,12 +98,19 @@ class _Planner:
 
     def _holds_lock(self, days: int) -> bool:
         verdict = self.lock.trains and check_operating_plan(
-            self.priced(days).instance, operating_part(self.lock)
+            self.priced(Aim(days, days)).instance, operating_part(self.lock)
         )
         return not verdict or all(violation.rule in RULES_OF_THE_WHOLE for violation in verdict.violations)
 
-    def priced(self, days: int) -> Pricing:
-        return Pricing(self.instance, days, min(self.min_days, days), self.seen, self.lock, self.given)
+    def aims(self) -> list[Aim]:
+        """The first is the start's."""
+        aims = [Aim(days, min(self.min_days, days)) for days in self.frequencies()]
+        if len(self.instance.shipments) > FEW_SHIPMENTS or self.job.change_cost:
+            return aims
+        return [aim._replace(power=power) for power in POWERS for aim in dict.fromkeys([*aims, Aim(7, 7)])]
+
+    def priced(self, aim: Aim) -> Pricing:
+        return Pricing(self.instance, aim, self.seen, self.lock, self.given, self.crowding.limits)
 
     def design_inputs(
         self, instance: operating_plan.Instance, start: Design | None = None
@@ -111,7 +125,7 @@ class _Planner:
         try:
             design = without_missed(operating_of(self.instance), design, operating_part(self.lock))
             days = dict.fromkeys((train.id for train in design.trains), 7)
-            if pricing and self.min_days < 7:
+            if pricing and (pricing.times.days[0] < 7 or any(train.days for train in self.lock.trains)):
                 network = Network.for_plans(
                     train_design_of(pricing.instance, design.pieces), 1, train_part(design)
                 )
@@ -127,6 +141,23 @@ class _Planner:
             self.failure = error
             return None
 
+    def timed_or_thinned(self, design: Design, aim: Aim, job: Job) -> tuple[Found[Plan], Design] | None:
+        """A design that has no timetable is quickly made again, with fewer trains where they were too many."""
+        for retry in range(MOST_RETRIES + 1):
+            with job.part(1.0) as part:
+                if retry:
+                    part.limit_iterations(0)
+                if found := self.time(design, self.priced(aim), part):
+                    return found, design
+            if job.monitor.halted or not self.crowding.learn(design):
+                break
+            with job.part(1.0) as part, suppress(NoPlanError):
+                part.limit_iterations(0)
+                planner = designing.Planner(self.design_inputs(self.priced(aim).instance, design), part)
+                planner.first_plan()
+                design = planner.found().plan
+        return None
+
     def first_plan(self) -> FirstPlan[Plan, Plan]:
         """Also keeps back the time for the search to hand in its plan."""
         first = FirstPlan(self.job, None, self._build_first, lambda _, reason: self.found(reason))
@@ -139,7 +170,7 @@ class _Planner:
         job, share = self.job, 1.0
         if self.best is not None:
             return self.best[1], "completed", share
-        pricing = self.priced(self.frequencies()[0])
+        pricing = self.priced(aim := self.aims()[0])
         with job.part(1.0) as part:
             part.clock.limit = budget.seconds and budget.seconds * 1.6
             part.limit_iterations(0 if job.limits.iterations == 0 else None)
@@ -150,23 +181,19 @@ class _Planner:
             part.limit_iterations(0)
             self.failure, designed = planner.failure, planner.found()
             self.notes = designed.notes
-            if found := self.time(designed.plan, pricing, part):
-                self.offer(found)
-                self.seen = Experience.of(Evaluation(self.instance, found.plan))
+            if timed := self.timed_or_thinned(designed.plan, aim, part):
+                self.offer(timed[0])
+                self.seen = Experience.of(Evaluation(self.instance, timed[0].plan))
         job.monitor.iterations = 0
         return self.best[1] if self.best else Plan(), "completed", share
 
     def has_time(self) -> bool:
         return self.best is None or not self.job.is_over(1.5 * self.overhead)
 
-    def search(self, days: int, share: float, start: Design | None = None) -> tuple[float, Design] | None:
+    def search(self, aim: Aim, share: float, start: Design | None = None) -> tuple[float, Design] | None:
         """One design and its timetable, in a share of what is left. Gives their rank, and the design."""
-        job, pricing = self.job, self.priced(days)
-        is_slow = (
-            days < 7
-            or self.min_days < 7
-            or bool(filled(track_of(self.instance)).single or self.instance.closures)
-        )
+        job, pricing = self.job, self.priced(aim)
+        is_slow = aim.min_days < 7 or bool(filled(track_of(self.instance)).single or self.instance.closures)
         timing = TIMING_SHARES[is_slow][job.limits.iterations is not None]
 
         def checkpoint(make: Callable[[], AnyFound]) -> AnyFound:
@@ -189,8 +216,8 @@ class _Planner:
                         raise
                     self.failure, designed = error, None
             with both.part(1.0) as part:
-                found = self.time(designed.plan, pricing, part) if designed else None
-        return (self.offer(found), designed.plan) if designed and found else None
+                timed = self.timed_or_thinned(designed.plan, aim, part) if designed else None
+        return (self.offer(timed[0]), timed[1]) if timed else None
 
 
 def _run_auto(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) -> Found[Plan]:
@@ -199,14 +226,15 @@ def _run_auto(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) 
     planner = _Planner(inputs, job, settings)
 
     def search() -> Found[Plan]:
-        frequencies, tried = planner.frequencies(), {}
-        for number, days in enumerate(frequencies if frequencies[1:] else ()):
-            each = RACE_SHARE / len(frequencies)
-            if planner.has_time() and (outcome := planner.search(days, each / (1 - number * each))):
-                tried[days] = outcome
-        days = min(tried, key=lambda days: tried[days][0], default=frequencies[0])
+        aims, tried = planner.aims(), {}
+        each = (SMALL_RACE_SHARE if any(aim.power != 1 for aim in aims) else RACE_SHARE) / len(aims)
+        for number, aim in enumerate(aims if aims[1:] else ()):
+            if planner.has_time() and (outcome := planner.search(aim, each / (1 - number * each))):
+                tried[aim] = outcome
+        aim = min(tried, key=lambda aim: tried[aim][0], default=aims[0])
         if planner.has_time():
-            planner.search(days, 1.0, tried[days][1] if tried else None)
+            planner.search(aim, 1.0, tried[aim][1] if tried else None)
+        job.warnings += planner.crowding.warnings(planner.best[1]) if planner.best else ()
         is_late = job.clock.limit is not None and (job.limits.iterations is None or not planner.has_time())
         return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
 
@@ -223,11 +251,15 @@ def _in_turn(method: str, stage: Method[operating_plan.Instance, Design]) -> Met
             if not planner.has_time():
                 return planner.found("time_limit")
             with job.part(1 - STAGE_SHARE) as part:
-                designed = stage.run(planner.design_inputs(planner.priced(7).instance), part, None)
+                designed = stage.run(planner.design_inputs(planner.priced(Aim(7, 7)).instance), part, None)
             job.warnings += part.warnings
             with job.part(1.0) as part:
                 if found := planner.time(designed.plan, None, part, method):
                     planner.offer(found)
+                elif planner.best:
+                    job.warnings.append(
+                        f"the trains of {method} have no timetable, so the quick first plan stands"
+                    )
             job.warnings += [text for text in part.warnings if "mip" in text]
             is_unfinished = found and found.stop_reason == "time_limit"
             return planner.found("time_limit" if is_unfinished else designed.stop_reason)

@@ -1,6 +1,8 @@
 """From a designed plan to a service plan: its cars' trips, and its trains' days, times and locomotives."""
 
+import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
 
@@ -18,8 +20,11 @@ from railga.service_plan.plan import Plan, Train, days_of, timetable_part, untim
 from railga.service_plan.pricing import longest_gap
 from railga.service_plan.trips import allotted
 from railga.settings import AutoSettings
+from railga.tables.base import trusted
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.weekdays import DAILY, days_later
+from railga.timetable.check import timing_breaches
+from railga.timetable.instance import filled
 from railga.timetable.mip import MIP
 from railga.timetable.network import Service
 from railga.timetable.search import Search
@@ -39,6 +44,8 @@ PATTERNS = {
 REPAIR_SHARE = 0.1
 #: An overloaded train costs as much as so many of the plan's trains.
 OVERLOAD_TRAINS = 1.0
+#: In the timetable's remedies. A service plan has none.
+_WINDOWS = re.compile(r"widen a window, |(,| or) a wider window")
 
 
 class _WeekSearch(Search):
@@ -66,6 +73,7 @@ class Timer:
         self.instance, self.settings, self.method = inputs.instance, settings, method
         self.start, self.lock = inputs.start or Plan(), inputs.lock or Plan()
         tied = {name for turn in self.lock.turns for name in (turn.origin, turn.destination)}
+        self.frees_holds = False
         #: The trains whose days may not change.
         self.fixed = {t.id for t in self.lock.trains if t.days or t.departure is not None or t.id in tied}
 
@@ -79,14 +87,22 @@ class Timer:
             plan, trains=trains, trips=allotted(self.instance, plan, kept if kept.pieces else None)
         )
         try:
-            if any(train.days for train in trains):
-                return self._turned(self._within_limits(plan, job), job)
-            service = Evaluation(self.instance, plan)
-            return self._solved(service, service.timetable_with(self._expected(service)), self._locked(), job)
+            return self._timed(plan, job)
         except NoPlanError as error:
-            raise NoPlanError(
-                False, [f"the best trains found have no timetable: {why}" for why in error.reasons]
-            ) from None
+            reasons = error.reasons
+        if any(train.departure is not None for train in self.lock.trains) and not self.lock.blocks:
+            # Without its blocks, a locked train may have other dwells than those for which its holds were made.
+            with suppress(NoPlanError):
+                self.frees_holds = True
+                return self._timed(plan, job)
+        whys = (_WINDOWS.sub("", why) for why in reasons)
+        raise NoPlanError(False, [f"the best trains found have no timetable: {why}" for why in whys])
+
+    def _timed(self, plan: Plan, job: Job) -> Found[Plan]:
+        if any(train.days for train in plan.trains):
+            return self._turned(self._within_limits(plan, job), job)
+        service = Evaluation(self.instance, plan)
+        return self._solved(service, *self._locked(service.timetable_with(self._expected(service))), job)
 
     def _begun(self, train: Train, old: Train | None, days: int, job: Job) -> Train:
         if old is None or old.runs != train.runs:
@@ -102,9 +118,22 @@ class Timer:
             old, days=(old.days if count < 7 else None) if keeps else PATTERNS[days], link_minutes=minutes
         )
 
-    def _locked(self) -> timetable.Plan | None:
-        lock = timetable_part(self.lock)
-        return lock if lock.trains or lock.turns else None
+    def _locked(self, trains: timetable.Instance) -> tuple[timetable.Instance, timetable.Plan | None]:
+        """A locked train whose holds cannot stay has a window of one minute instead."""
+        lock, known = timetable_part(self.lock), filled(trains)
+        loose = {
+            its.id: its.departure
+            for its in lock.trains
+            if its.id in known.trains
+            and (self.frees_holds or any(timing_breaches(known, known.trains[its.id], its)))
+        }
+        if loose:
+            rows = (replace(t, earliest=loose.get(t.id), latest=loose.get(t.id)) for t in trains.trains)
+            trains = trusted(
+                timetable.Instance, **trains.tables() | {"trains": tuple(rows)}, parameters=trains.parameters
+            )
+            lock = replace(lock, trains=tuple(its for its in lock.trains if its.id not in loose))
+        return trains, lock if lock.trains or lock.turns else None
 
     def _expected(self, service: Evaluation) -> dict[str, int]:
         """Each train's locomotives, if each running takes the cars of the days since the last."""
@@ -186,7 +215,8 @@ class Timer:
             overload_price=OVERLOAD_TRAINS * (costs.total - costs.unserved + 1) / len(plan.trains),
         )
         is_weekly = any(train.days for train in plan.trains)
-        inputs = Inputs(trains, self._start(plan), self._locked())
+        trains, lock = self._locked(trains)
+        inputs = Inputs(trains, self._start(plan), lock)
         times = _WeekSearch(inputs, job, extras if is_weekly else None).times(self.settings)
         return replace(plan, trains=tuple(map(_on_its_days, with_times(plan, times).trains)))
 

@@ -137,5 +137,6 @@ def _marked(
         if isinstance(instance, Hauled) and isinstance(shipment, Shipment):
             shipment = replace(shipment, car_weight=empty_weight(instance, shipment))
         # A customer's promise is for the load.
-        is_timed = isinstance(shipment, service_plan.Shipment)
-        yield replace(shipment, **dict.fromkeys(("ready", "max_minutes") * is_timed))
+        if isinstance(shipment, service_plan.Shipment):
+            shipment = replace(shipment, ready=None, max_minutes=None)
+        yield shipment

@@ -2,16 +2,43 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from railga.errors import Fault, InputError
+from railga.errors import Fault, InputError, some, warn
 from railga.names import key
 from railga.verdict import Terms, Verdict
 
+#: Beside those on the most and the least of something, these rules may be broken by a plan that can still be followed.
+LIMITS = {
+    "block_sizes",
+    "candidate_blocks",
+    "same_next_block",
+    "must_be_served",
+    "piece_mix",
+    "link_max_cars",
+    "path_needed",
+    "whole_segment",
+    "segment_path",
+}
 
-def require_feasible(verdict: Verdict[Terms]) -> None:
-    if verdict.violations:
-        remedy = "mend the plan, or solve again with it as the start"
+
+def require_sound(verdict: Verdict[Terms]) -> None:
+    """A plan that is only over some limits goes on, with a warning."""
+    if unsound := [
+        v for v in verdict.violations if not v.rule.startswith(("max_", "min_")) and v.rule not in LIMITS
+    ]:
+        remedies = dict.fromkeys(
+            ("pieces_short", "pieces_over"), "give --refit, so that the volumes follow the traffic"
+        )
         raise InputError(
-            Fault(source="the plan", message=v.message, remedy=remedy) for v in verdict.violations
+            Fault(
+                source="the plan",
+                message=v.message,
+                remedy=remedies.get(v.rule, "mend the plan, or solve again with it as the start"),
+            )
+            for v in unsound
+        )
+    if verdict.violations:
+        warn(
+            f"the plan is taken as it is, though it breaks rules: {some([v.message for v in verdict.violations], 3)}"
         )
 
 

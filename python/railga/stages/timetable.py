@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Annotated
 
 from pydantic import Field
@@ -18,7 +18,7 @@ from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
 from railga.railway.times import LinkTimes, LinkTrack, Minutes, ShipmentTimes, YardTimes, times_of
-from railga.stages.source import assumptions, require_feasible
+from railga.stages.source import assumptions, require_sound
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan, Capacity, Count, Row
@@ -64,10 +64,10 @@ def derive(
 ) -> timetable.Instance:
     settings = parameters_of(Settings, ASSUMED, parameters)
     if isinstance(instance, train_design.Instance) and isinstance(plan, train_design.Plan):
-        require_feasible(check_train_design(instance, plan))
+        require_sound(check_train_design(instance, plan))
         design, trains, trips = instance, plan, block_trips(instance, plan)
     elif isinstance(instance, operating_plan.Instance) and isinstance(plan, operating_plan.Plan):
-        require_feasible(check_operating_plan(instance, plan))
+        require_sound(check_operating_plan(instance, plan))
         design = train_design_of(instance, plan.pieces)
         trains, trips = train_part(plan), shipment_trips(instance, plan)
     elif isinstance(instance, train_design.Instance | operating_plan.Instance):
@@ -80,7 +80,8 @@ def derive(
         )
     carried = [trip for trip in trips if trip.legs]
     # Locomotives cannot run light over a link that is closed to trains.
-    links = [link for link in design.links if link.max_trains != 0]
+    used = {design.track[hop] for train in trains.trains for hop in pairwise(train.stops)}
+    links = [link for link in design.links if link.max_trains != 0 or link in used]
     traffic = "blocks" if design is instance else "shipments"
     places: dict[str, Callable[[int], str]] = {
         "yards": lambda row: f"yards, {shown(design.yards[row].id)}",

@@ -16,7 +16,7 @@ from railga.operating_plan.pieces import Cutter
 from railga.operating_plan.plan import Piece, Plan, blocking_part
 from railga.railway.figures import counted
 from railga.stages.empties import empty_weight, is_empty
-from railga.stages.source import assumptions, require_feasible
+from railga.stages.source import assumptions, require_sound
 from railga.tables import Amount, BaseInstance, BasePlan
 from railga.tables.base import trusted
 from railga.tables.cells.numerals import Notation
@@ -56,7 +56,7 @@ def derive(
         raise InputError(
             "train-design is derived from a blocking plan: solve the instance, and give that plan too"
         )
-    require_feasible(check(blocking_of(instance) if isinstance(instance, Instance) else instance, plan))
+    require_sound(check(blocking_of(instance) if isinstance(instance, Instance) else instance, plan))
     with warnings.catch_warnings():
         # The planner's own columns were named when the instance was read.
         warnings.simplefilter("ignore", InputWarning)

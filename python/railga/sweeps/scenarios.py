@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from railga import registry
 from railga.errors import Fault, InputError, NoPlanError, shown
-from railga.names import nearest
+from railga.names import near
 from railga.network.routes import closed_links
 from railga.tables import BaseInstance
 from railga.tables.cells.values import cell_text
@@ -65,9 +65,7 @@ def _without_hump(problem: str, yards: Sequence[Any], closed: str) -> list[Any]:
         remedy = "close a hump in blocking, an operating plan or scheduled design, which decide where cars are sorted"
         raise InputError(Fault(message=f"{problem} has no hump to close", remedy=remedy))
     if closed not in (ids := [yard.id for yard in yards]):
-        remedy = (
-            f"did you mean {match!r}?" if (match := nearest(closed, ids)) else "use an id of the yards table"
-        )
+        remedy = near(closed, ids, "use an id of the yards table")
         raise InputError(Fault(value=shown(closed), message="is not a yard", remedy=remedy))
     return [replace(yard, **{limit: 0}) if yard.id == closed else yard for yard in yards]
 

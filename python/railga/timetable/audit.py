@@ -118,13 +118,19 @@ def _times(audit: Audit) -> None:
     if not (period := audit.parameters.get("period")):
         return
     written = dict(audit.cells("trains", "earliest", "latest"))
+    # A service plan, which has no trains yet, has no other period.
+    has_period = audit.has("trains")
     for table, name in _TIMES:
         for position, (time,) in audit.cells(table, name):
             if time is None:
                 continue
             if table == "closures" and period == DAY and getattr(time, "text", "")[:1].isalpha():
                 message = "names a day, but a closure holds on every day"
-                remedy = "give only the time; a closure on one day needs period 10080, with a row for each day's train"
+                remedy = (
+                    "give only the time"
+                    + has_period
+                    * "; a closure on one day needs period 10080, with a row for each day's train"
+                )
                 audit.fault(table, position, name, message, remedy)
             elif wrapped(time, period) > period:
                 is_bare = not isinstance(time, WrittenTime)
@@ -134,8 +140,9 @@ def _times(audit: Audit) -> None:
                 )
                 remedy = "a bare number is minutes unless the header ends in (hhmm), and " * is_bare + (
                     f"the clock repeats: write {(clock_text if is_bare else time_text)(time % period)} "
-                    "for that moment, or give a longer period, as 10080 for a week"
+                    "for that moment"
                 )
+                remedy += has_period * ", or give a longer period, as 10080 for a week"
                 audit.fault(table, position, name, message, remedy)
             audit.settle(table, position, name, wrapped(time, period))
     swapped = []

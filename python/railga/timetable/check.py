@@ -78,6 +78,10 @@ def timing_breaches(filled: Filled, train: Train, timing: Timing) -> Iterator[Vi
             yield breach("hold_without_dwell", f"{where}, where it does not stop", hold, 0, **named)
         elif not 0 <= hold <= given.max_hold:
             message = f"{where}; a hold is from 0 to {given.max_hold}"
+            if hold < 0:
+                message += f", so its stop is {-hold} minutes too short for its dwell of {filled.dwell[train.id][stop]}"
+            else:
+                message += f", so its stop is {hold - given.max_hold} minutes too long"
             yield breach("max_hold", message, hold, 0 if hold < 0 else given.max_hold, **named)
 
 

@@ -102,7 +102,7 @@ def _with_paths(trains: RawTable, links: RawTable, faults: list[Fault]) -> RawTa
             whole = cell[0] if isinstance(cell, tuple | list) and len(cell) == 1 else cell
             minutes = _value(_MINUTES, with_colon(whole), trains.source.notation)
             if isinstance(minutes, int) and len(ways[pair]) > 2:
-                cells[position] = _shared(minutes, [track.between(*hop) for hop in pairwise(ways[pair])])
+                cells[position] = shared(minutes, [track.between(*hop) for hop in pairwise(ways[pair])])
         trains = trains.with_column(header, cells)
     return trains.with_column("path", paths, replacing=origin).without(destination)
 
@@ -160,7 +160,7 @@ def _running(window: Sequence[object], arrival: object, dwell: object) -> object
     )
 
 
-def _shared(minutes: int, distances: Sequence[float]) -> tuple[int, ...]:
+def shared(minutes: int, distances: Sequence[float]) -> tuple[int, ...]:
     reached = list(accumulate(distances if any(distances) else [1.0] * len(distances), initial=0.0))
     return tuple(b - a for a, b in pairwise(math.floor(minutes * far / reached[-1] + 0.5) for far in reached))
 

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field
 from railga.errors import Fault
 from railga.network.routes import both_ways
 from railga.railway.instance import RailwayInstance
-from railga.railway.rows import BaseLink, BaseYard, From, Lat, Lon, To
+from railga.railway.rows import BaseLink, BaseYard, CautionLimits, From, Lat, Lon, To
 from railga.railway.times import (
     MOST_MINUTES,
     LinkTrack,
@@ -109,7 +109,7 @@ class _Period:
 
 
 @dataclass(frozen=True)
-class TimeParameters:
+class TimeParameters(CautionLimits):
     """Those that a service plan has too."""
 
     speed: Capacity | None = None

@@ -7,7 +7,7 @@ from math import fsum
 
 from railga.engine.lines import covering_lines
 from railga.engine.picture import Halt, Item, MinuteCharts, Picture, Place, Profile, Timed, Track
-from railga.railway.figures import counted
+from railga.railway.figures import cars_text, counted, shown_cars
 from railga.system.memory import without_collection
 from railga.tables.cells.clock import DAY, clock_text
 from railga.tables.cells.weekdays import DAILY, WEEK, days_text, week_text
@@ -16,7 +16,7 @@ from railga.timetable.instance import Link, Yard
 from railga.timetable.meets import Stand, stands
 from railga.timetable.summary import figures
 from railga.timetable.track import Ends, closure_text, open_spans
-from railga.timetable.traffic import Traffic, cars_text, hours, mean_hours, shown_cars
+from railga.timetable.traffic import Traffic, hours, mean_hours
 
 #: By a link's ends, for each train that runs that way: its minutes there, and its share of the days.
 Passages = dict[Ends, list[tuple[int, float]]]

@@ -10,6 +10,7 @@ from railga.timetable.generate import generate
 from railga.timetable.instance import Instance
 from railga.timetable.locks import idle_locks
 from railga.timetable.mip import MIP, prove
+from railga.timetable.operation import operation
 from railga.timetable.picture import depict
 from railga.timetable.plan import Plan
 from railga.timetable.read_sheets import PLAN_SHEETS
@@ -28,6 +29,7 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    operation=operation,
     idle_locks=idle_locks,
     methods={"auto": auto_method(Search), "mip": MIP},
     bound=prove,

@@ -11,9 +11,9 @@ from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
 from railga.network.arrays import numbers
 from railga.settings import AutoSettings
-from railga.timetable.cautions import cautions
 from railga.timetable.check import check, timing_breaches
 from railga.timetable.conflicts import Conflict, conflicts
+from railga.timetable.doubts import doubts
 from railga.timetable.evaluation import Evaluation
 from railga.timetable.instance import Instance
 from railga.timetable.network import Network, Service, Solution, further_budget
@@ -36,7 +36,7 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
         self._is_complete = False
         require_way_back(self.network)
         require_room(self.network, crowded_links(self.network))
-        self.job.warnings += cautions(self.instance)
+        self.job.warnings += doubts(self.instance)
 
     def repair(self, start: Plan) -> Solution:
         """Only its times: the turns follow from them."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from math import fsum
 
+from railga.railway.figures import shown_cars
 from railga.system.memory import without_collection
 from railga.tables.cells.clock import DAY, clock_text, duration_text
 from railga.tables.cells.values import cell_text
@@ -15,7 +16,7 @@ from railga.timetable.evaluation import Evaluation, Move
 from railga.timetable.meets import Stand, stands
 from railga.timetable.plan import Place, Plan, Turn, has_days
 from railga.timetable.read_sheets import DEPARTURE_FIGURES, MEET_FIGURES, TURN_FIGURES
-from railga.timetable.traffic import Traffic, hours, mean_hours, mean_transit, shown_cars
+from railga.timetable.traffic import Traffic, hours, mean_hours, mean_transit
 
 Rows = Iterator[Sequence[object]]
 #: The columns that hold yards, but for the two trains of a turn.

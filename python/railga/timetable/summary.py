@@ -2,10 +2,10 @@
 
 from math import fsum
 
-from railga.railway.figures import Figure, sentences
+from railga.railway.figures import Figure, cars_text, sentences
 from railga.tables.cells.clock import DAY
 from railga.timetable.evaluation import Evaluation
-from railga.timetable.traffic import cars_text, mean_transit
+from railga.timetable.traffic import mean_transit
 
 
 def figures(times: Evaluation) -> list[Figure]:

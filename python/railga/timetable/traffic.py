@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain
 from math import fsum
 
 import numpy as np
@@ -35,14 +35,21 @@ def running_loads(times: Evaluation, size_of: Callable[[Trip], Sequence[float]],
     cells, sizes = list[tuple[int, int, int]](), list[Sequence[float]]()
     for journey in times.journeys:
         size, released = size_of(journey.trip), [1] if is_even or journey.day else journey.days
+        if is_even:
+            cells += [
+                (0, firsts[leg.train] + leg.board, firsts[leg.train] + leg.alight)
+                for leg, *_ in journey.rides
+            ]
+            sizes += [size] * len(journey.rides)
+            continue
         for leg, _, leaves, _ in journey.rides:
             later, first = (leaves - times.trains[leg.train].leaves[leg.board]) // DAY, firsts[leg.train]
             cells += (((day - 1 + later) % days, first + leg.board, first + leg.alight) for day in released)
             sizes += [size] * len(released)
     growth = np.zeros((days, sum(len(train.path) for train in known.trains.values()), measures))
     (day, board, alight), amounts = (
-        np.array(cells, int).reshape(-1, 3).T,
-        np.array(sizes, float).reshape(-1, measures),
+        np.fromiter(chain.from_iterable(cells), int).reshape(-1, 3).T,
+        np.fromiter(chain.from_iterable(sizes), float).reshape(-1, measures),
     )
     np.add.at(growth, (day, board), amounts)
     np.subtract.at(growth, (day, alight), amounts)
@@ -94,15 +101,6 @@ class Traffic:
     def ends(self, journey: Journey) -> tuple[str, str]:
         first, last = journey.rides[0].leg, journey.rides[-1].leg
         return self.paths[first.train][first.board], self.paths[last.train][last.alight]
-
-
-def shown_cars(cars: float) -> float:
-    """To one decimal, but never down to none."""
-    return round(cars, 1) or float(f"{cars:.1g}")
-
-
-def cars_text(cars: float) -> str:
-    return f"{shown_cars(cars):,.10g}"
 
 
 def hours(minutes: float) -> float:

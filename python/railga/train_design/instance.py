@@ -10,7 +10,17 @@ from railga.network.parts import connected_parts
 from railga.network.routes import both_ways
 from railga.railway.audit import audit_journeys, audit_network
 from railga.railway.instance import RailwayInstance
-from railga.railway.rows import BaseLink, BaseShipment, BaseYard, From, Lat, Lon, To, TrainLimits
+from railga.railway.rows import (
+    BaseLink,
+    BaseShipment,
+    BaseYard,
+    CautionLimits,
+    From,
+    Lat,
+    Lon,
+    To,
+    TrainLimits,
+)
 from railga.railway.times import LinkTrack, ShipmentTimes, YardTimes
 from railga.tables import Amount, Audit, Count, Detour, Id, IdList, Row, Text, extension
 from railga.tables.schema import Stages
@@ -64,7 +74,7 @@ class Block(BaseShipment):
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(CautionLimits):
     """Unit costs and limits. A limit of `None` is no limit."""
 
     train_start_cost: Amount

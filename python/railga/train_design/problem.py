@@ -10,6 +10,7 @@ from railga.train_design.generate import generate
 from railga.train_design.instance import Instance
 from railga.train_design.locks import idle_locks
 from railga.train_design.mip import MIP
+from railga.train_design.operation import operation
 from railga.train_design.picture import depict
 from railga.train_design.plan import Plan
 from railga.train_design.ras import RAS_2011
@@ -28,6 +29,7 @@ PROBLEM = Problem(
     tabulate=tabulate,
     plan_sheets=PLAN_SHEETS,
     depict=depict,
+    operation=operation,
     idle_locks=idle_locks,
     entries=ENTRIES,
     table_work=8.0,

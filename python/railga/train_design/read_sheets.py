@@ -1,8 +1,9 @@
 """A plan from its `train_stops` and `block_trips` sheets, as a planner may have edited them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Annotated
 
@@ -15,6 +16,7 @@ from railga.tables.validation.rows import Rows, TypedTable, Values
 from railga.train_design.instance import Instance
 from railga.train_design.plan import Leg, Missed, Plan, Run, Train, Trip
 from railga.train_design.sheets import MISSED, STOP_FIGURES, TRIP_FIGURES
+from railga.train_design.ways import Ways
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class TripRow(Row):
 def _assemble(tables: Mapping[str, TypedTable], instance: Instance | None, faults: list[Fault]) -> Plan:
     stops, trips = tables["train_stops"], tables["block_trips"]
     calls = _grouped(stops, "train", "stop", faults)
+    if instance:
+        ways = cache(lambda: Ways(instance))
+        calls = {name: _with_passed_yards(rows, instance, ways) for name, rows in calls.items()}
     trains = [Train(name, tuple(_runs(rows, instance, stops.place, faults))) for name, rows in calls.items()]
     carried, missed = [], []
     for block, rows in _grouped(trips, "block", "leg", faults).items():
@@ -73,6 +78,34 @@ def _grouped(typed: TypedTable, name: str, order: str, faults: list[Fault]) -> d
     return groups
 
 
+def _with_passed_yards(rows: Rows, instance: Instance, ways: Callable[[], Ways]) -> Rows:
+    """Where no link joins two of a train's rows, it takes the shortest way along whole crew segments."""
+    yards = [row["yard"] for _, row in rows]
+    if all(hop in instance.track for hop in pairwise(yards)) or not {yard.id for yard in instance.yards} >= {
+        *yards
+    }:
+        return rows
+    filled, begins = (
+        rows[:1],
+        [0, *(n for n in range(1, len(rows) - 1) if rows[n][1]["segment"]), len(rows) - 1],
+    )
+    for first, last in pairwise(begins):
+        is_whole = all(hop in instance.track for hop in pairwise(yards[first : last + 1]))
+        if is_whole or (found := ways().runs(yards[first : last + 1], rows[first][1]["segment"])) is None:
+            filled += rows[first + 1 : last + 1]
+            continue
+        own, passed = (
+            dict(zip(found[1], rows[first : last + 1], strict=True)),
+            {"stop": None, "segment": None},
+        )
+        stops = list(enumerate(Train("", tuple(found[0])).stops))[1:]
+        filled += (
+            own.get(stop) or (rows[first][0], passed | {"yard": yard, "is_passed": True})
+            for stop, yard in stops
+        )
+    return filled
+
+
 def _runs(rows: Rows, instance: Instance | None, place: str, faults: list[Fault]) -> Iterator[Run]:
     """A run begins at each stop that names a segment. Where none is named, the instance's segments are tried."""
     begins = [0, *(at for at in range(1, len(rows) - 1) if rows[at][1]["segment"]), len(rows) - 1]
@@ -85,12 +118,14 @@ def _runs(rows: Rows, instance: Instance | None, place: str, faults: list[Fault]
             yield Run(named, yards)
         else:
             message = f"no crew segment is named or found for {' > '.join(yards)}"
-            remedy = "list every yard that the train passes, and name the segment where each run begins"
+            remedy = "begin and end a train where crew segments do, or name the segment where each run begins"
             column = "segment"
             if gaps := [hop for hop in pairwise(yards) if instance and hop not in instance.track]:
                 column, message = "yard", f"no link joins {gaps[0][0]} and {gaps[0][1]}"
                 number = rows[first + list(pairwise(yards)).index(gaps[0])][0]
-                remedy = "list every yard that the train passes; to close a link, keep it and set its max_trains to 0"
+                remedy = (
+                    "correct the yard, or add the link; to close a link, keep it and set its max_trains to 0"
+                )
             faults.append(Fault(source=place, row=number, column=column, message=message, remedy=remedy))
 
 
@@ -125,6 +160,7 @@ def _leg(
 
     def candidates(yard: str | None, label: float | None) -> list[int]:
         at_yard = [at for at, stop in enumerate(stops) if stop["yard"] == yard]
+        at_yard = [at for at in at_yard if "is_passed" not in stops[at]] or at_yard
         labelled = [at for at, stop in enumerate(stops) if label is not None and stop["stop"] == label]
         if yard is None or (labelled and labelled[0] in at_yard):
             return labelled

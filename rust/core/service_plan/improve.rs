@@ -49,10 +49,7 @@ impl<'m> Walker<'m> {
 
     /// Makes a step that is yet to be accepted or rejected. False if `heat` does not allow it, and it is undone.
     fn propose(&mut self, heat: Heat, watch: &Watch) -> bool {
-        let heeds_power = self.random.random_bool(TUNING.power_share);
-        let hints = Hints { power_share: if heeds_power { 1.0 } else { 0.0 }, haste: None };
-        self.plan.trains.design_mut().hints = hints;
-        let heat = Heat { temperature: heat.temperature * TUNING.heat, ..heat };
+        self.plan.trains.design_mut().hints = Hints { power_share: 1.0, haste: None };
         let credit = -TUNING.credit * self.unit * (1.0 - self.random.random::<f64>()).ln();
         self.kind = weighted(
             &mut self.random,

@@ -2,30 +2,24 @@
 
 pub const TUNING: Tuning = Tuning {
     founder_steps: 1000.0,
-    heat: 1.0,
     credit: 0.2,
-    power_share: 0.7,
-    shed: 2,
-    hasten: 3,
+    shed: 20,
+    hasten: 8,
     shed_power: 2.0,
-    shed_credit: 1.3,
+    shed_credit: 0.7,
     most_lifted: 8,
-    trim_share: 0.4,
+    trim_share: 0.05,
     late_draws: 4,
     doubt: 90.0,
-    usual_runs: 4.0,
-    returning: Returning { trees: 3, riding: 1.0, light: 0.2 },
+    usual_runs: 2.0,
+    returning: Returning { trees: 3, riding: 1.1, light: 0.2 },
 };
 
 pub struct Tuning {
     /// The least steps of a founder, for each shipment.
     pub founder_steps: f64,
-    /// The factor on the temperature.
-    pub heat: f64,
     /// A step is finished though it seems too dear, in the hope of the estimate: by so many cost units on average.
     pub credit: f64,
-    /// The share of steps whose insertions heed the trains' locomotives.
-    pub power_share: f64,
     /// For each hundred steps of the operating plan, those that shed a locomotive, and those for a promise.
     pub shed: u32,
     pub hasten: u32,

@@ -8,7 +8,7 @@ import { NetworkMap } from "./map.js";
 import { TimeDiagram, drawCalendars } from "./periods.js";
 import { Tables } from "./tables.js";
 
-const { picture, positions, bends, tables, objective, sign, violations, run } = JSON.parse(byId("data").textContent);
+const { picture, positions, bends, tables, objective, sign, violations, figures, cautions, run } = JSON.parse(byId("data").textContent);
 const items = new Map();
 for (const item of picture.items) items.set(item.kind, (items.get(item.kind) ?? new Map()).set(item.id, item));
 
@@ -56,6 +56,8 @@ const gap = run.bound === undefined ? [] : [["From optimal, at most", `${(100 * 
 fill(byId("figures"), {}, [[sign < 0 ? "Profit" : "Total cost", amount(objective.total)], ...gap, ...picture.figures].map(([name, value]) =>
   html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 notice("broken", "Broken rules", violations.map((item) => html("button", { class: "breach", onclick: () => light(item) }, item.facts[0])));
+notice("", "Cautions", cautions.map(([kind, id, text]) => html("button", { class: "breach", onclick: () => pick(kind, id) }, text)));
+fill(byId("usual"), {}, figures.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 notice("broken", "Warnings", run.warnings ?? []);
 notice("", "Dropped from the starting plan", run.notes ?? []);
 fill(byId("legend"), {}, picture.legend.map((text) => html("li", {}, html("i"), text)));

@@ -46,16 +46,16 @@ def _is_clock(digits: str) -> bool:
     return int(digits) % 100 < 60 and int(digits) < 3000
 
 
-def hhmm_reader(header: str, column: Column, cells: Collection[object]) -> Callable[[object], object] | None:
+def hhmm_reader(
+    header: str, column: Column, cells: Collection[object], why: str = "the header says so"
+) -> Callable[[object], object] | None:
     """If the column's bare numbers are hhmm, what puts the colon into a cell."""
     bare = [digits for cell in cells if (digits := _digits(cell))]
     padded = next((digits for digits in bare if len(digits) in (3, 4) and digits[0] == "0"), None)
-    if _HHMM.search(header):
-        why = "the header says so"
-    elif padded and column.is_time and (len(padded) == 4 or all(map(_is_clock, bare))):
+    if not _HHMM.search(header):
+        if not (padded and column.is_time and (len(padded) == 4 or all(map(_is_clock, bare)))):
+            return None
         why = f"the column has {padded}"
-    else:
-        return None
 
     def with_colon(cell: object) -> object:
         if column.is_list and isinstance(cell, str) and ">" in cell:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from railga.errors import some
 from railga.service_plan.instance import Instance, track_of
 from railga.tables.cells.clock import duration_text
-from railga.timetable.cautions import cautions as track_cautions
+from railga.timetable.doubts import doubts as track_doubts
 from railga.timetable.evaluation import light_minutes
 
 
-def cautions(instance: Instance) -> Iterator[str]:
-    yield from track_cautions(track_of(instance))
+def doubts(instance: Instance) -> Iterator[str]:
+    yield from track_doubts(track_of(instance))
     if not instance.parameters.locomotive_cost:
         yield "locomotive_cost is 0, so the fleet may be larger than it need be"
     if not (promised := [s for s in instance.shipments if s.max_minutes is not None]):

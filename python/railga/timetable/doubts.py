@@ -8,7 +8,7 @@ from railga.tables.cells.clock import DAY, clock_text
 from railga.timetable.instance import Instance, filled
 
 
-def cautions(instance: Instance) -> Iterator[str]:
+def doubts(instance: Instance) -> Iterator[str]:
     given, trains = instance.parameters, instance.trains
     if not given.locomotive_cost and any(train.locomotives for train in trains):
         yield "locomotive_cost is 0, so the fleet may be larger than it need be"

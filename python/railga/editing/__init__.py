@@ -1,0 +1,1 @@
+"""What is done to a finished plan: following changed traffic, edits in a planner's words, and suggestions."""

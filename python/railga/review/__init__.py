@@ -1,0 +1,1 @@
+"""What a planner asks of any plan beyond its cost: its figures, its cautions, and each yard's work."""
