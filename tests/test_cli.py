@@ -22,7 +22,9 @@ def test_solve_writes_a_plan_that_check_confirms(example_folder, tmp_path):
     assert document["run"].items() >= {**expected, "version": railga.__version__}.items()
     checked = run("check", example_folder, plan, "--json")
     assert checked.returncode == 0
-    assert json.loads(checked.stdout) == {
+    verdict = json.loads(checked.stdout)
+    assert verdict.pop("figures") and verdict.pop("cautions")
+    assert verdict == {
         "feasible": True,
         "objective": document["objective"],
         "violations": [],

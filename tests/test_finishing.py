@@ -44,11 +44,11 @@ def test_a_kept_check_is_of_one_plan_on_one_instance():
     instance = example("train-design")
     plan = railga.solve(instance, iterations=0).plan
     with keeping_last_check():
-        assert railga.check(instance, plan) is railga.check(instance, plan)
+        assert railga.check(instance, plan).objective is railga.check(instance, plan).objective
         assert not railga.check(instance.with_parameters(max_blocks_per_train=0), plan).feasible
         assert railga.check(instance, plan).feasible
         assert not railga.check(instance, replace(plan, trains=())).feasible
-    assert railga.check(instance, plan) is not railga.check(instance, plan)
+    assert railga.check(instance, plan).objective is not railga.check(instance, plan).objective
 
 
 def test_a_sound_plan_is_checked_and_summarised_without_its_stops(monkeypatch):

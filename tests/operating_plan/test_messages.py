@@ -135,13 +135,13 @@ def test_a_closed_hump_is_not_called_full():
     assert notes[0] == "shipment S1 lost its path: yard B reclassifies no cars (max_reclassified_cars 0)"
 
 
-def test_sheets_over_a_link_that_has_gone_name_the_link(tmp_path):
+def test_over_a_link_that_has_gone_written_sheets_name_the_link_and_typed_ones_go_round(tmp_path):
     railga.write(CURRENT, tmp_path / "plan", instance=railway())
-    (tmp_path / "plan" / "train_stops.csv").write_text(
-        "train,yard\nMAIN,A\nMAIN,B\nMAIN,C\nLOCAL,B\nLOCAL,D\n"
-    )
-    with pytest.raises(railga.InputError, match="row 5, column 'yard': no link joins B and D"):
-        railga.read_plan(tmp_path / "plan", instance=railway(branch={"from": "C"}))
+    moved = railway(branch={"from": "C"})
+    verdict = railga.check(moved, railga.read_plan(tmp_path / "plan", instance=moved))
+    assert any("goes from B to D, which no link joins" in each.message for each in verdict.violations)
+    (tmp_path / "plan" / "train_stops.csv").write_text("train,yard\nMAIN,A\nMAIN,C\nLOCAL,B\nLOCAL,D\n")
+    assert railga.read_plan(tmp_path / "plan", instance=moved).trains[1].stops == ("B", "C", "D")
 
 
 def test_cars_that_the_start_left_behind_cost_it_no_trips():

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shutil
 from dataclasses import replace
 
@@ -350,3 +351,32 @@ def test_the_diagram_of_single_track_has_labels_colours_sidings_meets_closures_a
         f"up stands for 20 minutes and meets {NASTY}, from We 01:30"
     )
     assert "Su" in page.text_content("#graph") and page.title() != "hit"
+
+
+def test_the_fullest_comparison_fits_one_sheet_and_each_subject_has_its_own(browser, tmp_path):
+    before, after = (railga.generate("service-plan", seed=seed, rules=True) for seed in (1, 2))
+    plans = [railga.solve(instance, iterations=0).plan for instance in (before, after)]
+    railga.write_report(
+        railga.compare(
+            before, *plans, after_instance=after.with_parameters(min_days=7, max_blocks_per_train=1)
+        ),
+        tmp_path / "both.html",
+    )
+    railga.write_report(
+        plans[0], tmp_path / "some.html", instance=before, shipments=[s.id for s in before.shipments[:3]]
+    )
+    page, counts = browser.new_page(offline=True), []
+    for name in ("both", "some"):
+        page.goto((tmp_path / f"{name}.html").as_uri())
+        counts.append(len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))))
+    assert counts == [1, 3]
+
+
+def test_a_caution_leads_to_its_train(show):
+    folder = ROOT / "docs" / "running-plan"
+    instance = railga.read(folder / "railway")
+    page = show(railga.read_plan(folder / "book", instance=instance), instance=instance)
+    page.get_by_text("Cautions: 3").click()
+    page.get_by_role("button", name="Train Local reverses").click()
+    assert page.locator("#detail h2").inner_text() == "Train Local"
+    assert "Cars per train" in page.locator("#usual").inner_text()

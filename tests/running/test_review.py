@@ -7,6 +7,7 @@ import pytest
 
 import railga
 from railga import edits
+from railga.sweeps.scenarios import Closure, Scenario
 from tests.conftest import run
 from tests.running.small import FOLDER, PLAN, RAILWAY, changed, solved
 from tests.service_plan.small import PLAN as LINE_PLAN
@@ -231,16 +232,19 @@ def test_two_scenarios_are_each_costed_on_their_own_instance(tmp_path):
 
 
 def test_a_what_if_starts_from_the_base_plan(tmp_path):
-    """Nothing is sorted at Oakhall, so its hump makes no difference, though another seed would."""
     options = {
-        "closed_humps": ["OAK"],
-        "seeds": [1, 2],
+        "closed_humps": ["MIL"],
+        "closed_links": [("OAK", "END")],
         "iterations": 300,
-        "change_cost": 1e9,
         "journal": tmp_path / "journal",
     }
-    rows = railga.sweep(RAILWAY, **options).rows
-    assert {row["total"] for row in rows} == {
-        round(railga.solve(RAILWAY, seed=1, iterations=300).objective.total, 6)
-    }
-    assert railga.sweep(RAILWAY, **options).rows == rows
+    base = railga.solve(RAILWAY, iterations=300)
+    assert all("MIL" not in routing.via[1:-1] for routing in base.plan.shipments)
+    rows = railga.sweep(RAILWAY, change_cost=50, **options).rows
+    closed = Scenario({}, 1, Closure("link", ("OAK", "END")), 0).instance(RAILWAY)
+    what_if = railga.solve(closed, start=base.plan, change_cost=50, iterations=300)
+    assert [row["total"] for row in rows] == pytest.approx(
+        [each.objective.total for each in (base, what_if, base)]
+    )
+    assert (rows[2]["stop_reason"], "plan" in rows[0]) == ("unchanged", False)
+    assert railga.sweep(RAILWAY, change_cost=50, **options).rows == rows

@@ -60,7 +60,10 @@ def with_link(index, **changes):
 def test_each_term():
     verdict = check(INSTANCE, PLAN)
     assert verdict.objective == Objective(200, 80, 0.5 * (2 * 35 + 3 * 20 + 4 * 10), 60, 7, 0, 11, 26)
-    assert verdict.as_dict() == {"feasible": True, "objective": verdict.objective.as_dict(), "violations": []}
+    assert (
+        verdict.as_dict().items()
+        >= {"feasible": True, "objective": verdict.objective.as_dict(), "violations": []}.items()
+    )
     assert verdict.as_dict()["objective"]["total"] == 469
     assert pickle.loads(pickle.dumps(verdict)) == verdict
 

@@ -84,14 +84,14 @@ def test_stale_stop_numbers_give_way_to_the_yards_with_a_warning(tmp_path):
 
 
 def test_wrong_edits_are_located_all_at_once(tmp_path):
-    stops = "train,stop,yard\nX,0,A\nX,0,B\nX,2,C\nY,,A\nY,,D\n" + "".join(
+    stops = "train,stop,yard\nX,0,A\nX,0,B\nX,2,C\nY,,A\nY,,Q\n" + "".join(
         f"Z,,{yard}\n" for yard in "ABCBABC"
     )
     with pytest.raises(railga.InputError) as caught:
         edited(tmp_path, stops, "block,train,from,to\nb0,W,A,C\nb1,X,B,A\nb2,Z,A,C\n")
     assert [(fault.row, fault.message) for fault in caught.value.faults] == [
         (3, "is there twice for train X"),
-        (5, "no link joins A and D"),
+        (5, "no link joins A and Q"),
         (2, "is not in train_stops"),
         (3, "does not run from B to A"),
         (4, "runs from A to C more than once"),

@@ -5,11 +5,13 @@ import json
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from railga._core import VERSION
 from railga.api.arguments import check_replanning, new_job
+from railga.api.solving import bound as prove
 from railga.api.solving import solve
 from railga.cluster.connection import POLL, Cluster, connected, require_cluster
 from railga.cluster.workers import Task, WorkerPool, is_cancelled
@@ -27,10 +29,13 @@ from railga.system.files import StrPath
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.base import origin_of
 from railga.tables.forms import json_form, json_plan
+from railga.verdict import Terms, Verdict
 
 Outcome = dict[str, object]
 #: A scenario that so many workers have died under is taken to be the cause.
 MOST_LOSSES = 3
+#: Where an outcome holds the plan with which closures begin.
+PLAN = "plan"
 
 
 def sweep(
@@ -57,8 +62,8 @@ def sweep(
     """Solve every combination of `parameters`, `demand` factors and `seeds`, as it is and with each closure in turn.
 
     A closed yard loses all its links; one whose hump is closed only sorts no cars.
-    Each scenario begins with `start`, and weighs changes to it at `change_cost`. Without one, a sweep with closures
-    first solves the instance as it is, and begins with that plan.
+    Each scenario begins with `start`, and weighs changes to it at `change_cost`. Without one, each closure begins with
+    the plan of the same scenario with nothing closed.
     The limits hold for each scenario. What is in the `journal` file is not solved again. `progress` takes how many
     scenarios are done and how many there are. `Interrupted` and `ClusterError` carry the sweep so far.
     """
@@ -95,25 +100,48 @@ def sweep(
         Journal(None if journal is None else Path(journal)),
         dict(zip(keys, scenarios, strict=True)),
     )
-    waiting = {key: scenario for key, scenario in by_key.items() if key not in book.entries}
-    work = (instance, options := options | {"settings": checked, "threads": threads})
+    work = (instance, options | {"settings": checked, "threads": threads, "change_cost": change_cost})
+    #: Each closure's scenario with nothing closed, if it is to begin with that one's plan.
+    bases = {
+        key: _digest(common, replace(scenario, closed=None).cells())
+        for key, scenario in by_key.items()
+        if scenario.closed and start is None and key not in book.entries
+    }
+    needed = set(bases.values())
+    waiting = {
+        key: replace(
+            scenario, start=start, keeps_plan=bool(closures) and start is None and not scenario.closed
+        )
+        for key, scenario in by_key.items()
+        if key not in book.entries or (key in needed and PLAN not in book.entries[key])
+    }
 
     def so_far() -> Sweep:
         rows = (s.cells() | book.entries[key] for key, s in by_key.items() if key in book.entries)
-        found = Sweep(tuple(rows))
+        found = Sweep(tuple({name: cell for name, cell in row.items() if name != PLAN} for row in rows))
         vars(found)["_inputs"] = origin_of(instance).files
         return found
+
+    def with_base(key: str) -> Scenario:
+        document: Any = book.entries[bases[key]].get(PLAN)
+        plan = document and json_plan.from_document(
+            problem.plan_type, json.loads(json.dumps(document)), "journal"
+        )
+        return replace(waiting[key], start=plan, keeps_start=True)
+
+    def outcomes(batch: Mapping[str, Scenario]) -> Iterator[tuple[str, Outcome]]:
+        if client is not None and batch:
+            return _on_cluster(client, job.limits.threads, batch, *work)
+        return ((key, _outcome(scenario, *work)) for key, scenario in batch.items())
+
+    def all_outcomes() -> Iterator[tuple[str, Outcome]]:
+        yield from outcomes({key: scenario for key, scenario in waiting.items() if key not in bases})
+        yield from outcomes({key: with_base(key) for key in bases})
 
     tell, done = progress or (lambda done, count: None), len(by_key) - len(waiting)
     try:
         tell(done, len(by_key))
-        if start is None and closures and waiting:
-            start = _base_plan(instance, options | {"bound": False}, scenarios[0].seed, book, common)
-        options |= {} if start is None else {"start": start, "change_cost": change_cost}
-        here = ((key, _outcome(scenario, *work)) for key, scenario in waiting.items())
-        for key, outcome in (
-            here if client is None or not waiting else _on_cluster(client, job.limits.threads, waiting, *work)
-        ):
+        for key, outcome in all_outcomes():
             book.add(key, outcome)
             tell(done := done + 1, len(by_key))
     except KeyboardInterrupt:
@@ -121,23 +149,6 @@ def sweep(
     except ClusterError as error:
         raise ClusterError(str(error), so_far()) from None
     return so_far()
-
-
-def _base_plan(
-    instance: BaseInstance, options: Mapping[str, Any], seed: int, book: Journal, common: str
-) -> BasePlan | None:
-    """It is kept in the journal, so that a sweep which is resumed begins with the same."""
-    if (key := _digest(common, "base", seed)) not in book.entries:
-        try:
-            book.add(
-                key, {"status": "solved", "plan": plan_document(solve(instance, seed=seed, **options).plan)}
-            )
-        except (NoPlanError, InputError):
-            return None
-    document: Any = book.entries[key]["plan"]
-    return json_plan.from_document(
-        problem_of(instance).plan_type, json.loads(json.dumps(document)), str(book.path)
-    )
 
 
 def _closures(links: Sequence[tuple[str, str]], yards: Sequence[str], humps: Sequence[str]) -> list[Closure]:
@@ -169,8 +180,22 @@ def _digest(*parts: object) -> str:
 
 
 def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any]) -> Outcome:
+    problem, start = problem_of(base), scenario.start
     try:
-        result = solve(scenario.instance(base), seed=scenario.seed, **options)
+        instance = scenario.instance(base)
+        if start is not None and scenario.keeps_start and _is_unaffected(scenario, base, instance, start):
+            bound = (
+                prove(instance, time_limit=options["time_limit"], threads=options["threads"]).value
+                if options["bound"]
+                else None
+            )
+            return _figures(problem.review(instance, start)) | {
+                "bound": bound,
+                "seconds": 0.0,
+                "stop_reason": "unchanged",
+            }
+        price = options["change_cost"] if start is not None else 0.0
+        result = solve(instance, seed=scenario.seed, start=start, **{**options, "change_cost": price})
     except NoPlanError as error:
         return {
             "status": "infeasible" if error.proved else "no plan found",
@@ -178,16 +203,28 @@ def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any])
         }
     except InputError as error:
         return {"status": "refused", "reason": "; ".join(map(str, error.faults[:3]))}
-    review = problem_of(result.instance).review(result.instance, result.plan)
-    figures = {term: round(value, 6) for term, value in result.objective.as_dict().items()}
-    return {
-        "status": "solved",
-        **figures,
-        **{figure_column(name): value for name, value in review.figures.items()},
-        **({"cautions": len(review.cautions)} if review.figures else {}),
+    return _figures(problem.review(instance, result.plan)) | {
         "bound": result.bound,
         "seconds": round(result.seconds, 3),
         "stop_reason": result.stop_reason,
+        **({PLAN: plan_document(result.plan)} if scenario.keeps_plan else {}),
+    }
+
+
+def _is_unaffected(scenario: Scenario, base: BaseInstance, closed: BaseInstance, plan: BasePlan) -> bool:
+    """Then more search would find only what it could have found with nothing closed."""
+    before, after = (
+        problem_of(base).check(each, plan) for each in (replace(scenario, closed=None).instance(base), closed)
+    )
+    return after.feasible and after.objective == before.objective
+
+
+def _figures(verdict: Verdict[Terms]) -> Outcome:
+    return {
+        "status": "solved",
+        **{term: round(value, 6) for term, value in verdict.objective.as_dict().items()},
+        **{figure_column(name): value for name, value in verdict.figures.items()},
+        **({"cautions": len(verdict.cautions)} if verdict.figures else {}),
     }
 
 

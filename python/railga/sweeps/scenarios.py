@@ -11,7 +11,7 @@ from railga import registry
 from railga.errors import Fault, InputError, NoPlanError, shown
 from railga.names import near
 from railga.network.routes import closed_links
-from railga.tables import BaseInstance
+from railga.tables import BaseInstance, BasePlan
 from railga.tables.cells.values import cell_text
 
 MOST_SCENARIOS = 100_000
@@ -35,6 +35,10 @@ class Scenario:
     demand: float
     closed: Closure | None
     seed: int
+    start: BasePlan | None = None
+    #: Whether its start is the answer, if the closure does not affect that; and whether others begin with its plan.
+    keeps_start: bool = False
+    keeps_plan: bool = False
 
     def cells(self) -> dict[str, object]:
         closed = None if self.closed is None else str(self.closed)

@@ -85,6 +85,10 @@ def _with_passed_yards(rows: Rows, instance: Instance, ways: Callable[[], Ways])
         *yards
     }:
         return rows
+    # A train that has all its stops, as railga wrote them, is not sent round a link that has gone.
+    numbers = [row["stop"] for _, row in rows]
+    if rows[0][1]["segment"] and numbers == list(range(len(rows))):
+        return rows
     filled, begins = (
         rows[:1],
         [0, *(n for n in range(1, len(rows) - 1) if rows[n][1]["segment"]), len(rows) - 1],
