@@ -221,3 +221,42 @@ def test_a_book_replaces_a_plan_s_folder_but_no_typed_book(tmp_path):
     book(tmp_path)
     assert "railga did not write" in run(*common, tmp_path / "book", "--layout", "book").stderr
     assert "a workbook or a folder" in run(*common, tmp_path / "plan.json", "--layout", "book").stderr
+
+
+def test_other_ways_to_type_a_cell(tmp_path):
+    assert book(tmp_path, schedule=("0440", "04:40 +1")) == PLAN
+    assert (
+        rides(
+            book(tmp_path, block_book='origin,destination,trains,share\nPRT,QUA,"East, Up",100%\n'), "PRT-QUA"
+        )[1][0]
+        == "Up"
+    )
+    with pytest.raises(railga.InputError, match="'0675' is not a time; write 06:30 or 0630"):
+        book(tmp_path, schedule=("0440", "0675"))
+    with pytest.warns(railga.InputWarning, match="row 2: the train begins here, so arrives has no effect"):
+        book(tmp_path, schedule=(",,0600", ",0530,0600"))
+
+
+def test_a_block_without_trains_is_missed(tmp_path):
+    plan = book(tmp_path, block_book=("PRT,END,East,END\nPRT,HUB,East,QUA", "PRT,END,,"))
+    assert (via(plan, "boxes"), [missed.id for missed in plan.missed]) == ("PRT END", ["PRT-END"])
+
+
+def test_a_train_without_times_takes_no_other_s_locomotives(tmp_path):
+    plan = book(tmp_path, schedule=("1800,daily\n,Quarry End,2000", ",daily\n,Quarry End,"))
+    assert {violation.subjects[0].id for violation in railga.check(RAILWAY, plan).violations} == {"Up"}
+
+
+def test_the_stop_of_a_work_event_that_has_gone_is_a_breach_that_refit_and_a_start_mend(tmp_path):
+    segments = [
+        {"id": a + b, "from": a, "to": b}
+        for a, b in (("PRT", "HUB"), ("HUB", "QUA"), ("HUB", "OAK"), ("OAK", "END"))
+    ]
+    tables = {"crew_segments": segments, "shipments": [s for s in RAILWAY.shipments if s.origin != "MIL"]}
+    quiet = type(RAILWAY)(**RAILWAY.tables() | tables, parameters=RAILWAY.parameters)
+    plan = book(tmp_path, quiet)
+    assert [violation.rule for violation in railga.check(quiet, plan).violations] == ["hold_without_dwell"]
+    assert train(railga.refit(quiet, plan), "East").holds == (0, 60, 0)
+    assert (
+        train(railga.solve(quiet, start=plan, change_cost=1e6, iterations=100).plan, "East").departure == 360
+    )

@@ -7,6 +7,7 @@ import pytest
 
 import railga
 from railga import edits
+from railga.sweeps.running import BEATS_OPEN, _with_doubts
 from railga.sweeps.scenarios import Closure, Scenario
 from tests.conftest import run
 from tests.running.small import FOLDER, PLAN, RAILWAY, changed, solved
@@ -248,3 +249,13 @@ def test_a_what_if_starts_from_the_base_plan(tmp_path):
     )
     assert (rows[2]["stop_reason"], "plan" in rows[0]) == ("unchanged", False)
     assert railga.sweep(RAILWAY, change_cost=50, **options).rows == rows
+
+
+def test_a_closure_that_beats_the_open_network_says_what_that_means():
+    rows = railga.sweep(RAILWAY, start=PLAN, change_cost=1e6, closed_humps=["HUB"], iterations=3000).rows
+    is_cheaper = rows[1]["total"] < rows[0]["total"]
+    assert (is_cheaper, "reason" in rows[0]) == (
+        "could have made the same changes" in rows[1].get("reason", ""),
+        False,
+    )
+    assert next(_with_doubts([rows[0] | {"closed": "hump", "total": 1}, rows[0]], 1))["reason"] == BEATS_OPEN

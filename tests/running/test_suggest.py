@@ -7,7 +7,7 @@ import pytest
 import railga
 from railga import edits
 from tests.conftest import run
-from tests.running.small import FOLDER, PLAN, RAILWAY, changed, rough
+from tests.running.small import FOLDER, PLAN, RAILWAY, book, changed, rough
 
 pytestmark = pytest.mark.filterwarnings("ignore::railga.InputWarning", "ignore::RuntimeWarning")
 
@@ -140,3 +140,17 @@ def test_the_command_writes_a_plan_for_each_and_replaces_only_its_own(tmp_path):
     (tmp_path / "ideas" / "7.json").write_text("{}")
     assert "is no suggestion" in run(*common, 1).stderr
     assert run(*common[:3], "--count", 0).returncode == 2
+
+
+def test_a_stop_that_is_too_short_hides_no_better_time_of_another_train(tmp_path):
+    plan = book(tmp_path, schedule=("1100,1200,\n,Hubberton,1400", "1100,1130,\n,Hubberton,1330"))
+    assert not railga.check(RAILWAY, plan).feasible
+    assert railga.suggest(RAILWAY, plan)[0].edits == (edits.RetimeTrain("West", 1100),)
+
+
+def test_no_suggestion_is_a_better_one_with_something_that_costs_added():
+    plan = worse(edits.AddTrain("X", "MIL > OAK", 0), edits.MoveBlock("MIL-HUB", "X"))
+    found = railga.suggest(RAILWAY.with_parameters(max_train_distance=None), plan, count=30)
+    assert [each.edits for each in found if edits.CancelTrain("X") in each.edits] == [
+        (edits.CancelTrain("X"),)
+    ]

@@ -56,7 +56,10 @@ def wishes(
 
 
 def _legs(sheet: Sheet, number: int, row: Values, key: Key, trains: Trains) -> Legs | None:
-    names, swaps = row["trains"] or (), sheet.yards(number, "swap_at", row["swap_at"] or ())
+    names: tuple[str, ...] = row["trains"] or ()
+    swaps = sheet.yards(number, "swap_at", row["swap_at"] or ())
+    if not names[1:] and (text := "".join(names)) not in trains and "," in text:
+        names = tuple(name.strip() for name in text.split(","))
     if not sheet.knows(number, "trains", names, trains) or swaps is None:
         return None
     listed, faults = [each for name in names if (each := trains[name])], len(sheet.faults)

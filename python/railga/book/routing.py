@@ -1,6 +1,7 @@
 """Which blocks a shipment takes, by a book's `carries`."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 from railga.blocking.plan import Key
 from railga.editing.blocks import Chains, cheapest_chain, no_chain_reason
@@ -23,14 +24,22 @@ class Router:
             if onward in via:
                 return (), f"the blocks that carry {end} go round in a circle: {' > '.join([*via, onward])}"
             via.append(onward)
+        if via[-1] == end:
+            return tuple(via), None
 
-        def blocks(yard: str) -> list[tuple[Key, float]]:
+        def blocks(yard: str, *, with_missed: bool = False) -> list[tuple[Key, float]]:
             given = self.carries.get(Key(yard, end, kind))
             return [
-                entry for entry in self.chains.onward(name, yard) if given in (None, entry[0].destination)
+                each
+                for each in self.chains.onward(name, yard, with_missed=with_missed)
+                if given in (None, each[0].destination)
             ]
 
-        if found := tuple(via) if via[-1] == end else cheapest_chain(self.context, name, blocks, tuple(via)):
-            return found, None
+        # A block that rides no train is the last choice.
+        for with_missed in (False, True):
+            if found := cheapest_chain(
+                self.context, name, partial(blocks, with_missed=with_missed), tuple(via)
+            ):
+                return found, None
         begun = f"the blocks that carry {end} take it to {via[-1]}, and then " * (len(via) > 1)
         return (), begun + no_chain_reason(self.context, name, self.origins)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from railga import service_plan, timetable, train_design
 from railga.book.times import Given
 from railga.editing.context import Context
-from railga.errors import Fault, shown
+from railga.errors import Fault, shown, warn
 from railga.names import near
 from railga.tables.cells.clock import DAY, Overnight, clock_text
 from railga.tables.cells.weekdays import DAILY, days_later, days_text
@@ -141,6 +141,9 @@ def _clock(sheet: Sheet, rows: Rows) -> list[Given]:
     for place, (number, row) in enumerate(rows):
         cells = [(column, row[column]) for column in ("arrives", "leaves") if row.get(column) is not None]
         # At its ends a train has one time, in whichever column.
+        if len({time for _, time in cells}) > 1 and place in (0, len(rows) - 1):
+            what = "begins here, so arrives" if place == 0 else "ends here, so leaves"
+            warn(f"{sheet.table.place}, row {number}: the train {what} has no effect")
         cells = cells[-1:] if place == 0 else cells[:1] if place == len(rows) - 1 else cells
         for column, time in cells:
             text, before = getattr(time, "text", ""), times[-1].minutes if times else 0

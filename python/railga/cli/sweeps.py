@@ -167,4 +167,13 @@ def _lines(result: "railga.Sweep") -> list[str]:
         f"  {label:<{width}}  {f'{median(totals):,.2f}' if (totals := totals_of(rows)) else rows[0]['status']:>16}"
         for label, rows in list(groups.items())[:MOST_SCENARIOS_SHOWN]
     ]
-    return lines + [f"  ... and {more:,} more"] * (more > 0)
+    doubts = dict.fromkeys(
+        f"closing {row['closed']}: {row['reason']}"
+        for row in result.rows
+        if "total" in row and row.get("reason")
+    )
+    return (
+        lines
+        + [f"  ... and {more:,} more"] * (more > 0)
+        + display.warning_lines(list(doubts)[:MOST_SCENARIOS_SHOWN])
+    )

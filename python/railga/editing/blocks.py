@@ -75,11 +75,13 @@ class Chains:
         for key in (key for key in keys if all(end in draft.context.yards for end in key.ends)):
             self._keys.setdefault((key.origin, key.traffic_class), []).append(key)
 
-    def onward(self, name: str, yard: str) -> list[tuple[Key, float]]:
+    def onward(self, name: str, yard: str, *, with_missed: bool = False) -> list[tuple[Key, float]]:
         keys = self._keys.get((yard, self.draft.context.shipments[name].traffic_class or ""), ())
         for key in (key for key in keys if key not in self._distances):
             self._distances[key] = hauled_distance(self.draft, key)
-        return [(key, far) for key in keys if (far := self._distances[key]) is not None]
+        missed = [key for key in keys if self._distances[key] is None] if with_missed else []
+        shortest = ((key, self.draft.context.ways.distances(yard)[key.destination]) for key in missed)
+        return [*((key, far) for key in keys if (far := self._distances[key]) is not None), *shortest]
 
     def with_room(self, name: str, without: Key | None = None, draft: Draft | None = None) -> tuple[str, ...]:
         """The cheapest that sorts its cars only where there is room for them, in this draft or in a copy."""

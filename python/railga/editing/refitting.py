@@ -13,6 +13,7 @@ from railga.editing.context import Designed, context_of, require_editable
 from railga.editing.draft import Draft
 from railga.editing.finishing import finished
 from railga.editing.rides import rehome
+from railga.editing.timing import can_be_held, dwell
 from railga.editing.turns import cheapest_turns
 from railga.errors import refusal, warn
 from railga.operating_plan.read_sheets import MEASURES
@@ -33,6 +34,12 @@ def refitted(instance: BaseInstance, plan: BasePlan, *, is_quiet: bool = False) 
     kind, (new, gone) = (
         ("shipment", _shipments(draft)) if draft.context.sorting else ("block", _blocks(draft))
     )
+    for name, train in draft.trains.items():
+        # A book keeps the stop of a work event that has gone.
+        least = dwell(draft.context, train, draft.load(name).works) if getattr(train, "holds", None) else []
+        held = zip(range(1, len(least) - 1), getattr(train, "holds", None) or (), strict=False)
+        if any(hold and not can_be_held(draft.context, train, stop, least[stop]) for stop, hold in held):
+            draft.touch(name)
     if new and not is_quiet:
         warn(
             f"the plan did not know {named(kind, new)}, which now take the cheapest way that it offers, if any"
@@ -91,9 +98,16 @@ def completed(
             )
         sized = (replace(p, **{m: 0.0 for m in MEASURES if math.isnan(getattr(p, m))}) for p in pieces)
         return refitted(instance, replace(tables, pieces=tuple(sized)), is_quiet=not tables.shipments)
+    # A lock may have the times of only some trains, and needs no turns.
     if hasattr(plan, "turns") and not has("turns"):
-        if isinstance(instance, timetable.Instance):
+        if isinstance(instance, timetable.Instance) and {t.id for t in instance.trains} <= {
+            t.id for t in tables.trains
+        }:
             return refitted(instance, plan)
-        if isinstance(instance, service_plan.Instance) and pieces:
+        if (
+            isinstance(instance, service_plan.Instance)
+            and pieces
+            and all(t.departure is not None for t in tables.trains)
+        ):
             return replace(tables, turns=cheapest_turns(Service(instance, tables).times))  # type: ignore[no-any-return]
     return plan

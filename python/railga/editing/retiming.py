@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from railga import edits
-from railga.editing.turns import open_track
+from railga.editing.turns import as_run, cheapest_turns
 from railga.network.arrays import numbers
-from railga.timetable.check import timing_breaches
+from railga.timetable.check import judge
 from railga.timetable.evaluation import Evaluation
 from railga.timetable.network import Network
 from railga.timetable.plan import timings_of
@@ -51,44 +51,28 @@ def _shifts(waits: list[tuple[float, int, int]], period: int) -> list[int]:
 
 
 def retimings(times: Evaluation) -> Iterator[tuple[float, edits.RetimeTrain]]:
-    """Each with about what it saves. Where trains are in each other's way already, the track is left out."""
-    known, period, timings = times.filled, times.period, timings_of(times.plan)
-    if any(
-        name not in timings or any(timing_breaches(known, t, timings[name]))
-        for name, t in known.trains.items()
-    ):
-        return
-    for instance in (times.instance, open_track(times.instance)):
-        network = Network(instance)
-        number = {running: place for place, running in enumerate(network.runnings)}
-        pairs = [
-            (pair if network.cycle == times.cycle else tuple((name, None) for name, _ in pair), n)
-            for pair, n in times.turns.items()
-        ]
-        if not all(running in number for pair, _ in pairs for running in pair) or not _are_balanced(times):
+    """Each with about what it saves. Where the times break rules already, those of the track are left out."""
+    windows, unturned = times.filled, Evaluation(times.instance, replace(times.plan, turns=()))
+    times = Evaluation(times.instance, replace(times.plan, turns=cheapest_turns(unturned)))
+    if not judge(times).feasible:
+        times = Evaluation(*as_run(times, with_trips=True))
+        if not times.trains or not judge(times).feasible:
             return
-        turns, start = numbers([(number[a], number[b], n) for (a, b), n in pairs], 3), network.times(timings)
-        if (total := network.core.cost((start, turns))) is not None:
-            break
-    else:
-        return
-    place, slacks = 0, _slacks(times)
+    network, known, period = Network(times.instance), times.filled, times.period
+    number, pairs = {running: place for place, running in enumerate(network.runnings)}, times.turns.items()
+    turns, start = (
+        numbers([(number[a], number[b], n) for (a, b), n in pairs], 3),
+        network.times(timings_of(times.plan)),
+    )
+    place, slacks, total = 0, _slacks(times), network.core.cost((start, turns)) or 0.0
     for name, holds in network.held.items():
-        train, costs, headway = (
-            known.trains[name],
-            {},
-            max(known.headway[hop] for hop in pairwise(known.trains[name].path)),
-        )
-        departures = (
+        (earliest, leeway), costs = windows.window(windows.trains[name]), {}
+        headway = max(known.headway[hop] for hop in pairwise(known.trains[name].path))
+        departures = [
             (start[place] + shift) % period
             for shift in (_shifts(slacks[name], period) if slacks[name] else ())
-        )
-        allowed = (
-            time
-            for time in departures
-            if not any(timing_breaches(known, train, replace(timings[name], departure=time)))
-        )
-        for _, time in zip(range(SHIFTS), allowed, strict=False):
+        ]
+        for time in [time for time in departures if (time - earliest) % period <= leeway][:SHIFTS]:
             for nearby in ((time + more) % period for more in (0, headway, -headway)):
                 if (
                     cost := network.core.cost(([*start[:place], nearby, *start[place + 1 :]], turns))
@@ -98,10 +82,3 @@ def retimings(times: Evaluation) -> Iterator[tuple[float, edits.RetimeTrain]]:
         if costs and costs[best := min(costs, key=costs.__getitem__)] < total:
             yield total - costs[best], edits.RetimeTrain(name, best)
         place += 1 + len(holds)
-
-
-def _are_balanced(times: Evaluation) -> bool:
-    runnings = ((train, running) for train in times.instance.trains for running in times.runnings(train))
-    return all(
-        train.locomotives <= times.coming[running] == times.going[running] for train, running in runnings
-    )

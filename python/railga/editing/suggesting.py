@@ -112,7 +112,7 @@ def suggestions(instance: BaseInstance, plan: BasePlan, count: int, judge: Judge
     least, found, done = (
         LEAST_SAVING + (turns.saving if turns else 0.0),
         [turns] if turns else [],
-        set[object](),
+        dict[frozenset[object], float](),
     )
     guesses, checks = sorted(search.guesses(), key=lambda guess: -guess.saving), CHECKS + CHECKS_EACH * count
     cancelled, kept = set[str](), list[Found]()
@@ -120,11 +120,13 @@ def suggestions(instance: BaseInstance, plan: BasePlan, count: int, judge: Judge
         subjects, empty = frozenset(map(_subject, guess.edits)), search.cancels_empty(guess.edits) - cancelled
         savings = sorted((each.saving for each in (*found, *kept)), reverse=True)
         is_beaten = not is_timed and len(savings) >= count and guess.saving <= savings[count - 1]
-        if subjects in done or (not empty and (is_beaten or checks <= 0)):
+        # A change that only adds to one of those found must add to its saving.
+        part = max((saving for others, saving in done.items() if others < subjects), default=-math.inf)
+        if subjects in done or guess.saving <= part or (not empty and (is_beaten or checks <= 0)):
             continue
         checks -= not empty
-        if new := search.checked(guess, least):
-            done.add(subjects)
+        if new := search.checked(guess, max(least, part + LEAST_SAVING)):
+            done[subjects] = new.saving
             cancelled |= empty
             if all(
                 other.outcome.plan != new.outcome.plan

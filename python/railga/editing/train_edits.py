@@ -147,12 +147,14 @@ def merge_trains(draft: Draft, edit: edits.MergeTrains) -> None:
         stands = {**schedule.stands, **{stops[stop]: n for stop, n in draft.schedules[other].stands.items()}}
         least = dwell(draft.context, first, draft.load(name).works)[joint]
         # It waits for the second train's time, if it may.
-        if times and (own := draft.times(name)):
-            hold = (times[1][0] - own[0][joint] - least) % DAY
+        if times and (now := draft.times(name)):
+            hold = (times[1][0] - now[0][joint] - least) % DAY
             stands[joint] = least + hold * (hold <= draft.context.parameters.max_hold)
         draft.set_train(name, moved(draft.context, second, first, stops), schedule._replace(stands=stands))
     draft.set_train(other, None)
-    draft.said.append(f"run {name} on as {other} from {draft.context.names[start]}, as one train")
+    own = getattr(first, "days", None)
+    days = f" that runs {days_text(own or DAILY)}" * (own != getattr(second, "days", None))
+    draft.said.append(f"run {name} on as {other} from {draft.context.names[start]}, as one train{days}")
 
 
 def _timed(draft: Draft, name: str) -> service_plan.Train:
@@ -170,8 +172,11 @@ def _set_times(draft: Draft, train: service_plan.Train) -> None:
 def retime_train(draft: Draft, edit: edits.RetimeTrain) -> None:
     train = _timed(draft, edit.train)
     holds = checked_holds(edit, train.holds, len(train.stops))
-    _set_times(draft, leaving_at(replace(train, holds=holds), edit.departure))
-    draft.said.append(retiming_text(edit, train.departure, time_text))
+    _set_times(draft, new := leaving_at(replace(train, holds=holds), edit.departure))
+    days = f", and so on {days_text(new.days or DAILY)}" * (new.days != train.days)
+    draft.said.append(
+        retiming_text(replace(edit, departure=edit.departure % DAY), train.departure, time_text) + days
+    )
 
 
 def checked_holds(edit: edits.RetimeTrain, old: tuple[int, ...] | None, stops: int) -> tuple[int, ...] | None:

@@ -54,13 +54,17 @@ def comparison_page(
     warnings = [f"Broken rules: {broken[0]:,} before, and {broken[1]:,} after"] * any(broken) + list(
         comparison.warnings
     )
+    names = {place.id: place.name or place.id for picture in pictures for place in picture.places}
     figures = figure_rows(comparison.before.figures, comparison.after.figures)
     trains = [each for each in comparison.changes if each.kind in ("train", "service")]
     blocks = _with_cars([each for each in comparison.changes if each.kind == "block"], operations)
     others = Counter(
         (each.kind, each.how) for each in comparison.changes if each.kind not in ("train", "service", "block")
     )
-    lists = sorted(map(len, (comparison.inputs, trains, blocks)))
+    inputs, trains, blocks = (
+        [_by_names(each, names) for each in its] for its in (comparison.inputs, trains, blocks)
+    )
+    lists = sorted(map(len, (inputs, trains, blocks)))
     room = MOST_ROWS - max(len(terms), len(figures)) - 3 * len(warnings[:MOST_WARNINGS])
     most = max((n for n in range(1, MOST_ROWS) if sum(min(count, n) for count in lists) <= room), default=1)
     parts = [
@@ -69,7 +73,7 @@ def comparison_page(
         element("p", f"The second plan {word} {verdict}.", "verdict"),
         *(element("p", f"{text[0].upper()}{text[1:]}.", "warning") for text in warnings[:MOST_WARNINGS]),
         *(
-            _changes("What differs between the instances", comparison.inputs, most, with_kind=True)
+            _changes("What differs between the instances", inputs, most, with_kind=True)
             if comparison.inputs
             else ()
         ),
@@ -107,6 +111,25 @@ def _with_cars(blocks: Sequence[Change], operations: Sequence[Operation | None])
         return change if change.before or change.after else replace(change, before=was, after=now)
 
     return sorted(map(told, blocks), key=lambda each: -abs(are.get(each.id, 0) - were.get(each.id, 0)))
+
+
+def _by_names(change: Change, names: Mapping[str, str]) -> Change:
+    """With the yards' names. A long route has only its ends, and a yard that the other route lacks."""
+
+    def named(text: str, other: str = "") -> str:
+        yards = text.split(" > ")
+        if len(yards) > 4:
+            own = [yard for yard in yards[1:-1] if yard not in other.split(" > ")] or yards[1:-1]
+            return f"{named(yards[0])} to {named(yards[-1])} via {named(own[len(own) // 2])}"
+        return " > ".join(names.get(yard, yard) for yard in yards)
+
+    is_of_yards = change.kind == "yard" or " > " in change.id
+    return replace(
+        change,
+        id=named(change.id) if is_of_yards else change.id,
+        before=named(change.before, change.after),
+        after=named(change.after, change.before),
+    )
 
 
 def _more_trains(operations: Sequence[Operation | None]) -> dict[frozenset[str], float]:

@@ -75,7 +75,9 @@ class _Planner:
         if self.start is not None and self.job.change_cost:
             both = {r.id for r in self.start.shipments} & {r.id for r in found.plan.shipments}
             listed = changes(self.instance, self.start, found.plan)
-            rank += self.job.change_cost * sum(c.kind != "shipment" or c.id in both for c in listed)
+            rank += self.job.change_cost * sum(
+                c.kind != "turn" and (c.kind != "shipment" or c.id in both) for c in listed
+            )
         if self.best is None or rank < self.best[0]:
             self.best = rank, found.plan, found.total
             if tell:

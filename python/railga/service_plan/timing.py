@@ -151,14 +151,26 @@ class Timer:
             for name, its in growth.items()
         }
 
-    def _start(self, plan: Plan) -> timetable.Plan | None:
-        times = timetable_part(plan).trains
-        return timetable.Plan(times, self.start.turns) if times else None
+    def _start(self, plan: Plan, trains: timetable.Instance) -> timetable.Plan | None:
+        """A train keeps its departure, and as much of its holds as its stops now allow."""
+        known, times = filled(trains), []
+        for timing in timetable_part(plan).trains:
+            if (train := known.trains.get(timing.id)) and len(timing.holds or ()) == len(train.path) - 2 > 0:
+                most = (
+                    known.parameters.max_hold * known.can_be_held(train, n)
+                    for n in range(1, len(train.path) - 1)
+                )
+                timing = replace(
+                    timing,
+                    holds=tuple(max(min(pair), 0) for pair in zip(timing.holds or (), most, strict=True)),
+                )
+            times.append(timing)
+        return timetable.Plan(tuple(times), self.start.turns) if times else None
 
     def _solved(
         self, service: Evaluation, trains: timetable.Instance, lock: timetable.Plan | None, job: Job
     ) -> Found[Plan]:
-        inputs = Inputs(trains, self._start(service.plan), lock)
+        inputs = Inputs(trains, self._start(service.plan, trains), lock)
         found = None
         if self.method == "mip":
             try:
@@ -216,7 +228,7 @@ class Timer:
         )
         is_weekly = any(train.days for train in plan.trains)
         trains, lock = self._locked(trains)
-        inputs = Inputs(trains, self._start(plan), lock)
+        inputs = Inputs(trains, self._start(plan, trains), lock)
         times = _WeekSearch(inputs, job, extras if is_weekly else None).times(self.settings)
         return replace(plan, trains=tuple(map(_on_its_days, with_times(plan, times).trains)))
 

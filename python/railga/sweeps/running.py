@@ -6,6 +6,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ Outcome = dict[str, object]
 MOST_LOSSES = 3
 #: Where an outcome holds the plan with which closures begin.
 PLAN = "plan"
+BEATS_OPEN = "it beats the plan with nothing closed, which could have made the same changes"
 
 
 def sweep(
@@ -118,7 +120,13 @@ def sweep(
 
     def so_far() -> Sweep:
         rows = (s.cells() | book.entries[key] for key, s in by_key.items() if key in book.entries)
-        found = Sweep(tuple({name: cell for name, cell in row.items() if name != PLAN} for row in rows))
+        found = Sweep(
+            tuple(
+                _with_doubts(
+                    [{name: cell for name, cell in row.items() if name != PLAN} for row in rows], problem.sign
+                )
+            )
+        )
         vars(found)["_inputs"] = origin_of(instance).files
         return found
 
@@ -149,6 +157,20 @@ def sweep(
     except ClusterError as error:
         raise ClusterError(str(error), so_far()) from None
     return so_far()
+
+
+def _with_doubts(rows: Sequence[Outcome], sign: int) -> Iterator[Outcome]:
+    """A closure only takes choices away."""
+
+    def values(row: Outcome) -> str:
+        return str([row[name] for name in takewhile(lambda name: name != "status", row) if name != "closed"])
+
+    bases: dict[str, Any] = {values(row): row.get("total") for row in rows if row["closed"] is None}
+    for row in rows:
+        total: Any = row.get("total")
+        base = bases.get(values(row))
+        is_better = total is not None and base is not None and sign * (base - total) > 0.005
+        yield row | {"reason": BEATS_OPEN} if is_better else row
 
 
 def _closures(links: Sequence[tuple[str, str]], yards: Sequence[str], humps: Sequence[str]) -> list[Closure]:

@@ -123,7 +123,7 @@ class Search(AnnealingSearch[Instance, Plan, Solution]):
                 plan.trains,
                 tuple(Turn(a, b, n, from_day=day, to_day=then) for (a, b, day, then), n in old.items()),
             )
-            changes = sum(old.get(pair) != new.get(pair) for pair in old | new)
+            changes = len({turn[:2] for turn in old | new if old.get(turn) != new.get(turn)})
             verdict = check(self.instance, kept)
             if verdict.feasible and verdict.objective.total <= (total + self.job.change_cost * changes) * (
                 1 + 1e-12

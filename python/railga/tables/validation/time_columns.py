@@ -27,6 +27,8 @@ _OTHER_UNITS = {
 
 def _digits(cell: object) -> str | None:
     """Those of a bare number, as it is shown."""
+    if isinstance(cell, FailedCell):
+        return None
     is_number = isinstance(cell, Real) and not isinstance(cell, bool)
     found = _BARE.fullmatch(shown_time(cell) or (str(cell) if is_number else ""))
     return found and found[1]
@@ -46,16 +48,16 @@ def _is_clock(digits: str) -> bool:
     return int(digits) % 100 < 60 and int(digits) < 3000
 
 
-def hhmm_reader(
-    header: str, column: Column, cells: Collection[object], why: str = "the header says so"
-) -> Callable[[object], object] | None:
+def hhmm_reader(header: str, column: Column, cells: Collection[object]) -> Callable[[object], object] | None:
     """If the column's bare numbers are hhmm, what puts the colon into a cell."""
     bare = [digits for cell in cells if (digits := _digits(cell))]
     padded = next((digits for digits in bare if len(digits) in (3, 4) and digits[0] == "0"), None)
-    if not _HHMM.search(header):
-        if not (padded and column.is_time and (len(padded) == 4 or all(map(_is_clock, bare)))):
-            return None
+    if _HHMM.search(header):
+        why = "the header says so"
+    elif padded and column.is_time and (len(padded) == 4 or all(map(_is_clock, bare))):
         why = f"the column has {padded}"
+    else:
+        return None
 
     def with_colon(cell: object) -> object:
         if column.is_list and isinstance(cell, str) and ">" in cell:
