@@ -17,6 +17,7 @@ CASES = [
     ("blocking", {"yards": 60, "shipments": 900, "tightness": 2}, 150_000, 1_499_500),
     ("blocking", {"yards": 40, "shipments": 500, "rules": True}, 50_000, 2_595_000),
     ("operating-plan", {"yards": 40, "shipments": 400}, 60_000, 791_500),
+    ("service-plan", {"yards": 30, "shipments": 250}, 60_000, 410_500),
     ("formation", {"yards": 40, "shipments": 600, "tightness": 2}, 60_000, 1_075_400),
     ("scheduled", {"yards": 12, "shipments": 200}, 15_000, 616_800),
     ("timetable", {"yards": 40, "trains": 100, "trips": 1000}, 150_000, 827_000),

@@ -37,6 +37,8 @@ __all__ = [
     "Timetable",
     "Track",
     "TrainDesign",
+    "TrainRoom",
+    "cheapest_ride",
     "detours",
     "draw_lines",
     "layout",

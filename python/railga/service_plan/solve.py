@@ -39,7 +39,7 @@ FEW_SHIPMENTS, POWERS, SMALL_RACE_SHARE = 60, (1.0, 0.3, 2.0, 0.0), 0.8
 #: How often a design that has no timetable is made again with fewer trains.
 MOST_RETRIES = 12
 #: The timetable's share of the time, and of the steps: on double track with daily trains, and else.
-TIMING_SHARES = ((0.05, 0.5), (0.2, 0.15))
+TIMING_SHARES = ((0.05, 0.5), (0.28, 0.15))
 #: Its share where the stages are run in turn.
 STAGE_SHARE = 0.25
 

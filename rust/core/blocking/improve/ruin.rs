@@ -162,7 +162,7 @@ impl Walker<'_> {
         model.is_legal(id, &path).then_some(())?;
         self.terms = Terms { wide: false, ..Terms::EXACT };
         self.lift(id);
-        if self.design.block(key).is_none() && self.design.spare_tracks(key.from) <= 0 {
+        if self.design.block(key).is_none() && self.design.spare_tracks(key.from) == 0 {
             self.small_block_at(key.from).inspect(|&other| self.empty(other));
         }
         self.trip.set(&path, cars);

@@ -24,7 +24,11 @@ fn model(seed: u64) -> Model {
             has_new_crew: false,
         };
         let hops = (0..2).map(hop).collect();
-        let days = if is_weekly && number % 3 > 0 { Days(random.random_range(1..128)) } else { Days::DAILY };
+        let days = if is_weekly && !number.is_multiple_of(3) {
+            Days(random.random_range(1..128))
+        } else {
+            Days::DAILY
+        };
         Train { hops, locomotives: random.random_range(1..3), fleet: 0, earliest: 0, leeway: 1439, days }
     };
     let trains = (0..TRAINS).map(train).collect();

@@ -133,7 +133,13 @@ impl Pathfinder {
         }
         if taken.len() > 1 {
             taken.sort_unstable();
-            taken.dedup_by(|next, span| next[0] < span[1] && (span[1] = span[1].max(next[1])) == ());
+            taken.dedup_by(|next, span| {
+                let overlaps = next[0] < span[1];
+                if overlaps {
+                    span[1] = span[1].max(next[1]);
+                }
+                overlaps
+            });
         }
     }
 }
