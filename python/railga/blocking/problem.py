@@ -30,7 +30,7 @@ PROBLEM = Problem(
     operation=operation,
     idle_locks=idle_locks,
     entries=ENTRIES,
-    table_work=2.5,
+    table_work=3.2,
     methods={
         "auto": AUTO,
         "ga": GA,

@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, repeat
 from typing import Any, NamedTuple, Self, TypeVar
 
 from railga._core import TrainRoom
@@ -61,7 +61,13 @@ class Draft:
         #: By train, the pieces that ride it. By block, its pieces and its shipments. By yard, its blocks.
         self.riders = _grouped((leg.train, name) for name, legs in self.legs.items() for leg in legs)
         self.cuts = _grouped((self.key_of(piece), name) for name, piece in self.pieces.items())
-        self.held = _grouped((key, name) for name in context.shipments for key in self.keys_of(name))
+        held = defaultdict[tuple[str, str, str], list[str]](list)
+        for name, shipment in context.shipments.items():
+            for key in dict.fromkeys(
+                zip(via := self.via(name), via[1:], repeat(shipment.traffic_class or ""))
+            ):
+                held[key].append(name)
+        self.held = {Key(*key): tuple(names) for key, names in held.items()}
         self.built = _grouped((key.origin, key) for key in self.held)
         #: What each changed train of a service plan is to keep of its times.
         self.schedules: dict[str, Schedule] = {}

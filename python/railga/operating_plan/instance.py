@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from railga import blocking, train_design
@@ -57,6 +58,10 @@ class Instance(RailwayInstance):
         audit_traffic(audit)
         audit_segments(audit)
 
+    @cached_property
+    def _plain_links(self) -> tuple[blocking.Link, ...]:
+        return tuple(blocking.Link(link.origin, link.destination, link.distance) for link in self.links)
+
 
 def _common(instance: Instance) -> dict[str, object]:
     """These rows are those of both problems at once."""
@@ -68,8 +73,7 @@ def blocking_of(instance: Instance) -> blocking.Instance:
     tables = {
         name: getattr(instance, name) for name in ("shipments", "candidate_blocks", "classes", "block_sizes")
     }
-    links = tuple(blocking.Link(link.origin, link.destination, link.distance) for link in instance.links)
-    return trusted(blocking.Instance, **_common(instance), links=links, **tables)
+    return trusted(blocking.Instance, **_common(instance), links=instance._plain_links, **tables)
 
 
 def train_design_of(instance: Instance, pieces: Iterable[Piece]) -> train_design.Instance:

@@ -2,10 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
-from math import fsum, isclose
+from itertools import pairwise, repeat
+from math import isclose
 
-from railga.blocking.plan import keys_on
 from railga.operating_plan.check import RULES_OF_THE_WHOLE as OPERATING_RULES_OF_THE_WHOLE
 from railga.operating_plan.check import judge as judge_operating_plan
 from railga.operating_plan.instance import block_of
@@ -53,28 +52,35 @@ def _trips(service: Evaluation) -> Iterator[Violation]:
         if count > 1:
             yield breach("repeated_id", f"{name} is in the plan's trips more than once", trip=name)
     blocks = {name: block_of(operating, piece) for name, piece in service.pieces.items()}
-    cars, aboard = defaultdict(list), defaultdict(list)
+    cars, aboard, sizes = (
+        defaultdict[str, float](float),
+        defaultdict[str, list[float]](lambda: [0.0] * 3),
+        service.sizes,
+    )
     for name, trip in service.trips.items():
         if (shipment := service.shipments.get(trip.shipment)) is None:
             message = f"trip {name} is of shipment {trip.shipment}, which is not in the instance"
             yield breach("trip_pieces", message, trip=name, shipment=trip.shipment)
             continue
-        cars[shipment.id].append(trip.cars)
-        size, path = (trip.cars, *service.size_of(trip)), choices.paths.get(shipment.id, ())
+        cars[shipment.id] += trip.cars
+        (length, weight), path = sizes[name], choices.paths.get(shipment.id, ())
         for taken in trip.pieces:
-            aboard[taken].append(size)
+            sums = aboard[taken]
+            sums[:] = sums[0] + trip.cars, sums[1] + length, sums[2] + weight
         # Where the plan lists no trips, a block without pieces has been named already.
-        if service.plan.trips and list(map(blocks.get, trip.pieces)) != list(keys_on(shipment, path)):
+        keys = zip(path, path[1:], repeat(shipment.traffic_class or ""))
+        if service.plan.trips and list(map(blocks.get, trip.pieces)) != list(keys):
             via = f"goes via {' > '.join(path)}" if path else "is unserved"
             message = f"trip {name} takes the pieces {' > '.join(trip.pieces)}, but its shipment {via}"
             yield breach("trip_pieces", message, trip=name, shipment=shipment.id, piece=list(trip.pieces))
     for shipment in (s for s in service.instance.shipments if s.id in choices.paths):
-        if _differ(given := fsum(cars[shipment.id]), served := choices.served(shipment).cars):
+        given, served = cars[shipment.id], choices.cars.get(shipment.id, shipment.cars)
+        if given != served and _differ(given, served):
             message = f"the trips of shipment {shipment.id} have {given:.12g} cars, not {served:.12g}"
             yield breach("trip_cars", message, given, served, shipment=shipment.id)
     for name, piece in service.pieces.items():
-        for place, measure in enumerate(("cars", "length", "weight")):
-            if _differ(given := fsum(size[place] for size in aboard[name]), own := getattr(piece, measure)):
+        for measure, given in zip(("cars", "length", "weight"), aboard[name], strict=True):
+            if _differ(given, own := getattr(piece, measure)):
                 message = f"the trips on piece {name} come to {measure} {given:.12g}, not {own:.12g}"
                 yield breach("piece_trips", message, given, own, piece=name)
                 break

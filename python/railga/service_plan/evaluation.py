@@ -5,6 +5,7 @@ names no piece with sound legs has no journey.
 """
 
 import copy
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -15,13 +16,13 @@ from railga import operating_plan, timetable
 from railga.operating_plan.evaluation import Evaluation as Operated
 from railga.operating_plan.instance import car_size
 from railga.service_plan.instance import Instance, operating_of, track_of
-from railga.service_plan.plan import Plan, Train, Trip, days_of, operating_part, timing_of
+from railga.service_plan.plan import Plan, Train, days_of, operating_part, timing_of
 from railga.service_plan.trips import trips_of
 from railga.system.memory import without_collection
 from railga.tables.base import trusted
 from railga.timetable.evaluation import Evaluation as Timed
 from railga.timetable.instance import filled
-from railga.timetable.traffic import Loads, running_loads
+from railga.timetable.traffic import Loads, loads_of, running_loads
 from railga.train_design.evaluation import is_forward
 from railga.train_design.stops import crew_changes, dwell_of, locomotives_for
 from railga.verdict import first_of_each
@@ -72,18 +73,16 @@ class Evaluation:
             works[leg.train] |= {leg.board, leg.alight}
         trips, legs = [], list[timetable.Leg]()
         for name, trip in self.trips.items():
-            if (
-                (shipment := self.shipments.get(trip.shipment))
-                and trip.pieces
-                and all(p in rides for p in trip.pieces)
-            ):
+            shipment = self.shipments.get(trip.shipment)
+            if shipment and trip.pieces and all(map(rides.__contains__, trip.pieces)):
                 trips.append(timetable.Trip(name, trip.cars, shipment.ready, shipment.max_minutes))
-                self.leg_pieces[name] = [piece for piece in trip.pieces for _ in rides[piece]]
-                legs += (
-                    timetable.Leg(name, leg.train, leg.board, leg.alight, place > 0 and number == 0)
-                    for place, piece in enumerate(trip.pieces)
-                    for number, leg in enumerate(rides[piece])
-                )
+                pieces = self.leg_pieces[name] = list[str]()
+                for piece in trip.pieces:
+                    is_sorted = bool(pieces)
+                    for leg in rides[piece]:
+                        legs.append(timetable.Leg(name, leg.train, leg.board, leg.alight, is_sorted))
+                        pieces.append(piece)
+                        is_sorted = False
         return (
             tuple(self._train(self.trains[name], its) for name, its in works.items()),
             tuple(trips),
@@ -113,15 +112,40 @@ class Evaluation:
         lost = self.trains.keys() - self._paths.keys()
         return tuple(turn for turn in turns if lost.isdisjoint((turn.origin, turn.destination)))
 
-    def size_of(self, trip: Trip) -> tuple[float, float]:
-        """Its length and weight."""
-        length, weight = car_size(operating_of(self.instance), self.shipments[trip.shipment])
-        return trip.cars * length, trip.cars * weight
+    @cached_property
+    def sizes(self) -> dict[str, tuple[float, float]]:
+        """The length and weight of each trip whose shipment is known."""
+        operating = operating_of(self.instance)
+        each = {name: car_size(operating, shipment) for name, shipment in self.shipments.items()}
+        return {
+            name: (trip.cars * size[0], trip.cars * size[1])
+            for name, trip in self.trips.items()
+            if (size := each.get(trip.shipment))
+        }
 
     @cached_property
     def loads(self) -> Loads:
         """The length and weight of each running."""
-        return running_loads(self._unpowered, lambda trip: self.size_of(self.trips[trip.id]))
+        times = self._unpowered
+        if times.filled.is_weekly or len(times.trains) < len(self._paths):
+            return running_loads(times, lambda trip: self.sizes[trip.id])
+        # On a day like any other, a piece's cars all ride together.
+        sizes = defaultdict[str, list[float]](lambda: [0.0, 0.0])
+        for name in self.leg_pieces:
+            length, weight = self.sizes[name]
+            for piece in self.trips[name].pieces:
+                size = sizes[piece]
+                size[0], size[1] = size[0] + length, size[1] + weight
+        rides = self.operated.hauled.legs
+        return loads_of(
+            times.filled,
+            1,
+            (
+                ((0, leg.train, leg.board, leg.alight), size)
+                for piece, size in sizes.items()
+                for leg in rides[piece]
+            ),
+        )
 
     @cached_property
     def locomotives(self) -> dict[str, int]:

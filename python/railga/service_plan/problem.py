@@ -54,7 +54,7 @@ PROBLEM = Problem(
     entries=Entries[Instance, Plan](
         "shipment", {"shipments": "id", "trips": "shipment"}, _entries, ENTRIES.series
     ),
-    table_work=5.0,
+    table_work=6.0,
     methods={"auto": AUTO, "ga": GA, "mip": MIP},
     bound=prove,
     rules_of_the_whole=RULES_OF_THE_WHOLE,

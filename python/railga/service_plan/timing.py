@@ -138,8 +138,8 @@ class Timer:
     def _expected(self, service: Evaluation) -> dict[str, int]:
         """Each train's locomotives, if each running takes the cars of the days since the last."""
         growth = {name: [0.0] * len(train.stops) for name, train in service.trains.items()}
-        for trip in service.trips.values():
-            weight = service.size_of(trip)[1]
+        for name, trip in service.trips.items():
+            weight = service.sizes[name][1]
             for leg in (leg for piece in trip.pieces for leg in service.operated.hauled.legs[piece]):
                 growth[leg.train][leg.board] += weight
                 growth[leg.train][leg.alight] -= weight
@@ -222,7 +222,7 @@ class Timer:
             limits=floats(
                 [limits(k.max_length, k.max_weight) for k in self.instance.links if k.max_trains != 0], 2
             ),
-            sizes=floats([service.size_of(service.trips[trip.id]) for trip in trains.trips or ()], 2),
+            sizes=floats([service.sizes[trip.id] for trip in trains.trips or ()], 2),
             locomotive_weight=self.instance.parameters.locomotive_weight,
             overload_price=OVERLOAD_TRAINS * (costs.total - costs.unserved + 1) / len(plan.trains),
         )

@@ -22,6 +22,8 @@ def trips_of(instance: Instance, plan: Plan) -> tuple[Trip, ...]:
     counts, own = defaultdict[str, int](int), {trip.id for trip in plan.trips if trip.id}
     for trip in plan.trips:
         counts[trip.shipment] += 1
+    if len(own) == len(plan.trips):
+        return plan.trips
     taken, used, trips = own | {shipment.id for shipment in instance.shipments}, set[str](), []
     names = {name: trip_names(name, count, taken) for name, count in counts.items()}
     for trip in plan.trips:

@@ -151,20 +151,22 @@ class Evaluation:
     def _journey(
         self, trip: Trip, day: int | None, days: Mapping[str, tuple[int, ...] | None]
     ) -> Journey | None:
-        rides: list[Ride] = []
-        midnight = DAY * (day - 1) if day else 0
-        now = None if trip.ready is None else midnight + trip.ready
-        for leg in self.filled.legs[trip.id]:
-            if (timed := self.trains.get(leg.train)) is None:
+        known, period, midnight = self.filled, self.period, DAY * (day - 1) if day else 0
+        rides, now = list[Ride](), None if trip.ready is None else midnight + trip.ready
+        for leg in known.legs[trip.id]:
+            if (timed := self.trains.get(name := leg.train)) is None:
                 return None
-            yard, leaves = timed.train.path[leg.board], timed.leaves[leg.board]
+            leaves, least = timed.leaves[leg.board], 0
             if now is None:
-                now, least = midnight + leaves % self.period, 0
-            elif leg.classified:
-                least = self.filled.classification[yard]
-            else:
-                least = self.filled.swap[yard] if rides else 0
-            waited = self.wait(now, leaves, least, days.get(leg.train))
+                now = midnight + leaves % period
+            elif rides or leg.classified:
+                least = (known.classification if leg.classified else known.swap)[timed.train.path[leg.board]]
+            # Most legs are on daily trains, and are not worth a call.
+            waited = (
+                self.wait(now, leaves, least, days[name])
+                if name in days
+                else least + (leaves - now - least) % period
+            )
             rides.append(
                 Ride(leg, waited, now + waited, now := now + waited + timed.arrives[leg.alight] - leaves)
             )

@@ -34,7 +34,7 @@ PROBLEM = Problem(
     methods={"auto": auto_method(Search), "mip": MIP},
     bound=prove,
     rules_of_the_whole=RULES_OF_THE_WHOLE,
-    table_work=8.0,
+    table_work=10.0,
     traffic=("trips", "cars"),
     close=close,
 )

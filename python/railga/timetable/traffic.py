@@ -1,7 +1,7 @@
 """Where the cars are under a timetable: on which train, and waiting in which yard."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate, chain
 from math import fsum
@@ -12,50 +12,46 @@ from numpy.typing import NDArray
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.weekdays import DAILY
 from railga.timetable.evaluation import Evaluation, Journey, Ride
-from railga.timetable.instance import Train, Trip
+from railga.timetable.instance import Filled, Train, Trip
 
 #: By train: for each day of the week and each link, some measures of its load. If all days are alike, there is one.
 Loads = dict[str, NDArray[np.float64]]
+#: A day from 0, or -1 for every day; a train; and two of its stops.
+Riding = tuple[int, str, int, int]
 
 
 def running_loads(times: Evaluation, size_of: Callable[[Trip], Sequence[float]], measures: int = 2) -> Loads:
     """`size_of` gives the measures of a trip's cars on each of its days."""
-    known = times.filled
+    known, leaving = times.filled, {name: timed.leaves for name, timed in times.trains.items()}
     is_even = not known.is_weekly and all(known.days(trip) == DAILY for trip in times.instance.trips or ())
-    days, firsts = (
-        1 if is_even else 7,
-        dict(
-            zip(
-                known.trains,
-                accumulate((len(t.path) for t in known.trains.values()), initial=0),
-                strict=False,
-            )
-        ),
-    )
-    cells, sizes = list[tuple[int, int, int]](), list[Sequence[float]]()
+    days, rides = 1 if is_even else 7, list[tuple[Riding, Sequence[float]]]()
     for journey in times.journeys:
         size, released = size_of(journey.trip), [1] if is_even or journey.day else journey.days
-        if is_even:
-            cells += [
-                (0, firsts[leg.train] + leg.board, firsts[leg.train] + leg.alight)
-                for leg, *_ in journey.rides
-            ]
-            sizes += [size] * len(journey.rides)
-            continue
         for leg, _, leaves, _ in journey.rides:
-            later, first = (leaves - times.trains[leg.train].leaves[leg.board]) // DAY, firsts[leg.train]
-            cells += (((day - 1 + later) % days, first + leg.board, first + leg.alight) for day in released)
-            sizes += [size] * len(released)
-    growth = np.zeros((days, sum(len(train.path) for train in known.trains.values()), measures))
-    (day, board, alight), amounts = (
-        np.fromiter(chain.from_iterable(cells), int).reshape(-1, 3).T,
-        np.fromiter(chain.from_iterable(sizes), float).reshape(-1, measures),
+            later = (leaves - leaving[leg.train][leg.board]) // DAY
+            # Cars that come on every day are on every running.
+            own = [-1] if len(released) == 7 else [(day - 1 + later) % days for day in released]
+            rides += [((day, leg.train, leg.board, leg.alight), size) for day in own]
+    return loads_of(known, days, rides, measures)
+
+
+def loads_of(
+    known: Filled, days: int, rides: Iterable[tuple[Riding, Sequence[float]]], measures: int = 2
+) -> Loads:
+    counts = [len(train.path) for train in known.trains.values()]
+    firsts, listed = dict(zip(known.trains, accumulate(counts, initial=0), strict=False)), list(rides)
+    cells = (
+        (day, firsts[train] + board, firsts[train] + alight) for (day, train, board, alight), _ in listed
     )
+    day, board, alight = np.fromiter(chain.from_iterable(cells), int).reshape(-1, 3).T
+    amounts = np.fromiter(chain.from_iterable(size for _, size in listed), float).reshape(-1, measures)
+    growth = np.zeros((days + 1, sum(counts), measures))
     np.add.at(growth, (day, board), amounts)
     np.subtract.at(growth, (day, alight), amounts)
+    growth = growth[:-1] + growth[-1]
     return {
-        name: growth[:, first : first + len(known.trains[name].path) - 1].cumsum(axis=1)
-        for name, first in firsts.items()
+        name: growth[:, first : first + count - 1].cumsum(axis=1)
+        for (name, first), count in zip(firsts.items(), counts, strict=True)
     }
 
 

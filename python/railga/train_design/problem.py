@@ -32,7 +32,7 @@ PROBLEM = Problem(
     operation=operation,
     idle_locks=idle_locks,
     entries=ENTRIES,
-    table_work=8.0,
+    table_work=9.0,
     methods={
         "auto": AUTO,
         "ga": GA,
