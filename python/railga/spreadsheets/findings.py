@@ -25,6 +25,8 @@ class Findings:
     """
 
     failed: defaultdict[str, list[tuple[Area, str]]] = field(default_factory=lambda: defaultdict(list))
+    #: Whether `merged` is filled. Calamine knows those of the other forms, and raises if it is asked for these.
+    has_merged: bool = False
     merged: defaultdict[str, list[Area]] = field(default_factory=lambda: defaultdict(list))
     #: Numbers with what they show, such as 06:30 for 630.
     padded: defaultdict[str, list[tuple[Area, str]]] = field(default_factory=lambda: defaultdict(list))

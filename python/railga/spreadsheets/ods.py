@@ -14,7 +14,7 @@ _ERROR = re.compile(r"#[A-Z][A-Z/0]*[!?]?|Err:\d+")
 
 
 def scan(archive: zipfile.ZipFile) -> Findings:
-    findings, xml = Findings(), archive.read("content.xml")
+    findings, xml = Findings(has_merged=True), archive.read("content.xml")
     if not any(word in xml for word in (b"formula", b"-spanned", b"visibility")) and not _PADDED.search(xml):
         return findings
     is_calculated = not ("meta.xml" in archive.namelist() and _LIBRARY.search(archive.read("meta.xml")))

@@ -43,10 +43,14 @@ def send_sheets(send: Send, data: bytes, place: str) -> None:
             for area, text in findings.failed[name]:
                 _refuse_large_sheet(area.bottom, area.right + 1, sheet_place)
                 _mark_failed(rows, area, text)
-            merged = findings.merged[name] or [
-                Area(first[0] + 1, first[1], last[0] + 1, last[1])
-                for first, last in sheet.merged_cell_ranges or ()
-            ]
+            merged = (
+                findings.merged[name]
+                if findings.has_merged
+                else [
+                    Area(first[0] + 1, first[1], last[0] + 1, last[1])
+                    for first, last in sheet.merged_cell_ranges or ()
+                ]
+            )
             hidden = (
                 row for span in findings.hidden[name] for row in span[: top + sheet.height] if row in rows
             )
