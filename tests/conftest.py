@@ -93,3 +93,16 @@ def shared_data() -> Path:
 def example_folder(tmp_path: Path) -> Path:
     """A copy of the bundled train-design example, free to be changed."""
     return shutil.copytree(EXAMPLES / "train-design", tmp_path / "example")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "Chromium is not installed; .ci/run installs it"
+        )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)

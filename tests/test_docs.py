@@ -37,9 +37,9 @@ def test_the_worked_example_gives_what_it_shows():
     assert (failed, tried > 8) == (0, True)
 
 
-def followed(name, tmp_path):
-    """Runs a page's commands in a copy of its folder. Gives its text, and that copy."""
-    text, folder = text_of(f"{name}.md"), shutil.copytree(ROOT / "docs" / name, tmp_path / "copy")
+def followed(name, tmp_path, files=None):
+    """Runs a page's commands in a copy of its folder, or of another. Gives its text, and that copy."""
+    text, folder = text_of(f"{name}.md"), shutil.copytree(ROOT / "docs" / (files or name), tmp_path / "copy")
     for line, shown in re.findall(r"^\$ railga (.*)\n((?:[^$`].*\n|\n)*)", text, re.MULTILINE):
         with chdir(folder):
             done = run(*line.split())
@@ -53,6 +53,11 @@ def test_a_typed_book_goes_to_a_printed_comparison_as_shown(tmp_path):
     for name in ("schedule", "block_book"):
         assert "".join((folder / "book" / f"{name}.csv").read_text("utf-8").splitlines(True)[:4]) in text
     assert re.search("The second plan costs .* less", (folder / "comparison.html").read_text("utf-8"))
+
+
+def test_a_plan_is_simulated_and_made_to_hold_up_as_shown(tmp_path):
+    _, folder = followed("simulation", tmp_path, "running-plan")
+    assert (folder / "weeks.xlsx").exists()
 
 
 def test_own_data_goes_from_its_files_to_a_report_as_shown(tmp_path):

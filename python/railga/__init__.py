@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     )
     from railga.api.editing import Edited, Suggestion, edit, refit, suggest
     from railga.api.plans import check, compare, derive, generate
+    from railga.api.simulating import simulate
     from railga.api.solving import bound, solve
     from railga.comparison import Change, Comparison
     from railga.errors import ClusterError, Fault, InputError, InputWarning, NoPlanError
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from railga.importing.account import Account
     from railga.importing.running import Imported, import_recipe
     from railga.result import Bound, Interrupted, Progress, Result
+    from railga.simulation.result import Simulation
     from railga.sweeps.running import sweep
     from railga.sweeps.table import Sweep
     from railga.verdict import Caution, Subject, Verdict, Violation
@@ -43,6 +45,8 @@ _HOMES = {
     "api.solving": ("bound", "solve"),
     "api.plans": ("check", "compare", "derive", "generate"),
     "api.editing": ("Edited", "Suggestion", "edit", "refit", "suggest"),
+    "api.simulating": ("simulate",),
+    "simulation.result": ("Simulation",),
     "comparison": ("Change", "Comparison"),
     "files.reading": ("read", "read_plan"),
     "importing.account": ("Account",),
@@ -69,6 +73,7 @@ __all__ = [
     "NoPlanError",
     "Progress",
     "Result",
+    "Simulation",
     "Subject",
     "Suggestion",
     "Sweep",
@@ -93,6 +98,7 @@ __all__ = [
     "refit",
     "scheduled",
     "service_plan",
+    "simulate",
     "solve",
     "suggest",
     "sweep",

@@ -20,6 +20,7 @@ from railga.scheduled import ScalingSettings
 from railga.scheduled.network import Arrays as ScheduledArrays
 from railga.scheduled.network import Lists
 from railga.settings import AutoSettings
+from railga.simulation.arrays import Arrays as SimulationArrays
 from railga.timetable.network import Arrays as TimetableArrays
 from railga.timetable.network import Solution as _Times
 from railga.train_design.network import Arrays
@@ -47,6 +48,7 @@ __all__ = [
     "prune",
     "reduce_track",
     "search_operating_plan",
+    "simulate",
     "trainload_shares",
     "trains_on",
     "transport",
@@ -69,6 +71,9 @@ def search_operating_plan(
     start: tuple[BlockingSolution, _Plan] | None,
     change_cost: float,
 ) -> tuple[OperatingSolution, float, str]: ...
+def simulate(
+    arrays: SimulationArrays, budget: Budget
+) -> tuple[list[str], list[list[int]], Floats, Floats, Floats, Floats]: ...
 def trainload_shares(load: Sequence[float], way: list[tuple[float, float]], most: float) -> list[float]: ...
 def trains_on(load: Sequence[float], limits: list[tuple[float, float]]) -> list[float]: ...
 def nearest_sites(places: Floats, sites: Floats) -> Floats: ...

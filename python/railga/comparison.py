@@ -38,7 +38,8 @@ def rerouted(
 class Comparison:
     """Read `warnings` first: they say when a plan was not made for the instance on which it is costed.
 
-    `inputs` are what differs between the instances, where each plan has its own.
+    `inputs` are what differs between the instances, where each plan has its own. If they were simulated,
+    `on_time` has the share `before` and `after`, its `change`, and the `low` and `high` of that.
     """
 
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
@@ -46,6 +47,7 @@ class Comparison:
     after: Verdict[Any]
     changes: tuple[Change, ...]
     inputs: tuple[Change, ...] = field(default=(), kw_only=True)
+    on_time: Mapping[str, float] | None = field(default=None, kw_only=True)
     #: For its page: each instance with its plan, and what to call the two.
     _sides: tuple[tuple[Any, Any, str], ...] = field(default=(), init=False, compare=False, repr=False)
 
@@ -62,5 +64,6 @@ class Comparison:
             "before": self.before.as_dict(),
             "after": self.after.as_dict(),
             "difference": self.difference,
+            **({} if self.on_time is None else {"on_time": dict(self.on_time)}),
             "changes": [asdict(change) for change in self.changes],
         }

@@ -16,6 +16,7 @@ PlanT = TypeVar("PlanT", bound=BasePlan, covariant=True)
 class Result(Generic[PlanT, ObjectiveT]):
     """A checked plan, its cost and how it was found. `history` has an entry for each new best, and `notes`
     say what could not be kept of a starting plan. `warnings` say what else the solve could not do as asked.
+    `on_time` is measured where a share was asked for, on draws that the search never saw.
     """
 
     instance: BaseInstance = field(repr=False)
@@ -32,6 +33,7 @@ class Result(Generic[PlanT, ObjectiveT]):
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
     steps: dict[str, dict[str, float]] | None = field(default=None, repr=False, compare=False)
+    on_time: float | None = None
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
         """The sheets of `-o plan.xlsx`, each as columns by name, ready for `pandas.DataFrame` or `polars.DataFrame`."""
@@ -69,6 +71,7 @@ class Result(Generic[PlanT, ObjectiveT]):
             "stop_reason": self.stop_reason,
             "version": self.version,
             **({} if self.bound is None else {"bound": self.bound}),
+            **({} if self.on_time is None else {"on_time": self.on_time}),
             **({"notes": list(self.notes)} if self.notes else {}),
             **({"warnings": list(self.warnings)} if self.warnings else {}),
             **({"steps": self.steps} if self.steps else {}),
@@ -92,7 +95,9 @@ class Bound:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C. `result` is what the call would have returned by then: a `Result`, `Bound` or `Sweep`."""
+    """Ctrl-C. `result` is what the call would have returned by then: a `Result`, `Bound`, `Sweep` or
+    `Simulation`.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__(result)

@@ -13,6 +13,7 @@ mod running;
 mod scheduled;
 mod service_plan;
 mod settings;
+mod simulation;
 mod timetable;
 mod track;
 mod train_design;
@@ -32,6 +33,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(operating_plan::trainload_shares, module)?)?;
     module.add_function(wrap_pyfunction!(operating_plan::trains_on, module)?)?;
     module.add_function(wrap_pyfunction!(rides::cheapest_ride, module)?)?;
+    module.add_function(wrap_pyfunction!(simulation::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(track::detours, module)?)?;
     module.add_function(wrap_pyfunction!(track::draw_lines, module)?)?;
     module.add_function(wrap_pyfunction!(track::nearest_sites, module)?)?;

@@ -1,7 +1,7 @@
 //! The service plan: the times and prices that its design search adds to an operating plan's.
 
 use pyo3::prelude::*;
-use railga_core::service_plan::{Guides, Prices, Times, Waits, YardTimes};
+use railga_core::service_plan::{Guides, Headroom, Prices, Times, Waits, YardTimes};
 
 use crate::arrays::{Table, rows};
 
@@ -19,6 +19,12 @@ pub struct Arrays<'py> {
     locked_days: Vec<i32>,
     waits: [f64; 3],
     guides: [f64; 3],
+    headroom: Option<([f64; 5], Table<'py, f64>)>,
+}
+
+fn headroom((values, limits): ([f64; 5], Table<f64>)) -> PyResult<Headroom> {
+    let [price, lumpiness, usual, car_weight, max_locomotives] = values;
+    Ok(Headroom { price, lumpiness, usual, car_weight, max_locomotives, limits: rows(&limits)?.into() })
 }
 
 impl Arrays<'_> {
@@ -42,6 +48,7 @@ impl Arrays<'_> {
             prices: Prices { car, late, locomotive, light, recrew, lost },
             waits: Waits { connection, promised, idle },
             guides: Guides { train_distance, car_distance, work_event },
+            headroom: self.headroom.map(headroom).transpose()?,
         })
     }
 }

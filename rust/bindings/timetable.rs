@@ -4,8 +4,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use railga_core::search::{Outcome, StopReason, Walk};
 use railga_core::timetable::{
-    Closure, Days, Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, RunningId, Service,
-    Train, TrainId, Trip, Turn, Walker, Yard, lower_bound, quick_bound,
+    Closure, Days, Design, Hop, Instance, Leg, Link, Minutes, Model, Plan, Prices, Reach, Risk, RunningId,
+    Service, Train, TrainId, Trip, Turn, Walker, Yard, lower_bound, quick_bound,
 };
 
 use crate::annealing::{Anneal, Built, PyPlan};
@@ -28,6 +28,16 @@ pub struct Arrays<'py> {
     limits: [f64; 5],
     prices: [f64; 5],
     service: Option<ServiceArrays<'py>>,
+    risk: Option<RiskValues>,
+}
+
+/// The fields of `railga.timetable.network.Risk`.
+#[derive(FromPyObject)]
+struct RiskValues {
+    price: f64,
+    mean_delay: f64,
+    tolerance: Minutes,
+    queues: Vec<Minutes>,
 }
 
 /// The fields of `railga.timetable.network.Service`.
@@ -104,6 +114,12 @@ impl Arrays<'_> {
             max_crew_minutes: whole(max_crew_minutes),
             prices: Prices { car, late, locomotive, light, recrew },
             service: self.service.map(ServiceArrays::service).transpose()?,
+            risk: self.risk.map(|RiskValues { price, mean_delay, tolerance, queues }| Risk {
+                price,
+                mean_delay,
+                tolerance,
+                queues: queues.into(),
+            }),
         };
         for [link, share] in rows(&self.sidings)? {
             instance.links[link as usize].sidings.push(share);
@@ -206,11 +222,13 @@ impl Timetable {
         self.model.trains.indices().any(|train| self.model.is_movable(train))
     }
 
-    /// None if trains are in conflict. The plan's turns must be the best at each yard.
+    /// Without the price of any risk. None if trains are in conflict. The plan's turns must be the best at each yard.
     fn cost(&self, py: Python<'_>, plan: PyPlan) -> PyResult<Option<f64>> {
         let plan = plan_in(&plan)?;
         detached(py, || {
-            Some(self.design(&plan)).filter(|design| design.conflicts() == 0).map(|design| design.cost())
+            Some(self.design(&plan))
+                .filter(|design| design.conflicts() == 0)
+                .map(|design| design.cost() - design.risk_cost())
         })
     }
 

@@ -43,6 +43,7 @@ pub mod rides;
 pub mod scheduled;
 pub mod search;
 pub mod service_plan;
+pub mod simulation;
 pub mod timetable;
 pub mod track;
 pub mod train_design;

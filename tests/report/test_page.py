@@ -2,34 +2,21 @@
 
 import json
 import math
-import os
 import re
-import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import railga
 from railga import registry
 from railga.timetable import Closure, Meet, Timing
 from railga.train_design import Block, Instance, Link, Plan, Train, Yard
 from tests.conftest import ROOT, example, run, wait_until
+from tests.simulation import small as simulations
 from tests.timetable import small as timetables
 from tests.train_design.small import PRICES
 
 NASTY = "</script><img src=x onerror=\"document.title='hit'\">{{data}}"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "Chromium is not installed; .ci/run installs it"
-        )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture
@@ -380,3 +367,24 @@ def test_a_caution_leads_to_its_train(show):
     page.get_by_role("button", name="Train Local reverses").click()
     assert page.locator("#detail h2").inner_text() == "Train Local"
     assert "Cars per train" in page.locator("#usual").inner_text()
+
+
+def test_a_simulations_page_leads_from_the_worst_connection_to_its_trains(show):
+    instance = simulations.line(yard={"name": NASTY}, train={"max_cars": 9})
+    page = show(railga.simulate(instance, simulations.PLAN), title=NASTY)
+    assert f"The backlog at {NASTY} keeps growing" in page.inner_text("#notices")
+    assert page.locator("#map .lost").count() == 1 and page.locator("#map .yard.full").count() == 1
+    assert "A full train" in page.inner_text("#causes") and "99% under" in page.inner_text("#spread")
+    page.click("#detail .chips button >> nth=0")
+    assert page.inner_text("#detail h2") == f"Connection 1 to 2 at {NASTY}"
+    assert page.locator("#waiting-yard option:checked").inner_text() == NASTY[:39] + "…"
+    assert page.locator("#waiting .cars").count() == 42
+    page.click("#detail .chips button >> nth=1")
+    assert page.inner_text("#detail h2") == "Train 2" and "through a full train" in page.inner_text("#detail")
+    assert page.locator("#table .chosen").count() == 1
+
+
+def test_a_simulation_without_cars_has_a_page_too(show):
+    with pytest.warns(railga.InputWarning):
+        page = show(railga.simulate(simulations.line(cars=0), simulations.PLAN))
+    assert "No car is counted" in page.inner_text("#spread")

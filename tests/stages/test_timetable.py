@@ -46,8 +46,14 @@ def test_dwell_locomotives_trips_and_the_planner_s_own_columns():
         timetable.Train("T", tuple("ABCDE"), None, (0, 20, 45), 2, crew_changes=(2, 3)),
         timetable.Train("U", tuple("ED"), None, None, 1),
     )
-    assert derived.trips == (timetable.Trip("ore", 50), timetable.Trip("logs", 10, 390))
-    assert derived.legs == (timetable.Leg("ore", "T", 0, 3), timetable.Leg("logs", "T", 3, 4))
+    assert [(trip.id, trip.cars, trip.ready) for trip in derived.trips] == [
+        ("ore", 50, None),
+        ("logs", 10, 390),
+    ]
+    assert derived.legs == (
+        timetable.Leg("ore", "T", 0, 3, block="ore"),
+        timetable.Leg("logs", "T", 3, 4, block="logs"),
+    )
     assert (derived.yards[-1].turn_minutes, len(derived.links), derived.parameters.period) == (5, 4, 10080)
 
 

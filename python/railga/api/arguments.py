@@ -1,6 +1,5 @@
 """The checks of a caller's limits, start and lock, before any work is done."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
@@ -13,6 +12,7 @@ from railga.engine.progress import Progress
 from railga.errors import Fault, InputError, is_between, shown
 from railga.railway.figures import IN_THE_LOCK
 from railga.registry import problem_of
+from railga.system.limits import cores
 
 MOST_THREADS = 1024
 
@@ -38,7 +38,7 @@ def new_job(
     ]
     if faults:
         raise InputError(faults)
-    limits = Limits(None if iterations is None else int(iterations), int(seed), int(threads or _cores()))
+    limits = Limits(None if iterations is None else int(iterations), int(seed), int(threads or cores()))
     return Job(limits, Clock(None if time_limit is None else float(time_limit)), Monitor(callback=progress))
 
 
@@ -66,8 +66,3 @@ def check_replanning(inputs: AnyInputs, method: AnyMethod, change_cost: float) -
         faults.append(Fault(message="change_cost needs a plan to start from, and the method auto"))
     if faults:
         raise InputError(faults)
-
-
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1

@@ -8,6 +8,8 @@ from railga.comparison import Change, Comparison
 from railga.errors import InputError
 from railga.railway.figures import cars_text, counted, named
 from railga.registry import problem_of
+from railga.simulation.measuring import change_on_time, shares_on_time
+from railga.simulation.timed import require_timed
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.differences import differences
 
@@ -65,7 +67,11 @@ class _Side:
 
 
 def compared(
-    instances: Sequence[BaseInstance], plans: Sequence[BasePlan], sources: Sequence[Source]
+    instances: Sequence[BaseInstance],
+    plans: Sequence[BasePlan],
+    sources: Sequence[Source],
+    *,
+    simulate: bool = False,
 ) -> Comparison:
     """With one instance for both plans, or one for each."""
     instance, problem = instances[-1], problem_of(instances[-1])
@@ -73,6 +79,8 @@ def compared(
         raise InputError(
             f"the instances are of {instances[0].problem} and {problem.name}; compare two of one problem"
         )
+    if simulate:
+        require_timed(instance, "simulate")
     old, new = _Side(instances[0], plans[0], sources[0]), _Side(instance, plans[1], sources[1])
     here = _Side(instance, plans[0], sources[0]) if instances[1:] else old
     changes = list(_with_traffic(list(problem.changes(instance, here.plan, new.plan)), here, new))
@@ -83,6 +91,9 @@ def compared(
         (*changes, *(_resized(old, new) if instances[1:] else ())),
         warnings=(*said, BOTH_HERE) if said and not instances[1:] else tuple(said),
         inputs=tuple(differences(instances[0], instance)) if instances[1:] else (),
+        on_time=change_on_time(*(shares_on_time(s.instance, s.plan) for s in (old, new)))
+        if simulate
+        else None,
     )
     vars(comparison)["_sides"] = tuple((side.instance, side.plan, side.source.name) for side in (old, new))
     return comparison

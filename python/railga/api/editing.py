@@ -13,6 +13,8 @@ from railga.editing.suggesting import suggestions
 from railga.edits import Edit
 from railga.errors import Fault, InputError, is_between, shown
 from railga.registry import problem_of
+from railga.simulation.measuring import change_on_time, shares_on_time
+from railga.simulation.timed import require_timed
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan
 from railga.verdict import Terms, Verdict
@@ -32,7 +34,7 @@ class Edited:
 @dataclass(frozen=True)
 class Suggestion:
     """One small change. `savings` has the `total` and each term, `trains` are those that it touches, and `edits` make
-    `plan` of the plan that it was found for.
+    `plan` of the plan that it was found for. `on_time` is as in a `Comparison`.
     """
 
     text: str
@@ -40,6 +42,7 @@ class Suggestion:
     trains: tuple[str, ...]
     edits: tuple[Edit, ...]
     plan: Any = field(repr=False)
+    on_time: Mapping[str, float] | None = field(default=None, kw_only=True)
 
     @property
     def saving(self) -> float:
@@ -53,6 +56,7 @@ class Suggestion:
             "savings": dict(self.savings),
             "trains": list(self.trains),
             "edits": edits,
+            **({} if self.on_time is None else {"on_time": dict(self.on_time)}),
         }
 
 
@@ -93,13 +97,21 @@ def refit(instance: BaseInstance, plan: BasePlan) -> Any:
 
 
 @without_collection()
-def suggest(instance: BaseInstance, plan: BasePlan, *, count: int = 10) -> tuple[Suggestion, ...]:
-    """The best small changes, largest saving first. Each stands alone, and keeps every rule that the plan kept."""
+def suggest(
+    instance: BaseInstance, plan: BasePlan, *, count: int = 10, simulate: bool = False
+) -> tuple[Suggestion, ...]:
+    """The best small changes, largest saving first. Each stands alone, and keeps every rule that the plan kept.
+
+    With `simulate`, each also has the change in the share on time.
+    """
     if not is_between(count, Integral, 1, MOST_SUGGESTIONS):
         raise InputError(
             Fault(message=f"count = {shown(count)} should be a whole number from 1 to {MOST_SUGGESTIONS:,}")
         )
     plan = _own(instance, plan, "suggest")
+    if simulate:
+        require_timed(instance, "simulate")
+    shares = shares_on_time(instance, plan) if simulate else None
     before = problem_of(instance).check(instance, plan).objective.as_dict()
     period = getattr(instance.parameters, "period", 1440)
     found = []
@@ -110,5 +122,8 @@ def suggest(instance: BaseInstance, plan: BasePlan, *, count: int = 10) -> tuple
         }
         amount = f"{each.saving:,.{0 if each.saving >= 100 else 2}f}"
         text = f"{each.outcome.text}: saves {amount} {'a day' if period == 1440 else 'in each period'}"
-        found.append(Suggestion(text, savings, each.guess.trains, each.guess.edits, each.outcome.plan))
+        on_time = change_on_time(shares, shares_on_time(instance, each.outcome.plan)) if shares else None
+        found.append(
+            Suggestion(text, savings, each.guess.trains, each.guess.edits, each.outcome.plan, on_time=on_time)
+        )
     return tuple(found)

@@ -36,14 +36,22 @@ def moved_ids_advice(instance: BaseInstance, plan: BasePlan) -> str | None:
 
 
 def compare(
-    instance: BaseInstance, before: BasePlan, after: BasePlan, *, after_instance: BaseInstance | None = None
+    instance: BaseInstance,
+    before: BasePlan,
+    after: BasePlan,
+    *,
+    after_instance: BaseInstance | None = None,
+    simulate: bool = False,
 ) -> Comparison:
     """What changed from one plan to the other, and what each costs on `instance`, or the second on `after_instance`.
 
-    The comparison's `warnings` say if either was not made for its instance.
+    The comparison's `warnings` say if either was not made for its instance. With `simulate`, both are also
+    run on the same draws, for the change in their share on time.
     """
     instances = [instance] if after_instance is None else [instance, after_instance]
-    return compared(instances, (before, after), (Source("the first plan"), Source("the second plan")))
+    return compared(
+        instances, (before, after), (Source("the first plan"), Source("the second plan")), simulate=simulate
+    )
 
 
 def derive(

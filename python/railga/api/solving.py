@@ -1,24 +1,32 @@
 """`solve` and `bound` for any problem: what every method promises is kept here."""
 
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from railga.api.arguments import check_replanning, new_job, with_current_ids
 from railga.api.checkpoint import Checkpoint
 from railga.api.results import Results
+from railga.api.simulating import require_target
 from railga.cluster.connection import Cluster, require_cluster
 from railga.cluster.rounds import Rounds
 from railga.engine.best_plans import keep_best
 from railga.engine.found import AnyFound
 from railga.engine.job import Job
 from railga.engine.method import AnyInputs, GivenSettings, Inputs
-from railga.errors import ClusterError, NoPlanError, SolveWarning
+from railga.errors import ClusterError, Fault, InputError, NoPlanError, SolveWarning
+from railga.railway.figures import percent
 from railga.registry import problem_of
 from railga.result import AnyResult, Bound, Interrupted, Progress, Result
-from railga.settings import Settings
+from railga.settings import AutoSettings, Settings
+from railga.simulation.arrays import RUNS
+from railga.simulation.measuring import Meter
+from railga.simulation.on_time import seek_on_time
+from railga.simulation.timed import evaluated, timed_plan
 from railga.system.files import StrPath
 from railga.tables import BaseInstance, BasePlan
 
@@ -44,6 +52,7 @@ def solve(
     change_cost: float = 0.0,
     checkpoint: StrPath | None = None,
     client: Cluster | None = None,
+    on_time: float | None = None,
 ) -> Result[Any, Any]:
     """Find a plan. With neither `time_limit` (seconds) nor `iterations`, the method stops by itself.
 
@@ -56,6 +65,9 @@ def solve(
     at `change_cost`. All that `lock` holds is kept as it is. A service plan may also start from an operating plan,
     or from a pair of that and its timetable.
 
+    With `on_time`, such as 0.95, it seeks the cheapest service plan or timetable that has this share of its cars on
+    time in a simulation, and warns if it finds none. 0 only measures the share.
+
     The file `checkpoint` holds the best plan all along. With a `client` of Dask's, a scheduler's address or "local",
     the search runs on that cluster; if the cluster fails, `ClusterError` carries the best result so far.
     """
@@ -65,7 +77,15 @@ def solve(
         change_cost,
     )
     result = carry_out(
-        inputs, job, method, settings, bound=bound, checkpoint=checkpoint, client=client, threads=threads
+        inputs,
+        job,
+        method,
+        settings,
+        bound=bound,
+        checkpoint=checkpoint,
+        client=client,
+        threads=threads,
+        on_time=on_time,
     )
     for text in result.warnings:
         warnings.warn(text, SolveWarning, stacklevel=2)
@@ -82,6 +102,7 @@ def carry_out(
     checkpoint: StrPath | None = None,
     client: Cluster | None = None,
     threads: int | None = None,
+    on_time: float | None = None,
 ) -> AnyResult:
     """`solve`, for a caller that has made the job and shows the result's warnings itself."""
     problem = problem_of(inputs.instance)
@@ -90,18 +111,26 @@ def carry_out(
     inputs, notes = with_current_ids(inputs)
     check_replanning(inputs, chosen, job.change_cost)
     job.monitor.sign, job.change_cost = problem.sign, float(job.change_cost)
+    if on_time is not None:
+        require_target(inputs.instance, on_time, method)
     if client is not None:
+        if on_time:
+            raise InputError(
+                Fault(message="on_time is sought on one machine", remedy="leave the cluster out")
+            )
         require_cluster(client)
     results = Results(problem, inputs, job, method, notes)
     job.opening.finish, job.opening.afterwards = results.objective, results.prove_bound if bound else None
-    store = None if checkpoint is None else Checkpoint(inputs, Path(checkpoint))
+    store = None if checkpoint is None else Checkpoint(inputs, Path(checkpoint), is_cheapest=not on_time)
     if store is not None:
         keep_best(
             job.monitor, lambda found: store.write(results.of(replace(found, stop_reason="checkpoint")))
         )
     with job.monitor.catching_ctrl_c():
         try:
-            if client is None:
+            if on_time and isinstance(checked, AutoSettings):
+                found, failure = seek_on_time(problem, inputs, job, checked, float(on_time)), None
+            elif client is None:
                 found, failure = chosen.run(inputs, job, checked), None
             else:
                 if bound:
@@ -112,6 +141,8 @@ def carry_out(
                 raise KeyboardInterrupt from None
             raise results.infeasibility or error from None
         result = results.of(found)
+        if on_time is not None:
+            result = _measured(result, job, float(on_time))
         if store is not None:
             store.write(result)
     if "interrupted" in (job.monitor.halted, result.stop_reason):
@@ -119,6 +150,23 @@ def carry_out(
     if failure is not None:
         raise ClusterError(failure, result)
     return result
+
+
+def _measured(result: AnyResult, job: Job, target: float) -> AnyResult:
+    """With the draws of `simulate` for the same seed."""
+    meter = Meter(timed_plan(evaluated(result.instance, result.plan)), job.limits.seed, job.limits.threads)
+    share, said = fmean(meter.shares(meter.sums(RUNS))), list(meter.plan.doubts())
+    if share < target:
+        why = f": {percent(1 - meter.served, 1)} of the cars are unserved, and count as late" * (
+            meter.served < target
+        )
+        said.append(
+            f"no plan was found with {100 * target:g}% of its cars on time{why}. This is the best found, with "
+            f"{math.floor(1000 * share) / 10:g}%; `railga simulate` says where its cars are lost"
+        )
+    return replace(
+        result, on_time=round(share, 9), seconds=job.clock.seconds, warnings=(*result.warnings, *said)
+    )
 
 
 def _on_cluster(

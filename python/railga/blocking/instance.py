@@ -19,7 +19,7 @@ from railga.railway.rows import (
     TrainCosts,
     TrainLimits,
 )
-from railga.railway.times import LinkTrack, YardTimes
+from railga.railway.times import LinkTrack, YardWork
 from railga.tables import Amount, Audit, Count, Detour, Flag, Id, Row, Text, extension
 from railga.tables.schema import Stages
 
@@ -37,7 +37,7 @@ class Yard(BaseYard):
     lat: Lat = None
     max_reclassified_cars: Amount | None = extension(None)
     owner: Id | None = extension(None, needs="interchange_car_cost")
-    _carried: ClassVar[Stages] = {"train-design": TrainCosts, "timetable": YardTimes}
+    _carried: ClassVar[Stages] = {"train-design": TrainCosts, "timetable": YardWork}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import railga
-from railga.cli import instances, plans, searches, sweeps
+from railga.cli import instances, plans, searches, simulation, sweeps
 
 app = Typer(
     add_completion=False,
@@ -38,6 +38,7 @@ app.command()(sweeps.sweep)
 app.command()(plans.report)
 app.command()(plans.compare)
 app.command()(plans.suggest)
+app.command()(simulation.simulate)
 app.command("import")(instances.import_)
 app.command()(instances.derive)
 app.command()(instances.convert)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -113,6 +114,12 @@ def bound_lines(result: AnyResult) -> list[str]:
     return [f"No plan beats {result.bound:,.2f}: this one is within {percent(gap, 2)} of optimal."]
 
 
+def on_time_lines(result: AnyResult) -> list[str]:
+    if result.on_time is None:
+        return []
+    return [f"On time: {percent(result.on_time, 1)} of all cars, on draws that the search never saw."]
+
+
 def stop_text(stop_reason: str) -> str:
     return _STOPS.get(stop_reason, stop_reason)
 
@@ -130,7 +137,21 @@ def _progress_line(progress: Progress) -> str:
 
 @contextmanager
 def live_progress(quiet: bool, time_limit: float | None) -> Iterator[Callable[[Progress], None] | None]:
-    """A progress callback: a moving bar on a terminal, and a line now and then in a log."""
+    """A callback for a search."""
+    with _progress(quiet, time_limit) as tell:
+        yield tell and (lambda now: tell(now.seconds, _progress_line(now)))
+
+
+@contextmanager
+def live_runs(quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
+    """A callback for a simulation."""
+    with _progress(quiet, 1.0) as tell:
+        yield tell and (lambda done, count: tell(done / count, f"{done:,} of {count:,} runs done"))
+
+
+@contextmanager
+def _progress(quiet: bool, whole: float | None) -> Iterator[Callable[[float, str], None] | None]:
+    """Takes how much is done, and a line on that: for a moving bar on a terminal, and now and then for a log."""
     if quiet:
         yield None
     elif sys.stderr.isatty():
@@ -138,15 +159,15 @@ def live_progress(quiet: bool, time_limit: float | None) -> Iterator[Callable[[P
 
         columns = progress.SpinnerColumn(), progress.BarColumn(20), progress.TextColumn("{task.description}")
         with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-            task = bar.add_task("starting", total=time_limit)
-            yield lambda now: bar.update(task, completed=now.seconds, description=_progress_line(now))
+            task = bar.add_task("starting", total=whole)
+            yield lambda done, line: bar.update(task, completed=done, description=line)
     else:
-        due = 1.0
+        due = time.monotonic() + 1.0
 
-        def log(now: Progress) -> None:
+        def log(_: float, line: str) -> None:
             nonlocal due
-            if now.seconds >= due:
-                due = now.seconds + LOG_INTERVAL
-                say(_progress_line(now))
+            if time.monotonic() >= due:
+                due = time.monotonic() + LOG_INTERVAL
+                say(line)
 
         yield log

@@ -46,6 +46,7 @@ Cluster = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Refit = Annotated[bool, Option("--refit", help="Let the plan's volumes follow the instance's traffic.")]
+Simulated = Annotated[bool, Option("--simulate", help="Also show the change in the share of cars on time.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 
 

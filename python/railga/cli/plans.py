@@ -19,6 +19,7 @@ from railga.cli.options import (
     Overrides,
     PlanPath,
     Refit,
+    Simulated,
     read_instance,
     read_plan,
 )
@@ -102,8 +103,9 @@ def report(
         warn(advice)
     run = read_run(plan_path, verdict.objective.total) if verdict.feasible else {}
     if overrides:
-        # It was proved for other rules or prices.
+        # They were found for other rules or prices.
         run.pop("bound", None)
+        run.pop("on_time", None)
     wanted = {"yard": yard or (), "train": train or (), "shipment": shipment or ()}
     write_whole(output, report_text(output, instance, plan, run, instance_path.resolve().name, wanted))
     display.show(
@@ -130,11 +132,13 @@ def compare(
     decimal: Decimal = None,
     encoding: Encoding = None,
     refit: Refit = False,
+    simulate: Simulated = False,
 ) -> None:
     """Say what changed between two plans, or two scenarios of INSTANCE PLAN each, and what it costs."""
     from railga.api.comparing import Source, compared
     from railga.files.outputs import Output, ensure_outputs
     from railga.files.recorded import stated_total
+    from railga.simulation.measuring import change_text
 
     places, paths = [instance_path, *[after_path] * bool(last_path)], [before_path, last_path or after_path]
     instances = [read_instance(path, overrides, decimal, encoding) for path in places]
@@ -145,7 +149,7 @@ def compare(
     sources = [
         Source(name, None if refit else stated_total(path)) for name, path in zip(names, paths, strict=True)
     ]
-    comparison = compared(instances, plans, sources)
+    comparison = compared(instances, plans, sources, simulate=simulate)
     if output:
         railga.write_report(comparison, output)
     if as_json:
@@ -155,7 +159,8 @@ def compare(
     if last_path:
         lines += ["The instances:", *_change_lines(comparison.inputs), "", "The plans:"]
     lines += [*_change_lines(comparison.changes), "", *display.figure_table(comparison)]
-    display.show([*lines, *display.difference_table(comparison)])
+    on_time = ["", f"{change_text(comparison.on_time)}."] if comparison.on_time else []
+    display.show([*lines, *display.difference_table(comparison), *on_time])
 
 
 def _change_lines(changes: Sequence["railga.Change"]) -> list[str]:
@@ -188,15 +193,17 @@ def suggest(
     decimal: Decimal = None,
     encoding: Encoding = None,
     refit: Refit = False,
+    simulate: Simulated = False,
 ) -> None:
     """List the best small changes to a plan, each with what it saves."""
     from railga.files.suggestions import ensure_folder, write_suggestions
+    from railga.simulation.measuring import change_text
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     plan = read_plan(plan_path, instance, decimal, encoding, refit)
     if output:
         ensure_folder(output, instance, plan_path)
-    found = railga.suggest(instance, plan, count=count)
+    found = railga.suggest(instance, plan, count=count, simulate=simulate)
     if output:
         write_suggestions(output, instance, plan_path, [(each.plan, each.as_dict()) for each in found])
     if broken := len(registry.problem_of(instance).check(instance, plan).violations):
@@ -212,5 +219,6 @@ def suggest(
         lines += [
             f"{number}. {each.text}.",
             f"   Saved: {', '.join(f'{term} {saving:,.2f}' for term, saving in terms if round(saving, 2))}.",
+            *([f"   {change_text(each.on_time)}."] if each.on_time else []),
         ]
     display.show(lines or ["No small change was found that saves anything."])

@@ -86,6 +86,10 @@ def solve(
     encoding: Encoding = None,
     quiet: Quiet = False,
     refit: Refit = False,
+    on_time: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Seek a plan with this share of cars on time, such as 0.95."),
+    ] = None,
 ) -> None:
     """Find a plan, and print its cost."""
     from railga.api.arguments import new_job
@@ -145,6 +149,7 @@ def solve(
                 checkpoint=checkpoint,
                 client=cluster,
                 threads=threads,
+                on_time=on_time,
             )
     except railga.Interrupted as interruption:
         result = interruption.result
@@ -169,6 +174,7 @@ def solve(
             "",
             *costs,
             "",
+            *display.on_time_lines(result),
             *display.bound_lines(result),
             display.run_line(result),
             *display.warning_lines(result.warnings),

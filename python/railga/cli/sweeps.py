@@ -1,5 +1,6 @@
 """The command `sweep`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import median
 from typing import Annotated, Any, TypeVar
@@ -26,6 +27,7 @@ from railga.cli.options import (
 )
 from railga.cli.saving import save
 from railga.errors import ClusterError, Fault, InputError, refusal, shown
+from railga.railway.figures import percent
 
 NumberT = TypeVar("NumberT", int, float)
 MOST_SCENARIOS_SHOWN = 40
@@ -70,6 +72,10 @@ def sweep(
     change_cost: Annotated[
         float, Option(metavar="COST", help="The price of each change to that plan.")
     ] = 0.0,
+    on_time: Annotated[
+        str | None,
+        Option(metavar="A,B,...", help="Shares of cars on time to solve for; 0 is the usual plan."),
+    ] = None,
 ) -> None:
     """Solve a grid of scenarios into one table and chart. Run it again to resume."""
     from railga.files.outputs import Output, ensure_outputs
@@ -114,6 +120,7 @@ def sweep(
             journal=journal,
             start=plan,
             change_cost=change_cost,
+            on_time=None if on_time is None else _listed(on_time, float, "--on-time"),
             progress=None
             if quiet
             else lambda done, count: display.say(f"{done:,} of {count:,} scenarios done"),
@@ -158,18 +165,26 @@ def _listed(text: str, kind: type[NumberT], flag: str) -> list[NumberT]:
         raise refusal(flag, "is not a list of numbers", remedy, value=shown(text)) from None
 
 
+def _on_time(rows: Sequence[Mapping[str, Any]]) -> str:
+    shares = [row["on_time"] for row in rows if "on_time" in row]
+    return f"  {percent(median(shares), 1):>6} on time" if shares else ""
+
+
 def _lines(result: "railga.Sweep") -> list[str]:
     from railga.sweeps.chart import by_scenario, totals_of
+    from railga.sweeps.running import BEATS_OPEN
 
     groups = by_scenario(result.rows)
     width, more = max(map(len, groups)), len(groups) - MOST_SCENARIOS_SHOWN
     lines = [
         f"  {label:<{width}}  {f'{median(totals):,.2f}' if (totals := totals_of(rows)) else rows[0]['status']:>16}"
+        + _on_time(rows)
         for label, rows in list(groups.items())[:MOST_SCENARIOS_SHOWN]
     ]
     doubts = dict.fromkeys(
-        f"closing {row['closed']}: {row['reason']}"
-        for row in result.rows
+        (f"closing {row['closed']}" if row["reason"] == BEATS_OPEN else label) + f": {row['reason']}"
+        for label, rows in groups.items()
+        for row in rows
         if "total" in row and row.get("reason")
     )
     return (

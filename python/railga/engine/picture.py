@@ -23,6 +23,8 @@ class Place:
     at: tuple[float, float] | None = None
     #: The item that a click picks, if that is not the yard of this id.
     pick: tuple[str, str] | None = None
+    #: In a simulation, the late cars that are lost there.
+    lost: float = 0.0
 
     @classmethod
     def of(cls, yard: BaseYard, weight: float, text: str, bottleneck: bool = False) -> Self:
@@ -158,3 +160,5 @@ class Picture:
     clock: MinuteCharts | None = None
     #: For a kind of subject that a breach may name, the kind of its items, where the two differ.
     aliases: Mapping[str, str] = field(default_factory=dict)
+    #: A heading and some items, to offer while none is picked. Otherwise those of the first kind are.
+    offered: tuple[str, Sequence[tuple[str, str]]] | None = None

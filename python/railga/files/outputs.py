@@ -13,6 +13,8 @@ from typing import Literal
 from railga import registry
 from railga.errors import InputError, refusal
 from railga.names import key
+from railga.simulation.result import HEADING
+from railga.simulation.sheets import KNOWN_BY
 from railga.system.files import ensure_writable, explained, is_stream
 from railga.tables import BaseInstance
 from railga.tables.base import origin_of
@@ -28,10 +30,10 @@ _OTHER_NAME, _OTHER_FOLDER = "give the output another name", "move that away, or
 
 @dataclass(frozen=True)
 class Output:
-    """An instance or a plan takes its form from the path. A `file` is anything else, such as a report."""
+    """An instance, a plan or a simulation takes its form from the path. A `file` is anything else, such as a report."""
 
     path: Path
-    kind: Literal["instance", "plan", "file"]
+    kind: Literal["instance", "plan", "simulation", "file"]
     layout: str | None = None
 
     @property
@@ -112,9 +114,12 @@ def _in_folder(output: Output, instance: BaseInstance, kept: Sequence[Path], is_
             message = f"holds {book.name}, which would be read as a part of the instance"
             raise refusal(path, message, _OTHER_FOLDER)
     elif any(path.iterdir()):
-        sheets = folder_sheets(instance, output.layout)
+        if output.kind == "simulation":
+            sheets, mark = {name: Sheet(headers, []) for name, headers in KNOWN_BY.items()}, set(HEADING)
+        else:
+            sheets, mark = folder_sheets(instance, output.layout), {"format", "railga1"}
         names, old = list(sheets), folder.text_files(path, set(map(key, sheets)))
-        foreign = _not_our_sheets(path, old, sheets)
+        foreign = _not_our_sheets(path, old, sheets, mark)
         for name in names:
             _ensure_no_table(path / f"{name}.csv")
     else:
@@ -145,10 +150,10 @@ def _not_our_tables(path: Path, files: list[Path], saved: type[BaseInstance] | N
     ]
 
 
-def _not_our_sheets(path: Path, files: list[Path], sheets: Mapping[str, Sheet]) -> list[Path]:
-    """A plan's summary names its format. A sheet may since have been edited, but still has most of its columns."""
+def _not_our_sheets(path: Path, files: list[Path], sheets: Mapping[str, Sheet], mark: set[str]) -> list[Path]:
+    """The summary begins with the `mark`. A sheet may since have been edited, but still has most of its columns."""
     summary = folder.text_files(path, ["summary"])
-    if not summary or not {"format", "railga1"} <= _headers(summary[0], {"format", "railga1"}):
+    if not summary or not mark <= _headers(summary[0], mark):
         return files
     headers = {key(name): set(map(key, sheet.headers)) for name, sheet in sheets.items()}
     return [

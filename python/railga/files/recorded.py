@@ -41,7 +41,7 @@ def read_run(path: Path, total: float) -> dict[str, object]:
                     [float(value) for value in (seconds, steps, best)]
                     for seconds, steps, best in run["history"]
                 ],
-                **{name: float(run[name]) for name in ("seconds", "bound") if name in run},
+                **{name: float(run[name]) for name in ("seconds", "bound", "on_time") if name in run},
                 **{name: str(run[name]) for name in ("method", "seed", "stop_reason") if name in run},
                 **{name: [str(text) for text in run.get(name, ())] for name in ("notes", "warnings")},
             }

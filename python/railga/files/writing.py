@@ -9,12 +9,14 @@ from railga.engine.old_reasons import found_for
 from railga.engine.plan_text import encoded_tables
 from railga.errors import Fault, InputError, refusal, shown
 from railga.files.outputs import BOOK, BOOKED, Output, ensure_outputs, folder_sheets, form_of, old_tables
+from railga.files.simulation import write_simulation, write_simulation_report
 from railga.names import key
 from railga.report.comparison import comparison_page
 from railga.report.geojson import geojson
 from railga.report.page import page
 from railga.report.subjects import subject_pages
 from railga.result import AnyResult, Result
+from railga.simulation.result import Simulation
 from railga.system.files import StrPath, explained, write_folder, write_whole
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan
@@ -24,7 +26,7 @@ from railga.tables.forms.workbook.writing import to_workbook
 
 
 def write(
-    item: BaseInstance | BasePlan | AnyResult,
+    item: BaseInstance | BasePlan | AnyResult | Simulation,
     path: StrPath,
     *,
     instance: BaseInstance | None = None,
@@ -35,6 +37,11 @@ def write(
     The sheets of a bare plan show loads and costs, so they need its `instance`. So does a `layout`, which
     writes a plan as a "book", or in the form of another program, such as "ras2026".
     """
+    if isinstance(item, Simulation):
+        if layout is not None:
+            raise InputError("a layout is for a plan, and not for a simulation")
+        write_simulation(item, Path(path))
+        return
     if not isinstance(item, BaseInstance | BasePlan | Result):
         raise InputError(f"{shown(item)} is neither an instance nor a plan")
     if isinstance(item, BaseInstance):
@@ -124,7 +131,7 @@ def _book(
 
 
 def write_report(
-    item: AnyResult | BasePlan | Comparison,
+    item: AnyResult | BasePlan | Comparison | Simulation,
     path: StrPath,
     *,
     instance: BaseInstance | None = None,
@@ -139,6 +146,11 @@ def write_report(
     file has a page to print for each instead; "*" is all of them. A comparison gives one sheet to print.
     """
     wanted = {"yard": yards, "train": trains, "shipment": shipments}
+    if isinstance(item, Simulation):
+        if any(wanted.values()):
+            raise InputError("a simulation's report is one page, and has none for a yard, train or shipment")
+        write_simulation_report(item, Path(path), title)
+        return
     if isinstance(item, Comparison):
         if not item._sides or any(wanted.values()) or is_geojson(Path(path)):
             raise InputError("a comparison's report is one HTML page, and needs what railga.compare returned")

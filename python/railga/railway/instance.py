@@ -132,16 +132,21 @@ def _merge_directions(typed: TypedTable, row_type: type, faults: list[Fault]) ->
     """A link's way back joins its way out. Any further row between the two yards is left to the audit."""
     waiting: dict[tuple[object, object], tuple[int, Values]] = {}
     kept, fields = [], [column.field for column in columns_of(row_type)][2:]
+    may_be_own = {column.field for column in columns_of(row_type) if column.may_be_own}
     for number, row in typed.rows:
         ends = row.get("origin"), row.get("destination")
         if None in ends or (earlier := waiting.pop(ends[::-1], None)) is None:
             waiting.setdefault(ends, (number, row))
             kept.append((number, row))
-        elif any(name in row and name in earlier[1] and row[name] != earlier[1][name] for name in fields):
+        elif differ := [
+            name for name in fields if name in row and row[name] != earlier[1].get(name, row[name])
+        ]:
             there, here = (_link_text(each, typed, fields) for each in (earlier[1], row))
             message = f"the link {here} is already in row {earlier[0]}, as {there}"
             remedy = "a link holds both ways: make the two rows agree, or remove one"
-            faults.append(typed.fault(number, typed.labels["origin"], None, message, remedy))
+            # A fault in a column that may be the user's own sets that aside.
+            named = differ if may_be_own.issuperset(differ) else ["origin"]
+            faults += (typed.fault(number, typed.labels[name], None, message, remedy) for name in named)
         elif "extra" in row:
             notes = earlier[1].get("extra", ())
             back = (

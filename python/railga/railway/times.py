@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from railga.errors import Fault, InputError
-from railga.tables import Amount, Count, Row, extension
+from railga.tables import Amount, Capacity, Count, Row, extension
 from railga.tables.cells.clock import IN_MINUTES, Duration, Time
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import to_list
@@ -41,6 +41,14 @@ class YardTimes(Row):
     swap_minutes: Minutes | None = None
     classification_minutes: Minutes | None = None
     turn_minutes: Minutes | None = None
+
+
+@dataclass(frozen=True)
+class YardWork(YardTimes):
+    """In a simulation, cars queue to be classified at `cars_per_hour`."""
+
+    _: KW_ONLY
+    cars_per_hour: Capacity | None = extension(None, may_be_own=True)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from railga.report.positions import positions
 from railga.report.printed import document, element, table
 from railga.review.figures import figure_rows
 from railga.review.operation import Operation
+from railga.simulation.measuring import change_text
 from railga.tables import BaseInstance, BasePlan
 
 #: What the sheet has room for: the rows of all tables, of which a warning takes three; warnings; and names on the map.
@@ -65,12 +66,18 @@ def comparison_page(
         [_by_names(each, names) for each in its] for its in (comparison.inputs, trains, blocks)
     )
     lists = sorted(map(len, (inputs, trains, blocks)))
-    room = MOST_ROWS - max(len(terms), len(figures)) - 3 * len(warnings[:MOST_WARNINGS])
+    room = (
+        MOST_ROWS
+        - max(len(terms), len(figures))
+        - 3 * len(warnings[:MOST_WARNINGS])
+        - bool(comparison.on_time)
+    )
     most = max((n for n in range(1, MOST_ROWS) if sum(min(count, n) for count in lists) <= room), default=1)
     parts = [
         element("h1", title or "Comparison"),
         element("p", f"Before: {labels[0]}. After: {labels[1]}.", "quiet"),
         element("p", f"The second plan {word} {verdict}.", "verdict"),
+        *([element("p", f"{change_text(comparison.on_time)}.")] if comparison.on_time else []),
         *(element("p", f"{text[0].upper()}{text[1:]}.", "warning") for text in warnings[:MOST_WARNINGS]),
         *(
             _changes("What differs between the instances", inputs, most, with_kind=True)

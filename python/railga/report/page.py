@@ -23,10 +23,7 @@ def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], titl
     problem = registry.problem_of(instance)
     evaluation = problem.to_show(instance, problem.own_plan(plan))
     verdict, picture = problem.reviewed(evaluation, problem.judge(evaluation)), problem.depict(evaluation)
-    data = {
-        "picture": picture,
-        "positions": list(map(positions(picture).get, (place.id for place in picture.places))),
-        "bends": bends(instance, picture),
+    data = map_data(instance, picture) | {
         "tables": problem.tables(evaluation, verdict),
         "figures": shown_figures(verdict.figures),
         "cautions": [[c.subject_kind, c.subject, str(c)] for c in verdict.cautions],
@@ -35,13 +32,30 @@ def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], titl
         "violations": list(_breaches(picture, verdict.violations)),
         "run": run,
     }
+    subject = problem.name.replace("-", " ")
+    return filled_page(title or "Plan", subject, ("diagrams.html", "costs.html"), "main.js", data)
+
+
+def map_data(instance: BaseInstance, picture: Picture) -> dict[str, object]:
+    return {
+        "picture": picture,
+        "positions": list(map(positions(picture).get, (place.id for place in picture.places))),
+        "bends": bends(instance, picture),
+    }
+
+
+def filled_page(
+    title: str, subject: str, sections: Sequence[str], entry: str, data: Mapping[str, object]
+) -> str:
+    """`sections` and `entry` name assets: what stands between the map and the tables, and the script."""
     assets = files("railga.report") / "assets"
-    script = bundle(assets, "main.js")
+    script = bundle(assets, entry)
     parts = {
-        "title": escape(title or "Plan"),
-        "problem": escape(problem.name.replace("-", " ")),
+        "title": escape(title),
+        "problem": escape(subject),
         "version": VERSION,
         "style": (assets / "page.css").read_text("utf-8"),
+        "sections": "".join((assets / name).read_text("utf-8") for name in sections),
         # No text of the user's can then end the script element.
         "data": json.dumps(data, default=vars, separators=(",", ":")).replace("<", "\\u003c"),
         "script": script,

@@ -10,7 +10,7 @@ from pydantic import Field
 from railga import blocking, operating_plan, timetable, train_design
 from railga.errors import Fault
 from railga.railway.instance import RailwayInstance
-from railga.railway.times import LinkTrack, Minutes, ShipmentTimes, YardTimes
+from railga.railway.times import LinkTrack, Minutes, ShipmentTimes, YardWork
 from railga.tables import Amount, Audit, Capacity, Integer, extension
 from railga.tables.base import trusted
 from railga.tables.cells.clock import DAY
@@ -24,7 +24,7 @@ _DERIVE = "`railga derive service-plan` writes out a value for each, from an ope
 
 
 @dataclass(frozen=True)
-class Yard(YardTimes, operating_plan.Yard):
+class Yard(YardWork, operating_plan.Yard):
     _carried: ClassVar[Stages] = {}
 
 

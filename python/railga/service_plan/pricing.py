@@ -1,7 +1,7 @@
 """The operating plan that the design search solves: with flat prices for time, and for trains of so many days."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import fmean
@@ -17,6 +17,7 @@ from railga.service_plan.plan import Plan, days_of
 from railga.tables.base import trusted
 from railga.tables.cells.clock import DAY
 from railga.timetable.instance import filled
+from railga.timetable.network import Risk
 
 #: The waits of a first timetable are taken to fall to this share, and those of cars with a promise to this.
 WAIT_SHARE, PROMISED_SHARE = 0.85, 0.25
@@ -28,6 +29,11 @@ LATE_FACTOR = 3.0
 MISSED_FACTOR = 3
 #: Where a shipment must be served, a car that is left behind costs at least so many trains over all the links.
 MISSED_TRAINS = 10
+#: With no headroom, one car's room more saves so many late cars; and with each standard deviation of headroom, fewer by
+#: e to this power. `headroom.rs` has the curve.
+FIRST_SAVING, SAVING_DECAY = 8.5, 3.05
+#: No train is filled to within less than the best headroom, less so many standard deviations.
+HEADROOM_LEEWAY = 0.4
 
 
 def longest_gap(days: int) -> int:
@@ -50,6 +56,8 @@ class Experience:
     idle: float = 120.0
     #: Of a mean train.
     locomotives: float = 2.0
+    #: What a plan pays for one car's place on a train.
+    room_price: float = 80.0
 
     @classmethod
     def of(cls, service: Evaluation) -> Self:
@@ -67,7 +75,18 @@ class Experience:
             WAIT_SHARE * _mean(slacks, cls.wait),
             WAIT_SHARE * _mean(idle, cls.idle),
             _mean([(count, 1) for count in service.locomotives.values()], cls.locomotives),
+            _room_price(service) or cls.room_price,
         )
+
+
+def _room_price(service: Evaluation) -> float:
+    given, times = service.instance.parameters, service.times
+    distance = math.fsum(
+        times.filled.links[hop].distance for t in times.instance.trains for hop in pairwise(t.path)
+    )
+    cost = given.train_start_cost * len(times.trains) + given.train_distance_cost * distance
+    cars = math.fsum(journey.cars * len(journey.rides) for journey in times.journeys)
+    return (cost + given.locomotive_cost * times.fleet) / (cars or math.inf)
 
 
 def _mean(weighted: list[tuple[int, float]] | list[tuple[int, int]], usual: float) -> float:
@@ -90,6 +109,8 @@ class Times:
     locked_days: list[int]
     waits: tuple[float, float, float]  # of cars, of those with a promise, and of locomotives
     guides: tuple[float, float, float]  # time's part of train distance, car distance and a work event
+    #: A late car's price, lumpiness, the usual headroom, a car's weight and max locomotives; each link's two limits.
+    headroom: tuple[Sequence[float], Floats] | None
 
 
 class Aim(NamedTuple):
@@ -101,7 +122,7 @@ class Aim(NamedTuple):
 
 
 class Pricing:
-    """The trains of `given` plans still fit."""
+    """The trains of `given` plans still fit. With a `risk`, trains are given headroom."""
 
     def __init__(
         self,
@@ -111,7 +132,11 @@ class Pricing:
         lock: Plan,
         given: list[Evaluation],
         most_trains: Mapping[frozenset[str], int],
+        risk: Risk | None = None,
     ) -> None:
+        self.late_price = risk.price if risk else 0.0
+        #: In standard deviations of a running's cars: where one more car's room costs what it saves.
+        self.headroom = math.log(max(FIRST_SAVING * self.late_price / seen.room_price, 1)) / SAVING_DECAY
         self.days, self.seen, self.known = aim.days, seen, filled(track_of(instance))
         self.service, self.most_trains = instance, most_trains
         self.car, self.share = instance.parameters.car_hour_cost / 60, aim.days / 7
@@ -166,25 +191,49 @@ class Pricing:
             ],
             waits=(seen.wait, PROMISED_SHARE * seen.wait, seen.idle),
             guides=self._guides(),
+            headroom=self._headroom() if self.late_price else None,
         )
+
+    def _car(self) -> tuple[float, float]:
+        """The length and weight of a mean car."""
+        cars, length, weight = size_of(operating_of(self.service), self.service.shipments)
+        return length / (cars or 1), weight / (cars or 1)
+
+    def _headroom(self) -> tuple[Sequence[float], Floats]:
+        given = self.service.parameters
+        return (
+            limits(
+                self.late_price, given.lumpiness or 1, self.headroom, self._car()[1], given.max_locomotives
+            ),
+            floats([limits(link.max_length, link.max_weight) for link in self.service.links], 2),
+        )
+
+    def _with_headroom(self, limit: float, each: float) -> float:
+        """The mean load that leaves the least headroom under a limit, with cars of this size."""
+        half = (
+            max(self.headroom - HEADROOM_LEEWAY, 0)
+            * math.sqrt((self.service.parameters.lumpiness or 1) * each)
+            / 2
+        )
+        return (math.sqrt(half**2 + limit) - half) ** 2 if half else limit
 
     def _loads(self, given: list[Evaluation]) -> dict[frozenset[str], list[float]]:
         """By link: the most length and weight of a mean day on trains that really run on no more days than these."""
         most: dict[frozenset[str], list[float]] = {}
-        for service in given if self.days < 7 else ():
+        for service in given if self.days < 7 or self.late_price else ():
             for name, stops in service.operated.hauled.trains.items():
                 for stop, ahead in pairwise(stops) if len(days_of(service.trains[name])) <= self.days else ():
                     loads = most.setdefault(frozenset((stop.yard, ahead.yard)), [0.0, 0.0])
                     loads[:] = max(loads[0], stop.total("length")), max(loads[1], stop.total("weight"))
         return most
 
-    def _link(self, link: Link, loads: list[float], heaviest: float) -> Link:
+    def _link(self, link: Link, loads: list[float], car: tuple[float, float], heaviest: float) -> Link:
         """The search counts the weight for locomotives down from a limit, so each link gets one."""
         length, weight = (
             limit
-            if limit is None or self.days == 7
-            else min(max(limit / longest_gap(self.days) - 1e-6, load), limit)
-            for limit, load in zip((link.max_length, link.max_weight), loads, strict=True)
+            if limit is None or (self.days == 7 and not self.late_price)
+            else min(max(self._with_headroom(limit, each) / longest_gap(self.days) - 1e-6, load), limit)
+            for limit, load, each in zip((link.max_length, link.max_weight), loads, car, strict=True)
         )
         most = self.most_trains.get(frozenset((link.origin, link.destination)), link.max_trains)
         return replace(
@@ -198,6 +247,9 @@ class Pricing:
         def scaled(cost: float | None, more: float = 0.0) -> float | None:
             return None if cost is None else share * cost + more
 
+        def late(unserved: float | None) -> float | None:
+            return None if unserved is None else unserved + self.late_price
+
         yards = tuple(
             replace(
                 yard,
@@ -208,9 +260,9 @@ class Pricing:
             )
             for yard in instance.yards
         )
-        heaviest = 2 * size_of(instance, instance.shipments)[2] + 1
+        heaviest, car = 2 * size_of(instance, instance.shipments)[2] + 1, self._car()
         links = tuple(
-            self._link(k, loads.get(frozenset((k.origin, k.destination)), [0.0, 0.0]), heaviest)
+            self._link(k, loads.get(frozenset((k.origin, k.destination)), [0.0, 0.0]), car, heaviest)
             for k in self.service.links
         )
         parameters = replace(
@@ -222,11 +274,17 @@ class Pricing:
             reversal_cost=share * given.reversal_cost,
             crew_imbalance_cost=share * given.crew_imbalance_cost,
             train_imbalance_cost=share * given.train_imbalance_cost,
-            missed_car_cost=missed_car_cost(self.service),
+            missed_car_cost=missed_car_cost(self.service) + MISSED_FACTOR * self.late_price,
+            unserved_car_cost=late(given.unserved_car_cost),
+        )
+        shipments = tuple(
+            replace(s, unserved_car_cost=late(s.unserved_car_cost)) if s.unserved_car_cost is not None else s
+            for s in instance.shipments
         )
         return trusted(
             operating_plan.Instance,
-            **vars(instance) | {"yards": yards, "links": links, "parameters": parameters},
+            **vars(instance)
+            | {"yards": yards, "links": links, "shipments": shipments, "parameters": parameters},
         )
 
 

@@ -27,6 +27,7 @@ from railga.service_plan.timing import Timer
 from railga.service_plan.unserved import without_missed
 from railga.settings import AutoSettings, Settings
 from railga.timetable.instance import filled
+from railga.timetable.network import Risk
 from railga.train_design.network import Network
 
 #: The numbers of days for which all trains may be designed. With 5 or 6, a train needs the room that it does with 4.
@@ -46,7 +47,7 @@ STAGE_SHARE = 0.25
 Design = operating_plan.Plan
 
 
-class _Planner:
+class Planner:
     """Runs the two halves for one job, and keeps the best plan."""
 
     def __init__(self, inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) -> None:
@@ -57,6 +58,9 @@ class _Planner:
         self.failure, self.notes, self.seen = NoPlanError(False, []), tuple[str, ...](), Experience()
         #: What a pass takes apart from its searches, in seconds.
         self.overhead = 0.0
+        #: Where late cars have a price.
+        self.risk: Risk | None = None
+        self.is_dispensable = False
         self.given = [Evaluation(self.instance, plan) for plan in (inputs.start, inputs.lock) if plan]
         # A locked turn without days has no meaning in a week, unless the times are locked too.
         is_daily = any(t.to_day is None for t in self.lock.turns) and not any(
@@ -73,11 +77,7 @@ class _Planner:
         """Gives what the search minimises."""
         rank = found.total
         if self.start is not None and self.job.change_cost:
-            both = {r.id for r in self.start.shipments} & {r.id for r in found.plan.shipments}
-            listed = changes(self.instance, self.start, found.plan)
-            rank += self.job.change_cost * sum(
-                c.kind != "turn" and (c.kind != "shipment" or c.id in both) for c in listed
-            )
+            rank += self.job.change_cost * count_changes(self.instance, self.start, found.plan)
         if self.best is None or rank < self.best[0]:
             self.best = rank, found.plan, found.total
             if tell:
@@ -112,7 +112,7 @@ class _Planner:
         return [aim._replace(power=power) for power in POWERS for aim in dict.fromkeys([*aims, Aim(7, 7)])]
 
     def priced(self, aim: Aim) -> Pricing:
-        return Pricing(self.instance, aim, self.seen, self.lock, self.given, self.crowding.limits)
+        return Pricing(self.instance, aim, self.seen, self.lock, self.given, self.crowding.limits, self.risk)
 
     def design_inputs(
         self, instance: operating_plan.Instance, start: Design | None = None
@@ -138,7 +138,7 @@ class _Planner:
                         strict=True,
                     )
                 )
-            return Timer(self.inputs, self.settings, method).timed(design, days, job)
+            return Timer(self.inputs, self.settings, method, risk=self.risk).timed(design, days, job)
         except NoPlanError as error:
             self.failure = error
             return None
@@ -194,7 +194,12 @@ class _Planner:
 
     def search(self, aim: Aim, share: float, start: Design | None = None) -> tuple[float, Design] | None:
         """One design and its timetable, in a share of what is left. Gives their rank, and the design."""
-        job, pricing = self.job, self.priced(aim)
+        with self.job.part(share) as part:
+            timed = self.designed(aim, part, start)
+        return (self.offer(timed[0]), timed[1]) if timed else None
+
+    def designed(self, aim: Aim, job: Job, start: Design | None) -> tuple[Found[Plan], Design] | None:
+        pricing, is_dispensable = self.priced(aim), self.is_dispensable or self.best is not None
         is_slow = aim.min_days < 7 or bool(filled(track_of(self.instance)).single or self.instance.closures)
         timing = TIMING_SHARES[is_slow][job.limits.iterations is not None]
 
@@ -204,28 +209,38 @@ class _Planner:
                 self.offer(found, tell=False)
             return self.found()
 
-        with job.part(share) as both:
-            with both.part(1 - timing) as part:
-                part.clock.reserve = self.overhead / 2
-                if job.monitor.on_best:
-                    part.monitor.on_best = lambda make: job.monitor.offer(lambda: checkpoint(make))
-                planner = designing.Planner(self.design_inputs(pricing.instance, start), part)
-                planner.is_dispensable = self.best is not None
-                try:
-                    designed = planner.searched(self.settings, pricing.times)
-                except NoPlanError as error:
-                    if error.proved and self.best is None:
-                        raise
-                    self.failure, designed = error, None
-            with both.part(1.0) as part:
-                timed = self.timed_or_thinned(designed.plan, aim, part) if designed else None
-        return (self.offer(timed[0]), timed[1]) if timed else None
+        with job.part(1 - timing) as part:
+            part.clock.reserve = self.overhead / 2
+            if self.job.monitor.on_best:
+                part.monitor.on_best = lambda make: self.job.monitor.offer(lambda: checkpoint(make))
+            planner = designing.Planner(self.design_inputs(pricing.instance, start), part)
+            planner.is_dispensable = is_dispensable
+            try:
+                designed = planner.searched(self.settings, pricing.times)
+            except NoPlanError as error:
+                if error.proved and not is_dispensable:
+                    raise
+                self.failure, designed = error, None
+        with job.part(1.0) as part:
+            return self.timed_or_thinned(designed.plan, aim, part) if designed else None
+
+
+def count_changes(instance: Instance, start: Plan, plan: Plan) -> int:
+    """Those that have a price. Turns follow from the rest, and shipments that have come or gone are no choice."""
+    both = {routing.id for routing in start.shipments} & {routing.id for routing in plan.shipments}
+    return sum(
+        c.kind != "turn" and (c.kind != "shipment" or c.id in both) for c in changes(instance, start, plan)
+    )
+
+
+def usual_steps(instance: Instance) -> int:
+    return 2 * designing.usual_steps(operating_of(instance))
 
 
 def _run_auto(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) -> Found[Plan]:
     if unlimited := job.is_unlimited:
-        job.limit_iterations(2 * designing.usual_steps(operating_of(inputs.instance)))
-    planner = _Planner(inputs, job, settings)
+        job.limit_iterations(usual_steps(inputs.instance))
+    planner = Planner(inputs, job, settings)
 
     def search() -> Found[Plan]:
         aims, tried = planner.aims(), {}
@@ -247,7 +262,7 @@ def _in_turn(method: str, stage: Method[operating_plan.Instance, Design]) -> Met
     """The operating plan by the method of that name, and then its timetable. The whole is not proved optimal."""
 
     def run(inputs: Inputs[Instance, Plan], job: Job, _: Settings) -> Found[Plan]:
-        planner = _Planner(inputs, job, AutoSettings())
+        planner = Planner(inputs, job, AutoSettings())
 
         def search() -> Found[Plan]:
             if not planner.has_time():

@@ -26,7 +26,7 @@ from railga.tables.cells.weekdays import DAILY, days_later
 from railga.timetable.check import timing_breaches
 from railga.timetable.instance import filled
 from railga.timetable.mip import MIP
-from railga.timetable.network import Service
+from railga.timetable.network import Risk, Service
 from railga.timetable.search import Search
 from railga.train_design.stops import locomotives_for
 
@@ -51,12 +51,6 @@ _WINDOWS = re.compile(r"widen a window, |(,| or) a wider window")
 class _WeekSearch(Search):
     """Its departures may lie on a later day, which moves all of a train's days. It hands back no plans of its own."""
 
-    def __init__(
-        self, inputs: Inputs[timetable.Instance, timetable.Plan], job: Job, service: Service | None
-    ) -> None:
-        self.service = service
-        super().__init__(inputs, job)
-
     def times(self, settings: AutoSettings) -> timetable.Plan:
         job = self.job
         solution, *_ = self.construct(job.early_budget(), self.start)
@@ -67,9 +61,21 @@ class _WeekSearch(Search):
 
 
 class Timer:
-    """Trains that are the same in the lock keep their days and times, and those in the start begin with theirs."""
+    """Trains that are the same in the lock keep their days and times, and those in the start begin with theirs.
 
-    def __init__(self, inputs: Inputs[Instance, Plan], settings: AutoSettings, method: str = "auto") -> None:
+    A train gets no fewer `locomotives` than it has there.
+    """
+
+    def __init__(
+        self,
+        inputs: Inputs[Instance, Plan],
+        settings: AutoSettings,
+        method: str = "auto",
+        *,
+        risk: Risk | None = None,
+        locomotives: Mapping[str, int] | None = None,
+    ) -> None:
+        self.risk, self.locomotives = risk, locomotives or {}
         self.instance, self.settings, self.method = inputs.instance, settings, method
         self.start, self.lock = inputs.start or Plan(), inputs.lock or Plan()
         tied = {name for turn in self.lock.turns for name in (turn.origin, turn.destination)}
@@ -144,12 +150,13 @@ class Timer:
                 growth[leg.train][leg.board] += weight
                 growth[leg.train][leg.alight] -= weight
         each = self.instance.parameters.locomotive_weight
-        return {
-            name: locomotives_for(
-                max(accumulate(its)) * longest_gap(len(days_of(service.trains[name]))), each
-            )
-            for name, its in growth.items()
-        }
+        gaps = {name: longest_gap(len(days_of(train))) for name, train in service.trains.items()}
+        return self._with_spares(
+            {name: locomotives_for(max(accumulate(its)) * gaps[name], each) for name, its in growth.items()}
+        )
+
+    def _with_spares(self, needed: Mapping[str, int]) -> dict[str, int]:
+        return {name: max(count, self.locomotives.get(name, 0)) for name, count in needed.items()}
 
     def _start(self, plan: Plan, trains: timetable.Instance) -> timetable.Plan | None:
         """A train keeps its departure, and as much of its holds as its stops now allow."""
@@ -177,7 +184,7 @@ class Timer:
                 found = MIP.run(inputs, job, None)
             except InputError:
                 job.warnings.append("the timetable is too large for mip, so auto has timed the trains")
-        found = found or Search(inputs, job).auto(self.settings)
+        found = found or Search(inputs, job, risk=self.risk).auto(self.settings)
         total = found.total + judge_operating_plan(service.operated).objective.total
         return Found(with_times(service.plan, found.plan), total, found.stop_reason)
 
@@ -186,7 +193,9 @@ class Timer:
         lock = timetable.Plan(timetable_part(service.plan).trains, self.lock.turns)
         with job.part(1.0) as part:
             part.clock.grace = max(part.clock.grace, 0.5)
-            return self._solved(service, service.timetable_with(service.locomotives), lock, part)
+            return self._solved(
+                service, service.timetable_with(self._with_spares(service.locomotives)), lock, part
+            )
 
     def _within_limits(self, plan: Plan, job: Job) -> Evaluation:
         """Times a week. A train that is then overloaded runs daily, or else those that bring it its cars do."""
@@ -229,7 +238,9 @@ class Timer:
         is_weekly = any(train.days for train in plan.trains)
         trains, lock = self._locked(trains)
         inputs = Inputs(trains, self._start(plan, trains), lock)
-        times = _WeekSearch(inputs, job, extras if is_weekly else None).times(self.settings)
+        times = _WeekSearch(inputs, job, service=extras if is_weekly else None, risk=self.risk).times(
+            self.settings
+        )
         return replace(plan, trains=tuple(map(_on_its_days, with_times(plan, times).trains)))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -17,11 +17,19 @@ from railga.names import key
 from railga.operating_plan.check import check as check_operating_plan
 from railga.operating_plan.instance import train_design_of
 from railga.operating_plan.plan import train_part
-from railga.railway.times import LinkTimes, LinkTrack, Minutes, ShipmentTimes, YardTimes, times_of
+from railga.railway.times import (
+    LinkTimes,
+    LinkTrack,
+    Minutes,
+    ShipmentTimes,
+    YardTimes,
+    YardWork,
+    times_of,
+)
 from railga.stages.source import assumptions, require_sound
 from railga.stages.trips import Consignment, block_trips, shipment_trips
 from railga.system.memory import without_collection
-from railga.tables import BaseInstance, BasePlan, Capacity, Count, Row
+from railga.tables import BaseInstance, BasePlan, Count, Row
 from railga.tables.cells.clock import DAY
 from railga.tables.cells.numerals import is_ambiguous
 from railga.tables.schema import carried_by, columns_of, fields_of
@@ -53,7 +61,6 @@ class Settings(timetable.Parameters):
 
     work_minutes: Minutes = 0
     crew_minutes: Minutes = 0
-    locomotive_weight: Capacity | None = None
     #: For the links that have no number of their own.
     tracks: Annotated[Count, Field(ge=1)] | None = None
 
@@ -62,7 +69,8 @@ class Settings(timetable.Parameters):
 def derive(
     instance: BaseInstance, plan: BasePlan | None, parameters: Mapping[str, object]
 ) -> timetable.Instance:
-    settings = parameters_of(Settings, ASSUMED, parameters)
+    sizes = {name: getattr(instance.parameters, name, None) for name in ("car_length", "car_weight")}
+    settings = parameters_of(Settings, ASSUMED | sizes, parameters)
     if isinstance(instance, train_design.Instance) and isinstance(plan, train_design.Plan):
         require_sound(check_train_design(instance, plan))
         design, trains, trips = instance, plan, block_trips(instance, plan)
@@ -94,12 +102,14 @@ def derive(
         derived = timetable.Instance(
             yards=[
                 timetable.Yard(y.id, name=y.name, lon=y.lon, lat=y.lat, **vars(times))
-                for y, times in zip(design.yards, times_of(design.yards, YardTimes, "yards"), strict=True)
+                for y, times in zip(
+                    design.yards, _passed_on(design.yards, YardTimes, YardWork, "yards"), strict=True
+                )
             ],
             links=list(_links(links, settings.tracks)),
             trains=list(_trains(design, trains, settings)),
             trips=[
-                timetable.Trip(trip.id, trip.cars, times.ready, times.max_minutes)
+                timetable.Trip(trip.id, trip.cars, times.ready, times.max_minutes, **_car_size(trip.source))
                 for trip, times in zip(
                     carried,
                     times_of([_timed(t.source) for t in carried], ShipmentTimes, "trips"),
@@ -132,16 +142,38 @@ def _faults_by_id(places: Mapping[str, Callable[[int], str]]) -> Iterator[None]:
         ) from None
 
 
+def _passed_on(rows: Sequence[Row], kind: Any, wider: type, table: str) -> Iterator[Row]:
+    """The further columns of `wider` stay among a row's own, so that one which cannot be read can stay there."""
+    names = {key(column.field) for column in columns_of(wider) if column.may_be_own}
+    plain = [Row(extra=tuple(cell for cell in row.extra if key(cell[0]) not in names)) for row in rows]
+    for row, times in zip(rows, times_of(plain, kind, table), strict=True):
+        further = [cell for cell in row.extra if key(cell[0]) in names]
+        yield replace(times, extra=(*times.extra, *further))
+
+
 def _links(links: Sequence[train_design.Link], tracks: int | None) -> Iterator[timetable.Link]:
-    """A link's track is passed on among its own columns, so that one which cannot be read can stay there."""
-    names = {key(column.field) for column in columns_of(LinkTrack) if column.may_be_own}
-    plain = [Row(extra=tuple(cell for cell in link.extra if key(cell[0]) not in names)) for link in links]
-    for link, times in zip(links, times_of(plain, LinkTimes, "links"), strict=True):
-        track = [cell for cell in link.extra if key(cell[0]) in names]
-        if tracks is not None and all(key(header) != "tracks" for header, _ in track):
-            track.append(("tracks", str(tracks)))
-        own = replace(times, extra=(*times.extra, *track))
-        yield timetable.Link(link.origin, link.destination, link.distance, **vars(own))
+    for link, own in zip(links, _passed_on(links, LinkTimes, LinkTrack, "links"), strict=True):
+        if tracks is not None and all(key(header) != "tracks" for header, _ in own.extra):
+            own = replace(own, extra=(*own.extra, ("tracks", str(tracks))))
+        yield timetable.Link(
+            link.origin,
+            link.destination,
+            link.distance,
+            **vars(own),
+            max_length=link.max_length,
+            max_weight=link.max_weight,
+        )
+
+
+def _car_size(source: train_design.Block | operating_plan.Shipment) -> dict[str, Any]:
+    """Where it has its own."""
+    if isinstance(source, operating_plan.Shipment):
+        return {"car_length": source.car_length, "car_weight": source.car_weight}
+    return (
+        {"car_length": source.length / source.cars, "car_weight": source.weight / source.cars}
+        if source.cars
+        else {}
+    )
 
 
 def _timed(row: Row) -> Row:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from railga import operating_plan, timetable, train_design
-from railga.operating_plan.instance import choices_of
+from railga.operating_plan.instance import block_of, choices_of
 from railga.operating_plan.trips import fill, trip_names
 
 #: Less than this share of a shipment is rounding, and is not cut off.
@@ -25,28 +25,31 @@ class Consignment:
 
 def block_trips(instance: train_design.Instance, plan: train_design.Plan) -> list[Consignment]:
     legs = {trip.id: trip.legs for trip in plan.blocks}
-    return [Consignment(b.id, b, b.cars, _joined(b.id, [legs.get(b.id, ())])) for b in instance.blocks]
+    return [
+        Consignment(b.id, b, b.cars, _joined(b.id, [(b.id, legs.get(b.id, ()))])) for b in instance.blocks
+    ]
 
 
 def shipment_trips(instance: operating_plan.Instance, plan: operating_plan.Plan) -> list[Consignment]:
     choices, legs = choices_of(instance, plan), {trip.id: trip.legs for trip in plan.blocks}
     parts, taken, trips = fill(instance, plan, NOISE), {shipment.id for shipment in instance.shipments}, []
+    blocks = {piece.id: str(block_of(instance, piece)) for piece in plan.pieces}
     for shipment in instance.shipments:
         its = parts.get(shipment.id, [])
         for name, (cars, pieces) in zip(trip_names(shipment.id, len(its), taken), its, strict=True):
-            rides, rounded = (
-                [legs.get(piece, ()) for piece in pieces],
-                float(f"{cars:.12g}") if its[1:] else cars,
-            )
-            trips.append(Consignment(name, shipment, rounded, _joined(name, rides) if all(rides) else ()))
+            rides = [(blocks[piece], legs.get(piece, ())) for piece in pieces]
+            rounded = float(f"{cars:.12g}") if its[1:] else cars
+            is_carried = all(own for _, own in rides)
+            trips.append(Consignment(name, shipment, rounded, _joined(name, rides) if is_carried else ()))
         if not choices.is_whole(shipment):
             trips.append(Consignment(shipment.id, shipment, choices.left(shipment)))
     return trips
 
 
-def _joined(trip: str, blocks: Iterable[Legs]) -> tuple[timetable.Leg, ...]:
+def _joined(trip: str, blocks: Iterable[tuple[str, Legs]]) -> tuple[timetable.Leg, ...]:
+    """Each block has its name and its legs."""
     return tuple(
-        timetable.Leg(trip, leg.train, leg.board, leg.alight, block > 0 and number == 0)
-        for block, legs in enumerate(blocks)
+        timetable.Leg(trip, leg.train, leg.board, leg.alight, place > 0 and number == 0, block=block)
+        for place, (block, legs) in enumerate(blocks)
         for number, leg in enumerate(legs)
     )

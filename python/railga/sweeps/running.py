@@ -3,26 +3,30 @@
 import hashlib
 import json
 import time
+import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from railga._core import VERSION
 from railga.api.arguments import check_replanning, new_job
+from railga.api.simulating import require_target
 from railga.api.solving import bound as prove
 from railga.api.solving import solve
 from railga.cluster.connection import POLL, Cluster, connected, require_cluster
 from railga.cluster.workers import Task, WorkerPool, is_cancelled
 from railga.engine.method import Inputs
-from railga.errors import ClusterError, Fault, InputError, NoPlanError, shown
+from railga.errors import ClusterError, Fault, InputError, NoPlanError, SolveWarning, shown
 from railga.files.writing import plan_document
 from railga.registry import problem_of
 from railga.result import Interrupted
 from railga.review.figures import figure_column
 from railga.settings import Settings
+from railga.simulation.measuring import shares_on_time
 from railga.sweeps.journal import Journal
 from railga.sweeps.scenarios import Closure, Scenario, grid
 from railga.sweeps.table import Sweep
@@ -37,6 +41,7 @@ Outcome = dict[str, object]
 MOST_LOSSES = 3
 #: Where an outcome holds the plan with which closures begin.
 PLAN = "plan"
+NOT_REACHED = "the share on time was not reached"
 BEATS_OPEN = "it beats the plan with nothing closed, which could have made the same changes"
 
 
@@ -60,9 +65,11 @@ def sweep(
     progress: Callable[[int, int], object] | None = None,
     start: BasePlan | None = None,
     change_cost: float = 0.0,
+    on_time: Sequence[float] | None = None,
 ) -> Sweep:
     """Solve every combination of `parameters`, `demand` factors and `seeds`, as it is and with each closure in turn.
 
+    With `on_time`, each is solved for each of these shares, and the chart draws cost against the share reached.
     A closed yard loses all its links; one whose hump is closed only sorts no cars.
     Each scenario begins with `start`, and weighs changes to it at `change_cost`. Without one, each closure begins with
     the plan of the same scenario with nothing closed.
@@ -71,7 +78,10 @@ def sweep(
     """
     checked = problem_of(instance).method(method).settings(settings)
     closures = _closures(closed_links, closed_yards, closed_humps)
-    scenarios = grid(instance, parameters or {}, demand, closures, _seeds(seeds))
+    for share in on_time if on_time is not None and hasattr(on_time, "__iter__") else ():
+        require_target(instance, share, method)
+    shares = [None] if on_time is None else on_time
+    scenarios = grid(instance, parameters or {}, demand, closures, _seeds(seeds), shares)
     job = new_job(time_limit=time_limit, iterations=iterations, threads=threads)
     options: dict[str, Any] = {
         "method": method,
@@ -170,7 +180,7 @@ def _with_doubts(rows: Sequence[Outcome], sign: int) -> Iterator[Outcome]:
         total: Any = row.get("total")
         base = bases.get(values(row))
         is_better = total is not None and base is not None and sign * (base - total) > 0.005
-        yield row | {"reason": BEATS_OPEN} if is_better else row
+        yield row | {"reason": BEATS_OPEN} if is_better and "reason" not in row else row
 
 
 def _closures(links: Sequence[tuple[str, str]], yards: Sequence[str], humps: Sequence[str]) -> list[Closure]:
@@ -206,18 +216,30 @@ def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any])
     try:
         instance = scenario.instance(base)
         if start is not None and scenario.keeps_start and _is_unaffected(scenario, base, instance, start):
+            share = (
+                None if scenario.on_time is None else fmean(shares_on_time(instance, start, scenario.seed))
+            )
             bound = (
                 prove(instance, time_limit=options["time_limit"], threads=options["threads"]).value
                 if options["bound"]
                 else None
             )
-            return _figures(problem.review(instance, start)) | {
+            return _figures(problem.review(instance, start), share, scenario) | {
                 "bound": bound,
                 "seconds": 0.0,
                 "stop_reason": "unchanged",
             }
         price = options["change_cost"] if start is not None else 0.0
-        result = solve(instance, seed=scenario.seed, start=start, **{**options, "change_cost": price})
+        with warnings.catch_warnings():
+            # The row says so.
+            warnings.filterwarnings("ignore", "no plan was found with", SolveWarning)
+            result = solve(
+                instance,
+                seed=scenario.seed,
+                start=start,
+                on_time=scenario.on_time,
+                **{**options, "change_cost": price},
+            )
     except NoPlanError as error:
         return {
             "status": "infeasible" if error.proved else "no plan found",
@@ -225,7 +247,7 @@ def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any])
         }
     except InputError as error:
         return {"status": "refused", "reason": "; ".join(map(str, error.faults[:3]))}
-    return _figures(problem.review(instance, result.plan)) | {
+    return _figures(problem.review(instance, result.plan), result.on_time, scenario) | {
         "bound": result.bound,
         "seconds": round(result.seconds, 3),
         "stop_reason": result.stop_reason,
@@ -241,9 +263,11 @@ def _is_unaffected(scenario: Scenario, base: BaseInstance, closed: BaseInstance,
     return after.feasible and after.objective == before.objective
 
 
-def _figures(verdict: Verdict[Terms]) -> Outcome:
+def _figures(verdict: Verdict[Terms], on_time: float | None, scenario: Scenario) -> Outcome:
     return {
         "status": "solved",
+        **({} if on_time is None else {"on_time": round(on_time, 9)}),
+        **({"reason": NOT_REACHED} if on_time is not None and on_time < (scenario.on_time or 0) else {}),
         **{term: round(value, 6) for term, value in verdict.objective.as_dict().items()},
         **{figure_column(name): value for name, value in verdict.figures.items()},
         **({"cautions": len(verdict.cautions)} if verdict.figures else {}),

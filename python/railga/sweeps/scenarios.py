@@ -15,6 +15,7 @@ from railga.tables import BaseInstance, BasePlan
 from railga.tables.cells.values import cell_text
 
 MOST_SCENARIOS = 100_000
+TARGET = "on_time_target"
 #: The columns that limit the cars which a yard sorts, in the problems that have one.
 SORTING_LIMITS = ("max_reclassified_cars", "classification_capacity")
 
@@ -39,10 +40,13 @@ class Scenario:
     #: Whether its start is the answer, if the closure does not affect that; and whether others begin with its plan.
     keeps_start: bool = False
     keeps_plan: bool = False
+    #: The share of cars that is to be on time, where the sweep has any.
+    on_time: float | None = None
 
     def cells(self) -> dict[str, object]:
         closed = None if self.closed is None else str(self.closed)
-        return {**self.parameters, "demand": self.demand, "closed": closed, "seed": self.seed}
+        target = {} if self.on_time is None else {TARGET: self.on_time}
+        return {**self.parameters, "demand": self.demand, **target, "closed": closed, "seed": self.seed}
 
     def instance(self, base: BaseInstance) -> BaseInstance:
         """Raises `NoPlanError` if the closure plainly leaves no plan."""
@@ -93,9 +97,10 @@ def grid(
     demand: Sequence[float],
     closures: Iterable[Closure],
     seeds: Sequence[int],
+    on_time: Sequence[float | None],
 ) -> list[Scenario]:
     """Every combination, each also with nothing closed. Raises `InputError` with all that is wrong with any value."""
-    axes = {**parameters, "demand": demand, "seeds": seeds}
+    axes = {**parameters, "demand": demand, "seeds": seeds, "on_time": on_time}
     if faults := [
         Fault(source=name, value=shown(values), message="is not a list of values")
         for name, values in axes.items()
@@ -131,8 +136,14 @@ def grid(
     }
     if faults:
         raise InputError(faults)
-    combinations: Iterable[Any] = product(*read.values(), demand, closed, seeds)
+    combinations: Iterable[Any] = product(*read.values(), demand, on_time, closed, seeds)
     return [
-        Scenario(dict(zip(read, values, strict=True)), float(factor), closure, int(seed))
-        for *values, factor, closure, seed in combinations
+        Scenario(
+            dict(zip(read, values, strict=True)),
+            float(factor),
+            closure,
+            int(seed),
+            on_time=None if share is None else float(share),
+        )
+        for *values, factor, share, closure, seed in combinations
     ]

@@ -19,7 +19,7 @@ from railga.railway.times import (
     Minutes,
     ShipmentTimes,
     TimeOfPeriod,
-    YardTimes,
+    YardWork,
     minutes_at,
 )
 from railga.tables import Amount, Audit, Capacity, Count, Flag, Id, IdList, Integer, Row, Text, extension
@@ -37,7 +37,7 @@ MinutesList = Annotated[tuple[Minutes, ...], BeforeValidator(to_list), IN_MINUTE
 
 
 @dataclass(frozen=True)
-class Yard(YardTimes, BaseYard):
+class Yard(YardWork, BaseYard):
     """Its minutes, where given, stand in for the parameters'."""
 
     name: Text | None = None
@@ -47,7 +47,10 @@ class Yard(YardTimes, BaseYard):
 
 @dataclass(frozen=True)
 class Link(LinkTrack, BaseLink):
-    """Without `minutes`, it is run at the parameter `speed`."""
+    """Without `minutes`, it is run at the parameter `speed`. Its two limits hold only in a simulation."""
+
+    max_length: Amount | None = extension(None, may_be_own=True)
+    max_weight: Amount | None = extension(None, may_be_own=True)
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Train(Row):
     """`link_minutes` has an entry for each link, and `dwell` one for each yard between its ends.
 
     `days` are the weekdays on which it leaves its origin, with Monday as 1. `crew_changes` are stops, numbered from 0.
+    `max_cars` holds only in a simulation.
     """
 
     id: Id
@@ -67,6 +71,7 @@ class Train(Row):
     latest: TimeOfPeriod | None = None
     days: Days | None = extension(None, may_be_own=True)
     crew_changes: CountList | None = extension(None, may_be_own=True)
+    max_cars: Amount | None = extension(None, may_be_own=True)
 
 
 @dataclass(frozen=True)
@@ -77,20 +82,26 @@ class _Cars(Row):
 
 @dataclass(frozen=True)
 class Trip(ShipmentTimes, _Cars):
-    """Cars that travel together: so many in every period, or on each of its `days`."""
+    """Cars that travel together: so many in every period, or on each of its `days`. Sizes are for a simulation."""
 
     days: Days | None = extension(None, may_be_own=True)
+    car_length: Amount | None = extension(None, may_be_own=True)
+    car_weight: Amount | None = extension(None, may_be_own=True)
 
 
 @dataclass(frozen=True)
 class Leg(Row):
-    """A trip's ride on one train, between two of its stops. They are numbered from 0."""
+    """A trip's ride on one train, between two of its stops. They are numbered from 0.
+
+    In a simulation, cars that find no room may take another trip's legs of the same `block`.
+    """
 
     trip: Id
     train: Id
     board: Count
     alight: Count
     classified: Flag = False
+    block: Id | None = extension(None, may_be_own=True)
 
 
 @dataclass(frozen=True)
@@ -126,11 +137,19 @@ class TimeParameters(CautionLimits):
     siding_spacing: Capacity | None = extension(None)
     max_crew_minutes: Annotated[Minutes, Field(ge=1)] | None = extension(None)
     recrew_cost: Amount | None = extension(None)
+    delay_minutes: Annotated[Amount, Field(le=100_000)] | None = extension(None)
+    late_tolerance: Minutes | None = extension(None)
+    lumpiness: Annotated[Amount, Field(ge=1, le=1000)] | None = extension(None)
+    wait_for_locomotives: Flag | None = extension(None)
 
 
 @dataclass(frozen=True)
 class Parameters(TimeParameters, _Period):
-    pass
+    """Only a simulation reads the three sizes."""
+
+    car_length: Amount | None = extension(None)
+    car_weight: Amount | None = extension(None)
+    locomotive_weight: Capacity | None = extension(None)
 
 
 @dataclass(frozen=True, init=False, repr=False, kw_only=True)

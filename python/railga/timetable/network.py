@@ -13,9 +13,9 @@ from railga.engine.job import Budget, Job
 from railga.errors import Fault, InputError
 from railga.network.arrays import Floats, Numbers, ends, floats, limits, numbers
 from railga.system.memory import without_collection
-from railga.tables.cells.weekdays import WEEK
+from railga.tables.cells.weekdays import WEEK, day_bits
 from railga.timetable.evaluation import Evaluation
-from railga.timetable.instance import Instance, Train, Trip, filled
+from railga.timetable.instance import Instance, Train, filled
 from railga.timetable.plan import Meet, Place, Plan, Timing, Turn, has_days, timings_of, turns_of, waits_of
 
 #: Each train's departure and then its holds where it can be held, all in a row; and from, to and locomotives.
@@ -42,6 +42,16 @@ class Service:
 
 
 @dataclass(frozen=True)
+class Risk:
+    """For a search that also prices late cars. `queues` are the minutes that classified cars lose at each yard."""
+
+    price: float
+    mean_delay: float
+    tolerance: int
+    queues: list[int]
+
+
+@dataclass(frozen=True)
 class Arrays:
     """Days are bits, of which the lowest is Monday."""
 
@@ -59,11 +69,18 @@ class Arrays:
         float
     ]  # for a minute: of a car, a late car, a locomotive and a light one; and of a recrew
     service: Service | None
+    risk: Risk | None
 
 
 class Network:
-    def __init__(self, instance: Instance, lock: Plan | None = None, service: Service | None = None) -> None:
-        self.service = service
+    def __init__(
+        self,
+        instance: Instance,
+        lock: Plan | None = None,
+        service: Service | None = None,
+        risk: Risk | None = None,
+    ) -> None:
+        self.service, self.risk = service, risk
         self.instance, self.filled, self.lock = instance, filled(instance), lock or Plan()
         self.numbers = {train.id: number for number, train in enumerate(instance.trains)}
         # Where all trains are daily, no week has better turns than the best day.
@@ -167,10 +184,20 @@ class Network:
                 [(n, *span) for n, hop in enumerate(links) for span in known.closures.get(hop, ())], 3
             ),
             trains=floats(
-                [(t.locomotives, fleets[t.fleet], *known.window(t), _bits(t)) for t in instance.trains], 5
+                [
+                    (t.locomotives, fleets[t.fleet], *known.window(t), day_bits(known.days(t)))
+                    for t in instance.trains
+                ],
+                5,
             ),
             hops=numbers(hops, 5),
-            trips=floats([limits(trip.cars, trip.ready, trip.max_minutes, _bits(trip)) for trip in trips], 4),
+            trips=floats(
+                [
+                    limits(trip.cars, trip.ready, trip.max_minutes, day_bits(known.days(trip)))
+                    for trip in trips
+                ],
+                4,
+            ),
             legs=np.fromiter(legs, np.uint32).reshape(-1, 5),
             limits=limits(
                 given.period, self.cycle, self.max_hold, given.max_locomotives, given.max_crew_minutes
@@ -183,6 +210,7 @@ class Network:
                 given.recrew_cost or 0.0,
             ],
             service=self.service,
+            risk=self.risk,
         )
 
     def times(self, timings: Mapping[str, Timing]) -> list[int]:
@@ -208,7 +236,3 @@ class Network:
         return Plan(
             tuple(timings), tuple(Turn(a, b, n, from_day=day, to_day=then) for a, day, b, then, n in turns)
         )
-
-
-def _bits(row: Train | Trip) -> int:
-    return sum(1 << day - 1 for day in row.days) if row.days else 0x7F

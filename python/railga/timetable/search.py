@@ -6,7 +6,8 @@ from functools import cached_property
 
 from railga.engine.first_plan import FirstPlan
 from railga.engine.found import Found
-from railga.engine.job import Budget
+from railga.engine.job import Budget, Job
+from railga.engine.method import Inputs
 from railga.engine.search import AnnealingSearch
 from railga.errors import NoPlanError
 from railga.network.arrays import numbers
@@ -16,7 +17,7 @@ from railga.timetable.conflicts import Conflict, conflicts
 from railga.timetable.doubts import doubts
 from railga.timetable.evaluation import Evaluation
 from railga.timetable.instance import Instance
-from railga.timetable.network import Network, Service, Solution, further_budget
+from railga.timetable.network import Network, Risk, Service, Solution, further_budget
 from railga.timetable.plan import Plan, Turn, TurnKey, timings_of, turns_of
 from railga.timetable.reasons import crowded_links, remedies, require_room, require_way_back
 
@@ -25,10 +26,19 @@ MOST_CONFLICTS = 20
 
 
 class Search(AnnealingSearch[Instance, Plan, Solution]):
-    service: Service | None = None
+    def __init__(
+        self,
+        inputs: Inputs[Instance, Plan],
+        job: Job,
+        *,
+        service: Service | None = None,
+        risk: Risk | None = None,
+    ) -> None:
+        self.service, self.risk = service, risk
+        super().__init__(inputs, job)
 
     def load(self) -> None:
-        self.network = Network(self.instance, self.inputs.lock, self.service)
+        self.network = Network(self.instance, self.inputs.lock, self.service, self.risk)
         self.core = self.network.core
         #: Those of the first plan.
         self.conflicts: list[Conflict] = []

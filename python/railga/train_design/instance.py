@@ -21,7 +21,7 @@ from railga.railway.rows import (
     To,
     TrainLimits,
 )
-from railga.railway.times import LinkTrack, ShipmentTimes, YardTimes
+from railga.railway.times import LinkTrack, ShipmentTimes, YardWork
 from railga.tables import Amount, Audit, Count, Detour, Id, IdList, Row, Text, extension
 from railga.tables.schema import Stages
 
@@ -37,7 +37,7 @@ class Yard(BaseYard):
     work_event_cost: Amount | None = extension(None)
     reversal_cost: Amount | None = extension(None)
     terminal_cost: Amount | None = extension(None)
-    _carried: ClassVar[Stages] = {"timetable": YardTimes}
+    _carried: ClassVar[Stages] = {"timetable": YardWork}
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 use index_vec::IndexVec;
 
+use super::headroom::Headroom;
 use crate::blocking::ShipmentId;
 use crate::network::{LinkId, YardId};
 
@@ -61,6 +62,7 @@ pub struct Times {
     pub prices: Prices,
     pub waits: Waits,
     pub guides: Guides,
+    pub headroom: Option<Headroom>,
 }
 
 /// The most days from one running to the next, where so many are spread over the week.

@@ -6,6 +6,7 @@
 
 mod balances;
 mod estimate;
+mod headroom;
 mod improve;
 mod instance;
 mod model;
@@ -13,6 +14,7 @@ mod promises;
 mod trains;
 mod tuning;
 
+pub use headroom::Headroom;
 pub use improve::Walker;
 pub use instance::{Guides, Prices, Times, Waits, YardTimes};
 pub use model::Model;

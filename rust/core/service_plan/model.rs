@@ -30,13 +30,13 @@ impl Times {
         // For each unit of distance: of a locomotive, and of a train without any.
         let locomotive = self.prices.locomotive * f64::from(self.days) / 7.0 * minutes / distance;
         let train = trains.instance.prices.train_distance - self.guides.train_distance;
-        let (step, full) =
-            (self.hauled_weight(self.days), limits.get(limits.len() / 2).copied().unwrap_or(0.0));
-        let whole = (full / step).floor();
-        let is_better =
-            (train + whole * locomotive) / (whole * step) < (train + (whole + 1.0) * locomotive) / full;
+        let full = limits.get(limits.len() / 2).copied().unwrap_or(0.0);
+        let mut whole = (full / self.hauled_weight(self.days)).floor();
+        whole += f64::from(self.headroom.is_some() && self.usual_weight(whole + 1.0, self.days) <= full);
+        let weight = self.usual_weight(whole, self.days);
+        let is_better = (train + whole * locomotive) / weight < (train + (whole + 1.0) * locomotive) / full;
         trains.usual_power = Power {
-            weight: if whole > 0.0 && is_better { whole * step } else { f64::INFINITY },
+            weight: if whole > 0.0 && is_better { weight } else { f64::INFINITY },
             price: TUNING.usual_runs * locomotive * trains.typical_route_distance,
         };
     }
@@ -44,6 +44,13 @@ impl Times {
     /// Of a mean day, by one locomotive of a train that runs on so many days.
     pub fn hauled_weight(&self, days: i32) -> f64 {
         self.locomotive_weight / longest_gap(days)
+    }
+
+    /// The same for so many locomotives, less any headroom.
+    pub fn usual_weight(&self, locomotives: f64, days: i32) -> f64 {
+        self.headroom.as_ref().map_or(locomotives * self.hauled_weight(days), |headroom| {
+            headroom.comfortable(locomotives * self.locomotive_weight) / longest_gap(days)
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! One train: the days and the locomotives that suit its load, and what it then costs beyond train design's prices.
 
 use super::balances::Entry;
+use super::headroom::Part;
 use super::instance::{Times, longest_gap, minutes_lost};
 use super::model::Model;
 use crate::TOLERANCE;
@@ -30,6 +31,8 @@ struct Tally {
     /// What train design charges for it as such, and what of all its charges only stands for time.
     own_cost: f64,
     guides: f64,
+    /// Only if headroom is priced.
+    parts: Vec<Part>,
 }
 
 impl Model<'_> {
@@ -39,12 +42,21 @@ impl Model<'_> {
         let turn = times.yards[design.route_of(runs[runs.len() - 1]).destination].turn;
         let price = times.prices.locomotive * (tally.minutes + turn + times.waits.idle);
         let option = |days: i32| {
-            let (share, locomotives) =
+            let (share, needed) =
                 (f64::from(days) / 7.0, (tally.heaviest / times.hauled_weight(days) - 1e-9).ceil().max(1.0));
+            let (locomotives, risk) = times.headroom.as_ref().map_or((needed, 0.0), |headroom| {
+                let [risk, with_spare] = [needed, needed + 1.0].map(|count| {
+                    let hauled = count * times.locomotive_weight;
+                    headroom.price * headroom.late_cars(&tally.parts, hauled, days, longest_gap(days))
+                });
+                let pays = needed < headroom.max_locomotives && risk - with_spare > share * price;
+                if pays { (needed + 1.0, with_spare) } else { (needed, risk) }
+            });
             let fill = tally.fill * longest_gap(days) / longest_gap(times.days);
             let cost = (f64::from(days) / f64::from(times.days) - 1.0) * tally.own_cost
                 + share * (locomotives * price + tally.recrews * times.prices.recrew)
-                + times.prices.lost * tally.boarding_cars * (minutes_lost(days) - minutes_lost(times.days));
+                + times.prices.lost * tally.boarding_cars * (minutes_lost(days) - minutes_lost(times.days))
+                + risk;
             (fill <= 1.0 || days >= times.days, cost, days, locomotives as i32)
         };
         let (_, cost, days, locomotives) = match self.locked_days(design, first) {
@@ -98,6 +110,12 @@ impl Model<'_> {
                 }
                 tally.boarding_cars += boarding;
                 tally.car_minutes += through * times.work_minutes;
+                let part = Part { cars: load[0], through, weight: load[2], fill: 0.0 };
+                tally.parts.extend(times.headroom.is_some().then_some(part));
+            }
+            if let (Some(headroom), Some(part)) = (&times.headroom, tally.parts.last_mut()) {
+                let [length, weight] = headroom.limits[hop.link];
+                part.fill = part.fill.max(load[1] / length).max(load[2] / weight);
             }
             let (link, yard) = (&instance.links[hop.link], &instance.yards[hop.to]);
             let share = |amount: f64, limit: f64| amount / (limit + TOLERANCE);
@@ -135,7 +153,7 @@ impl Train {
     /// With so many locomotives more.
     pub fn power(&self, times: &Times, more: i32) -> Power {
         Power {
-            weight: f64::from(self.locomotives + more) * times.hauled_weight(self.days),
+            weight: times.usual_weight(f64::from(self.locomotives + more), self.days),
             price: self.locomotive_price,
         }
     }

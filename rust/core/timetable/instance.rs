@@ -106,6 +106,20 @@ pub struct Instance {
     pub max_crew_minutes: Option<Minutes>,
     pub prices: Prices,
     pub service: Option<Service>,
+    pub risk: Option<Risk>,
+}
+
+/// For a search that also prices the cars which delays would make late.
+#[derive(Clone, Debug)]
+pub struct Risk {
+    /// Of a late car in each period.
+    pub price: f64,
+    /// Each train's delay at its origin is exponential, with this mean. It is above 0.
+    pub mean_delay: f64,
+    /// A car whose last train is no later is on time.
+    pub tolerance: Minutes,
+    /// By yard, what cars are taken to queue before they are classified.
+    pub queues: IndexVec<YardId, Minutes>,
 }
 
 /// What a service plan adds to a week: trains that may move to other days, and limits on each running's load.

@@ -17,7 +17,7 @@ pub use days::Days;
 pub use design::{Design, Shift};
 pub use improve::Walker;
 pub use instance::{
-    Closure, Hop, Instance, Leg, Link, Minutes, Prices, RunningId, Service, Train, TrainId, Trip, Yard,
+    Closure, Hop, Instance, Leg, Link, Minutes, Prices, Risk, RunningId, Service, Train, TrainId, Trip, Yard,
 };
 pub use model::Model;
 pub use plan::{Plan, Turn};

@@ -2,16 +2,20 @@
 
 import { amount, byId, fill, formats, html, largest, shortened, smallest, svg, words } from "./dom.js";
 
-export function drawCosts(objective, sign) {
-  if (sign < 0) byId("terms").textContent = "Income and cost";
-  const terms = Object.entries(objective).filter(([name]) => name !== "total");
-  const widest = largest(terms.map(([, value]) => Math.abs(value))) || 1;
-  fill(byId("costs"), {}, terms.map(([name, value]) => [
+// Each entry has a name and an amount. Without a `whole`, they have no shares.
+export function drawBars(id, entries, whole) {
+  const widest = largest(entries.map(([, value]) => Math.abs(value))) || 1;
+  byId(id).replaceChildren(...entries.flatMap(([name, value]) => [
     html("span", {}, words(name)),
     html("span", {}, html("i", { style: `width:${(100 * Math.abs(value)) / widest}%` })),
     html("span", { class: "number" }, amount(value)),
-    html("span", { class: "number quiet" }, objective.total && sign > 0 ? `${((100 * value) / objective.total).toFixed(1)}%` : ""),
+    html("span", { class: "number quiet" }, whole ? `${((100 * value) / whole).toFixed(1)}%` : ""),
   ]));
+}
+
+export function drawCosts(objective, sign) {
+  if (sign < 0) byId("terms").textContent = "Income and cost";
+  drawBars("costs", Object.entries(objective).filter(([name]) => name !== "total"), sign > 0 && objective.total);
 }
 
 export function drawConvergence(run, sign) {

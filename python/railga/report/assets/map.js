@@ -12,11 +12,12 @@ export class NetworkMap {
     const size = picture.places.length > 600 ? 0.5 : picture.places.length > 80 ? 0.75 : 1.2;
     const named = new Set(breaches.flatMap((breach) => breach.marks));
     this.yards = new Map(picture.places.map((place, n) => {
-      const radius = size * (2.6 + 4.5 * Math.sqrt(place.weight / busiest));
+      const radius = size * (2.6 + (place.lost ? 0 : 4.5) * Math.sqrt(place.weight / busiest));
       const dot = svg("circle", { class: `yard${place.weight ? "" : " idle"}${place.bottleneck ? " full" : ""}${named.has(place.id) ? " broken" : ""}`, r: radius, onclick: () => this.dragged || pickPlace(place) },
         svg("title", {}, `${place.name ? `${place.name} (${place.id})` : place.id}: ${place.text}`));
+      const ring = place.lost ? [svg("circle", { class: "lost", r: 3 + 22 * Math.sqrt(place.lost / busiest) })] : [];
       const label = svg("text", {}, shortened(place.name ?? place.id, 28));
-      return [place.id, { ...place, at: [positions[n][0], -positions[n][1]], radius, dot, label }];
+      return [place.id, { ...place, at: [positions[n][0], -positions[n][1]], radius, dot, ring, label }];
     }));
     this.tracks = picture.tracks.map((track, n) => ({ ...track, bends: bends[n].map(([x, y]) => [x, -y]) })).sort((a, b) => a.bottleneck - b.bottleneck || a.use - b.use).map((track) => {
       const use = Math.min(track.use, 1);
@@ -35,7 +36,7 @@ export class NetworkMap {
     this.lit = svg("g", { class: "lit" });
     const yards = [...this.yards.values()];
     this.ranked = [...yards].sort((a, b) => b.weight - a.weight);
-    fill(this.root, {}, [this.tracks.map((track) => track.lines), this.lit, yards.map((yard) => yard.dot), yards.map((yard) => yard.label)]);
+    fill(this.root, {}, [this.tracks.map((track) => track.lines), this.lit, yards.map((yard) => yard.ring), yards.map((yard) => yard.dot), yards.map((yard) => yard.label)]);
     for (const yard of yards) yard.width = yard.label.getComputedTextLength();
     this.listen();
     this.light(null);
@@ -104,7 +105,7 @@ export class NetworkMap {
     this.size = [this.root.clientWidth, this.root.clientHeight];
     for (const yard of this.ranked) {
       [yard.x, yard.y] = yard.at.map((value, axis) => this.scale * value + this.shift[axis]);
-      fill(yard.dot, { cx: yard.x, cy: yard.y }, []);
+      for (const circle of [yard.dot, ...yard.ring]) fill(circle, { cx: yard.x, cy: yard.y }, []);
     }
     for (const { ends: [a, b], lines } of this.tracks) {
       const points = this.way(a, b).join(" ");

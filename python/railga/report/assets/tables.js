@@ -5,8 +5,8 @@ import { amount, byId, cars, fill, formats, html, words } from "./dom.js";
 const ROWS_AT_A_TIME = 300;
 
 export class Tables {
-  constructor(tables, { picks, places, clock }, breaches, pick) {
-    Object.assign(this, { tables, picks, pick, roundsCars: Boolean(clock) });
+  constructor(tables, { picks, places, clock, offered }, breaches, pick) {
+    Object.assign(this, { tables, picks, pick, roundsCars: Boolean(clock || offered) });
     this.names = new Map(places.map((place) => [place.id, place.name]));
     this.broken = new Set(breaches.flatMap((breach) => breach.related.map(String)));
     fill(byId("tabs"), {}, Object.keys(tables).map((name) => html("button", { name, onclick: () => this.open(name) }, words(name))));
@@ -24,7 +24,7 @@ export class Tables {
     this.draw();
   }
 
-  choose(item) {
+  light(item) {
     this.chosen = item;
     this.draw();
   }
@@ -39,7 +39,7 @@ export class Tables {
     const { headers, rows, yards } = this.tables[this.name];
     const text = (cell) => (cell === true ? "yes" : cell === null || cell === false ? "" : String(cell));
     const named = (row, n) => (yards.includes(headers[n]) && this.names.get(row[n])) || text(row[n]);
-    const number = (row, n) => (this.roundsCars && headers[n].split("_").includes("cars") ? cars(row[n]) : formats[3].format(row[n]));
+    const number = (row, n) => (this.roundsCars && headers[n].split("_").includes("cars") ? cars(row[n]) : formats[this.roundsCars && Math.abs(row[n]) >= 1000 ? 1 : 3].format(row[n]));
     const terms = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
     const found = rows.filter((row) => terms.every((term) => row.some((cell, n) => `${text(cell)} ${named(row, n)}`.toLowerCase().includes(term))));
     const numeric = headers.map((_, n) => rows.some((row) => typeof row[n] === "number"));
@@ -54,7 +54,7 @@ export class Tables {
       const id = idHeaders.map((header) => row[headers.indexOf(header)]).join("@");
       const chosen = this.chosen?.kind === kind && this.chosen?.id === id;
       return html("tr", kind ? { class: `pickable${chosen ? " chosen" : ""}${this.broken.has(`${kind},${id}`) ? " broken" : ""}`, onclick: () => this.pick(kind, id) } : {},
-        shown.map((n) => html("td", numeric[n] ? { class: "number" } : {}, typeof row[n] === "number" ? number(row, n) : named(row, n))));
+        shown.map((n) => html("td", numeric[n] ? { class: "number" } : named(row, n).length <= 24 ? { class: "short" } : {}, typeof row[n] === "number" ? number(row, n) : named(row, n))));
     };
     const heading = (n) => html("th", {
       class: numeric[n] ? "number" : "",

@@ -49,6 +49,11 @@ def days_text(days: Iterable[int]) -> str:
     return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else " ".join(run) for run in runs)
 
 
+def day_bits(days: Iterable[int]) -> int:
+    """As the core holds them, with Monday as the lowest."""
+    return sum(1 << day - 1 for day in days)
+
+
 def days_later(days: Iterable[int], count: int) -> tuple[int, ...]:
     return tuple(sorted((day - 1 + count) % 7 + 1 for day in days))
 

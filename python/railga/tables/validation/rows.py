@@ -61,7 +61,7 @@ def typed_table(
         cells, labels[column.field] = table.columns[header], table.labels.get(header, header)
         if error := wrong_unit(header, column, cells.values):
             faults.append(cell_fault(error, None, table.place, table.first_row(header), header))
-        values = _read(table, header, column.reader(cells.values, notation), faults)
+        values = read_column(table, header, column.reader(cells.values, notation), faults)
         if any(cell is ABSENT for cell in cells.values):
             values = [
                 old if new is ABSENT else new for old, new in zip(fields[column.field], values, strict=True)
@@ -73,7 +73,7 @@ def typed_table(
             del row[name]
     carried = carried_by(row_type)
     for header in own:
-        notes = _read(table, header, partial(_note, carried.get(key(header)), notation), faults)
+        notes = read_column(table, header, partial(_note, carried.get(key(header)), notation), faults)
         for row, note, name in zip(rows, notes, repeat(to_text(header))):
             if type(note) is str:
                 row["extra"] = (*row.get("extra", ()), (name, note))
@@ -87,7 +87,7 @@ def typed_table(
     return TypedTable(table.place, labels, numbered, unused, table.layouts is None)
 
 
-def _read(
+def read_column(
     table: RawTable, header: str, read: Callable[[object], object], faults: list[Fault]
 ) -> list[object]:
     """Each row's value, which is `MISSING` after a fault."""

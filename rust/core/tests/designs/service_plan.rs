@@ -1,12 +1,12 @@
 //! The service plan's design search, whose estimate must follow every step of the operating plan.
 
-use railga_core::service_plan::{Guides, Model, Prices, Times, Waits, Walker, YardTimes};
+use railga_core::service_plan::{Guides, Headroom, Model, Prices, Times, Waits, Walker, YardTimes};
 
 use crate::operating_plan::{self, SHIPMENTS};
 use crate::sample;
 use crate::walks::{assert_copies_stay_alike, assert_cost_is_kept};
 
-/// Every third shipment has a promise. With an odd seed, trains may have days off.
+/// Every third shipment has a promise. With an odd seed, trains may have days off. From 4 on, headroom is priced.
 fn with_walker(seed: u64, check: impl FnOnce(&Walker)) {
     let instance = sample::grid(3, SHIPMENTS, false, seed).instance;
     let yard = YardTimes { swap: 120.0, classification: 480.0, turn: 180.0 };
@@ -24,6 +24,18 @@ fn with_walker(seed: u64, check: impl FnOnce(&Walker)) {
         prices: Prices { car: 0.02, late: 0.2, locomotive: 0.8, light: 1.5, recrew: 500.0, lost: 0.05 },
         waits: Waits { connection: 300.0, promised: 80.0, idle: 100.0 },
         guides: Guides { train_distance: 2.0, car_distance: 0.05, work_event: 20.0 },
+        headroom: (seed > 3).then(|| Headroom {
+            price: 300.0,
+            lumpiness: 1.5,
+            usual: 1.0,
+            car_weight: 70.0,
+            max_locomotives: 4.0,
+            limits: instance
+                .links
+                .iter()
+                .map(|link| [1.1 * link.max_length, 1.1 * link.max_weight])
+                .collect(),
+        }),
     };
     operating_plan::with_walker(seed, Some(&times), |walker, trains| {
         check(&Walker::new(&Model::new(trains, &times), walker.clone()));
@@ -32,14 +44,14 @@ fn with_walker(seed: u64, check: impl FnOnce(&Walker)) {
 
 #[test]
 fn steps_keep_the_cost() {
-    for seed in 0..4 {
+    for seed in 0..6 {
         with_walker(seed, |walker| _ = assert_cost_is_kept(walker, seed));
     }
 }
 
 #[test]
 fn copies_stay_alike() {
-    for seed in 0..2 {
+    for seed in [0, 1, 4] {
         with_walker(seed, |walker| assert_copies_stay_alike(walker, seed));
     }
 }

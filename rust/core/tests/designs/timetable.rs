@@ -3,8 +3,8 @@
 use railga_core::network::YardId;
 use railga_core::search::{Walk, stream};
 use railga_core::timetable::{
-    Closure, Days, Design, Hop, Instance, Leg, Link, Model, Prices, Reach, Service, Shift, Train, TrainId,
-    Trip, Walker, Yard,
+    Closure, Days, Design, Hop, Instance, Leg, Link, Model, Prices, Reach, Risk, Service, Shift, Train,
+    TrainId, Trip, Walker, Yard,
 };
 use rand::RngExt;
 
@@ -13,7 +13,7 @@ use crate::walks::{assert_close, assert_cost_is_kept, constructed};
 const YARDS: usize = 5;
 const TRAINS: usize = 12;
 
-/// Each train runs two links, from where the one before it ends. Some seeds give a week, single track, or both.
+/// Each train runs two links, from where the one before it ends. Some seeds give a week, single track, a risk, or all of them.
 fn model(seed: u64) -> Model {
     let (mut random, is_weekly, is_single) = (stream(seed, 0), seed % 2 == 1, seed % 4 > 1);
     let train = |number: usize| {
@@ -64,6 +64,12 @@ fn model(seed: u64) -> Model {
             sizes: vec![[1.1, 1.3]; TRAINS - 1],
             locomotive_weight: 3.0,
             overload_price: 500.0,
+        }),
+        risk: seed.is_multiple_of(3).then(|| Risk {
+            price: 200.0,
+            mean_delay: 45.0,
+            tolerance: 100,
+            queues: (0..YARDS as i64).map(|yard| 10 * yard).collect(),
         }),
         max_locomotives: 4,
         prices: Prices { car: 0.05, late: 0.1, locomotive: 1.0, light: 2.0, recrew: 300.0 },

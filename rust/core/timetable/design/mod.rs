@@ -12,7 +12,7 @@ mod shift;
 use index_vec::{IndexVec, index_vec};
 
 use super::instance::{Minutes, RunningId, TrainId};
-use super::model::{Boarding, Charge, Connection, Model};
+use super::model::{Boarding, Charge, Connection, Measure, Model};
 use super::plan::Plan;
 pub use conflicts::Conflict;
 pub use exchange::Exchange;
@@ -125,6 +125,13 @@ impl<'m> Design<'m> {
     #[inline]
     pub fn cost(&self) -> f64 {
         self.cost
+    }
+
+    /// The part of the cost that is only the price of a risk.
+    pub fn risk_cost(&self) -> f64 {
+        let charges = self.model.charges.iter().zip(&self.amounts);
+        let risks = charges.filter(|(charge, _)| matches!(charge.measure, Measure::Risk(_)));
+        risks.map(|(charge, &amount)| charge.weight * amount as f64).sum()
     }
 
     #[inline]

@@ -188,9 +188,12 @@ impl Walker<'_> {
         let [a, b] = [pick(&mut self.random, connections)?, pick(&mut self.random, connections)?];
         let connection = if a.weight > b.weight { a } else { b };
         let feeds = connection.from as usize == stretch;
+        // Where delays count, the slack to aim at is not 0.
+        let is_at_risk = model.buffer > 0 && connection.from as usize != CLOCK;
+        let aim = if is_at_risk { self.random.random_range(model.buffer / 3..=model.buffer) } else { 0 };
         Some(Tie {
             other: if feeds { connection.to } else { connection.from } as usize,
-            slack: design.slack(connection),
+            slack: model.wrap(design.slack(connection) - aim),
             feeds,
         })
     }
@@ -215,7 +218,9 @@ impl Walker<'_> {
             let stretch = self.some_stretch(&part);
             let is_near = |tie: &Tie| {
                 tie.other != CLOCK
-                    && (!is_tight || tie.slack <= model.instance.period.min(1440) / TUNING.shifts.tight_parts)
+                    && (!is_tight
+                        || tie.slack <= model.instance.period.min(1440) / TUNING.shifts.tight_parts
+                        || tie.slack >= model.instance.period - model.buffer)
             };
             if let Some(tie) = self.tie_of(stretch).filter(is_near) {
                 let train = TrainId::new(model.stretches[tie.other].train);

@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::track::{Moment, Timing};
-use super::{CLOCK, Haul, Model};
+use super::{CLOCK, Haul, Model, risk};
 use crate::timetable::days::{Days, WEEK};
 use crate::timetable::instance::{Minutes, TrainId, Trip};
 
@@ -81,6 +81,8 @@ pub enum Measure {
     Recrews(Minutes),
     /// No amount, but a code for the runnings that its cars take. Their cost is that of the trains' loads.
     Runnings(Haul),
+    /// The chance that one train's delay is more than the minutes above another's, where delays have this mean.
+    Risk(f64),
 }
 
 /// A whole number that has a price. It follows from some minutes: `least`, some slack and some holds.
@@ -111,6 +113,7 @@ impl Charge {
             }
             Measure::DaysLost(way) => way.days_lost(early).sum(),
             Measure::Runnings(haul) => haul.code(early),
+            Measure::Risk(mean) => risk::chance(minutes, *mean),
             Measure::Recrews(most) => (minutes - 1).max(0) / most,
         }
     }

@@ -10,6 +10,7 @@
 
 mod charges;
 mod loads;
+mod risk;
 mod track;
 
 use std::ops::Range;
@@ -24,6 +25,7 @@ use super::plan::{Plan, Turn};
 use crate::network::YardId;
 pub use charges::{Boarding, Charge, Connection, Measure};
 pub use loads::{Haul, Load};
+pub use risk::CERTAIN;
 pub use track::Claim;
 use track::Timing;
 
@@ -91,6 +93,8 @@ pub struct Model {
     /// Whether a train runs on single track, or over a link that has closures. Shifts alone seldom get past those.
     pub needs_paths: bool,
     pub pools: Vec<Pool>,
+    /// The slack that a connection by itself would best have, for its risk.
+    pub buffer: Minutes,
     /// What the cars cost with no slack, no holds and no days lost.
     pub least_car_cost: f64,
     /// The times count only for the trains that are locked.
@@ -110,6 +114,7 @@ impl Model {
             claims: Vec::new(),
             needs_paths: false,
             pools: Vec::new(),
+            buffer: 0,
             least_car_cost: 0.0,
             locked: Plan::default(),
             light: Light::new(&instance),
@@ -121,6 +126,7 @@ impl Model {
             model.runnings.iter().map(|running| (running.ends[1], model.pools[running.pool].fleet)).collect();
         model.light.survey(&arrivals, &model.pools);
         model.add_costs(&timings);
+        model.add_risks(&timings);
         model
     }
 
@@ -221,7 +227,9 @@ impl Model {
             .service
             .as_ref()
             .map_or(0.0, |service| 5.0 * service.overload_price * trains.len() as f64);
-        1.0 + overloads + self.least_car_cost + each_period * (cycle / period) as f64
+        let risks = self.charges.iter().filter(|each| matches!(each.measure, Measure::Risk(_)));
+        let risks = CERTAIN * risks.map(|each| each.weight).sum::<f64>();
+        1.0 + overloads + risks + self.least_car_cost + each_period * (cycle / period) as f64
     }
 }
 

@@ -4,10 +4,13 @@ use super::curve::Change;
 use super::{Pathfinder, Request, in_the_way};
 use crate::timetable::design::Design;
 use crate::timetable::instance::{Minutes, TrainId};
-use crate::timetable::model::{Charge, Connection, Measure};
+use crate::timetable::model::{CERTAIN, Charge, Connection, Measure};
 
 /// A stretch's pools are costed at no more than so many minutes.
 const MOST_SAMPLES: usize = 40;
+/// A connection with less than this share of the model's buffer is taken to be missed with this chance.
+const BUFFER_SHARE: f64 = 0.7;
+const TIGHT_CHANCE: f64 = 0.15;
 
 /// What a minute more of a charge's slack or holds is taken to cost.
 fn minute_price(charge: &Charge, amount: i64, caution: f64) -> f64 {
@@ -16,7 +19,7 @@ fn minute_price(charge: &Charge, amount: i64, caution: f64) -> f64 {
             let days = way.as_ref().map_or(1, |way| way.released.iter().count());
             charge.weight * days as f64 * if amount > 0 { 1.0 } else { caution }
         }
-        Measure::DaysLost(_) | Measure::Runnings(_) => 0.0,
+        Measure::DaysLost(_) | Measure::Runnings(_) | Measure::Risk(_) => 0.0,
         Measure::Recrews(most) => caution * charge.weight / (most - (charge.least - 1).max(0) % most) as f64,
     }
 }
@@ -66,7 +69,16 @@ impl Pathfinder {
         for &number in &own.charges {
             let charge = &model.charges[number];
             for &connection in charge.connections.iter().filter(is_outside) {
-                let weight = minute_price(charge, design.amount(number), request.caution);
+                let mut weight = minute_price(charge, design.amount(number), request.caution);
+                if let Measure::Risk(_) = charge.measure {
+                    // The two slopes cancel, and leave a step in cost below some buffer.
+                    let (period, buffer) =
+                        (model.instance.period, (BUFFER_SHARE * model.buffer as f64) as Minutes);
+                    weight = -TIGHT_CHANCE * CERTAIN * charge.weight / period as f64;
+                    let offset = (connection.offset - buffer + charge.least).rem_euclid(period);
+                    let later = Connection { weight: -weight, offset, ..connection };
+                    self.price_connection(design, &later, stretch, present, range);
+                }
                 self.price_connection(design, &Connection { weight, ..connection }, stretch, present, range);
             }
         }

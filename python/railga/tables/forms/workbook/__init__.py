@@ -42,8 +42,11 @@ def read_grids(data: bytes, place: str, decimal: str | None) -> dict[str, Grid]:
     }
 
 
-def only_grid(data: bytes, place: str, name: str, decimal: str | None) -> Grid:
-    """The table `name` from a workbook of its own: its one sheet, or else the sheet of that name."""
+def only_grid(data: bytes, place: str, name: str, decimal: str | None, *, is_alone: bool = True) -> Grid:
+    """The table `name` from a workbook: its one sheet, or else the sheet of that name.
+
+    Where it `is_alone` in its workbook, any other sheet gets a warning.
+    """
     grids = read_grids(data, place, decimal)
     if not grids:
         return Grid(Source(place), [])
@@ -51,7 +54,7 @@ def only_grid(data: bytes, place: str, name: str, decimal: str | None) -> Grid:
     if len(chosen) != 1:
         message = f"has the sheets {', '.join(map(shown, grids))}"
         raise refusal(place, message, f"keep one, or name one {name}")
-    if others := [shown(sheet) for sheet in grids if sheet not in chosen]:
+    if others := [shown(sheet) for sheet in grids if is_alone and sheet not in chosen]:
         warn(f"{place}: only the sheet {name} was read, not {', '.join(others)}")
     return grids[chosen[0]]
 
