@@ -15,6 +15,7 @@ demo: build
 	@mkdir -p out
 	$(BIN)/railga solve $(DEMO) --bound --quiet -o out/plan.xlsx --report out/plan.html
 	@echo "Open out/plan.html for the blocks, trains, times and locomotives."
+	@echo "To edit the plan in your browser: $(BIN)/railga serve $(DEMO) out/plan.xlsx"
 
 # The tests run on a core with its debug assertions on.
 test: build-checked
@@ -41,10 +42,10 @@ lint: build-checked
 	cargo fmt --all --check
 	PYO3_PYTHON="$(CURDIR)/$(BIN)/python" cargo clippy --locked --workspace --all-targets -- -D warnings
 
-# The report's JavaScript. Without a Biome of your own, micromamba fetches one from conda-forge.
+# The JavaScript of the report and the workbench. Without a Biome of your own, micromamba fetches one from conda-forge.
 BIOME ?= $(or $(shell command -v biome),target/biome/bin/biome)
 lint-scripts: $(BIOME)
-	$(BIOME) lint --config-path .ci/biome.json --error-on-warnings python/railga/report/assets/*.js
+	$(BIOME) lint --config-path .ci/biome.json --error-on-warnings python/railga/*/assets/*.js
 
 target/biome/bin/biome:
 	micromamba create --yes --quiet --prefix "$(CURDIR)/target/biome" --override-channels --channel conda-forge biome=2.4
@@ -66,10 +67,10 @@ bench: build-dev
 microbench: build-dev
 	$(BIN)/python -m benches micro
 
-# railga and what it needs to run, and no more.
+# railga and what it needs to run, with the workbench.
 build: .venv/ready
 	@echo "Building railga. The first time takes a few minutes."
-	@$(DEVELOP) --release
+	@$(DEVELOP) --extras web --release
 
 # The same, with the tools for development.
 build-dev: .venv/ready

@@ -20,6 +20,7 @@ from benches import (
     steps,
     timetable,
     train_design,
+    workbench,
 )
 from benches.common import require_release_build
 
@@ -48,6 +49,7 @@ SUITES = {
     "suggest": editing.suggest,
     "simulation": simulation.speed,
     "on-time": simulation.on_time,
+    "workbench": workbench.run,
     "rules-blocking": rules.blocking,
     "rules-train-design": rules.train_design,
     "ras2026": rules.ras2026,

@@ -50,3 +50,13 @@ def test_the_summary_the_sheets_and_the_report_say_it(example_folder, tmp_path):
         (tmp_path / "page.html").read_text(),
     )
     assert all(f"the lock has no effect on block {block}" in text for text in texts)
+
+
+@pytest.mark.parametrize("problem", ["train-design", "operating-plan", "timetable", "service-plan"])
+def test_a_start_that_keeps_the_lock_is_never_beaten_by_a_worse_plan(problem):
+    instance = example(problem)
+    start = railga.solve(instance, iterations=20_000)
+    again = railga.solve(
+        instance, iterations=0, start=start.plan, lock=type(start.plan)(trains=start.plan.trains[:1])
+    )
+    assert again.objective.total <= start.objective.total + 1e-6

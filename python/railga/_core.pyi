@@ -20,7 +20,6 @@ from railga.scheduled import ScalingSettings
 from railga.scheduled.network import Arrays as ScheduledArrays
 from railga.scheduled.network import Lists
 from railga.settings import AutoSettings
-from railga.simulation.arrays import Arrays as SimulationArrays
 from railga.timetable.network import Arrays as TimetableArrays
 from railga.timetable.network import Solution as _Times
 from railga.train_design.network import Arrays
@@ -72,7 +71,7 @@ def search_operating_plan(
     change_cost: float,
 ) -> tuple[OperatingSolution, float, str]: ...
 def simulate(
-    arrays: SimulationArrays, budget: Budget
+    arrays: object, budget: Budget
 ) -> tuple[list[str], list[list[int]], Floats, Floats, Floats, Floats]: ...
 def trainload_shares(load: Sequence[float], way: list[tuple[float, float]], most: float) -> list[float]: ...
 def trains_on(load: Sequence[float], limits: list[tuple[float, float]]) -> list[float]: ...

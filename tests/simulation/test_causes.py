@@ -269,3 +269,15 @@ def test_a_figure_that_would_mislead_has_a_warning(instance, plan, message):
         found = railga.simulate(instance, plan, runs=2)
     assert any(message in str(each.message) for each in said)
     assert any(message in text for text in found.warnings)
+
+
+def test_the_cars_of_a_busy_run_count_as_much_as_any():
+    found = railga.simulate(line(train={"max_cars": 20}, lumpiness=200, delay_minutes=0), PLAN, runs=300)
+    (trip,) = rows(found, "trips")
+    assert found.on_time == pytest.approx(1 - sum(found.causes.values()) / found.cars)
+    assert (found.on_time, found.hours) == pytest.approx((trip["on_time"], trip["hours"]), abs=1e-4)
+
+
+def test_a_plan_that_the_traffic_has_outgrown_points_to_refit():
+    with pytest.warns(railga.InputWarning, match="--refit lets its volumes follow"):
+        railga.simulate(service.line(service.SHIPMENTS | {"BC": {"cars": 25}}), service.PLAN, runs=1)

@@ -62,7 +62,10 @@ def test_day_one_is_the_monday_on_or_before_the_earliest_date(tmp_path):
     assert (found.first_day, found.hours) == (date(2026, 3, 2), EXPECTED.hours)
     assert found.tables()["waiting"]["date"][7] == "2026-03-09"
     frame = pandas.read_excel(path, sheet_name=None)
-    assert railga.simulate(line(), PLAN, releases=frame["Releases"], delays=frame["Delays"]) == found
+    assert (
+        railga.simulate(line(), PLAN, releases=frame["Releases"], delays=frame["Delays"]).tables()
+        == found.tables()
+    )
 
 
 @pytest.mark.parametrize(
@@ -94,7 +97,7 @@ def test_day_one_is_the_monday_on_or_before_the_earliest_date(tmp_path):
         (
             "releases",
             "trip,day,cars\nAC,03/04/2026,1",
-            "could be read in several ways; write it as 2026-03-31",
+            "differs from country to country; write it as 2026-03-31",
         ),
         ("releases", "trip,day,cars\nAC,2026-02-30,1", "is no date of the calendar"),
         (
@@ -187,7 +190,9 @@ def test_no_output_replaces_an_input_or_a_plan(files, tmp_path):
     (history := tmp_path / "delays.json").write_text("[]")
     for target in (files[1], files[0], tmp_path / "sheets", history):
         done = run("simulate", *files, "--delays", history, "-o", target)
-        assert done.returncode == 2 and re.search("also an input|did not write|name of a table", done.stderr)
+        assert done.returncode == 2 and re.search(
+            "also an input|no simulation's|name of a table", done.stderr
+        )
     run("simulate", *files, "-o", tmp_path / "out")
     with pytest.raises(railga.InputError, match="will not be overwritten"):
         railga.write(plan, tmp_path / "out", instance=instance)
@@ -223,3 +228,29 @@ def test_a_stored_timetable_may_use_the_new_names_for_its_own_ends():
         None,
         {"max_length": "500 / 600", "max_weight": "heavy"},
     )
+
+
+@pytest.mark.parametrize(
+    ("releases", "delays", "message"),
+    [
+        (RELEASES, "train,day,minutes", "releases.csv ends with day 9, but cars count up to day 28"),
+        (
+            RELEASES,
+            "train,day,minutes\n1,2026-03-11,90",
+            "has numbers for days, .* so its day 1 is taken for 2026-03-09",
+        ),
+    ],
+)
+def test_a_history_that_may_not_be_what_was_meant_has_a_warning(tmp_path, releases, delays, message):
+    with pytest.warns(railga.InputWarning, match=message):
+        assert any(re.search(message, text) for text in from_text(tmp_path, releases, delays).warnings)
+
+
+def test_each_row_may_name_a_trip_or_a_shipment():
+    releases = [{"trip": "AC", "day": 8, "cars": 2}, {"shipment": "BC", "day": 8, "cars": 3}]
+    assert railga.simulate(service.line(), service.PLAN, releases=releases, days=22).cars == 5
+
+
+def test_a_second_file_of_delays_does_not_replace_the_first(files):
+    done = run("simulate", *files, "--delays", "march.csv", "--delays", "april.csv")
+    assert done.returncode == 2 and "--delays: is given more than once" in done.stderr

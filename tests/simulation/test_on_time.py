@@ -146,3 +146,16 @@ def test_compare_gives_the_change_on_the_same_draws(tmp_path):
 def test_a_suggestion_says_what_it_does_to_the_share():
     for each in railga.suggest(RAILWAY, BOOK, count=3, simulate=True):
         assert each.as_dict()["on_time"] == railga.compare(RAILWAY, BOOK, each.plan, simulate=True).on_time
+
+
+def test_promises_that_delays_break_are_not_hidden_by_the_share():
+    """The buffer takes up the two hours that the promise has to spare."""
+    instance = line(**PRICES, late_hour_cost=500)
+    promised = type(instance)(
+        **instance.tables() | {"trips": [replace(instance.trips[0], max_minutes=600)]},
+        parameters=instance.parameters,
+    )
+    with pytest.warns(RuntimeWarning, match="of the promised cars keep their promise"):
+        found = railga.solve(promised, iterations=3000, on_time=0.94)
+    change = railga.compare(promised, PLAN, found.plan, simulate=True).on_time
+    assert change["promises_after"] < 0.5 < change["promises_before"] and change["change"] > 0

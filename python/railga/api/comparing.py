@@ -8,7 +8,7 @@ from railga.comparison import Change, Comparison
 from railga.errors import InputError
 from railga.railway.figures import cars_text, counted, named
 from railga.registry import problem_of
-from railga.simulation.measuring import change_on_time, shares_on_time
+from railga.simulation.measuring import change_on_time, measured
 from railga.simulation.timed import require_timed
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.differences import differences
@@ -91,9 +91,7 @@ def compared(
         (*changes, *(_resized(old, new) if instances[1:] else ())),
         warnings=(*said, BOTH_HERE) if said and not instances[1:] else tuple(said),
         inputs=tuple(differences(instances[0], instance)) if instances[1:] else (),
-        on_time=change_on_time(*(shares_on_time(s.instance, s.plan) for s in (old, new)))
-        if simulate
-        else None,
+        on_time=change_on_time(*(measured(s.instance, s.plan) for s in (old, new))) if simulate else None,
     )
     vars(comparison)["_sides"] = tuple((side.instance, side.plan, side.source.name) for side in (old, new))
     return comparison

@@ -13,7 +13,7 @@ from railga.editing.suggesting import suggestions
 from railga.edits import Edit
 from railga.errors import Fault, InputError, is_between, shown
 from railga.registry import problem_of
-from railga.simulation.measuring import change_on_time, shares_on_time
+from railga.simulation.measuring import change_on_time, measured
 from railga.simulation.timed import require_timed
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan
@@ -111,7 +111,7 @@ def suggest(
     plan = _own(instance, plan, "suggest")
     if simulate:
         require_timed(instance, "simulate")
-    shares = shares_on_time(instance, plan) if simulate else None
+    shares = measured(instance, plan) if simulate else None
     before = problem_of(instance).check(instance, plan).objective.as_dict()
     period = getattr(instance.parameters, "period", 1440)
     found = []
@@ -122,7 +122,7 @@ def suggest(
         }
         amount = f"{each.saving:,.{0 if each.saving >= 100 else 2}f}"
         text = f"{each.outcome.text}: saves {amount} {'a day' if period == 1440 else 'in each period'}"
-        on_time = change_on_time(shares, shares_on_time(instance, each.outcome.plan)) if shares else None
+        on_time = change_on_time(shares, measured(instance, each.outcome.plan)) if shares else None
         found.append(
             Suggestion(text, savings, each.guess.trains, each.guess.edits, each.outcome.plan, on_time=on_time)
         )

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 
 from railga.api.arguments import new_job
 from railga.api.plans import moved_ids_advice
+from railga.editing.refitting import REFITTED
 from railga.errors import Fault, InputError, is_between, shown, warn
 from railga.registry import problem_of
 from railga.result import Interrupted
@@ -24,10 +25,12 @@ from railga.simulation.outcome import Outcome
 from railga.simulation.result import Simulation, simulation_of
 from railga.simulation.sums import Sums
 from railga.simulation.timed import require_timed, timed_plan
+from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.forms.text import ReadOptions
 
 
+@without_collection()
 def simulate(
     instance: BaseInstance,
     plan: BasePlan,
@@ -58,11 +61,11 @@ def simulate(
     history = read_history(timed, days, releases, delays, ReadOptions(decimal, encoding))
     if history.releases is not None:
         require_size(timed, days, float(history.releases[:, 2].sum()))
-    said = [*filter(None, [moved_ids_advice(instance, plan)]), *timed.doubts()]
-    if broken := len(problem.judge(evaluation).violations):
-        said.insert(
-            0, f"the plan breaks rules, which `railga check` lists: {broken:,}; it is run as it stands"
-        )
+    said = [*filter(None, [moved_ids_advice(instance, plan)]), *timed.doubts(), *history.warnings]
+    if breaches := problem.judge(evaluation).violations:
+        text = f"the plan breaks rules, which `railga check` lists: {len(breaches):,}; it is run as it stands"
+        is_stale = any(each.rule in REFITTED for each in breaches)
+        said.insert(0, text + ". If only the traffic has changed, --refit lets its volumes follow" * is_stale)
     runs = 1 if releases is not None and delays is not None else int(runs)
     arrays = replace(arrays_of(timed, days), releases=history.releases, delays=history.delays)
     if progress:

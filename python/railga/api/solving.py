@@ -1,6 +1,5 @@
 """`solve` and `bound` for any problem: what every method promises is kept here."""
 
-import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -23,7 +22,6 @@ from railga.railway.figures import percent
 from railga.registry import problem_of
 from railga.result import AnyResult, Bound, Interrupted, Progress, Result
 from railga.settings import AutoSettings, Settings
-from railga.simulation.arrays import RUNS
 from railga.simulation.measuring import Meter
 from railga.simulation.on_time import seek_on_time
 from railga.simulation.timed import evaluated, timed_plan
@@ -155,14 +153,19 @@ def carry_out(
 def _measured(result: AnyResult, job: Job, target: float) -> AnyResult:
     """With the draws of `simulate` for the same seed."""
     meter = Meter(timed_plan(evaluated(result.instance, result.plan)), job.limits.seed, job.limits.threads)
-    share, said = fmean(meter.shares(meter.sums(RUNS))), list(meter.plan.doubts())
-    if share < target:
+    (shares, kept), said = meter.measured(), list(meter.plan.doubts())
+    if (share := fmean(shares)) < target:
         why = f": {percent(1 - meter.served, 1)} of the cars are unserved, and count as late" * (
             meter.served < target
         )
         said.append(
             f"no plan was found with {100 * target:g}% of its cars on time{why}. This is the best found, with "
-            f"{math.floor(1000 * share) / 10:g}%; `railga simulate` says where its cars are lost"
+            f"{percent(share, 1 if round(share, 3) < target else 3)}; `railga simulate` says where its cars are lost"
+        )
+    if kept is not None and kept < min(share, target):
+        said.append(
+            f"in a simulation only {percent(kept, 1)} of the promised cars keep their promise: on time is measured "
+            "against the plan, and a promise against max_minutes. To leave them slack, solve with a shorter one"
         )
     return replace(
         result, on_time=round(share, 9), seconds=job.clock.seconds, warnings=(*result.warnings, *said)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import railga
-from railga.cli import instances, plans, searches, simulation, sweeps
+from railga.cli import instances, plans, searches, simulation, sweeps, workbench
 
 app = Typer(
     add_completion=False,
@@ -39,6 +39,7 @@ app.command()(plans.report)
 app.command()(plans.compare)
 app.command()(plans.suggest)
 app.command()(simulation.simulate)
+app.command()(workbench.serve)
 app.command("import")(instances.import_)
 app.command()(instances.derive)
 app.command()(instances.convert)

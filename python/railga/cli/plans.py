@@ -28,8 +28,6 @@ from railga.errors import warn
 MOST_CHANGES_SHOWN = 40
 #: Of each kind.
 CAUTIONS_SHOWN = 3
-#: The rules that a plan may break only since its volumes or turns are out of date.
-REFITTED = {"pieces_short", "pieces_over", "trip_cars", "locomotives", "locomotive_balance", "turn_day"}
 Subjects = list[str] | None
 
 
@@ -44,6 +42,7 @@ def check(
 ) -> None:
     """Score any plan, term by term, and list every broken rule."""
     from railga.api.plans import moved_ids_advice
+    from railga.editing.refitting import REFITTED
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     plan = read_plan(plan_path, instance, decimal, encoding, refit)

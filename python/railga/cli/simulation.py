@@ -24,6 +24,7 @@ from railga.cli.options import (
     read_plan,
 )
 from railga.cli.saving import save
+from railga.errors import refusal
 
 
 def simulate(
@@ -33,10 +34,10 @@ def simulate(
     runs: Annotated[int, Option(metavar="N", help="How often to run them.")] = 20,
     seed: Seed = 0,
     releases: Annotated[
-        Path | None, Option(metavar="FILE", help="The real cars: trip or shipment, day, cars.")
+        list[Path] | None, Option(metavar="FILE", help="The real cars: trip or shipment, day, cars.")
     ] = None,
     delays: Annotated[
-        Path | None, Option(metavar="FILE", help="The real delays: train, day, minutes.")
+        list[Path] | None, Option(metavar="FILE", help="The real delays: train, day, minutes.")
     ] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="SHEETS", help="A workbook, a .json file or a folder.")
@@ -56,10 +57,11 @@ def simulate(
     from railga.simulation.timed import require_timed
     from railga.system.signals import on_interrupt
 
+    released, delayed = _only(releases, "--releases"), _only(delays, "--delays")
     instance = read_instance(instance_path, overrides, decimal, encoding)
     require_timed(instance, "simulate")
     plan = read_plan(plan_path, instance, decimal, encoding, refit)
-    ensure_simulation_outputs(output, report, instance, [releases, delays], plan_path)
+    ensure_simulation_outputs(output, report, instance, [released, delayed], plan_path)
     status = 0
     try:
         with display.live_runs(quiet) as progress:
@@ -69,8 +71,8 @@ def simulate(
                 days=days,
                 runs=runs,
                 seed=seed,
-                releases=releases,
-                delays=delays,
+                releases=released,
+                delays=delayed,
                 threads=threads,
                 progress=progress,
                 decimal=decimal,
@@ -90,3 +92,10 @@ def simulate(
     else:
         display.show(summary_lines(result))
     raise Exit(status)
+
+
+def _only(paths: list[Path] | None, flag: str) -> Path | None:
+    """The last would otherwise stand for all."""
+    if paths and paths[1:]:
+        raise refusal(flag, "is given more than once", "put all the rows into one table")
+    return paths[0] if paths else None

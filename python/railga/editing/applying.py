@@ -81,7 +81,7 @@ def outcome_of(draft: Draft) -> Outcome:
     return Outcome(plan, evaluation, draft.said or [NEW_TURNS] * are_new)
 
 
-def _draft_of(instance: Designed, plan: BasePlan) -> Draft:
+def draft_of(instance: Designed, plan: BasePlan) -> Draft:
     """The last one is kept, since several edits are often tried on one plan."""
     if not (found := [draft for draft in _last if draft.base is plan and draft.context.instance is instance]):
         _last[:] = found = [Draft(context_of(instance), plan)]
@@ -92,7 +92,7 @@ def applied(instance: BaseInstance, plan: BasePlan, listed: Sequence[edits.Edit]
     if isinstance(instance, timetable.Instance) and isinstance(plan, timetable.Plan):
         return _retimed(instance, plan, listed)
     assert isinstance(instance, Designed)
-    return outcome_of(change(_draft_of(instance, plan).copy(), listed))
+    return outcome_of(change(draft_of(instance, plan).copy(), listed))
 
 
 def _retimed(instance: timetable.Instance, plan: timetable.Plan, listed: Sequence[edits.Edit]) -> Outcome:

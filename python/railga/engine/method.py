@@ -23,6 +23,11 @@ class Inputs(Generic[InstanceT, PlanT]):
     start: PlanT | None = None
     lock: PlanT | None = None
 
+    def start_keeps_lock(self) -> bool:
+        """Whether each row of the lock, if there is one, is a row of the start."""
+        tables = vars(self.lock).items() if self.lock else ()
+        return all(set(rows) <= set(getattr(self.start, name, ())) for name, rows in tables if rows)
+
 
 class Method(Generic[InstanceT, PlanT]):
     """`prices_changes` says whether it heeds the job's `change_cost`."""

@@ -129,7 +129,8 @@ def _in_folder(output: Output, instance: BaseInstance, kept: Sequence[Path], is_
             raise refusal(file, "is also an input", "choose another folder")
     if foreign:
         listed = ", ".join(file.name for file in foreign)
-        message = f"holds {listed}, which railga did not write, and so will not be overwritten"
+        whose = "are no simulation's" if output.kind == "simulation" else "railga did not write"
+        message = f"holds {listed}, which {whose}, and so will not be overwritten"
         raise refusal(path, message, _OTHER_FOLDER)
     return [path / f"{name}.csv" for name in names]
 

@@ -82,7 +82,11 @@ class Planner:
         self.unchanged = with_old_reasons(self.start or Plan())
         #: Whether the caller has a plan of its own, so that a search may be given up for lack of time.
         self.start_holds = self.is_dispensable = False
-        if self.start is not None and self.lock is None and (verdict := check(instance, self.start)).feasible:
+        if (
+            self.start is not None
+            and inputs.start_keeps_lock()
+            and (verdict := check(instance, self.start)).feasible
+        ):
             self.start_holds = True
             self.offer(self.unchanged, verdict.objective.total)
 

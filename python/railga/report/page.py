@@ -11,6 +11,7 @@ from itertools import chain
 
 from railga import registry
 from railga._core import VERSION
+from railga.blocking.plan import Key
 from railga.engine.picture import Item, Picture
 from railga.report.bundle import bundle
 from railga.report.positions import bends, positions
@@ -23,13 +24,21 @@ def page(instance: BaseInstance, plan: BasePlan, run: Mapping[str, object], titl
     problem = registry.problem_of(instance)
     evaluation = problem.to_show(instance, problem.own_plan(plan))
     verdict, picture = problem.reviewed(evaluation, problem.judge(evaluation)), problem.depict(evaluation)
+    pieces = pieces_by_block(plan)
     data = map_data(instance, picture) | {
         "tables": problem.tables(evaluation, verdict),
         "figures": shown_figures(verdict.figures),
-        "cautions": [[c.subject_kind, c.subject, str(c)] for c in verdict.cautions],
+        "cautions": [
+            [
+                c.subject_kind,
+                pieces.get(c.subject, c.subject) if c.subject_kind == "block" else c.subject,
+                str(c),
+            ]
+            for c in verdict.cautions
+        ],
         "objective": verdict.objective.as_dict(),
         "sign": problem.sign,
-        "violations": list(_breaches(picture, verdict.violations)),
+        "violations": list(breach_items(picture, verdict.violations)),
         "run": run,
     }
     subject = problem.name.replace("-", " ")
@@ -55,16 +64,29 @@ def filled_page(
         "problem": escape(subject),
         "version": VERSION,
         "style": (assets / "page.css").read_text("utf-8"),
+        **{name: (assets / f"{name}.html").read_text("utf-8") for name in ("map", "finder")},
         "sections": "".join((assets / name).read_text("utf-8") for name in sections),
         # No text of the user's can then end the script element.
         "data": json.dumps(data, default=vars, separators=(",", ":")).replace("<", "\\u003c"),
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }
-    return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], (assets / "page.html").read_text("utf-8"))
+    return filled((assets / "page.html").read_text("utf-8"), parts)
 
 
-def _breaches(picture: Picture, violations: Sequence[Violation]) -> Iterator[Item]:
+def filled(template: str, parts: Mapping[str, str]) -> str:
+    return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], template)
+
+
+def pieces_by_block(plan: BasePlan) -> dict[str, str]:
+    """Where the picture has pieces in place of blocks: the first of each."""
+    pieces = reversed(getattr(plan, "pieces", ()))
+    return {
+        str(Key(piece.origin, piece.destination, piece.traffic_class or "")): piece.id for piece in pieces
+    }
+
+
+def breach_items(picture: Picture, violations: Sequence[Violation]) -> Iterator[Item]:
     """Each lights the links that it names, or else the way of its first subject."""
     items = {(item.kind, item.id): item for item in picture.items} if violations else {}
     links = {" > ".join(ends): ends for track in picture.tracks for ends in (track.ends, track.ends[::-1])}

@@ -69,7 +69,11 @@ class Planner:
         self.min_days = 7 if is_daily else self.instance.parameters.min_days
         self.crowding = Crowding(self.instance, self.lock)
         job.warnings += doubts(self.instance)
-        if self.start is not None and inputs.lock is None and (verdict := judge(self.given[0])).feasible:
+        if (
+            self.start is not None
+            and inputs.start_keeps_lock()
+            and (verdict := judge(self.given[0])).feasible
+        ):
             self.seen = Experience.of(self.given[0])
             self.offer(Found(with_old_reasons(self.start), verdict.objective.total, ""))
 

@@ -13,10 +13,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from railga.errors import Fault, InputError, rows_text, shown, some, warn
+from railga.errors import Fault, InputError, rows_text, shown, some
 from railga.names import key, near
 from railga.railway.times import MOST_MINUTES
-from railga.simulation.arrays import MOST_CARS, MOST_DAYS, Integers
+from railga.simulation.arrays import LAST_DAYS, MOST_CARS, MOST_DAYS, Integers
 from railga.simulation.timed import TimedPlan
 from railga.tables import Count, Header, Id, Integer, Row
 from railga.tables.cells.clock import DAY, Duration
@@ -24,7 +24,7 @@ from railga.tables.cells.numerals import Notation
 from railga.tables.cells.values import cell_text
 from railga.tables.forms.single import read_table
 from railga.tables.forms.text import ReadOptions
-from railga.tables.raw.table import RawTable
+from railga.tables.raw.table import ABSENT, RawTable
 from railga.tables.schema import Column, columns_of
 from railga.tables.validation.headers import match_headers, warn_of_unused
 from railga.tables.validation.rows import read_column
@@ -61,6 +61,7 @@ class History(NamedTuple):
     first_day: date | None = None
     unserved: Mapping[int, int] | None = None
     files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _to_day(cell: object, column: Column, notation: Notation) -> object:
@@ -73,7 +74,9 @@ def _to_day(cell: object, column: Column, notation: Notation) -> object:
             return date(*(parts if found.re is _YEAR_FIRST else parts[::-1]))
         raise ValueError("is no date of the calendar", "write it as 2026-03-31")
     if _OTHER_DATE.fullmatch(text):
-        raise ValueError("is a date that could be read in several ways", "write it as 2026-03-31")
+        raise ValueError(
+            "is a date in a form whose order differs from country to country", "write it as 2026-03-31"
+        )
     return column.read(cell, notation)
 
 
@@ -91,6 +94,7 @@ class _Table:
         raw = with_plain_times(raw, row_type, notation)
         known, own = ({}, {}) if raw.is_spoilt else match_headers(raw, row_type, (), faults)
         self.raw, self.faults, self._kinds = raw, faults, defaultdict[str, int](int)
+        self.warnings: list[str] = []
         self.headers = {column.field: header for header, column in known.items()}
         self.cells: dict[str, list[Any]] = {
             column.field: [MISSING if column.required else None] * len(raw) for column in columns_of(row_type)
@@ -100,7 +104,9 @@ class _Table:
                 faults.append(
                     Fault(source=raw.place, column=header, message=error.args[0], remedy=error.args[1])
                 )
-            self.cells[column.field] = self._read(header, column, notation)
+            absent = self.cells[column.field][:1]
+            cells = self._read(header, column, notation)
+            self.cells[column.field] = [absent[0] if cell is ABSENT else cell for cell in cells]
         warn_of_unused(raw.place, {raw.name: own})
 
     def _read(self, header: str, column: Column, notation: Notation) -> list[object]:
@@ -134,6 +140,12 @@ class _Table:
         }
         last = max(numbers.values(), default=0) + 1
         remedy = f"remove the row, or simulate {last:,} days" if count < last <= MOST_DAYS else "correct it"
+        remedy += "; day 1 follows from the earliest date, so look at that too" * has_dates
+        if 0 < last < count - LAST_DAYS and numbers:
+            self.warnings.append(
+                f"{self.raw.place} ends with day {last:,}, but cars count up to day {count - LAST_DAYS:,}; "
+                f"the later days are run with no {self.raw.name}"
+            )
         span = (
             f"{first_day} to {first_day + timedelta(count - 1)}"
             if first_day and has_dates
@@ -182,7 +194,15 @@ def read_history(
     files = tuple(
         Path(given).absolute() for given in (releases, delays) if isinstance(given, str | os.PathLike)
     )
-    return History(cars, minutes, first_day, None if cars is None else unserved, files)
+    tables = [table for table in (released, delayed) if table]
+    said = [text for table in tables for text in table.warnings]
+    said += (
+        f"{table.raw.place} has numbers for days, and the other table dates, so its day 1 is taken for {first_day}; "
+        "if that is wrong, give dates in both"
+        for table in tables
+        if first_day and any(type(cell) is int for cell in table.cells["day"][:1])
+    )
+    return History(cars, minutes, first_day, None if cars is None else unserved, files, tuple(said))
 
 
 def _array(rows: Sequence[tuple[int, int, int]]) -> Integers:
@@ -239,11 +259,11 @@ def _releases(
             rows.append((trips[trip], day, cars)) if trip in trips else shared.append((source, day, cars))
     if table.faults:
         return _array([])
-    return _array([*rows, *_shared_out(plan, shared, unserved, table.raw.place)])
+    return _array([*rows, *_shared_out(plan, shared, unserved, table)])
 
 
 def _shared_out(
-    plan: TimedPlan, releases: Iterable[tuple[int, int, int]], unserved: dict[int, int], place: str
+    plan: TimedPlan, releases: Iterable[tuple[int, int, int]], unserved: dict[int, int], table: _Table
 ) -> list[tuple[int, int, int]]:
     """A source's cars go to its trips in the plan's proportions: each to the trip that is furthest behind its share."""
     trips_of = defaultdict[int, list[int]](list)
@@ -268,8 +288,9 @@ def _shared_out(
                 owed[trip] -= count
                 rows += [(trip, day, count)] * bool(count)
     if left:
-        warn(
-            f"{place}: the plan does not carry {plan.kind}s {some(left)}, so their cars are unserved, and not run"
+        table.warnings.append(
+            f"{table.raw.place}: the plan does not carry {plan.kind}s {some(left)}, "
+            "so their cars are unserved, and not run"
         )
     return rows
 
@@ -300,7 +321,7 @@ def _delays(plan: TimedPlan, table: _Table, days: Sequence[int | None]) -> Integ
             rows += [(trains[name], day, minutes)] * runs
             idle += [int(table.raw.numbers[position])] * (not runs and minutes > 0)
     if idle and not table.faults:
-        warn(
+        table.warnings.append(
             f"{table.raw.place}, {rows_text(idle)}: the train does not leave on that day, so the delay has no effect"
         )
     return _array(rows)

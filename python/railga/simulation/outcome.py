@@ -25,7 +25,9 @@ class Connection(NamedTuple):
     id: str
     yard: str
     before: str
+    alight: int
     after: str
+    board: int
     is_classified: bool
     slack: int
 
@@ -66,7 +68,14 @@ class Outcome:
             ids.add(name)
             found.append(
                 Connection(
-                    name, yard, before.train, after.train, after.classified, (gap - least) % times.period
+                    name,
+                    yard,
+                    before.train,
+                    before.alight,
+                    after.train,
+                    after.board,
+                    after.classified,
+                    (gap - least) % times.period,
                 )
             )
         return found

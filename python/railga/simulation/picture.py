@@ -86,21 +86,31 @@ def _late(rows: Rows, number: int, opening: str) -> list[str]:
     ]
 
 
-def _items(outcome: Outcome) -> Iterator[Item]:
-    sums, times = outcome.sums, outcome.plan.times
-    worst = defaultdict[tuple[str, str], list[tuple[str, str]]](list)
-    for number in ranked(sums.connections):
-        each, rows = outcome.connections[number], sums.connections
-        related = [("train", each.before), ("train", each.after), ("yard", each.yard)]
-        for subject in dict.fromkeys(related) if rows["late"][number] else ():
-            worst[subject] += [("connection", each.id)] * (len(worst[subject]) < MOST_RELATED)
+def connection_items(outcome: Outcome) -> list[Item]:
+    """Each is drawn as the one train up to its yard, and the other from there."""
+    rows, trains, found = outcome.sums.connections, outcome.plan.times.trains, []
+    for number, each in enumerate(outcome.connections):
         facts = [
             f"Slack: {each.slack:,} minutes",
             f"{cars_text(rows['held_up'][number])} of its {cars_text(rows['cars'][number])} cars miss it",
             _late(rows, number, "Cars that it makes late")[0],
         ]
-        paths = [times.trains[name].train.path for name in (each.before, each.after)]
-        yield Item("connection", each.id, paths, [each.yard], facts, related)
+        lines = [
+            trains[each.before].train.path[: each.alight + 1],
+            trains[each.after].train.path[each.board :],
+        ]
+        related = [("train", each.before), ("train", each.after), ("yard", each.yard)]
+        found.append(Item("connection", each.id, lines, [each.yard], facts, related))
+    return found
+
+
+def _items(outcome: Outcome) -> Iterator[Item]:
+    sums, times, connections = outcome.sums, outcome.plan.times, connection_items(outcome)
+    worst = defaultdict[tuple[str, str], list[tuple[str, str]]](list)
+    for number in ranked(sums.connections):
+        yield (item := connections[number])
+        for subject in dict.fromkeys(item.related) if sums.connections["late"][number] else ():
+            worst[subject] += [("connection", item.id)] * (len(worst[subject]) < MOST_RELATED)
     for number, (name, timed) in enumerate(times.trains.items()):
         rows, path = sums.trains, timed.train.path
         facts = [

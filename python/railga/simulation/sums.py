@@ -88,8 +88,16 @@ class Sums:
         self.waiting, self.backlog = stocks.T.reshape(2, len(arrays.car_minutes), -1) / (DAY * self.runs)
 
     def ratios(self, column: str, over: str = "cars") -> list[float]:
-        """Of each run that has any of the second."""
-        return [a / b for a, b in zip(self.by_run[column], self.by_run[over], strict=True) if b]
+        """A value for each run, whose mean is the ratio of the two sums, and whose spread gives that ratio's interval.
+
+        The mean of each run's own ratio would give the cars of a busy run too little weight. Without any of the second
+        there are none.
+        """
+        amounts, wholes = self.by_run[column], self.by_run[over]
+        if not (whole := fmean(wholes)):
+            return []
+        ratio = fmean(amounts) / whole
+        return [ratio + (a - ratio * b) / whole for a, b in zip(amounts, wholes, strict=True)]
 
     def on_time(self) -> list[float]:
         return [1 - share for share in self.ratios("late")]

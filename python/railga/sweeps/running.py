@@ -1,6 +1,5 @@
 """Solving the scenarios of a sweep, here or on a cluster."""
 
-import hashlib
 import json
 import time
 import warnings
@@ -26,11 +25,12 @@ from railga.registry import problem_of
 from railga.result import Interrupted
 from railga.review.figures import figure_column
 from railga.settings import Settings
-from railga.simulation.measuring import shares_on_time
-from railga.sweeps.journal import Journal
+from railga.simulation.measuring import measured
+from railga.sweeps.journal import Finished
 from railga.sweeps.scenarios import Closure, Scenario, grid
 from railga.sweeps.table import Sweep
 from railga.system.files import StrPath
+from railga.system.journal import digest
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.base import origin_of
 from railga.tables.forms import json_form, json_plan
@@ -99,7 +99,7 @@ def sweep(
         change_cost,
     )
     given = [] if start is None else [plan_document(start)]
-    common = _digest(
+    common = digest(
         VERSION,
         json_form.to_document(instance),
         options,
@@ -107,15 +107,15 @@ def sweep(
         *given,
         *[change_cost] * bool(change_cost),
     )
-    keys = [_digest(common, scenario.cells()) for scenario in scenarios]
+    keys = [digest(common, scenario.cells()) for scenario in scenarios]
     book, by_key = (
-        Journal(None if journal is None else Path(journal)),
+        Finished(None if journal is None else Path(journal)),
         dict(zip(keys, scenarios, strict=True)),
     )
     work = (instance, options | {"settings": checked, "threads": threads, "change_cost": change_cost})
     #: Each closure's scenario with nothing closed, if it is to begin with that one's plan.
     bases = {
-        key: _digest(common, replace(scenario, closed=None).cells())
+        key: digest(common, replace(scenario, closed=None).cells())
         for key, scenario in by_key.items()
         if scenario.closed and start is None and key not in book.entries
     }
@@ -207,17 +207,13 @@ def _seeds(seeds: Sequence[int]) -> Sequence[int]:
     return seeds
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:32]
-
-
 def _outcome(scenario: Scenario, base: BaseInstance, options: Mapping[str, Any]) -> Outcome:
     problem, start = problem_of(base), scenario.start
     try:
         instance = scenario.instance(base)
         if start is not None and scenario.keeps_start and _is_unaffected(scenario, base, instance, start):
             share = (
-                None if scenario.on_time is None else fmean(shares_on_time(instance, start, scenario.seed))
+                None if scenario.on_time is None else fmean(measured(instance, start, scenario.seed).shares)
             )
             bound = (
                 prove(instance, time_limit=options["time_limit"], threads=options["threads"]).value

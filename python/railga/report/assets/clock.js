@@ -1,29 +1,47 @@
 // For plans in minutes: a time-distance diagram of any line, train or trip, and a yard's day.
 
-import { byId, cars, fill, html, largest, shortened, svg } from "./dom.js";
+import { byId, cars, html, largest, shortened, svg } from "./dom.js";
 import { DAY, HourChart } from "./hours.js";
 import { drawTrainGraph } from "./traingraph.js";
 
 const MOST_ZOOM = 16;
 
 export class ClockView {
-  constructor(picture, onPick) {
-    Object.assign(this, picture.clock, { onPick, lit: new Set(), own: null, zoom: 1, tracks: picture.tracks });
-    this.names = new Map(picture.places.map((place) => [place.id, place.name ?? place.id]));
+  constructor(onPick) {
+    Object.assign(this, { onPick, lit: new Set(), own: null, zoom: 1 });
     byId("clock").hidden = false;
-    if (this.period !== DAY) byId("day-title").textContent = this.is_week ? "A yard's week" : "A yard over the period";
-    const served = picture.places.filter((place) => place.weight).sort((a, b) => b.weight - a.weight);
-    fill(byId("yard"), { onchange: () => this.drawDay() }, served.map(({ id }) => html("option", { value: id }, shortened(this.names.get(id), 40))));
-    fill(byId("route"), { onchange: () => this.drawGraph() }, [
-      html("option", { value: "own", hidden: "" }),
-      this.lines.map((line, n) => html("option", { value: n }, this.lineName(line))),
-    ]);
-    byId("route").value = 0;
+    byId("yard").onchange = () => this.drawDay();
+    byId("route").onchange = () => this.drawGraph();
     byId("wider").onclick = () => this.zoomBy(2);
     byId("narrower").onclick = () => this.zoomBy(0.5);
+    addEventListener("resize", () => this.trains && [this.drawGraph(), this.drawDay()]);
+  }
+
+  // It is drawn by `light`. A later picture keeps the line and the yard that were chosen.
+  show(picture) {
+    const [line, yard, ownText] = [this.line(), byId("yard").value, byId("route").selectedOptions[0]?.text];
+    Object.assign(this, picture.clock, { tracks: picture.tracks });
+    this.names = new Map(picture.places.map((place) => [place.id, place.name ?? place.id]));
+    byId("day-title").textContent = this.period === DAY ? "A yard's day" : this.is_week ? "A yard's week" : "A yard over the period";
+    const served = picture.places.filter((place) => place.weight).sort((a, b) => b.weight - a.weight);
+    byId("yard").replaceChildren(...served.map(({ id }) => html("option", { value: id }, shortened(this.names.get(id), 40))));
+    if (served.some(({ id }) => id === yard)) byId("yard").value = yard;
+    byId("route").replaceChildren(html("option", { value: "own", hidden: "" }), ...this.lines.map((each, n) => html("option", { value: n }, this.lineName(each))));
+    const at = line ? this.lines.findIndex((each) => String(each) === String(line)) : 0;
+    byId("route").value = at;
+    if (at < 0) this.ownLine(line, ownText);
     byId("single-key").hidden = !this.single.length;
     byId("closure-key").hidden = !this.closures.length;
-    addEventListener("resize", () => [this.drawGraph(), this.drawDay()]);
+    return this;
+  }
+
+  line() {
+    return byId("route").value === "own" ? this.own : this.lines?.[byId("route").value];
+  }
+
+  ownLine(line, text) {
+    this.own = line;
+    Object.assign(byId("route").options[0], { hidden: false, selected: true, text });
   }
 
   zoomBy(factor) {
@@ -38,23 +56,25 @@ export class ClockView {
     return [line[0], line.at(-1)].map((id) => shortened(this.names.get(id), 24)).join(" - ");
   }
 
-  // A train or a trip becomes the line. A yard gets its day.
-  light(item) {
+  // A train or a trip becomes the line, unless the view `stays`. A yard gets its day.
+  light(item, stays = false) {
     const isYard = item?.kind === "yard";
     this.lit = new Set(!item || isYard ? [] : item.kind === "train" ? [item.id] : item.related.filter(([kind]) => kind === "train").map(([, id]) => id));
     if (isYard && [...byId("yard").options].some(({ value }) => value === item.id)) byId("yard").value = item.id;
-    if (item?.lines.length && this.lit.size) {
-      this.own = item.lines.flatMap((line, n) => line.slice(n ? 1 : 0));
-      Object.assign(byId("route").options[0], { hidden: false, selected: true, text: `The way of ${item.kind} ${shortened(item.id, 24)}` });
+    const joins = item?.lines.every((line, n) => !n || line[0] === item.lines[n - 1].at(-1));
+    if (joins && item.lines.length && this.lit.size && !stays) {
+      this.ownLine(item.lines.flatMap((line, n) => line.slice(n ? 1 : 0)), `The way of ${item.kind} ${shortened(item.id, 24)}`);
     }
+    const { scrollLeft, scrollTop } = byId("graph").firstChild ?? {};
     this.drawGraph();
+    if (stays) Object.assign(byId("graph").firstChild, { scrollLeft, scrollTop });
     this.drawDay();
   }
 
   drawGraph() {
-    const line = byId("route").value === "own" ? this.own : this.lines[byId("route").value];
+    const line = this.line();
     if (!line) return byId("graph").replaceChildren(html("p", { class: "quiet" }, "No train runs."));
-    drawTrainGraph(byId("graph"), line, this);
+    this.chart = drawTrainGraph(byId("graph"), line, this);
   }
 
   // The cars that wait in the yard, and under them a row for each train that calls.

@@ -5,6 +5,8 @@ export const byId = (id) => document.getElementById(id);
 export function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    // A content security policy allows no style as an attribute.
+    else if (name === "style") element.style.cssText = value;
     else element.setAttribute(name, value);
   }
   for (const child of children.flat(Infinity)) element.append(child);

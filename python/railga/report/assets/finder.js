@@ -5,8 +5,12 @@ import { amount, byId, fill, html, words } from "./dom.js";
 const MOST_FOUND = 30;
 
 export class Finder {
-  constructor(picture, pick) {
-    Object.assign(this, { pick, box: byId("find"), list: byId("found"), found: [], at: 0 });
+  constructor(pick) {
+    Object.assign(this, { pick, box: byId("find"), list: byId("found"), found: [], at: 0, entries: [] });
+    fill(this.box, { oninput: () => this.search(), onfocus: () => this.search(), onblur: () => this.offer([]), onkeydown: (event) => this.key(event) }, []);
+  }
+
+  show(picture) {
     const names = new Map(picture.places.map((place) => [place.id, place.name ?? ""]));
     // An item is also found by the yards at its ends.
     this.entries = picture.items.map((item) => {
@@ -14,7 +18,6 @@ export class Finder {
       const about = ends.map((id) => names.get(id) || (item.kind === "yard" ? "" : id)).join(" to ");
       return { item, about, id: plain(item.id), text: plain([item.kind, item.id, about, ...ends].join(" ")) };
     });
-    fill(this.box, { oninput: () => this.search(), onfocus: () => this.search(), onblur: () => this.show([]), onkeydown: (event) => this.key(event) }, []);
   }
 
   // Exact ids come first, and then yards.
@@ -23,10 +26,10 @@ export class Finder {
     const whole = terms.join(" ");
     const rank = ({ id, item }) => (id === whole || `${item.kind} ${id}` === whole ? 0 : item.kind === "yard" ? 1 : 2);
     const found = terms.length ? this.entries.filter(({ text }) => terms.every((term) => text.includes(term))) : [];
-    this.show(found.sort((a, b) => rank(a) - rank(b)), terms.length > 0);
+    this.offer(found.sort((a, b) => rank(a) - rank(b)), terms.length > 0);
   }
 
-  show(found, isOpen = false) {
+  offer(found, isOpen = false) {
     Object.assign(this, { found: found.slice(0, MOST_FOUND), at: 0 });
     // Without preventDefault, the box would lose its focus and close the list before the click.
     const option = ({ item, about }, n) => html("li", { id: `found-${n}`, role: "option", onmousedown: (event) => event.preventDefault(), onclick: () => this.choose(n) },
@@ -57,7 +60,7 @@ export class Finder {
     const item = this.found[n]?.item;
     if (!item) return;
     this.box.value = "";
-    this.show([]);
+    this.offer([]);
     this.pick(item.kind, item.id);
   }
 }

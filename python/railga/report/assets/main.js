@@ -11,7 +11,7 @@ import { Tables } from "./tables.js";
 
 const { picture, positions, bends, tables, objective, sign, violations, figures, cautions, run } = JSON.parse(byId("data").textContent);
 const pick = (kind, id) => light(panel.find(kind, id));
-const panel = new Panel(picture, pick);
+const panel = new Panel(pick).show(picture);
 
 function light(item) {
   for (const view of [map, diagram, clock, tableView, panel]) view?.light(item);
@@ -25,13 +25,13 @@ notice("", "Cautions", cautions.map(([kind, id, text]) => html("button", { class
 drawFigures("usual", figures);
 notice("broken", "Warnings", run.warnings ?? []);
 notice("", "Dropped from the starting plan", run.notes ?? []);
-new Finder(picture, pick);
+new Finder(pick).show(picture);
 drawCosts(objective, sign);
 drawConvergence(run, sign);
-const map = new NetworkMap(picture, positions, bends, violations, (place) => pick(...(place.pick ?? ["yard", place.id])));
+const map = new NetworkMap((place) => pick(...(place.pick ?? ["yard", place.id]))).show({ picture, positions, bends }, violations.flatMap((breach) => breach.marks));
 const diagram = picture.calendars.length ? new TimeDiagram(picture.diagrams, pick) : null;
 if (diagram) drawCalendars(picture.calendars, pick);
-const clock = picture.clock && new ClockView(picture, pick);
+const clock = picture.clock && new ClockView(pick).show(picture);
 const tableView = new Tables(tables, picture, violations, pick);
 addEventListener("keydown", (event) => event.key === "Escape" && pick());
 pick();

@@ -5,15 +5,20 @@ import { byId, fill, largest, shortened, smallest, svg } from "./dom.js";
 const LINE_COLOURS = ["#f08c00", "#7b2cbf", "#0a9d6c", "#d6336c"];
 
 export class NetworkMap {
-  constructor(picture, positions, bends, breaches, pickPlace) {
-    this.root = byId("map");
+  constructor(pickPlace) {
+    Object.assign(this, { pickPlace, root: byId("map") });
+    this.listen();
+  }
+
+  // `broken` are the yards that breaches name. A later picture keeps the view.
+  show({ picture, positions, bends }, broken = []) {
     const busiest = largest(picture.places.map((place) => place.weight)) || 1;
     const heaviest = largest(picture.tracks.map((track) => track.load)) || 1;
     const size = picture.places.length > 600 ? 0.5 : picture.places.length > 80 ? 0.75 : 1.2;
-    const named = new Set(breaches.flatMap((breach) => breach.marks));
+    const named = new Set(broken);
     this.yards = new Map(picture.places.map((place, n) => {
       const radius = size * (2.6 + (place.lost ? 0 : 4.5) * Math.sqrt(place.weight / busiest));
-      const dot = svg("circle", { class: `yard${place.weight ? "" : " idle"}${place.bottleneck ? " full" : ""}${named.has(place.id) ? " broken" : ""}`, r: radius, onclick: () => this.dragged || pickPlace(place) },
+      const dot = svg("circle", { class: `yard${place.weight ? "" : " idle"}${place.bottleneck ? " full" : ""}${named.has(place.id) ? " broken" : ""}`, r: radius, onclick: () => this.dragged || this.pickPlace(place) },
         svg("title", {}, `${place.name ? `${place.name} (${place.id})` : place.id}: ${place.text}`));
       const ring = place.lost ? [svg("circle", { class: "lost", r: 3 + 22 * Math.sqrt(place.lost / busiest) })] : [];
       const label = svg("text", {}, shortened(place.name ?? place.id, 28));
@@ -36,11 +41,12 @@ export class NetworkMap {
     this.lit = svg("g", { class: "lit" });
     const yards = [...this.yards.values()];
     this.ranked = [...yards].sort((a, b) => b.weight - a.weight);
+    this.root.replaceChildren();
     fill(this.root, {}, [this.tracks.map((track) => track.lines), this.lit, yards.map((yard) => yard.ring), yards.map((yard) => yard.dot), yards.map((yard) => yard.label)]);
     for (const yard of yards) yard.width = yard.label.getComputedTextLength();
-    this.listen();
     this.light(null);
-    this.fit();
+    if (!this.scale) this.fit();
+    return this;
   }
 
   listen() {
@@ -48,7 +54,7 @@ export class NetworkMap {
     byId("zoom-in").onclick = () => this.zoom(1.6, middle());
     byId("zoom-out").onclick = () => this.zoom(1 / 1.6, middle());
     byId("zoom-fit").onclick = () => this.fit();
-    addEventListener("resize", () => this.fit());
+    addEventListener("resize", () => this.scale && this.fit());
     this.root.addEventListener("wheel", (event) => {
       event.preventDefault();
       const box = this.root.getBoundingClientRect();
@@ -60,7 +66,7 @@ export class NetworkMap {
     };
     addEventListener("pointerup", () => (this.grip = null));
     addEventListener("pointermove", (event) => {
-      if (!this.grip) return;
+      if (!this.grip || !this.scale) return;
       const moved = [event.clientX - this.grip.from[0], event.clientY - this.grip.from[1]];
       this.dragged ||= Math.hypot(...moved) > 4;
       this.shift = this.grip.shift.map((shift, axis) => shift + moved[axis]);

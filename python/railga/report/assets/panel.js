@@ -15,10 +15,15 @@ export function notice(style, heading, lines, isOpen = style === "broken") {
 }
 
 export class Panel {
-  constructor(picture, pick) {
-    Object.assign(this, { picture, pick, items: new Map() });
+  constructor(pick) {
+    this.pick = pick;
+  }
+
+  show(picture) {
+    Object.assign(this, { picture, items: new Map() });
     for (const item of picture.items) this.items.set(item.kind, (this.items.get(item.kind) ?? new Map()).set(item.id, item));
     byId("legend").replaceChildren(...picture.legend.map((text) => html("li", {}, html("i"), text)));
+    return this;
   }
 
   find(kind, id) {
@@ -30,12 +35,14 @@ export class Panel {
   }
 
   chips(pairs) {
-    return html("div", { class: "chips" }, pairs.map(([kind, id]) => html("button", { onclick: () => this.pick(kind, id) }, id)));
+    return html("div", { class: "chips" }, pairs.map(([kind, id]) => html("button", { onclick: () => this.pick(kind, id) }, (kind === "yard" && this.picture.places.find((place) => place.id === id)?.name) || id)));
   }
 
-  detail(item) {
+  // `actions` stand under its name.
+  detail(item, actions = []) {
     return html("div", {},
       html("h2", {}, item.kind === "breach" ? `Broken rule: ${item.id}` : `${words(item.kind)} ${item.id}`),
+      actions,
       item.facts.map((fact) => html("p", {}, fact)),
       this.chips(item.related),
       item.profiles.filter((profile) => profile.amounts.length).map((profile, n, all) => profileChart(profile, item.labels, n === all.length - 1)));

@@ -14,7 +14,7 @@ function pick(kind, id) {
   for (const view of views) view.light(panel.find(kind, id));
 }
 
-const panel = new Panel(picture, pick);
+const panel = new Panel(pick).show(picture);
 byId("legend").classList.add("of-losses");
 byId("method").textContent = method;
 drawFigures("figures", picture.figures);
@@ -22,8 +22,8 @@ notice("broken", "Backlogs that keep growing", growing, growing.length <= 3);
 notice("broken", "Warnings", warnings);
 drawBars("causes", causes, causes.reduce((sum, [, cars]) => sum + cars, 0));
 drawSpread(hours);
-new Finder(picture, pick);
-const map = new NetworkMap(picture, positions, bends, [], (place) => pick("yard", place.id));
+new Finder(pick).show(picture);
+const map = new NetworkMap((place) => pick("yard", place.id)).show({ picture, positions, bends });
 const views = [map, new Waiting(waiting, counted), new Tables(tables, picture, [], pick), panel];
 addEventListener("keydown", (event) => event.key === "Escape" && pick());
 pick();

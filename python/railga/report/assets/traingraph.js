@@ -15,7 +15,7 @@ function levels(line, view) {
   const keys = line.slice(1).map((yard, n) => linkKey(line[n], yard));
   const total = keys.reduce((sum, key) => sum + distances.get(key), 0) || 1;
   const ys = [32];
-  for (const key of keys) ys.push(ys.at(-1) + Math.max((380 * distances.get(key)) / total, 14, 7 * (sections.get(key) ?? 0)));
+  for (const key of keys) ys.push(ys.at(-1) + Math.max(((view.height ?? 380) * distances.get(key)) / total, 14, 7 * (sections.get(key) ?? 0)));
   return ys;
 }
 
@@ -93,7 +93,8 @@ export function drawTrainGraph(holder, line, view) {
     const x = (time) => chart.x(start + time - shift);
     const points = passage.points.map(([time, y]) => [x(time), y]);
     const leaves = `${view.names.get(train.path[passage.first])} on ${chart.clockText(start + train.leaves[passage.first])}`;
-    return svg("g", { class: `train${isLit ? " lit" : trains[0].isLit ? " dim" : ""}`, color: colour, onclick: () => view.onPick("train", train.id) },
+    return svg("g", { class: `train${isLit ? " lit" : trains[0].isLit ? " dim" : ""}`, color: colour, "data-train": train.id, onclick: () => view.onPick("train", train.id) },
+      view.isDraggable ? svg("path", { class: "grip", d: `M${points.join("L")}` }) : [],
       svg("polyline", { points: points.join(" "), "stroke-width": 1.2 + (1.6 * passage.cars) / heaviest },
         svg("title", {}, `${train.id} leaves ${leaves}, with up to ${cars(passage.cars)} cars`)),
       passage.halts.map(({ arrives, leaves: until, y, text }) => svg("circle", { class: "meet", cx: x((arrives + until) / 2), cy: y, r: 3 },
@@ -104,4 +105,5 @@ export function drawTrainGraph(holder, line, view) {
   const [first] = trains;
   const focus = first?.isLit ? first.train.starts[0] + first.its[0].points[0][0] : undefined;
   chart.show(line.map((yard, n) => [view.names.get(yard), ys[n]]), marks.reverse(), { focus, ground: drawGround(chart, places, view) });
+  return chart;
 }
