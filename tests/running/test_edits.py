@@ -260,3 +260,9 @@ def test_without_times_the_estimate_is_the_checker_s_saving(problem, rules):
             assert saving == pytest.approx(total - done.verdict.objective.total, abs=1e-4), done.text
             compared += 1
     assert compared > 2
+
+
+def test_clauses_that_hold_commas_are_parted_by_semicolons():
+    done = edited(edits.RerouteShipment("fuel", "Portby > Quarry End"), edits.SetDays("West", "daily"))
+    assert done.text.startswith("Send shipment fuel direct; put block Portby to Quarry End on East, then Up")
+    assert done.text.count("; ") == 2

@@ -7,6 +7,8 @@ import pytest
 
 import railga
 from railga import edits
+from railga.registry import problem_of
+from railga.review.figures import figure_rows
 from railga.sweeps.running import BEATS_OPEN, _with_doubts
 from railga.sweeps.scenarios import Closure, Scenario
 from tests.conftest import run
@@ -259,3 +261,17 @@ def test_a_closure_that_beats_the_open_network_says_what_that_means():
         False,
     )
     assert next(_with_doubts([rows[0] | {"closed": "hump", "total": 1}, rows[0]], 1))["reason"] == BEATS_OPEN
+
+
+def test_a_change_too_small_to_show_is_left_empty():
+    before, after = {"transit_hours": 41.04, "dwell_hours": 9.2}, {"transit_hours": 41.06, "dwell_hours": 8.9}
+    assert [row[1:] for row in figure_rows(before, after)] == [("41.0", "41.1", ""), ("9.2", "8.9", "-0.3")]
+
+
+def test_the_panels_call_yards_by_name():
+    problem = problem_of(RAILWAY)
+    items = problem.depict(problem.evaluate(RAILWAY, PLAN)).items
+    firsts = {
+        kind: next(item for item in items if item.kind == kind) for kind in ("train", "block", "shipment")
+    }
+    assert all("Portby to Endmoor" in item.facts[0] for item in firsts.values())

@@ -1,6 +1,6 @@
 """A blocking plan as the report and the plots show it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from railga.blocking.evaluation import Evaluation
 from railga.blocking.instance import Link, Yard, limits_links
@@ -8,6 +8,7 @@ from railga.blocking.operation import yard_loads
 from railga.blocking.plan import Key, keys_on
 from railga.engine.picture import Item, Picture, Place, Profile, Track
 from railga.review.cautions import is_at_limit
+from railga.review.operation import names_by_id
 
 #: A link is drawn as full from this share of a limit on its cars.
 FULL = 0.98
@@ -15,6 +16,7 @@ FULL = 0.98
 
 def depict(loads: Evaluation, *, with_blocks: bool = True) -> Picture:
     instance, has_limits = loads.instance, limits_links(loads.instance)
+    names = names_by_id(instance)
     busiest = max((sum(loads.cars_on(link)) for link in instance.links), default=0) or 1
     places = [
         Place.of(y, round(loads.cars_at(y.id), 6), _text(loads, y), _is_full(loads, y))
@@ -26,8 +28,8 @@ def depict(loads: Evaluation, *, with_blocks: bool = True) -> Picture:
         tracks=[_track(loads, link, busiest) for link in instance.links],
         items=[
             *(_yard(loads, yard) for yard in instance.yards),
-            *(_blocks(loads) if with_blocks else ()),
-            *_shipments(loads),
+            *(_blocks(loads, names) if with_blocks else ()),
+            *_shipments(loads, names),
         ],
         legend=(
             "Width: cars carried",
@@ -101,10 +103,13 @@ def _yard(loads: Evaluation, yard: Yard) -> Item:
     )
 
 
-def _blocks(loads: Evaluation) -> Iterator[Item]:
+def _blocks(loads: Evaluation, names: Mapping[str, str]) -> Iterator[Item]:
     for key, shipments in loads.blocks.items():
         cars = round(loads.cars[key], 6)
-        facts = [f"{cars:,g} cars from {key.origin} to {key.destination}", f"Shipments: {len(shipments):,}"]
+        facts = [
+            f"{cars:,g} cars from {names[key.origin]} to {names[key.destination]}",
+            f"Shipments: {len(shipments):,}",
+        ]
         if key in loads.routes:
             facts.append(
                 f"Distance {loads.length(key):,g}; the shortest is {loads.distances.between(*key.ends):,g}"
@@ -113,12 +118,14 @@ def _blocks(loads: Evaluation) -> Iterator[Item]:
         yield Item("block", str(key), [loads.ways[key]], key.ends, facts, related, load=cars)
 
 
-def _shipments(loads: Evaluation) -> Iterator[Item]:
+def _shipments(loads: Evaluation, names: Mapping[str, str]) -> Iterator[Item]:
     for shipment in loads.instance.shipments:
         path = loads.path(shipment)
         keys = list(keys_on(shipment, path))
         kind = f" of {shipment.traffic_class}" * bool(shipment.traffic_class)
-        facts = [f"{shipment.cars:,g} cars{kind} from {shipment.origin} to {shipment.destination}"]
+        facts = [
+            f"{shipment.cars:,g} cars{kind} from {names[shipment.origin]} to {names[shipment.destination]}"
+        ]
         facts += (f"Block {key}, of {loads.cars[key]:,g} cars" for key in keys)
         if shipment.id in loads.reasons:
             facts.append(f"Unserved: {loads.reasons[shipment.id]}")

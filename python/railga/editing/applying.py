@@ -47,7 +47,8 @@ class Outcome(NamedTuple):
     @property
     def text(self) -> str:
         *others, last = self.said or ["change nothing"]
-        text = f"{', '.join(others)}, and {last}" if others else last
+        mark = "; " if others[1:] and any("," in each for each in self.said) else ", "
+        text = mark.join([*others, f"and {last}"]) if others else last
         return text[0].upper() + text[1:]
 
 

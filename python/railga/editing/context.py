@@ -12,7 +12,7 @@ from railga.errors import Fault, InputError
 from railga.names import YardNames
 from railga.network.arrays import Floats, floats
 from railga.operating_plan.instance import blocking_of, car_size, train_design_of
-from railga.review.operation import block_label, names_of
+from railga.review.operation import block_label, names_by_id
 from railga.service_plan.instance import operating_of, track_of
 from railga.tables import BaseInstance
 from railga.tables.base import trusted
@@ -40,7 +40,7 @@ def context_of(instance: Designed) -> "Context":
 
 class Context:
     def __init__(self, instance: Designed) -> None:
-        self.instance, self.names = instance, names_of(instance)
+        self.instance, self.names = instance, names_by_id(instance)
         #: Those of whichever of the problems it is.
         self.parameters: Any = instance.parameters
         self.yards: Mapping[str, Any] = {yard.id: yard for yard in instance.yards}

@@ -84,5 +84,5 @@ def figure_rows(before: Mapping[str, float], after: Mapping[str, float]) -> list
         change = (
             figure_text(name, round(after[name] - before[name], 9), "+") if was and now and was != now else ""
         )
-        rows.append((LABELS[name][0], was, now, change))
+        rows.append((LABELS[name][0], was, now, change if change.strip("+-0.%") else ""))
     return rows

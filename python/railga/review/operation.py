@@ -141,7 +141,7 @@ class Operation:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        return names_of(self.instance)
+        return names_by_id(self.instance)
 
     @cached_property
     def aboard(self) -> dict[str, list[float]]:
@@ -196,7 +196,7 @@ class _Names(dict[str, str]):
         return yard
 
 
-def names_of(instance: Railway) -> dict[str, str]:
+def names_by_id(instance: Railway) -> dict[str, str]:
     """Each yard's name, or else its id."""
     return _Names((yard.id, yard.name or yard.id) for yard in instance.yards)
 

@@ -8,6 +8,7 @@ from itertools import accumulate, pairwise
 from railga.engine.picture import Item, Picture
 from railga.operating_plan import sheets as operating_sheets
 from railga.railway.figures import sentences
+from railga.review.operation import names_by_id
 from railga.service_plan.evaluation import Evaluation
 from railga.service_plan.plan import days_of
 from railga.system.memory import without_collection
@@ -36,7 +37,7 @@ def tabulate(service: Evaluation) -> dict[str, Sheet]:
         (trip.id, trip.shipment, trip.cars, cell_text(tuple(trip.pieces))) for trip in service.plan.trips
     ]
     sheets["trips"] = Sheet(("id", "shipment", "cars", "pieces"), trips)
-    names = {yard.id: yard.name or yard.id for yard in service.instance.yards}
+    names = names_by_id(service.instance)
     blocks = {
         name: " to ".join(names.get(end, end) for end in (p.origin, p.destination))
         for name, p in service.pieces.items()

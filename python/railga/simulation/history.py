@@ -74,9 +74,7 @@ def _to_day(cell: object, column: Column, notation: Notation) -> object:
             return date(*(parts if found.re is _YEAR_FIRST else parts[::-1]))
         raise ValueError("is no date of the calendar", "write it as 2026-03-31")
     if _OTHER_DATE.fullmatch(text):
-        raise ValueError(
-            "is a date in a form whose order differs from country to country", "write it as 2026-03-31"
-        )
+        raise ValueError("is a date in a form that differs from country to country", "write it as 2026-03-31")
     return column.read(cell, notation)
 
 

@@ -8,6 +8,7 @@ from math import fsum
 from railga.engine.lines import covering_lines
 from railga.engine.picture import Halt, Item, MinuteCharts, Picture, Place, Profile, Timed, Track
 from railga.railway.figures import cars_text, counted, shown_cars
+from railga.review.operation import names_by_id
 from railga.system.memory import without_collection
 from railga.tables.cells.clock import DAY, clock_text
 from railga.tables.cells.weekdays import DAILY, WEEK, days_text, week_text
@@ -38,7 +39,7 @@ def depict(times: Evaluation) -> Picture:
             carried[frozenset(hop)] += share * (cars if instance.trips else 1)
         for yard in timed.train.path:
             calling[yard][name] = None
-    related, names = _related(times), {yard.id: yard.name or yard.id for yard in instance.yards}
+    related, names = _related(times), names_by_id(instance)
     return Picture(
         figures=figures(times),
         places=[

@@ -1,10 +1,11 @@
 """A train-design plan as the report and the plots show it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from railga.engine.picture import Item, Picture, Place, Profile, Track
 from railga.railway.figures import NO_REASON, Figure
+from railga.review.operation import names_by_id
 from railga.train_design.evaluation import Evaluation, Stop
 from railga.train_design.instance import Link
 
@@ -23,6 +24,7 @@ def depict(moves: Evaluation) -> Picture:
         places.append(Place.of(yard, ups + offs, text))
         trains = [("train", train) for train in calls[yard.id]]
         yards.append(Item("yard", yard.id, [], [yard.id], [*filter(None, [yard.name]), text], trains))
+    names = names_by_id(instance)
     tracks = [_track(moves, link) for link in instance.links]
     return Picture(
         figures=[
@@ -31,7 +33,7 @@ def depict(moves: Evaluation) -> Picture:
         ],
         places=places,
         tracks=tracks,
-        items=[*_trains(moves), *_blocks(moves), *yards],
+        items=[*_trains(moves, names), *_blocks(moves, names), *yards],
         legend=("Width: cars carried", "Shade: trains against the limit", "No more trains allowed"),
         picks={
             "train_stops": ("train", "train"),
@@ -50,7 +52,7 @@ def _track(moves: Evaluation, link: Link) -> Track:
     return Track((link.origin, link.destination), link.distance, cars, use, moves.is_bottleneck(link), text)
 
 
-def _trains(moves: Evaluation) -> Iterator[Item]:
+def _trains(moves: Evaluation, names: Mapping[str, str]) -> Iterator[Item]:
     limits = moves.instance.parameters
     for train, stops in moves.trains.items():
         hops = stops[:-1]
@@ -58,12 +60,9 @@ def _trains(moves: Evaluation) -> Iterator[Item]:
         events = sum(stop.work_event for stop in stops)
         of = "" if limits.max_work_events_per_train is None else f" of {limits.max_work_events_per_train}"
         furthest = "" if limits.max_train_distance is None else f" of {limits.max_train_distance:,g}"
-        route = (
-            [f"{stops[0].yard} to {stops[-1].yard}, distance {stops[-1].distance:,g}{furthest}"]
-            if stops
-            else []
-        )
-        if turns := [stop.yard for stop in stops if stop.is_reversal]:
+        way = [names[stop.yard] for stop in stops]
+        route = [f"{way[0]} to {way[-1]}, distance {stops[-1].distance:,g}{furthest}"] if stops else []
+        if turns := [names[stop.yard] for stop in stops if stop.is_reversal]:
             route.append(f"Reverses at {', '.join(turns)}")
         yield Item(
             "train",
@@ -86,11 +85,12 @@ def _profile(hops: list[Stop], measure: str) -> Profile:
     return Profile(measure.capitalize(), [stop.total(measure) for stop in hops], limits)
 
 
-def _blocks(moves: Evaluation) -> Iterator[Item]:
+def _blocks(moves: Evaluation, names: Mapping[str, str]) -> Iterator[Item]:
     for block in moves.instance.blocks:
         legs = moves.legs.get(block.id, ())
         lines = [[stop.yard for stop in stops] for stops in moves.rides.get(block.id, ())]
-        rides = [f"{leg.train}: {' > '.join(line)}" for leg, line in zip(legs, lines, strict=True)]
+        ways = (" > ".join(names[yard] for yard in line) for line in lines)
+        rides = [f"{leg.train}: {way}" for leg, way in zip(legs, ways, strict=True)]
         if detour := moves.detour(block.id):
             rides.append(
                 f"{detour:.2f} times its shortest distance, of {moves.instance.parameters.max_block_detour:g} allowed"
@@ -101,7 +101,7 @@ def _blocks(moves: Evaluation) -> Iterator[Item]:
             lines=lines,
             marks=[block.origin, *(line[0] for line in lines[1:] if line), block.destination],
             facts=[
-                f"{block.cars:,g} cars from {block.origin} to {block.destination}",
+                f"{block.cars:,g} cars from {names[block.origin]} to {names[block.destination]}",
                 *(rides or [f"Missed: {moves.reasons.get(block.id) or NO_REASON}"]),
             ],
             related=[("train", train) for train in dict.fromkeys(leg.train for leg in legs)],

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from railga.errors import Fault, InputError, NoPlanError, refusal, shown
 from railga.names import YardNames
 from railga.registry import problem_of
+from railga.review.operation import names_by_id
 from railga.sweeps.scenarios import Closure, Scenario
 from railga.tables import BaseInstance
 from railga.tables.cells.numerals import Notation
@@ -65,7 +66,7 @@ def _yard(instance: Any, text: str) -> tuple[str, str]:
         found = YardNames(instance.yards).find(text.strip())
     except ValueError as error:
         raise InputError(Fault(value=shown(text), message=error.args[0], remedy=error.args[1])) from None
-    return found, next(yard.name or found for yard in instance.yards if yard.id == found)
+    return found, names_by_id(instance)[found]
 
 
 def changed(instance: BaseInstance, change: RailwayChange) -> tuple[BaseInstance, str]:

@@ -35,7 +35,13 @@ export class Panel {
   }
 
   chips(pairs) {
-    return html("div", { class: "chips" }, pairs.map(([kind, id]) => html("button", { onclick: () => this.pick(kind, id) }, (kind === "yard" && this.picture.places.find((place) => place.id === id)?.name) || id)));
+    const names = new Map(this.picture.places.map((place) => [place.id, place.name ?? place.id]));
+    const chip = ([kind, id]) => {
+      const marks = (this.find(kind, id)?.marks ?? []).map((mark) => names.get(mark) ?? mark);
+      const title = words(kind) + (kind === "block" && marks.length > 1 ? ` from ${marks[0]} to ${marks.at(-1)}` : "");
+      return html("button", { title, onclick: () => this.pick(kind, id) }, (kind === "yard" && names.get(id)) || id);
+    };
+    return html("div", { class: "chips" }, pairs.map(chip));
   }
 
   // `actions` stand under its name.

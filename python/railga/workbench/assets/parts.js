@@ -52,10 +52,13 @@ export function changeTable({ terms, figures }, headers) {
   const [total, ...others] = terms;
   const shown = headers ? [...others.filter(([, was, now]) => was || now), total] : others.filter((term) => term[3]);
   const line = (name, was, now, change, style) => html("tr", {}, html("td", {}, name), headers ? cell(was) : [], cell(now), cell(change, style));
+  const listed = figures.filter((figure) => headers || figure[3]);
   return html("table", {},
     headers ? html("thead", {}, html("tr", {}, html("th"), [...headers, "Change"].map((text) => html("th", { class: "number" }, text)))) : [],
     html("tbody", {}, shown.map(([name, was, now, change]) => line(words(name), money(was), money(now), change ? signed(change) : "", tone(change)))),
-    html("tbody", { class: "quiet" }, figures.filter((figure) => headers || figure[3]).map(([name, was, now, change]) => line(name, was, now, change.replace("-", "−")))));
+    html("tbody", { class: "figures" },
+      listed.length ? html("tr", {}, html("th", { colspan: headers ? 4 : 3 }, "Figures")) : [],
+      listed.map(([name, was, now, change]) => line(name, was, now, change.replace("-", "−")))));
 }
 
 // Another version that is on offer. `take` is the word for accepting it.

@@ -1,6 +1,6 @@
 // Changing the railway under a name, and comparing two scenarios.
 
-import { html, words } from "./dom.js";
+import { byId, html, words } from "./dom.js";
 import { button, changeTable, counted, field, form, quiet, row, select, submit } from "./parts.js";
 import { address, get } from "./server.js";
 
@@ -47,7 +47,7 @@ export class Scenarios {
     const compare = (values) => app.attempt(async () => {
       this.compared = { ...(await get("comparison", values)), values, revision };
       tools.draw();
-      document.getElementById("comparison").scrollIntoView({ block: "start" });
+      byId("tool").scrollTop += byId("comparison").getBoundingClientRect().top - byId("tool").getBoundingClientRect().top;
     });
     const remove = () => confirm(`Delete the scenario ${scenario}, with its edits?`) && app.act("delete", { scenario });
     return [

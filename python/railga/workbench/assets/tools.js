@@ -58,10 +58,12 @@ export class Tools {
     const [[, , total, change]] = last.terms;
     const [were, are] = last.breaches;
     const rules = are ? counted(are, "broken rule") + (are === were ? "" : `, from ${were}`) : were ? "No rule is broken now" : "No rule is broken";
+    // A saving that comes with a broken rule is not shown as one.
+    const style = change < 0 && are > were ? "quiet" : tone(change);
     byId("last").classList.toggle("preview", Boolean(app.preview));
     redraw(byId("last"),
       html("div", { class: "total" }, html("span", { class: "quiet" }, app.preview ? "Preview" : "Total"), html("span", { id: "total" }, money(total)),
-        html("span", { id: "total-change", class: tone(change) }, change ? signed(change) : "")),
+        html("span", { id: "total-change", class: style }, change ? signed(change) : "")),
       html("p", { id: "last-text" }, sentence(text)),
       app.preview ? row(button("Take it", () => app.act("take", { version: app.version }), { class: "main" }), button("Back to the plan", () => app.endPreview())) : [],
       html("p", {}, button(`${rules}; ${counted(sum(cautions), "caution")}`, () => this.open("check"), { name: "rules", id: "rules", class: `link ${breaches.length ? "more" : ""}` })),
