@@ -12,7 +12,7 @@ from railga.errors import Fault, InputError, shown
 from railga.names import suggestion
 from railga.railway.rows import ClassId
 from railga.tables import Id, IdList
-from railga.tables.cells.clock import Time
+from railga.tables.cells.clock import Time, as_written
 from railga.tables.cells.numerals import Notation
 from railga.tables.cells.weekdays import Days
 from railga.tables.schema import columns_of
@@ -71,7 +71,8 @@ class Edit:
         ]
         for header, column in columns.items():
             try:
-                read[column.field] = column.read(values.get(header), Notation("."))
+                value = column.read(cell := values.get(header), Notation("."))
+                read[column.field] = as_written(value, cell) if isinstance(value, int) else value
             except ValueError as error:
                 faults.append(cell_fault(error, values.get(header), name, None, header))
         if faults:

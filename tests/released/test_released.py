@@ -1,12 +1,14 @@
 """The two promises: programs keep working, and stored files keep opening. Never edit what these tests read."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import railga
 from railga import registry
+from railga.workbench.workspace import Workspace
 from tests.released import interface
 
 STORED = Path(__file__).with_name("railga-1")
@@ -53,3 +55,17 @@ def test_a_stored_book_still_costs_what_its_plan_does(name):
     assert verdict.objective.as_dict() == pytest.approx(
         json.loads((folder / "plan.json").read_text("utf-8"))["objective"]
     )
+
+
+def test_a_stored_journal_of_the_workbench_gives_its_scenarios_and_their_costs():
+    folder = STORED / "service-plan"
+    instance, plan = railga.read(folder / "instance.json"), railga.read_plan(folder / "plan.json")
+    work = Workspace(instance, plan, folder / "instance.json+plan.json.workbench", lambda: plan)
+    assert [(s.name, len(s.steps), s.position, s.locked) for s in work.scenarios.values()] == [
+        ("Base", 3, 1, ["T1"]),
+        ("Closed", 7, 6, ["T1"]),
+    ]
+    for scenario in work.scenarios.values():
+        for before, step in pairwise(scenario.steps):
+            change = step.version.score.terms["total"] - before.version.score.terms["total"]
+            assert change == pytest.approx(step.cost)

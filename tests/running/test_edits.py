@@ -266,3 +266,9 @@ def test_clauses_that_hold_commas_are_parted_by_semicolons():
     done = edited(edits.RerouteShipment("fuel", "Portby > Quarry End"), edits.SetDays("West", "daily"))
     assert done.text.startswith("Send shipment fuel direct; put block Portby to Quarry End on East, then Up")
     assert done.text.count("; ") == 2
+
+
+def test_a_weekday_in_a_departure_is_not_taken_for_days_later():
+    for edit in (edits.RetimeTrain("West", "Wed 18:00"), edits.AddTrain("New", "PRT > END", "Wed 18:00")):
+        with pytest.raises(railga.InputError, match="'Wed 18:00' names a weekday"):
+            railga.edit(RAILWAY, PLAN, edit)

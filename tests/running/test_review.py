@@ -275,3 +275,26 @@ def test_the_panels_call_yards_by_name():
         kind: next(item for item in items if item.kind == kind) for kind in ("train", "block", "shipment")
     }
     assert all("Portby to Endmoor" in item.facts[0] for item in firsts.values())
+
+
+def test_trains_over_a_closed_link_keep_their_times_and_their_costs(tmp_path):
+    closed = Scenario({}, 1, Closure("link", ("PRT", "MIL")), 0).instance(RAILWAY)
+    verdict = railga.check(closed, railga.refit(closed, PLAN))
+    assert {each.rule for each in verdict.violations} == {"max_trains"}
+    assert verdict.objective == railga.check(RAILWAY, PLAN).objective
+    for name, instance in (("open", RAILWAY), ("closed", closed)):
+        railga.write(PLAN, tmp_path / name, instance=instance, layout="book")
+    assert len({(tmp_path / name / "schedule.csv").read_text() for name in ("open", "closed")}) == 1
+    assert railga.read_plan(FOLDER / "book", instance=closed).trains == PLAN.trains
+
+
+def test_a_trains_chart_shows_its_fullest_day():
+    problem, done = problem_of(RAILWAY), railga.edit(RAILWAY, PLAN, edits.SetDays("East", "Mo Tu We Th Fr"))
+    daily, weekly = (
+        next(
+            item for item in problem.depict(problem.evaluate(RAILWAY, plan)).items if item.id == "East"
+        ).profiles[0]
+        for plan in (PLAN, done.plan)
+    )
+    # Monday's takes the cars of the weekend too.
+    assert weekly.amounts[0] == pytest.approx(3 * daily.amounts[0])

@@ -338,7 +338,7 @@ def test_no_edit_is_lost_and_the_inputs_change_only_when_they_are_saved_over(ser
     press(page, "Save…")
     page.fill("#saving [name=name]", "new.json")
     press(page, "Save", "#saving")
-    expect(page.locator("#saving")).to_contain_text("new.json is there already")
+    expect(page.locator("#saving")).to_contain_text("already has new.json")
     assert railga.read_plan(folder / "new.json") == plan
     press(page, "Replace")
     shows(page, plan=railga.read_plan(folder / "new.json"))
@@ -413,3 +413,37 @@ def test_names_stay_text(serve, visit, folder):
         expect(tool(page, name)).to_contain_text(NASTY)
     expect(page.locator("#grid td").nth(1)).to_have_text(f"{NASTY}0")
     assert page.title() == "<b>odd.json with plan.json: workbench" and not page.locator("img, h1 b").count()
+
+
+def test_a_train_and_a_shipment_take_the_yards_that_are_picked_and_a_block_is_closed(serve, visit):
+    page = visit(serve())
+    find(page, "shipment", "fuel")
+    press(page, "Pick its yards…")
+    press(page, "Send it")
+    shows(page, *(done := [edits.RerouteShipment("fuel", "PRT > QUA")]))
+    find(page, "block", "P1")
+    press(page, "Close block")
+    shows(page, *(done := [*done, edits.CloseBlock("PRT", "QUA")]))
+    find(page, "train", "East")
+    expect(page.locator("#calls tr").nth(2)).to_have_text("Millford08:0009:00")
+    press(page, "Route…")
+    press(page, "Endmoor ×")
+    find(page, "yard", "Quarry End")
+    press(page, "Set route")
+    expect(page.locator("#calls tr").last).to_contain_text("Quarry End")
+    shows(page, *done, edits.RerouteTrain("East", "PRT > MIL > HUB > QUA"))
+
+
+def test_a_preview_is_not_saved_and_scenarios_get_files_of_their_own(serve, visit):
+    server = serve()
+    server.post("copy", scenario="-10%")
+    page = visit(server)
+    press(page, "Save…")
+    expect(page.locator("#saving [name=name]")).to_have_value("minus-10.xlsx")
+    press(page, "Close", "#saving")
+    tool(page, "Suggest")
+    press(page, "Suggest", "#tool")
+    press(page, "Preview")
+    press(page, "Save…")
+    expect(page.locator("#message")).to_contain_text("This is a preview")
+    expect(page.locator("#saving")).to_be_hidden()

@@ -10,6 +10,7 @@ import pytest
 import railga
 from railga import edits
 from railga.workbench.patches import patch_of, patched
+from railga.workbench.requests import typed_time
 from tests.conftest import EXAMPLES, launch, run, wait_until
 from tests.running.small import PLAN, RAILWAY, changed, rough
 
@@ -69,7 +70,10 @@ def test_a_bad_request_gets_a_clear_error_and_changes_nothing(serve, folder):
             {"edit": EDIT | {"train": "Wset"}},
             "train: 'Wset' is not a train of the plan; did you mean 'West'?",
         ),
-        ("edit", {"edit": EDIT | {"departure": "0799"}}, "departure: '07:99'"),
+        ("edit", {"edit": EDIT | {"departure": "0799"}}, "'0799' is not a time of day"),
+        ("edit", {"edit": EDIT | {"departure": "Wed 18:00"}}, "is not a time of day"),
+        ("edit", {"edit": EDIT | {"departure": "90"}}, "is not a time of day"),
+        ("edit", {"edit": EDIT | {"departure": "99999999"}}, "is not a time of day"),
         ("edit", {"edit": EDIT | {"departure": "19:00"}}, "that changes nothing"),
         ("edit", {"edit": {"edit": "derail"}}, "is not an edit"),
         ("edit", {"edit": EDIT, "more": 1}, "more: Extra inputs"),
@@ -285,3 +289,37 @@ def test_the_typed_book_may_be_saved_over(serve, folder):
     assert railga.check(
         RAILWAY, railga.read_plan(folder / "book", instance=RAILWAY)
     ).objective.total == pytest.approx(server.total())
+
+
+def test_a_typed_time_is_one_of_the_day():
+    typed = ("6", "630", "0630", " 6.30", "06:30", "6:30 am", "2400")
+    assert [typed_time(text, 1440) for text in typed] == ["6:00", *["6:30"] * 4, "6:30 am", "24:00"]
+    assert [typed_time(text, 10080) for text in ("Tue 06:30", "30:30")] == ["Tue 06:30", "30:30"]
+    for text in ("390", "25", "day 2 06:30", "", "٦"):
+        with pytest.raises(railga.InputError, match="is not a time of day"):
+            typed_time(text, 1440)
+
+
+def test_files_that_change_while_it_runs_are_named(serve, folder):
+    server = serve()
+    assert server.post("edit", edit=EDIT)["outdated"] == []
+    for path in (folder / "railway" / "parameters.csv", folder / "book" / "schedule.csv"):
+        path.write_text(path.read_text() + "\n")
+    assert server.get("state")["outdated"] == ["railway", "book"]
+    assert "loses that change" in server.post("save", name="book", as_book=True)["error"]
+    saved = server.post("save", name="book", as_book=True, may_replace=True)
+    assert saved["outdated"] == ["railway"] and "may cost otherwise" in saved["said"][1]
+
+
+def test_a_book_that_follows_changed_traffic_is_no_other_plan(serve, folder):
+    server = serve()
+    server.post("edit", edit=EDIT)
+    path = folder / "railway" / "shipments.csv"
+    path.write_text(path.read_text().replace("fuel,PRT,QUA,8", "fuel,PRT,QUA,9"))
+    server.restart()
+    state = server.get("state")
+    assert (state["scenarios"], state["position"], state["review"]["may_refit"]) == (["Base"], 1, True)
+
+
+def test_the_printed_command_takes_a_name_for_no_option(serve):
+    assert "check railway ./-1.json gives" in serve().post("save", name="-1.json")["said"][1]

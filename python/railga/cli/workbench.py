@@ -44,7 +44,8 @@ def serve(
 
     flags = [("--set", text) for text in overrides or ()] + [("--decimal", decimal), ("--encoding", encoding)]
     options = [word for flag, value in flags if value for word in (flag, value)]
-    files = Files(instance_path, plan_path, folder or (plan_path or instance_path).resolve().parent, options)
+    folder = folder or (plan_path or instance_path).resolve().parent
+    files = Files(instance_path, plan_path, folder, options, refit)
     notices.listen()
     with notices.collected() as said:
         instance = read_instance(instance_path, overrides, decimal, encoding)

@@ -57,7 +57,8 @@ class Context:
         self.shipments = {s.id: s for s in self.sorting.shipments} if self.sorting else {}
         self.classes = classes_of(self.sorting) if self.sorting else {}
         self.costs = yard_costs(self.hauling) if self.hauling else {}
-        self.times: Filled | None = filled(track_of(self.service)) if self.service else None
+        ends = ((link.origin, link.destination) for link in instance.links)
+        self.times: Filled | None = filled(track_of(self.service, ends)) if self.service else None
         self.ways = Ways(
             self.hauling
             or trusted(

@@ -9,7 +9,7 @@ from railga.editing.draft import Draft
 from railga.editing.lookup import Lookup, refused
 from railga.editing.rides import Wish, legs_by, rehome
 from railga.editing.timing import Schedule, dwell, leaving_at, moved
-from railga.tables.cells.clock import DAY, time_text
+from railga.tables.cells.clock import DAY, time_text, weekday_text
 from railga.tables.cells.weekdays import DAILY, days_text
 from railga.train_design.plan import Leg, Run, Train
 
@@ -29,6 +29,14 @@ def _ends(draft: Draft, name: str) -> str:
     return f"from {names[stops[0]]} to {names[stops[-1]]}"
 
 
+def _daily(time: int) -> int:
+    if weekday := weekday_text(time):
+        raise refused(
+            "departure", weekday, "names a weekday", "give the time alone, and set the train's days"
+        )
+    return time
+
+
 def add_train(draft: Draft, edit: edits.AddTrain) -> None:
     if edit.train in draft.trains:
         raise refused("train", edit.train, "is a train already", "give the new one another name")
@@ -37,7 +45,7 @@ def add_train(draft: Draft, edit: edits.AddTrain) -> None:
         if edit.departure is None:
             raise refused("departure", None, "a value is needed", "a service plan's train has a time")
         train = service_plan.Train(train.id, train.runs, days=None if edit.days == DAILY else edit.days)
-        schedule = Schedule(0, edit.departure, {})
+        schedule = Schedule(0, _daily(edit.departure), {})
     elif edit.departure is not None or edit.days:
         raise refused("departure", None, "only a service plan's trains have times and days", "leave them out")
     draft.set_train(train.id, train, schedule)
@@ -172,7 +180,7 @@ def _set_times(draft: Draft, train: service_plan.Train) -> None:
 def retime_train(draft: Draft, edit: edits.RetimeTrain) -> None:
     train = _timed(draft, edit.train)
     holds = checked_holds(edit, train.holds, len(train.stops))
-    _set_times(draft, new := leaving_at(replace(train, holds=holds), edit.departure))
+    _set_times(draft, new := leaving_at(replace(train, holds=holds), _daily(edit.departure)))
     days = f", and so on {days_text(new.days or DAILY)}" * (new.days != train.days)
     draft.said.append(
         retiming_text(replace(edit, departure=edit.departure % DAY), train.departure, time_text) + days

@@ -1,6 +1,6 @@
 """All that follows from a service plan: its operating plan, its timetable, and the load of each running.
 
-A broken plan is followed as far as it makes sense. A train that leaves the open links has no times, and a trip that
+A broken plan is followed as far as it makes sense. A train that leaves the links has no times, and a trip that
 names no piece with sound legs has no journey.
 """
 
@@ -38,7 +38,8 @@ class Evaluation:
         self.operated = Operated(operating_of(instance), operating_part(plan), shares)
         self.trips = {trip.id or "": trip for trip in trips_of(instance, plan)}
         self._paths = {name: train.stops for name, train in self.trains.items()}
-        known = filled(track_of(instance))
+        self.track = track_of(instance, (hop for path in self._paths.values() for hop in pairwise(path)))
+        known = filled(self.track)
         self._paths = {
             name: path
             for name, path in self._paths.items()
@@ -51,11 +52,10 @@ class Evaluation:
         """With these for each train, and else none."""
         trains, trips, legs = self._tables
         trains = tuple(replace(train, locomotives=locomotives.get(train.id, 0)) for train in trains)
-        track = track_of(self.instance)
         return trusted(
             timetable.Instance,
-            **track.tables() | {"trains": trains, "trips": trips, "legs": legs},
-            parameters=track.parameters,
+            **self.track.tables() | {"trains": trains, "trips": trips, "legs": legs},
+            parameters=self.track.parameters,
         )
 
     @cached_property

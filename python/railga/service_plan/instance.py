@@ -1,6 +1,6 @@
 """A service-plan instance: an operating plan's, with the times and prices of a timetable."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, ClassVar
@@ -9,6 +9,7 @@ from pydantic import Field
 
 from railga import blocking, operating_plan, timetable, train_design
 from railga.errors import Fault
+from railga.network.routes import both_ways
 from railga.railway.instance import RailwayInstance
 from railga.railway.times import LinkTrack, Minutes, ShipmentTimes, YardWork
 from railga.tables import Amount, Audit, Capacity, Integer, extension
@@ -95,8 +96,15 @@ class Instance(RailwayInstance):
         )
 
     @cached_property
+    def _closed(self) -> dict[tuple[str, str], Link]:
+        return both_ways(link for link in self.links if link.max_trains == 0)
+
+    @cached_property
     def _track(self) -> timetable.Instance:
-        links = tuple(link for link in self.links if link.max_trains != 0)
+        return self._track_with(set())
+
+    def _track_with(self, closed: set[Link]) -> timetable.Instance:
+        links = tuple(link for link in self.links if link.max_trains != 0 or link in closed)
         ends = {frozenset((link.origin, link.destination)) for link in links}
         return trusted(
             timetable.Instance,
@@ -113,6 +121,10 @@ def operating_of(instance: Instance) -> operating_plan.Instance:
     return instance._operating
 
 
-def track_of(instance: Instance) -> timetable.Instance:
-    """A timetable instance without trains. Locomotives cannot run light over a link that is closed to trains."""
-    return instance._track
+def track_of(instance: Instance, used: Iterable[tuple[str, str]] = ()) -> timetable.Instance:
+    """A timetable instance without trains. Locomotives cannot run light over a link that is closed to trains.
+
+    One that is `used` in spite of that is kept, so that the trains over it have their times and their costs.
+    """
+    closed = {instance._closed[hop] for hop in used if hop in instance._closed} if instance._closed else None
+    return instance._track_with(closed) if closed else instance._track

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from railga.engine.picture import Item, Picture
+from railga.engine.picture import Item, Picture, Profile
 from railga.operating_plan import sheets as operating_sheets
 from railga.railway.figures import sentences
 from railga.review.operation import names_by_id
@@ -88,11 +88,22 @@ def depict(service: Evaluation) -> Picture:
     for name, trip in service.trips.items():
         trips[trip.shipment] += [("trip", name)] * (("trip", name) in times)
 
+    def heaviest(train: Item) -> Sequence[Profile]:
+        """Its length and weight are the first two, and those of a mean running."""
+        if not service.times.filled.is_weekly:
+            return train.profiles
+        most = service.loads[train.id].max(axis=0).T.round(6).tolist()
+        sizes = (
+            Profile(f"{profile.name} on the fullest day", amounts, profile.limits)
+            for profile, amounts in zip(train.profiles, most, strict=False)
+        )
+        return [*sizes, *train.profiles[2:]]
+
     def with_times(item: Item) -> Item:
         if item.kind == "shipment":
             return replace(item, related=[*trips[item.id], *item.related])
         if item.kind == "train" and (its := times.get((item.kind, item.id))):
-            return replace(item, facts=[*item.facts, *its.facts], labels=its.labels)
+            return replace(item, facts=[*item.facts, *its.facts], labels=its.labels, profiles=heaviest(item))
         if item.kind == "yard" and (its := times.get((item.kind, item.id))):
             return replace(item, facts=[*item.facts, its.facts[-1]], related=[*item.related, *its.related])
         return item

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from railga.engine.picture import Item, Picture, Place, Profile, Track
-from railga.railway.figures import NO_REASON, Figure
+from railga.railway.figures import NO_REASON, Figure, counted
 from railga.review.operation import names_by_id
 from railga.train_design.evaluation import Evaluation, Stop
 from railga.train_design.instance import Link
@@ -69,7 +69,7 @@ def _trains(moves: Evaluation, names: Mapping[str, str]) -> Iterator[Item]:
             train,
             lines=[[stop.yard for stop in stops]],
             marks=[stop.yard for stop in stops if not stop.is_inner or stop.work_event],
-            facts=[*route, f"{len(riders)} blocks, {events}{of} work events"],
+            facts=[*route, f"{counted(len(riders), 'block')}, {events}{of} work events"],
             related=[("block", block) for block in riders],
             labels=[stop.yard for stop in stops],
             load=max((stop.total("cars") for stop in hops), default=0),

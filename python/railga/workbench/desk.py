@@ -1,6 +1,5 @@
 """The answer to each request, as plain data or a page."""
 
-import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +19,7 @@ from railga.files.outputs import BOOKED
 from railga.report.comparison import comparison_page
 from railga.report.simulation import simulation_page
 from railga.simulation.timed import require_timed
+from railga.tables.cells.clock import DAY
 from railga.tables.cells.values import to_text
 from railga.workbench import tasks, views
 from railga.workbench.railways import Strict, changed, numeric_parameters
@@ -40,6 +40,7 @@ from railga.workbench.requests import (
     Simulating,
     Stopping,
     Taking,
+    typed_time,
 )
 from railga.workbench.saving import Files, save
 from railga.workbench.tasks import Proposal, Task
@@ -111,6 +112,7 @@ class Desk:
                 "steps": [(each.text, each.cost) for each in scenario.steps],
                 "position": scenario.position,
                 "locked": [name for name in scenario.locked if name in trains],
+                "outdated": [path.name for path in self.files.outdated()],
                 "has_own_railway": step.version.instance is not workspace.instance,
                 "parameters": numeric_parameters(step.version.instance),
                 "review": views.review(step.version, before, scenario.steps[0].version) | {"text": text},
@@ -202,11 +204,8 @@ class Desk:
 
     def edit(self, asked: Editing) -> View:
         values = dict(asked.edit)
-        # A time that is typed is read as in a plan book.
-        if isinstance(time := values.get("departure"), str) and re.fullmatch(
-            "[0-9]{1,4}", time := time.strip()
-        ):
-            values["departure"] = f"{time[:-2]}:{time[-2:]}" if time[2:] else f"{time}:00"
+        if isinstance(time := values.get("departure"), str):
+            values["departure"] = typed_time(time, getattr(self.workspace.instance.parameters, "period", DAY))
         with self._changing(asked) as scenario:
             try:
                 outcome = applied(
@@ -303,7 +302,7 @@ class Desk:
                 may_replace=asked.may_replace,
             )
             if opened is not None:
-                self.workspace.saved_over(opened)
+                self.workspace.saved_over(opened, self.files.source)
             return self.state() | {"said": said}
 
     # Work that takes a while

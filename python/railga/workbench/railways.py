@@ -72,7 +72,10 @@ def _yard(instance: Any, text: str) -> tuple[str, str]:
 def changed(instance: BaseInstance, change: RailwayChange) -> tuple[BaseInstance, str]:
     """With what was done, in words. Raises `InputError`."""
     if isinstance(change, SetParameter):
-        new = instance.with_parameters(**{change.name: change.value})
+        try:
+            new = instance.with_parameters(**{change.name: change.value})
+        except InputError as error:
+            raise InputError(map(_for_a_form, error.faults)) from None
         was, now = (
             cell_text(getattr(each.parameters, change.name, None)) or "none" for each in (instance, new)
         )
@@ -89,7 +92,8 @@ def changed(instance: BaseInstance, change: RailwayChange) -> tuple[BaseInstance
         ids, names = zip(_yard(instance, change.origin), _yard(instance, change.destination), strict=True)
         scenario, text = (
             Scenario({}, 1, Closure("link", ids), 0),
-            f"Close the link from {names[0]} to {names[1]}",
+            f"Close the link from {names[0]} to {names[1]}"
+            + ", and take its trains round it" * (instance.problem == "timetable"),
         )
     try:
         return scenario.instance(instance), text
@@ -99,14 +103,26 @@ def changed(instance: BaseInstance, change: RailwayChange) -> tuple[BaseInstance
         ) from None
 
 
+def _for_a_form(fault: Fault, source: str = "") -> Fault:
+    """What was typed is in no row of a table, and no option says how to read it."""
+    return replace(
+        fault, source=source, row=None, remedy=fault.remedy.partition(", or name the decimal mark")[0]
+    )
+
+
 def _percent(text: str) -> float:
     try:
-        if 0 <= (percent := Notation().parse(text.strip().removesuffix("%"))) <= 100_000:
+        percent = Notation().parse(text.strip().removesuffix("%"))
+        if 0 <= percent <= 100_000 and "+" not in text:
             return percent
     except ValueError:
         pass
     raise InputError(
-        Fault(value=shown(text), message="is not a percentage", remedy="give 120 for a fifth more")
+        Fault(
+            value=shown(text),
+            message="is not a share of the present traffic",
+            remedy="give 120 for a fifth more",
+        )
     )
 
 
@@ -131,9 +147,7 @@ def _with_traffic(instance: BaseInstance, change: AddTraffic) -> tuple[BaseInsta
     try:
         new = type(instance)(**instance.tables() | {table: rows}, parameters=instance.parameters)
     except InputError as error:
-        # Its row is in no table that the planner has.
-        faults = (replace(fault, source=f"the new {kind}", row=None) for fault in error.faults)
-        raise InputError(faults) from None
+        raise InputError(_for_a_form(fault, f"the new {kind}") for fault in error.faults) from None
     added = getattr(new, table)[-1]
     return new, f"Add {kind} {added.id}, with {added.cars:,g} cars from {start} to {end}"
 

@@ -48,7 +48,7 @@ def open_workspace(instance: BaseInstance, plan: BasePlan | None, files: Files) 
         ensure_writable(files.journal)
     except InputError as error:
         raise InputError(f"{error}; the edits are kept there, so give another --folder") from None
-    return Workspace(instance, plan, files.journal, first_plan)
+    return Workspace(instance, plan, files.journal, first_plan, files.source)
 
 
 def serve(desk: Desk, title: str, port: int, *, opens_browser: bool, announce: Callable[[str], None]) -> None:

@@ -10,6 +10,7 @@ from railga.engine.picture import Item
 from railga.errors import InputError, shown
 from railga.report.page import breach_items, map_data, pieces_by_block
 from railga.review.figures import figure_rows
+from railga.review.operation import Train
 from railga.tables.cells.clock import DAY, clock_text, time_text
 from railga.tables.cells.values import cell_text
 from railga.tables.cells.weekdays import DAILY, days_text
@@ -101,7 +102,23 @@ def item(version: Version, kind: str, name: str) -> View | None:
     train = (version.operation.trains or {}).get(name) if kind == "train" else None
     leaves = train.leaves[0] if train and train.leaves else None
     times = {"departure": leaves, "departure_text": "" if leaves is None else _clock(version)(leaves)}
-    return vars(found) | (times | {"days": train.days or DAILY} if train else {})
+    if train:
+        return vars(found) | times | {"days": train.days or DAILY, "calls": _calls(version, train)}
+    piece = next(
+        (each for each in getattr(version.plan, "pieces", ()) if (kind, each.id) == ("block", name)), None
+    )
+    return vars(found) | ({"traffic_class": piece.traffic_class} if piece else {})
+
+
+def _calls(version: Version, train: Train) -> list[tuple[str, str, str]]:
+    """Where a train with times begins, stands and ends: the yard, its arrival and its departure."""
+    clock, last = _clock(version), len(train.stops) - 1
+    stops = enumerate(zip(train.stops, train.arrives or (), train.leaves or (), strict=False))
+    return [
+        (version.operation.names[yard], clock(arrives) * (stop > 0), clock(leaves) * (stop < last))
+        for stop, (yard, arrives, leaves) in stops
+        if stop in (0, last) or leaves > arrives
+    ]
 
 
 def _as_hauled(version: Version, shipment: Item, items: Mapping[tuple[str, str], Item]) -> Item:

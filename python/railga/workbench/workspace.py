@@ -50,13 +50,21 @@ class Scenario:
 
 class Workspace:
     def __init__(
-        self, instance: BaseInstance, plan: BasePlan | None, path: Path, first_plan: Callable[[], BasePlan]
+        self,
+        instance: BaseInstance,
+        plan: BasePlan | None,
+        path: Path,
+        first_plan: Callable[[], BasePlan],
+        source: str = "",
     ) -> None:
-        """With what the journal at `path` holds. `first_plan` is called if there is neither that nor a `plan`."""
+        """With what the journal at `path` holds. `first_plan` is called if there is neither that nor a `plan`.
+
+        `source` stands for the file of that plan.
+        """
         self.instance, self.journal = instance, Journal(path, "workbench")
         self.scenarios: dict[str, Scenario] = {}
         self.name, self.revision = BASE, 0
-        #: The digests of the instance, and of each plan that the file is known to have held.
+        #: The digests of the instance, and of each plan and source that the plan's file is known to have been.
         self._railway, self._plans = digest(json_form.to_document(instance)), set[str]()
         self._railway_was, self._unwritten = self._railway, list[Entry]()
         for number, line in enumerate(self.journal.lines, 2):
@@ -67,20 +75,25 @@ class Workspace:
                 raise refusal(path, "is damaged, or is of another problem", remedy, row=number) from None
         self.journal.lines = []
         if self._railway_was != self._railway:
-            warn("the railway has changed since the last edit; the plans are costed on it as it is now")
+            warn(
+                "the railway has changed since the last edit; the plans are costed on it as it is now. "
+                "If its traffic has changed, a button under Check lets their volumes follow"
+            )
             self._unwritten.append({"do": "railway", "railway": self._railway})
-        if plan is not None or not self.scenarios:
-            self._open(plan or first_plan(), "The plan as opened" if plan else "A quick first plan")
+        if not self.scenarios or (plan is not None and source not in self._plans):
+            self._open(plan or first_plan(), "The plan as opened" if plan else "A quick first plan", source)
 
-    def _open(self, plan: BasePlan, text: str) -> None:
+    def _open(self, plan: BasePlan, text: str, source: str) -> None:
         """Nothing is written until there is a change to keep."""
         if (own := digest(document := json_plan.to_document(plan))) in self._plans:
             return
         name = self.free_name(REOPENED) if self.scenarios else BASE
         if self.scenarios:
-            warn(f"the plan's file has changed, and is now the scenario {shown(name)}; the others are kept")
+            warn(
+                f"the plan's file gives another plan, which is now the scenario {shown(name)}; the others are kept"
+            )
         entry = {"do": "open", "problem": plan.problem, "scenario": name, "text": text, "plan": document}
-        self._unwritten.append(entry := entry | {"digest": own, "railway": self._railway})
+        self._unwritten.append(entry := entry | {"digest": own, "source": source, "railway": self._railway})
         self._apply(entry, Version(self.instance, plan))
 
     @property
@@ -143,9 +156,9 @@ class Workspace:
     def lock(self, trains: Sequence[str]) -> None:
         self._commit({"do": "lock", "trains": list(trains)})
 
-    def saved_over(self, plan: BasePlan) -> None:
+    def saved_over(self, plan: BasePlan, source: str) -> None:
         """The plan's file now holds this, which is no change by another hand."""
-        self._commit({"do": "saved", "digest": digest(json_plan.to_document(plan))})
+        self._commit({"do": "saved", "digest": digest(json_plan.to_document(plan)), "source": source})
 
     def _commit(self, entry: Entry, version: Version | None = None) -> None:
         self.journal.add(*self._unwritten, entry)
@@ -156,7 +169,7 @@ class Workspace:
         """`version` is the one that it leads to, if the caller has that."""
         place, self.revision = str(self.journal.path), self.revision + 1
         self._railway_was = entry.get("railway", self._railway_was)
-        self._plans.add(entry.get("digest", ""))
+        self._plans.update(entry[key] for key in ("digest", "source") if entry.get(key))
         if fork := entry.get("fork"):
             origin, self.name = self.scenarios[fork["from"]], fork["scenario"]
             steps = origin.steps[: fork["position"] + 1]

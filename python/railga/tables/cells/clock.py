@@ -81,6 +81,12 @@ def as_written(minutes: int, cell: object) -> int:
     return time
 
 
+def weekday_text(time: int) -> str | None:
+    """As it was written, if that was with a weekday."""
+    dated = _DAY.fullmatch(time.text) if isinstance(time, WrittenTime) else None
+    return dated[0] if dated and dated[2] else None
+
+
 def _is_late(text: str) -> bool:
     """Such as Sun 25:10."""
     dated = _DAY.fullmatch(text)

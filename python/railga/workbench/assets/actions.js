@@ -1,4 +1,4 @@
-// The panel on the picked item, with what can be done to it; and the form for a new train.
+// The panel on the picked item, with what can be done to it; and the forms that take a row of yards.
 
 import { byId, html } from "./dom.js";
 import { Panel } from "./panel.js";
@@ -6,6 +6,7 @@ import { button, field, form, input, proposal, quiet, redraw, row, submit } from
 import { get } from "./server.js";
 
 const WEEKDAYS = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"];
+const TRAIN_HELP = "Between them it takes the shortest open way.";
 const DAILY = [1, 2, 3, 4, 5, 6, 7];
 
 const dayBoxes = (days) => WEEKDAYS.map((name, n) =>
@@ -15,19 +16,24 @@ const daysOf = (values) => WEEKDAYS.filter((name) => name in values).join(" ");
 export class ActionPanel extends Panel {
   constructor(app) {
     super((kind, id) => app.pick(kind, id));
-    Object.assign(this, { app, newTrain: null });
+    Object.assign(this, { app, picking: null });
   }
 
   light(item) {
-    if (this.newTrain) return;
-    const actions = item && !this.app.preview ? (this[`${item.kind}Actions`]?.(item) ?? []).flat() : [];
-    redraw(byId("detail"), item ? this.detail(item, actions.length ? html("div", { class: "actions" }, actions) : []) : this.overview());
+    if (this.picking) return;
+    if (!item) return redraw(byId("detail"), this.overview());
+    const actions = this.app.preview ? [] : (this[`${item.kind}Actions`]?.(item) ?? []).flat();
+    const line = (tag) => (cells) => html("tr", {}, cells.map((text) => html(tag, {}, text)));
+    const calls = item.calls?.length ? html("table", { id: "calls" }, line("th")(["Yard", "Arrives", "Leaves"]), item.calls.map(line("td"))) : [];
+    redraw(byId("detail"), this.detail(item, [actions.length ? html("div", { class: "actions" }, actions) : [], calls].flat()));
   }
 
-  trainActions({ id, departure_text: leaves, days }) {
+  trainActions({ id, departure_text: leaves, days, marks }) {
     const { app } = this;
     const { can } = app.setup;
     const edit = (kind, values) => app.edit({ edit: kind, train: id, ...values });
+    const reroute = () => this.pickYards([...marks], `Another route for ${id}`, TRAIN_HELP, [], "Set route",
+      async (_, yards) => (await edit("reroute_train", { yards })) && ["train", id]);
     const isLocked = app.state.locked.includes(id);
     const lock = () => app.act("lock", { trains: isLocked ? app.state.locked.filter((each) => each !== id) : [...app.state.locked, id] });
     return [
@@ -35,66 +41,82 @@ export class ActionPanel extends Panel {
         row(field("Leaves", input("departure", leaves, { class: "time", required: "" })), submit("Set time"))) : [],
       can.days ? form((values) => edit("set_days", { days: daysOf(values) }), html("div", { class: "row days" }, dayBoxes(days), submit("Set days"))) : [],
       can.design ? form((values) => edit("extend_train", values),
-        row(input("destination", "", { class: "grow", list: "yard-names", required: "", placeholder: "A further yard", "aria-label": "Extend to this yard" }), submit("Extend"))) : [],
+        row(input("destination", "", { class: "grow", list: "yard-names", required: "", placeholder: "A further yard", "aria-label": "Extend to this yard" }), submit("Extend"), button("Route…", reroute))) : [],
       row(html("label", {}, input("locked", "", { type: "checkbox", onchange: lock, ...(isLocked ? { checked: "" } : {}) }), "Locked for Optimise"),
         can.design ? button("Cancel train", () => edit("cancel_train")) : []),
     ];
   }
 
   blockActions(item) {
-    return this.choices(item, "Move to other trains…", "No other train goes its way. Add one, or extend one.");
+    const { marks, traffic_class } = item;
+    const close = () => this.app.edit({ edit: "close_block", origin: marks[0], destination: marks.at(-1), class: traffic_class });
+    return this.choices(item, "Move to other trains…", "No other train goes its way. Add one, or extend one.", this.app.setup.can.sort ? button("Close block", close) : []);
   }
 
   shipmentActions(item) {
-    return this.choices(item, "Reroute…", "It has no other way.");
+    const { id, marks } = item;
+    const own = () => this.pickYards([], `Another way for shipment ${id}`, "These sort it between its ends; with none it goes direct. Any blocks that this needs are opened.", [], "Send it",
+      async (_, yards) => (await this.app.edit({ edit: "reroute_shipment", shipment: id, via: [marks[0], ...yards, marks.at(-1)] })) && ["shipment", id]);
+    return this.choices(item, "Reroute…", "The present blocks offer no other way.", button("Pick its yards…", own));
   }
 
   yardActions({ id }) {
     return this.app.setup.can.design ? [row(button("Start a train here", () => this.beginTrain([id])))] : [];
   }
 
-  choices({ kind, id }, text, none) {
+  choices({ kind, id }, text, none, more) {
     const list = html("div", { id: "choices" });
     const ask = () => this.app.attempt(async () => {
       redraw(list, quiet("Costing the best choices…"));
       const found = await get("choices", { version: this.app.version, kind, id }).finally(() => redraw(list));
       redraw(list, found.length ? found.map((offer) => proposal(this.app, offer)) : quiet(none));
     });
-    return [row(button(text, ask)), list];
+    return [row(button(text, ask), more), list];
   }
 
-  // While the form is open, picking a yard adds it to the route.
   beginTrain(yards = []) {
     const { can } = this.app.setup;
-    const route = html("div", { class: "chips", id: "new-route" });
-    this.newTrain = { yards, route };
     const names = this.items.get("train") ?? new Map();
     let number = 1;
     while (names.has(`N${number}`)) number += 1;
     const send = async (values) => {
       const times = can.days ? { departure: values.departure, days: daysOf(values) || "none" } : {};
-      if (await this.app.edit({ edit: "add_train", train: values.train, yards, ...times })) this.endTrain("train", values.train.trim());
+      return (await this.app.edit({ edit: "add_train", train: values.train, yards, ...times })) && ["train", values.train.trim()];
     };
-    redraw(byId("detail"), form(send,
-      html("h2", {}, "A new train"),
-      quiet("Pick its yards in order: on the map, in a table, or with the box above. Between them it takes the shortest way."),
-      route,
+    const fields = [
       html("div", { class: "fields" },
         field("Name", input("train", `N${number}`, { required: "" })),
         can.days ? field("Leaves", input("departure", "06:00", { required: "" })) : []),
-      can.days ? html("div", { class: "row days" }, dayBoxes(DAILY)) : [],
-      row(submit("Add", { class: "main" }), button("Close", () => this.endTrain()))));
+      can.days ? [html("div", { class: "row days" }, dayBoxes(DAILY))] : [],
+    ];
+    this.pickYards(yards, "A new train", TRAIN_HELP, fields.flat(), "Add", send);
+  }
+
+  // While this form is open, picking a yard adds it to `yards`. `send` gives the item to pick next, if it succeeds.
+  pickYards(yards, title, help, fields, verb, send) {
+    const route = html("div", { class: "chips", id: "new-route" });
+    this.picking = { yards, route };
+    const finish = async (values) => {
+      const next = await send(values, yards);
+      if (next) this.endPicking(...next);
+    };
+    redraw(byId("detail"), form(finish,
+      html("h2", {}, title),
+      quiet(`Pick its yards in order: on the map, in a table, or with the box above. ${help}`),
+      route,
+      ...fields,
+      row(submit(verb, { class: "main" }), button("Close", () => this.endPicking()))));
     this.drawRoute();
     byId("find").focus();
   }
 
   addYard(id) {
-    if (this.newTrain.yards.at(-1) !== id) this.newTrain.yards.push(id);
+    if (this.picking.yards.at(-1) !== id) this.picking.yards.push(id);
     this.drawRoute();
   }
 
   drawRoute() {
-    const { yards, route } = this.newTrain;
+    const { yards, route } = this.picking;
     const remove = (n) => {
       yards.splice(n, 1);
       this.drawRoute();
@@ -103,8 +125,8 @@ export class ActionPanel extends Panel {
     this.app.map.light({ lines: [yards], marks: yards });
   }
 
-  endTrain(kind, id) {
-    this.newTrain = null;
+  endPicking(kind, id) {
+    this.picking = null;
     this.app.pick(kind, id);
   }
 }

@@ -3,11 +3,14 @@
 import { byId, html } from "./dom.js";
 import { button, field, form, input, quiet, redraw, row, say, select, sentence, submit } from "./parts.js";
 
+const fileName = (text) => text.replaceAll("+", " plus ").replace(/(^|\s)[-−](?=\d)/g, " minus ").match(/[\p{L}\p{N}]+/gu)?.join("-") ?? "scenario";
+
 export function askToSave(app) {
+  if (app.preview) return say(["This is a preview. Take it, or go back to the plan, before you save."]);
   const dialog = byId("saving");
   const { setup, state } = app;
   const trouble = html("div", { id: "saving-trouble", role: "alert" });
-  const stem = state.scenarios[0] === state.scenario ? `${(setup.plan ?? "plan").replace(/\.\w+$/, "")}-edited` : state.scenario.replace(/[^\p{L}\p{N}]+/gu, "-");
+  const stem = state.scenarios[0] === state.scenario ? `${(setup.plan ?? "plan").replace(/\.\w+$/, "")}-edited` : fileName(state.scenario);
   const send = async (values, mayReplace) => {
     const asked = { name: values.name, railway: values.railway ?? "", as_book: values.form === "book", may_replace: mayReplace === true };
     const refused = (error) => redraw(trouble, error.message.split("\n").map((line) => html("p", { class: "more" }, /^\S*[./]/.test(line) ? line : sentence(line))),

@@ -78,6 +78,7 @@ export class Scenarios {
       kind === "train" && how !== "dropped" ? button(`Train ${id}`, () => this.app.pick(kind, id), { class: "link" }) : `${words(kind)} ${id}`,
       ` ${how}`, before || after ? html("span", { class: "quiet" }, `: ${[before, after].filter(Boolean).join(" → ")}`) : []);
     return html("div", { id: "comparison" },
+      html("h3", {}, `From ${values.before || "the plan as opened"} to ${values.after || "the plan as opened"}`),
       changeTable(this.compared, ["Before", "After"]),
       breaches.some(Boolean) ? html("p", { class: "more" }, `Broken rules: ${breaches[0]} before, and ${breaches[1]} after.`) : [],
       html("p", {}, html("a", { href: address("comparison_page", values), target: "_blank", rel: "noopener" }, "Open as a page to print")),

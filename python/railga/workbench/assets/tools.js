@@ -56,6 +56,7 @@ export class Tools {
     const { app } = this;
     const { text, last, breaches, cautions } = app.review;
     const [[, , total, change]] = last.terms;
+    const { outdated } = app.state;
     const [were, are] = last.breaches;
     const rules = are ? counted(are, "broken rule") + (are === were ? "" : `, from ${were}`) : were ? "No rule is broken now" : "No rule is broken";
     // A saving that comes with a broken rule is not shown as one.
@@ -65,6 +66,7 @@ export class Tools {
       html("div", { class: "total" }, html("span", { class: "quiet" }, app.preview ? "Preview" : "Total"), html("span", { id: "total" }, money(total)),
         html("span", { id: "total-change", class: style }, change ? signed(change) : "")),
       html("p", { id: "last-text" }, sentence(text)),
+      outdated.length ? html("p", { id: "outdated", class: "more" }, `Another program has changed ${outdated.join(" and ")}. To take that in, stop the server and start it again. No edit is lost.`) : [],
       app.preview ? row(button("Take it", () => app.act("take", { version: app.version }), { class: "main" }), button("Back to the plan", () => app.endPreview())) : [],
       html("p", {}, button(`${rules}; ${counted(sum(cautions), "caution")}`, () => this.open("check"), { name: "rules", id: "rules", class: `link ${breaches.length ? "more" : ""}` })),
       changeTable(last));

@@ -77,7 +77,7 @@ class Workbench {
 
   back() {
     if (!byId("message").hidden) say([]);
-    else if (this.panel.newTrain) this.panel.endTrain();
+    else if (this.panel.picking) this.panel.endPicking();
     else if (this.preview) this.endPreview();
     else this.pick();
   }
@@ -155,7 +155,7 @@ class Workbench {
     if (turn !== this.turn) return;
     if (kind && !item && !stays) say([`This plan has no ${kind} ${id} to show.`]);
     this.item = item;
-    if (this.panel.newTrain) this.panel.drawRoute();
+    if (this.panel.picking) this.panel.drawRoute();
     else this.map.light(item);
     this.clock?.light(item, stays);
     this.panel.light(item);
@@ -174,8 +174,8 @@ class Workbench {
   }
 
   pick(kind, id, stays = false) {
-    if (this.panel.newTrain && kind === "yard") return this.panel.addYard(id);
-    if (this.panel.newTrain) return say(["A new train takes yards. To pick something else, close its form first."]);
+    if (this.panel.picking && kind === "yard") return this.panel.addYard(id);
+    if (this.panel.picking) return say(["This form takes yards. To pick something else, close it first."]);
     this.picked = kind ? [kind, id] : null;
     byId("selection").scrollTop = 0;
     return this.attempt(() => this.follow(stays));
