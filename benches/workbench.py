@@ -83,7 +83,10 @@ def _edits(page: Any, number: int) -> Iterator[tuple[str, list[float]]]:
     yield "Undo", press("Undo")
     yield "Cancel it", press("Cancel train")
     press("Undo")
-    _find(page, f"block P{number}")
+    # The first that rides that train.
+    _find(page, f"train T{number}")
+    page.locator("#detail .chips button").first.click()
+    _settle(page)
     page.get_by_role("button", name="Move to other trains…").click()
     _settle(page)
     if page.locator("#choices .proposal").count():
