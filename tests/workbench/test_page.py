@@ -136,6 +136,7 @@ def test_a_train_is_dragged_given_other_days_added_and_cancelled(serve, visit):
 
 
 @pytest.mark.parametrize(("kind", "action"), [("block", "Move to other trains…"), ("shipment", "Reroute…")])
+@pytest.mark.slow
 def test_a_block_or_a_shipment_goes_one_of_the_best_other_ways(serve, visit, kind, action):
     server = serve()
     server.edit("add_train", train="Extra", yards=["PRT", "HUB", "QUA"], departure="12:00")
@@ -175,6 +176,7 @@ def test_an_edit_shows_its_terms_figures_breaches_and_cautions_and_each_leads_to
     expect(tool(page, "Cost").locator("tr", has_text="Total")).to_contain_text("35,915")
 
 
+@pytest.mark.slow
 def test_edits_are_undone_and_redone_by_keyboard_alone(serve, visit):
     page, done = visit(serve()), []
     settled(page)
@@ -225,6 +227,7 @@ def optimised(page, seconds):
     press(page, "Optimise", "#tool")
 
 
+@pytest.mark.slow
 def test_the_rest_is_optimised_around_locked_trains_and_then_kept_or_discarded(serve, visit, folder):
     page = visit(server := serve())
     find(page, "train", "Local")
@@ -257,6 +260,7 @@ def change_railway(page, kind, scenario, **values):
     press(page, "Make the change")
 
 
+@pytest.mark.slow
 def test_the_railway_is_changed_in_a_scenario_which_is_compared_and_saved_with_it(serve, visit, folder):
     page = visit(server := serve())
     change_railway(
@@ -290,6 +294,7 @@ def test_the_railway_is_changed_in_a_scenario_which_is_compared_and_saved_with_i
         ] == pytest.approx(server.total())
 
 
+@pytest.mark.slow
 def test_a_simulation_leads_from_the_worst_connection_to_its_trains(serve, visit):
     page = visit(serve())
     press(tool(page, "Simulate").page, "Simulate", "#tool")
@@ -309,6 +314,7 @@ def test_a_simulation_leads_from_the_worst_connection_to_its_trains(serve, visit
     expect(page.locator("#tool")).to_contain_text("This is of another version of the plan.")
 
 
+@pytest.mark.slow
 def test_no_edit_is_lost_and_the_inputs_change_only_when_they_are_saved_over(serve, visit, folder):
     def files():
         return {path: path.read_bytes() for name in ("railway", "book") for path in (folder / name).iterdir()}
@@ -346,6 +352,7 @@ def test_no_edit_is_lost_and_the_inputs_change_only_when_they_are_saved_over(ser
     assert (server.get("state")["scenarios"], len(server.get("state")["steps"])) == (["Base"], 2)
 
 
+@pytest.mark.slow
 def test_a_second_tab_follows_the_first_and_never_overwrites_it(serve, visit):
     server = serve()
     first, second = visit(server), visit(server)
@@ -364,6 +371,7 @@ def test_a_second_tab_follows_the_first_and_never_overwrites_it(serve, visit):
 
 
 @pytest.mark.parametrize("problem", ["train-design", "operating-plan", "timetable"])
+@pytest.mark.slow
 def test_each_problem_has_the_edits_that_suit_it(serve, visit, problem):
     (instance, plan), page = solved(problem, 0, True), visit(serve(problem=problem, rules=True))
     train = plan.trains[0].id
@@ -415,6 +423,7 @@ def test_names_stay_text(serve, visit, folder):
     assert page.title() == "<b>odd.json with plan.json: workbench" and not page.locator("img, h1 b").count()
 
 
+@pytest.mark.slow
 def test_a_train_and_a_shipment_take_the_yards_that_are_picked_and_a_block_is_closed(serve, visit):
     page = visit(serve())
     find(page, "shipment", "fuel")
@@ -434,6 +443,7 @@ def test_a_train_and_a_shipment_take_the_yards_that_are_picked_and_a_block_is_cl
     shows(page, *done, edits.RerouteTrain("East", "PRT > MIL > HUB > QUA"))
 
 
+@pytest.mark.slow
 def test_a_preview_is_not_saved_and_scenarios_get_files_of_their_own(serve, visit):
     server = serve()
     server.post("copy", scenario="-10%")
