@@ -13,6 +13,8 @@ from railga.editing.context import context_of
 from railga.editing.draft import Draft
 from railga.editing.estimate import Estimate
 from railga.editing.ideas import Ideas
+from railga.service_plan.check import judge
+from railga.service_plan.evaluation import Evaluation
 from tests.conftest import examples
 from tests.running.small import PLAN, RAILWAY, changed, rides, rough, solved, train, via
 
@@ -272,3 +274,16 @@ def test_a_weekday_in_a_departure_is_not_taken_for_days_later():
     for edit in (edits.RetimeTrain("West", "Wed 18:00"), edits.AddTrain("New", "PRT > END", "Wed 18:00")):
         with pytest.raises(railga.InputError, match="'Wed 18:00' names a weekday"):
             railga.edit(RAILWAY, PLAN, edit)
+
+
+def test_an_evaluation_borrows_only_what_an_edit_leaves_as_it_was():
+    first = Evaluation(RAILWAY, PLAN)
+    for edit, shares in (
+        (edits.SetDays("West", "Mo-Fr"), (True, True)),
+        (edits.ExtendTrain("Up", origin="MIL"), (True, False)),
+        (edits.RerouteShipment("fuel", "PRT > QUA"), (False, False)),
+    ):
+        plan = railga.edit(RAILWAY, PLAN, edit).plan
+        second = Evaluation(RAILWAY, plan, first)
+        assert (second.operated.blocked is first.operated.blocked, second.sizes is first.sizes) == shares
+        assert judge(second) == judge(Evaluation(RAILWAY, plan))

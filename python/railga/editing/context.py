@@ -13,6 +13,7 @@ from railga.names import YardNames
 from railga.network.arrays import Floats, floats
 from railga.operating_plan.instance import blocking_of, car_size, train_design_of
 from railga.review.operation import block_label, names_by_id
+from railga.service_plan.evaluation import Evaluation
 from railga.service_plan.instance import operating_of, track_of
 from railga.tables import BaseInstance
 from railga.tables.base import trusted
@@ -71,6 +72,8 @@ class Context:
             )
         )
         self.track, self.yard_names = self.ways.track, YardNames(instance.yards)
+        #: That of the last service plan to be finished, which the next will be much like.
+        self.evaluated: Evaluation | None = None
         self.numbers = {name: number for number, name in enumerate(self.yards)}
         #: The blocks that have a limit of their own on swaps.
         self.own_swaps = {b.id: b.max_swaps for b in self.hauling.blocks} if self.hauling else {}

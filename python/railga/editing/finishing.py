@@ -41,7 +41,8 @@ def finished(draft: Draft, *, keeps_turns: bool = False) -> tuple[BasePlan, Eval
     if not context.service:
         return operating_plan.Plan(*tables), None
     turns = tuple(t for t in draft.base.turns if t.origin in draft.trains and t.destination in draft.trains)
-    service = Evaluation(context.service, service_plan.Plan(*tables, _trips(draft, context.service), turns))
+    plan = service_plan.Plan(*tables, _trips(draft, context.service), turns)
+    service = context.evaluated = Evaluation(context.service, plan, context.evaluated)
     service = service if keeps_turns else service.with_turns(cheapest_turns(service.times))
     return service.plan, service
 

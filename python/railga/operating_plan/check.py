@@ -17,12 +17,15 @@ from railga.operating_plan.evaluation import Evaluation
 from railga.operating_plan.instance import Instance, Shipment, choices_of
 from railga.operating_plan.mix import Mix
 from railga.operating_plan.plan import Objective, Piece, Plan
+from railga.system.memory import once_each
 from railga.train_design.check import judge as judge_trains
 from railga.verdict import TOLERANCE, Verdict, Violation, breach, repeats
 
 RULES_OF_THE_WHOLE = BLOCKING_RULES_OF_THE_WHOLE | {"pieces_short"}
 #: All of blocking's but car distance, which counts as hauled.
 YARD_TERMS = ("handling", "blocks", "unserved", "interchange")
+# Plans that differ only in their trains may share one blocking.
+_judge_blocking = once_each(judge_blocking)
 
 
 def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
@@ -30,7 +33,7 @@ def check(instance: Instance, plan: Plan) -> Verdict[Objective]:
 
 
 def judge(both: Evaluation) -> Verdict[Objective]:
-    blocked, hauled = judge_blocking(both.blocked), judge_trains(both.hauled)
+    blocked, hauled = _judge_blocking(both.blocked), judge_trains(both.hauled)
     terms = {name: getattr(blocked.objective, name) for name in YARD_TERMS}
     violations = (*blocked.violations, *_pieces(both), *map(_of_pieces, hauled.violations))
     return Verdict(Objective(**vars(hauled.objective), **terms), violations)

@@ -13,10 +13,18 @@ from railga.train_design.evaluation import Evaluation as Hauled
 
 
 class Evaluation:
-    def __init__(self, instance: Instance, plan: Plan, shares: Mapping[str, float] | None = None) -> None:
-        """`shares` are as in train design."""
-        self.instance, self.plan = instance, plan
-        self.blocked = Blocked(blocking_of(instance), blocking_part(plan))
+    def __init__(
+        self,
+        instance: Instance,
+        plan: Plan,
+        shares: Mapping[str, float] | None = None,
+        like: "Evaluation | None" = None,
+    ) -> None:
+        """`shares` are as in train design. `like` is of the same instance, and may lend its blocking."""
+        self.instance, self.plan, part = instance, plan, blocking_part(plan)
+        self.blocked: Blocked = (
+            like.blocked if like and like.blocked.plan == part else Blocked(blocking_of(instance), part)
+        )
         self.hauled = Hauled(train_design_of(instance, plan.pieces), train_part(plan), shares)
         self.pieces: dict[Key, list[Piece]] = defaultdict(list)
         for piece in plan.pieces:

@@ -6,12 +6,15 @@ from railga.blocking.operation import without_flows as blocks_alone
 from railga.operating_plan.evaluation import Evaluation
 from railga.operating_plan.trips import fill
 from railga.review.operation import Flow, Haul, Operation, Ride, block_label, way_of
+from railga.system.memory import once_each
 from railga.train_design.operation import sound_legs, trains_of
+
+_blocks_alone = once_each(blocks_alone)
 
 
 def without_flows(both: Evaluation) -> tuple[Operation, dict[str, Haul]]:
     """With the haul of each piece that rides."""
-    blocked, trains = blocks_alone(both.blocked), trains_of(both.hauled)
+    blocked, trains = _blocks_alone(both.blocked), trains_of(both.hauled)
     legs, hauls, blocks = sound_legs(both.hauled, trains), dict[str, Haul](), []
     for key, pieces in both.pieces.items():
         label = block_label(blocked.names, *key)

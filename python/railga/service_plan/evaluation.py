@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 from railga import operating_plan, timetable
 from railga.operating_plan.evaluation import Evaluation as Operated
@@ -28,14 +28,26 @@ from railga.train_design.stops import crew_changes, dwell_of, locomotives_for
 from railga.verdict import first_of_each
 
 
+class _Riding(NamedTuple):
+    """`works` are each train's stops with a work event."""
+
+    works: Mapping[str, set[int]]
+    trips: tuple[timetable.Trip, ...]
+    legs: tuple[timetable.Leg, ...]
+    leg_pieces: Mapping[str, Sequence[str]]
+
+
 class Evaluation:
     @without_collection()
-    def __init__(self, instance: Instance, plan: Plan) -> None:
+    def __init__(self, instance: Instance, plan: Plan, like: "Evaluation | None" = None) -> None:
+        """`like` is of another plan for the same instance, and lends what the two have in common."""
         self.instance, self.plan, self.trains = instance, plan, first_of_each(plan.trains)
         self.shipments = {shipment.id: shipment for shipment in instance.shipments}
         self.pieces: dict[str, operating_plan.Piece] = first_of_each(plan.pieces)
         shares = {name: len(days_of(train)) / 7 for name, train in self.trains.items() if train.days}
-        self.operated = Operated(operating_of(instance), operating_part(plan), shares)
+        self.operated: Operated = Operated(
+            operating_of(instance), operating_part(plan), shares, like.operated if like else None
+        )
         self.trips = {trip.id or "": trip for trip in trips_of(instance, plan)}
         self._paths = {name: train.stops for name, train in self.trains.items()}
         self.track = track_of(instance, (hop for path in self._paths.values() for hop in pairwise(path)))
@@ -45,13 +57,22 @@ class Evaluation:
             for name, path in self._paths.items()
             if path[1:] and all(hop in known.minutes for hop in pairwise(path))
         }
-        #: By trip, the piece of each of its legs.
-        self.leg_pieces: dict[str, list[str]] = {}
+        if like and like._carriage() == self._carriage():
+            self._riding, self.sizes = like._riding, like.sizes
+
+    def _carriage(self) -> object:
+        """All that says what rides where, which times and days leave as it is."""
+        return self._paths, self.operated.hauled.legs, self.pieces.keys(), self.trips
+
+    @property
+    def leg_pieces(self) -> Mapping[str, Sequence[str]]:
+        """By trip, the piece of each of its legs."""
+        return self._riding.leg_pieces
 
     def timetable_with(self, locomotives: Mapping[str, int]) -> timetable.Instance:
         """With these for each train, and else none."""
-        trains, trips, legs = self._tables
-        trains = tuple(replace(train, locomotives=locomotives.get(train.id, 0)) for train in trains)
+        _, trips, legs, _ = self._riding
+        trains = tuple(replace(train, locomotives=locomotives.get(train.id, 0)) for train in self._trains)
         return trusted(
             timetable.Instance,
             **self.track.tables() | {"trains": trains, "trips": trips, "legs": legs},
@@ -59,9 +80,7 @@ class Evaluation:
         )
 
     @cached_property
-    def _tables(
-        self,
-    ) -> tuple[tuple[timetable.Train, ...], tuple[timetable.Trip, ...], tuple[timetable.Leg, ...]]:
+    def _riding(self) -> _Riding:
         works: dict[str, set[int]] = {name: set() for name in self._paths}
         rides = {
             name: legs
@@ -71,23 +90,23 @@ class Evaluation:
         }
         for leg in (leg for legs in rides.values() for leg in legs):
             works[leg.train] |= {leg.board, leg.alight}
-        trips, legs = [], list[timetable.Leg]()
+        trips, legs, leg_pieces = [], list[timetable.Leg](), dict[str, list[str]]()
         for name, trip in self.trips.items():
             shipment = self.shipments.get(trip.shipment)
             if shipment and trip.pieces and all(map(rides.__contains__, trip.pieces)):
                 trips.append(timetable.Trip(name, trip.cars, shipment.ready, shipment.max_minutes))
-                pieces = self.leg_pieces[name] = list[str]()
+                pieces = leg_pieces[name] = list[str]()
                 for piece in trip.pieces:
                     is_sorted = bool(pieces)
                     for leg in rides[piece]:
                         legs.append(timetable.Leg(name, leg.train, leg.board, leg.alight, is_sorted))
                         pieces.append(piece)
                         is_sorted = False
-        return (
-            tuple(self._train(self.trains[name], its) for name, its in works.items()),
-            tuple(trips),
-            tuple(legs),
-        )
+        return _Riding(works, tuple(trips), tuple(legs), leg_pieces)
+
+    @cached_property
+    def _trains(self) -> list[timetable.Train]:
+        return [self._train(self.trains[name], its) for name, its in self._riding.works.items()]
 
     def _train(self, train: Train, works: set[int]) -> timetable.Train:
         given, path = self.instance.parameters, self._paths[train.id]
