@@ -25,9 +25,12 @@ USUAL = {
     "corridor": {"loops": 50, "flows": 1000},
     "scheduled": {"yards": 30, "shipments": 1000},
     "timetable": {"yards": 280, "trains": 160, "trips": 4000},
+    "service-plan": {"yards": 280, "shipments": 4000},
 }
 #: The time limits at the usual size and at ten times that.
 USUAL_SECONDS, LARGE_SECONDS = 3, 15
+#: A service plan of ten times the size needs longer than that for its first plan.
+LONGER_SECONDS = {"service-plan": 60}
 HEADER = [
     "Instance",
     "Limit, s",
@@ -88,6 +91,8 @@ def _ctrl_c_delay(instance: Path, after: float) -> str:
         process = subprocess.Popen(
             [sys.executable, "-m", "railga", "solve", *map(str, (instance, *options))],
             stdout=subprocess.DEVNULL,
+            # A shell's background job ignores Ctrl-C, and so would its children.
+            preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
         )
         time.sleep(after)
         process.send_signal(signal.SIGINT)
@@ -122,7 +127,8 @@ def run() -> Lines:
     for problem, sizes in USUAL.items():
         # A corridor's plan has an entry for each flow and loop, so only its flows grow.
         large = {name: count * (1 if name == "loops" else 10) for name, count in sizes.items()}
-        cases += [_generated(problem, sizes, USUAL_SECONDS), _generated(problem, large, LARGE_SECONDS)]
+        seconds = LONGER_SECONDS.get(problem, LARGE_SECONDS)
+        cases += [_generated(problem, sizes, USUAL_SECONDS), _generated(problem, large, seconds)]
     return table(HEADER, _rows(cases))
 
 
