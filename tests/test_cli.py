@@ -129,6 +129,20 @@ def test_version_and_help_load_nothing_heavy():
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stdout == "set()\n"
 
 
+@pytest.mark.parametrize("problem", ["train-design", "corridor"])
+def test_a_command_loads_no_other_problem(problem, tmp_path):
+    instance, plan = str(EXAMPLES / problem), str(tmp_path / "plan.json")
+    packages = {f"railga.{path.name.replace('-', '_')}" for path in EXAMPLES.iterdir()}
+    for arguments in (
+        ["solve", instance, "--iterations", "0", "-o", plan],
+        ["check", instance, plan],
+        ["compare", instance, plan, plan],
+    ):
+        program = [sys.executable, "-X", "importtime", "-m", "railga", *arguments]
+        said = subprocess.run(program, capture_output=True, text=True, check=True).stderr
+        assert {name for name in packages if f" {name}." in said} == {f"railga.{problem.replace('-', '_')}"}
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [(["solve"], "Missing argument"), (["convert", EXAMPLES / "corridor"], "Missing option")],

@@ -9,6 +9,8 @@ from typing import Generic, Protocol, TypeVar
 TOLERANCE = 1e-6
 #: What the Rust core allows: a little less, so that rounding never crosses the line.
 CORE_TOLERANCE = 0.99e-6
+#: The rules that a plan may break only since its volumes or turns are out of date.
+REFITTED = {"pieces_short", "pieces_over", "trip_cars", "locomotives", "locomotive_balance", "turn_day"}
 
 
 def exceeds(value: float, limit: float | None) -> bool:

@@ -6,7 +6,6 @@ from numbers import Integral, Real
 
 from railga.api.arguments import new_job
 from railga.api.plans import moved_ids_advice
-from railga.editing.refitting import REFITTED
 from railga.errors import Fault, InputError, is_between, shown, warn
 from railga.registry import problem_of
 from railga.result import Interrupted
@@ -28,6 +27,7 @@ from railga.simulation.timed import require_timed, timed_plan
 from railga.system.memory import without_collection
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.forms.text import ReadOptions
+from railga.verdict import REFITTED
 
 
 @without_collection()

@@ -23,7 +23,6 @@ from railga.registry import problem_of
 from railga.result import AnyResult, Bound, Interrupted, Progress, Result
 from railga.settings import AutoSettings, Settings
 from railga.simulation.measuring import Meter
-from railga.simulation.on_time import seek_on_time
 from railga.simulation.timed import evaluated, timed_plan
 from railga.system.files import StrPath
 from railga.tables import BaseInstance, BasePlan
@@ -127,6 +126,8 @@ def carry_out(
     with job.monitor.catching_ctrl_c():
         try:
             if on_time and isinstance(checked, AutoSettings):
+                from railga.simulation.on_time import seek_on_time
+
                 found, failure = seek_on_time(problem, inputs, job, checked, float(on_time)), None
             elif client is None:
                 found, failure = chosen.run(inputs, job, checked), None

@@ -42,7 +42,7 @@ def check(
 ) -> None:
     """Score any plan, term by term, and list every broken rule."""
     from railga.api.plans import moved_ids_advice
-    from railga.editing.refitting import REFITTED
+    from railga.verdict import REFITTED
 
     instance = read_instance(instance_path, overrides, decimal, encoding)
     plan = read_plan(plan_path, instance, decimal, encoding, refit)

@@ -23,9 +23,6 @@ from railga.tables import BaseInstance, BasePlan
 from railga.timetable.evaluation import Evaluation
 from railga.verdict import first_of_each
 
-#: The rules that a plan may break only since its volumes or turns are out of date.
-REFITTED = {"pieces_short", "pieces_over", "trip_cars", "locomotives", "locomotive_balance", "turn_day"}
-
 
 def refitted(instance: BaseInstance, plan: BasePlan, *, is_quiet: bool = False) -> BasePlan:
     """It names the traffic that is new or gone, unless it `is_quiet` about the new."""

@@ -6,7 +6,6 @@ from pathlib import Path
 from railga.errors import refusal
 from railga.files.outputs import Output, ensure_outputs, form_of
 from railga.names import key
-from railga.report.simulation import simulation_page
 from railga.simulation.result import Simulation, outcome_of, sheets_of
 from railga.simulation.sheets import KNOWN_BY
 from railga.system.files import explained, write_folder, write_whole
@@ -48,6 +47,8 @@ def write_simulation(simulation: Simulation, path: Path) -> None:
 
 
 def write_simulation_report(simulation: Simulation, path: Path, title: str) -> None:
+    from railga.report.simulation import simulation_page
+
     outcome = outcome_of(simulation)
     ensure_simulation_outputs(None, path, outcome.plan.instance, outcome.history.files)
     write_whole(path, simulation_page(simulation, title))

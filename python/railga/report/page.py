@@ -11,7 +11,6 @@ from itertools import chain
 
 from railga import registry
 from railga._core import VERSION
-from railga.blocking.plan import Key
 from railga.engine.picture import Item, Picture
 from railga.report.bundle import bundle
 from railga.report.positions import bends, positions
@@ -80,6 +79,8 @@ def filled(template: str, parts: Mapping[str, str]) -> str:
 
 def pieces_by_block(plan: BasePlan) -> dict[str, str]:
     """Where the picture has pieces in place of blocks: the first of each."""
+    from railga.blocking.plan import Key
+
     pieces = reversed(getattr(plan, "pieces", ()))
     return {
         str(Key(piece.origin, piece.destination, piece.traffic_class or "")): piece.id for piece in pieces

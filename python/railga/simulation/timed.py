@@ -1,19 +1,25 @@
-"""A timetable or a service plan as the simulation sees it: a timetable, with its cars' sizes, blocks and owners."""
+"""A timetable or a service plan as the simulation sees it: a timetable, with its cars' sizes, blocks and owners.
+
+Every command imports this, so it imports the two problems only once it has a plan of theirs.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import fsum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from railga import service_plan, timetable
 from railga.errors import Fault, InputError, some
-from railga.operating_plan.instance import block_of, car_size
-from railga.service_plan.evaluation import Evaluation as Service
-from railga.service_plan.instance import operating_of
+from railga.registry import problem_of
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.cells.weekdays import DAILY
-from railga.timetable.evaluation import Evaluation as Times
-from railga.timetable.instance import TimeParameters
+
+if TYPE_CHECKING:
+    from railga import service_plan, timetable
+    from railga.service_plan.evaluation import Evaluation as Service
+    from railga.timetable.evaluation import Evaluation as Times
+    from railga.timetable.instance import TimeParameters
 
 #: What the parameters of these names are where the instance has none.
 DELAY_MINUTES, LATE_TOLERANCE = 45.0, 240
@@ -112,7 +118,7 @@ class TimedPlan:
 
 
 def require_timed(instance: BaseInstance, what: str) -> None:
-    if not isinstance(instance, service_plan.Instance | timetable.Instance):
+    if instance.problem not in ("service-plan", "timetable"):
         stage = {"operating-plan": "service-plan", "train-design": "timetable"}.get(instance.problem)
         raise InputError(
             Fault(
@@ -123,14 +129,14 @@ def require_timed(instance: BaseInstance, what: str) -> None:
 
 
 def evaluated(instance: BaseInstance, plan: BasePlan) -> Service | Times:
-    if isinstance(instance, service_plan.Instance) and isinstance(plan, service_plan.Plan):
-        return Service(instance, plan)
-    assert isinstance(instance, timetable.Instance) and isinstance(plan, timetable.Plan)
-    return Times(instance, plan)
+    evaluation: Service | Times = problem_of(instance).evaluate(instance, plan)
+    return evaluation
 
 
 def timed_plan(evaluation: Service | Times) -> TimedPlan:
-    return _of_service(evaluation) if isinstance(evaluation, Service) else _of_timetable(evaluation)
+    from railga.timetable.evaluation import Evaluation as Times
+
+    return _of_timetable(evaluation) if isinstance(evaluation, Times) else _of_service(evaluation)
 
 
 def _timed_trips(times: Times) -> Iterator[tuple[int, timetable.Trip]]:
@@ -140,6 +146,9 @@ def _timed_trips(times: Times) -> Iterator[tuple[int, timetable.Trip]]:
 
 
 def _of_service(service: Service) -> TimedPlan:
+    from railga.operating_plan.instance import block_of, car_size
+    from railga.service_plan.instance import operating_of
+
     instance, operating = service.instance, operating_of(service.instance)
     shipments = {s.id: (number, car_size(operating, s)) for number, s in enumerate(instance.shipments)}
     blocks = {name: block_of(operating, piece) for name, piece in service.pieces.items()}

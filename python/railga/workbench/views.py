@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from railga.editing.refitting import REFITTED
 from railga.engine.picture import Item
 from railga.errors import InputError, shown
 from railga.report.page import breach_items, map_data, pieces_by_block
@@ -15,6 +14,7 @@ from railga.tables.cells.clock import DAY, clock_text, time_text
 from railga.tables.cells.values import cell_text
 from railga.tables.cells.weekdays import DAILY, days_text
 from railga.tables.forms.sheets import YARD_NAMES, Sheet
+from railga.verdict import REFITTED
 from railga.workbench.versions import Score, Version
 
 #: Of each kind of breach or caution, so many are listed. The table of cautions has all.
