@@ -11,7 +11,6 @@ from math import fsum
 from typing import TYPE_CHECKING, NamedTuple
 
 from railga.errors import Fault, InputError, some
-from railga.registry import problem_of
 from railga.tables import BaseInstance, BasePlan
 from railga.tables.cells.weekdays import DAILY
 
@@ -129,8 +128,14 @@ def require_timed(instance: BaseInstance, what: str) -> None:
 
 
 def evaluated(instance: BaseInstance, plan: BasePlan) -> Service | Times:
-    evaluation: Service | Times = problem_of(instance).evaluate(instance, plan)
-    return evaluation
+    from railga import service_plan, timetable
+    from railga.service_plan.evaluation import Evaluation as Service
+    from railga.timetable.evaluation import Evaluation as Times
+
+    if isinstance(instance, service_plan.Instance) and isinstance(plan, service_plan.Plan):
+        return Service(instance, plan)
+    assert isinstance(instance, timetable.Instance) and isinstance(plan, timetable.Plan)
+    return Times(instance, plan)
 
 
 def timed_plan(evaluation: Service | Times) -> TimedPlan:
