@@ -1,4 +1,4 @@
-"""Networks too large for a table of all light runs, and turns for which there is no time."""
+"""Networks too large for a table of all light runs, full lines, and turns for which there is no time."""
 
 import random
 from dataclasses import replace
@@ -70,3 +70,17 @@ def test_a_link_with_too_many_trains_is_named_before_any_search(monkeypatch):
     monkeypatch.delattr(network.Network, "plan")
     with pytest.raises(railga.NoPlanError, match="entries do not fit into the period"):
         railga.solve(railway(0, fixed=False, headway=400))
+
+
+def test_a_long_line_that_is_two_thirds_full_gets_a_first_timetable():
+    """The trains stop at different yards, so that no shift of a whole train finds a gap."""
+    rng, ids = random.Random(0), [f"Y{n}" for n in range(20)]
+    links = [Link(a, b, rng.randint(20, 90)) for a, b in pairwise(ids)]
+    paths = [tuple(ids[rng.randrange(5) : rng.randint(15, 20)]) for _ in range(64)]
+    trains = [
+        Train(f"T{n}", path, dwell=tuple(rng.choice((0, 0, 45)) for _ in path[1:-1]))
+        for n, path in enumerate(paths)
+    ]
+    parameters = {"speed": 50, "headway": 15, "max_hold": 120}
+    instance = Instance(yards=map(Yard, ids), links=links, trains=trains, parameters=parameters)
+    assert railga.check(instance, railga.solve(instance, iterations=0).plan).feasible

@@ -22,7 +22,13 @@ pub const TUNING: Tuning = Tuning {
         few_stretches: 40,
         annealed_hold_share: 0.1,
     },
-    headways: Headways { tries: 4, push_share: 0.3, clearing_steps: 300, worsening_share: 0.01 },
+    headways: Headways {
+        tries: 4,
+        push_share: 0.3,
+        clearing_steps: 300,
+        most_clearing_steps: 10_000,
+        worsening_share: 0.01,
+    },
     paths: Paths {
         train_size: 4,
         step_cost: 6,
@@ -146,8 +152,10 @@ pub struct Headways {
     pub tries: usize,
     /// The share of conflicts in which the other train is pushed aside.
     pub push_share: f64,
-    /// Clearing the conflicts of a new design takes at most so many steps for each train.
+    /// Clearing the conflicts of a new design takes at most so many shifts for each train.
     pub clearing_steps: usize,
+    /// And at most so many in all, before trains get new paths.
+    pub most_clearing_steps: usize,
     /// The share of steps that accept more minutes of conflict, to leave a local optimum.
     pub worsening_share: f64,
 }

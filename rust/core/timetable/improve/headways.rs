@@ -61,7 +61,7 @@ impl Walker<'_> {
         is_clear && self.design.conflicts_of(&self.shift).next().is_none()
     }
 
-    /// Trains that a warm start lacks make way first.
+    /// Trains that a warm start lacks make way first. On a long, full line no shift finds room, and only new paths do.
     pub(super) fn clear_headways(&mut self, watch: &Watch) {
         let mut trains = self.movable.clone();
         trains.sort_by_key(|&train| self.old_times(train).is_some());
@@ -70,12 +70,15 @@ impl Walker<'_> {
                 self.find_gap(train);
             }
         }
-        for _ in 0..TUNING.headways.clearing_steps * self.movable.len() {
+        for _ in
+            0..TUNING.headways.most_clearing_steps.min(TUNING.headways.clearing_steps * self.movable.len())
+        {
             if self.design.conflicts() == 0 || watch.halted().is_some() {
                 return;
             }
             self.ease_a_conflict();
         }
+        self.clear_paths(watch);
     }
 
     fn conflict_minutes(&self) -> Minutes {
