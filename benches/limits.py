@@ -30,7 +30,7 @@ USUAL = {
 #: The time limits at the usual size and at ten times that.
 USUAL_SECONDS, LARGE_SECONDS = 3, 15
 #: A service plan of ten times the size needs longer than that for its first plan.
-LONGER_SECONDS = {"service-plan": 60}
+LONGER_SECONDS = {"service-plan": 30}
 HEADER = [
     "Instance",
     "Limit, s",
