@@ -184,6 +184,21 @@ def test_a_line_that_cannot_take_all_its_trains_gets_fewer_and_says_so():
     assert result.warnings[0].startswith("link A - B was planned with at most 5 trains")
 
 
+@pytest.mark.filterwarnings("ignore:link .* was planned", "ignore:shipments are unserved")
+@pytest.mark.parametrize("is_locked", [False, True])
+def test_without_new_designs_a_full_line_loses_trains_and_says_so(is_locked, monkeypatch):
+    monkeypatch.setattr("railga.service_plan.solve.NEW_DESIGNS", 0)
+    shipments = {f"AB{n}": {"cars": 50} for n in range(7)}
+    instance = line(shipments, "AB", {"max_length": 2500}, headway=240, unserved_car_cost=900)
+    own = (Train("own", (Run("1", tuple("AB")),), 360),) * is_locked
+    result = railga.solve(instance, lock=Plan(trains=own) if own else None, time_limit=1e-3)
+    assert railga.check(instance, result.plan).feasible
+    assert {train.id for train in own} <= {train.id for train in result.plan.trains}
+    unserved = [routing.reason for routing in result.plan.shipments if not routing.via]
+    assert 0 < len(unserved) < 7 and all("no times were found" in reason for reason in unserved)
+    assert any(f"no times were found for their trains: {len(unserved)};" in text for text in result.warnings)
+
+
 @pytest.mark.filterwarnings("ignore:link A - C was planned")
 def test_trains_go_round_a_link_that_is_never_open_long_enough():
     base = line({"AC": {"cars": 10}})

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from railga import operating_plan
 from railga.engine.first_plan import FirstPlan
@@ -37,8 +38,12 @@ RACE_SHARE = 0.3
 #: With no more shipments than this, a search ends early, and one locomotive is more than the estimate can tell. So each
 #: design is also tried with these factors on their price, in this share.
 FEW_SHIPMENTS, POWERS, SMALL_RACE_SHARE = 60, (1.0, 0.3, 2.0, 0.0), 0.8
-#: How often a design that has no timetable is made again with fewer trains.
-MOST_RETRIES = 12
+#: How often a design that has no timetable is made again with fewer trains, and how often it is timed again in all.
+NEW_DESIGNS, MOST_RETRIES = 12, 20
+#: The share of what is left for each such timing.
+RETRY_SHARE = 0.1
+#: Time is short if so many more retries would pass the limit by so many seconds.
+LAST_RETRIES, LEEWAY = 2, 0.5
 #: The timetable's share of the time, and of the steps: on double track with daily trains, and else.
 TIMING_SHARES = ((0.05, 0.5), (0.28, 0.15))
 #: Its share where the stages are run in turn.
@@ -148,15 +153,30 @@ class Planner:
             return None
 
     def timed_or_thinned(self, design: Design, aim: Aim, job: Job) -> tuple[Found[Plan], Design] | None:
-        """A design that has no timetable is quickly made again, with fewer trains where they were too many."""
+        """A design that has no timetable is quickly made again, with fewer trains where they were too many.
+
+        A new design may have new conflicts. So in the end, or when time is short, trains are only taken away.
+        """
+        clock, began = self.job.clock, None
         for retry in range(MOST_RETRIES + 1):
-            with job.part(1.0) as part:
+            with job.part(RETRY_SHARE if retry else 1.0) as part:
                 if retry:
-                    part.limit_iterations(0)
+                    part.limits = replace(part.limits, iterations=0, seed=part.limits.seed ^ retry)
                 if found := self.time(design, self.priced(aim), part):
                     return found, design
-            if job.monitor.halted or not self.crowding.learn(design):
+            if job.monitor.halted:
                 break
+            took, began = 0.0 if began is None else clock.seconds - began, clock.seconds
+            with job.part(RETRY_SHARE) as part:
+                conflicts = self.crowding.conflicts(design, part)
+            if not conflicts and retry:
+                continue
+            if not self.crowding.learn(design, conflicts):
+                break
+            ends = began + clock.reserve + LAST_RETRIES * took
+            if retry >= NEW_DESIGNS or (clock.limit is not None and ends > clock.limit + LEEWAY):
+                design = self.crowding.without(design, conflicts)
+                continue
             with job.part(1.0) as part, suppress(NoPlanError):
                 part.limit_iterations(0)
                 planner = designing.Planner(self.design_inputs(self.priced(aim).instance, design), part)
@@ -170,6 +190,12 @@ class Planner:
         self.overhead = first.seconds
         self.job.clock.reserve += first.finishing
         return first
+
+    def improved(self, search: Callable[[], Found[Plan]]) -> Found[Plan]:
+        """The first plan, or what `search` makes of it."""
+        found = self.first_plan().improved(search)
+        self.job.warnings += self.crowding.warnings(found.plan)
+        return found
 
     def _build_first(self, budget: Budget, _: Plan | None) -> tuple[Plan, str, float]:
         """The operating plan's first plan, with its first timetable. A start that holds stands for it."""
@@ -255,11 +281,10 @@ def _run_auto(inputs: Inputs[Instance, Plan], job: Job, settings: AutoSettings) 
         aim = min(tried, key=lambda aim: tried[aim][0], default=aims[0])
         if planner.has_time():
             planner.search(aim, 1.0, tried[aim][1] if tried else None)
-        job.warnings += planner.crowding.warnings(planner.best[1]) if planner.best else ()
         is_late = job.clock.limit is not None and (job.limits.iterations is None or not planner.has_time())
         return planner.found("completed" if unlimited else "time_limit" if is_late else "iterations")
 
-    return planner.first_plan().improved(search)
+    return planner.improved(search)
 
 
 def _in_turn(method: str, stage: Method[operating_plan.Instance, Design]) -> Method[Instance, Plan]:
@@ -285,7 +310,7 @@ def _in_turn(method: str, stage: Method[operating_plan.Instance, Design]) -> Met
             is_unfinished = found and found.stop_reason == "time_limit"
             return planner.found("time_limit" if is_unfinished else designed.stop_reason)
 
-        return planner.first_plan().improved(search)
+        return planner.improved(search)
 
     return Method(Settings, run)
 
